@@ -67,7 +67,9 @@ class Runner:
         return [graph.key(name) for name in graph.upstream if name in stale]
 
     def _in_process(self, graph: PlantGraph) -> str:
-        gc.collect()  # The plant before is held in Dagster's reference cycles, with all of its tables.
+        # The plant before is held in Dagster's reference cycles, with all of its tables. They are young objects,
+        # and a full collection would scan every library's too.
+        gc.collect(generation=1)
         run = PlantRun(self.workspace, graph.plant_id)
         run.on_step = lambda name: self.progress(f"{graph.plant_id}: {name}")
         assets = [*plant_assets(graph, lambda *_: run), overdue_check(graph, self.workspace)]

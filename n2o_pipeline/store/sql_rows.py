@@ -14,6 +14,7 @@ from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.store import schema
 
 TABLES = (HOURLY, LEDGER, "annual_results", "lost_credits")
+_STATUS_COLUMNS = ["year", "month", "operating", *(f"{channel}_status" for channel in QUANTITIES)]
 
 
 def _insert(connection: sa.Connection, table: sa.Table, rows: pd.DataFrame) -> None:
@@ -46,7 +47,7 @@ def _slice_id(connection: sa.Connection, table: sa.Table, sha256: str, rows: Cal
 def write_rows(
     connection: sa.Connection, publication_id: int, plant_id: str, tables: Mapping[str, pd.DataFrame]
 ) -> None:
-    hourly, ledger = tables[HOURLY], tables[LEDGER]
+    hourly, ledger = tables[HOURLY][_STATUS_COLUMNS], tables[LEDGER]
     slice_ids = [
         _slice_id(connection, target, hash_of(plant_id, target.name, content), partial(rows_of, table, int(year)))
         for target, table, rows_of in (
