@@ -10,7 +10,7 @@ from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations.workspace import Workspace
 from n2o_pipeline.orchestration import markdown
 from n2o_pipeline.orchestration.metadata import table
-from n2o_pipeline.warehouse.models import SqlFile, assertions, create_views, models, rows_of
+from n2o_pipeline.warehouse.models import SqlFile, assertions, create_views, first_rows, models, rows_of
 
 GROUP = "warehouse"
 SHOWN_ROWS = 30
@@ -51,13 +51,15 @@ def sql_assets(workspace: Workspace, published: Sequence[dg.AssetKey]) -> dg.Ass
         database = workspace.store.database
         create_views(database)
         state = sorted(row["fingerprint"] for row in rows_of(database, models()["stg_publications"]))
-        for name, model in models().items():
-            if sql_key(name) in context.selected_asset_keys:
-                metadata = {"view": name, **_preview(rows_of(database, model, limit=SHOWN_ROWS))}
-                version = dg.DataVersion(hash_of(model.text, state))
-                yield dg.MaterializeResult(asset_key=sql_key(name), metadata=metadata, data_version=version)
-        for key in sorted(context.selected_asset_check_keys):
-            rows = rows_of(database, checks[key], limit=SHOWN_ROWS)
+        chosen = [model for name, model in models().items() if sql_key(name) in context.selected_asset_keys]
+        check_keys = sorted(context.selected_asset_check_keys)
+        found = first_rows(database, [*chosen, *(checks[key] for key in check_keys)], SHOWN_ROWS)
+        for model in chosen:
+            metadata = {"view": model.name, **_preview(found[model])}
+            version = dg.DataVersion(hash_of(model.text, state))
+            yield dg.MaterializeResult(asset_key=sql_key(model.name), metadata=metadata, data_version=version)
+        for key in check_keys:
+            rows = found[checks[key]]
             yield dg.AssetCheckResult(
                 passed=not rows, asset_key=key.asset_key, check_name=key.name, metadata=_preview(rows)
             )

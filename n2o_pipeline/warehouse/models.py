@@ -1,6 +1,8 @@
 """Turns dbt_like_sql/ into views, and runs its assertions. Being views, models never lag behind a publication."""
 
 import re
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
 from graphlib import TopologicalSorter
@@ -15,6 +17,7 @@ from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.core.packaged import bundled_folder
 from n2o_pipeline.store.database import Database
 
+_QUERIES_AT_ONCE = 4
 _REF = re.compile(r"\{\{\s*ref\(\s*['\"](\w+)['\"]\s*\)\s*\}\}")
 
 
@@ -85,6 +88,12 @@ def _select(file: SqlFile) -> sa.Select:
 
 def rows_of(database: Database, file: SqlFile, limit: int | None = None) -> list[dict[str, Any]]:
     return database.rows(_select(file).limit(limit))
+
+
+def first_rows(database: Database, files: Sequence[SqlFile], limit: int) -> dict[SqlFile, list[dict[str, Any]]]:
+    """Side by side, as several of them read every plant's whole ledger."""
+    with ThreadPoolExecutor(_QUERIES_AT_ONCE) as pool:
+        return dict(zip(files, pool.map(lambda file: rows_of(database, file, limit), files), strict=True))
 
 
 def frame_of(database: Database, model: SqlFile, plant_id: str) -> pd.DataFrame:
