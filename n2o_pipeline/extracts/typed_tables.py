@@ -120,11 +120,12 @@ class ParquetTable:
         import pyarrow.parquet
 
         with self.open() as stream:
-            file = pyarrow.parquet.ParquetFile(stream)
+            # No threads of Arrow's: one that still holds the stream at exit aborts the process.
+            file = pyarrow.parquet.ParquetFile(stream, pre_buffer=False)
             if file.metadata.num_rows * file.metadata.num_columns * 8 > limits.UNPACKED_BYTES:
                 raise InputError(self.name, f"unpacks to over {limits.UNPACKED_BYTES // limits.GB} GB", "Split it.")
             names = [file.schema_arrow.names[n] for n in columns] if columns else None
-            for batch in file.iter_batches(rows, columns=names):
+            for batch in file.iter_batches(rows, columns=names, use_threads=False):
                 yield pl.DataFrame(batch)
 
     @staticmethod

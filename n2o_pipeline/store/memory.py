@@ -1,7 +1,6 @@
 """Steps' results by fingerprint. Tables are kept as Parquet, a year to a chunk, so unchanged years are kept once."""
 
 import hashlib
-import io
 import json
 import zlib
 from collections.abc import Callable, Iterator, Mapping
@@ -10,6 +9,8 @@ from functools import cache, partial
 from typing import Any, TypeVar
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import sqlalchemy as sa
 
 from n2o_pipeline.chain.results import Check, StepResult, figure_json
@@ -45,6 +46,12 @@ def _parquet_by_year(table: pd.DataFrame) -> list[bytes]:
     hourly = isinstance(table.index, pd.DatetimeIndex)
     parts = [part for _, part in table.groupby("year")] if hourly and "year" in table and len(table) else [table]
     return [part.to_parquet(index=hourly, compression="zstd") for part in parts]
+
+
+def _from_parquet(content: bytes) -> pd.DataFrame:
+    """On this thread alone. An Arrow thread that still holds Python's bytes at exit aborts the process."""
+    file = pq.ParquetFile(pa.BufferReader(content), pre_buffer=False)
+    return file.read(use_threads=False).to_pandas(use_threads=False)
 
 
 class StoredSteps:
@@ -98,7 +105,7 @@ class StoredSteps:
         return {item["id"]: Figure.from_json(item) for item in json.loads(zlib.decompress(self._chunk(sha256)))}
 
     def _table(self, hashes: list[str]) -> pd.DataFrame:
-        return pd.concat([pd.read_parquet(io.BytesIO(self._chunk(sha256))) for sha256 in hashes])
+        return pd.concat([_from_parquet(self._chunk(sha256)) for sha256 in hashes])
 
     def _chunk(self, sha256: str) -> bytes:
         rows = self.database.rows(chunks.select().filter_by(sha256=sha256))

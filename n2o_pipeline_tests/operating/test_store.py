@@ -1,5 +1,7 @@
 """The store and the SQL models, on SQLite and on PostgreSQL."""
 
+import subprocess
+import sys
 import tempfile
 import zipfile
 from pathlib import Path
@@ -168,3 +170,17 @@ def test_any_sequence_of_edits_and_runs_ends_as_a_fresh_run_does(edits):
         assert stored.outcome == case.outcome(inputs)
         for name in fresh.table_names:
             pd.testing.assert_frame_equal(api.load("p", home).table(name), fresh.table(name), check_exact=True)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Threads are counted in /proc")
+def test_loading_a_stored_table_leaves_no_thread_that_could_abort_the_exit(inputs, home):
+    published(acm0019().write(inputs), home)
+    script = """
+import os
+from n2o_pipeline.store.store import Home, Store
+tables = Store(Home.at(None)).publication("p").tables
+before = set(os.listdir("/proc/self/task"))
+assert len(tables["hourly_ledger"])
+print(len(set(os.listdir("/proc/self/task")) - before))
+"""
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "0\n"
