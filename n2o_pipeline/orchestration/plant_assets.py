@@ -12,7 +12,7 @@ from n2o_pipeline.core.hashing import code_version
 from n2o_pipeline.operations.status import GRACE, overdue_now
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
 from n2o_pipeline.orchestration.graph import CONFIGURATION, REGULATIONS, REPORT, PlantGraph
-from n2o_pipeline.orchestration.recording import NO_WARNINGS, SEALS_HOLD, USABLE, Recorder
+from n2o_pipeline.orchestration.recording import NO_WARNINGS, SEALS_HOLD, USABLE, Recorder, watching_checks
 from n2o_pipeline.warehouse.gate import SUITES
 
 RunOf = Callable[[str, str], PlantRun]
@@ -45,7 +45,7 @@ def _check_specs(graph: PlantGraph, name: str) -> Iterator[dg.AssetCheckSpec]:
     if step := graph.steps.get(name):
         blocking |= {code: f"Fails if: {CATALOGUE[code]['meaning']}" for code in (CONTRACT, *step.rules)}
         warning[NO_WARNINGS] = "The step raised no warning."
-        warning |= {f"no_{code}": f"Warns if: {CATALOGUE[code]['meaning']}" for code in step.watched}
+        warning |= {check: f"Warns if: {CATALOGUE[code]['meaning']}" for check, code in watching_checks(step).items()}
     if name == ANNUAL:
         blocking |= {suite: f"The Great Expectations suite {suite}, which gates publication." for suite in SUITES}
         warning[SEALS_HOLD] = "No sealed monitoring period has been restated."

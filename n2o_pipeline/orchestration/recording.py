@@ -6,7 +6,7 @@ from typing import Any
 import dagster as dg
 
 from n2o_pipeline.chain.results import Check, StepResult
-from n2o_pipeline.chain.steps import ANNUAL
+from n2o_pipeline.chain.steps import ANNUAL, Step
 from n2o_pipeline.core.errors import InputError, UserError
 from n2o_pipeline.operations.status import restated
 from n2o_pipeline.operations.workspace import OK, PlantRun
@@ -24,6 +24,11 @@ from n2o_pipeline.orchestration.versions import (
 
 USABLE, NO_WARNINGS, SEALS_HOLD = "inputs_are_usable", "no_warnings", "sealed_periods_are_unchanged"
 Events = Iterator[dg.AssetMaterialization | dg.MaterializeResult | dg.AssetCheckResult]
+
+
+def watching_checks(step: Step) -> dict[str, str]:
+    """The name of each check that watches for one kind of warning, with that warning's code."""
+    return {f"no_{code}": code for code in step.watched}
 
 
 class Recorder:
@@ -121,9 +126,8 @@ class Recorder:
 
     def _warnings(self, result: StepResult) -> Events:
         warnings = [finding for finding in result.findings if finding.severity == "warning"]
-        by_check = {
-            f"no_{code}": [f for f in warnings if f.code == code] for code in self.graph.steps[self.name].watched
-        }
+        codes = watching_checks(self.graph.steps[self.name])
+        by_check = {name: [f for f in warnings if f.code == code] for name, code in codes.items()}
         for name, found in (by_check | {NO_WARNINGS: warnings}).items():
             metadata = {"findings": findings_table(found, self.graph.plant.clock)} if found else None
             yield from self._checks(
