@@ -16,7 +16,6 @@ RULES = {
     "no_ndf": "The secondary campaign has no valid NDF measurement.",
     "partial_hour": "The plant ran for only part of the hour.",
     "no_production_figure": "The hour has no production figure.",
-    "abatement_off": "Abatement was off.",
     "channels_missing": "A needed channel is missing and cannot be filled.",
     "no_hours_in_range": "The pair of campaigns has no hour in range.",
     "default_factor": "ACM0019 Eq. 1 or 2, and Eq. 6.",

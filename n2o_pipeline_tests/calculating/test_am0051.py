@@ -122,12 +122,19 @@ def test_a_filled_parameter_is_in_range_only_if_both_means_are(inputs):
         ({PRIMARY: None, ACID: 0}, None, "channels_missing"),
         ({ACID: None}, None, "no_production_figure"),
         ({"operating": 0.5}, None, "partial_hour"),
-        ({"abatement_on": 0.9}, None, "abatement_off"),
     ],
 )
 def test_hours_that_do_not_count(inputs, values, last, rule):
     hour = am0051().put("2012-01-06 00:00", last, **values).results(inputs).ledger.loc["2012-01-06 00:00"]
     assert (hour.rule, hour.baseline_t_n2o, hour.project_t_n2o) == (rule, 0, 0)
+
+
+def test_a_measured_hour_counts_with_abatement_off(inputs):
+    """For one day the catalyst destroys nothing: PE = 100,000 × 2,000 × 1e-9 × 1.05 = 0.21 t an hour, above BE."""
+    case = am0051()
+    case.level(SECONDARY, 2_000, "2012-01-06", "2012-01-06")
+    case.event("abatement_off", "2012-01-06", "2012-01-06")
+    assert masses(case.outcome(inputs)) == approx([96 * BE_T, 72 * PE_T + 24 * 0.21])
 
 
 def test_the_secondary_concentration_may_be_measured_in_the_tail_gas(inputs):

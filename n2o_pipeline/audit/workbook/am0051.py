@@ -77,7 +77,7 @@ class AM0051:
         filled = filling(sheet, hours, needed)
         value = {name: IF(ISNUMBER(hours.measured[name]), hours.measured[name], filled.value) for name in needed}
         whole = OR(COUNT(*(hours.measured[name] for name in needed)).equals(len(needed)), ISNUMBER(filled.value))
-        counts = AND(hours.complete, ISNUMBER(hours.production), hours.abatement_off.equals(0), whole)
+        counts = AND(hours.complete, ISNUMBER(hours.production), whole)
         counts = sheet.column("Counts", "1 = yes", fx.flag(counts))
         if period.reactor_flow == "measured":
             flow = IF(counts, value[channels.REACTOR_FLOW], EMPTY)

@@ -84,7 +84,6 @@ def _quantities(period: AM0051Period, hourly: pd.DataFrame, bounds: dict[str, tu
         "not_operating": ~hourly.operating,
         "partial_hour": ~hourly.complete,
         "no_production_figure": ~hourly.has_production,
-        "abatement_off": hourly.abatement_off,
         "channels_missing": filled.values.isna().any(axis=1),
     }
     rule = pd.Series(np.select(list(reasons.values()), list(reasons), ""), hourly.index)
