@@ -4,9 +4,12 @@ import uuid
 
 import pytest
 import sqlalchemy as sa
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
-from n2o_pipeline_tests.support.commands import ROOT, published
+from n2o_pipeline.store.home import Home
+from n2o_pipeline.store.store import Store
+from n2o_pipeline_tests.support.commands import ROOT, n2o
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=25, database=None, suppress_health_check=list(HealthCheck)
@@ -46,12 +49,21 @@ def either_database(request):
 
 
 @pytest.fixture(scope="session")
-def samples(tmp_path_factory):
-    home = tmp_path_factory.mktemp("samples")
-    return {
-        plant: published(ROOT / "sample_inputs", home, plant)
-        for plant in ("demo-am0034", "demo-am0051", "demo-acm0019")
-    }
+def samples_home(tmp_path_factory):
+    """A home in which `n2o run` has credited the samples. All test processes share it, so none may change it."""
+    folder = tmp_path_factory.getbasetemp()
+    if os.environ.get("PYTEST_XDIST_WORKER"):
+        folder = folder.parent
+    home = folder / "samples-home"
+    with FileLock(folder / "samples-home.lock"):
+        n2o("run", ROOT / "sample_inputs", "--home", home)
+    return home
+
+
+@pytest.fixture(scope="session")
+def samples(samples_home):
+    store = Store(Home.at(samples_home))
+    return {plant: store.publication(plant) for plant in store.plant_ids()}
 
 
 @pytest.fixture
