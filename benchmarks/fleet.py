@@ -10,8 +10,8 @@ from pathlib import Path
 import yaml
 from measuring import N2O, cost_of
 
-from n2o_pipeline.chain.inputs import parsed_plant
 from n2o_pipeline.core import channels
+from n2o_pipeline.pipeline.inputs import parsed_plant
 from n2o_pipeline.samples.plants import STACK, write_months
 from n2o_pipeline.samples.process import Process, readings
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from n2o_pipeline.chain.calculation import Calculation
-from n2o_pipeline.chain.inputs import load_inputs
-from n2o_pipeline.chain.outcome import outcome_of
-from n2o_pipeline.chain.results import tables_of
-from n2o_pipeline.chain.steps import HOURLY, LEDGER
 from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.core.errors import InputError, UserError
+from n2o_pipeline.pipeline.calculation import Calculation
+from n2o_pipeline.pipeline.inputs import load_inputs
+from n2o_pipeline.pipeline.outcome import outcome_of
+from n2o_pipeline.pipeline.results import tables_of
+from n2o_pipeline.pipeline.steps import HOURLY, LEDGER
 from n2o_pipeline.plant.folder import InputFolder
 from n2o_pipeline.plant.yaml_file import did_you_mean
 

@@ -10,12 +10,12 @@ from typing import IO, Any
 import pandas as pd
 
 from n2o_pipeline.audit.period import Period, vintages
-from n2o_pipeline.chain.results import figure_json
-from n2o_pipeline.chain.steps import HOURLY, LEDGER
 from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.files import as_csv
 from n2o_pipeline.core.limits import MB
+from n2o_pipeline.pipeline.results import figure_json
+from n2o_pipeline.pipeline.steps import HOURLY, LEDGER
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
 from n2o_pipeline.store.store import Publication
 

@@ -7,13 +7,13 @@ import pandas as pd
 
 from n2o_pipeline.audit.derivation import Derivation, Node
 from n2o_pipeline.audit.raw_lines import Sources
-from n2o_pipeline.chain.outcome import records
-from n2o_pipeline.chain.steps import HOURLY, LEDGER
 from n2o_pipeline.core.channels import CHANNELS, QUANTITIES
 from n2o_pipeline.core.clock import HOUR
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.figures import Figure, number_text
 from n2o_pipeline.hourly.tables import VERDICT_MEANINGS
+from n2o_pipeline.pipeline.outcome import records
+from n2o_pipeline.pipeline.steps import HOURLY, LEDGER
 from n2o_pipeline.plant.values import parse_moment
 from n2o_pipeline.plant.yaml_file import did_you_mean
 from n2o_pipeline.store.store import Publication

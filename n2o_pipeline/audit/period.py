@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from n2o_pipeline.chain.steps import LEDGER
 from n2o_pipeline.core.clock import Clock, Span
 from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.pipeline.steps import LEDGER
 from n2o_pipeline.store.store import Publication
 
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from n2o_pipeline.chain.steps import HOURLY
 from n2o_pipeline.core.channels import ACID, N2O, N2O_SECONDARY, STACK_FLOW
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.findings import Intervals
 from n2o_pipeline.core.trace import intervals_of
 from n2o_pipeline.hourly.calibration import functions
 from n2o_pipeline.hourly.local_time import local_days
+from n2o_pipeline.pipeline.steps import HOURLY
 from n2o_pipeline.plant.model import CreditedPlant
 from n2o_pipeline.plant.periods import AM0051Period
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any, get_args
 
 from n2o_pipeline.audit.period import Period, totals, vintages
-from n2o_pipeline.chain.calculation import Calculation, ShortMemory
-from n2o_pipeline.chain.results import tables_of
+from n2o_pipeline.pipeline.calculation import Calculation, ShortMemory
+from n2o_pipeline.pipeline.results import tables_of
 from n2o_pipeline.plant.declarations import AM0034Readings
 from n2o_pipeline.plant.model import CreditedPlant
 from n2o_pipeline.store.store import Publication

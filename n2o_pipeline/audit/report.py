@@ -12,14 +12,14 @@ from n2o_pipeline.audit import charts
 from n2o_pipeline.audit.period import Period, totals, vintages
 from n2o_pipeline.audit.raw_lines import rows_in
 from n2o_pipeline.audit.readings import worth_of_readings
-from n2o_pipeline.chain.outcome import records
-from n2o_pipeline.chain.steps import HOURLY, LEDGER, RANGES
 from n2o_pipeline.core.channels import CHANNELS, N2O, N2O_PRIMARY, N2O_SECONDARY, QUANTITIES
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.hourly.tables import STATUSES
 from n2o_pipeline.methodologies.parameters import RULINGS
 from n2o_pipeline.methodologies.ranges import bounds_of
 from n2o_pipeline.methodologies.tables import CAUSES
+from n2o_pipeline.pipeline.outcome import records
+from n2o_pipeline.pipeline.steps import HOURLY, LEDGER, RANGES
 from n2o_pipeline.store.store import Publication
 
 _EARNING_RULES = ("campaign_factors", "procedure_", "default_factor")

@@ -66,7 +66,7 @@ def _manifest(archive: zipfile.ZipFile, path: Path) -> Manifest:
 
 def unpack(path: Path, folder: Path) -> tuple[Manifest, list[str]]:
     """Also returns the members that are too damaged to unpack."""
-    from n2o_pipeline.extracts.containers import damage_explained
+    from n2o_pipeline.extracts.files.containers import damage_explained
 
     if not path.is_file():
         raise InputError(str(path), "no such file", "Give the path of an evidence.zip.")

@@ -13,12 +13,12 @@ from typing import Any
 from n2o_pipeline.audit.evidence import MANIFEST, result_files
 from n2o_pipeline.audit.period import Period
 from n2o_pipeline.audit.unpacking import Manifest, unpack
-from n2o_pipeline.chain.calculation import Calculation
-from n2o_pipeline.chain.inputs import load_inputs
-from n2o_pipeline.chain.outcome import outcome_of
-from n2o_pipeline.chain.results import figures_of, tables_of
 from n2o_pipeline.core.errors import InputError, shown
 from n2o_pipeline.core.hashing import calculation_version, hash_of_file
+from n2o_pipeline.pipeline.calculation import Calculation
+from n2o_pipeline.pipeline.inputs import load_inputs
+from n2o_pipeline.pipeline.outcome import outcome_of
+from n2o_pipeline.pipeline.results import figures_of, tables_of
 
 TOLERANCE = 1e-9
 """Relative. Another processor may round the last bits of a sum otherwise."""

@@ -6,8 +6,23 @@ from typing import Any
 
 import click
 
-from n2o_pipeline.cli import auditing, crediting, display, exporting, operating, planning, servers, starting
+from n2o_pipeline.cli import display
+from n2o_pipeline.cli.check import check
+from n2o_pipeline.cli.estimate import estimate
+from n2o_pipeline.cli.explain import explain
+from n2o_pipeline.cli.export import export
+from n2o_pipeline.cli.history import history
+from n2o_pipeline.cli.hourly import hourly
+from n2o_pipeline.cli.init import init
+from n2o_pipeline.cli.report import report
+from n2o_pipeline.cli.run import run
+from n2o_pipeline.cli.schema import schema
+from n2o_pipeline.cli.seal import seal
+from n2o_pipeline.cli.servers import ui, worker
+from n2o_pipeline.cli.status import status
 from n2o_pipeline.cli.tuning import tune_process
+from n2o_pipeline.cli.verify import verify
+from n2o_pipeline.cli.what_if import what_if
 from n2o_pipeline.core.errors import UserError
 
 
@@ -37,7 +52,23 @@ def main() -> None:
     tune_process()
 
 
-for module in (starting, crediting, auditing, exporting, operating, planning, servers):
-    for command in vars(module).values():
-        if isinstance(command, click.Command):
-            main.add_command(command)
+COMMANDS = (
+    init,
+    check,
+    schema,
+    run,
+    hourly,
+    explain,
+    report,
+    verify,
+    what_if,
+    seal,
+    history,
+    status,
+    estimate,
+    export,
+    ui,
+    worker,
+)
+for command in COMMANDS:
+    main.add_command(command)

@@ -1,7 +1,7 @@
 """Findings: what the auditor should look at, when it happened, and what to do about it."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal, TypedDict
 
 import numpy as np
 
@@ -13,8 +13,7 @@ Severity = Literal["blocking", "warning", "info"]
 SEVERITIES = ("blocking", "warning", "info")
 Intervals = tuple[tuple[int, int], ...]
 """Pairs of start and exclusive end, in seconds since 1970."""
-
-CATALOGUE: dict[str, dict[str, Any]] = packaged_yaml(__package__, "findings.yaml")
+CATALOGUE = packaged_yaml(__package__, "findings.yaml")
 
 
 def intervals_of_hours(hours_us: np.ndarray) -> Intervals:
@@ -22,8 +21,22 @@ def intervals_of_hours(hours_us: np.ndarray) -> Intervals:
     if not len(seconds):
         return ()
     breaks = np.flatnonzero(np.diff(seconds) != 3_600)
-    starts, ends = seconds[np.r_[0, breaks + 1]], seconds[np.r_[breaks, -1]] + 3_600
+    starts = seconds[np.r_[0, breaks + 1]]
+    ends = seconds[np.r_[breaks, -1]] + 3_600
     return tuple(zip(starts.tolist(), ends.tolist(), strict=True))
+
+
+class FindingJson(TypedDict):
+    """A finding as commands print it and the store keeps it. Times are ISO 8601, in the plant's zone."""
+
+    code: str
+    severity: Severity
+    message: str
+    remedy: str
+    start: str | None
+    end: str | None
+    intervals: list[list[str]]
+    tco2e_at_stake: float | None
 
 
 @dataclass(frozen=True)
@@ -37,14 +50,13 @@ class Finding:
 
     @classmethod
     def of(cls, code: str, message: str, intervals: Intervals = (), tco2e_at_stake: float | None = None) -> "Finding":
-        entry = CATALOGUE[code]
-        return cls(code, entry["severity"], message, entry["remedy"], intervals, tco2e_at_stake)
+        return FindingKind(code, **CATALOGUE[code]).finding(message, intervals, tco2e_at_stake)
 
     @classmethod
     def of_error(cls, error: InputError) -> "Finding":
         return cls(error.finding_code, "blocking", f"{error.where}: {error.problem}.", error.remedy)
 
-    def as_json(self, clock: Clock) -> dict[str, Any]:
+    def as_json(self, clock: Clock) -> FindingJson:
         intervals = [[clock.text(start), clock.text(end)] for start, end in self.intervals]
         return {
             "code": self.code,
@@ -56,3 +68,22 @@ class Finding:
             "intervals": intervals,
             "tco2e_at_stake": self.tco2e_at_stake,
         }
+
+
+@dataclass(frozen=True)
+class FindingKind:
+    """One entry of a package's findings.yaml."""
+
+    code: str
+    severity: Severity
+    meaning: str
+    remedy: str
+
+    def finding(self, message: str, intervals: Intervals = (), tco2e_at_stake: float | None = None) -> Finding:
+        return Finding(self.code, self.severity, message, self.remedy, intervals, tco2e_at_stake)
+
+
+def finding_kinds(package: str) -> dict[str, FindingKind]:
+    """The kinds in a package's findings.yaml, by code."""
+    entries = packaged_yaml(package, "findings.yaml")
+    return {code: FindingKind(code, **entry) for code, entry in entries.items()}

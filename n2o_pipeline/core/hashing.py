@@ -32,4 +32,4 @@ def code_version(*packages: str) -> str:
 
 def calculation_version() -> str:
     """Of all code that a published figure depends on."""
-    return code_version("extracts", "hourly", "methodologies", "chain", "warehouse")
+    return code_version("extracts", "hourly", "methodologies", "pipeline", "warehouse")

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from n2o_pipeline.extracts.containers import damage_explained, tables_in
-from n2o_pipeline.extracts.decoding import BLOCK_BYTES, line_blocks
-from n2o_pipeline.extracts.delimited import DelimitedTable
-from n2o_pipeline.extracts.table import Table
-from n2o_pipeline.extracts.typed_tables import BLOCK_ROWS, ParquetTable, Sheet, cell_text
+from n2o_pipeline.extracts.files.containers import damage_explained, tables_in
+from n2o_pipeline.extracts.files.decoding import BLOCK_BYTES, line_blocks
+from n2o_pipeline.extracts.files.delimited import DelimitedTable
+from n2o_pipeline.extracts.files.table import Table
+from n2o_pipeline.extracts.files.typed_tables import BLOCK_ROWS, ParquetTable, Sheet, cell_text
 from n2o_pipeline.plant.sources import Source
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.findings import Finding
+from n2o_pipeline.extracts.hourly_means.summary import LINEAGE
 from n2o_pipeline.extracts.reader import Extracts
-from n2o_pipeline.extracts.readings import VERDICT_COLUMNS
-from n2o_pipeline.extracts.summary import LINEAGE
+from n2o_pipeline.extracts.values.readings import VERDICT_COLUMNS
 
 
 @dataclass

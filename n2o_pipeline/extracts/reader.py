@@ -8,15 +8,16 @@ import numpy as np
 from n2o_pipeline.core import channels, limits
 from n2o_pipeline.core.errors import InputError, at_line, shown
 from n2o_pipeline.core.findings import Finding, intervals_of_hours
-from n2o_pipeline.extracts import zones
-from n2o_pipeline.extracts.combining import at_strength, combined
-from n2o_pipeline.extracts.means import HourlyMeans, hourly_means
-from n2o_pipeline.extracts.overlaps import Referee
-from n2o_pipeline.extracts.production_log import read_logs
-from n2o_pipeline.extracts.readings import DAY_US, HOUR_US, SECOND_US, Verdict
-from n2o_pipeline.extracts.scan import origin_of
+from n2o_pipeline.extracts.findings import FINDINGS
+from n2o_pipeline.extracts.hourly_means.combining import at_strength, combined
+from n2o_pipeline.extracts.hourly_means.means import HourlyMeans, hourly_means
+from n2o_pipeline.extracts.hourly_means.overlaps import Referee
+from n2o_pipeline.extracts.hourly_means.production_log import read_logs
 from n2o_pipeline.extracts.source_reader import SourceReader
-from n2o_pipeline.extracts.tally import ROW_COUNTS, findings_of
+from n2o_pipeline.extracts.times import zones
+from n2o_pipeline.extracts.values.readings import DAY_US, HOUR_US, SECOND_US, Verdict
+from n2o_pipeline.extracts.values.scan import origin_of
+from n2o_pipeline.extracts.values.tally import ROW_COUNTS, findings_of
 from n2o_pipeline.plant.model import Plant
 
 LONG_HOLE_US = 31 * DAY_US
@@ -45,7 +46,7 @@ def read_extracts(plant: Plant, readers: list[SourceReader]) -> Extracts:
     referee = Referee({origin_of(reading.name): reading.name for _, reading in tables}, plant.supersedes)
     findings = findings_of({reading.name: reading.tally for _, reading in tables})
     findings += [
-        Finding.of("source_without_files", f"No file matches {reader.source.files}.")
+        FINDINGS["source_without_files"].finding(f"No file matches {reader.source.files}.")
         for reader in readers
         if not reader.files
     ]
@@ -97,7 +98,7 @@ def _delivered_hours(readers: list[SourceReader], zone: str, findings: list[Find
     for index in np.flatnonzero(holes_us > LONG_HOLE_US):
         start, end = known_us[index : index + 2].tolist()
         message = f"No row for {(end - start) // DAY_US} days between {place_of(start)} and {place_of(end)}."
-        findings.append(Finding.of("long_hole", message, (((start + HOUR_US) // SECOND_US, end // SECOND_US),)))
+        findings.append(FINDINGS["long_hole"].finding(message, (((start + HOUR_US) // SECOND_US, end // SECOND_US),)))
     if len(set(zones.clock_changes(zone, first_us, last_us)[1] % HOUR_US)) > 1:
         problem = f"the clocks of {zone} move by part of an hour within the data"
         raise InputError("plant.yaml, timezone", problem, "Give a fixed offset here, and this zone on each source.")
@@ -133,6 +134,6 @@ def _source_means(reader: SourceReader, referee: Referee) -> dict[str, HourlyMea
 def _superseded(lineage: np.ndarray, channel: str) -> list[Finding]:
     counts = lineage["verdicts"][:, Verdict.SUPERSEDED]
     when = intervals_of_hours(lineage["hour_us"][counts > 0])
-    return [Finding.of("superseded_readings", f"{counts.sum()} readings of {channel} are superseded.", when)] * bool(
-        when
-    )
+    return [
+        FINDINGS["superseded_readings"].finding(f"{counts.sum()} readings of {channel} are superseded.", when)
+    ] * bool(when)

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from n2o_pipeline.core.errors import InputError, at_line, shown
-from n2o_pipeline.extracts import stamps
 from n2o_pipeline.extracts.cache import ReadCache, cacheable
-from n2o_pipeline.extracts.containers import damage_explained, tables_in
-from n2o_pipeline.extracts.merging import merged, within
-from n2o_pipeline.extracts.overlaps import Referee
+from n2o_pipeline.extracts.files.containers import damage_explained, tables_in
+from n2o_pipeline.extracts.files.table import Rows, Table
+from n2o_pipeline.extracts.hourly_means.merging import merged, within
+from n2o_pipeline.extracts.hourly_means.overlaps import Referee
+from n2o_pipeline.extracts.hourly_means.summary import Summaries, Summariser, Summary
 from n2o_pipeline.extracts.raw_file import RawFile
-from n2o_pipeline.extracts.readings import ByChannel, Readings, joined_by_channel
-from n2o_pipeline.extracts.scan import Scanned, Scanner, in_parallel, origin_of
-from n2o_pipeline.extracts.summary import Summaries, Summariser, Summary
-from n2o_pipeline.extracts.table import Rows, Table
-from n2o_pipeline.extracts.tally import Tally
+from n2o_pipeline.extracts.times import stamps
+from n2o_pipeline.extracts.values.readings import ByChannel, Readings, joined_by_channel
+from n2o_pipeline.extracts.values.scan import Scanned, Scanner, in_parallel, origin_of
+from n2o_pipeline.extracts.values.tally import Tally
 from n2o_pipeline.plant.model import Plant
 from n2o_pipeline.plant.sources import Source, Supersession
 

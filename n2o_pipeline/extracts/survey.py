@@ -9,11 +9,11 @@ import numpy as np
 import polars as pl
 
 from n2o_pipeline.core import units
-from n2o_pipeline.extracts import stamps
-from n2o_pipeline.extracts.cells import PADDING
-from n2o_pipeline.extracts.containers import INSIDE, damage_explained, tables_in
-from n2o_pipeline.extracts.numbers import NUMBER, decimal_marks_proved
-from n2o_pipeline.extracts.typed_tables import Sheet
+from n2o_pipeline.extracts.files.containers import INSIDE, damage_explained, tables_in
+from n2o_pipeline.extracts.files.typed_tables import Sheet
+from n2o_pipeline.extracts.layout.cells import PADDING
+from n2o_pipeline.extracts.times import stamps
+from n2o_pipeline.extracts.values.numbers import NUMBER, decimal_marks_proved
 from n2o_pipeline.plant.sources import Source
 
 _TIME = re.compile(r"(?i)\d+[-/.年]\w+[-/.月]\d|\d\d?:\d\d|\d \w{3,9},? \d{4}|\w{3} \d\d?, \d{4}")

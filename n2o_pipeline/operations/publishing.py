@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from n2o_pipeline.audit.period import Period, totals, vintages
-from n2o_pipeline.chain.inputs import PlantInputs
-from n2o_pipeline.chain.outcome import outcome_of
-from n2o_pipeline.chain.results import StepResult, tables_of
 from n2o_pipeline.core.hashing import calculation_version, hash_of
 from n2o_pipeline.operations.changes import changes
+from n2o_pipeline.pipeline.inputs import PlantInputs
+from n2o_pipeline.pipeline.outcome import outcome_of
+from n2o_pipeline.pipeline.results import StepResult, tables_of
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.database import now_utc
 from n2o_pipeline.store.sql_rows import TABLES, write_rows

@@ -4,11 +4,11 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from n2o_pipeline.chain.inputs import load_inputs
 from n2o_pipeline.core.clock import HOUR, Span
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.operations.changes import changes
 from n2o_pipeline.operations.publishing import manifest_of
+from n2o_pipeline.pipeline.inputs import load_inputs
 from n2o_pipeline.plant.model import CreditedPlant
 from n2o_pipeline.store.store import Publication, Store
 

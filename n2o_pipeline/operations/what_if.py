@@ -4,11 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from n2o_pipeline.chain.calculation import Calculation, ShortMemory
-from n2o_pipeline.chain.inputs import PlantInputs, load_inputs
-from n2o_pipeline.chain.outcome import outcome_of
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.pipeline.calculation import Calculation, ShortMemory
+from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs
+from n2o_pipeline.pipeline.outcome import outcome_of
 from n2o_pipeline.plant.folder import InputFolder
 from n2o_pipeline.plant.model import CreditedPlant
 from n2o_pipeline.plant.regulations import Regulations, territory

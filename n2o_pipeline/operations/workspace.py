@@ -7,10 +7,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from n2o_pipeline.chain.calculation import Calculation
-from n2o_pipeline.chain.inputs import PlantInputs, load_inputs, parsed_plant
-from n2o_pipeline.chain.outcome import blocked_outcome
-from n2o_pipeline.chain.results import StepResult
 from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.core.errors import InputError, UserError
 from n2o_pipeline.core.findings import Finding
@@ -18,6 +14,10 @@ from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.core.packaged import bundled_folder
 from n2o_pipeline.extracts.cache import ReadCache
 from n2o_pipeline.operations.publishing import fingerprint_of, publish
+from n2o_pipeline.pipeline.calculation import Calculation
+from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs, parsed_plant
+from n2o_pipeline.pipeline.outcome import blocked_outcome
+from n2o_pipeline.pipeline.results import StepResult
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE, InputFolder
 from n2o_pipeline.plant.model import CreditedPlant
 from n2o_pipeline.store.home import HOME_VARIABLE, Home

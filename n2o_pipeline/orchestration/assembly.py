@@ -6,13 +6,13 @@ from functools import lru_cache
 
 import dagster as dg
 
-from n2o_pipeline.chain.steps import ANNUAL
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
 from n2o_pipeline.orchestration.automation import inputs_sensor, monthly_schedule
 from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.instance import executor
 from n2o_pipeline.orchestration.plant_assets import overdue_check, plant_assets, report_asset
 from n2o_pipeline.orchestration.sql_assets import sql_assets
+from n2o_pipeline.pipeline.steps import ANNUAL
 
 
 def graphs_of(workspace: Workspace, plant_ids: Iterable[str]) -> list[PlantGraph]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import dagster as dg
 
-from n2o_pipeline.operations.watching import advance, signature
+from n2o_pipeline.operations.input_watch import advance, signature
 from n2o_pipeline.operations.workspace import Workspace
 from n2o_pipeline.orchestration.graph import REPORT, PlantGraph
 from n2o_pipeline.orchestration.sql_assets import sql_key

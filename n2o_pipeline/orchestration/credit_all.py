@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from n2o_pipeline.chain.inputs import regulations_without_plant
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations.workspace import BLOCKED, OK, PlantRun, Workspace
+from n2o_pipeline.pipeline.inputs import regulations_without_plant
 from n2o_pipeline.warehouse.models import sql_version
 
 SQL = ""

@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 
 import dagster as dg
 
-from n2o_pipeline.chain.steps import Step, steps_for
 from n2o_pipeline.core.hashing import hash_of
+from n2o_pipeline.pipeline.steps import Step, steps_for
 from n2o_pipeline.plant.model import CreditedPlant
 
 CONFIGURATION, REGULATIONS, REPORT = "plant_configuration", "regulations", "monitoring_report"

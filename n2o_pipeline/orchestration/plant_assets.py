@@ -5,14 +5,14 @@ from typing import Any
 
 import dagster as dg
 
-from n2o_pipeline.chain.calculation import CONTRACT
-from n2o_pipeline.chain.steps import ANNUAL, HOURLY, RAW
 from n2o_pipeline.core.findings import CATALOGUE
 from n2o_pipeline.core.hashing import code_version
 from n2o_pipeline.operations.status import GRACE, overdue_now
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
 from n2o_pipeline.orchestration.graph import CONFIGURATION, REGULATIONS, REPORT, PlantGraph
 from n2o_pipeline.orchestration.recording import NO_WARNINGS, SEALS_HOLD, USABLE, Recorder, watching_checks
+from n2o_pipeline.pipeline.calculation import CONTRACT
+from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, RAW
 from n2o_pipeline.warehouse.gate import SUITES
 
 RunOf = Callable[[str, str], PlantRun]

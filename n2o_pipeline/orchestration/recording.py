@@ -5,8 +5,6 @@ from typing import Any
 
 import dagster as dg
 
-from n2o_pipeline.chain.results import Check, StepResult
-from n2o_pipeline.chain.steps import ANNUAL, Step
 from n2o_pipeline.core.errors import InputError, UserError
 from n2o_pipeline.operations.status import restated
 from n2o_pipeline.operations.workspace import OK, PlantRun
@@ -21,6 +19,8 @@ from n2o_pipeline.orchestration.versions import (
     fingerprint,
     out_of_date,
 )
+from n2o_pipeline.pipeline.results import Check, StepResult
+from n2o_pipeline.pipeline.steps import ANNUAL, Step
 
 USABLE, NO_WARNINGS, SEALS_HOLD = "inputs_are_usable", "no_warnings", "sealed_periods_are_unchanged"
 Events = Iterator[dg.AssetMaterialization | dg.MaterializeResult | dg.AssetCheckResult]

@@ -8,7 +8,6 @@ from typing import Any
 import dagster as dg
 from dagster._core.definitions.reconstruct import ReconstructableRepository
 
-from n2o_pipeline.chain.steps import ANNUAL, HOURLY, RAW
 from n2o_pipeline.core.errors import InputError, UserError
 from n2o_pipeline.operations.workspace import OK, PlantRun, Workspace
 from n2o_pipeline.orchestration.assembly import graphs_of
@@ -18,6 +17,7 @@ from n2o_pipeline.orchestration.instance import instance_of, quick_event_log, us
 from n2o_pipeline.orchestration.plant_assets import overdue_check, plant_assets
 from n2o_pipeline.orchestration.sql_assets import sql_assets
 from n2o_pipeline.orchestration.versions import out_of_date
+from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, RAW
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 _OWN_RUNS = {"launched_by": "n2o run"}

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import dagster as dg
 
-from n2o_pipeline.chain.results import StepResult
-from n2o_pipeline.chain.steps import RAW
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations.workspace import PlantRun
 from n2o_pipeline.orchestration.graph import CONFIGURATION, REGULATIONS, PlantGraph
+from n2o_pipeline.pipeline.results import StepResult
+from n2o_pipeline.pipeline.steps import RAW
 
 DATA_VERSION, CODE_VERSION, FINGERPRINT = "dagster/data_version", "dagster/code_version", "fingerprint"
 NO_DATA = hash_of(None)

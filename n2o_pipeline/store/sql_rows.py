@@ -6,11 +6,11 @@ from functools import partial
 import pandas as pd
 import sqlalchemy as sa
 
-from n2o_pipeline.chain.outcome import records
-from n2o_pipeline.chain.results import slice_hashes
-from n2o_pipeline.chain.steps import HOURLY, LEDGER
 from n2o_pipeline.core.channels import QUANTITIES
 from n2o_pipeline.core.hashing import hash_of
+from n2o_pipeline.pipeline.outcome import records
+from n2o_pipeline.pipeline.results import slice_hashes
+from n2o_pipeline.pipeline.steps import HOURLY, LEDGER
 from n2o_pipeline.store import schema
 
 TABLES = (HOURLY, LEDGER, "annual_results", "lost_credits")

@@ -9,12 +9,12 @@ from typing import Any
 import pandas as pd
 import sqlalchemy as sa
 
-from n2o_pipeline.chain.inputs import PlantInputs, parsed_plant, parsed_regulations
-from n2o_pipeline.chain.results import StepResult, figures_of, tables_of
 from n2o_pipeline.core.clock import Clock, Span
 from n2o_pipeline.core.errors import InputError, StoreError
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.extracts.raw_file import RawFile
+from n2o_pipeline.pipeline.inputs import PlantInputs, parsed_plant, parsed_regulations
+from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
 from n2o_pipeline.plant.model import CreditedPlant
 from n2o_pipeline.plant.regulations import Regulation, on_n2o
@@ -23,8 +23,8 @@ from n2o_pipeline.store import schema
 from n2o_pipeline.store.archive import Archive
 from n2o_pipeline.store.database import now_utc
 from n2o_pipeline.store.home import Home
-from n2o_pipeline.store.memory import StoredSteps
-from n2o_pipeline.store.moving import database_of
+from n2o_pipeline.store.move_to_postgres import database_of
+from n2o_pipeline.store.step_cache import StoredSteps
 
 
 @dataclass

@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from n2o_pipeline.chain.calculation import Calculation
-from n2o_pipeline.chain.results import Check, StepResult
-from n2o_pipeline.chain.steps import ANNUAL, HOURLY, LEDGER
 from n2o_pipeline.core.findings import Finding
 from n2o_pipeline.core.hashing import code_version, hash_of
 from n2o_pipeline.core.trace import intervals_of
 from n2o_pipeline.hourly.local_time import delivered
 from n2o_pipeline.methodologies.shared import period_name
+from n2o_pipeline.pipeline.calculation import Calculation
+from n2o_pipeline.pipeline.results import Check, StepResult
+from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, LEDGER
 from n2o_pipeline.plant.model import CreditedPlant
 from n2o_pipeline.warehouse.data_docs import page_of
 

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import pytest
 
-from n2o_pipeline.chain.calculation import Calculation
-from n2o_pipeline.chain.inputs import load_inputs
-from n2o_pipeline.chain.results import figures_of
+from n2o_pipeline.pipeline.calculation import Calculation
+from n2o_pipeline.pipeline.inputs import load_inputs
+from n2o_pipeline.pipeline.results import figures_of
 from n2o_pipeline_tests.auditing.test_workbook import CASES
 
 FUNCTIONS = {"min": lambda *values: min(values), "max": max, "floor": math.floor, "sqrt": math.sqrt}

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from n2o_pipeline.chain import steps
-from n2o_pipeline.chain.calculation import Calculation
-from n2o_pipeline.chain.inputs import load_inputs
-from n2o_pipeline.chain.results import tables_of
 from n2o_pipeline.core.findings import CATALOGUE
 from n2o_pipeline.hourly.contracts import breaches
+from n2o_pipeline.pipeline import steps
+from n2o_pipeline.pipeline.calculation import Calculation
+from n2o_pipeline.pipeline.inputs import load_inputs
+from n2o_pipeline.pipeline.results import tables_of
 from n2o_pipeline.warehouse.gate import SUITES, judged, yearly_table
 from n2o_pipeline_tests.support.plants import FLOW, N2O, TEMPERATURE, acm0019, am0034, am0051, instrument
 

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from n2o_pipeline import api
-from n2o_pipeline.chain.steps import STEPS
 from n2o_pipeline.extracts.source_reader import SourceReader
+from n2o_pipeline.pipeline.steps import STEPS
 from n2o_pipeline.store import schema
 from n2o_pipeline_tests.calculating.test_en14181 import BAD_AST, with_tests
 from n2o_pipeline_tests.support import dagster_log as log

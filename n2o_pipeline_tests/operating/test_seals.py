@@ -5,11 +5,11 @@ from datetime import UTC, datetime
 import pytest
 import yaml
 
-from n2o_pipeline.chain.inputs import parsed_plant
 from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.operations import publishing
+from n2o_pipeline.operations.input_watch import advance, signature
 from n2o_pipeline.operations.status import overdue
-from n2o_pipeline.operations.watching import advance, signature
+from n2o_pipeline.pipeline.inputs import parsed_plant
 from n2o_pipeline.plant.folder import InputFolder
 from n2o_pipeline_tests.support import dagster_log as log
 from n2o_pipeline_tests.support.commands import n2o, n2o_json, published

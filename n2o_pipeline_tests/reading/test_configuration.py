@@ -1,8 +1,8 @@
 import pytest
 import yaml
 
-from n2o_pipeline.chain.inputs import parsed_plant, parsed_regulations
 from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.pipeline.inputs import parsed_plant, parsed_regulations
 from n2o_pipeline.plant.folder import InputFolder
 from n2o_pipeline_tests.support.plants import am0034
 

@@ -13,7 +13,7 @@ from pytest import approx
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import ConflictError, InputError
-from n2o_pipeline.extracts import decoding
+from n2o_pipeline.extracts.files import decoding
 from n2o_pipeline.hourly.tables import VERDICT_MEANINGS
 from n2o_pipeline_tests.reading.test_formats import CLEAN, zipped
 from n2o_pipeline_tests.support.reading import N2O, found, hours, read, table

@@ -13,8 +13,8 @@ import xlwt
 from pytest import approx
 
 from n2o_pipeline.core.errors import InputError
-from n2o_pipeline.extracts import stamps
 from n2o_pipeline.extracts.excerpt import excerpt
+from n2o_pipeline.extracts.times import stamps
 from n2o_pipeline.plant.sources import Source
 from n2o_pipeline_tests.support.reading import N2O, found, hours, read, table
 

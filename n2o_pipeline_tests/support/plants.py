@@ -11,9 +11,9 @@ import pandas as pd
 import yaml
 
 from n2o_pipeline import api
-from n2o_pipeline.chain.calculation import Calculation
-from n2o_pipeline.chain.inputs import load_inputs
-from n2o_pipeline.chain.outcome import outcome_of
+from n2o_pipeline.pipeline.calculation import Calculation
+from n2o_pipeline.pipeline.inputs import load_inputs
+from n2o_pipeline.pipeline.outcome import outcome_of
 
 N2O, FLOW, ACID, TEMPERATURE = "n2o_mg_nm3", "stack_flow_nm3_h", "hno3_t_h", "oxidation_temp_c"
 PRIMARY, SECONDARY, REACTOR, NH3 = "n2o_primary_mg_nm3", "n2o_secondary_mg_nm3", "reactor_flow_nm3_h", "nh3_flow_kg_h"

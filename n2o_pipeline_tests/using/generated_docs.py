@@ -2,11 +2,11 @@
 
 import re
 
-from n2o_pipeline.chain.steps import STEPS
 from n2o_pipeline.core.channels import CHANNELS, LOG_COLUMNS
 from n2o_pipeline.core.findings import CATALOGUE, SEVERITIES
 from n2o_pipeline.core.units import known_units
 from n2o_pipeline.methodologies.parameters import RULINGS
+from n2o_pipeline.pipeline.steps import STEPS
 from n2o_pipeline.warehouse.models import assertions, models
 from n2o_pipeline_tests.support.commands import ROOT
 

@@ -8,7 +8,6 @@ import pandas as pd
 from n2o_pipeline.audit.workbook.formula import AND, COUNT, EMPTY, IF, ISNUMBER, MAX, NOT, OR, Formula, N, flag
 from n2o_pipeline.audit.workbook.instruments import Terms, calibration_terms
 from n2o_pipeline.audit.workbook.model import Book, Column, HourlySheet
-from n2o_pipeline.chain.steps import HOURLY
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.channels import ACID, CHANNELS, N2O, NH3_FLOW, STACK_FLOW
 from n2o_pipeline.core.clock import NO_END, Span
@@ -18,6 +17,7 @@ from n2o_pipeline.hourly.gas_conversion import normal_flow_nm3_h
 from n2o_pipeline.hourly.measurement import under_events
 from n2o_pipeline.hourly.tables import MEASURED_FROM, N2O_FOR_NDF
 from n2o_pipeline.methodologies.shared import UNSTEADY_HOURS, is_steady
+from n2o_pipeline.pipeline.steps import HOURLY
 from n2o_pipeline.plant.model import CreditedPlant
 from n2o_pipeline.plant.quality import Instrument
 from n2o_pipeline.store.store import Publication

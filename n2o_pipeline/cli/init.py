@@ -1,0 +1,47 @@
+"""`n2o init`."""
+
+import json
+import shutil
+from pathlib import Path
+
+import click
+
+from n2o_pipeline.cli import display, options
+from n2o_pipeline.cli.schema import json_schema
+from n2o_pipeline.core.errors import InputError
+
+SCHEMA_FILE = ".plant.schema.json"
+
+
+def _copy_samples(folder: Path) -> None:
+    from n2o_pipeline.core.packaged import bundled_folder
+
+    samples = bundled_folder("sample_inputs")
+    if taken := [path.name for path in samples.iterdir() if (folder / path.name).exists()]:
+        raise InputError(str(folder), f"already holds {taken[0]}", "Give a new folder.")
+    shutil.copytree(samples, folder, dirs_exist_ok=True, copy_function=shutil.copyfile)
+    display.say(f"Wrote three synthetic plants to {folder}. Next: n2o run {folder}")
+
+
+@click.command()
+@click.argument("folder", type=options.PATH)
+@click.option("--methodology", type=click.Choice(["AM0034", "AM0051", "ACM0019"], case_sensitive=False))
+@click.option("--timezone", metavar="ZONE", help="The plant's time zone, as in Europe/Madrid.")
+@click.option("--samples", is_flag=True, help="Write the three synthetic sample plants to FOLDER instead.")
+def init(folder: Path, methodology: str | None, timezone: str | None, samples: bool) -> None:
+    """Draft FOLDER/plant.yaml from the exports in FOLDER, which is one plant's folder inside your inputs."""
+    if samples == bool(methodology):
+        raise click.UsageError("Give --methodology for your own exports, or --samples.")
+    if not methodology:
+        _copy_samples(folder)
+        return
+    from n2o_pipeline.operations.init_config import draft
+
+    target = folder / "plant.yaml"
+    if target.exists() or not folder.is_dir():
+        problem = "it has a plant.yaml already" if target.exists() else "no such folder"
+        raise InputError(str(folder), problem, "Give a folder that holds just one plant's exports.")
+    target.write_text(draft(folder, methodology, timezone, SCHEMA_FILE), encoding="utf-8")
+    (folder / SCHEMA_FILE).write_text(json.dumps(json_schema("plant"), indent=1), encoding="utf-8")
+    parent = folder.resolve().parent if folder.name in ("", "..") else folder.parent
+    display.say(f"Wrote {target}. Fill in its empty values and confirm its suggestions. Next: n2o check {parent}")

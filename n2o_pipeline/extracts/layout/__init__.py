@@ -1,0 +1,1 @@
+"""Stage 2: finds a source's columns in a table."""

@@ -1,0 +1,1 @@
+"""Stage 3: turns the cells of time columns into instants."""

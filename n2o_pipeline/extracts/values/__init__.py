@@ -1,0 +1,1 @@
+"""Stage 4: turns the other cells into readings, each valid or not."""

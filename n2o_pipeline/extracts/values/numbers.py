@@ -1,0 +1,89 @@
+"""Numbers from text: decimal marks, thousands separators, and the ways of saying "no reading"."""
+
+import re
+from collections.abc import Callable, Iterable
+
+import numpy as np
+import polars as pl
+
+from n2o_pipeline.core.errors import InputError, shown
+from n2o_pipeline.extracts.layout.cells import PADDING, folded
+from n2o_pipeline.extracts.values.readings import Verdict
+
+_ERROR_TEXT = re.compile(
+    r"[-–—*?._/]+|#.*|\[-?\d+\].*|[-+]?(nan|inf|infinity)|n\.?[/.]?[ad]\.?|null|none|missing|invalid|err(or)?"
+    r"|bad( input| value| data| quality| total)?|i/o timeout|comm fail|no (data|sample|result|value)|scan (off|timeout)"
+    r"|shutdown|intf shut|pt created|configure|calc (failed|off)|(over|under) ?range|out of serv|not connect|unit down"
+    r"|arc off-line|failed|fault|offline|timeout|cal(ibration)?|maint(enance)?"
+)
+_DIGIT_SHAPES = str.maketrans("23456789", "11111111")
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+def _pattern(mark: str) -> str:
+    group = f"[{_OTHER_MARK[mark]} '’\u00a0\u202f\u2009]"
+    whole = rf"(\d+|[1-9]\d{{0,2}}({group}\d{{3}})+|[1-9]\d?({group}\d\d)+{group}\d{{3}})"
+    return rf"^[-+]?({whole}([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d+)?$"
+
+
+NUMBER = {mark: _pattern(mark) for mark in _OTHER_MARK}
+
+
+def is_error_text(text: str) -> bool:
+    return bool(_ERROR_TEXT.fullmatch(folded(text)))
+
+
+def decimal_marks_proved(texts: Iterable[str]) -> set[str]:
+    """The marks under which alone some text is a number: 12,5 proves the comma, and 1,250 proves nothing."""
+    proved = set()
+    # Only the places of digits matter, and zeros, so a table has few distinct shapes to test.
+    for text in {text.translate(_DIGIT_SHAPES) for text in texts}:
+        fits = [mark for mark, pattern in NUMBER.items() if re.match(pattern, text.strip(PADDING))]
+        if len(fits) == 1:
+            proved.add(fits[0])
+    return proved
+
+
+def parse_numbers(
+    cells: pl.Series, decimal: str | None, stated: bool, missing: set[str], place: Callable[[int], str]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Values and verdicts. `place` names the line of a cell, for errors."""
+    distinct = cells.unique().drop_nulls().to_list() if len(cells) < 2_000 else None
+    values = np.full(len(cells), np.nan)
+    if distinct is None or any(folded(text) not in missing and not is_error_text(text) for text in distinct):
+        values = _values(cells, decimal, stated, place)
+    verdicts = np.zeros(len(cells), dtype=np.uint8)
+    rest = np.flatnonzero(np.isnan(values))
+    if len(rest):
+        texts = cells.gather(rest).fill_null("").to_list()
+        verdict_of = {text: _verdict(text, missing) for text in set(texts)}
+        verdicts[rest] = [verdict_of[text] for text in texts]
+    return values, verdicts
+
+
+def _verdict(text: str, missing: set[str]) -> Verdict:
+    if not folded(text):
+        return Verdict.EMPTY
+    return Verdict.ERROR_VALUE if folded(text) in missing or is_error_text(text) else Verdict.UNREADABLE
+
+
+def _values(cells: pl.Series, decimal: str | None, stated: bool, place: Callable[[int], str]) -> np.ndarray:
+    cells = cells.str.strip_chars(PADDING + "=").str.replace_many(
+        list("−－．０１２３４５６７８９"), list("--.0123456789")
+    )
+    fits = {mark: cells.str.contains(pattern).fill_null(False).to_numpy() for mark, pattern in NUMBER.items()}
+    proves = {mark: fits[mark] & ~fits[other] for mark, other in _OTHER_MARK.items()}
+    remedy = "Set the source's `decimal` to '.' or ','."
+    decimal = decimal or next((mark for mark in proves if proves[mark].any()), None)
+    if decimal is None:
+        unclear = np.flatnonzero(fits["."] & cells.str.contains("[.,]").fill_null(False).to_numpy())
+        if len(unclear):
+            problem = f"{shown(cells[int(unclear[0])])} is ambiguous: its mark may be decimal or separate thousands"
+            raise InputError(place(unclear[0]), problem, remedy)
+        decimal = "."
+    contrary = np.flatnonzero(proves[_OTHER_MARK[decimal]])
+    if len(contrary) and not stated:
+        problem = f"{shown(cells[int(contrary[0])])} has another decimal mark than other numbers, which use {decimal!r}"
+        raise InputError(place(contrary[0]), problem, remedy + " Numbers with the other mark then count as missing.")
+    plain = cells.str.replace_all(f"[^-+0-9eE{decimal}]", "").str.replace(",", ".", literal=True)
+    return np.where(fits[decimal], plain.cast(pl.Float64, strict=False).to_numpy(), np.nan)

@@ -1,0 +1,106 @@
+"""Finds as many problems in an input folder as can be found in one pass. Nothing is stored."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from n2o_pipeline.core.clock import zone_named
+from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.extracts.cache import ReadCache
+from n2o_pipeline.extracts.layout.columns import HeaderError
+from n2o_pipeline.extracts.raw_file import RawFile
+from n2o_pipeline.extracts.source_reader import SourceReader
+from n2o_pipeline.pipeline.calculation import Calculation
+from n2o_pipeline.pipeline.inputs import hashed_in_place, load_inputs, parsed_plant, regulations_without_plant
+from n2o_pipeline.plant.folder import PLANT_FILE, InputFolder
+from n2o_pipeline.plant.model import Plant
+from n2o_pipeline.plant.sources import Source
+from n2o_pipeline.plant.yaml_file import plain_data, valid_items
+
+
+@dataclass
+class Checked:
+    problems: list[dict[str, str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    plants: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    """The findings of each plant that could be calculated."""
+
+
+def _usable_sources(content: bytes) -> tuple[str, list[Source]]:
+    """Those that are sound by themselves, so that their files are checked despite a mistake elsewhere."""
+    data = plain_data(content, PLANT_FILE)
+    data = data if isinstance(data, dict) else {}
+    try:
+        zone_named(zone := str(data.get("timezone")))
+    except ValueError:
+        zone = "UTC"
+    return zone, list(valid_items(Plant, "sources", data).values())
+
+
+def _file_errors(reader: SourceReader, file: RawFile) -> Iterator[InputError]:
+    try:
+        reader.read(file)
+    except InputError as error:
+        yield error
+        if isinstance(error, HeaderError) and len(reader.source.channels) > 1:
+            for name, mapping in reader.source.channels.items():
+                alone = reader.source.model_copy(update={"channels": {name: mapping}})
+                yield from (
+                    found
+                    for found in _file_errors(replace(reader, source=alone), file)
+                    if isinstance(found, HeaderError)
+                )
+
+
+def _source_errors(
+    folder: InputFolder, plant_id: str, source: Source, zone: str, cache: ReadCache
+) -> Iterator[InputError]:
+    files = [hashed_in_place(RawFile(*item)) for item in folder.files(plant_id, source.files).items()]
+    reader = SourceReader(source, files, zone, cache)
+    for file in files:
+        yield from _file_errors(reader, file)
+
+
+def _plant_errors(folder: InputFolder, plant_id: str, cache: ReadCache) -> Iterator[InputError]:
+    try:
+        parsed_plant(folder.plant_yaml(plant_id), plant_id)
+    except InputError as error:
+        yield error
+    try:
+        zone, sources = _usable_sources(folder.plant_yaml(plant_id))
+    except InputError:
+        return
+    for source in sources:
+        try:
+            for found in _source_errors(folder, plant_id, source, zone, cache):
+                yield InputError(f"{plant_id}/{found.where}", found.problem, found.remedy)
+        except InputError as error:
+            yield error
+
+
+def check(inputs: Path, chosen: tuple[str, ...]) -> Checked:
+    folder, checked, errors = InputFolder(inputs), Checked(), []
+    plant_ids = folder.plant_ids(chosen)
+    try:
+        checked.notes = regulations_without_plant(folder)
+    except InputError as error:
+        errors.append(error)
+    regulations_are_sound = not errors
+    with TemporaryDirectory(prefix="n2o-check-") as temporary:
+        cache = ReadCache(Path(temporary))
+        for plant_id in plant_ids:
+            errors += (own := list(_plant_errors(folder, plant_id, cache)))
+            if regulations_are_sound and not own:
+                calculation = Calculation(load_inputs(inputs, plant_id, cache=cache))
+                # Each step is asked for, so that one blocked branch hides nothing in another.
+                findings = dict.fromkeys(
+                    item for name in calculation.steps for item in calculation.result(name).findings
+                )
+                checked.plants[plant_id] = [item.as_json(calculation.inputs.plant.clock) for item in findings]
+    parts = dict.fromkeys(
+        (part.where, part.problem, part.remedy) for error in errors for part in error.parts or [error]
+    )
+    checked.problems = [dict(zip(("where", "problem", "remedy"), part, strict=True)) for part in parts]
+    return checked
