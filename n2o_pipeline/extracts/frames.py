@@ -18,6 +18,8 @@ class Frames:
     production_log: pd.DataFrame
     files: pd.DataFrame
     findings: list[Finding]
+    unused: pd.DataFrame
+    """By the hours of `means`: `<channel>_recorded` and `<channel>_held`."""
 
 
 def frames_of(extracts: Extracts) -> Frames:
@@ -27,6 +29,7 @@ def frames_of(extracts: Extracts) -> Frames:
         pd.DataFrame(extracts.production_log).astype({"date": "str", "file": "str"}),
         pd.DataFrame(extracts.files).drop_duplicates("file", ignore_index=True),
         extracts.findings,
+        pd.DataFrame(extracts.unused, index=_hour_index(extracts.hours_us)),
     )
 
 

@@ -38,6 +38,7 @@ class Extracts:
     production_log: dict[str, np.ndarray]
     files: list[dict[str, str | int]]
     findings: list[Finding]
+    unused: dict[str, np.ndarray]
 
 
 def read_extracts(plant: Plant, readers: list[SourceReader]) -> Extracts:
@@ -54,11 +55,12 @@ def read_extracts(plant: Plant, readers: list[SourceReader]) -> Extracts:
     hours_us = _delivered_hours(of_readings, zone, findings)
 
     per_source = [_source_means(reader, referee) for reader in of_readings]
-    means, lineages = {}, {}
+    means, lineages, unused = {}, {}, {}
     for channel in channels.CHANNELS:
         if found := [by_channel[channel] for by_channel in per_source if channel in by_channel]:
             whole = reduce(lambda one, other: combined(one, other, channel, referee), found)
             means[channel], means[f"{channel}_coverage"] = whole.at(hours_us)
+            unused[f"{channel}_recorded"], unused[f"{channel}_held"] = whole.unused_at(hours_us)
             lineages[channel] = whole.lineage
             findings += whole.findings + _superseded(whole.lineage, channel)
     log = read_logs([reader for reader in readers if reader.source.is_log], referee, findings)
@@ -69,7 +71,7 @@ def read_extracts(plant: Plant, readers: list[SourceReader]) -> Extracts:
     ]
     # A finding about a whole file or log may bear on any delivered hour.
     findings = [replace(item, intervals=item.intervals or intervals_of_hours(hours_us)) for item in findings]
-    return Extracts(hours_us, means, lineages, referee.names, log, files, list(dict.fromkeys(findings)))
+    return Extracts(hours_us, means, lineages, referee.names, log, files, list(dict.fromkeys(findings)), unused)
 
 
 def _delivered_hours(readers: list[SourceReader], zone: str, findings: list[Finding]) -> np.ndarray:

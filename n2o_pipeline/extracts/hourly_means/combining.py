@@ -35,7 +35,25 @@ def combined(one: HourlyMeans, other: HourlyMeans, channel: str, referee: Refere
         _set_aside(means.lineage, shared[lost & ~apart & agree], shared[lost & ~apart & ~agree])
         for means, lost in ((one, ~keep_one), (other, keep_one))
     ]
-    return HourlyMeans(table, np.concatenate(lineage), one.findings + other.findings)
+    one_lost = shared[~keep_one & ~apart]
+    other_lost = shared[keep_one & ~apart]
+    recorded = _recorded_by_both(
+        one.recorded[~np.isin(one.recorded["hour_us"], one_lost)],
+        other.recorded[~np.isin(other.recorded["hour_us"], other_lost)],
+    )
+    held = np.union1d(np.setdiff1d(one.held_hours_us, one_lost), np.setdiff1d(other.held_hours_us, other_lost))
+    return HourlyMeans(table, np.concatenate(lineage), one.findings + other.findings, recorded, held)
+
+
+def _recorded_by_both(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    _, own_rows, other_rows = np.intersect1d(one["hour_us"], other["hour_us"], return_indices=True)
+    a = one[own_rows]
+    b = other[other_rows]
+    both = a.copy()
+    both["share"] = a["share"] + b["share"]
+    both["value"] = (a["value"] * a["share"] + b["value"] * b["share"]) / both["share"]
+    table = np.concatenate([np.delete(one, own_rows), np.delete(other, other_rows), both])
+    return table[np.argsort(table["hour_us"])]
 
 
 def _supersedes(winner: HourlyMeans, loser: HourlyMeans, hours_us: np.ndarray, referee: Referee) -> np.ndarray:
@@ -77,4 +95,10 @@ def at_strength(solution: HourlyMeans, strength: HourlyMeans | None) -> HourlyMe
     table, strength_table = _in_shared_hours(solution, strength)
     table["value"] = table["value"] * strength_table["value"] / 100
     table["coverage"] = np.minimum(table["coverage"], strength_table["coverage"])
-    return HourlyMeans(table, np.concatenate([solution.lineage, strength.lineage]), solution.findings)
+    _, own_rows, other_rows = np.intersect1d(
+        solution.recorded["hour_us"], strength.recorded["hour_us"], return_indices=True
+    )
+    recorded = solution.recorded[own_rows]
+    recorded["value"] = recorded["value"] * strength.recorded["value"][other_rows] / 100
+    held = np.intersect1d(np.union1d(solution.held_hours_us, strength.held_hours_us), table["hour_us"])
+    return HourlyMeans(table, np.concatenate([solution.lineage, strength.lineage]), solution.findings, recorded, held)

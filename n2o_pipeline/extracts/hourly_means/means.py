@@ -15,6 +15,7 @@ from n2o_pipeline.extracts.values.readings import HOUR_US, SECOND_US
 from n2o_pipeline.plant.sources import Source
 
 MEAN = np.dtype([("hour_us", "i8"), ("value", "f8"), ("coverage", "f8"), ("first_us", "i8"), ("last_us", "i8")])
+RECORDED = np.dtype([("hour_us", "i8"), ("value", "f8"), ("share", "f8")])
 
 
 @dataclass
@@ -23,6 +24,16 @@ class HourlyMeans:
     """A MEAN for each hour that has a valid reading, in time order."""
     lineage: np.ndarray
     findings: list[Finding] = field(default_factory=list)
+    recorded: np.ndarray = field(default_factory=lambda: np.empty(0, RECORDED))
+    """A RECORDED for each hour with a possible number on a row of its own, whatever the status."""
+    held_hours_us: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
+
+    def unused_at(self, hours_us: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each hour's recorded mean, and whether it rests on a value held for over an hour."""
+        recorded = np.full(len(hours_us), np.nan)
+        _, places, rows = np.intersect1d(hours_us, self.recorded["hour_us"], assume_unique=True, return_indices=True)
+        recorded[places] = self.recorded["value"][rows]
+        return recorded, np.isin(hours_us, self.held_hours_us)
 
     def at(self, hours_us: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each hour's mean and coverage."""
@@ -60,6 +71,7 @@ def _sampled(summary: Summary, source: Source, channel: str) -> HourlyMeans:
     coverage = np.minimum(sums["weight"] * interval_us / HOUR_US, 1.0)
     columns = [sums["hour_us"], sums["total"] / sums["weight"], coverage, sums["first_us"], sums["last_us"]]
     means = HourlyMeans(np.rec.fromarrays(columns, MEAN), summary.lineage)
+    means.recorded = _recorded(summary.sums, interval_us)
     if len(dense := sums[(sums["rows"] > 2) & (2 * sums["step_us"] <= interval_us)]):
         message = (
             f"In {len(dense)} hours, {channel} in {source.files} is read at least twice as often as its interval of "
@@ -67,6 +79,13 @@ def _sampled(summary: Summary, source: Source, channel: str) -> HourlyMeans:
         )
         means.findings.append(FINDINGS["interval_too_long"].finding(message, intervals_of_hours(dense["hour_us"])))
     return means
+
+
+def _recorded(sums: np.ndarray, us_per_weight: int) -> np.ndarray:
+    sums = sums[sums["recorded_weight"] > 0]
+    weights = sums["recorded_weight"]
+    shares = np.minimum(weights * us_per_weight / HOUR_US, 1.0)
+    return np.rec.fromarrays([sums["hour_us"], sums["recorded_total"] / weights, shares], RECORDED)
 
 
 def _median_step_us(sums: np.ndarray, source: Source, channel: str) -> int:
@@ -109,7 +128,11 @@ def _held(summary: Summary, longest_us: int, zone: str, source_end_us: int) -> H
     span, hours_us, held_us = _by_hour(last["stamp_us"], np.where(np.isnan(last["value"]), 0, ends_us), zone)
     totals = np.r_[sums["total"], last["value"][span] * held_us]
     table = _timed_table(np.r_[sums["hour_us"], hours_us], totals, np.r_[sums["weight"], held_us], averaged=True)
-    return HourlyMeans(table, np.concatenate([summary.lineage, _borrowed_lines(hours_us, last[span])]))
+    means = HourlyMeans(table, np.concatenate([summary.lineage, _borrowed_lines(hours_us, last[span])]))
+    means.recorded = _recorded(sums, 1)
+    held_until_us = np.minimum(ends_us[span], hours_us + HOUR_US)
+    means.held_hours_us = np.unique(hours_us[held_until_us - last["stamp_us"][span] > HOUR_US])
+    return means
 
 
 def _counted(summary: Summary, source: Source, channel: str, zone: str, names: dict[int, str]) -> HourlyMeans:
@@ -124,6 +147,8 @@ def _counted(summary: Summary, source: Source, channel: str, zone: str, names: d
     means = HourlyMeans(
         _timed_table(hours_us, amounts, length_us, averaged=False), np.concatenate([summary.lineage, *borrowed])
     )
+    table = means.table
+    means.recorded = np.rec.fromarrays([table["hour_us"], table["value"], table["coverage"]], RECORDED)
     if message:
         when = intervals_of_hours(zones.hour_start(found.irregular["stamp_us"], zone))
         means.findings.append(FINDINGS["totaliser_irregular"].finding(message, when))

@@ -67,5 +67,10 @@ def _counted(daily: Readings, reader: SourceReader, name: str, referee: Referee,
     one_day = found.after["stamp_us"] - found.before["stamp_us"] == DAY_US
     days = (found.after if reader.source.timestamp.marks == "end" else found.before)[one_day]
     return Readings(
-        days["stamp_us"], found.amounts[one_day], np.zeros(len(days), np.uint8), days["line"], days["origin"]
+        days["stamp_us"],
+        found.amounts[one_day],
+        np.zeros(len(days), np.uint8),
+        days["line"],
+        days["origin"],
+        np.full(len(days), np.nan),
     )

@@ -16,6 +16,7 @@ from n2o_pipeline.extracts.values.readings import HOUR_US, ByChannel, Readings, 
 from n2o_pipeline.plant.sources import ON_CHANGE, Source
 
 _FIELDS = [(name, "i8") for name in ("hour_us", "rows", "first_us", "last_us", "step_us", "weight")] + [("total", "f8")]
+_FIELDS += [("recorded_weight", "i8"), ("recorded_total", "f8")]
 POINT = np.dtype([("stamp_us", "i8"), ("value", "f8"), ("line", "i8"), ("origin", "i8")])
 SUMS = {
     "mean": np.dtype(_FIELDS),
@@ -137,7 +138,28 @@ class Summariser:
             starts = (np.cumsum(counts) - counts)[counts > 0]
             sums["weight"] = counts
             sums["total"][counts > 0] = np.add.reduceat(readings.values[valid], starts)
+        if mode != "totaliser":
+            self._add_recorded(sums, readings, hours, channel)
         return sums
+
+    def _add_recorded(self, sums: np.ndarray, readings: Readings, hours: _Hours, channel: str) -> None:
+        """Sums the numbers on each hour's own rows, whatever their status."""
+        if mode_of(self.source, channel) == "held":
+            stamps = readings.stamps_us
+            ends = np.append(stamps[1:], 0)
+            ends[hours.lasts] = hours.hours_us + HOUR_US
+            numbers = np.where(readings.verdicts == Verdict.BAD_STATUS, readings.flagged, readings.values)
+            weights = np.minimum(ends - stamps, longest_hold_us(self.source, channel)) * ~np.isnan(numbers)
+            sums["recorded_weight"] = np.add.reduceat(weights, hours.starts)
+            sums["recorded_total"] = np.add.reduceat(np.nan_to_num(numbers) * weights, hours.starts)
+            return
+        sums["recorded_weight"] = sums["weight"]
+        sums["recorded_total"] = sums["total"]
+        if readings.verdicts.any():
+            rows = np.flatnonzero(readings.verdicts == Verdict.BAD_STATUS)
+            rows = rows[~np.isnan(readings.flagged[rows])]
+            sums["recorded_weight"] += np.bincount(hours.of_rows(rows), minlength=len(sums))
+            sums["recorded_total"] += np.bincount(hours.of_rows(rows), readings.flagged[rows], len(sums))
 
 
 def _points(readings: Readings, rows: np.ndarray) -> np.ndarray:

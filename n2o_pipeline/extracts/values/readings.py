@@ -38,6 +38,8 @@ class Readings:
     lines: np.ndarray
     origins: np.ndarray
     """A number for the file, sheet or archive member."""
+    flagged: np.ndarray
+    """A possible number that was recorded under a status that is not valid. Otherwise NaN."""
 
     def __len__(self) -> int:
         return len(self.stamps_us)
@@ -51,6 +53,11 @@ class Readings:
     @classmethod
     def joined(cls, parts: Sequence["Readings"]) -> Self:
         return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+
+
+def none_flagged(count: int) -> np.ndarray:
+    """Takes no memory, however long it is."""
+    return np.broadcast_to(np.nan, count)
 
 
 ByChannel = dict[str, Readings]

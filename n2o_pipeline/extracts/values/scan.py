@@ -138,12 +138,12 @@ class Scanner:
             if own is not None and not len(own):
                 continue
             picked = dated if own is None else own if dated is None else dated[own]
-            values, verdicts = judge.judged(channel, found, picked)
+            values, verdicts, flagged = judge.judged(channel, found, picked)
             stamps_us = placed.instants_us if found.mapping.totaliser else starts
             if own is not None:
                 unclaimed[own], stamps_us = False, stamps_us[own]
             origins = np.broadcast_to(np.int64(origin_of(self.name)), len(values))
-            readings = Readings(stamps_us, values, verdicts, lines if own is None else lines[own], origins)
+            readings = Readings(stamps_us, values, verdicts, lines if own is None else lines[own], origins, flagged)
             # Among several columns stored on change, an empty cell only says that another column changed.
             kept = verdicts != Verdict.EMPTY if sparse else None
             if unsure is not None and placed.skipped is not None and placed.repeated is not None and unsure.any():

@@ -10,7 +10,7 @@ from n2o_pipeline.extracts.files.table import Rows
 from n2o_pipeline.extracts.layout.cells import among, folded
 from n2o_pipeline.extracts.layout.columns import ChannelColumns, Layout, check_unit
 from n2o_pipeline.extracts.values.numbers import parse_numbers
-from n2o_pipeline.extracts.values.readings import Verdict
+from n2o_pipeline.extracts.values.readings import Verdict, none_flagged
 from n2o_pipeline.extracts.values.tally import Tally
 from n2o_pipeline.plant.sources import Source
 
@@ -40,14 +40,22 @@ class Judge:
     name: str
     tally: Tally
 
-    def judged(self, channel: str, found: ChannelColumns, picked: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
-        """Values and verdicts of the picked rows, or of all."""
+    def judged(
+        self, channel: str, found: ChannelColumns, picked: np.ndarray | None
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Values, verdicts and flagged values of the picked rows, or of all."""
         mapping = found.mapping
         values, verdicts = self._cells(channel, found, picked)
+        flagged = none_flagged(len(values))
+        has_flagged = False
         if found.status is not None and mapping.valid_status is not None:
             status = self.rows.texts[found.status]
             good = among(status if picked is None else status.gather(picked), mapping.valid_status)
             if not good.all():
+                bad = np.flatnonzero(~good)
+                flagged = flagged.copy()
+                flagged[bad] = self._possible(channel, found, values[bad], verdicts[bad])
+                has_flagged = True
                 verdicts[~good & (verdicts != Verdict.EMPTY)] = Verdict.BAD_STATUS
         if len(self.rows.malformed):
             verdicts[np.isin(self._rows_of(picked), self.rows.malformed)] = Verdict.MALFORMED_ROW
@@ -56,12 +64,14 @@ class Judge:
         values = self._possible(channel, found, values, verdicts)
         if mapping.strength_pct:
             values = values * (mapping.strength_pct / 100)
+            flagged = flagged * (mapping.strength_pct / 100) if has_flagged else flagged
         elif found.strength is not None and not mapping.totaliser:
             strength = ChannelColumns(type(mapping)(), found.strength)
-            strength_pct, strength_verdicts = self.judged(channels.ACID_STRENGTH, strength, picked)
+            strength_pct, strength_verdicts, _ = self.judged(channels.ACID_STRENGTH, strength, picked)
             verdicts = np.where(verdicts == Verdict.VALID, strength_verdicts, verdicts)
             values = values * (strength_pct / 100)
-        return values, verdicts
+            flagged = flagged * (strength_pct / 100) if has_flagged else flagged
+        return values, verdicts, flagged
 
     def _rows_of(self, picked: np.ndarray | None) -> np.ndarray:
         return np.arange(len(self.rows.lines)) if picked is None else picked
