@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.core.errors import InputError, UserError
+from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import load_inputs
 from n2o_pipeline.pipeline.outcome import outcome_of
@@ -28,7 +29,7 @@ class BlockedError(UserError):
 
     exit_code = 1
 
-    def __init__(self, plant: str, findings: list[dict[str, Any]]) -> None:
+    def __init__(self, plant: str, findings: list[FindingJson]) -> None:
         super().__init__(plant, findings[0]["message"], findings[0]["remedy"])
         self.findings = findings
 
@@ -40,7 +41,7 @@ class Results:
     plant: str
     version: int | None
     """None if the results are not stored."""
-    findings: list[dict[str, Any]] = field(repr=False)
+    findings: list[FindingJson] = field(repr=False)
     _tables: Mapping[str, pd.DataFrame] = field(repr=False)
     _clock: Clock = field(repr=False)
 
@@ -76,8 +77,10 @@ def calculate(inputs: Path | str, plant: str) -> Results:
     """Calculates from an input folder. It stores nothing, and does not pass the publication gate."""
     InputFolder(Path(inputs)).plant_ids((plant,))
     calculation = Calculation(load_inputs(Path(inputs), plant))
-    results, clock = calculation.results(), calculation.inputs.plant.clock
-    if (outcome := outcome_of(results, clock))["status"] != "ok":
+    results = calculation.results()
+    clock = calculation.inputs.plant.clock
+    outcome = outcome_of(results, calculation.inputs)
+    if outcome["status"] != "ok":
         raise BlockedError(plant, outcome["findings"])
     return Results(plant, None, outcome["findings"], tables_of(results.values()), clock)
 

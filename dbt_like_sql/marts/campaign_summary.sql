@@ -1,4 +1,4 @@
--- Each campaign (AM0034), pair of campaigns (AM0051) or monitoring period (ACM0019), inside its crediting period.
+-- Each campaign, pair of campaigns or monitoring period, inside its crediting period.
 -- The factors are those applied, after EF_reg, over all of its production.
 select
     plant,

@@ -56,7 +56,7 @@ def _over_time(hours: pd.DataFrame, clock: Clock, unit: str, height_in: float) -
     axes = blank(unit, height_in)
     axes.xaxis.set_major_locator(locator := AutoDateLocator())
     axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
-    return axes, hours.index.tz_convert(clock.zone).tz_localize(None)
+    return axes, pd.DatetimeIndex(hours.index).tz_convert(clock.zone).tz_localize(None)
 
 
 def _dots(axes: Axes, times: pd.Index, values: pd.Series, mask: pd.Series, colour: str, label: str) -> None:

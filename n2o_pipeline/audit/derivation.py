@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from n2o_pipeline.audit.raw_lines import Sources, ranges_text
-from n2o_pipeline.core.figures import Figure, Hours, number_text
-from n2o_pipeline.methodologies.parameters import RULINGS
+from n2o_pipeline.core.figures import Figure, HourGroup, number_text
+from n2o_pipeline.methodologies.installed import all_rulings
 
 Node = dict[str, Any]
+RULINGS = all_rulings()
 SHOWN_LINES = 60
 
 
@@ -25,14 +26,14 @@ class Derivation:
         if figure.id in self._expanded:
             return node | {"kind": "reference"}
         node |= {"scope": figure.scope, "equation": figure.equation, "worked": figure.worked}
-        node["rulings"] = [{"id": name, "ruling": RULINGS[name]["ruling"]} for name in figure.rulings]
+        node["rulings"] = [{"id": name, "ruling": RULINGS[name].ruling} for name in figure.rulings]
         if self.depth is not None and level >= self.depth:
             return node | {"children": [], "truncated": True}
         self._expanded.add(figure.id)
         inputs = [self.tree(self.figures[key], level + 1) for key in figure.inputs]
         return node | {"children": [*map(self.hours, figure.hours), *inputs]}
 
-    def hours(self, group: Hours) -> Node:
+    def hours(self, group: HourGroup) -> Node:
         clock = self.sources.plant.clock
         return {
             "kind": "hours",

@@ -9,12 +9,13 @@ from typing import IO, Any
 
 import pandas as pd
 
-from n2o_pipeline.audit.period import Period, vintages
+from n2o_pipeline.audit.period import Period
 from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.files import as_csv
 from n2o_pipeline.core.limits import MB
-from n2o_pipeline.pipeline.results import figure_json
+from n2o_pipeline.methodologies.crediting.part_of_year import credits_of_span
+from n2o_pipeline.pipeline.outcome import Outcome
 from n2o_pipeline.pipeline.steps import HOURLY, LEDGER
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
 from n2o_pipeline.store.store import Publication
@@ -29,20 +30,28 @@ def _json(value: Any) -> bytes:
 
 
 def result_files(
-    outcome: dict[str, Any],
+    outcome: Outcome,
     figures: Mapping[str, Figure],
     tables: Mapping[str, pd.DataFrame],
     file_hashes: dict[str, str],
     period: Period,
     clock: Clock,
 ) -> dict[str, bytes]:
-    described = {key: figure_json(figure) for key, figure in figures.items()}
-    results = outcome | {"monitoring_period": vintages(tables, period.span(clock)), "raw_files": file_hashes}
+    described = {key: figure.as_json() for key, figure in figures.items()}
+    results = {
+        **outcome,
+        "monitoring_period": credits_of_span(tables, figures, period.span(clock)).vintages,
+        "raw_files": file_hashes,
+    }
     return {
         "results/results.json": _json(results),
         "results/figures.json": _json({key: item for key, item in described.items() if item["kind"] == "derived"}),
         "parameters.json": _json({key: item for key, item in described.items() if item["kind"] != "derived"}),
-        **{f"results/{name}.csv": as_csv(tables[name].tz_convert(clock.zone)).encode() for name in TABLES},
+        **{
+            f"results/{name}.csv": as_csv(tables[name].tz_convert(clock.zone)).encode()
+            for name in TABLES
+            if name in tables
+        },
     }
 
 

@@ -6,13 +6,16 @@ from typing import Any
 import pandas as pd
 
 from n2o_pipeline.audit.derivation import Derivation, Node
+from n2o_pipeline.audit.period import Period
 from n2o_pipeline.audit.raw_lines import Sources
 from n2o_pipeline.core.channels import CHANNELS, QUANTITIES
 from n2o_pipeline.core.clock import HOUR
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.figures import Figure, number_text
+from n2o_pipeline.core.tables import records
 from n2o_pipeline.hourly.tables import VERDICT_MEANINGS
-from n2o_pipeline.pipeline.outcome import records
+from n2o_pipeline.methodologies.crediting.annual import CREDITS
+from n2o_pipeline.methodologies.installed import methodologies_of
 from n2o_pipeline.pipeline.steps import HOURLY, LEDGER
 from n2o_pipeline.plant.values import parse_moment
 from n2o_pipeline.plant.yaml_file import did_you_mean
@@ -27,7 +30,9 @@ def _group(label: str, children: list[Node], details: list[str] | None = None) -
 
 class Explanation:
     def __init__(self, publication: Publication, depth: int | None = None) -> None:
-        self.publication, self.figures = publication, publication.figures
+        self.publication = publication
+        self.figures = publication.figures
+        self.methodologies = methodologies_of(publication.configuration)
         self.sources = Sources(publication.configuration, publication.tables)
         self.derivation = Derivation(self.figures, self.sources, depth)
 
@@ -38,25 +43,38 @@ class Explanation:
         )
 
     def of_year(self, year: int) -> Node:
-        credits = [figure for figure in self.figures.values() if figure.symbol == "credits"]
-        if not (own := [figure for figure in credits if figure.year == year]):
-            years = ", ".join(dict.fromkeys(str(figure.year) for figure in credits)) or "none"
+        symbols = {CREDITS.symbol, *(item.reporting.total.symbol for item in self.methodologies if item.reporting)}
+        tops = [figure for figure in self.figures.values() if figure.symbol in symbols]
+        of_year = [figure for figure in tops if figure.year == year]
+        if not of_year:
+            years = ", ".join(dict.fromkeys(str(figure.year) for figure in tops)) or "none"
             raise InputError(self.publication.plant, f"no credits are stored for {year}", f"The years are: {years}.")
-        totals = {"year": year, "credits": sum(figure.number for figure in own)}
-        return totals | self._root(str(year), [self.derivation.tree(figure) for figure in own])
+        credits = sum(figure.number for figure in of_year if figure.symbol == CREDITS.symbol)
+        trees = [self.derivation.tree(figure) for figure in of_year]
+        return {"year": year, "credits": credits} | self._root(str(year), trees)
+
+    def of_period(self, period: Period) -> Node:
+        """The credits that a report or a seal of these days has."""
+        earned = self.publication.credits_in(period.span(self.publication.clock))
+        derivation = Derivation(self.figures | earned.figures, self.sources, self.derivation.depth)
+        totals = {"from": str(period.first_day), "to": str(period.last_day), "credits": earned.credits}
+        return totals | self._root(str(period), [derivation.tree(earned.total)])
 
     def _campaigns(self) -> dict[str, list[Figure]]:
-        """By id, the figures of each campaign, pair, secondary campaign and monitoring period."""
-        found: dict[str, list[Figure]] = {}
+        """By name, the figures of each campaign and of whatever else a methodology records figures for."""
         plant = self.publication.configuration
-        ids = {item.id for item in plant.campaigns} | set(self.publication.tables[LEDGER].campaign.unique())
-        ids |= {item.id for period in plant.crediting_periods for item in getattr(period, "secondary_campaigns", ())}
-        for name in sorted(ids - {""}):
-            marks = [f"/{kind} {name}/" for kind in ("campaign", "pair", "secondary", "monitoring period")]
-            marks += [f"/pair {name} + ", f" + {name}/", f"/baseline {name}/"]
-            own = [f for f in self.figures.values() if f.kind == "derived" and any(mark in f.id for mark in marks)]
-            if own := own or [f for f in self.figures.values() if f"plant.yaml: campaigns[{name}]" in f.inputs]:
-                found[name] = own
+        scopes: dict[str, set[str]] = {campaign.id: set() for campaign in plant.campaigns}
+        for methodology in self.methodologies:
+            for name, of_subject in methodology.report.subjects(plant).items():
+                scopes.setdefault(name, set()).update(of_subject)
+        derived = [figure for figure in self.figures.values() if figure.kind == "derived"]
+        found = {}
+        for name in sorted(scopes):
+            in_scope = [figure for figure in derived if any(f"/{scope}/" in figure.id for scope in scopes[name])]
+            # A historical campaign has no figures of its own, only those that cite it.
+            figures = in_scope or [figure for figure in derived if f"plant.yaml: campaigns[{name}]" in figure.inputs]
+            if figures:
+                found[name] = figures
         return found
 
     def of_campaign(self, name: str, year: int | None) -> Node:
@@ -101,7 +119,7 @@ class Explanation:
             | {"values": values},
             _group("Raw lines and declarations", [self._with_text(node) for node in sources]),
         ]
-        for row in records(tables[LEDGER].loc[hour:hour]):
+        for row in records(tables[LEDGER].loc[hour:hour]) if LEDGER in tables else ():
             masses = ("baseline_t_n2o", "project_t_n2o", "ef_reg_kg_per_t", "gwp", "baseline_tco2e", "project_tco2e")
             details = [f"{key} = {number_text(row[key])}" for key in masses] + ["a value is substituted"] * row[
                 "substituted"

@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 from n2o_pipeline.audit.evidence import write_evidence
 from n2o_pipeline.audit.period import Period, period_of
 from n2o_pipeline.audit.report import report_html
-from n2o_pipeline.audit.workbook.writer import write_workbook
+from n2o_pipeline.audit.workbook import write_workbook
 from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.store.store import Publication
 

@@ -7,22 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from n2o_pipeline.core.channels import ACID, N2O, N2O_SECONDARY, STACK_FLOW
-from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.channels import ACID, STACK_FLOW
+from n2o_pipeline.core.clock import Span, utc_instants
 from n2o_pipeline.core.findings import Intervals
 from n2o_pipeline.core.trace import intervals_of
 from n2o_pipeline.hourly.calibration import functions
 from n2o_pipeline.hourly.local_time import local_days
+from n2o_pipeline.methodologies.base import PlantConfig
+from n2o_pipeline.methodologies.installed import methodologies_of
 from n2o_pipeline.pipeline.steps import HOURLY
-from n2o_pipeline.plant.model import CreditedPlant
-from n2o_pipeline.plant.periods import AM0051Period
 
 
 def rows_in(table: pd.DataFrame, intervals: Intervals) -> pd.DataFrame:
     """The rows of an hourly table that start inside the intervals."""
-    bounds = np.searchsorted(
-        table.index.tz_convert(None).to_numpy(), np.array(intervals, dtype="datetime64[s]").reshape(-1, 2)
-    )
+    bounds = np.searchsorted(utc_instants(table.index), np.array(intervals, dtype="datetime64[s]").reshape(-1, 2))
     return table.iloc[np.concatenate([np.arange(0), *(np.arange(first, last) for first, last in bounds)])]
 
 
@@ -40,10 +38,12 @@ def ranges_text(ranges: Sequence[Sequence[int]], most: int = 4) -> str:
 
 
 def lines_by_file(rows: pd.DataFrame) -> list[dict[str, Any]]:
-    firsts, lasts = rows.first_line.to_numpy(), rows.last_line.to_numpy()
+    firsts = rows.first_line.to_numpy()
+    lasts = rows.last_line.to_numpy()
+    places: Any = rows.groupby(["file", "sha256"]).indices
     return [
         {"kind": "raw lines", "file": file, "sha256": sha256, "lines": merged_ranges(firsts[at], lasts[at])}
-        for (file, sha256), at in sorted(rows.groupby(["file", "sha256"]).indices.items())
+        for (file, sha256), at in sorted(places.items())
     ]
 
 
@@ -52,21 +52,26 @@ def log_lines(log: pd.DataFrame) -> pd.DataFrame:
 
 
 class Sources:
-    def __init__(self, plant: CreditedPlant, tables: Mapping[str, pd.DataFrame]) -> None:
+    def __init__(self, plant: PlantConfig, tables: Mapping[str, pd.DataFrame]) -> None:
         self.plant, self.tables = plant, tables
 
     @cached_property
     def _lineage(self) -> pd.DataFrame:
         return self.tables["lineage"][["channel", "file", "sha256", "first_line", "last_line"]]
 
+    def _with_their_inputs(self, channels: Sequence[str]) -> list[str]:
+        """A channel may be converted from others, or have another measured in its place."""
+        names = list(channels)
+        if STACK_FLOW in channels:
+            names += self.plant.tail_gas.inputs
+        for methodology in methodologies_of(self.plant):
+            stand_ins = methodology.measurement.stand_ins(self.plant)
+            names += [stand_ins[name] for name in channels if name in stand_ins]
+        return names
+
     def behind(self, intervals: Intervals, channels: Sequence[str]) -> list[dict[str, Any]]:
         rows = rows_in(self._lineage, intervals)
-        at_tail = any(period.n2o_secondary_at == "tail_gas" for period in self.plant.periods(AM0051Period))
-        channels = [
-            *channels,
-            *self.plant.tail_gas.inputs * (STACK_FLOW in channels),
-            *[N2O] * (at_tail and N2O_SECONDARY in channels),
-        ]
+        channels = self._with_their_inputs(channels)
         found = lines_by_file(rows[rows.channel.isin(channels)])
         if ACID in channels and len(log := self.tables["production_log"]):
             days = np.unique(local_days(rows_in(self.tables[HOURLY], intervals).index, self.plant.clock))

@@ -9,20 +9,20 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from n2o_pipeline.audit import charts
-from n2o_pipeline.audit.period import Period, totals, vintages
+from n2o_pipeline.audit.other_readings import worth_of_readings
+from n2o_pipeline.audit.period import Period, totals
 from n2o_pipeline.audit.raw_lines import rows_in
-from n2o_pipeline.audit.readings import worth_of_readings
 from n2o_pipeline.core.channels import CHANNELS, N2O, N2O_PRIMARY, N2O_SECONDARY, QUANTITIES
-from n2o_pipeline.core.figures import Figure
+from n2o_pipeline.core.figures import Figure, number_text
+from n2o_pipeline.core.parameters import Ruling
+from n2o_pipeline.core.tables import records
 from n2o_pipeline.hourly.tables import STATUSES
-from n2o_pipeline.methodologies.parameters import RULINGS
-from n2o_pipeline.methodologies.ranges import bounds_of
-from n2o_pipeline.methodologies.tables import CAUSES
-from n2o_pipeline.pipeline.outcome import records
+from n2o_pipeline.methodologies import installed
+from n2o_pipeline.methodologies.crediting import tables as crediting_tables
+from n2o_pipeline.methodologies.crediting.ranges import bounds_of
 from n2o_pipeline.pipeline.steps import HOURLY, LEDGER, RANGES
 from n2o_pipeline.store.store import Publication
 
-_EARNING_RULES = ("campaign_factors", "procedure_", "default_factor")
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
 )
@@ -36,15 +36,26 @@ def _image(title: str, axes: Axes) -> dict[str, str]:
 
 class _Report:
     def __init__(self, publication: Publication, period: Period) -> None:
-        self.publication, self.clock, self.span = publication, publication.clock, period.span(publication.clock)
-        self.hours, self.ledger = (self.span.of(publication.tables[name]) for name in (HOURLY, LEDGER))
-        self.vintages = vintages(publication.tables, self.span)
+        self.publication = publication
+        self.clock = publication.clock
+        self.span = period.span(publication.clock)
+        self.methodologies = installed.methodologies_of(publication.configuration)
+        self.parts = installed.crediting_parts(self.methodologies)
+        self.hours = self.span.of(publication.tables[HOURLY])
+        no_ledger = crediting_tables.ledger_table(self.parts).of_parts([])
+        self.ledger = self.span.of(publication.tables.get(LEDGER, no_ledger))
+        self.earned = publication.credits_in(self.span)
+        self.vintages = self.earned.vintages
         self.figures = self._figures()
 
     def _figures(self) -> list[Figure]:
-        """All that the credits of the period's years rest on, in the order of calculation."""
-        everything, years = self.publication.figures, {row["year"] for row in self.vintages}
-        waiting = [key for key, figure in everything.items() if figure.symbol == "credits" and figure.year in years]
+        """All that the period's credits and reported emissions rest on, in the order of calculation."""
+        everything = self.publication.figures | self.earned.figures
+        totals = {methodology.reporting.total.symbol for methodology in self.methodologies if methodology.reporting}
+        years = self.clock.years(self.span)
+        waiting = [key for key, figure in everything.items() if figure.symbol in totals and figure.year in years]
+        if self.parts:
+            waiting.append(self.earned.total.id)
         needed: set[str] = set()
         while waiting:
             if (key := waiting.pop()) not in needed:
@@ -61,7 +72,7 @@ class _Report:
 
     def campaigns(self) -> pd.DataFrame:
         rows = self.ledger[self.ledger.campaign != ""].assign(
-            hour=lambda table: table.index.tz_convert(self.clock.zone)
+            hour=lambda table: pd.DatetimeIndex(table.index).tz_convert(self.clock.zone)
         )
         groups = rows.groupby(["crediting_period", "campaign"], sort=False)
         table = groups[["operating", "substituted", "production_t", "baseline_t_n2o", "project_t_n2o"]].sum()
@@ -89,7 +100,8 @@ class _Report:
         return pd.Series(self.hours.index.isin(hours), self.hours.index)
 
     def concentration_charts(self) -> list[dict[str, str]]:
-        unearning = self.ledger.index[~self.ledger.rule.str.startswith(_EARNING_RULES)]
+        earning = [name for name, rule in crediting_tables.rules_of(self.parts).items() if rule.earns]
+        unearning = self.ledger.index[~self.ledger.rule.isin(earning)]
         return [
             _image(
                 CHANNELS[name].meaning,
@@ -120,9 +132,12 @@ class _Report:
         ]
 
     def waterfalls(self) -> list[dict[str, str]]:
+        if not self.parts:
+            return []
+        labels = {name: cause.label for name, cause in crediting_tables.causes_of(self.parts).items()}
         steps = self.publication.tables["lost_credits"].groupby(["year", "position", "cause"]).tco2e.sum().reset_index()
         return [
-            _image(f"The whole of {year}", charts.waterfall(dict(zip(own.cause.map(CAUSES), own.tco2e, strict=True))))
+            _image(f"The whole of {year!s}", charts.waterfall(dict(zip(own.cause.map(labels), own.tco2e, strict=True))))
             for year, own in steps.groupby("year")
             if year in {row["year"] for row in self.vintages}
         ]
@@ -133,9 +148,19 @@ class _Report:
         groups = points.groupby(["channel", "point"], sort=False)
         return [_image(f"QAL3, {point} of {channel}", charts.control_chart(own)) for (channel, point), own in groups]
 
-    def rulings(self) -> list[dict[str, str]]:
+    def rulings(self) -> list[Ruling]:
         cited = {name for figure in self.figures for name in figure.rulings}
-        return [ruling for name, ruling in RULINGS.items() if name in cited or ruling["topic"] == "hourly"]
+        return [ruling for name, ruling in installed.all_rulings().items() if name in cited or ruling.topic == "hourly"]
+
+    def methodology_tables(self) -> list[dict[str, Any]]:
+        """Those that the methodologies show whole. An earlier release may not have stored them all."""
+        shown = []
+        for spec in (spec for methodology in self.methodologies for spec in methodology.report.tables):
+            if spec.name in self.publication.tables:
+                rows = records(self.publication.tables[spec.name])
+                cells = [[number_text(row.get(column.name)) for column in spec.columns] for row in rows]
+                shown.append({"spec": spec, "rows": cells})
+        return shown
 
 
 def report_html(publication: Publication, period: Period, evidence_sha256: str) -> str:
@@ -152,11 +177,11 @@ def report_html(publication: Publication, period: Period, evidence_sha256: str) 
         plant=plant,
         period=period,
         own=own,
-        total=totals(own.vintages),
+        total=totals(own.earned),
         campaigns=records(campaigns),
         factor_charts=factors,
         hours_by_rule=records(by_rule.reset_index()),
-        conditions=records(publication.tables["conditions"]),
+        conditions=records(publication.tables["conditions"]) if own.parts else [],
         readings=worth_of_readings(publication, period),
         statuses=STATUSES,
         events=[event for event in plant.events if event.span(own.clock) & own.span],

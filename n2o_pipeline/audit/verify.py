@@ -14,9 +14,9 @@ from n2o_pipeline.audit.evidence import MANIFEST, result_files
 from n2o_pipeline.audit.period import Period
 from n2o_pipeline.audit.unpacking import Manifest, unpack
 from n2o_pipeline.core.errors import InputError, shown
-from n2o_pipeline.core.hashing import calculation_version, hash_of_file
+from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.pipeline.calculation import Calculation
-from n2o_pipeline.pipeline.inputs import load_inputs
+from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs
 from n2o_pipeline.pipeline.outcome import outcome_of
 from n2o_pipeline.pipeline.results import figures_of, tables_of
 
@@ -76,10 +76,9 @@ def _hash_differences(manifest: Manifest, folder: Path) -> Iterator[str]:
             yield f"{name} does not have the SHA-256 that the manifest gives."
 
 
-def _recalculated(manifest: Manifest, folder: Path) -> dict[str, bytes]:
-    inputs = load_inputs(folder / "inputs", manifest.plant)
+def _recalculated(manifest: Manifest, inputs: PlantInputs) -> dict[str, bytes]:
     results, clock = Calculation(inputs).results(), inputs.plant.clock
-    outcome = outcome_of(results, clock)
+    outcome = outcome_of(results, inputs)
     if outcome["status"] != "ok":
         raise InputError(manifest.plant, f"blocked: {outcome['findings'][0]['message']}", "It can earn no credits.")
     period = Period(manifest.period.first_day, manifest.period.last_day)
@@ -101,9 +100,12 @@ def verify(path: Path) -> Verdict:
     with TemporaryDirectory(prefix="n2o-verify-") as temporary:
         manifest, damaged = unpack(path, folder := Path(temporary))
         differences = [*(f"{name} is damaged." for name in damaged), *_hash_differences(manifest, folder)]
-        same_code, credits = manifest.code_version == calculation_version(), None
+        same_code = False
+        credits = None
         try:
-            made = _recalculated(manifest, folder)
+            inputs = load_inputs(folder / "inputs", manifest.plant)
+            same_code = manifest.code_version == inputs.manifest()["code_version"]
+            made = _recalculated(manifest, inputs)
         except InputError as error:
             differences.append(f"The archive's inputs cannot be calculated. {error}")
         else:

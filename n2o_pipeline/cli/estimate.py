@@ -31,9 +31,9 @@ def estimate(
     reactor_diameter_mm: float | None,
     as_json: bool,
 ) -> None:
-    """Estimate reductions before a project starts. AM0051 Eq. 17, 18 and 2."""
-    from n2o_pipeline.methodologies.estimate import ex_ante_tco2e, probe_holes
-    from n2o_pipeline.methodologies.parameters import GWP, PARAMETERS
+    """Estimate reductions before a project starts."""
+    from n2o_pipeline.methodologies.crediting.catalogue import GWP, PARAMETERS
+    from n2o_pipeline.methodologies.crediting.estimate import ex_ante_tco2e, probe_holes
 
     given = (production_t, factor_kg_per_t, destruction, gwp, reactor_diameter_mm)
     if any(value is not None and math.isnan(value) for value in given):
@@ -42,7 +42,8 @@ def estimate(
     if not reactor_diameter_mm or plant_type or any(value is not None for value in given[:-1]):
         if not production_t or destruction is None or bool(factor_kg_per_t) == bool(plant_type):
             raise click.UsageError("Give --production-t, --destruction, and one of --factor-kg-per-t and --plant-type.")
-        factor, gwp = factor_kg_per_t or PARAMETERS[f"ipcc_{plant_type}"].value(), gwp or GWP.value(date.today().year)
+        factor = factor_kg_per_t or PARAMETERS[f"ipcc_{plant_type}"].value()
+        gwp = gwp or GWP.value(date.today().year)
         result = {"production_t": production_t, "factor_kg_per_t": factor, "destruction": destruction, "gwp": gwp}
         result |= ex_ante_tco2e(production_t, factor, destruction, gwp)
     if reactor_diameter_mm:

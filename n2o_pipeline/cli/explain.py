@@ -1,5 +1,6 @@
 """`n2o explain`."""
 
+from datetime import date
 from pathlib import Path
 
 import click
@@ -13,6 +14,7 @@ from n2o_pipeline.cli import display, options
 @click.option("--campaign", metavar="ID", help="Start at a campaign, pair of campaigns or monitoring period.")
 @click.option("--hour", metavar="TIME", help="Start at one hour, as in '2024-03-12 14:00', with its raw lines.")
 @click.option("--depth", type=click.IntRange(0), help="Stop after this many levels of figures.")
+@options.period(required=False)
 @options.version
 @options.home
 @options.as_json
@@ -22,25 +24,34 @@ def explain(
     campaign: str | None,
     hour: str | None,
     depth: int | None,
+    first_day: date | None,
+    last_day: date | None,
     version: int | None,
     home: Path | None,
     as_json: bool,
 ) -> None:
-    """Show how a year's credits came about, down to raw lines."""
+    """Show how the credits of a year or of any days came about, down to raw lines."""
     from n2o_pipeline.audit.derivation import tree_lines
     from n2o_pipeline.audit.explain import Explanation
+    from n2o_pipeline.audit.period import period_of
 
-    explanation = Explanation(
-        options.store_at(home).publication(plant_id, version), 1 if hour and depth is None else depth
-    )
-    if hour and not campaign:
+    has_period = bool(first_day or last_day)
+    starts = [start for start in (campaign, hour, has_period) if start]
+    if len(starts) > 1 or (has_period and year is not None) or (not starts and year is None):
+        raise click.UsageError("Give a YEAR, or one of --campaign, --hour and --from with --to.")
+    if hour and depth is None:
+        depth = 1
+
+    publication = options.store_at(home).publication(plant_id, version)
+    explanation = Explanation(publication, depth)
+    if hour:
         tree = explanation.of_hour(hour)
-    elif campaign and not hour:
+    elif campaign:
         tree = explanation.of_campaign(campaign, year)
-    elif year is not None and not hour:
+    elif year is not None:
         tree = explanation.of_year(year)
     else:
-        raise click.UsageError("Give a YEAR, or one of --campaign and --hour.")
+        tree = explanation.of_period(period_of(publication, first_day, last_day))
     if as_json:
         display.print_json(tree)
     else:

@@ -25,7 +25,7 @@ def _copy_samples(folder: Path) -> None:
 
 @click.command()
 @click.argument("folder", type=options.PATH)
-@click.option("--methodology", type=click.Choice(["AM0034", "AM0051", "ACM0019"], case_sensitive=False))
+@click.option("--methodology", metavar="NAME", help="The one to draft the keys of. A wrong name lists them.")
 @click.option("--timezone", metavar="ZONE", help="The plant's time zone, as in Europe/Madrid.")
 @click.option("--samples", is_flag=True, help="Write the three synthetic sample plants to FOLDER instead.")
 def init(folder: Path, methodology: str | None, timezone: str | None, samples: bool) -> None:

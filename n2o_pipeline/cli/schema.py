@@ -8,14 +8,18 @@ from n2o_pipeline.cli import display
 
 
 def json_schema(kind: str) -> dict[str, Any]:
-    from n2o_pipeline.plant.model import CreditedPlant
+    from n2o_pipeline.methodologies.installed import plant_model
+    from n2o_pipeline.pipeline.result_schema import result_schema
     from n2o_pipeline.plant.regulations import Regulations
 
-    return (CreditedPlant if kind == "plant" else Regulations).model_json_schema()
+    if kind == "result":
+        return result_schema()
+    model = plant_model() if kind == "plant" else Regulations
+    return model.model_json_schema()
 
 
 @click.command()
-@click.argument("kind", type=click.Choice(["plant", "regulations"]), default="plant")
+@click.argument("kind", type=click.Choice(["plant", "regulations", "result"]), default="plant")
 def schema(kind: str) -> None:
-    """Print the JSON Schema of plant.yaml or regulations.yaml, for an editor."""
+    """Print the JSON Schema of plant.yaml, of regulations.yaml, or of the result of `n2o run --json`."""
     display.print_json(json_schema(kind))

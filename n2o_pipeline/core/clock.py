@@ -1,13 +1,21 @@
 """A plant's local clock, and spans of time on it. Instants are held in UTC."""
 
+import calendar
 import re
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+import numpy as np
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Table = TypeVar("Table", "pd.DataFrame", "pd.Series")
 HOUR = timedelta(hours=1)
+NO_START = datetime(1970, 1, 1, tzinfo=UTC)
 NO_END = datetime(9000, 1, 1, tzinfo=UTC)
 
 
@@ -40,10 +48,24 @@ class Span:
         """Which of an index of hours start inside the span."""
         return (hours >= self.start) & (hours < self.end)
 
-    def of(self, table: Any) -> Any:
+    def rows(self, hours: Any) -> slice:
+        """The positions, in an ordered index of hours, of those that start inside the span."""
+        bounds = np.array([_plain_utc(self.start), _plain_utc(self.end)], dtype="datetime64[us]")
+        first, last = utc_instants(hours).searchsorted(bounds).tolist()
+        return slice(first, last)
+
+    def of(self, table: Table) -> Table:
         """The rows of an hourly table that start inside the span."""
-        first, last = table.index.searchsorted([self.start, self.end])
-        return table.iloc[first:last]
+        return cast(Any, table).iloc[self.rows(table.index)]
+
+
+def utc_instants(hours: "pd.Index") -> np.ndarray:
+    """An index of hours as numpy's instants, to the microsecond."""
+    return hours.to_numpy(dtype="datetime64[us]")
+
+
+def _plain_utc(instant: datetime) -> datetime:
+    return instant.astimezone(UTC).replace(tzinfo=None)
 
 
 @dataclass(frozen=True)
@@ -78,6 +100,13 @@ class Clock:
         if not span:
             return range(0)
         return range(self.local(span.start).year, self.local(span.end - timedelta(microseconds=1)).year + 1)
+
+    def years_later(self, instant: datetime, years: int) -> datetime:
+        """The same local day and time. The 29th of February becomes the 28th where there is none."""
+        local = self.local(instant).replace(tzinfo=None, fold=0)
+        year = local.year + years
+        day = min(local.day, calendar.monthrange(year, local.month)[1])
+        return self.start(local.replace(year=year, day=day))
 
     def next_full_hour(self, instant: datetime) -> datetime:
         local = self.local(instant)

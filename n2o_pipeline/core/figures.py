@@ -6,11 +6,24 @@ from typing import Any, Literal
 from n2o_pipeline.core.findings import Intervals
 
 Value = float | int | str | bool | None
+Use = Literal["used", "left out", "substituted"]
 
 
 @dataclass(frozen=True)
-class Hours:
-    use: Literal["used", "left out", "substituted"]
+class Quantity:
+    """What a figure is, whatever its value. It is declared once, and recorded for each campaign or year."""
+
+    symbol: str
+    label: str
+    unit: str
+    clause: str
+
+
+@dataclass(frozen=True)
+class HourGroup:
+    """Hours that a figure used, left out or substituted, all for one reason."""
+
+    use: Use
     reason: str
     count: int
     intervals: Intervals
@@ -20,6 +33,8 @@ class Hours:
 
 @dataclass(frozen=True)
 class Figure:
+    """Evidence archives hold exactly these fields, so a new one would change the bytes of sealed archives."""
+
     id: str
     kind: Literal["derived", "configuration", "parameter"]
     symbol: str
@@ -32,7 +47,7 @@ class Figure:
     worked: str = ""
     """The equation with its values filled in."""
     inputs: tuple[str, ...] = ()
-    hours: tuple[Hours, ...] = ()
+    hours: tuple[HourGroup, ...] = ()
     rulings: tuple[str, ...] = ()
     year: int | None = None
 
@@ -49,24 +64,18 @@ class Figure:
     def quantity(self) -> str:
         return f"{number_text(self.value)} {self.unit}".strip()
 
-    @classmethod
-    def from_json(cls, fields: dict[str, Any]) -> "Figure":
-        hours = tuple(
-            Hours(h["use"], h["reason"], h["count"], tuple(map(tuple, h["intervals"])), tuple(h["channels"]))
-            for h in fields["hours"]
-        )
-        tuples: dict[str, Any] = {
-            "inputs": tuple(fields["inputs"]),
-            "rulings": tuple(fields["rulings"]),
-            "hours": hours,
-        }
-        return cls(**fields | tuples)
+    def as_json(self) -> dict[str, Any]:
+        return vars(self) | {"hours": [vars(group) for group in self.hours]}
 
 
 def number_text(value: Value) -> str:
     """For display only; nothing is calculated from it."""
+    if value is None:
+        return "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:.2f}".rstrip("0").rstrip(".") if 1e5 <= abs(value) < 1e15 else f"{value:.7g}"
-    return "none" if value is None else str(value)
+    if not isinstance(value, float):
+        return str(value)
+    if 1e5 <= abs(value) < 1e15:
+        return f"{value:.2f}".rstrip("0").rstrip(".")
+    return f"{value:.7g}"

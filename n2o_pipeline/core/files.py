@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, cast
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +33,10 @@ def as_csv(table: "pd.DataFrame") -> str:
     """Numbers keep every digit. A text that a spreadsheet would take for a formula gets an apostrophe."""
     columns = {name: list(map(_cell, column.tolist())) for name, column in table.items()}
     if table.index.name == "hour":
-        columns = {"hour": [hour.isoformat() for hour in table.index.to_pydatetime()], **columns}
+        columns = {
+            "hour": [hour.isoformat() for hour in cast("pd.DatetimeIndex", table.index).to_pydatetime()],
+            **columns,
+        }
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([list(columns), *zip(*columns.values(), strict=True)])
     return text.getvalue()

@@ -1,9 +1,11 @@
 """Findings: what the auditor should look at, when it happened, and what to do about it."""
 
-from dataclasses import dataclass
-from typing import Literal, TypedDict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Literal, NotRequired
 
 import numpy as np
+from typing_extensions import TypedDict  # Before Python 3.12, pydantic can describe only this one.
 
 from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.core.errors import InputError
@@ -11,9 +13,9 @@ from n2o_pipeline.core.packaged import packaged_yaml
 
 Severity = Literal["blocking", "warning", "info"]
 SEVERITIES = ("blocking", "warning", "info")
+MOST_MESSAGES_OF_A_GROUP = 3
 Intervals = tuple[tuple[int, int], ...]
 """Pairs of start and exclusive end, in seconds since 1970."""
-CATALOGUE = packaged_yaml(__package__, "findings.yaml")
 
 
 def intervals_of_hours(hours_us: np.ndarray) -> Intervals:
@@ -37,6 +39,10 @@ class FindingJson(TypedDict):
     end: str | None
     intervals: list[list[str]]
     tco2e_at_stake: float | None
+    details: NotRequired[list[str]]
+    """Each message by itself, where several findings of one kind are grouped."""
+    answer: NotRequired[str]
+    """What plant.yaml says of it, under `answers`."""
 
 
 @dataclass(frozen=True)
@@ -47,18 +53,15 @@ class Finding:
     remedy: str
     intervals: Intervals = ()
     tco2e_at_stake: float | None = None
-
-    @classmethod
-    def of(cls, code: str, message: str, intervals: Intervals = (), tco2e_at_stake: float | None = None) -> "Finding":
-        return FindingKind(code, **CATALOGUE[code]).finding(message, intervals, tco2e_at_stake)
+    details: tuple[str, ...] = ()
 
     @classmethod
     def of_error(cls, error: InputError) -> "Finding":
         return cls(error.finding_code, "blocking", f"{error.where}: {error.problem}.", error.remedy)
 
-    def as_json(self, clock: Clock) -> FindingJson:
+    def as_json(self, clock: Clock, answer: str | None = None) -> FindingJson:
         intervals = [[clock.text(start), clock.text(end)] for start, end in self.intervals]
-        return {
+        fields: FindingJson = {
             "code": self.code,
             "severity": self.severity,
             "message": self.message,
@@ -68,6 +71,45 @@ class Finding:
             "intervals": intervals,
             "tco2e_at_stake": self.tco2e_at_stake,
         }
+        if self.details:
+            fields["details"] = list(self.details)
+        if answer and self.severity != "blocking":
+            fields["answer"] = answer
+        return fields
+
+
+def grouped(findings: Iterable[Finding]) -> list[Finding]:
+    """One finding for each kind and severity, in the order of their first. Blocking ones stay apart."""
+    groups: dict[object, list[Finding]] = {}
+    for finding in dict.fromkeys(findings):
+        key = finding if finding.severity == "blocking" else (finding.code, finding.severity)
+        groups.setdefault(key, []).append(finding)
+    return [group[0] if len(group) == 1 else _as_one(group) for group in groups.values()]
+
+
+def _as_one(group: list[Finding]) -> Finding:
+    details = [text for finding in group for text in finding.details or (finding.message,)]
+    message = " ".join(details[:MOST_MESSAGES_OF_A_GROUP])
+    if len(details) > MOST_MESSAGES_OF_A_GROUP:
+        message += f" There are {len(details) - MOST_MESSAGES_OF_A_GROUP} more of this kind."
+    stakes = [finding.tco2e_at_stake for finding in group if finding.tco2e_at_stake is not None]
+    return replace(
+        group[0],
+        message=message,
+        intervals=_merged([interval for finding in group for interval in finding.intervals]),
+        tco2e_at_stake=sum(stakes) if stakes else None,
+        details=tuple(details),
+    )
+
+
+def _merged(intervals: list[tuple[int, int]]) -> Intervals:
+    merged: list[tuple[int, int]] = []
+    for start, end in sorted(intervals):
+        if merged and start <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
+        else:
+            merged.append((start, end))
+    return tuple(merged)
 
 
 @dataclass(frozen=True)

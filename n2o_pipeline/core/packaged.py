@@ -9,9 +9,13 @@ import yaml
 PACKAGE_FOLDER = Path(__file__).resolve().parents[1]
 
 
+def packaged_text(package: str, name: str) -> str:
+    return resources.files(package).joinpath(name).read_text(encoding="utf-8")
+
+
 def packaged_yaml(package: str, name: str) -> Any:
-    text = resources.files(package).joinpath(name).read_text(encoding="utf-8")
-    return yaml.load(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+    """A file of comments alone gives no entries."""
+    return yaml.load(packaged_text(package, name), Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader)) or {}
 
 
 def bundled_folder(name: str) -> Path:

@@ -1,4 +1,4 @@
-"""How a table is declared. Its pandera schema and its page in the manual both follow from that."""
+"""How a table is declared. Its pandera schema, SQL columns, JSON Schema and page in the manual follow from that."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -6,6 +6,7 @@ from typing import Any, Literal
 import pandas as pd
 
 DTYPES = {"number": "float64", "integer": "int64", "text": "str", "flag": "bool"}
+JSON_TYPES = {"number": "number", "integer": "integer", "text": "string", "flag": "boolean"}
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,10 @@ class Column:
     low: float | None = 0
     high: float | None = None
     choices: tuple[str, ...] = ()
+
+    def json_schema(self) -> dict[str, Any]:
+        kind = JSON_TYPES[self.kind]
+        return {"type": [kind, "null"] if self.optional else kind, "description": self.meaning}
 
 
 @dataclass(frozen=True)
@@ -34,16 +39,38 @@ class TableSpec:
         return {column.name: DTYPES[column.kind] for column in self.columns}
 
     def of_rows(self, rows: list[dict[str, Any]]) -> pd.DataFrame:
-        return pd.DataFrame(rows, columns=list(self.dtypes)).astype(self.dtypes)
+        return self._typed(pd.DataFrame(rows, columns=list(self.dtypes)))
+
+    def of_table(self, table: pd.DataFrame) -> pd.DataFrame:
+        """With just this table's columns."""
+        return self._typed(table[list(self.dtypes)].reset_index(drop=True))
 
     def of_parts(self, parts: list[pd.DataFrame]) -> pd.DataFrame:
         """Hourly frames in time order, with just this table's columns."""
-        filled = [part[list(self.dtypes)].astype(self.dtypes) for part in parts if len(part)]
-        no_hours = pd.DatetimeIndex([], dtype="datetime64[us, UTC]", name="hour")
-        return pd.concat(filled).sort_index(kind="stable") if filled else self.of_rows([]).set_axis(no_hours)
+        filled = [part[list(self.dtypes)] for part in parts if len(part)]
+        if not filled:
+            no_hours = pd.DatetimeIndex([], dtype="datetime64[us, UTC]", name="hour")
+            return self.of_rows([]).set_axis(no_hours)
+        return self._typed(pd.concat(filled).sort_index(kind="stable"))
+
+    def _typed(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Converts only the columns that need it, since each conversion costs."""
+        present = table.dtypes.to_dict()
+        changes = {name: dtype for name, dtype in self.dtypes.items() if present[name] != dtype}
+        return table.astype(changes) if changes else table
+
+    def row_schema(self, without: tuple[str, ...] = ()) -> dict[str, Any]:
+        """The JSON Schema of one row."""
+        properties = {column.name: column.json_schema() for column in self.columns if column.name not in without}
+        return {"type": "object", "description": self.meaning, "properties": properties, "required": list(properties)}
 
 
 YEAR = Column("year", "integer", "Local calendar year")
 MONTH = Column("month", "text", "Local month, as YYYY-MM")
-CREDITING_PERIOD = Column("crediting_period", "text", "The crediting period, named by its start")
-METHODOLOGY = Column("methodology", "text", "The methodology", choices=("AM0034", "AM0051", "ACM0019"))
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """The rows as plain Python values, with None for what is missing."""
+    columns = [column.astype(object).where(column.notna(), None).tolist() for _, column in table.items()]
+    names = list(table.columns)
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]

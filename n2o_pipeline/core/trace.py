@@ -8,9 +8,10 @@ from typing import Any, NoReturn, TypeAlias
 import numpy as np
 import pandas as pd
 
-from n2o_pipeline.core.clock import NO_END, Span
-from n2o_pipeline.core.figures import Figure, Hours, Value, number_text
-from n2o_pipeline.core.findings import Finding, Intervals, intervals_of_hours
+from n2o_pipeline.core.clock import NO_END, Span, utc_instants
+from n2o_pipeline.core.figures import Figure, HourGroup, Quantity, Use, Value, number_text
+from n2o_pipeline.core.findings import Finding, FindingKind, Intervals, intervals_of_hours
+from n2o_pipeline.core.parameters import Parameter
 
 When: TypeAlias = pd.Series | Span
 """A mask over an hourly table, or a span."""
@@ -24,19 +25,34 @@ def intervals_of(when: When) -> Intervals:
     if isinstance(when, Span):
         end = when.start if when.end == NO_END else when.end
         return ((int(when.start.timestamp()), int(end.timestamp())),)
-    return intervals_of_hours(when.index.as_unit("us").asi8[when.to_numpy()])
+    hours_us = utc_instants(when.index).view(np.int64)
+    return intervals_of_hours(hours_us[when.to_numpy()])
 
 
-def used(reason: str, mask: pd.Series, *channels: str) -> Hours:
-    return Hours("used", reason, int(mask.sum()), intervals_of(mask), channels)
+@dataclass(frozen=True)
+class Selection:
+    """A mask over hours, with what a figure did with them and why."""
+
+    use: Use
+    reason: str
+    mask: pd.Series
+    channels: tuple[str, ...]
+
+    def group(self) -> HourGroup:
+        count = int(self.mask.to_numpy().sum())
+        return HourGroup(self.use, self.reason, count, intervals_of(self.mask), self.channels)
 
 
-def left_out(reason: str, mask: pd.Series, *channels: str) -> Hours:
-    return replace(used(reason, mask, *channels), use="left out")
+def used(reason: str, mask: pd.Series, *channels: str) -> Selection:
+    return Selection("used", reason, mask, channels)
 
 
-def substituted(reason: str, mask: pd.Series, *channels: str) -> Hours:
-    return replace(used(reason, mask, *channels), use="substituted")
+def left_out(reason: str, mask: pd.Series, *channels: str) -> Selection:
+    return Selection("left out", reason, mask, channels)
+
+
+def substituted(reason: str, mask: pd.Series, *channels: str) -> Selection:
+    return Selection("substituted", reason, mask, channels)
 
 
 @dataclass
@@ -46,6 +62,8 @@ class Trace:
     findings: list[Finding] = field(default_factory=list)
     scope: str = ""
     year: int | None = None
+    detailed: bool = True
+    """False in a calculation that is made only for its credits. Its figures then have no hours or worked equation."""
 
     def within(self, name: str, year: int | None = None) -> "Trace":
         """The same trace, for the figures of one period, campaign or year."""
@@ -54,77 +72,81 @@ class Trace:
     def top(self) -> "Trace":
         return replace(self, scope="", year=None)
 
-    def __getitem__(self, symbol: str) -> Figure:
-        return self.figures.get(self.scope + symbol) or self.upstream[self.scope + symbol]
+    def cite(self, quantity: Quantity) -> Figure:
+        """A figure of this scope, to name among another's inputs. Values pass between steps in tables, not this way."""
+        return self.cite_id(self.scope + quantity.symbol)
 
-    def __contains__(self, symbol: str) -> bool:
-        return self.scope + symbol in self.figures or self.scope + symbol in self.upstream
+    def cite_id(self, figure_id: str) -> Figure:
+        return self.figures.get(figure_id) or self.upstream[figure_id]
 
     def _add(self, figure: Figure) -> Figure:
         self.figures[figure.id] = figure
         return figure
 
     def setting(self, symbol: str, key: str, value: Value, unit: str = "", file: str = "plant.yaml") -> Figure:
-        return self._add(Figure(f"{file}: {key}", "configuration", symbol, key, value, unit, file))
+        figure = Figure(
+            id=f"{file}: {key}", kind="configuration", symbol=symbol, label=key, value=value, unit=unit, clause=file
+        )
+        return self._add(figure)
 
-    def parameter(self, symbol: str, label: str, value: float, unit: str, citation: str) -> Figure:
-        return self._add(Figure(f"parameter: {label}", "parameter", symbol, label, value, unit, citation))
+    def parameter(self, parameter: Parameter, year: int | None = None) -> Figure:
+        return self._add(parameter.figure(year))
 
-    def derive(
+    def record(
         self,
-        symbol: str,
-        label: str,
+        quantity: Quantity,
         value: Any,
-        unit: str,
-        clause: str,
-        equation: str,
+        *,
+        equation: str = "",
         inputs: Sequence[Figure] = (),
-        hours: Iterable[Hours] = (),
+        hours: Iterable[Selection] = (),
         rulings: Sequence[str] = (),
     ) -> Figure:
         """In `equation`, an input's symbol stands for its value, and Σ before a symbol for the sum of all of them."""
-        value = value.item() if isinstance(value, np.generic) else value
-        ids = tuple(dict.fromkeys(figure.id for figure in inputs))
-        hours = tuple(group for group in hours if group.count)
-        return self._add(
-            Figure(
-                self.scope + symbol,
-                "derived",
-                symbol,
-                label,
-                value,
-                unit,
-                clause,
-                equation,
-                _filled(equation, inputs),
-                ids,
-                hours,
-                tuple(rulings),
-                self.year,
-            )
+        groups = [selection.group() for selection in hours] if self.detailed else []
+        figure = Figure(
+            id=self.scope + quantity.symbol,
+            kind="derived",
+            symbol=quantity.symbol,
+            label=quantity.label,
+            value=value.item() if isinstance(value, np.generic) else value,
+            unit=quantity.unit,
+            clause=quantity.clause,
+            equation=equation,
+            worked=_with_values(equation, inputs) if self.detailed else "",
+            inputs=tuple(dict.fromkeys(figure.id for figure in inputs)),
+            hours=tuple(group for group in groups if group.count),
+            rulings=tuple(rulings),
+            year=self.year,
         )
+        return self._add(figure)
 
-    def flag(self, code: str, message: str, when: When, tco2e_at_stake: float | None = None) -> None:
+    def flag(self, kind: FindingKind, message: str, when: When, tco2e_at_stake: float | None = None) -> None:
         """Does nothing for a mask without hours. {n} in the message is their number."""
         if isinstance(when, pd.Series):
-            if not when.any():
+            if not when.to_numpy().any():
                 return
             message = message.replace("{n}", f"{int(when.sum()):,}", 1)
         stake = None if tco2e_at_stake is None else float(tco2e_at_stake)
-        finding = Finding.of(code, message, intervals_of(when), stake)
+        finding = kind.finding(message, intervals_of(when), stake)
         if finding not in self.findings:
             self.findings.append(finding)
 
-    def block(self, code: str, message: str, when: When) -> NoReturn:
-        self.findings.append(Finding.of(code, message, intervals_of(when)))
+    def block(self, kind: FindingKind, message: str, when: When) -> NoReturn:
+        self.findings.append(kind.finding(message, intervals_of(when)))
         raise Blocked
 
 
-def _filled(equation: str, inputs: Sequence[Figure]) -> str:
-    def value_of(match: re.Match[str]) -> str:
-        texts = [number_text(f.value) for f in inputs if f.symbol == match[2] and not isinstance(f.value, str)]
-        if len(texts) < 2:
-            return texts[0] if texts else match[0]
-        return f"({' + '.join(texts)})" if match[1] else ", ".join(texts)
+def _with_values(equation: str, inputs: Sequence[Figure]) -> str:
+    def values_of(match: re.Match[str]) -> str:
+        numbers = [
+            figure for figure in inputs if figure.symbol == match["symbol"] and not isinstance(figure.value, str)
+        ]
+        texts = [number_text(figure.value) for figure in numbers]
+        if not texts:
+            return match[0]
+        if match["sum"] and len(texts) > 1:
+            return f"({' + '.join(texts)})"
+        return ", ".join(texts)
 
-    return re.sub(r"(Σ )?\b([A-Za-z]\w*)", value_of, equation)
+    return re.sub(r"(?P<sum>Σ )?\b(?P<symbol>[A-Za-z]\w*)", values_of, equation)

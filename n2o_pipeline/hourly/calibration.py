@@ -6,44 +6,53 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from n2o_pipeline.core import channels
-from n2o_pipeline.core.clock import Clock
+from n2o_pipeline.core.clock import NO_END, NO_START, Clock, Span
 from n2o_pipeline.hourly import en14181
-from n2o_pipeline.plant.model import Plant
-from n2o_pipeline.plant.periods import AM0051Period
+from n2o_pipeline.hourly.local_time import in_spans
+from n2o_pipeline.hourly.policy import Measurement
+from n2o_pipeline.plant.model import Calibration, Plant
 from n2o_pipeline.plant.quality import QAL2, Comparison, Instrument
+
+UNCALIBRATED = en14181.Line(intercept=0.0, slope=1.0)
 
 
 @dataclass(frozen=True)
 class Function:
+    """A calibration function, and the key of plant.yaml that it comes from."""
+
     start: datetime
     line: en14181.Line
     key: str
     test: QAL2 | None = None
 
 
+def instrument_for(plant: Plant, channel: str) -> Instrument | None:
+    return next((instrument for instrument in plant.quality_assurance if instrument.channel == channel), None)
+
+
 def functions(plant: Plant, channel: str) -> list[Function]:
     """Those given and those fitted in a QAL2, in time order."""
-    found = [
-        Function(plant.clock.start(item.start), en14181.Line(item.intercept, item.slope), f"calibrations[{index}]")
-        for index, item in enumerate(plant.calibrations)
-        if item.channel == channel
-    ]
-    for instrument in plant.quality_assurance:
-        for test in instrument.qal2 if instrument.channel == channel else ():
+    found = []
+    for index, given in enumerate(plant.calibrations):
+        if given.channel == channel:
+            line = en14181.Line(given.intercept, given.slope)
+            found.append(Function(plant.clock.start(given.start), line, f"calibrations[{index}]"))
+    if instrument := instrument_for(plant, channel):
+        for test in instrument.qal2:
             line = en14181.calibration_function(test, instrument.limit_value)
-            found.append(
-                Function(plant.clock.start(test.date), line, f"quality_assurance[{channel}].qal2[{test.date}]", test)
-            )
+            key = f"quality_assurance[{channel}].qal2[{test.date}]"
+            found.append(Function(plant.clock.start(test.date), line, key, test))
     return sorted(found, key=lambda function: function.start)
 
 
 def calibrated(means: pd.Series, plant: Plant, channel: str) -> pd.Series:
-    values = means.copy()
+    """By the latest function in force, and never below zero."""
+    readings = means.to_numpy()
+    values = readings.copy()
     for function in functions(plant, channel):
-        later = means.index >= function.start
-        values[later] = np.maximum(function.line(means[later]), 0)
-    return values
+        later = Span(function.start, NO_END).rows(means.index)
+        values[later] = np.maximum(function.line(readings[later]), 0)
+    return pd.Series(values, means.index, name=means.name)
 
 
 def function_tested(plant: Plant, channel: str, test: Comparison) -> Function | None:
@@ -52,52 +61,86 @@ def function_tested(plant: Plant, channel: str, test: Comparison) -> Function | 
     return earlier[-1] if earlier else None
 
 
-def _years_later(start: datetime, years: int, clock: Clock) -> datetime:
-    return clock.start(
-        (pd.Timestamp(clock.local(start).replace(tzinfo=None)) + pd.DateOffset(years=years)).to_pydatetime()
-    )
+def _year_from(start: datetime, clock: Clock) -> Span:
+    return Span(start, clock.years_later(start, 1))
 
 
-def is_late(plant: Plant, instrument: Instrument, hours: pd.Index) -> np.ndarray:
-    """A calibration holds for a year, and a year from each passed AST, until the next QAL2 is due or an AST fails."""
-    clock, late = plant.clock, np.ones(len(hours), dtype=bool)
-    for function in functions(plant, instrument.channel):
-        due = _years_later(function.start, instrument.qal2_years, clock)
-        valid = (hours >= function.start) & (hours < _years_later(function.start, 1, clock))
-        for test in instrument.ast:
-            if function_tested(plant, instrument.channel, test) == function:
-                start = clock.start(test.date)
-                if en14181.surveillance(test, function.line, en14181.permitted_sd(instrument)).passed:
-                    valid |= (hours >= start) & (hours < _years_later(start, 1, clock))
-                else:
-                    due = min(due, start)
-        late = np.where(hours >= function.start, ~(valid & (hours < due)), late)
-    return late
+def _is_passed(instrument: Instrument, test: Comparison, function: Function) -> bool:
+    return en14181.surveillance(test, function.line, en14181.permitted_sd(instrument)).passed
 
 
-def measures_baseline(plant: Plant, hours: pd.Index) -> np.ndarray:
-    """The hours of baseline campaigns and NDF windows."""
-    spans = [campaign.span(plant.clock) for campaign in plant.campaigns_as("baseline")]
-    for period in plant.periods(AM0051Period):
-        spans += [plant.clock.span(item.ndf_start, item.ndf_end) for item in period.secondary_campaigns]
-    return np.any([np.zeros(len(hours), dtype=bool), *(span.holds(hours) for span in spans)], axis=0)
+def _surveillance_tests(plant: Plant, instrument: Instrument, function: Function) -> list[Comparison]:
+    return [test for test in instrument.ast if function_tested(plant, instrument.channel, test) == function]
 
 
-def bears_on_credits(plant: Plant, hours: pd.Index) -> np.ndarray:
-    spans = [item.span(plant.clock) for item in (*plant.crediting_periods, *plant.campaigns_as("project"))]
-    return np.any([measures_baseline(plant, hours), *(span.holds(hours) for span in spans)], axis=0)
+def passed_surveillance(plant: Plant, given: Calibration) -> bool:
+    """Whether an entry of `calibrations` has passed a surveillance test."""
+    instrument = instrument_for(plant, given.channel)
+    if instrument is None:
+        return False
+    function = next(item for item in functions(plant, given.channel) if item.start == plant.clock.start(given.start))
+    return any(_is_passed(instrument, test, function) for test in _surveillance_tests(plant, instrument, function))
 
 
-def late_direction(plant: Plant, instrument: Instrument, hours: pd.Index) -> np.ndarray:
-    """1 or -1 in a late hour, whichever earns fewer credits; else 0."""
-    in_project = -1 if instrument.channel in (channels.N2O_PRIMARY, channels.REACTOR_FLOW) else 1
-    direction = np.where(measures_baseline(plant, hours), -in_project, in_project)
-    return direction * (is_late(plant, instrument, hours) & bears_on_credits(plant, hours))
+def current_spans(plant: Plant, instrument: Instrument) -> list[Span]:
+    """A year from a QAL2 and from each passed surveillance test, until the next QAL2 is due or such a test fails."""
+    clock = plant.clock
+    found = functions(plant, instrument.channel)
+    next_starts = [*(function.start for function in found[1:]), NO_END]
+    spans = []
+    for function, next_start in zip(found, next_starts, strict=False):
+        end = min(next_start, clock.years_later(function.start, instrument.qal2_years))
+        confirmed = [_year_from(function.start, clock)] if function.test else []
+        for test in _surveillance_tests(plant, instrument, function):
+            if _is_passed(instrument, test, function):
+                confirmed.append(_year_from(clock.start(test.date), clock))
+            else:
+                end = min(end, clock.start(test.date))
+        spans += [span & Span(function.start, end) for span in confirmed]
+    return spans
 
 
-def late_error(plant: Plant, channel: str, hours: pd.Index) -> np.ndarray:
-    """The share by which each hour's value is raised or lowered."""
-    for instrument in plant.quality_assurance:
-        if instrument.channel == channel:
-            return late_direction(plant, instrument, hours) * instrument.max_error_pct / 100
-    return np.zeros(len(hours))
+def late_spans(plant: Plant, instrument: Instrument) -> list[Span]:
+    """The times when no calibration is current. An instrument with no declared test has none."""
+    if not instrument.qal2 and not instrument.ast:
+        return []
+    spans = []
+    start = NO_START
+    for current in sorted(filter(None, current_spans(plant, instrument)), key=lambda span: span.start):
+        spans.append(Span(start, current.start))
+        start = max(start, current.end)
+    return [span for span in (*spans, Span(start, NO_END)) if span]
+
+
+def found_error(plant: Plant, channel: str, test: Comparison) -> float:
+    """The error that a test found in the values as they were calibrated until then, as a share of them."""
+    function = function_tested(plant, channel, test)
+    return en14181.relative_error(test, function.line if function else UNCALIBRATED)
+
+
+def tests_during(plant: Plant, instrument: Instrument, late: Span) -> list[Comparison]:
+    """The failed tests that start or lie in a late span, and the late test that ends it."""
+    tests = [*instrument.qal2, *instrument.ast]
+    return [test for test in tests if late.start <= plant.clock.start(test.date) <= late.end]
+
+
+def error_pct(plant: Plant, instrument: Instrument, late: Span) -> float:
+    """The larger of the declared error and any that a test found."""
+    found = [100 * found_error(plant, instrument.channel, test) for test in tests_during(plant, instrument, late)]
+    return max([instrument.max_error_pct, *found])
+
+
+def late_direction(plant: Plant, instrument: Instrument, hours: pd.Index, measurement: Measurement) -> np.ndarray:
+    """1 or -1 in a late hour, whichever goes against the plant; else 0."""
+    return measurement.direction(plant, instrument.channel, hours) * in_spans(late_spans(plant, instrument), hours)
+
+
+def late_error(plant: Plant, channel: str, hours: pd.Index, measurement: Measurement) -> np.ndarray:
+    """The share by which each hour's value is raised or lowered. No value is lowered below zero."""
+    errors_pct = np.zeros(len(hours))
+    instrument = instrument_for(plant, channel)
+    if instrument is None:
+        return errors_pct
+    for late in late_spans(plant, instrument):
+        errors_pct[late.rows(hours)] = error_pct(plant, instrument, late)
+    return np.maximum(late_direction(plant, instrument, hours, measurement) * errors_pct / 100, -1.0)

@@ -8,12 +8,25 @@ import numpy as np
 
 from n2o_pipeline.plant.quality import QAL2, Comparison, Instrument
 
-QAL2_PAIRS, AST_PAIRS = 15, 5
+QAL2_PAIRS = 15
+AST_PAIRS = 5
+DEVIATIONS_AT_95_PERCENT = 1.96
 REGRESSION_FROM_SHARE_OF_LIMIT = 0.15
 RANGE_EXTENSION = 1.1
 AST_ALLOWANCE = 1.5
-SHEWHART_WARNING, SHEWHART_ALARM = 2, 3
-DRIFT_H, DRIFT_K, PRECISION_H, PRECISION_K = 2.85, 0.501, 6.90, 1.85
+
+# The shares of a week's values beyond the valid range that call for a new QAL2: in one week, or in too many.
+MOSTLY_OUTSIDE = 0.4
+OFTEN_OUTSIDE = 0.05
+MOST_WEEKS_OFTEN_OUTSIDE = 5
+
+# The limits of the control charts, in standard deviations; for precision, in variances.
+SHEWHART_WARNING = 2
+SHEWHART_ALARM = 3
+DRIFT_H = 2.85
+DRIFT_K = 0.501
+PRECISION_H = 6.90
+PRECISION_K = 1.85
 
 
 @dataclass(frozen=True)
@@ -32,12 +45,14 @@ def method_of(test: QAL2, limit_value: float) -> str:
 
 
 def calibration_function(test: QAL2, limit_value: float) -> Line:
-    """Least squares, or the line from the zero point through the centre of the points. AM0034 Annex 1 (e)."""
+    """Least squares, or the line from the zero point through the centre of the points."""
     x, y = np.array(test.pairs).T
     if method_of(test, limit_value) == "regression":
-        rise, run = ((x - x.mean()) * (y - y.mean())).sum(), ((x - x.mean()) ** 2).sum()
+        rise = ((x - x.mean()) * (y - y.mean())).sum()
+        run = ((x - x.mean()) ** 2).sum()
     else:
-        rise, run = y.mean(), x.mean() - test.zero_offset
+        rise = y.mean()
+        run = x.mean() - test.zero_offset
     slope = float(rise / run) if run else math.nan
     return Line(float(y.mean() - slope * x.mean()), slope)
 
@@ -46,6 +61,14 @@ def differences(test: Comparison, line: Line) -> np.ndarray:
     """D: the reference values less the calibrated ones."""
     x, y = np.array(test.pairs).T
     return y - line(x)
+
+
+def relative_error(test: Comparison, line: Line) -> float:
+    """|mean(reference - calibrated)| / mean(calibrated). Values that average no more than zero are wholly wrong."""
+    calibrated_mean = line(np.array(test.pairs)[:, 0]).mean()
+    if calibrated_mean <= 0:
+        return 1.0
+    return float(abs(differences(test, line).mean()) / calibrated_mean)
 
 
 def kv(pairs: int) -> float:
@@ -64,7 +87,7 @@ def t_95(pairs: int) -> float:
 
 def permitted_sd(instrument: Instrument) -> float:
     """σ0, from an uncertainty stated at 95 %."""
-    return instrument.permitted_uncertainty_pct / 100 * instrument.limit_value / 1.96
+    return instrument.permitted_uncertainty_pct / 100 * instrument.limit_value / DEVIATIONS_AT_95_PERCENT
 
 
 def valid_up_to(test: QAL2, line: Line) -> float:
@@ -85,7 +108,8 @@ class Surveillance:
 
 def surveillance(test: Comparison, line: Line, sigma_0: float) -> Surveillance:
     found = differences(test, line)
-    count, sd = len(found), float(found.std(ddof=1))
+    count = len(found)
+    sd = float(found.std(ddof=1))
     mean_limit = t_95(count) * sd / math.sqrt(count) + sigma_0
     return Surveillance(sd, AST_ALLOWANCE * sigma_0 * kv(count), float(found.mean()), mean_limit)
 
@@ -103,7 +127,8 @@ def control_chart(deviations: Sequence[float], adjusted: Sequence[bool], sd: flo
     """Shewhart and CUSUM. An adjustment starts the sums again."""
     up = down = imprecision = previous = 0.0
     for deviation, restart in zip(deviations, adjusted, strict=True):
-        up, down = max(0.0, up + deviation - DRIFT_K * sd), max(0.0, down - deviation - DRIFT_K * sd)
+        up = max(0.0, up + deviation - DRIFT_K * sd)
+        down = max(0.0, down - deviation - DRIFT_K * sd)
         imprecision = max(0.0, imprecision + (deviation - previous) ** 2 / 2 - PRECISION_K * sd**2)
         signals = {
             "Shewhart warning": SHEWHART_WARNING * sd < abs(deviation) <= SHEWHART_ALARM * sd,

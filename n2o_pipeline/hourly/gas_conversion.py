@@ -7,7 +7,7 @@ import pandas as pd
 
 from n2o_pipeline.core import channels, gas
 from n2o_pipeline.core.errors import InputError
-from n2o_pipeline.plant.declarations import TailGas
+from n2o_pipeline.plant.tail_gas import TailGas
 
 
 def normal_flow_nm3_h(tail_gas: TailGas, values: Mapping[str, Any], molar_mass_kg_per_kmol: Any) -> Any:

@@ -1,19 +1,42 @@
 """QAL2, the annual surveillance test and QAL3 of each instrument, as figures and findings."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
 import pandas as pd
 
 from n2o_pipeline.core.channels import CHANNELS
-from n2o_pipeline.core.figures import Figure
+from n2o_pipeline.core.figures import Figure, Quantity, Value
 from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.hourly import en14181
 from n2o_pipeline.hourly.calibration import function_tested
+from n2o_pipeline.hourly.catalogue import FINDINGS
 from n2o_pipeline.hourly.tables import CONTROL_CHARTS
 from n2o_pipeline.plant.model import Plant
-from n2o_pipeline.plant.quality import QAL2, Comparison, Instrument
+from n2o_pipeline.plant.quality import QAL2, QAL3, Comparison, Instrument
+
+CHANNEL_UNIT = "that of the instrument's channel"
+QAL2_CLAUSE = "EN 14181, QAL2"
+AST_CLAUSE = "EN 14181, annual surveillance test"
+
+TESTS = Quantity("tests", "Tests of the instrument", "", "EN 14181")
+SIGMA_0 = Quantity("sigma_0", "Permitted standard deviation", CHANNEL_UNIT, "EN 14181")
+SLOPE = Quantity("b", "Slope of the calibration function", "", QAL2_CLAUSE)
+INTERCEPT = Quantity("a", "Its intercept", CHANNEL_UNIT, QAL2_CLAUSE)
+VALID_UP_TO = Quantity("valid_up_to", "End of the valid range", CHANNEL_UNIT, QAL2_CLAUSE)
+QAL2_SD = Quantity("s_D", "Variability", CHANNEL_UNIT, QAL2_CLAUSE)
+QAL2_SD_LIMIT = Quantity("s_max", "Its limit", CHANNEL_UNIT, QAL2_CLAUSE)
+QAL2_PASSED = Quantity("passed", "The variability test is passed", "", QAL2_CLAUSE)
+AST_SD = Quantity("s_D", "Variability", CHANNEL_UNIT, AST_CLAUSE)
+AST_MEAN = Quantity("D", "Mean difference", CHANNEL_UNIT, AST_CLAUSE)
+AST_SD_LIMIT = Quantity("s_max", "Limit of the variability", CHANNEL_UNIT, AST_CLAUSE)
+AST_MEAN_LIMIT = Quantity("D_max", "Limit of the difference", CHANNEL_UNIT, AST_CLAUSE)
+AST_PASSED = Quantity("passed", "The test is passed", "", AST_CLAUSE)
+QAL3_SIGNALS = Quantity("QAL3_signals", "Control chart signals", "", "EN 14181, QAL3")
+
+_SD_EQUATION = "standard deviation of reference - calibrated"
 
 
 def tests_trace(trace: Trace, instrument: Instrument) -> Trace:
@@ -23,125 +46,149 @@ def tests_trace(trace: Trace, instrument: Instrument) -> Trace:
 def instrument_tests(plant: Plant, trace: Trace) -> pd.DataFrame:
     rows = []
     for instrument in plant.quality_assurance:
-        own = _Tests(plant, instrument, tests_trace(trace, instrument))
-        verdicts = [*map(own.qal2, instrument.qal2), *filter(None, map(own.surveillance, instrument.ast))]
-        rows += (points := list(own.control_points()))
-        verdicts += [own.qal3_summary(points)] if points else []
-        label = f"Tests of the instrument for {instrument.channel}"
-        own.trace.derive("tests", label, len(verdicts), "", "EN 14181", "", [own.sigma_0, *verdicts])
+        _check_qal2_stands(plant, instrument, trace)
+        tests = _Tests(plant, instrument, tests_trace(trace, instrument))
+        verdicts = [tests.qal2(test) for test in instrument.qal2]
+        verdicts += filter(None, [tests.surveillance(test) for test in instrument.ast])
+        if instrument.qal3 and instrument.qal3.checks:
+            points = list(tests.control_points(instrument.qal3))
+            verdicts.append(tests.qal3_summary(instrument.qal3, points))
+            rows += points
+        count = replace(TESTS, label=f"{TESTS.label} for {instrument.channel}")
+        tests.trace.record(count, len(verdicts), inputs=[tests.sigma_0, *verdicts])
     return CONTROL_CHARTS.of_rows(rows)
+
+
+def _check_qal2_stands(plant: Plant, instrument: Instrument, trace: Trace) -> None:
+    """Once an instrument has had a QAL2, only another QAL2 may change its function."""
+    clock = plant.clock
+    for index, given in enumerate(plant.calibrations):
+        earlier = [test for test in instrument.qal2 if clock.start(test.date) <= clock.start(given.start)]
+        if given.channel == instrument.channel and earlier:
+            message = f"calibrations[{index}] starts on {given.start}, after a QAL2 of {given.channel}."
+            trace.block(FINDINGS["qal2_not_displaced"], message, clock.span(given.start, None))
 
 
 class _Tests:
     def __init__(self, plant: Plant, instrument: Instrument, trace: Trace) -> None:
-        self.plant, self.instrument, self.trace, self.unit = plant, instrument, trace, CHANNELS[instrument.channel].unit
+        self.plant = plant
+        self.instrument = instrument
+        self.trace = trace
+        self.unit = CHANNELS[instrument.channel].unit
         limit = self._setting("limit", "limit_value", instrument.limit_value, self.unit)
         share = self._setting("p", "permitted_uncertainty_pct", instrument.permitted_uncertainty_pct, "%")
-        value, equation = en14181.permitted_sd(instrument), "p / 100 × limit / 1.96"
-        self.sigma_0 = trace.derive(
-            "sigma_0", "Permitted standard deviation", value, self.unit, "EN 14181", equation, [share, limit]
+        self.sigma_0 = trace.record(
+            self._in_unit(SIGMA_0),
+            en14181.permitted_sd(instrument),
+            equation=f"p / 100 × limit / {en14181.DEVIATIONS_AT_95_PERCENT}",
+            inputs=[share, limit],
         )
 
-    def _setting(self, symbol: str, key: str, value: Any, unit: str = "") -> Figure:
+    def _in_unit(self, quantity: Quantity) -> Quantity:
+        return replace(quantity, unit=self.unit)
+
+    def _setting(self, symbol: str, key: str, value: Value, unit: str = "") -> Figure:
         return self.trace.setting(symbol, f"quality_assurance[{self.instrument.channel}].{key}", value, unit)
 
     def _flag(self, code: str, message: str, day: date) -> None:
-        self.trace.flag(code, message, self.plant.clock.span(day, day))
+        self.trace.flag(FINDINGS[code], message, self.plant.clock.span(day, day))
 
     def _pairs(self, kind: str, test: Comparison, least: int) -> Figure:
-        if len(test.pairs) < least:
-            message = (
-                f"The {kind} of {self.instrument.channel} has {len(test.pairs)} pairs, where {least} are asked for."
-            )
+        count = len(test.pairs)
+        if count < least:
+            message = f"The {kind} of {self.instrument.channel} has {count} pairs, where {least} are asked for."
             self._flag("too_few_pairs", message, test.date)
-        return self._setting(
-            "pairs", f"{kind.lower()}[{test.date}].pairs", " ".join(f"({x:g}, {y:g})" for x, y in test.pairs)
-        )
+        text = " ".join(f"({reading:g}, {reference:g})" for reading, reference in test.pairs)
+        return self._setting("pairs", f"{kind.lower()}[{test.date}].pairs", text)
 
     def qal2(self, test: QAL2) -> Figure:
-        trace, clause, unit = self.trace.within(f"QAL2 {test.date}"), "EN 14181, QAL2", self.unit
-        pairs, span = self._pairs("QAL2", test, en14181.QAL2_PAIRS), self.plant.clock.span(test.date, test.date)
-        line, subject = (
-            en14181.calibration_function(test, self.instrument.limit_value),
-            f"The QAL2 of {self.instrument.channel} on {test.date}",
-        )
+        trace = self.trace.within(f"QAL2 {test.date}")
+        subject = f"The QAL2 of {self.instrument.channel} on {test.date}"
+        day = self.plant.clock.span(test.date, test.date)
+        pairs = self._pairs("QAL2", test, en14181.QAL2_PAIRS)
+        line = en14181.calibration_function(test, self.instrument.limit_value)
         if not line.slope > 0:
-            trace.block("qal2_passed", f"{subject} gives no rising line.", span)
-        by_regression = en14181.method_of(test, self.instrument.limit_value) == "regression"
-        equation = "least squares" if by_regression else f"mean reference / (mean reading - {test.zero_offset:g})"
-        slope = trace.derive("b", "Slope of the calibration function", line.slope, "", clause, equation, [pairs])
-        intercept = trace.derive(
-            "a", "Its intercept", line.intercept, unit, clause, "mean reference - b × mean reading", [slope]
+            trace.block(FINDINGS["qal2_passed"], f"{subject} gives no rising line.", day)
+
+        method = "least squares"
+        if en14181.method_of(test, self.instrument.limit_value) == "through_zero":
+            method = f"mean reference / (mean reading - {test.zero_offset:g})"
+        slope = trace.record(SLOPE, line.slope, equation=method, inputs=[pairs])
+        intercept = trace.record(
+            self._in_unit(INTERCEPT), line.intercept, equation="mean reference - b × mean reading", inputs=[slope]
         )
-        end = en14181.valid_up_to(test, line)
-        top = trace.derive(
-            "valid_up_to", "End of the valid range", end, unit, clause, "1.1 × highest calibrated value", [intercept]
-        )
-        sd, factor = float(en14181.differences(test, line).std(ddof=1)), en14181.kv(len(test.pairs))
-        spread = trace.derive(
-            "s_D", "Variability", sd, unit, clause, "standard deviation of reference - calibrated", [intercept]
-        )
-        limit = factor * self.sigma_0.number
-        most = trace.derive("s_max", "Its limit", limit, unit, clause, f"sigma_0 × {factor:.4f}", [self.sigma_0])
-        if sd > limit:
-            trace.block(
-                "qal2_passed", f"{subject} fails: its variability is {spread.quantity}, above {most.quantity}.", span
-            )
-        return trace.derive(
-            "passed", "The variability test is passed", True, "", clause, "s_D ≤ s_max", [spread, most, top]
+        valid_up_to = trace.record(
+            self._in_unit(VALID_UP_TO),
+            en14181.valid_up_to(test, line),
+            equation=f"{en14181.RANGE_EXTENSION} × highest calibrated value",
+            inputs=[intercept],
         )
 
+        sd = en14181.differences(test, line).std(ddof=1)
+        kv = en14181.kv(len(test.pairs))
+        found = trace.record(self._in_unit(QAL2_SD), sd, equation=_SD_EQUATION, inputs=[intercept])
+        limit = trace.record(
+            self._in_unit(QAL2_SD_LIMIT),
+            kv * self.sigma_0.number,
+            equation=f"sigma_0 × {kv:.4f}",
+            inputs=[self.sigma_0],
+        )
+        if found.number > limit.number:
+            message = f"{subject} fails: its variability is {found.quantity}, above {limit.quantity}."
+            trace.block(FINDINGS["qal2_passed"], message, day)
+        return trace.record(QAL2_PASSED, True, equation="s_D ≤ s_max", inputs=[found, limit, valid_up_to])
+
     def surveillance(self, test: Comparison) -> Figure | None:
-        trace, clause, unit = self.trace.within(f"AST {test.date}"), "EN 14181, annual surveillance test", self.unit
+        trace = self.trace.within(f"AST {test.date}")
         subject = f"The AST of {self.instrument.channel} on {test.date}"
-        if not (function := function_tested(self.plant, self.instrument.channel, test)):
+        function = function_tested(self.plant, self.instrument.channel, test)
+        if function is None:
             self._flag("surveillance_failed", f"{subject} has no earlier calibration to test.", test.date)
             return None
-        pairs, count = self._pairs("AST", test, en14181.AST_PAIRS), len(test.pairs)
+
+        count = len(test.pairs)
+        pairs = self._pairs("AST", test, en14181.AST_PAIRS)
         found = en14181.surveillance(test, function.line, self.sigma_0.number)
-        sd = trace.derive(
-            "s_D", "Variability", found.sd, unit, clause, "standard deviation of reference - calibrated", [pairs]
+        sd = trace.record(self._in_unit(AST_SD), found.sd, equation=_SD_EQUATION, inputs=[pairs])
+        mean = trace.record(
+            self._in_unit(AST_MEAN), found.mean, equation="mean of reference - calibrated", inputs=[pairs]
         )
-        mean = trace.derive("D", "Mean difference", found.mean, unit, clause, "mean of reference - calibrated", [pairs])
-        equation = f"1.5 × sigma_0 × {en14181.kv(count):.4f}"
-        sd_limit = trace.derive(
-            "s_max", "Limit of the variability", found.sd_limit, unit, clause, equation, [self.sigma_0]
+        sd_limit = trace.record(
+            self._in_unit(AST_SD_LIMIT),
+            found.sd_limit,
+            equation=f"{en14181.AST_ALLOWANCE} × sigma_0 × {en14181.kv(count):.4f}",
+            inputs=[self.sigma_0],
         )
-        equation = f"{en14181.t_95(count):.3f} × s_D / √{count} + sigma_0"
-        mean_limit = trace.derive(
-            "D_max", "Limit of the difference", found.mean_limit, unit, clause, equation, [sd, self.sigma_0]
+        mean_limit = trace.record(
+            self._in_unit(AST_MEAN_LIMIT),
+            found.mean_limit,
+            equation=f"{en14181.t_95(count):.3f} × s_D / √{count} + sigma_0",
+            inputs=[sd, self.sigma_0],
         )
-        figures, equation = [sd, sd_limit, mean, mean_limit], "s_D ≤ s_max and |D| ≤ D_max"
-        verdict = trace.derive("passed", "The test is passed", found.passed, "", clause, equation, figures)
+        verdict = trace.record(
+            AST_PASSED, found.passed, equation="s_D ≤ s_max and |D| ≤ D_max", inputs=[sd, sd_limit, mean, mean_limit]
+        )
         if not found.passed:
             self._flag("surveillance_failed", f"{subject} fails the condition {verdict.worked}.", test.date)
         return verdict
 
-    def control_points(self) -> Iterator[dict[str, Any]]:
-        if not (qal3 := self.instrument.qal3):
-            return
+    def control_points(self, qal3: QAL3) -> Iterator[dict[str, Any]]:
         checks = sorted(qal3.checks, key=lambda check: self.plant.clock.start(check.date))
+        adjusted = [check.adjusted for check in checks]
         for point, reference, sd in (("zero", 0.0, qal3.zero_sd), ("span", qal3.span_reference, qal3.span_sd)):
             deviations = [getattr(check, point) - reference for check in checks]
-            chart = en14181.control_chart(deviations, [check.adjusted for check in checks], sd)
-            for check, found in zip(checks, chart, strict=True):
+            for check, found in zip(checks, en14181.control_chart(deviations, adjusted, sd), strict=True):
                 signals = ", ".join(found.signals)
                 if signals:
                     outcome = "It was then adjusted." if check.adjusted else "No adjustment is declared."
-                    self._flag(
-                        "control_chart_signal",
-                        f"The {point} check of {self.instrument.channel} gives: {signals}. {outcome}",
-                        check.date,
-                    )
+                    message = f"The {point} check of {self.instrument.channel} gives: {signals}. {outcome}"
+                    self._flag("control_chart_signal", message, check.date)
                 names = {"channel": self.instrument.channel, "point": point, "date": str(check.date), "sd": sd}
                 yield names | vars(found) | {"signals": signals, "adjusted": check.adjusted}
 
-    def qal3_summary(self, points: list[dict[str, Any]]) -> Figure:
-        checks = self._setting("checks", "qal3.checks", f"{len(points) // 2} checks of zero and span")
-        count, equation = (
-            sum(bool(point["signals"]) for point in points),
-            "count of points beyond a Shewhart or CUSUM limit",
-        )
-        return self.trace.derive(
-            "QAL3_signals", "Control chart signals", count, "", "EN 14181, QAL3", equation, [checks]
+    def qal3_summary(self, qal3: QAL3, points: list[dict[str, Any]]) -> Figure:
+        checks = self._setting("checks", "qal3.checks", f"{len(qal3.checks)} checks of zero and span")
+        with_signal = [point for point in points if point["signals"]]
+        return self.trace.record(
+            QAL3_SIGNALS, len(with_signal), equation="count of points beyond a Shewhart or CUSUM limit", inputs=[checks]
         )

@@ -1,19 +1,31 @@
 """Local years, months and days of hours."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.clock import HOUR, Clock, Span
 
 
-def local_days(hours: pd.DatetimeIndex, clock: Clock) -> np.ndarray:
-    return hours.tz_convert(clock.zone).tz_localize(None).to_numpy().astype("datetime64[D]")
+def local_days(hours: pd.Index, clock: Clock) -> np.ndarray:
+    local = pd.DatetimeIndex(hours).tz_convert(clock.zone).tz_localize(None)
+    return local.to_numpy().astype("datetime64[D]")
 
 
 def with_year_and_month(table: pd.DataFrame, days: np.ndarray) -> pd.DataFrame:
     months, rows = np.unique(days.astype("datetime64[M]"), return_inverse=True)
     names = pd.array(np.datetime_as_string(months), dtype="str").take(rows)
-    return table.assign(year=days.astype("datetime64[Y]").astype(np.int64) + 1970, month=names)
+    years = days.astype("datetime64[Y]").astype(np.int64) + 1970
+    return table.assign(year=years, month=names)
+
+
+def by_year(hours: pd.DataFrame) -> Iterator[tuple[int, pd.DataFrame]]:
+    """Each local year of an hourly table, with its rows."""
+    years = hours["year"].to_numpy()
+    for year in np.unique(years).tolist():
+        first, last = years.searchsorted([year, year + 1])
+        yield year, hours.iloc[first:last]
 
 
 def delivered(hourly: pd.DataFrame) -> Span:
@@ -24,7 +36,23 @@ def is_delivered(span: Span, hourly: pd.DataFrame, clock: Clock) -> bool:
     return clock.hours_in(span & delivered(hourly)) == clock.hours_in(span)
 
 
+def in_spans(spans: Iterable[Span], hours: pd.Index) -> np.ndarray:
+    """Which of the hours start inside any of the spans."""
+    inside = np.zeros(len(hours), dtype=bool)
+    for span in spans:
+        inside[span.rows(hours)] = True
+    return inside
+
+
 def run_lengths(mask: np.ndarray) -> np.ndarray:
     """For each true hour, the length of the run of true hours that it is in; 0 for the others."""
     runs = np.cumsum(~mask)
     return np.bincount(runs, mask)[runs].astype(int) * mask
+
+
+def first_reason(reasons: dict[str, pd.Series], otherwise: str) -> pd.Series:
+    """For each hour, the name of the first mask that holds it."""
+    masks = list(reasons.values())
+    places = np.select([mask.to_numpy() for mask in masks], range(len(masks)), len(masks))
+    names = pd.array([*reasons, otherwise], dtype="str")
+    return pd.Series(names.take(places), masks[0].index)

@@ -1,41 +1,103 @@
 """Which hourly values count as measured: coverage, declared faults and dead signals."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core import channels
-from n2o_pipeline.hourly.local_time import run_lengths
-from n2o_pipeline.hourly.tables import N2O_FOR_NDF
+from n2o_pipeline.hourly import calibration, gas_conversion
+from n2o_pipeline.hourly.catalogue import FROZEN_HOURS
+from n2o_pipeline.hourly.local_time import first_reason, in_spans, run_lengths
+from n2o_pipeline.hourly.policy import MeasuredColumn
 from n2o_pipeline.plant.model import Plant
 
-LEAST_COVERAGE = 2 / 3
-LEAST_COVERAGE_AM0051_N2O = 8 / 60
 COVERAGE_SLACK = 1e-9
+"""Forty minutes of readings add up to a hair less than two thirds."""
 FLOWS = (*channels.GAS_FLOWS, channels.ACTUAL_FLOW, channels.MASS_FLOW)
-FROZEN_HOURS = 24
 FROZEN_TOLERANCE = 1e-9
 
 
 def under_events(plant: Plant, hours: pd.Index, kind: str, channel: str | None = None) -> pd.Series:
-    covered = np.zeros(len(hours), dtype=bool)
-    for event in plant.events:
-        if event.kind == kind and (channel is None or channel in event.channels):
-            span = event.span(plant.clock)
-            covered[hours.searchsorted(span.start) : hours.searchsorted(span.end)] = True
-    return pd.Series(covered, hours)
+    events = [event for event in plant.events if event.kind == kind and (channel is None or channel in event.channels)]
+    return pd.Series(in_spans([event.span(plant.clock) for event in events], hours), hours)
 
 
-def has_coverage(coverage: pd.Series, column: str) -> pd.Series:
-    # The concentrations inside the reactor serve AM0051 alone.
-    is_brief = column in (channels.N2O_PRIMARY, channels.N2O_SECONDARY, N2O_FOR_NDF)
-    return coverage >= (LEAST_COVERAGE_AM0051_N2O if is_brief else LEAST_COVERAGE) - COVERAGE_SLACK
+def has_coverage(coverage: pd.Series, column: MeasuredColumn) -> pd.Series:
+    return coverage >= column.least_coverage - COVERAGE_SLACK
 
 
-def is_dead(values: pd.Series, complete: pd.Series, channel: str) -> pd.Series:
-    if channel not in (*FLOWS, *channels.CONCENTRATIONS):
-        return pd.Series(False, values.index)
-    running = values.where(complete).to_numpy()
+def is_dead(values: pd.Series, complete: pd.Series, channel: str) -> np.ndarray:
+    """A flow of zero while the plant runs, or a flow or concentration that stays the same for too long."""
+    running = np.where(complete.to_numpy(), values.to_numpy(), np.nan)
+    if channel not in (*FLOWS, *channels.CONCENTRATIONS) or np.isnan(running).all():
+        return np.zeros(len(values), dtype=bool)
     as_before = np.r_[False, np.isclose(running[1:], running[:-1], rtol=FROZEN_TOLERANCE, atol=0)]
-    frozen = run_lengths(as_before) >= FROZEN_HOURS - 1
+    frozen = run_lengths(as_before) >= FROZEN_HOURS.count - 1
     frozen[:-1] |= frozen[1:]  # A run's first hour has nothing before it to equal.
-    return pd.Series(frozen | ((running == 0) & (channel in FLOWS)), values.index)
+    if channel in FLOWS:
+        return frozen | (running == 0)
+    return frozen
+
+
+@dataclass(frozen=True)
+class Signal:
+    """One channel's hourly values, before it is decided which of them count."""
+
+    channel: str
+    raw: pd.Series
+    """As the instrument gave them."""
+    calibrated: pd.Series
+    coverage: pd.Series
+    faulty: pd.Series
+    """A declared fault covers the hour."""
+
+    def is_dead(self, complete: pd.Series) -> pd.Series:
+        # A calibration can neither wake a dead signal nor hide one.
+        dead = is_dead(self.raw, complete, self.channel) | is_dead(self.calibrated, complete, self.channel)
+        return pd.Series(dead, self.raw.index)
+
+    def covered(self, column: MeasuredColumn) -> pd.Series:
+        """The values that have enough coverage and no declared fault."""
+        return self.calibrated.where(has_coverage(self.coverage, column) & ~self.faulty)
+
+    def status(self, column: MeasuredColumn, dead: pd.Series) -> pd.Series:
+        reasons = {
+            "declared fault": self.faulty,
+            "no valid reading": self.calibrated.isna(),
+            "low coverage": ~has_coverage(self.coverage, column),
+            "dead signal": dead,
+        }
+        return first_reason(reasons, "measured")
+
+
+def signals_of(plant: Plant, means: pd.DataFrame) -> dict[str, Signal]:
+    """Of every quantity. The tail gas flow is at normal conditions, on the concentration's moisture basis."""
+    signals = {}
+    for name in channels.QUANTITIES:
+        signals[name] = Signal(
+            channel=name,
+            raw=means[name],
+            calibrated=calibration.calibrated(means[name], plant, name),
+            coverage=means[f"{name}_coverage"],
+            faulty=under_events(plant, means.index, "ams_fault", name),
+        )
+    gas_conversion.require_inputs(plant.tail_gas, means)
+    if plant.tail_gas.needs_conversion:
+        signals[channels.STACK_FLOW] = _converted_flow(plant, signals)
+    return signals
+
+
+def _converted_flow(plant: Plant, signals: dict[str, Signal]) -> Signal:
+    """The flow's own calibration applies after the conversion. The meter's means are tested for a dead signal."""
+    flow = signals[channels.STACK_FLOW]
+    inputs = [signals[name] for name in plant.tail_gas.inputs]
+    values = {signal.channel: signal.raw if signal is flow else signal.calibrated for signal in inputs}
+    normal = gas_conversion.normal_flow_nm3_h(plant.tail_gas, values, plant.tail_gas.molar_mass_kg_per_kmol)
+    return Signal(
+        channel=flow.channel,
+        raw=inputs[0].raw,
+        calibrated=calibration.calibrated(normal, plant, flow.channel),
+        coverage=pd.concat([signal.coverage for signal in inputs], axis=1).min(axis=1),
+        faulty=pd.concat([signal.faulty for signal in (flow, *inputs)], axis=1).any(axis=1),
+    )

@@ -3,10 +3,8 @@
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.channels import CHANNELS
 from n2o_pipeline.core.tables import MONTH, YEAR, Column, TableSpec
+from n2o_pipeline.hourly.policy import Measurement
 
-N2O_FOR_NDF = "n2o_ndf_mg_nm3"
-"""Tail gas N2O as AM0051 measures it: from eight minutes of readings."""
-MEASURED_FROM = {**{name: name for name in channels.QUANTITIES}, N2O_FOR_NDF: channels.N2O}
 STATUSES = ("measured", "no valid reading", "low coverage", "declared fault", "dead signal")
 SHARE_BASES = ("shutdown event", "operating channel", "production or ammonia", "seen to run", "assumed")
 PRODUCTION_BASES = ("not operating", "meter", "log", "no figure")
@@ -39,6 +37,18 @@ HOURLY_MEANS = TableSpec(
     ),
     hourly="every hour",
 )
+UNUSED_READINGS = TableSpec(
+    "unused_readings",
+    "What else each hour's readings show. Only the doubts use it",
+    (
+        YEAR,
+        MONTH,
+        *(_value(f"{name}_recorded", name, "Mean of the recorded numbers, whatever their status") for name in CHANNELS),
+        *(Column(f"{name}_held", "flag", "The hour rests on a value held for over an hour") for name in CHANNELS),
+    ),
+    hourly="every hour",
+)
+
 LINEAGE = TableSpec(
     "lineage",
     "The lines behind each hour and channel, and what became of their readings",
@@ -85,21 +95,34 @@ FILES = TableSpec(
     ),
     key=("file",),
 )
-VALIDATED_HOURLY = TableSpec(
-    "validated_hourly",
-    "Each delivered hour, calibrated, with its operating state and production",
+SOURCE_FILES = TableSpec(
+    "source_files",
+    "The files of each source",
     (
+        Column("source", "integer", "The source's place in `sources`, counted from 0"),
+        Column("path", "text", "The file's path from the plant's folder"),
+    ),
+    key=("source", "path"),
+)
+
+HOURLY = "validated_hourly"
+
+
+def measured_columns(measurement: Measurement) -> list[Column]:
+    """Those of `validation.measured_values`."""
+    values = [_value(column.name, column.channel, "Calibrated value, where measured") for column in measurement.columns]
+    meaning = "Whether it is measured, or why not"
+    statuses = [Column(f"{column.name}_status", "text", meaning, choices=STATUSES) for column in measurement.columns]
+    return values + statuses
+
+
+def validated_hourly_table(measurement: Measurement) -> TableSpec:
+    columns = (
         YEAR,
         MONTH,
-        *(_value(name, channel, "Calibrated value, where measured") for name, channel in MEASURED_FROM.items()),
-        *(
-            Column(f"{name}_status", "text", "Whether it is measured, or why not", choices=STATUSES)
-            for name in MEASURED_FROM
-        ),
+        *measured_columns(measurement),
         *(_value(f"{name}_hidden", name, "Calibrated value under a declared fault") for name in channels.QUANTITIES),
-        Column(
-            "late_flow_error", "number", "Share by which a late calibration moved the tail gas flow", low=-1, high=1
-        ),
+        Column("late_flow_error", "number", "Share by which a late calibration moved the tail gas flow", low=-1),
         Column("operating_share", "number", "Share of the hour in which the plant ran", high=1),
         Column("share_basis", "text", "What the share rests on", choices=SHARE_BASES),
         Column("operating", "flag", "The share is above 0"),
@@ -108,9 +131,11 @@ VALIDATED_HOURLY = TableSpec(
         Column("production_basis", "text", "What production rests on", choices=PRODUCTION_BASES),
         Column("has_production", "flag", "The hour has a production figure"),
         Column("abatement_off", "flag", "Abatement was off for any part of the hour"),
-    ),
-    hourly="every hour",
-)
+    )
+    meaning = "Each delivered hour, calibrated, with its operating state and production"
+    return TableSpec(HOURLY, meaning, columns, hourly="every hour")
+
+
 CONTROL_CHARTS = TableSpec(
     "control_charts",
     "Each QAL3 check of zero and span",
@@ -126,4 +151,17 @@ CONTROL_CHARTS = TableSpec(
         Column("signals", "text", "The limits passed; empty if none"),
         Column("adjusted", "flag", "The instrument was adjusted afterwards"),
     ),
+)
+
+CALIBRATION_WEEKS = TableSpec(
+    "calibration_weeks",
+    "Each week's count of values beyond a QAL2's valid range",
+    (
+        Column("channel", "text", "The instrument's channel"),
+        Column("qal2", "text", "The date of the QAL2 in force"),
+        Column("monday", "text", "The week's first local day"),
+        Column("hours", "integer", "Measured operating hours that count"),
+        Column("outside", "integer", "Those beyond the range"),
+    ),
+    key=("channel", "qal2", "monday"),
 )

@@ -1,1 +1,1 @@
-"""The three methodologies and what they share. Pure: no files, database or clock."""
+"""One folder for each methodology, and what they share. Pure: no files, database or clock."""

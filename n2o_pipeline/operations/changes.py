@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from n2o_pipeline.plant.model import CreditedPlant
+from n2o_pipeline.methodologies.base import PlantConfig
 
 LISTED = 12
 
@@ -29,7 +29,7 @@ def _key_changes(old: Any, new: Any, path: str) -> Iterator[str]:
         yield f"plant.yaml key {path} changed from {old} to {new}"
 
 
-def changes(old: dict[str, Any], old_plant: CreditedPlant, new: dict[str, Any], new_plant: CreditedPlant) -> list[str]:
+def changes(old: dict[str, Any], old_plant: PlantConfig, new: dict[str, Any], new_plant: PlantConfig) -> list[str]:
     """`old` and `new` are manifests."""
     settings = [plant.model_dump(mode="json", by_alias=True) for plant in (old_plant, new_plant)]
     rules = [{rule["id"]: rule for rule in manifest["regulations"]} for manifest in (old, new)]
@@ -38,6 +38,11 @@ def changes(old: dict[str, Any], old_plant: CreditedPlant, new: dict[str, Any], 
         found.append("plant.yaml changed in comments or layout")
     if old["code_version"] != new["code_version"]:
         found.append(f"code version changed from {old['code_version']} to {new['code_version']}")
+    # Release 0.1.0 recorded neither of the next two.
+    environment = new.get("environment", {})
+    found += _named_changes("version of", old.get("environment", environment), environment)
+    if old.get("unbound_regulations", []) != new.get("unbound_regulations", []):
+        found.append("the regulations that bind no plant changed")
     # New months are the likeliest change and the least likely cause, so they come last.
     files = _named_changes("file", old["files"], new["files"])
     return found + sorted(files, key=lambda change: change.endswith(" added"))

@@ -13,6 +13,7 @@ from n2o_pipeline.core import channels as channel
 from n2o_pipeline.core import units
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.extracts.survey import Survey, surveys
+from n2o_pipeline.methodologies.installed import METHODOLOGIES
 from n2o_pipeline.plant.folder import InputFolder
 
 DAILY_FROM_S = 20 * 3_600
@@ -109,6 +110,9 @@ def _groups(folder: Path) -> tuple[list[_Group], list[str], list[str]]:
 
 
 def draft(folder: Path, methodology: str, timezone: str | None, schema_name: str) -> str:
+    chosen = METHODOLOGIES.get(methodology.upper())
+    if chosen is None:
+        raise InputError("--methodology", f"there is no {methodology!r}", f"Give one of {', '.join(METHODOLOGIES)}.")
     groups, files, skipped = _groups(folder.resolve())
     if not groups:
         raise InputError(
@@ -121,7 +125,7 @@ def draft(folder: Path, methodology: str, timezone: str | None, schema_name: str
     templates.filters["remark"] = lambda text: "".join(c if c.isprintable() else " " for c in str(text))
     return templates.get_template("plant.yaml.jinja").render(
         name=folder.resolve().name,
-        methodology=methodology,
+        methodology_part=chosen.draft.rstrip(),
         timezone=timezone,
         schema_name=schema_name,
         groups=groups,

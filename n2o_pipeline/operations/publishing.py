@@ -4,12 +4,13 @@ import hashlib
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from n2o_pipeline.audit.period import Period, totals, vintages
-from n2o_pipeline.core.hashing import calculation_version, hash_of
+from n2o_pipeline.audit.period import Period, totals
+from n2o_pipeline.core.hashing import hash_of
+from n2o_pipeline.methodologies.crediting.part_of_year import credits_of_span
 from n2o_pipeline.operations.changes import changes
 from n2o_pipeline.pipeline.inputs import PlantInputs
 from n2o_pipeline.pipeline.outcome import outcome_of
-from n2o_pipeline.pipeline.results import StepResult, tables_of
+from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.database import now_utc
 from n2o_pipeline.store.sql_rows import TABLES, write_rows
@@ -19,7 +20,7 @@ NOISE_TCO2E = 1e-6
 
 
 def manifest_of(inputs: PlantInputs) -> dict[str, Any]:
-    return inputs.manifest() | {"code_version": calculation_version()}
+    return dict(inputs.manifest())
 
 
 def fingerprint_of(inputs: PlantInputs) -> str:
@@ -42,11 +43,12 @@ def publish(store: Store, inputs: PlantInputs, results: Mapping[str, StepResult]
         "published_utc": now_utc(),
         "fingerprint": fingerprint,
         "manifest": manifest,
-        "outcome": outcome_of(results, inputs.plant.clock),
+        "outcome": outcome_of(results, inputs),
     }
     restatements = list(_restatements(store, inputs, manifest, results)) if latest else []
     # Loaded before the transaction: SQLite may not let a second connection read during a large write.
-    tables = {name: tables_of(results.values())[name] for name in TABLES}
+    all_tables = tables_of(results.values())
+    tables = {name: all_tables[name] for name in TABLES if name in all_tables}
     with store.database.writing() as connection:
         publication_id = (
             connection.execute(schema.publications.insert().returning(schema.publications.c.id), row).one().id
@@ -62,7 +64,8 @@ def _restatements(
 ) -> Iterator[dict[str, Any]]:
     for seal in store.seals(inputs.id):
         span = Period(seal["first_day"], seal["last_day"]).span(inputs.plant.clock)
-        now, before = totals(vintages(tables_of(results.values()), span)), [seal, *seal["restatements"]][-1]
+        now = totals(credits_of_span(tables_of(results.values()), figures_of(results.values()), span))
+        before = [seal, *seal["restatements"]][-1]
         if any(abs(now[key] - before[key]) > NOISE_TCO2E for key in now):
             previous = store.publication(inputs.id)
             cause = changes(previous.manifest, previous.configuration, manifest, inputs.plant)

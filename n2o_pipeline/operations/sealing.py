@@ -5,8 +5,9 @@ from tempfile import TemporaryFile
 from typing import Any
 
 from n2o_pipeline.audit.evidence import write_evidence
-from n2o_pipeline.audit.period import Period, totals, vintages
+from n2o_pipeline.audit.period import Period, totals
 from n2o_pipeline.core.errors import RefusalError
+from n2o_pipeline.methodologies.crediting.part_of_year import Vintage
 from n2o_pipeline.operations.status import out_of_date
 from n2o_pipeline.operations.workspace import plant_lock
 from n2o_pipeline.store import schema
@@ -14,7 +15,7 @@ from n2o_pipeline.store.database import now_utc
 from n2o_pipeline.store.store import Publication, Store
 
 
-def _refuse_unfit(store: Store, publication: Publication, period: Period, rows: list[dict[str, Any]]) -> None:
+def _refuse_unfit(store: Store, publication: Publication, period: Period, rows: list[Vintage]) -> None:
     subject, span = f"{publication.plant}, {period}", period.span(publication.clock)
     start_utc, end_utc = span.start.replace(tzinfo=None), span.end.replace(tzinfo=None)
     for other in store.seals(publication.plant):
@@ -35,12 +36,12 @@ def _refuse_unfit(store: Store, publication: Publication, period: Period, rows: 
         raise RefusalError(subject, f"the results are out of date ({changes[0]})", "Do `n2o run` first.")
 
 
-def _refuse_overclaim(store: Store, publication: Publication, period: Period, rows: list[dict[str, Any]]) -> None:
+def _refuse_overclaim(store: Store, publication: Publication, period: Period, rows: list[Vintage]) -> None:
     """After a restatement, an earlier seal may hold tonnes that now fall in this period."""
     claimed = {(row["crediting_period"], row["year"]): row["credits"] for row in rows}
     for other in store.seals(publication.plant):
         then = store.publication(publication.plant, other["version"])
-        for row in vintages(then.tables, Period(other["first_day"], other["last_day"]).span(then.clock)):
+        for row in then.credits_in(Period(other["first_day"], other["last_day"]).span(then.clock)).vintages:
             if (key := (row["crediting_period"], row["year"])) in claimed:
                 claimed[key] += row["credits"]
     for year in publication.outcome["years"]:
@@ -54,14 +55,16 @@ def _refuse_overclaim(store: Store, publication: Publication, period: Period, ro
 def seal(store: Store, plant_id: str, period: Period) -> dict[str, Any]:
     with store.home.locked(plant_lock(plant_id)):
         publication = store.publication(plant_id)
-        rows = vintages(publication.tables, span := period.span(publication.clock))
+        span = period.span(publication.clock)
+        earned = publication.credits_in(span)
+        rows = earned.vintages
         _refuse_unfit(store, publication, period, rows)
         _refuse_overclaim(store, publication, period, rows)
         with TemporaryFile(dir=store.home.path) as file:
             write_evidence(publication, period, file)
             file.seek(0)
             sha256 = hashlib.file_digest(file, "sha256").hexdigest()
-        row = {"plant": plant_id, **vars(period), **totals(rows), "evidence_sha256": sha256, "sealed_utc": now_utc()}
+        row = {"plant": plant_id, **vars(period), **totals(earned), "evidence_sha256": sha256, "sealed_utc": now_utc()}
         instants = {"start_utc": span.start.replace(tzinfo=None), "end_utc": span.end.replace(tzinfo=None)}
         with store.database.writing() as connection:
             connection.execute(schema.seals.insert(), row | instants | {"publication_id": publication.id})

@@ -6,17 +6,17 @@ from typing import Any
 
 from n2o_pipeline.core.clock import HOUR, Span
 from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.operations.changes import changes
 from n2o_pipeline.operations.publishing import manifest_of
 from n2o_pipeline.pipeline.inputs import load_inputs
-from n2o_pipeline.plant.model import CreditedPlant
 from n2o_pipeline.store.store import Publication, Store
 
 GRACE = timedelta(days=10)
 """How long after a month's end its extracts may take."""
 
 
-def overdue(plant: CreditedPlant, delivered_until: datetime, now: datetime) -> str | None:
+def overdue(plant: PlantConfig, delivered_until: datetime, now: datetime) -> str | None:
     """Names the first month of a crediting period that should be complete by now, and is not."""
     clock = plant.clock
     due = Span(delivered_until, clock.start(clock.local(now - GRACE).date().replace(day=1)))

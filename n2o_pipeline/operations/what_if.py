@@ -6,11 +6,11 @@ from typing import Any
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError
-from n2o_pipeline.pipeline.calculation import Calculation, ShortMemory
+from n2o_pipeline.methodologies.installed import plant_model
+from n2o_pipeline.pipeline.calculation import Calculation, InMemoryCache
 from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs
 from n2o_pipeline.pipeline.outcome import outcome_of
 from n2o_pipeline.plant.folder import InputFolder
-from n2o_pipeline.plant.model import CreditedPlant
 from n2o_pipeline.plant.regulations import Regulations, territory
 from n2o_pipeline.plant.yaml_file import load_model
 
@@ -30,8 +30,8 @@ def _amended(inputs: PlantInputs, draft: Regulations) -> PlantInputs:
 
 
 def _compared(before: PlantInputs, after: PlantInputs) -> dict[str, Any]:
-    memory = ShortMemory()
-    old, new = (outcome_of(Calculation(inputs, memory).results(), inputs.plant.clock) for inputs in (before, after))
+    memory = InMemoryCache()
+    old, new = (outcome_of(Calculation(inputs, memory).results(), inputs) for inputs in (before, after))
     years = []
     for year in sorted({row["year"] for row in old["years"] + new["years"]}):
         earlier, later = (
@@ -51,7 +51,7 @@ def what_if(inputs: Path, chosen: tuple[str, ...], regulations: Path | None, pla
     if plant_yaml and len(plant_ids) > 1:
         raise InputError("--plant-yaml", "it stands for one plant", f"Give --plant with one of {', '.join(plant_ids)}.")
     draft = _draft(regulations, Regulations)[0] if regulations else Regulations()
-    content = _draft(plant_yaml, CreditedPlant)[1] if plant_yaml else None
+    content = _draft(plant_yaml, plant_model())[1] if plant_yaml else None
     plants = {}
     for plant_id in plant_ids:
         before = load_inputs(inputs, plant_id)

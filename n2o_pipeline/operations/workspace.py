@@ -13,13 +13,13 @@ from n2o_pipeline.core.findings import Finding
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.core.packaged import bundled_folder
 from n2o_pipeline.extracts.cache import ReadCache
+from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.operations.publishing import fingerprint_of, publish
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs, parsed_plant
 from n2o_pipeline.pipeline.outcome import blocked_outcome
 from n2o_pipeline.pipeline.results import StepResult
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE, InputFolder
-from n2o_pipeline.plant.model import CreditedPlant
 from n2o_pipeline.store.home import HOME_VARIABLE, Home
 from n2o_pipeline.store.store import Publication, Store
 from n2o_pipeline.warehouse.data_docs import write_data_docs
@@ -64,7 +64,7 @@ class Workspace:
     def folder(self) -> InputFolder:
         return InputFolder(self.inputs)
 
-    def configuration(self, plant_id: str) -> CreditedPlant | None:
+    def configuration(self, plant_id: str) -> PlantConfig | None:
         """That of plant.yaml; if that is broken, the last one published, so that the plant keeps its assets."""
         try:
             return parsed_plant(self.folder.plant_yaml(plant_id), plant_id)
@@ -117,7 +117,7 @@ class PlantRun:
     def record_block(self, blocker: StepResult) -> None:
         results = self.calculation.results() | {blocker.step: blocker}
         findings = [finding for result in results.values() for finding in result.findings]
-        outcome = blocked_outcome(findings, self.calculation.inputs.plant.clock)
+        outcome = blocked_outcome(findings, self.calculation.inputs)
         self.store.record_attempt(self.plant_id, self.fingerprint, BLOCKED, outcome["findings"])
 
     def record_unusable(self, error: InputError) -> None:

@@ -12,7 +12,6 @@ from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.instance import executor
 from n2o_pipeline.orchestration.plant_assets import overdue_check, plant_assets, report_asset
 from n2o_pipeline.orchestration.sql_assets import sql_assets
-from n2o_pipeline.pipeline.steps import ANNUAL
 
 
 def graphs_of(workspace: Workspace, plant_ids: Iterable[str]) -> list[PlantGraph]:
@@ -35,7 +34,7 @@ def definitions_of(workspace: Workspace, with_executor: bool = True) -> dg.Defin
     return dg.Definitions(
         assets=[
             *(asset for graph in graphs for asset in (*plant_assets(graph, run_of), report_asset(graph, workspace))),
-            sql_assets(workspace, [graph.key(ANNUAL) for graph in graphs]),
+            sql_assets(workspace, [graph.key(graph.last_step) for graph in graphs]),
         ],
         asset_checks=[overdue_check(graph, workspace) for graph in graphs],
         schedules=[monthly_schedule(graph) for graph in graphs],

@@ -2,15 +2,16 @@
 
 import re
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import dagster as dg
 
+from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.hashing import hash_of
+from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.pipeline.steps import Step, steps_for
-from n2o_pipeline.plant.model import CreditedPlant
 
 CONFIGURATION, REGULATIONS, REPORT = "plant_configuration", "regulations", "monitoring_report"
 
@@ -18,7 +19,7 @@ CONFIGURATION, REGULATIONS, REPORT = "plant_configuration", "regulations", "moni
 @dataclass
 class PlantGraph:
     plant_id: str
-    plant: CreditedPlant
+    plant: PlantConfig
     delivered: dict[str, str]
     """Start and end of the published data; empty before the first publication."""
 
@@ -40,14 +41,23 @@ class PlantGraph:
     def steps(self) -> dict[str, Step]:
         return steps_for(self.plant)
 
+    @property
+    def last_step(self) -> str:
+        """The one that publishes."""
+        return list(self.steps)[-1]
+
     @cached_property
     def upstream(self) -> dict[str, list[str]]:
         """Of every asset that leads to the credits, upstream first."""
         sources: dict[str, list[str]] = {CONFIGURATION: [], REGULATIONS: []}
-        return sources | {
+        upstream = sources | {
             name: [*step.upstream, CONFIGURATION, *[REGULATIONS] * step.reads_regulations]
             for name, step in self.steps.items()
         }
+        # The step that publishes must wait for every other.
+        awaited = {parent for parents in upstream.values() for parent in parents}
+        upstream[self.last_step] += [name for name in list(upstream)[:-1] if name not in awaited]
+        return upstream
 
     @property
     def zone_name(self) -> str:
@@ -60,7 +70,12 @@ class PlantGraph:
     @cached_property
     def partitions(self) -> dict[str | None, dg.PartitionsDefinition | None]:
         plant, clock = self.plant, self.plant.clock
-        credited = [period.span(clock) for period in plant.periods_in_order]
+        spans = [period.span(clock) for period in plant.crediting_periods]
+        for report in plant.emission_reports:
+            # One with no end runs to the end of the present year.
+            this_year = max(datetime.now(clock.zone).year, report.start.year)
+            spans.append(report.span(clock) if report.end else clock.span(report.start, date(this_year, 12, 31)))
+        credited = [Span(min(span.start for span in spans), max(span.end for span in spans))]
         data = [datetime.fromisoformat(text) for text in self.delivered.values()]
         moments = [credited[0].start, credited[-1].end, *(clock.start(item.start) for item in plant.campaigns), *data]
         first, last = clock.local(min(moments)), clock.local(max(moments) - timedelta(seconds=1))

@@ -14,17 +14,17 @@ from n2o_pipeline.core.channels import QUANTITIES
 from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.core.figures import Figure, number_text
 from n2o_pipeline.core.findings import Finding
+from n2o_pipeline.core.tables import records
 from n2o_pipeline.hourly.tables import STATUSES, VERDICT_MEANINGS
 from n2o_pipeline.orchestration import markdown
 from n2o_pipeline.pipeline.calculation import Calculation
-from n2o_pipeline.pipeline.outcome import records
 from n2o_pipeline.pipeline.results import figures_of, tables_of
 from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, LEDGER, RAW
 
 Metadata = dict[str, Any]
 KEY_SYMBOLS = {"credits", "ER_y", "BE_y", "PE_y", "P_y", "EF_BL", "EF_p", "EF_reg", "NDF", "DE", "CL_normal", "h_r"}
 MOST_KEY_FIGURES = 40
-SHOWN_TABLES = {"conditions", "control_charts", "calibration_weeks", "deductions", "lost_credits"}
+SHOWN_TABLES = {"conditions", "control_charts", "calibration_weeks", "deductions", "lost_credits", "doubts"}
 
 
 def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> dg.MetadataValue:

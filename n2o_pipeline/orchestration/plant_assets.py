@@ -5,7 +5,6 @@ from typing import Any
 
 import dagster as dg
 
-from n2o_pipeline.core.findings import CATALOGUE
 from n2o_pipeline.core.hashing import code_version
 from n2o_pipeline.operations.status import GRACE, overdue_now
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
@@ -20,8 +19,7 @@ RunOf = Callable[[str, str], PlantRun]
 
 _SOURCES = {
     CONFIGURATION: "The plant's plant.yaml: sources, calibrations, events, campaigns and crediting periods.",
-    REGULATIONS: "The N2O limits of the plant's jurisdiction, which give EF_reg. "
-    "AM0034, impact of regulations; AM0051 procedure C; ACM0019 paragraph 4.",
+    REGULATIONS: "The N2O limits of the plant's jurisdiction, which give EF_reg.",
 }
 
 
@@ -43,9 +41,9 @@ def _check_specs(graph: PlantGraph, name: str) -> Iterator[dg.AssetCheckSpec]:
     if name == CONFIGURATION:
         blocking[USABLE] = "plant.yaml and regulations.yaml are valid, and their files can be read."
     if step := graph.steps.get(name):
-        blocking |= {code: f"Fails if: {CATALOGUE[code]['meaning']}" for code in (CONTRACT, *step.rules)}
+        blocking |= {kind.code: f"Fails if: {kind.meaning}" for kind in (CONTRACT, *step.blocking_checks)}
         warning[NO_WARNINGS] = "The step raised no warning."
-        warning |= {check: f"Warns if: {CATALOGUE[code]['meaning']}" for check, code in watching_checks(step).items()}
+        warning |= {check: f"Warns if: {kind.meaning}" for check, kind in watching_checks(step).items()}
     if name == ANNUAL:
         blocking |= {suite: f"The Great Expectations suite {suite}, which gates publication." for suite in SUITES}
         warning[SEALS_HOLD] = "No sealed monitoring period has been restated."
@@ -82,7 +80,7 @@ def plant_assets(graph: PlantGraph, run_of: RunOf) -> list[dg.AssetsDefinition]:
 def report_asset(graph: PlantGraph, workspace: Workspace) -> dg.AssetsDefinition:
     @dg.asset(
         key=graph.key(REPORT),
-        deps=[graph.key(ANNUAL)],
+        deps=[graph.key(graph.last_step)],
         description="report.html, calculation.xlsx and evidence.zip for all data of the latest published version.",
         code_version=code_version("audit"),
         group_name=graph.name,
@@ -101,7 +99,7 @@ def report_asset(graph: PlantGraph, workspace: Workspace) -> dg.AssetsDefinition
 
 def overdue_check(graph: PlantGraph, workspace: Workspace) -> dg.AssetChecksDefinition:
     @dg.asset_check(
-        asset=graph.key(ANNUAL),
+        asset=graph.key(graph.last_step),
         name="no_month_is_overdue",
         description=f"Each month of a crediting period is published within {GRACE.days} days of its end.",
     )

@@ -6,6 +6,7 @@ from typing import Any
 import dagster as dg
 
 from n2o_pipeline.core.errors import InputError, UserError
+from n2o_pipeline.core.findings import FindingKind
 from n2o_pipeline.operations.status import restated
 from n2o_pipeline.operations.workspace import OK, PlantRun
 from n2o_pipeline.orchestration import markdown
@@ -26,9 +27,9 @@ USABLE, NO_WARNINGS, SEALS_HOLD = "inputs_are_usable", "no_warnings", "sealed_pe
 Events = Iterator[dg.AssetMaterialization | dg.MaterializeResult | dg.AssetCheckResult]
 
 
-def watching_checks(step: Step) -> dict[str, str]:
-    """The name of each check that watches for one kind of warning, with that warning's code."""
-    return {f"no_{code}": code for code in step.watched}
+def watching_checks(step: Step) -> dict[str, FindingKind]:
+    """The name of each check that watches for one kind of warning, with that kind."""
+    return {f"no_{kind.code}": kind for kind in step.warning_checks}
 
 
 class Recorder:
@@ -55,7 +56,7 @@ class Recorder:
         graph = self.graph
         if self.run.calculation.steps.keys() != graph.steps.keys():
             raise UserError(graph.plant_id, "its methodologies have changed", "Reload the definitions in Dagster.")
-        needed = list(graph.upstream)[:-1] if self.name == ANNUAL else graph.upstream[self.name]
+        needed = list(graph.upstream)[:-1] if self.name == self.graph.last_step else graph.upstream[self.name]
         if stale := out_of_date(self.context.instance, graph, self.run, needed):
             problem = f"the inputs have changed since {', '.join(stale)} last ran"
             raise UserError(self.key.to_user_string(), problem, "Materialize these too, or do `n2o run`.")
@@ -77,10 +78,12 @@ class Recorder:
         yield from self._stop_if_blocked(result)
         shown, checks = StepMetadata(self.run.calculation, self.name), list(result.checks)
         closing: Metadata = {"recalculated": self.name in self.run.calculation.recalculated}
-        if self.name == ANNUAL:
+        if self.name == self.graph.last_step:
             verdict = self.run.gate()
             yield from self._stop_if_blocked(verdict)
-            closing |= {"published version": self.run.publish(verdict).version, **shown.chart()}
+            closing |= {"published version": self.run.publish(verdict).version}
+            if self.name == ANNUAL:
+                closing |= shown.chart()
             closing["Data Docs"] = dg.MetadataValue.path(
                 self.run.store.home.data_docs(self.run.plant_id) / "index.html"
             )
@@ -88,7 +91,7 @@ class Recorder:
         yield from self._materializations(result, shown, closing | {FINGERPRINT: result.fingerprint})
         yield from self._checks(checks)
         yield from self._warnings(result)
-        if self.name == ANNUAL:
+        if self.name == self.graph.last_step:
             changed = restated(self.run.store, self.run.plant_id)
             yield from self._checks([Check(SEALS_HOLD, not changed, " ".join(changed))], dg.AssetCheckSeverity.WARN)
             self.run.store.record_attempt(self.run.plant_id, self.run.fingerprint, OK, [])
@@ -127,7 +130,7 @@ class Recorder:
     def _warnings(self, result: StepResult) -> Events:
         warnings = [finding for finding in result.findings if finding.severity == "warning"]
         codes = watching_checks(self.graph.steps[self.name])
-        by_check = {name: [f for f in warnings if f.code == code] for name, code in codes.items()}
+        by_check = {name: [f for f in warnings if f.code == kind.code] for name, kind in codes.items()}
         for name, found in (by_check | {NO_WARNINGS: warnings}).items():
             metadata = {"findings": findings_table(found, self.graph.plant.clock)} if found else None
             yield from self._checks(

@@ -17,7 +17,7 @@ from n2o_pipeline.orchestration.instance import instance_of, quick_event_log, us
 from n2o_pipeline.orchestration.plant_assets import overdue_check, plant_assets
 from n2o_pipeline.orchestration.sql_assets import sql_assets
 from n2o_pipeline.orchestration.versions import out_of_date
-from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, RAW
+from n2o_pipeline.pipeline.steps import HOURLY, RAW
 
 _QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 _OWN_RUNS = {"launched_by": "n2o run"}
@@ -62,7 +62,7 @@ class Runner:
         if HOURLY in stale:
             stale.add(RAW)
         for name, parents in graph.upstream.items():
-            if name == ANNUAL or stale.intersection(parents):
+            if name == graph.last_step or stale.intersection(parents):
                 stale.add(name)
         return [graph.key(name) for name in graph.upstream if name in stale]
 
@@ -90,7 +90,7 @@ class Runner:
         """The names of the assertions that fail."""
         self.progress("SQL models")
         graphs = graphs_of(self.workspace, self.workspace.folder.plant_ids())
-        assets = sql_assets(self.workspace, [graph.key(ANNUAL) for graph in graphs])
+        assets = sql_assets(self.workspace, [graph.key(graph.last_step) for graph in graphs])
         result = self._execute([assets], list(assets.keys), {})
         if failure := _failure(result):
             raise UserError("The SQL models", failure, "The credits are stored. Put this right and run again.")

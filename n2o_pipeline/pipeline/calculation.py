@@ -1,44 +1,50 @@
 """Runs a plant's steps on demand. A result is reused only if everything that it depends on is unchanged."""
 
+from collections import ChainMap
 from collections.abc import Iterable
-from typing import Protocol
-
-import pandas as pd
+from dataclasses import replace
+from typing import Any, Protocol, cast
 
 from n2o_pipeline.core.errors import InputError
-from n2o_pipeline.core.findings import CATALOGUE, Finding
+from n2o_pipeline.core.findings import Finding, grouped
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.core.trace import Blocked, Trace
+from n2o_pipeline.hourly.catalogue import FINDINGS
 from n2o_pipeline.hourly.contracts import breaches
+from n2o_pipeline.methodologies.base import PlantConfig
+from n2o_pipeline.methodologies.step import RAW, Step, StepInputs
 from n2o_pipeline.pipeline.inputs import PlantInputs
+from n2o_pipeline.pipeline.pricing import tables_made
+from n2o_pipeline.pipeline.raw_extracts import FileInputs
 from n2o_pipeline.pipeline.results import Check, StepResult, figures_of, set_versions, tables_of
-from n2o_pipeline.pipeline.steps import RAW, Given, Step, steps_for
+from n2o_pipeline.pipeline.steps import steps_for
 
-CONTRACT = "table_contract"
-
-
-class Memory(Protocol):
-    def recall(self, fingerprint: str) -> StepResult | None: ...
-
-    def keep(self, result: StepResult, code_version: str) -> None: ...
+CONTRACT = FINDINGS["table_contract"]
 
 
-class ShortMemory:
+class StepCache(Protocol):
+    def get(self, fingerprint: str) -> StepResult | None: ...
+
+    def put(self, result: StepResult, code_version: str) -> None: ...
+
+
+class InMemoryCache:
     """Lets several calculations in one process share the steps that they have in common."""
 
     def __init__(self, known: Iterable[StepResult] = ()) -> None:
         self._results = {result.fingerprint: result for result in known}
 
-    def recall(self, fingerprint: str) -> StepResult | None:
+    def get(self, fingerprint: str) -> StepResult | None:
         return self._results.get(fingerprint)
 
-    def keep(self, result: StepResult, code_version: str) -> None:
+    def put(self, result: StepResult, code_version: str) -> None:
         self._results[result.fingerprint] = result
 
 
 class Calculation:
-    def __init__(self, inputs: PlantInputs, memory: Memory | None = None) -> None:
-        self.inputs, self.memory = inputs, memory
+    def __init__(self, inputs: PlantInputs, cache: StepCache | None = None) -> None:
+        self.inputs = inputs
+        self.cache = cache
         self.steps = steps_for(inputs.plant)
         self.recalculated: list[str] = []
         self._results: dict[str, StepResult] = {}
@@ -59,59 +65,79 @@ class Calculation:
             step = self.steps[name]
             upstream = [self.result(parent) for parent in step.upstream]
             blocker = next((result for result in upstream if result.blocked), None)
-            self._results[name] = blocker or self._recalled_or_run(step, upstream)
+            self._results[name] = blocker or self._cached_or_run(step, upstream)
         return self._results[name]
 
     def is_known(self, name: str) -> bool:
         """Whether the result can be had without calculating anything."""
-        if name not in self._results and self.memory and all(map(self.is_known, self.steps[name].upstream)):
-            upstream = [self._results[parent] for parent in self.steps[name].upstream]
-            if recalled := self.memory.recall(self._fingerprint(self.steps[name], upstream)):
-                self._results[name] = recalled
+        step = self.steps[name]
+        if name not in self._results and self.cache and all(map(self.is_known, step.upstream)):
+            upstream = [self._results[parent] for parent in step.upstream]
+            if cached := self.cache.get(self._fingerprint(step, upstream)):
+                self._results[name] = cached
         return name in self._results
 
     def _fingerprint(self, step: Step, upstream: list[StepResult]) -> str:
-        settings = self.inputs.plant.model_dump(mode="json", include={"timezone", *step.keys})
-        regulations = [rule.model_dump(mode="json") for rule in self.inputs.regulations if step.reads_regulations]
-        files = self.inputs.file_hashes if step.name == RAW else None
-        return hash_of(step.name, step.code_version, settings, regulations, files, [r.version for r in upstream])
+        regulations = self.inputs.regulations if step.reads_regulations else ()
+        return hash_of(
+            step.name,
+            step.code_version,
+            self.inputs.environment,
+            self.inputs.plant.model_dump(mode="json", include={"timezone", *step.keys}),
+            [regulation.model_dump(mode="json") for regulation in regulations],
+            self.inputs.file_hashes if step.name == RAW else None,
+            [result.version for result in upstream],
+        )
 
-    def _recalled_or_run(self, step: Step, upstream: list[StepResult]) -> StepResult:
+    def _cached_or_run(self, step: Step, upstream: list[StepResult]) -> StepResult:
         fingerprint = self._fingerprint(step, upstream)
-        if self.memory and (recalled := self.memory.recall(fingerprint)):
-            return recalled
+        if self.cache and (cached := self.cache.get(fingerprint)):
+            return cached
         result = self._run(step, upstream)
-        result.fingerprint, result.upstream_versions = fingerprint, {r.step: r.version for r in upstream}
+        result.fingerprint = fingerprint
+        result.upstream_versions = {parent.step: parent.version for parent in upstream}
         set_versions(result, step.partitioned_by)
         self.recalculated.append(step.name)
         # A file that could not be read may be readable next time, with the same hash.
-        if self.memory and not (step.name == RAW and result.blocked):
-            self.memory.keep(result, step.code_version)
+        if self.cache and not (step.name == RAW and result.blocked):
+            self.cache.put(result, step.code_version)
         return result
 
-    def _run(self, step: Step, upstream: list[StepResult]) -> StepResult:
+    def _inputs_of(self, step: Step, upstream: list[StepResult]) -> StepInputs[Any]:
+        plant: PlantConfig = self.inputs.plant.only({"timezone", *step.keys})
+        regulations = self.inputs.regulations if step.reads_regulations else ()
         trace = Trace(upstream=figures_of(upstream))
-        given = Given(
-            self.inputs.plant.only({"timezone", *step.keys}),
-            self.inputs.regulations if step.reads_regulations else (),
-            self.inputs if step.name == RAW else None,
-            tables_of(upstream),
-            trace,
-        )
-        result = StepResult(step.name, {}, trace.figures, trace.findings)
+        if step.name == RAW:
+            return FileInputs(
+                plant, (), {}, trace, files_by_source=self.inputs.files_by_source, cache=self.inputs.cache
+            )
+        return StepInputs(plant, regulations, tables_of(upstream), trace)
+
+    def _run(self, step: Step, upstream: list[StepResult]) -> StepResult:
+        given = self._inputs_of(step, upstream)
+        trace = given.trace
+        result = StepResult(step.name, figures=trace.figures)
         try:
-            made = step.run(given)
+            tables = tables_made(step, given)
         except InputError as error:
             trace.findings.append(Finding.of_error(error))
         except Blocked:
             pass
         else:
-            pairs = list(zip(step.makes, [made] if isinstance(made, pd.DataFrame) else made, strict=True))
-            if broken := [breach for spec, table in pairs for breach in breaches(spec, table)]:
-                trace.findings.append(Finding.of(CONTRACT, "; ".join(broken) + "."))
+            broken = [breach for spec in step.makes for breach in breaches(spec, tables[spec.name])]
+            if broken:
+                trace.findings.append(CONTRACT.finding("; ".join(broken) + "."))
             else:
-                result.tables = {spec.name: table for spec, table in pairs}
-        # A step stops at its first failed check, so nothing can be said of its others.
-        failed = [Check(f.code, False, f"{f.message} {f.remedy}") for f in trace.findings if f.severity == "blocking"]
-        result.checks = failed or [Check(code, True, CATALOGUE[code]["meaning"]) for code in (CONTRACT, *step.rules)]
+                result.tables = tables
+                step.warn(replace(given, tables=ChainMap(tables, cast(Any, given.tables))))
+        result.findings = grouped(trace.findings)
+        result.checks = _checks(step, result.findings)
         return result
+
+
+def _checks(step: Step, findings: list[Finding]) -> list[Check]:
+    """A step stops at its first failed check, so nothing can then be said of its others."""
+    blocking = [finding for finding in findings if finding.severity == "blocking"]
+    if blocking:
+        return [Check(finding.code, False, f"{finding.message} {finding.remedy}") for finding in blocking]
+    return [Check(kind.code, True, "Passed.") for kind in (CONTRACT, *step.blocking_checks)]

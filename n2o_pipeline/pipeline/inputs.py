@@ -3,19 +3,23 @@
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
+from n2o_pipeline.core.environment import environment
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.extracts.cache import ReadCache
 from n2o_pipeline.extracts.raw_file import RawFile, source_files
+from n2o_pipeline.methodologies.base import PlantConfig
+from n2o_pipeline.methodologies.installed import methodologies_of, plant_model
+from n2o_pipeline.pipeline.versions import calculation_version
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE, InputFolder
-from n2o_pipeline.plant.model import CreditedPlant
-from n2o_pipeline.plant.regulations import Regulation, Regulations
+from n2o_pipeline.plant.regulations import Regulation, Regulations, territory
 from n2o_pipeline.plant.yaml_file import load_model
 
-Fix = Callable[[RawFile], RawFile]
+Snapshot = Callable[[RawFile], RawFile]
 """Gives a file its hash, and a path at which it will not change."""
 
 
@@ -23,15 +27,30 @@ def hashed_in_place(file: RawFile) -> RawFile:
     return replace(file, sha256=hash_of_file(file.path))
 
 
+class InputsManifest(TypedDict):
+    """What identifies a plant's inputs, and the code and libraries that calculate them."""
+
+    plant_yaml: str
+    regulations: list[dict[str, Any]]
+    """Those of the plant's jurisdiction. The others are no part of its inputs."""
+    unbound_regulations: list[str]
+    files: dict[str, str]
+    sources: list[list[str]]
+    code_version: str
+    environment: dict[str, str]
+
+
 @dataclass(frozen=True)
 class PlantInputs:
     id: str
-    plant: CreditedPlant
+    plant: PlantConfig
     plant_yaml: bytes
     regulations_yaml: bytes | None
     all_regulations: Regulations
     files_by_source: list[list[RawFile]]
     cache: ReadCache = field(default_factory=ReadCache)
+    unbound_regulations: tuple[str, ...] = ()
+    """A sentence for each regulation that binds no plant of the input folder."""
 
     @property
     def regulations(self) -> tuple[Regulation, ...]:
@@ -41,69 +60,86 @@ class PlantInputs:
     def file_hashes(self) -> dict[str, str]:
         return {file.name: file.sha256 for files in self.files_by_source for file in files}
 
-    def manifest(self) -> dict[str, Any]:
-        """What identifies these inputs. Other jurisdictions' regulations are no part of them."""
+    @cached_property
+    def environment(self) -> dict[str, str]:
+        return environment(self.plant.zone_names)
+
+    def manifest(self) -> InputsManifest:
         return {
             "plant_yaml": hashlib.sha256(self.plant_yaml).hexdigest(),
             "regulations": [
                 rule.model_dump(mode="json", by_alias=True, exclude_none=True) for rule in self.regulations
             ],
+            "unbound_regulations": list(self.unbound_regulations),
             "files": self.file_hashes,
             "sources": [[file.name for file in files] for files in self.files_by_source],
+            "code_version": calculation_version(methodologies_of(self.plant)),
+            "environment": self.environment,
         }
 
 
 def parsed_regulations(content: bytes | None) -> Regulations:
-    if content is not None and not content.strip():
+    if content is None:
+        return Regulations()
+    if not content.strip():
         remedy = "If no regulation applies, remove the file or write `regulations: []` in it."
         raise InputError(REGULATIONS_FILE, "empty, as a failed save leaves it", remedy)
-    return Regulations() if content is None else load_model(Regulations, content, REGULATIONS_FILE)
+    return load_model(Regulations, content, REGULATIONS_FILE)
 
 
 def plant_keys() -> list[str]:
-    return list(CreditedPlant.model_fields)
+    return list(plant_model().model_fields)
 
 
-def parsed_plant(content: bytes, plant_id: str) -> CreditedPlant:
-    return load_model(CreditedPlant, content, f"{plant_id}/{PLANT_FILE}")
+def parsed_plant(content: bytes, plant_id: str) -> PlantConfig:
+    return load_model(plant_model(), content, f"{plant_id}/{PLANT_FILE}")
 
 
 def regulations_without_plant(folder: InputFolder) -> list[str]:
+    return _unbound(folder, parsed_regulations(folder.regulations_yaml()).regulations)
+
+
+def _unbound(folder: InputFolder, regulations: tuple[Regulation, ...]) -> list[str]:
     """A misspelt jurisdiction would apply to no one, so each one that no plant has is named."""
-    rules = parsed_regulations(folder.regulations_yaml())
-    applied: set[Regulation] = set()
-    for plant_id in folder.plant_ids() if rules.regulations else ():
-        try:
-            applied.update(rules.of(parsed_plant(folder.plant_yaml(plant_id), plant_id).jurisdiction))
-        except InputError:
-            return []
+    if not regulations:
+        return []
+    bound = {territory(jurisdiction) for jurisdiction in folder.jurisdictions()}
     return [
         f"Regulation {rule.id} applies to no plant: none has the jurisdiction {rule.jurisdiction!r}."
-        for rule in rules.regulations
-        if rule not in applied
+        for rule in regulations
+        if territory(rule.jurisdiction) not in bound
     ]
 
 
 def load_inputs(
     path: Path,
     plant_id: str,
-    fix: Fix = hashed_in_place,
+    snapshot: Snapshot = hashed_in_place,
     cache: ReadCache | None = None,
     plant_yaml: bytes | None = None,
 ) -> PlantInputs:
     folder = InputFolder(path)
-    plant_yaml, regulations_yaml = plant_yaml or folder.plant_yaml(plant_id), folder.regulations_yaml()
-    plant, regulations = parsed_plant(plant_yaml, plant_id), parsed_regulations(regulations_yaml)
+    plant_yaml = plant_yaml or folder.plant_yaml(plant_id)
+    regulations_yaml = folder.regulations_yaml()
+    plant = parsed_plant(plant_yaml, plant_id)
+    regulations = parsed_regulations(regulations_yaml)
+    of_others = tuple(rule for rule in regulations.regulations if rule not in regulations.of(plant.jurisdiction))
+
     found = source_files(folder, plant_id, plant)
-    fixed = {}
+    snapshots = {}
     for file in dict.fromkeys(file for files in found for file in files):
         try:
-            fixed[file] = fix(file)
+            snapshots[file] = snapshot(file)
         except OSError as error:
-            raise InputError(
-                f"{plant_id}/{file.name}", f"cannot be read ({error.strerror})", "Check the file."
-            ) from None
-    files_by_source = [[fixed[file] for file in files] for files in found]
+            problem = f"cannot be read ({error.strerror})"
+            raise InputError(f"{plant_id}/{file.name}", problem, "Check the file.") from None
     return PlantInputs(
-        plant_id, plant, plant_yaml, regulations_yaml, regulations, files_by_source, cache or ReadCache()
+        id=plant_id,
+        plant=plant,
+        plant_yaml=plant_yaml,
+        regulations_yaml=regulations_yaml,
+        all_regulations=regulations,
+        files_by_source=[[snapshots[file] for file in files] for files in found],
+        cache=cache or ReadCache(),
+        unbound_regulations=tuple(_unbound(folder, of_others)),
     )

@@ -1,56 +1,114 @@
 """A plant's results in the form that `n2o run --json` prints."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Literal, NotRequired, cast
 
 import pandas as pd
+from typing_extensions import TypedDict
 
-from n2o_pipeline.core.clock import Clock
-from n2o_pipeline.core.findings import SEVERITIES, Finding
+from n2o_pipeline.core.findings import SEVERITIES, Finding, FindingJson, grouped
+from n2o_pipeline.core.tables import records
 from n2o_pipeline.hourly.local_time import delivered
-from n2o_pipeline.pipeline.results import StepResult
-from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, RANGES
+from n2o_pipeline.hourly.tables import HOURLY
+from n2o_pipeline.methodologies import installed
+from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS
+from n2o_pipeline.methodologies.crediting.tables import ANNUAL_RESULTS, LOST_CREDITS, PERMITTED_RANGES
+from n2o_pipeline.pipeline.inputs import PlantInputs
+from n2o_pipeline.pipeline.results import StepResult, tables_of
+
+Row = dict[str, Any]
+"""A row of one of the plant's tables, by column."""
 
 
-def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """With None for what is missing."""
-    columns = [column.astype(object).where(column.notna(), None).tolist() for _, column in table.items()]
-    names = list(table.columns)
-    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+class Delivered(TypedDict):
+    start: str
+    end: str
 
 
-def blocked_outcome(findings: Iterable[Finding], clock: Clock) -> dict[str, Any]:
-    ordered = sorted(findings, key=lambda finding: SEVERITIES.index(finding.severity))
-    return {"status": "blocked", "years": [], "findings": [finding.as_json(clock) for finding in ordered]}
+class Bounds(TypedDict):
+    min: float | None
+    max: float
 
 
-def outcome_of(results: Mapping[str, StepResult], clock: Clock) -> dict[str, Any]:
-    outcome = blocked_outcome([finding for result in results.values() for finding in result.findings], clock)
+class Outcome(TypedDict):
+    """The fields that any plant can have. Each methodology adds its own, as its `results` say."""
+
+    status: Literal["ok", "blocked"]
+    years: list[Row]
+    findings: list[FindingJson]
+    delivered: NotRequired[Delivered]
+    lost_credits: NotRequired[list[Row]]
+    permitted_ranges: NotRequired[dict[str, Bounds]]
+    permitted_ranges_by_methodology: NotRequired[dict[str, dict[str, Bounds]]]
+    version: NotRequired[int]
+    error: NotRequired[str]
+
+
+def findings_json(findings: Iterable[Finding], inputs: PlantInputs) -> list[FindingJson]:
+    """The gravest first, and among those the costliest. A warning has the plant's answer beside it."""
+    all_findings = [
+        *findings,
+        *(FINDINGS["regulation_binds_no_plant"].finding(text) for text in inputs.unbound_regulations),
+    ]
+    answers = inputs.plant.answers
+    is_blocked = any(finding.severity == "blocking" for finding in all_findings)
+    raised = {finding.code for finding in all_findings}
+    for code in answers if not is_blocked else ():
+        if code not in raised:
+            all_findings.append(FINDINGS["answer_unused"].finding(f"plant.yaml answers {code!r}, which is not raised."))
+
+    def order(finding: Finding) -> tuple[int, float]:
+        return SEVERITIES.index(finding.severity), -(finding.tco2e_at_stake or 0)
+
+    ordered = sorted(grouped(all_findings), key=order)
+    return [finding.as_json(inputs.plant.clock, answers.get(finding.code)) for finding in ordered]
+
+
+def blocked_outcome(findings: Iterable[Finding], inputs: PlantInputs) -> Outcome:
+    return {"status": "blocked", "years": [], "findings": findings_json(findings, inputs)}
+
+
+def outcome_of(results: Mapping[str, StepResult], inputs: PlantInputs) -> Outcome:
+    findings = [finding for result in results.values() for finding in result.findings]
     if any(result.blocked for result in results.values()):
-        return outcome
-    years = records(results[ANNUAL].tables["annual_results"])
-    for year in years:
-        counts = {key: year.pop(key) for key in ("h_y", "h_r")}
-        year |= {key: int(count) for key, count in counts.items() if count is not None}
-    span = delivered(results[HOURLY].tables[HOURLY])
-    outcome |= {
+        return blocked_outcome(findings, inputs)
+
+    tables = tables_of(results.values())
+    clock = inputs.plant.clock
+    span = delivered(tables[HOURLY])
+    outcome: Outcome = {
         "status": "ok",
-        "years": years,
+        "years": _years(tables[ANNUAL_RESULTS]) if ANNUAL_RESULTS in tables else [],
+        "findings": findings_json(findings, inputs),
         "delivered": {"start": clock.text(span.start), "end": clock.text(span.end)},
+        "lost_credits": records(tables[LOST_CREDITS]) if LOST_CREDITS in tables else [],
     }
-    outcome["lost_credits"] = records(results[ANNUAL].tables["lost_credits"])
-    if RANGES in results:
-        by_methodology: dict[str, dict[str, Any]] = {}
-        for row in records(results[RANGES].tables[RANGES]):
-            by_methodology.setdefault(row["methodology"], {})[row["parameter"]] = {"min": row["min"], "max": row["max"]}
-        first = next(
-            (year["methodology"] for year in years if year["methodology"] in by_methodology), min(by_methodology)
-        )
-        outcome |= {"permitted_ranges": by_methodology[first], "permitted_ranges_by_methodology": by_methodology}
-    if "baseline_factor" in results:
-        baselines = records(results["baseline_factor"].tables["baseline_factors"])
-        campaigns = records(results["campaign_emission_factors"].tables["campaign_factors"])
-        outcome |= {"baseline": baselines[0], "baselines": baselines, "campaigns": campaigns}
-    if "decomposition_factor" in results:
-        outcome["ndf"] = records(results["decomposition_factor"].tables["decomposition_factors"])
+    if PERMITTED_RANGES.name in tables:
+        by_methodology = _ranges_by_methodology(tables[PERMITTED_RANGES.name])
+        in_time_order = [period.methodology for period in inputs.plant.periods_in_order]
+        first = next(name for name in in_time_order if name in by_methodology)
+        outcome["permitted_ranges"] = by_methodology[first]
+        outcome["permitted_ranges_by_methodology"] = by_methodology
+    for methodology in installed.methodologies_of(inputs.plant):
+        for field in methodology.results:
+            cast(dict[str, Any], outcome)[field.name] = field.value(tables)
     return outcome
+
+
+def _years(annual: pd.DataFrame) -> list[Row]:
+    """A count that a methodology adds is a whole number, and only its own years have it."""
+    years = records(annual)
+    for year in years:
+        for column in installed.year_columns():
+            count = year.pop(column.name)
+            if count is not None:
+                year[column.name] = int(count)
+    return years
+
+
+def _ranges_by_methodology(ranges: pd.DataFrame) -> dict[str, dict[str, Bounds]]:
+    by_methodology: dict[str, dict[str, Bounds]] = {}
+    for row in records(ranges):
+        of_methodology = by_methodology.setdefault(row["methodology"], {})
+        of_methodology[row["parameter"]] = {"min": row["min"], "max": row["max"]}
+    return by_methodology

@@ -3,12 +3,14 @@
 import hashlib
 from collections import ChainMap
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
+from n2o_pipeline.core.clock import utc_instants
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.findings import Finding
 from n2o_pipeline.core.hashing import hash_of
@@ -53,7 +55,7 @@ def _row_words(table: pd.DataFrame) -> np.ndarray:
     """Each row as 64-bit words that depend on its values alone, not on any library's storage format."""
     words = []
     if isinstance(table.index, pd.DatetimeIndex):
-        words.append(table.index.as_unit("us").asi8.view("<u8"))
+        words.append(utc_instants(table.index).view("<u8"))
     for _, column in table.items():
         if column.dtype.kind in "fiub":
             values = column.to_numpy(dtype="<f8")
@@ -67,24 +69,25 @@ def _row_words(table: pd.DataFrame) -> np.ndarray:
 
 def slice_hashes(table: pd.DataFrame, column: str) -> dict[str, str]:
     """A hash for each value of a column that the table is in order of, or one for all of a table that lacks it."""
-    words, names = _row_words(table), ",".join(table.columns).encode()
-    codes, keys = pd.factorize(table[column]) if column in table else (np.zeros(len(table), dtype=int), [""])
+    words = _row_words(table)
+    names = ",".join(table.columns).encode()
+    if column not in table:
+        return {"": hashlib.sha256(names + words.tobytes()).hexdigest()}
+    codes, keys = pd.factorize(table[column])
     bounds = np.searchsorted(codes, np.arange(len(keys) + 1))
-    return {
-        str(key): hashlib.sha256(names + words[start:end].tobytes()).hexdigest()
-        for key, start, end in zip(keys, bounds, bounds[1:], strict=False)
-    }
-
-
-def figure_json(figure: Figure) -> dict[str, Any]:
-    return vars(figure) | {"hours": [vars(group) for group in figure.hours]}
+    hashes = {}
+    for key, (start, end) in zip(keys, pairwise(bounds), strict=True):
+        hashes[str(key)] = hashlib.sha256(names + words[start:end].tobytes()).hexdigest()
+    return hashes
 
 
 def set_versions(result: StepResult, partition_column: str | None) -> None:
     hashes = {name: slice_hashes(table, partition_column or "") for name, table in result.tables.items()}
-    figures = [figure_json(figure) for figure in result.figures.values()]
-    result.version = hash_of(hashes, figures, [asdict(finding) for finding in result.findings])
-    if partition_column and hashes:
-        for key in next(iter(hashes.values())):
-            own_figures = [figure for figure in figures if str(figure["year"]) == key]
-            result.partition_versions[key] = hash_of([slices.get(key) for slices in hashes.values()], own_figures)
+    figures = [figure.as_json() for figure in result.figures.values()]
+    result.version = hash_of(hashes, figures, [vars(finding) for finding in result.findings])
+    if not partition_column or not hashes:
+        return
+    # The first table has a row for every partition.
+    for key in next(iter(hashes.values())):
+        of_partition = [figure for figure in figures if str(figure["year"]) == key]
+        result.partition_versions[key] = hash_of([slices.get(key) for slices in hashes.values()], of_partition)

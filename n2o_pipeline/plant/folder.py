@@ -1,14 +1,24 @@
 """The input folder: its plants, and the files that they name. Nothing is ever written here."""
 
+import re
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError
-from n2o_pipeline.plant.yaml_file import did_you_mean
+from n2o_pipeline.plant.yaml_file import did_you_mean, plain_data
 
 PLANT_FILE = "plant.yaml"
 REGULATIONS_FILE = "regulations.yaml"
+
+
+@lru_cache(maxsize=1_024)
+def _jurisdiction_in(content: bytes) -> str:
+    own_line = re.search(rb"(?m)^jurisdiction\s*:[ \t]*[^\s#].*$", content)
+    data = plain_data(own_line[0] if own_line else content, PLANT_FILE)
+    return str(data.get("jurisdiction", "")) if isinstance(data, dict) else ""
 
 
 @dataclass(frozen=True)
@@ -34,6 +44,14 @@ class InputFolder:
 
     def plant_yaml(self, plant_id: str) -> bytes:
         return self._configuration(f"{plant_id}/{PLANT_FILE}")
+
+    def jurisdictions(self) -> list[str]:
+        """Those of all plants. A plant.yaml that is broken elsewhere counts too, so that it affects no other."""
+        found = []
+        for path in sorted(self.path.glob(f"*/{PLANT_FILE}")):
+            with suppress(InputError):
+                found.append(_jurisdiction_in(self.plant_yaml(path.parent.name)))
+        return found
 
     def regulations_yaml(self) -> bytes | None:
         path = self.path / REGULATIONS_FILE

@@ -2,17 +2,16 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
 from n2o_pipeline.core import channels as channel
 from n2o_pipeline.core.clock import Clock
-from n2o_pipeline.plant.consistency import LISTS, inconsistencies
-from n2o_pipeline.plant.declarations import AM0034Readings, DocumentedRange, Eligibility, ParameterName, Range, TailGas
-from n2o_pipeline.plant.periods import ACM0019Period, CreditingPeriod, Period
+from n2o_pipeline.plant.consistency import inconsistencies, list_rules
 from n2o_pipeline.plant.quality import Instrument
 from n2o_pipeline.plant.sources import Source, Supersession
+from n2o_pipeline.plant.tail_gas import TailGas
 from n2o_pipeline.plant.values import (
     Amount,
     ChannelNames,
@@ -24,9 +23,7 @@ from n2o_pipeline.plant.values import (
     Text,
     ZoneName,
 )
-from n2o_pipeline.plant.yaml_file import KeyProblem, Section, valid_items
-
-PeriodKind = TypeVar("PeriodKind", bound=Period)
+from n2o_pipeline.plant.yaml_file import KeyProblem, ListRule, Section, valid_items
 
 
 class Calibration(Section):
@@ -67,12 +64,19 @@ class Campaign(OpenSpanned):
 
     @property
     def catalyst(self) -> tuple[object, ...]:
-        """The full specification of AM0051 P4 and P20."""
+        """The full specification of the gauzes."""
         return self.composition, self.wire_diameter_um, self.mesh_per_cm, self.gauze_count
 
 
 class Plant(Section):
-    """All that plant.yaml may hold. This much is enough to read the extracts."""
+    """The keys of plant.yaml that belong to no methodology. They are enough to read the extracts."""
+
+    LISTS: ClassVar[dict[str, ListRule]] = {
+        "events": ListRule(spans="may overlap"),
+        "campaigns": ListRule(spans="in sequence"),
+        "calibrations": ListRule(),
+        "quality_assurance": ListRule(unique="{channel}"),
+    }
 
     name: str | None = None
     jurisdiction: Text | None = None
@@ -84,29 +88,18 @@ class Plant(Section):
     calibrations: tuple[Calibration, ...] = ()
     events: tuple[Event, ...] = ()
     campaigns: tuple[Campaign, ...] = ()
-    crediting_periods: tuple[CreditingPeriod, ...] = ()
-    eligibility: Eligibility = Eligibility()
     tail_gas: TailGas = TailGas()
     quality_assurance: tuple[Instrument, ...] = ()
-    permitted_ranges: tuple[DocumentedRange, ...] = ()
-    design_specification: dict[ParameterName, Range] = Field(default_factory=dict)
-    normal_campaign_t: Annotated[Amount, Field(gt=0)] | None = None
-    am0034_readings: AM0034Readings = AM0034Readings()
+    answers: dict[str, Text] = Field(default_factory=dict)
+    """By the code of a warning, what the plant has to say to it."""
 
     @property
     def clock(self) -> Clock:
         return Clock(self.timezone)
 
     @property
-    def methodologies(self) -> set[str]:
-        return {period.methodology for period in self.crediting_periods}
-
-    @property
-    def periods_in_order(self) -> list[CreditingPeriod]:
-        return sorted(self.crediting_periods, key=lambda period: self.clock.start(period.start))
-
-    def periods(self, kind: type[PeriodKind]) -> list[PeriodKind]:
-        return [period for period in self.periods_in_order if isinstance(period, kind)]
+    def zone_names(self) -> set[str]:
+        return {self.timezone, *(source.timezone for source in self.sources if source.timezone)}
 
     def campaigns_as(self, role: str) -> list[Campaign]:
         found = [campaign for campaign in self.campaigns if campaign.role == role]
@@ -121,35 +114,29 @@ class Plant(Section):
 
     @model_validator(mode="after")
     def _check_consistency(self) -> Self:
-        for problem in inconsistencies(self.clock, {key: dict(enumerate(getattr(self, key))) for key in LISTS}):
+        rules = list_rules(type(self))
+        lists = {key: dict(enumerate(getattr(self, key))) for key in rules}
+        for problem in inconsistencies(self.clock, lists, rules):
             raise problem
         return self
 
     @classmethod
     def further_problems(cls, data: dict[str, Any]) -> Iterator[KeyProblem]:
-        lists = {key: valid_items(cls, key, data) for key in LISTS}
+        rules = list_rules(cls)
+        lists = {key: valid_items(cls, key, data) for key in rules}
         with suppress(ValidationError):
-            yield from inconsistencies(Clock(TypeAdapter(ZoneName).validate_python(data.get("timezone"))), lists)
+            zone_name = TypeAdapter(ZoneName).validate_python(data.get("timezone"))
+            yield from inconsistencies(Clock(zone_name), lists, rules)
 
 
-class CreditedPlant(Plant):
-    """A plant with all that crediting needs."""
+class SizedPlant(Plant):
+    """A plant with all that the hourly table needs."""
 
     jurisdiction: Text
     design_capacity_t_per_year: Annotated[Amount, Field(gt=0)]
-    crediting_periods: Annotated[tuple[CreditingPeriod, ...], Field(min_length=1)]
 
     @model_validator(mode="after")
-    def _check_methodology_needs(self) -> Self:
+    def _check_readings(self) -> Self:
         if all(source.is_log for source in self.sources):
             raise KeyProblem(("sources",), "add a source of readings; a production log alone delivers no hours")
-        for index, period in enumerate(self.crediting_periods):
-            path = ("crediting_periods", index)
-            roles = {"AM0034": ("historical", "baseline"), "AM0051": ("historical",), "ACM0019": ()}
-            for role in roles[period.methodology]:
-                if not self.campaigns_as(role) and not (role == "historical" and self.permitted_ranges):
-                    raise KeyProblem(path, f"{period.methodology} needs a campaign with `role: {role}`")
-            by_pressure = isinstance(period, ACM0019Period) and isinstance(period.existing_factors, str)
-            if by_pressure and self.burner_pressure_kpa is None:
-                raise KeyProblem((*path, "existing_factors"), "this option needs the plant's `burner_pressure_kpa`")
         return self

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 from datetime import date, datetime, timedelta
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator
 
@@ -79,6 +79,9 @@ Percent = Annotated[float, Field(ge=0, lt=100)]
 
 
 class OpenSpanned(Section):
+    SPANS: ClassVar[tuple[tuple[str, str], ...]] = (("start", "end"),)
+    """The keys of each start and its end."""
+
     start: Moment
     end: Moment | None = None
 

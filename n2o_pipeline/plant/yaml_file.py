@@ -7,8 +7,9 @@ import codecs
 import difflib
 from collections.abc import Collection, Iterable
 from contextlib import suppress
+from dataclasses import dataclass
 from itertools import islice
-from typing import Any, TypeVar, get_args
+from typing import Any, ClassVar, Literal, TypeVar, get_args
 
 import yaml
 from pydantic import BaseModel, TypeAdapter, ValidationError
@@ -18,7 +19,8 @@ from n2o_pipeline.core.errors import InputError, at_line, shown
 
 Model = TypeVar("Model", bound="Section")
 KeyPath = tuple[str | int, ...]
-MOST_PROBLEMS, MOST_PROBLEMS_SHOWN = 500, 20
+MOST_PROBLEMS = 500
+MOST_PROBLEMS_SHOWN = 20
 
 
 class KeyProblem(ValueError):
@@ -62,8 +64,11 @@ def load_model(model: type[Model], content: bytes, name: str, ignored: Collectio
 
 def valid_items(model: type[BaseModel], key: str, data: dict[str, Any]) -> dict[int, Any]:
     """Those items of a list that are sound by themselves, by their place in it."""
-    adapter, valid = TypeAdapter(get_args(model.model_fields[key].annotation)[0]), {}
-    for index, item in enumerate(data[key] if isinstance(data.get(key), list) else []):
+    item_type = get_args(model.model_fields[key].annotation)[0]
+    adapter = TypeAdapter(item_type)
+    items = data[key] if isinstance(data.get(key), list) else []
+    valid = {}
+    for index, item in enumerate(items):
         with suppress(ValidationError):
             valid[index] = adapter.validate_python(item)
     return valid
@@ -165,11 +170,23 @@ class _Document:
         return self.place((*problem["loc"], *getattr(cause, "path", ()))), text.strip().rstrip(".")
 
 
+@dataclass(frozen=True)
+class ListRule:
+    """What the items of a list must keep to among themselves."""
+
+    spans: Literal["none", "may overlap", "in sequence"] = "none"
+    unique: str = ""
+    """A pattern of an item's keys, such as "{channel}", that no two items may fill alike."""
+
+
 _KEYS: set[str] = set()
 
 
 class Section(BaseModel):
     """Base of all configuration models. A known key that is left empty counts as absent."""
+
+    LISTS: ClassVar[dict[str, ListRule]] = {}
+    """The rules for its keys that hold lists. A subclass names only those that it adds."""
 
     model_config = {
         "extra": "forbid",

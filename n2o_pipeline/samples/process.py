@@ -7,7 +7,7 @@ import pandas as pd
 
 from n2o_pipeline.core import channels as channel
 from n2o_pipeline.core.clock import HOUR, Span
-from n2o_pipeline.plant.model import CreditedPlant
+from n2o_pipeline.methodologies.base import PlantConfig
 
 AMMONIA_KG_PER_T = 283
 TAIL_GAS_NM3_PER_T = 3_200
@@ -21,7 +21,7 @@ class Process:
     share_destroyed: float
 
 
-def readings(plant: CreditedPlant, process: Process, span: Span) -> pd.DataFrame:
+def readings(plant: PlantConfig, process: Process, span: Span) -> pd.DataFrame:
     """The plant runs during its campaigns, and all the time if it has none. Its declared events really happen."""
     # RandomState's stream, unlike a Generator's, is the same in every NumPy release.
     random = np.random.RandomState(process.seed)
@@ -57,7 +57,7 @@ def readings(plant: CreditedPlant, process: Process, span: Span) -> pd.DataFrame
     return table.tz_convert(plant.clock.zone)
 
 
-def _schedule(plant: CreditedPlant, hours: pd.DatetimeIndex) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _schedule(plant: PlantConfig, hours: pd.DatetimeIndex) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     clock = plant.clock
     running, gauze_age = np.full(len(hours), not plant.campaigns), np.full(len(hours), 0.5)
     abated = hours >= clock.start(plant.periods_in_order[0].start)

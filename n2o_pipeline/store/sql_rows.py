@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from n2o_pipeline.core.channels import QUANTITIES
 from n2o_pipeline.core.hashing import hash_of
-from n2o_pipeline.pipeline.outcome import records
+from n2o_pipeline.core.tables import records
 from n2o_pipeline.pipeline.results import slice_hashes
 from n2o_pipeline.pipeline.steps import HOURLY, LEDGER
 from n2o_pipeline.store import schema
@@ -24,7 +24,7 @@ def _insert(connection: sa.Connection, table: sa.Table, rows: pd.DataFrame) -> N
 
 def _ledger_rows(ledger: pd.DataFrame, year: int) -> pd.DataFrame:
     rows = ledger[ledger.year == year]
-    return rows.assign(hour_utc=rows.index.tz_localize(None))
+    return rows.assign(hour_utc=pd.DatetimeIndex(rows.index).tz_localize(None))
 
 
 def _channel_rows(hourly: pd.DataFrame, year: int) -> pd.DataFrame:
@@ -47,19 +47,23 @@ def _slice_id(connection: sa.Connection, table: sa.Table, sha256: str, rows: Cal
 def write_rows(
     connection: sa.Connection, publication_id: int, plant_id: str, tables: Mapping[str, pd.DataFrame]
 ) -> None:
-    hourly, ledger = tables[HOURLY][_STATUS_COLUMNS], tables[LEDGER]
-    slice_ids = [
-        _slice_id(connection, target, hash_of(plant_id, target.name, content), partial(rows_of, table, int(year)))
-        for target, table, rows_of in (
-            (schema.ledger_hours, ledger, _ledger_rows),
-            (schema.channel_hours, hourly, _channel_rows),
-        )
-        for year, content in slice_hashes(table, "year").items()
+    """`tables` are those of TABLES that the plant has. One that earns no credits has only the first."""
+    hourly = tables[HOURLY][_STATUS_COLUMNS]
+    sliced: list[tuple[sa.Table, pd.DataFrame, Callable[..., pd.DataFrame]]] = [
+        (schema.channel_hours, hourly, _channel_rows)
     ]
-    for target, rows in (
-        (schema.publication_slices, pd.DataFrame({"slice_id": slice_ids})),
-        (schema.rule_reasons, ledger[["rule", "reason"]].drop_duplicates()),
-        (schema.annual_results, tables["annual_results"]),
-        (schema.credit_steps, tables["lost_credits"]),
-    ):
+    whole = []
+    if LEDGER in tables:
+        sliced.insert(0, (schema.ledger_hours, tables[LEDGER], _ledger_rows))
+        whole = [
+            (schema.rule_reasons, tables[LEDGER][["rule", "reason"]].drop_duplicates()),
+            (schema.annual_results, tables["annual_results"]),
+            (schema.credit_steps, tables["lost_credits"]),
+        ]
+    slice_ids = []
+    for target, table, rows_of in sliced:
+        for year, content in slice_hashes(table, "year").items():
+            sha256 = hash_of(plant_id, target.name, content)
+            slice_ids.append(_slice_id(connection, target, sha256, partial(rows_of, table, int(year))))
+    for target, rows in [(schema.publication_slices, pd.DataFrame({"slice_id": slice_ids})), *whole]:
         _insert(connection, target, rows.assign(publication_id=publication_id))

@@ -12,15 +12,18 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import sqlalchemy as sa
+from pydantic import TypeAdapter
 
 from n2o_pipeline.core.errors import StoreError
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.findings import Finding
-from n2o_pipeline.pipeline.results import Check, StepResult, figure_json
+from n2o_pipeline.pipeline.results import Check, StepResult
 from n2o_pipeline.store.database import Database
 from n2o_pipeline.store.schema import chunks, step_results
 
 Item = TypeVar("Item")
+_FINDINGS = TypeAdapter(list[Finding])
+_FIGURES = TypeAdapter(list[Figure])
 
 
 class _OnDemand(Mapping[str, Item]):
@@ -54,18 +57,18 @@ def _from_parquet(content: bytes) -> pd.DataFrame:
     return file.read(use_threads=False).to_pandas(use_threads=False)
 
 
-class StoredSteps:
+class StoredStepCache:
     def __init__(self, database: Database) -> None:
         self.database = database
 
-    def keep(self, result: StepResult, code_version: str) -> None:
+    def put(self, result: StepResult, code_version: str) -> None:
         contents: dict[str, bytes] = {}
 
         def named(content: bytes) -> str:
             contents[sha256 := hashlib.sha256(content).hexdigest()] = content
             return sha256
 
-        figures = json.dumps([figure_json(figure) for figure in result.figures.values()])
+        figures = json.dumps([figure.as_json() for figure in result.figures.values()])
         summary = {
             "tables": {name: list(map(named, _parquet_by_year(table))) for name, table in result.tables.items()},
             "figures": named(zlib.compress(figures.encode())),
@@ -83,7 +86,7 @@ class StoredSteps:
             names = {"fingerprint": result.fingerprint, "step": result.step, "version": result.version}
             connection.execute(step_results.insert(), {**names, "code_version": code_version, "summary": summary})
 
-    def recall(self, fingerprint: str) -> StepResult | None:
+    def get(self, fingerprint: str) -> StepResult | None:
         rows = self.database.rows(step_results.select().filter_by(fingerprint=fingerprint))
         if not rows:
             return None
@@ -93,7 +96,7 @@ class StoredSteps:
             rows[0]["step"],
             _OnDemand(lambda: summary["tables"], lambda name: self._table(summary["tables"][name])),
             _OnDemand(figures, lambda key: figures()[key]),
-            [Finding(**item | {"intervals": tuple(map(tuple, item["intervals"]))}) for item in summary["findings"]],
+            _FINDINGS.validate_python(summary["findings"]),
             [Check(**item) for item in summary["checks"]],
             rows[0]["version"],
             summary["partition_versions"],
@@ -102,7 +105,7 @@ class StoredSteps:
         )
 
     def _figures(self, sha256: str) -> dict[str, Figure]:
-        return {item["id"]: Figure.from_json(item) for item in json.loads(zlib.decompress(self._chunk(sha256)))}
+        return {figure.id: figure for figure in _FIGURES.validate_json(zlib.decompress(self._chunk(sha256)))}
 
     def _table(self, hashes: list[str]) -> pd.DataFrame:
         return pd.concat([_from_parquet(self._chunk(sha256)) for sha256 in hashes])

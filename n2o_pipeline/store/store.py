@@ -13,10 +13,12 @@ from n2o_pipeline.core.clock import Clock, Span
 from n2o_pipeline.core.errors import InputError, StoreError
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.extracts.raw_file import RawFile
+from n2o_pipeline.methodologies.base import PlantConfig
+from n2o_pipeline.methodologies.crediting.part_of_year import PeriodCredits, credits_of_span
 from n2o_pipeline.pipeline.inputs import PlantInputs, parsed_plant, parsed_regulations
+from n2o_pipeline.pipeline.outcome import Outcome
 from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
-from n2o_pipeline.plant.model import CreditedPlant
 from n2o_pipeline.plant.regulations import Regulation, on_n2o
 from n2o_pipeline.plant.yaml_file import did_you_mean
 from n2o_pipeline.store import schema
@@ -24,7 +26,7 @@ from n2o_pipeline.store.archive import Archive
 from n2o_pipeline.store.database import now_utc
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.move_to_postgres import database_of
-from n2o_pipeline.store.step_cache import StoredSteps
+from n2o_pipeline.store.step_cache import StoredStepCache
 
 
 @dataclass
@@ -37,13 +39,13 @@ class Publication:
     fingerprint: str
     manifest: dict[str, Any]
     """The hashes of configuration and files, the code's versions, and each step's fingerprint."""
-    outcome: dict[str, Any]
+    outcome: Outcome
 
     @cached_property
     def results(self) -> dict[str, StepResult]:
         results = {}
         for step, fingerprint in self.manifest["steps"].items():
-            if not (result := self.store.steps.recall(fingerprint)):
+            if not (result := self.store.steps.get(fingerprint)):
                 raise StoreError(self.store.database.name, f"the result of {step} is missing", "Restore a backup.")
             results[step] = result
         return results
@@ -58,7 +60,7 @@ class Publication:
         return sha256 and self.store.archive.checked_path(sha256, REGULATIONS_FILE).read_bytes()
 
     @cached_property
-    def configuration(self) -> CreditedPlant:
+    def configuration(self) -> PlantConfig:
         return parsed_plant(self.plant_yaml, self.plant)
 
     def archived_inputs(self) -> PlantInputs:
@@ -68,7 +70,15 @@ class Publication:
             for names in self.manifest["sources"]
         ]
         regulations = parsed_regulations(self.regulations_yaml)
-        return PlantInputs(self.plant, self.configuration, self.plant_yaml, self.regulations_yaml, regulations, files)
+        return PlantInputs(
+            id=self.plant,
+            plant=self.configuration,
+            plant_yaml=self.plant_yaml,
+            regulations_yaml=self.regulations_yaml,
+            all_regulations=regulations,
+            files_by_source=files,
+            unbound_regulations=tuple(self.manifest.get("unbound_regulations", ())),
+        )
 
     @property
     def clock(self) -> Clock:
@@ -90,11 +100,14 @@ class Publication:
     def tables(self) -> Mapping[str, pd.DataFrame]:
         return tables_of(self.results.values())
 
+    def credits_in(self, span: Span) -> PeriodCredits:
+        return credits_of_span(self.tables, self.figures, span)
+
 
 class Store:
     def __init__(self, home: Home, create: bool = False) -> None:
         self.home, self.archive, self.database = home, Archive(home), database_of(home, create)
-        self.steps = StoredSteps(self.database)
+        self.steps = StoredStepCache(self.database)
 
     def plant_ids(self) -> list[str]:
         query = sa.union(sa.select(schema.publications.c.plant), sa.select(schema.attempts.c.plant))

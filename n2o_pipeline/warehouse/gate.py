@@ -5,18 +5,18 @@ from typing import Any
 
 import pandas as pd
 
-from n2o_pipeline.core.findings import Finding
+from n2o_pipeline.core.findings import finding_kinds
 from n2o_pipeline.core.hashing import code_version, hash_of
 from n2o_pipeline.core.trace import intervals_of
 from n2o_pipeline.hourly.local_time import delivered
-from n2o_pipeline.methodologies.shared import period_name
+from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.results import Check, StepResult
 from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, LEDGER
-from n2o_pipeline.plant.model import CreditedPlant
 from n2o_pipeline.warehouse.data_docs import page_of
 
 GATE = "publication_gate"
+FINDINGS = finding_kinds(__package__)
 TOLERANCE_T = 0.001
 HIGHEST_BASELINE_KG_PER_T = 30
 """Well above the 19 kg/t that the IPCC's 2006 Guidelines give as the top of the range for old plants."""
@@ -35,12 +35,10 @@ SUITES: dict[str, dict[str, tuple[float | None, float | None]]] = {
 """Each suite's columns of the yearly table, with their bounds."""
 
 
-def yearly_table(
-    plant: CreditedPlant, hourly: pd.DataFrame, ledger: pd.DataFrame, annual: pd.DataFrame
-) -> pd.DataFrame:
+def yearly_table(plant: PlantConfig, hourly: pd.DataFrame, ledger: pd.DataFrame, annual: pd.DataFrame) -> pd.DataFrame:
     """Sets the annual figures against the ledger, and the ledger against the calendar."""
     clock, keys = plant.clock, ["crediting_period", "year"]
-    spans = {period_name(period): period.span(clock) & delivered(hourly) for period in plant.periods_in_order}
+    spans = {period.name: period.span(clock) & delivered(hourly) for period in plant.periods_in_order}
     due = [
         (name, year, clock.hours_in(span & clock.year(year)))
         for name, span in spans.items()
@@ -88,7 +86,7 @@ def _validations(table: pd.DataFrame) -> dict[str, Any]:
     return validations
 
 
-def judged(plant: CreditedPlant, table: pd.DataFrame) -> StepResult:
+def judged(plant: PlantConfig, table: pd.DataFrame) -> StepResult:
     findings, checks, pages = [], [], []
     for name, validation in _validations(table).items():
         problems = []
@@ -97,7 +95,7 @@ def judged(plant: CreditedPlant, table: pd.DataFrame) -> StepResult:
             for row in failed.result.get("partial_unexpected_index_list") or table.index:
                 year = int(table.year[row])
                 problems.append(f"The suite {name} fails for {year}: {column} is {table[column][row]:.6g}.")
-                findings.append(Finding.of(GATE, problems[-1], intervals_of(plant.clock.year(year))))
+                findings.append(FINDINGS[GATE].finding(problems[-1], intervals_of(plant.clock.year(year))))
         checks.append(Check(name, not problems, " ".join(problems) or f"Within bounds: {', '.join(SUITES[name])}."))
         pages.append({"suite": name, "passed": not problems, "html": page_of(validation)})
     return StepResult(GATE, {"data_docs": pd.DataFrame(pages)}, {}, findings, checks)
@@ -108,9 +106,15 @@ def gate_version() -> str:
 
 
 def gate(calculation: Calculation, results: Mapping[str, StepResult]) -> StepResult:
+    if ANNUAL not in results:
+        no_pages = pd.DataFrame({"suite": [], "passed": [], "html": []})
+        result = StepResult(GATE, {"data_docs": no_pages}, fingerprint=hash_of(GATE, gate_version()))
+        if calculation.cache:
+            calculation.cache.put(result, gate_version())
+        return result
     upstream = {name: results[name].version for name in (HOURLY, LEDGER, ANNUAL)}
-    fingerprint, memory = hash_of(GATE, gate_version(), upstream), calculation.memory
-    if memory and (recalled := memory.recall(fingerprint)):
+    fingerprint, memory = hash_of(GATE, gate_version(), upstream), calculation.cache
+    if memory and (recalled := memory.get(fingerprint)):
         return recalled
     plant = calculation.inputs.plant
     tables = results[HOURLY].tables[HOURLY], results[LEDGER].tables[LEDGER], results[ANNUAL].tables["annual_results"]
@@ -118,5 +122,5 @@ def gate(calculation: Calculation, results: Mapping[str, StepResult]) -> StepRes
     result.fingerprint, result.upstream_versions = fingerprint, upstream
     result.version = hash_of([vars(check) for check in result.checks])
     if memory:
-        memory.keep(result, gate_version())
+        memory.put(result, gate_version())
     return result

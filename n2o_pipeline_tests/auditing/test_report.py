@@ -3,7 +3,7 @@ import openpyxl
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from n2o_pipeline.audit.period import share_of_credits
+from n2o_pipeline.methodologies.crediting.equations import credits_of_part
 from n2o_pipeline.orchestration import markdown
 from n2o_pipeline_tests.calculating.test_am0034 import short_second_campaign
 from n2o_pipeline_tests.support.commands import n2o, published
@@ -51,3 +51,7 @@ def test_users_text_stays_text(inputs, home, tmp_path):
     assert f",'{NASTY}," in n2o("export", "p", "ledger").stdout
     assert markdown.escaped("<b>|[a](http://b)\n#") == "\\<b\\>\\|\\[a\\](http:\u2060//b) \\#"
     assert markdown.verbatim("```").startswith("````\n")
+
+
+def share_of_credits(balance, first, last):
+    return credits_of_part(balance[: first + 1].max(), balance[last:].min(), credits_of_year=10**9)

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from n2o_pipeline.audit.period import period_of
-from n2o_pipeline.audit.workbook.writer import write_workbook
+from n2o_pipeline.audit.workbook import write_workbook
 from n2o_pipeline_tests.calculating.test_am0034 import short_second_campaign
 from n2o_pipeline_tests.calculating.test_eligibility import without_history
 from n2o_pipeline_tests.calculating.test_en14181 import GOOD_AST, with_tests

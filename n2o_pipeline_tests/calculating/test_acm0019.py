@@ -1,7 +1,7 @@
 import pytest
 from pytest import approx
 
-from n2o_pipeline.methodologies.parameters import PARAMETERS
+from n2o_pipeline.methodologies.acm0019 import METHODOLOGY
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, acm0019, codes, finding
 
 
@@ -41,7 +41,7 @@ def test_case_1_has_its_own_threshold_and_a_historical_cap(inputs):
 
 
 def test_the_default_factors_fall_as_the_tables_say():
-    assert [PARAMETERS["new_factor"].value(year) for year in (2005, 2008, 2015, 2019, 2020, 2050)] == [
+    assert [METHODOLOGY.parameters["new_factor"].value(year) for year in (2005, 2008, 2015, 2019, 2020, 2050)] == [
         5.1,
         4.6,
         3.4,
@@ -52,7 +52,7 @@ def test_the_default_factors_fall_as_the_tables_say():
     for option, first_year, starts in (("option_1", 2012, (4.4, 5.9, 8.2)), ("option_2", 2013, (5, 7, 9))):
         for pressure, start in zip(("low", "medium", "high"), starts, strict=True):
             least = 2.5 if round(start * 10) % 2 else 2.4
-            found = [PARAMETERS[f"{option}_{pressure}"].value(first_year + age) for age in range(40)]
+            found = [METHODOLOGY.parameters[f"{option}_{pressure}"].value(first_year + age) for age in range(40)]
             assert found == approx([max(start - 0.2 * age, least) for age in range(40)])
 
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from n2o_pipeline.methodologies import statistics
+from n2o_pipeline.methodologies.am0034 import statistics
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, NH3, TEMPERATURE, am0034, campaign, codes, finding
 
 
@@ -24,11 +24,11 @@ def test_a_plain_plant(inputs):
 
 def test_trimming_drops_values_beyond_1_96_sample_deviations_once():
     # Mean 4.8 and deviation 12.5: 40 goes. A second round would also drop 8.
-    assert statistics.survives_trimming(pd.Series([0.0] * 8 + [8, 40])).tolist() == [True] * 9 + [False]
+    assert statistics.trimmed_mean(pd.Series([0.0] * 8 + [8, 40])).kept.tolist() == [True] * 9 + [False]
     # 10 is 8 from the mean: within 1.96 × 4.47 of a sample, though not 1.96 × 4 of a population.
-    assert statistics.survives_trimming(pd.Series([0.0] * 4 + [10])).all()
+    assert statistics.trimmed_mean(pd.Series([0.0] * 4 + [10])).kept.all()
     # Here it is 8.33 from the mean, beyond 1.96 × 4.08 = 8.002.
-    assert not statistics.survives_trimming(pd.Series([0.0] * 5 + [10])).iloc[-1]
+    assert not statistics.trimmed_mean(pd.Series([0.0] * 5 + [10])).kept.iloc[-1]
 
 
 def test_welch_test_and_its_sample_size():

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from n2o_pipeline.methodologies.statistics import survives_trimming
+from n2o_pipeline.methodologies.am0034.statistics import trimmed_mean
 from n2o_pipeline_tests.calculating.test_am0034 import factors, short_second_campaign
 from n2o_pipeline_tests.calculating.test_en14181 import GOOD_AST, with_tests
 from n2o_pipeline_tests.calculating.test_years import change_of_methodology, lost
@@ -42,8 +42,8 @@ def test_partial_hours_are_not_compared_with_history(inputs):
 
 
 def test_two_distinct_values_are_enough_to_trim():
-    assert survives_trimming(pd.Series([5.0] * 20 + [50])).sum() == 20
-    assert survives_trimming(pd.Series([0.1] * 3)).all()
+    assert trimmed_mean(pd.Series([5.0] * 20 + [50])).kept.sum() == 20
+    assert trimmed_mean(pd.Series([0.1] * 3)).kept.all()
 
 
 @pytest.mark.parametrize("before", [{TEMPERATURE: 891, N2O: 100}, {ACID: 0}])

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from n2o_pipeline.core.findings import CATALOGUE
 from n2o_pipeline.hourly.contracts import breaches
-from n2o_pipeline.pipeline import steps
+from n2o_pipeline.methodologies.crediting import steps
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import load_inputs
 from n2o_pipeline.pipeline.results import tables_of
 from n2o_pipeline.warehouse.gate import SUITES, judged, yearly_table
+from n2o_pipeline_tests.support.catalogue import FINDINGS, STEPS
 from n2o_pipeline_tests.support.plants import FLOW, N2O, TEMPERATURE, acm0019, am0034, am0051, instrument
 
 
@@ -31,10 +31,12 @@ def without_baseline_end():
 
 
 SCATTERED = {"date": "2020-06-01", "pairs": [[100 * n, 100 * n + 10 * (-1) ** n] for n in range(1, 16)]}
+HALVED = {"channel": N2O, "from": "2020-06-02", "slope": 0.5}
 BLOCKED = {
     "unusable_input": lambda: with_file("time,value\n2021-01-01 00:00,1\n"),
     "conflicting_readings": lambda: with_file(f"timestamp,{N2O}\n2021-01-01 00:00,1\n"),
     "qal2_passed": lambda: configured(acm0019(), quality_assurance=[instrument(qal2=[SCATTERED])]),
+    "qal2_not_displaced": lambda: configured(acm0019(), quality_assurance=[instrument()], calibrations=[HALVED]),
     "eligible": lambda: configured(acm0019(), eligibility={"regulation_at_start": True}),
     "historical_data_present": lambda: am0034().put(None, "2012-01-02", **{TEMPERATURE: None}),
     "ranges_within_design": lambda: configured(am0034(), design_specification={TEMPERATURE: {"max": 800}}),
@@ -57,7 +59,7 @@ def results_of(case, inputs):
 
 
 def test_no_blocking_check_lacks_a_case_here():
-    blocking = {code for code, entry in CATALOGUE.items() if entry["severity"] == "blocking"}
+    blocking = {code for code, kind in FINDINGS.items() if kind.severity == "blocking"}
     assert blocking == {*BLOCKED, "table_contract", "publication_gate"}
 
 
@@ -65,7 +67,7 @@ def test_no_blocking_check_lacks_a_case_here():
 def test_a_rule_fails_its_step_s_check(inputs, code):
     last = list(results_of(BLOCKED[code](), inputs).values())[-1]
     assert [(check.name, check.passed) for check in last.checks] == [(code, False)]
-    assert code in next(step.rules for step in steps.STEPS if step.name == last.step)
+    assert FINDINGS[code] in next(step.blocking_checks for step in STEPS if step.name == last.step)
 
 
 def test_every_table_s_contract_refuses_a_missing_value_even_if_pandera_is_switched_off(inputs, monkeypatch):
@@ -78,7 +80,7 @@ def test_every_table_s_contract_refuses_a_missing_value_even_if_pandera_is_switc
     tables = tables_of(
         r for n, case in enumerate([logged, am0034(), am0051()]) for r in results_of(case, inputs / str(n)).values()
     )
-    for spec in (spec for step in steps.STEPS for spec in step.makes):
+    for spec in (spec for step in STEPS for spec in step.makes):
         required = next(column.name for column in spec.columns if not column.optional)
         assert not breaches(spec, tables[spec.name])
         with config_context(validation_enabled=False):
@@ -87,9 +89,12 @@ def test_every_table_s_contract_refuses_a_missing_value_even_if_pandera_is_switc
 
 def test_a_broken_contract_blocks(inputs, monkeypatch):
     sound = steps.hourly_ledger
-    monkeypatch.setattr(
-        steps, "hourly_ledger", lambda *given: (sound(*given)[0].assign(project_tco2e=-1.0), sound(*given)[1])
-    )
+
+    def with_negative_emissions(*arguments):
+        ledger, *others = sound(*arguments)
+        return [ledger.assign(project_tco2e=-1.0), *others]
+
+    monkeypatch.setattr(steps, "hourly_ledger", with_negative_emissions)
     (check,) = results_of(acm0019(), inputs)["hourly_ledger"].checks
     assert (check.name, check.passed, "project_tco2e" in check.detail) == ("table_contract", False, True)
 

@@ -9,10 +9,10 @@ import pytest
 
 from n2o_pipeline import api
 from n2o_pipeline.extracts.source_reader import SourceReader
-from n2o_pipeline.pipeline.steps import STEPS
 from n2o_pipeline.store import schema
 from n2o_pipeline_tests.calculating.test_en14181 import BAD_AST, with_tests
 from n2o_pipeline_tests.support import dagster_log as log
+from n2o_pipeline_tests.support.catalogue import STEPS
 from n2o_pipeline_tests.support.commands import n2o, n2o_json, published
 from n2o_pipeline_tests.support.plants import N2O, TEMPERATURE, acm0019, am0034, instrument
 

@@ -6,7 +6,6 @@ import pytest
 import yaml
 
 from n2o_pipeline.core.hashing import hash_of_file
-from n2o_pipeline.operations import publishing
 from n2o_pipeline.operations.input_watch import advance, signature
 from n2o_pipeline.operations.status import overdue
 from n2o_pipeline.pipeline.inputs import parsed_plant
@@ -45,7 +44,7 @@ def test_a_restatement_names_the_file_key_or_code_that_caused_it(inputs, home, m
     n2o("seal", "p", *FIRST)
     published(case.level(N2O, 300, "2012-01-05").write(inputs), home)
     case.period["uncertainty_pct"] = 6
-    monkeypatch.setattr(publishing, "calculation_version", lambda: "next")
+    monkeypatch.setattr("n2o_pipeline.pipeline.inputs.calculation_version", lambda _methodologies: "next")
     published(case.write(inputs), home)
     by_file, by_key = (row["cause"] for row in n2o_json("history", "p")["seals"][0]["restatements"])
     assert by_file == "file ams-2012-01.csv changed"

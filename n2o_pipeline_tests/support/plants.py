@@ -68,7 +68,7 @@ class Case:
 
     def outcome(self, folder):
         calculation = Calculation(load_inputs(self.write(folder), "p"))
-        return outcome_of(calculation.results(), calculation.inputs.plant.clock)
+        return outcome_of(calculation.results(), calculation.inputs)
 
     def results(self, folder):
         return api.calculate(self.write(folder), "p")

@@ -3,11 +3,10 @@
 import re
 
 from n2o_pipeline.core.channels import CHANNELS, LOG_COLUMNS
-from n2o_pipeline.core.findings import CATALOGUE, SEVERITIES
+from n2o_pipeline.core.findings import SEVERITIES
 from n2o_pipeline.core.units import known_units
-from n2o_pipeline.methodologies.parameters import RULINGS
-from n2o_pipeline.pipeline.steps import STEPS
 from n2o_pipeline.warehouse.models import assertions, models
+from n2o_pipeline_tests.support.catalogue import FINDINGS, PARAMETERS, RULINGS, STEPS
 from n2o_pipeline_tests.support.commands import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -20,11 +19,11 @@ def table(header, rows):
 def columns_of(spec):
     """A table that has every channel lists each kind of column once."""
     names, rows = "|".join([*CHANNELS, "n2o_ndf_mg_nm3"]), {}
-    wide = sum(column.name in CHANNELS for column in spec.columns) > 5
+    wide = sum(column.name.startswith(tuple(CHANNELS)) for column in spec.columns) > 5
     for column in spec.columns:
         name = (
-            re.sub(rf"^({names})(?=$|_coverage|_status|_hidden)", "<channel>", column.name)
-            if wide and column.kind != "flag"
+            re.sub(rf"^({names})(?=$|_coverage|_status|_hidden|_recorded|_held)", "<channel>", column.name)
+            if wide and column.name != "operating"
             else column.name
         )
         meaning = (
@@ -36,9 +35,7 @@ def columns_of(spec):
 
 def block(kind, topic=None):
     if kind == "rulings":
-        return table(
-            ["Ruling", "Reason"], ([r["ruling"], r["reason"]] for r in RULINGS.values() if r["topic"] == topic)
-        )
+        return table(["Ruling", "Reason"], ([r.ruling, r.reason] for r in RULINGS.values() if r.topic == topic))
     if kind == "channels":
         rows = (
             [f"`{name}`", c.symbol, c.meaning, ", ".join(known_units(name))]
@@ -46,10 +43,12 @@ def block(kind, topic=None):
         )
         return table(["Channel", "Symbol", "Meaning", "Units, its own first"], rows)
     if kind == "findings":
-        ordered = sorted(CATALOGUE.items(), key=lambda item: SEVERITIES.index(item[1]["severity"]))
-        return table(
-            ["Code", "Severity", "Meaning", "Remedy"], ([f"`{code}`", *entry.values()] for code, entry in ordered)
-        )
+        ordered = sorted(FINDINGS.values(), key=lambda kind: SEVERITIES.index(kind.severity))
+        rows = ([f"`{item.code}`", item.severity, item.meaning, item.remedy] for item in ordered)
+        return table(["Code", "Severity", "Meaning", "Remedy"], rows)
+    if kind == "parameters":
+        figures = [parameter.figure() for parameter in PARAMETERS[topic].values() if len(parameter.values) == 1]
+        return table(["Parameter", "Value", "Source"], ([item.label, item.quantity, item.clause] for item in figures))
     if kind == "tables":
         specs = [spec for step in STEPS for spec in step.makes]
         return "\n\n".join(

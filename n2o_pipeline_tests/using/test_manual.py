@@ -8,10 +8,10 @@ from pathlib import Path
 import pytest
 import yaml
 
-from n2o_pipeline.methodologies.parameters import RULINGS
-from n2o_pipeline.plant.model import Plant
+from n2o_pipeline.methodologies.installed import plant_model
 from n2o_pipeline.plant.regulations import Regulations
 from n2o_pipeline.plant.yaml_file import Section, load_model
+from n2o_pipeline_tests.support.catalogue import RULINGS
 from n2o_pipeline_tests.support.commands import ROOT
 from n2o_pipeline_tests.using.generated_docs import PAGES, filled
 
@@ -25,7 +25,7 @@ def blocks(language):
 
 def test_the_generated_tables_are_current_and_state_every_ruling():
     assert [page.name for page, text in TEXTS.items() if filled(text) != text] == []
-    assert all(ruling["reason"] in MANUAL for ruling in RULINGS.values())
+    assert all(ruling.reason in MANUAL for ruling in RULINGS.values())
 
 
 def test_each_function_and_test_that_the_manual_names_exists():
@@ -55,9 +55,15 @@ def test_every_key_is_documented_and_the_examples_are_valid():
         if "regulations" in data:
             assert load_model(Regulations, text.encode(), "example").regulations
         else:
-            assert load_model(
-                Plant, yaml.safe_dump({"timezone": "UTC", "sources": [{"files": "a"}]} | data).encode(), "example"
-            )
+            period = {"methodology": "ACM0019", "start": "2021-01-01", "end": "2021-12-31"}
+            least = {
+                "jurisdiction": "XA",
+                "timezone": "UTC",
+                "design_capacity_t_per_year": 1,
+                "sources": [{"files": "a"}],
+                "crediting_periods": [period | {"abatement": "secondary", "case": 2}],
+            }
+            assert load_model(plant_model(), yaml.safe_dump(least | data).encode(), "example")
 
 
 @pytest.mark.slow

@@ -1,1 +1,99 @@
-"""ACM0019: secondary or tertiary abatement, against default emission factors."""
+"""ACM0019: secondary or tertiary abatement, against default emission factors.
+
+To read it beside the text, start with hours.py and equations.py.
+"""
+
+from n2o_pipeline.core import channels
+from n2o_pipeline.hourly.catalogue import LEAST_COVERAGE
+from n2o_pipeline.hourly.policy import MeasurementPolicy, columns_at, no_spans, no_stand_ins
+from n2o_pipeline.hourly.tables import HOURLY
+from n2o_pipeline.methodologies.acm0019 import config, doubts, hours, losses, periods, symbols, tables, workbook
+from n2o_pipeline.methodologies.acm0019.catalogue import NAME
+from n2o_pipeline.methodologies.acm0019.ledger import ledger
+from n2o_pipeline.methodologies.acm0019.mass_flow import tail_gas_mass_flow
+from n2o_pipeline.methodologies.acm0019.warnings import warn_of_periods
+from n2o_pipeline.methodologies.base import Correction, Methodology, ReportPart, no_other_readings
+from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.eligibility import no_dates_to_check
+from n2o_pipeline.methodologies.crediting.hours import STACK_READINGS_EVERY_S, TAIL_GAS, credited_spans
+from n2o_pipeline.methodologies.crediting.part import AnnualRule, Applicability, Crediting, GapRule
+from n2o_pipeline.methodologies.step import Step
+
+MEASUREMENT = MeasurementPolicy(
+    columns=columns_at(LEAST_COVERAGE.value(), *TAIL_GAS, channels.ACID, channels.NH3_FLOW),
+    longest_interval_s=STACK_READINGS_EVERY_S,
+    tested_channels=TAIL_GAS,
+    counted_spans=credited_spans,
+    lowered_when_late=(),
+    baseline_spans=no_spans,
+    unabated_spans=config.before_catalyst,
+    stand_ins=no_stand_ins,
+)
+
+MASS_FLOW_STEP = Step(
+    name="tail_gas_mass_flow",
+    description="F, the hourly mass flow of N2O, with missing values replaced by maxima. ACM0019 paragraphs 25 and 26.",
+    run=tail_gas_mass_flow,
+    warn=warn_of_periods,
+    makes=(tables.TAIL_GAS_MASS_FLOW,),
+    upstream=(HOURLY,),
+    keys=("crediting_periods",),
+    reads_regulations=True,
+)
+
+CREDITING = Crediting(
+    period=config.ACM0019Period,
+    keys=(),
+    applicability=Applicability(
+        conditions=config.conditions, check_dates=no_dates_to_check, reassessed_after_nox_regulation=False
+    ),
+    ranges=None,
+    ledger=ledger,
+    rules=hours.RULES,
+    annual=AnnualRule(
+        baseline_clause="ACM0019 Eq. 1 and 2",
+        project_clause="ACM0019 Eq. 5",
+        reductions_clause="ACM0019 Eq. 8",
+        # Eq. 1 credits production beyond the capacity at EF_new instead.
+        scaled_to_capacity=False,
+        columns=tables.YEAR_COLUMNS,
+    ),
+    losses=losses.losses,
+    causes=losses.CAUSES,
+    gaps=GapRule(needs=doubts.needed_values, worst_case=doubts.worst_case),
+    covering=doubts.covering,
+    doubts=doubts.doubts,
+    formulas=workbook.ACM0019Formulas,
+)
+
+
+def _subjects(plant: CreditedPlant) -> dict[str, list[str]]:
+    names: list[str] = []
+    for period in plant.periods(config.ACM0019Period):
+        names += periods.monitoring_periods(period, period.span(plant.clock), plant.clock)
+    return {name: [symbols.monitoring_scope(name)] for name in names}
+
+
+CORRECTIONS = (
+    Correction(
+        "ACM0019: abatement is off before `catalyst_installed`.",
+        lambda given: any(config.before_catalyst(given.plant)),
+    ),
+    Correction(
+        "ACM0019: once a regulation has ended applicability, no later crediting period earns.",
+        lambda given: len(given.plant.periods(config.ACM0019Period)) > 1 and bool(given.n2o_regulations),
+    ),
+)
+
+METHODOLOGY = Methodology(
+    name=NAME,
+    package=__name__,
+    plant_keys=None,
+    measurement=MEASUREMENT,
+    steps=(MASS_FLOW_STEP,),
+    results=(),
+    report=ReportPart(tables=(), other_readings=no_other_readings, subjects=_subjects),
+    crediting=CREDITING,
+    reporting=None,
+    corrections=CORRECTIONS,
+)

@@ -1,1 +1,106 @@
-"""AM0034: catalytic reduction of N2O inside the ammonia burner, against a measured baseline campaign."""
+"""AM0034: catalytic reduction of N2O inside the ammonia burner, against a measured baseline campaign.
+
+To read it beside the text, start with hours.py and equations.py.
+"""
+
+from n2o_pipeline.core import channels
+from n2o_pipeline.hourly.catalogue import LEAST_COVERAGE
+from n2o_pipeline.hourly.policy import MeasurementPolicy, columns_at, no_spans, no_stand_ins
+from n2o_pipeline.hourly.tables import HOURLY
+from n2o_pipeline.methodologies.am0034 import config, doubts, ledger, losses, report, tables, warnings, workbook
+from n2o_pipeline.methodologies.am0034.baseline import baseline_factors
+from n2o_pipeline.methodologies.am0034.campaigns import campaign_factors
+from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, NAME
+from n2o_pipeline.methodologies.base import Correction, Methodology
+from n2o_pipeline.methodologies.crediting.eligibility import no_dates_to_check
+from n2o_pipeline.methodologies.crediting.hours import STACK_READINGS_EVERY_S, TAIL_GAS, credited_spans, spans_as
+from n2o_pipeline.methodologies.crediting.part import AnnualRule, Applicability, Crediting, GapRule
+from n2o_pipeline.methodologies.crediting.ranges import RANGES
+from n2o_pipeline.methodologies.step import Step
+
+_KEYS = ("campaigns", "crediting_periods", "am0034_readings")
+
+MEASUREMENT = MeasurementPolicy(
+    columns=columns_at(LEAST_COVERAGE.value(), *TAIL_GAS, channels.ACID, *channels.OPERATING_PARAMETERS),
+    longest_interval_s=STACK_READINGS_EVERY_S | {channels.STACK_TEMPERATURE: 2, channels.STACK_PRESSURE: 2},
+    tested_channels=TAIL_GAS,
+    counted_spans=credited_spans,
+    lowered_when_late=(),
+    baseline_spans=lambda plant: spans_as(plant, "baseline"),
+    unabated_spans=no_spans,
+    stand_ins=no_stand_ins,
+)
+
+BASELINE_STEP = Step(
+    name="baseline_factor",
+    description="EF_BL, the N2O emitted per tonne of acid in the baseline campaign. AM0034 Eq. 1 and 2.",
+    run=baseline_factors,
+    warn=warnings.warn_of_baseline,
+    makes=(tables.BASELINE_FACTORS, tables.BASELINE_SAMPLE),
+    upstream=(HOURLY, RANGES),
+    keys=(*_KEYS, "permitted_ranges"),
+    blocking_checks=(
+        FINDINGS["baseline_delivered"],
+        FINDINGS["baseline_in_range"],
+        FINDINGS["baseline_measured"],
+        FINDINGS["baseline_representative"],
+    ),
+)
+
+CAMPAIGNS_STEP = Step(
+    name="campaign_emission_factors",
+    description="EF_n, EF_ma, EF_p and the applicable EF_BL of each project campaign. AM0034 Eq. 3 to 6.",
+    run=campaign_factors,
+    warn=warnings.warn_of_campaigns,
+    makes=(tables.CAMPAIGN_FACTORS,),
+    upstream=(HOURLY, RANGES, BASELINE_STEP.name),
+    keys=_KEYS,
+    blocking_checks=(FINDINGS["campaigns_measured"], FINDINGS["baseline_measured"]),
+)
+
+CREDITING = Crediting(
+    period=config.AM0034Period,
+    keys=("am0034_readings",),
+    applicability=Applicability(
+        conditions=config.conditions, check_dates=no_dates_to_check, reassessed_after_nox_regulation=True
+    ),
+    ranges=config.RANGE_RULE,
+    ledger=ledger.ledger,
+    rules=ledger.RULES,
+    annual=AnnualRule(
+        baseline_clause="AM0034 Eq. 7",
+        project_clause="AM0034 Eq. 7",
+        reductions_clause="AM0034 Eq. 7",
+        scaled_to_capacity=True,
+    ),
+    losses=losses.losses,
+    causes=losses.CAUSES,
+    gaps=GapRule(needs=doubts.needed_values, worst_case=doubts.worst_case),
+    covering=doubts.covering,
+    doubts=doubts.doubts,
+    formulas=workbook.AM0034Formulas,
+)
+
+CORRECTIONS = (
+    Correction(
+        "AM0034: project campaigns are numbered through all crediting periods, so a renewal restarts no average.",
+        lambda given: len(given.plant.periods(config.AM0034Period)) > 1,
+    ),
+    Correction(
+        "AM0034: a repeated baseline is not capped for its new gauze, and stands for every later campaign if lower.",
+        lambda given: len(config.baseline_campaigns(given.plant)) > 1,
+    ),
+)
+
+METHODOLOGY = Methodology(
+    name=NAME,
+    package=__name__,
+    plant_keys=config.AM0034Plant,
+    measurement=MEASUREMENT,
+    steps=(BASELINE_STEP, CAMPAIGNS_STEP),
+    results=report.RESULTS,
+    report=report.REPORT,
+    crediting=CREDITING,
+    reporting=None,
+    corrections=CORRECTIONS,
+)

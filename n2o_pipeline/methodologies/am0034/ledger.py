@@ -1,79 +1,103 @@
 """Eq. 7, hour by hour."""
 
-import numpy as np
+from typing import Any
+
 import pandas as pd
 
-from n2o_pipeline.core.channels import N2O, STACK_FLOW
+from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Trace, used
-from n2o_pipeline.methodologies import shared
-from n2o_pipeline.methodologies.am0034.campaigns import campaign_trace, project_campaigns
-from n2o_pipeline.methodologies.am0034.equations import emissions_at_factor_t
-from n2o_pipeline.methodologies.regulation import regulated_factors
-from n2o_pipeline.methodologies.shared import PRODUCTION, PeriodLedger
-from n2o_pipeline.plant.model import CreditedPlant
-from n2o_pipeline.plant.periods import AM0034Period
-from n2o_pipeline.plant.regulations import Regulation
+from n2o_pipeline.hourly.local_time import by_year, first_reason
+from n2o_pipeline.methodologies.am0034 import equations, symbols
+from n2o_pipeline.methodologies.am0034.config import AM0034Period, AM0034Plant, project_campaigns
+from n2o_pipeline.methodologies.am0034.hours import is_project_downtime
+from n2o_pipeline.methodologies.am0034.tables import CAMPAIGN_FACTORS
+from n2o_pipeline.methodologies.crediting import figures
+from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS
+from n2o_pipeline.methodologies.crediting.ledger_rows import LedgerRows
+from n2o_pipeline.methodologies.crediting.part import PeriodLedger, Rule, Term
+from n2o_pipeline.methodologies.crediting.regulation import regulated_factors
+from n2o_pipeline.methodologies.crediting.tables import NO_CAMPAIGN, NOT_OPERATING, rows_of_period
+from n2o_pipeline.methodologies.step import StepInputs
+from n2o_pipeline.plant.model import Campaign
+
+AT_FACTORS = Rule("campaign_factors", "AM0034 Eq. 7: the campaign's factors times the hour's production.", earns=True)
+REGULATED = Rule("campaign_factors_regulated", "AM0034 Eq. 7, with EF_reg in place of EF_BL.", earns=True)
+WITHOUT_FACTOR = Rule("campaign_without_factor", "The campaign produced nothing, so it has no factor.")
+RULES = (NO_CAMPAIGN, AT_FACTORS, REGULATED, WITHOUT_FACTOR)
 
 
-def ledger(
-    plant: CreditedPlant,
-    period: AM0034Period,
-    hours: pd.DataFrame,
-    factors: pd.DataFrame,
-    regulations: tuple[Regulation, ...],
-    trace: Trace,
-) -> PeriodLedger:
-    regulated = regulated_factors(hours, regulations, plant.clock, trace)
-    with_factor = set(factors.id[factors.crediting_period == shared.period_name(period)])
-    campaigns, parts = project_campaigns(plant, period), []
-    for campaign in campaigns:
-        for year, own in campaign.span(plant.clock).of(hours).groupby("year"):
-            if campaign.id not in with_factor:
-                parts.append(shared.unassigned_rows(own, "campaign_without_factor").assign(campaign=campaign.id))
-                continue
-            baseline, project = (campaign_trace(trace, period, campaign)[symbol] for symbol in ("EF_BL", "EF_p"))
-            ef_reg = regulated.kg_per_t.loc[own.index]
-            capped = own.operating & (ef_reg < baseline.number)
-            part = shared.unassigned_rows(own, "campaign_factors").assign(
-                campaign=campaign.id,
-                substituted=own.operating & (own[N2O].isna() | own[STACK_FLOW].isna()),
-                baseline_t_n2o=emissions_at_factor_t(np.fmin(ef_reg, baseline.number), own.production_t),
-                project_t_n2o=emissions_at_factor_t(project.number, own.production_t),
-            )
-            parts.append(part.assign(rule=part.rule.mask(capped, "campaign_factors_regulated")))
-
-            figures, limits = trace.within(f"{year}/campaign {campaign.id}", year), regulated.figures_for(own.index)
-            production = shared.production_figure(
-                figures,
-                "NAP",
-                "Production in this year and crediting period",
-                "AM0034 Eq. 7",
-                own,
-                shared.campaign_setting(trace, campaign),
-                rulings=["split_by_hour"],
-            )
-            equation = "sum of min(EF_BL, EF_reg) × hourly production / 1000" if limits else "EF_BL × NAP / 1000"
-            figures.derive(
-                "BE",
-                "Baseline emissions",
-                part.baseline_t_n2o.sum(),
-                "t N2O",
-                "AM0034 Eq. 7",
-                equation,
-                [baseline, production, *limits],
-                [used("EF_reg is below EF_BL", capped, *PRODUCTION)],
-            )
-            project_t = part.project_t_n2o.sum()
-            figures.derive(
-                "PE",
-                "Project emissions",
-                project_t,
-                "t N2O",
-                "AM0034 Eq. 7",
-                "EF_p × NAP / 1000",
-                [project, production],
-            )
-    rows = shared.overlaid(shared.unassigned_rows(hours, "no_campaign"), parts).assign(
-        ef_reg_kg_per_t=regulated.kg_per_t
+def _emissions(hours: pd.DataFrame, factors: dict[str, Any], ef_reg: pd.Series) -> pd.DataFrame:
+    capped = hours.operating & (ef_reg < factors["ef_bl_kg_per_t"])
+    baseline_kg_per_t = equations.regulated_factor_kg_per_t(factors["ef_bl_kg_per_t"], ef_reg)
+    return pd.DataFrame(
+        {
+            "capped": capped,
+            "baseline_t_n2o": equations.emissions_at_factor_t(baseline_kg_per_t, hours.production_t),
+            "project_t_n2o": equations.emissions_at_factor_t(factors["ef_p_kg_per_t"], hours.production_t),
+        }
     )
-    return PeriodLedger(rows, period.span(plant.clock), [campaign.span(plant.clock) for campaign in campaigns])
+
+
+def ledger(given: StepInputs[AM0034Plant], period: AM0034Period, hours: pd.DataFrame) -> PeriodLedger:
+    clock = given.plant.clock
+    trace = figures.period_trace(given.trace, period)
+    regulated = regulated_factors(hours, given.n2o_regulations, clock, trace)
+    factors = rows_of_period(given.table(CAMPAIGN_FACTORS), period)
+    campaigns = project_campaigns(given.plant, period)
+    rows = LedgerRows(hours, NO_CAMPAIGN)
+    rows.fill(period.span(clock), ef_reg_kg_per_t=regulated.kg_per_t)
+    terms = []
+    for campaign in campaigns:
+        span = campaign.span(clock)
+        rows.fill(span, campaign=campaign.id)
+        if campaign.id not in factors:
+            rows.apply_rule(span, WITHOUT_FACTOR)
+            continue
+        for year, of_year in by_year(span.of(hours)):
+            part = span & clock.year(year)
+            emissions = _emissions(of_year, factors[campaign.id], part.of(regulated.kg_per_t))
+            reasons = {NOT_OPERATING.name: ~of_year.operating, REGULATED.name: emissions.capped}
+            rows.fill(
+                part,
+                rule=first_reason(reasons, AT_FACTORS.name),
+                substituted=is_project_downtime(of_year),
+                baseline_t_n2o=emissions.baseline_t_n2o,
+                project_t_n2o=emissions.project_t_n2o,
+            )
+            year_trace = trace.within(f"{year}/{symbols.campaign_scope(campaign)}", year)
+            limits = regulated.figures_for(of_year.index)
+            terms += _record_year(year_trace, period, campaign, hours=of_year, emissions=emissions, limits=limits)
+    return PeriodLedger(
+        rows=rows.table(),
+        terms=terms,
+        credited=period.span(clock),
+        draws_on=[campaign.span(clock) for campaign in campaigns],
+    )
+
+
+def _record_year(
+    trace: Trace,
+    period: AM0034Period,
+    campaign: Campaign,
+    *,
+    hours: pd.DataFrame,
+    emissions: pd.DataFrame,
+    limits: list[Figure],
+) -> list[Term]:
+    of_campaign = symbols.campaign_trace(trace, period, campaign)
+    dates = figures.campaign_setting(trace, campaign)
+    production = figures.record_production(trace, symbols.NAP, hours, inputs=[dates], rulings=["split_by_hour"])
+    baseline = trace.record(
+        symbols.BE,
+        emissions.baseline_t_n2o.sum(),
+        equation="sum of min(EF_BL, EF_reg) × hourly production / 1000" if limits else "EF_BL × NAP / 1000",
+        inputs=[of_campaign.cite(symbols.EF_BL_N), production, *limits],
+        hours=[used("EF_reg is below EF_BL", emissions.capped, *PRODUCTION_CHANNELS)],
+    )
+    project = trace.record(
+        symbols.PE,
+        emissions.project_t_n2o.sum(),
+        equation="EF_p × NAP / 1000",
+        inputs=[of_campaign.cite(symbols.EF_P), production],
+    )
+    return [Term("baseline", baseline), Term("project", project)]

@@ -1,67 +1,91 @@
 """What each of AM0034's deductions costs, in t N2O an hour."""
 
-from collections.abc import Mapping
-from itertools import pairwise
-
 import pandas as pd
 
-from n2o_pipeline.core.channels import N2O, STACK_FLOW
-from n2o_pipeline.core.trace import Trace
-from n2o_pipeline.methodologies import shared
 from n2o_pipeline.methodologies.am0034 import equations
-from n2o_pipeline.methodologies.am0034.baseline import baseline_campaigns
-from n2o_pipeline.methodologies.am0034.campaigns import campaign_trace, project_campaigns
-from n2o_pipeline.methodologies.am0034.cut import baseline_trace, before_cut
-from n2o_pipeline.methodologies.statistics import survives_trimming
-from n2o_pipeline.plant.model import CreditedPlant
-from n2o_pipeline.plant.periods import AM0034Period
+from n2o_pipeline.methodologies.am0034 import hours as which
+from n2o_pipeline.methodologies.am0034.baseline import normal_length_t, sample_of
+from n2o_pipeline.methodologies.am0034.baseline_factor import terms_at_cut
+from n2o_pipeline.methodologies.am0034.campaign_emissions import campaign_emissions, with_steady
+from n2o_pipeline.methodologies.am0034.config import AM0034Period, AM0034Plant, baseline_campaigns, project_campaigns
+from n2o_pipeline.methodologies.am0034.tables import BASELINE_SAMPLE, CAMPAIGN_FACTORS
+from n2o_pipeline.methodologies.crediting.lost_credits import losses_table
+from n2o_pipeline.methodologies.crediting.part import Cause
+from n2o_pipeline.methodologies.crediting.tables import (
+    DOWNTIME,
+    GAUZE,
+    OUT_OF_RANGE,
+    REGULATION,
+    UNCERTAINTY,
+    rows_of_period,
+)
+from n2o_pipeline.methodologies.step import StepInputs
+
+SHORT_CAMPAIGNS = Cause("short_campaigns", "Short campaigns", 4)
+AVERAGE_AND_FLOOR = Cause("moving_average_and_floor", "Moving average and floor", 6)
+CAUSES = (OUT_OF_RANGE, DOWNTIME, UNCERTAINTY, SHORT_CAMPAIGNS, GAUZE, AVERAGE_AND_FLOOR, REGULATION)
 
 
-def _factor_before_uncertainty(trace: Trace, whole: Trace) -> float:
-    production = trace["NAP_BC"] if "NAP_BC" in trace else whole["NAP_BC"]
-    return equations.campaign_factor_kg_per_t(trace["BE_BC"].number, production.number)
+def _factor_before_uncertainty(plant: AM0034Plant, sample: pd.DataFrame, cut_t: float) -> float:
+    terms = terms_at_cut(plant, sample, cut_t)
+    return equations.campaign_factor_kg_per_t(terms.emissions_t, terms.production_t)
 
 
-def _factor_without_downtime(hours: pd.DataFrame, sample: pd.Series, plant: CreditedPlant, cut_t: float) -> float:
-    """As if every counted hour had been measured, at the means of this sample."""
-    within = before_cut(hours.production_t.cumsum(), sample, cut_t)
-    rest = hours[within] if plant.am0034_readings.cut == "everything" else hours
-    flow, n2o = rest[STACK_FLOW][sample[rest.index]], hours[N2O][sample & within]
-    count = (rest.complete & rest.has_production).sum()
-    mass_t = equations.emissions_t(flow[survives_trimming(flow)].mean(), n2o[survives_trimming(n2o)].mean(), count)
-    return equations.campaign_factor_kg_per_t(mass_t, rest.production_t.sum() or hours.production_t.sum())
+def _factor_without_downtime(plant: AM0034Plant, sample: pd.DataFrame, cut_t: float) -> float:
+    """As if every hour of OH_BC had been measured, at the means of this sample."""
+    terms = terms_at_cut(plant, sample, cut_t)
+    mass_t = equations.emissions_t(terms.flow.value, terms.concentration.value, terms.operating_hours)
+    return equations.campaign_factor_kg_per_t(mass_t, terms.production_t or sample.production_t.sum())
 
 
-def losses(
-    plant: CreditedPlant, period: AM0034Period, ledger: pd.DataFrame, tables: Mapping[str, pd.DataFrame], trace: Trace
-) -> pd.DataFrame:
-    first, cut_t = baseline_campaigns(plant)[0], trace["CL_normal"].number
-    hours, whole = first.span(plant.clock).of(tables["validated_hourly"]), baseline_trace(trace, first)
-    measured = hours.complete & hours.has_production & hours[N2O].notna() & hours[STACK_FLOW].notna()
-    sample = tables["baseline_sample"][N2O].reindex(hours.index).notna()
-    normal = _factor_before_uncertainty(shared.period_trace(trace, period).within(f"baseline {first.id}"), whole)
-    shared_steps = {
-        "": _factor_without_downtime(hours, measured, plant, cut_t),
-        "out_of_range": _factor_without_downtime(hours, sample, plant, cut_t),
-        "downtime": normal,
-        "uncertainty": normal * (certain := 1 - period.unc_pct / 100),
-    }
-    parts = []
+def _downtime_kg_per_t(plant: AM0034Plant, hours: pd.DataFrame) -> float:
+    """What the substitutes of a project campaign add to its factor, beyond its means."""
+    if not which.is_project_downtime(hours).any() or not which.project_sample(hours).any():
+        return 0.0
+    emissions = campaign_emissions(hours, plant.am0034_readings.downtime)
+    usual_t = equations.emissions_t(emissions.flow.value, emissions.concentration.value, 1)
+    extra_t = emissions.downtime.sum() * (emissions.substitute.mass_t - usual_t)
+    return equations.campaign_factor_kg_per_t(extra_t, hours.production_t.sum())
+
+
+def losses(given: StepInputs[AM0034Plant], period: AM0034Period, ledger: pd.DataFrame) -> pd.DataFrame:
+    plant = given.plant
+    hourly = with_steady(given.hourly)
+    baseline = baseline_campaigns(plant)[0]
+    hours = baseline.span(plant.clock).of(hourly)
+    sample = baseline.span(plant.clock).of(given.table(BASELINE_SAMPLE))
+    all_measured = sample_of(baseline, hours, which.is_in_oh_bc(hours) & ~which.is_baseline_downtime(hours))
+    normal_t = normal_length_t(given)
+
+    # The baseline factor after each deduction in turn.
+    as_measured = _factor_without_downtime(plant, all_measured, normal_t)
+    in_range = _factor_without_downtime(plant, sample, normal_t)
+    with_downtime = _factor_before_uncertainty(plant, sample, normal_t)
+    certain_share = 1 - period.unc_pct / 100
+    certain = with_downtime * certain_share
+
+    factors_by_campaign = rows_of_period(given.table(CAMPAIGN_FACTORS), period)
+    pieces = []
     for campaign in project_campaigns(plant, period):
-        own, rows = campaign_trace(trace, period, campaign), campaign.span(plant.clock).of(ledger)
-        if "EF_p" not in own:
+        if campaign.id not in factors_by_campaign:
             continue
-        recut = own.within(f"baseline {first.id}")
-        short = _factor_before_uncertainty(recut, whole) if "BE_BC" in recut else normal
-        steps = shared_steps | {"short_campaigns": short * certain, "gauze": own["EF_BL"].number}
-        kg_per_t = {cause: before - after for (_, before), (cause, after) in pairwise(steps.items())}
-        if "OH_down" in own and "VSG" in own:
-            usual_t = equations.emissions_t(own["VSG"].number, own["NCSG"].number, 1)
-            extra_t = own["OH_down"].number * (own["M_max"].number - usual_t)
-            kg_per_t["downtime"] += equations.campaign_factor_kg_per_t(extra_t, own["NAP_n"].number)
-        kg_per_t["moving_average_and_floor"] = own["EF_p"].number - own["EF_n"].number
-        kg_per_t["regulation"] = (own["EF_BL"].number - rows.ef_reg_kg_per_t).clip(lower=0).fillna(0)
-        parts.append(
-            pd.DataFrame({key: equations.emissions_at_factor_t(ef, rows.production_t) for key, ef in kg_per_t.items()})
-        )
-    return pd.concat([ledger[[]].iloc[:0], *parts])
+        factors = factors_by_campaign[campaign.id]
+        span = campaign.span(plant.clock)
+        rows = span.of(ledger)
+        at_length = certain
+        if factors["production_t"] < normal_t:
+            at_length = _factor_before_uncertainty(plant, sample, factors["production_t"]) * certain_share
+        lost_kg_per_t = {
+            OUT_OF_RANGE: as_measured - in_range,
+            DOWNTIME: in_range - with_downtime + _downtime_kg_per_t(plant, span.of(hourly)),
+            UNCERTAINTY: with_downtime - certain,
+            SHORT_CAMPAIGNS: certain - at_length,
+            GAUZE: at_length - factors["ef_bl_kg_per_t"],
+            AVERAGE_AND_FLOOR: factors["ef_p_kg_per_t"] - factors["ef_n_kg_per_t"],
+            REGULATION: (factors["ef_bl_kg_per_t"] - rows.ef_reg_kg_per_t).clip(lower=0).fillna(0),
+        }
+        lost_t = {}
+        for cause, kg_per_t in lost_kg_per_t.items():
+            lost_t[cause.name] = equations.emissions_at_factor_t(kg_per_t, rows.production_t)
+        pieces.append(pd.DataFrame(lost_t))
+    return losses_table(ledger, pieces)

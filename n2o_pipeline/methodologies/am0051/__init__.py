@@ -1,1 +1,105 @@
-"""AM0051: secondary catalytic destruction, with N2O measured before and after the catalyst."""
+"""AM0051: secondary catalytic destruction, with N2O measured before and after the catalyst.
+
+To read it beside the text, start with hours.py and equations.py.
+"""
+
+from n2o_pipeline.core import channels
+from n2o_pipeline.hourly.catalogue import LEAST_COVERAGE
+from n2o_pipeline.hourly.policy import MeasuredColumn, MeasurementPolicy, columns_at, no_spans
+from n2o_pipeline.hourly.tables import HOURLY
+from n2o_pipeline.methodologies.am0051 import config, doubts, hours, losses, report, tables, warnings, workbook
+from n2o_pipeline.methodologies.am0051.catalogue import LEAST_N2O_MINUTES, NAME
+from n2o_pipeline.methodologies.am0051.decomposition import decomposition_factors
+from n2o_pipeline.methodologies.am0051.emissions import period_emissions
+from n2o_pipeline.methodologies.am0051.ledger import ledger
+from n2o_pipeline.methodologies.base import Correction, Methodology
+from n2o_pipeline.methodologies.crediting.hours import credited_spans
+from n2o_pipeline.methodologies.crediting.part import AnnualRule, Applicability, Crediting, GapRule
+from n2o_pipeline.methodologies.crediting.ranges import RANGES
+from n2o_pipeline.methodologies.step import Step
+
+_N2O_COVERAGE = LEAST_N2O_MINUTES.value() / 60
+
+MEASUREMENT = MeasurementPolicy(
+    columns=(
+        *columns_at(LEAST_COVERAGE.value(), channels.ACID, channels.REACTOR_FLOW, *channels.OPERATING_PARAMETERS),
+        *columns_at(_N2O_COVERAGE, channels.N2O_PRIMARY, channels.N2O_SECONDARY),
+        MeasuredColumn(config.N2O_FOR_NDF, channels.N2O, _N2O_COVERAGE),
+    ),
+    # Parameters P10 to P19.
+    longest_interval_s={
+        **dict.fromkeys(channels.CONCENTRATIONS, 2),
+        **dict.fromkeys((channels.TEMPERATURE, channels.PRESSURE), 120),
+        **dict.fromkeys((channels.NH3_FLOW, channels.NH3_RATIO, channels.REACTOR_FLOW), 60),
+    },
+    tested_channels=channels.CONCENTRATIONS,
+    counted_spans=credited_spans,
+    lowered_when_late=(channels.N2O_PRIMARY, channels.REACTOR_FLOW),
+    baseline_spans=config.ndf_windows,
+    unabated_spans=no_spans,
+    stand_ins=config.stand_ins,
+)
+
+NDF_STEP = Step(
+    name="decomposition_factor",
+    description="NDF, the share of N2O that would reach the stack without a secondary catalyst. AM0051 Eq. 1.",
+    run=decomposition_factors,
+    warn=warnings.warn_of_ndfs,
+    makes=(tables.DECOMPOSITION_FACTORS,),
+    upstream=(HOURLY, RANGES),
+    keys=("crediting_periods",),
+)
+
+EMISSIONS_STEP = Step(
+    name="period_emissions",
+    description="Baseline and project emissions of each hour under procedure A or B. AM0051 Eq. 4 to 8 and 11 to 14.",
+    run=period_emissions,
+    warn=warnings.warn_of_pairs,
+    makes=(tables.PERIOD_EMISSIONS, tables.PAIR_FACTORS),
+    upstream=(HOURLY, RANGES, NDF_STEP.name),
+    keys=("campaigns", "crediting_periods"),
+)
+
+CREDITING = Crediting(
+    period=config.AM0051Period,
+    keys=(),
+    applicability=Applicability(
+        conditions=config.conditions, check_dates=config.check_ndf_windows, reassessed_after_nox_regulation=True
+    ),
+    ranges=config.RANGE_RULE,
+    ledger=ledger,
+    rules=hours.RULES,
+    annual=AnnualRule(
+        baseline_clause="AM0051 Eq. 3",
+        project_clause="AM0051 Eq. 10",
+        reductions_clause="AM0051 Eq. 15 and 16",
+        scaled_to_capacity=True,
+        capacity_rulings=("misprints",),
+    ),
+    losses=losses.losses,
+    causes=losses.CAUSES,
+    gaps=GapRule(needs=doubts.needed_values, worst_case=doubts.worst_case),
+    covering=doubts.covering,
+    doubts=doubts.doubts,
+    formulas=workbook.AM0051Formulas,
+)
+
+CORRECTIONS = (
+    Correction(
+        "AM0051: a measured hour counts even with abatement off.",
+        lambda given: bool((given.hourly.abatement_off & given.hourly.complete).any()),
+    ),
+)
+
+METHODOLOGY = Methodology(
+    name=NAME,
+    package=__name__,
+    plant_keys=None,
+    measurement=MEASUREMENT,
+    steps=(NDF_STEP, EMISSIONS_STEP),
+    results=report.RESULTS,
+    report=report.REPORT,
+    crediting=CREDITING,
+    reporting=None,
+    corrections=CORRECTIONS,
+)

@@ -1,111 +1,83 @@
-"""The N2O decomposition factor, NDF."""
+"""The step for the N2O decomposition factor, NDF. Eq. 1."""
 
 import pandas as pd
 
 from n2o_pipeline.core.channels import N2O, N2O_PRIMARY, OPERATING, OPERATING_PARAMETERS
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Trace, left_out, used
-from n2o_pipeline.hourly.local_time import delivered
-from n2o_pipeline.hourly.tables import N2O_FOR_NDF
-from n2o_pipeline.methodologies import ranges, shared
-from n2o_pipeline.methodologies.am0051 import equations
-from n2o_pipeline.methodologies.tables import DECOMPOSITION_FACTORS
-from n2o_pipeline.plant.model import CreditedPlant
-from n2o_pipeline.plant.periods import AM0051Period, SecondaryCampaign
-
-LEAST_HOURS = 24
-UNCERTAINTY_SYMBOLS = {"reactor_flow": "u_flow", "n2o_primary": "u_PC", "n2o_secondary": "u_SC", "n2o_tail": "u_TG"}
-
-
-def secondary_campaigns(plant: CreditedPlant, period: AM0051Period) -> list[SecondaryCampaign]:
-    return sorted(period.secondary_campaigns, key=lambda campaign: plant.clock.start(campaign.start))
+from n2o_pipeline.methodologies.am0051 import config, equations, symbols
+from n2o_pipeline.methodologies.am0051.catalogue import LEAST_NDF_HOURS, NAME
+from n2o_pipeline.methodologies.am0051.config import N2O_FOR_NDF, AM0051Period, SecondaryCampaign
+from n2o_pipeline.methodologies.am0051.hours import ndf_sample
+from n2o_pipeline.methodologies.am0051.tables import DECOMPOSITION_FACTORS
+from n2o_pipeline.methodologies.crediting import ranges
+from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.hours import Bounds, is_in_range
+from n2o_pipeline.methodologies.crediting.tables import PERMITTED_RANGES
+from n2o_pipeline.methodologies.step import StepInputs
 
 
-def secondary_trace(trace: Trace, period: AM0051Period, campaign: SecondaryCampaign) -> Trace:
-    return shared.period_trace(trace, period).within(f"secondary {campaign.id}")
-
-
-def uncertainties(trace: Trace, period: AM0051Period, *keys: str) -> list[Figure]:
-    values = dict(period.uncertainty_pct)
-    return [
-        shared.period_setting(trace, period, UNCERTAINTY_SYMBOLS[key], f"uncertainty_pct.{key}", values[key], "%")
-        for key in keys
-    ]
-
-
-def decomposition_factors(
-    plant: CreditedPlant, hourly: pd.DataFrame, permitted: pd.DataFrame, trace: Trace
-) -> pd.DataFrame:
-    rows, so_far = [], []
+def decomposition_factors(given: StepInputs[CreditedPlant]) -> pd.DataFrame:
+    plant = given.plant
+    bounds = ranges.bounds_of(given.table(PERMITTED_RANGES), NAME)
+    rows = []
+    measured_so_far = []
     for period in plant.periods(AM0051Period):
-        for campaign in secondary_campaigns(plant, period):
-            own = secondary_trace(trace, period, campaign)
-            if measured := _measured(plant, period, campaign, hourly, permitted, own):
-                so_far.append(measured)
-                applied = own.derive(
-                    "NDF",
-                    "Applied decomposition factor",
-                    min(1.0, *(figure.number for figure in so_far)),
-                    "",
-                    "AM0051, re-measurement of the NDF",
-                    "min(1, NDF_measured)",
-                    so_far,
-                    rulings=["ndf_at_most_one"],
-                )
-                row = {"id": campaign.id, "measured": measured.value, "applied": applied.value}
-                rows.append({"crediting_period": shared.period_name(period), **row})
+        for campaign in config.secondary_campaigns(plant, period):
+            hours = campaign.ndf_window(plant.clock).of(given.hourly)
+            sample = ndf_sample(hours, bounds)
+            if sample.sum() < LEAST_NDF_HOURS.count or not hours[N2O_PRIMARY][sample].any():
+                continue
+            trace = symbols.secondary_trace(given.trace, period, campaign)
+            measured = _record_measured(trace, period, campaign, hours, bounds)
+            measured_so_far.append(measured)
+            applied = trace.record(
+                symbols.NDF,
+                equations.applied_decomposition_factor([figure.number for figure in measured_so_far]),
+                equation="min(1, NDF_measured)",
+                inputs=measured_so_far,
+                rulings=["ndf_at_most_one"],
+            )
+            row = {"crediting_period": period.name, "id": campaign.id}
+            rows.append({**row, "measured": measured.value, "applied": applied.value})
     return DECOMPOSITION_FACTORS.of_rows(rows)
 
 
-def _measured(
-    plant: CreditedPlant,
-    period: AM0051Period,
-    campaign: SecondaryCampaign,
-    hourly: pd.DataFrame,
-    permitted: pd.DataFrame,
-    trace: Trace,
-) -> Figure | None:
-    window = plant.clock.span(campaign.ndf_start, campaign.ndf_end)
-    hours = window.of(hourly)
-    inside = hours.complete & ranges.in_range(hours, ranges.bounds_of(permitted, "AM0051"))
-    usable = inside & hours[N2O_FOR_NDF].notna() & hours[N2O_PRIMARY].notna()
-    if usable.sum() < LEAST_HOURS or not hours[N2O_PRIMARY][usable].any():
-        if window.start < delivered(hourly).end or campaign.span(plant.clock) & delivered(hourly):
-            trace.flag("ndf_not_measured", f"The NDF window of {campaign.id} has {usable.sum()} usable hours.", window)
-        return None
-    key = f"crediting_periods[{shared.period_name(period)}].secondary_campaigns[{campaign.id}].ndf_start"
+def _record_measured(
+    trace: Trace, period: AM0051Period, campaign: SecondaryCampaign, hours: pd.DataFrame, bounds: Bounds
+) -> Figure:
+    sample = ndf_sample(hours, bounds)
+    in_range = hours.complete & is_in_range(hours, bounds)
+    key = f"{symbols.secondary_key(period, campaign)}.ndf_start"
     inputs = [
         trace.setting("window", key, f"{campaign.ndf_start} to {campaign.ndf_end}"),
-        ranges.ranges_figure(trace, "AM0051"),
+        ranges.cite_ranges(trace, NAME, config.RANGE_RULE),
+        trace.parameter(LEAST_NDF_HOURS),
     ]
     excluded = [
         left_out("not a complete hour", ~hours.complete, OPERATING),
-        left_out("not in range", hours.complete & ~inside, *OPERATING_PARAMETERS),
-        left_out("a concentration is not measured", inside & ~usable, N2O, N2O_PRIMARY),
+        left_out("not in range", hours.complete & ~in_range, *OPERATING_PARAMETERS),
+        left_out("a concentration is not measured", in_range & ~sample, N2O, N2O_PRIMARY),
     ]
-    tail, primary = (
-        trace.derive(
-            symbol,
-            label,
-            hours[column][usable].mean(),
-            "mg/Nm3",
-            "AM0051 Eq. 1",
-            f"mean of {usable.sum()} hours",
-            inputs,
-            [used("in the mean", usable, channel), *excluded],
-        )
-        for symbol, label, column, channel in (
-            ("w_TG", "N2O in the tail gas", N2O_FOR_NDF, N2O),
-            ("w_PC", "N2O after the primary catalyst", N2O_PRIMARY, N2O_PRIMARY),
-        )
+    tail = trace.record(
+        symbols.W_TG,
+        hours[N2O_FOR_NDF][sample].mean(),
+        equation=f"mean of {sample.sum()} hours",
+        inputs=inputs,
+        hours=[used("in the mean", sample, N2O), *excluded],
     )
-    u_tail, u_primary = uncertainties(trace, period, "n2o_tail", "n2o_primary")
-    return trace.derive(
-        "NDF_measured",
-        "Measured decomposition factor",
+    primary = trace.record(
+        symbols.W_PC,
+        hours[N2O_PRIMARY][sample].mean(),
+        equation=f"mean of {sample.sum()} hours",
+        inputs=inputs,
+        hours=[used("in the mean", sample, N2O_PRIMARY), *excluded],
+    )
+    u_tail = symbols.uncertainty(trace, period, "n2o_tail")
+    u_primary = symbols.uncertainty(trace, period, "n2o_primary")
+    return trace.record(
+        symbols.NDF_MEASURED,
         equations.decomposition_factor(tail.number, primary.number, u_tail.number, u_primary.number),
-        "",
-        "AM0051 Eq. 1",
-        "w_TG × (1 - u_TG / 100) / (w_PC × (1 + u_PC / 100))",
-        [tail, u_tail, primary, u_primary],
+        equation="w_TG × (1 - u_TG / 100) / (w_PC × (1 + u_PC / 100))",
+        inputs=[tail, u_tail, primary, u_primary],
     )

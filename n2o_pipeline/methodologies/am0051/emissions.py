@@ -1,227 +1,144 @@
-"""Baseline and project emissions of each hour, by procedure A or B."""
+"""The step for each hour's baseline and project emissions, by procedure A or B. Eq. 4 to 8 and 11 to 14."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core import channels
-from n2o_pipeline.core.clock import Span
-from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Trace, left_out, used
-from n2o_pipeline.methodologies import ranges, shared
-from n2o_pipeline.methodologies.am0051 import equations, filling
-from n2o_pipeline.methodologies.am0051.decomposition import secondary_campaigns, secondary_trace, uncertainties
-from n2o_pipeline.methodologies.parameters import IPCC_FACTOR
-from n2o_pipeline.methodologies.tables import PERIOD_EMISSIONS
-from n2o_pipeline.plant.model import Campaign, CreditedPlant
-from n2o_pipeline.plant.periods import AM0051Period, SecondaryCampaign
+from n2o_pipeline.hourly.local_time import first_reason
+from n2o_pipeline.methodologies.am0051 import config, equations, filling, symbols
+from n2o_pipeline.methodologies.am0051 import hours as which
+from n2o_pipeline.methodologies.am0051.catalogue import LONGEST_FILLED_GAP, NAME
+from n2o_pipeline.methodologies.am0051.config import AM0051Period, Pair
+from n2o_pipeline.methodologies.am0051.tables import DECOMPOSITION_FACTORS, PAIR_FACTORS, PERIOD_EMISSIONS
+from n2o_pipeline.methodologies.crediting import figures, ranges
+from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.hours import Bounds
+from n2o_pipeline.methodologies.crediting.tables import PERMITTED_RANGES, rows_of_period
+from n2o_pipeline.methodologies.step import StepInputs
 
 
-@dataclass(frozen=True)
-class Pair:
-    """The hours that a secondary and a primary campaign share."""
-
-    secondary: SecondaryCampaign
-    primary: Campaign
-    span: Span
-
-    @property
-    def name(self) -> str:
-        return f"{self.secondary.id} + {self.primary.id}"
-
-    def trace(self, trace: Trace, period: AM0051Period) -> Trace:
-        return shared.period_trace(trace, period).within(f"pair {self.name}")
-
-
-def pairs(plant: CreditedPlant, period: AM0051Period) -> Iterator[Pair]:
-    for secondary in secondary_campaigns(plant, period):
-        for primary in plant.campaigns_as("project"):
-            span = secondary.span(plant.clock) & primary.span(plant.clock)
-            if span & period.span(plant.clock):
-                yield Pair(secondary, primary, span)
-
-
-def period_emissions(
-    plant: CreditedPlant, hourly: pd.DataFrame, permitted: pd.DataFrame, ndfs: pd.DataFrame, trace: Trace
-) -> pd.DataFrame:
+def period_emissions(given: StepInputs[CreditedPlant]) -> list[pd.DataFrame]:
+    plant = given.plant
+    bounds = ranges.bounds_of(given.table(PERMITTED_RANGES), NAME)
     parts = []
+    rows = []
     for period in plant.periods(AM0051Period):
-        table = _quantities(
-            period, filling.with_secondary_source(period, hourly), ranges.bounds_of(permitted, "AM0051")
-        )
-        with_ndf = set(ndfs.id[ndfs.crediting_period == shared.period_name(period)])
-        for pair in pairs(plant, period):
-            hours = pair.span.of(table).assign(campaign=pair.name, baseline_t_n2o=0.0, project_t_n2o=0.0)
-            if pair.secondary.id in with_ndf:
-                hours = _apply_procedures(plant, period, pair, hours, pair.trace(trace, period))
+        hourly = _with_masses(period, filling.with_secondary_source(period, given.hourly), bounds)
+        ndfs = rows_of_period(given.table(DECOMPOSITION_FACTORS), period)
+        for pair in config.pairs(plant, period):
+            hours = pair.span.of(hourly)
+            counts = hours.rule == which.COUNTS
+            in_set = which.is_in_set(counts, hours.in_range)
+            if pair.secondary.id not in ndfs:
+                hours = _earning_nothing(hours, hours.operating, which.NO_NDF.name)
+            elif not (hours.production_t[in_set].any() and hours.after_primary_t[in_set].any()):
+                hours = _earning_nothing(hours, counts, which.NO_HOURS_IN_RANGE.name)
             else:
-                hours = hours.assign(rule=hours.rule.where(~hours.operating, "no_ndf"), substituted=False)
-            parts.append(period.span(plant.clock).of(hours))
-    return PERIOD_EMISSIONS.of_parts(parts)
+                trace = symbols.pair_trace(given.trace, period, pair)
+                factors = _pair_factors(trace, period, pair, hours, ndfs[pair.secondary.id]["applied"])
+                historical = config.has_historical_catalyst(plant, pair.primary)
+                hours = _under_procedures(period, hours, factors, which.is_procedure_a(in_set, historical))
+                rows.append(factors)
+            parts.append(period.span(plant.clock).of(hours).assign(campaign=pair.name))
+    return [PERIOD_EMISSIONS.of_parts(parts), PAIR_FACTORS.of_rows(rows)]
 
 
-def _reactor_masses(period: AM0051Period, values: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+def _with_masses(period: AM0051Period, hourly: pd.DataFrame, bounds: Bounds) -> pd.DataFrame:
+    """Adds Q_PC, Q_SC and, for an hour that does not count, the rule that says why."""
+    filled = filling.filled(hourly, period.needed_channels, bounds)
+    values = filled.values
     if period.reactor_flow == "measured":
         flow = values[channels.REACTOR_FLOW]
     else:
         ratio = values[channels.NH3_RATIO]
         flow = equations.reactor_flow_nm3_h(values[channels.NH3_FLOW], ratio.where(ratio > 0))
-    u = period.uncertainty_pct
-    after_primary_t = equations.after_primary_t(flow, values[channels.N2O_PRIMARY], u.reactor_flow, u.n2o_primary)
-    return after_primary_t, equations.after_secondary_t(flow, values[channels.N2O_SECONDARY])
-
-
-def _quantities(period: AM0051Period, hourly: pd.DataFrame, bounds: dict[str, tuple[float, float]]) -> pd.DataFrame:
-    """Adds Q_PC, Q_SC and, for an hour that does not count, the rule that says why."""
-    needed = filling.needed_channels(period)
-    filled = filling.filled(hourly, needed, bounds)
-    after_primary_t, after_secondary_t = _reactor_masses(period, filled.values)
-    recorded = pd.DataFrame({name: shared.with_hidden_values(hourly, name) for name in needed})
-    recorded_primary_t, recorded_secondary_t = _reactor_masses(period, recorded)
-    reasons = {
-        "not_operating": ~hourly.operating,
-        "partial_hour": ~hourly.complete,
-        "no_production_figure": ~hourly.has_production,
-        "channels_missing": filled.values.isna().any(axis=1),
-    }
-    rule = pd.Series(np.select(list(reasons.values()), list(reasons), ""), hourly.index)
+    uncertainty = period.uncertainty_pct
+    after_primary_t = equations.after_primary_t(
+        flow, values[channels.N2O_PRIMARY], uncertainty.reactor_flow, uncertainty.n2o_primary
+    )
+    rule = which.reason_not_to_count(hourly, values)
     return hourly.assign(
         rule=rule,
-        substituted=filled.was_filled & (rule == ""),
+        substituted=filled.was_filled & (rule == which.COUNTS),
         in_range=filled.in_range & after_primary_t.notna(),
         after_primary_t=after_primary_t,
-        after_secondary_t=after_secondary_t,
-        recorded_primary_t=recorded_primary_t,
-        recorded_secondary_t=recorded_secondary_t,
+        after_secondary_t=equations.after_secondary_t(flow, values[channels.N2O_SECONDARY]),
     )
 
 
-def _apply_procedures(
-    plant: CreditedPlant, period: AM0051Period, pair: Pair, hours: pd.DataFrame, trace: Trace
+def _earning_nothing(hours: pd.DataFrame, mask: pd.Series, rule: str) -> pd.DataFrame:
+    return hours.assign(rule=hours.rule.mask(mask, rule), substituted=False, baseline_t_n2o=0.0, project_t_n2o=0.0)
+
+
+def _under_procedures(
+    period: AM0051Period, hours: pd.DataFrame, factors: dict[str, Any], under_a: pd.Series
 ) -> pd.DataFrame:
-    counts = hours.rule == ""
-    in_set = counts & hours.in_range
-    if not (hours.production_t[in_set].any() and hours.after_primary_t[in_set].any()):
-        trace.flag(
-            "no_hours_in_range",
-            f"None of the {{n}} operating hours of {pair.name} counts and is in range.",
-            hours.operating,
-        )
-        return hours.assign(rule=hours.rule.mask(counts, "no_hours_in_range"), substituted=False)
-    ndf = secondary_trace(trace, period, pair.secondary)["NDF"]
-    plant_factor, not_destroyed = _set_figures(period, pair, hours, in_set, ndf, trace)
-    historical = ranges.has_historical_catalyst(plant, pair.primary)
-    if not historical:
-        message = f"Campaign {pair.primary.id} has a gauze specification that history lacks, so procedure B applies."
-        trace.flag("gauze_composition_changed", message, pair.primary.span(plant.clock))
-    a, b, u = in_set & historical, counts & ~(in_set & historical), period.uncertainty_pct
-    baseline_b_t = equations.baseline_at_factor_t(hours.production_t, min(IPCC_FACTOR.value(), plant_factor.number))
-    project_a_t = equations.project_a_t(hours.after_secondary_t, u.reactor_flow, u.n2o_secondary)
-    hours = hours.assign(
-        rule=np.select([a, b], ["procedure_a", "procedure_b"], hours.rule),
-        baseline_t_n2o=np.select([a, b], [equations.baseline_a_t(hours.after_primary_t, ndf.number), baseline_b_t]),
-        project_t_n2o=np.select([a, b], [project_a_t, equations.project_b_t(baseline_b_t, not_destroyed.number)]),
+    counts = hours.rule == which.COUNTS
+    uncertainty = period.uncertainty_pct
+    baseline_a_t = equations.baseline_a_t(hours.after_primary_t, factors["ndf"])
+    project_a_t = equations.project_a_t(hours.after_secondary_t, uncertainty.reactor_flow, uncertainty.n2o_secondary)
+    baseline_b_t = equations.baseline_b_t(hours.production_t, factors["ef_plant_kg_per_t"])
+    project_b_t = equations.project_b_t(baseline_b_t, factors["not_destroyed"])
+    procedure = first_reason({which.PROCEDURE_A.name: under_a}, which.PROCEDURE_B.name)
+    return hours.assign(
+        rule=procedure.where(counts, hours.rule),
+        baseline_t_n2o=baseline_a_t.where(under_a, baseline_b_t).where(counts, 0.0),
+        project_t_n2o=project_a_t.where(under_a, project_b_t).where(counts, 0.0),
     )
-    _review(period, pair, hours, ndf.number, not_destroyed.number, trace)
-    return hours
 
 
-def _set_figures(
-    period: AM0051Period, pair: Pair, hours: pd.DataFrame, in_set: pd.Series, ndf: Figure, trace: Trace
-) -> tuple[Figure, Figure]:
-    needed = filling.needed_channels(period)
-    groups = [
-        used("in range", in_set & ~hours.substituted, *needed),
-        *shared.substitution_hours(hours, in_set & hours.substituted, needed),
-        left_out("not in range", (hours.rule == "") & ~in_set, *channels.OPERATING_PARAMETERS),
-        *(left_out(rule.replace("_", " "), hours.rule == rule, *needed) for rule in hours.rule.unique() if rule),
+def _pair_factors(trace: Trace, period: AM0051Period, pair: Pair, hours: pd.DataFrame, ndf: float) -> dict[str, Any]:
+    """EF_plant and DE, from the pair's set s. Its hours outside the crediting period are in it too."""
+    needed = period.needed_channels
+    counts = hours.rule == which.COUNTS
+    in_set = which.is_in_set(counts, hours.in_range)
+    not_counting = [
+        left_out(rule.replace("_", " "), hours.rule == rule, *needed) for rule in hours.rule[~counts].unique()
     ]
-    key = f"crediting_periods[{shared.period_name(period)}].secondary_campaigns[{pair.secondary.id}]"
-    size = trace.derive(
-        "s",
-        "Counting hours in range",
+    size = trace.record(
+        symbols.SET_SIZE,
         in_set.sum(),
-        "h",
-        "AM0051 Eq. 8",
-        "count of hours",
-        [
-            shared.span_setting(trace, key, pair.secondary),
-            shared.campaign_setting(trace, pair.primary),
-            ranges.ranges_figure(trace, "AM0051"),
+        equation="count of hours",
+        inputs=[
+            figures.span_setting(trace, symbols.secondary_key(period, pair.secondary), pair.secondary),
+            figures.campaign_setting(trace, pair.primary),
+            ranges.cite_ranges(trace, NAME, config.RANGE_RULE),
+            trace.parameter(LONGEST_FILLED_GAP),
         ],
-        groups,
-        ["set_disregards_gauze", "long_gap_unfilled"],
+        hours=[
+            used("in range", in_set & ~hours.substituted, *needed),
+            *figures.substitution_hours(hours, in_set & hours.substituted, needed),
+            left_out("not in range", counts & ~in_set, *channels.OPERATING_PARAMETERS),
+            *not_counting,
+        ],
+        rulings=["set_disregards_gauze", "long_gap_unfilled"],
     )
-    primary, secondary = mass_figures(period, hours[in_set], [size], trace)
-    production = shared.production_figure(trace, "P", "Production", "AM0051 Eq. 8", hours[in_set], size)
-    plant_factor = trace.derive(
-        "EF_plant",
-        "Baseline factor of the plant",
-        equations.plant_factor_kg_per_t(ndf.number, primary.number, production.number),
-        "kg/t",
-        "AM0051 Eq. 8",
-        "1000 × NDF × Q_PC / P",
-        [ndf, primary, production],
+    set_hours = hours[["after_primary_t", "after_secondary_t", "production_t", "production_basis"]][in_set]
+    after_primary = symbols.record_after_primary(trace, period, set_hours, size)
+    after_secondary = symbols.record_after_secondary(trace, period, set_hours, size)
+    production = figures.record_production(trace, symbols.P, set_hours, inputs=[size])
+    plant_factor = trace.record(
+        symbols.EF_PLANT,
+        equations.plant_factor_kg_per_t(ndf, after_primary.number, production.number),
+        equation="1000 × NDF × Q_PC / P",
+        inputs=[symbols.secondary_trace(trace, period, pair.secondary).cite(symbols.NDF), after_primary, production],
     )
-    return plant_factor, trace.derive(
-        "DE",
-        "Share not destroyed",
-        equations.share_not_destroyed(secondary.number, primary.number),
-        "",
-        "AM0051 Eq. 14",
-        "Q_SC / Q_PC",
-        [secondary, primary],
+    not_destroyed = trace.record(
+        symbols.DE,
+        equations.share_not_destroyed(after_secondary.number, after_primary.number),
+        equation="Q_SC / Q_PC",
+        inputs=[after_secondary, after_primary],
         rulings=["misprints"],
     )
-
-
-def mass_figures(
-    period: AM0051Period, hours: pd.DataFrame, inputs: list[Figure], trace: Trace
-) -> tuple[Figure, Figure]:
-    """Q_PC and Q_SC, summed over some hours."""
-    flow = (channels.REACTOR_FLOW,) if period.reactor_flow == "measured" else (channels.NH3_FLOW, channels.NH3_RATIO)
-    clause = "AM0051 Eq. {}" + ("" if period.reactor_flow == "measured" else ", with Q_RG from Eq. 6")
-    every = pd.Series(True, hours.index)
-    primary = trace.derive(
-        "Q_PC",
-        "N2O after the primary catalyst",
-        hours.after_primary_t.sum(),
-        "t N2O",
-        clause.format(5),
-        "sum of Q_RG × (1 - u_flow / 100) × w_PC × (1 - u_PC / 100) × 1e-9",
-        [*inputs, *uncertainties(trace, period, "reactor_flow", "n2o_primary")],
-        [used("summed", every, channels.N2O_PRIMARY, *flow)],
-    )
-    return primary, trace.derive(
-        "Q_SC",
-        "N2O after the secondary catalyst",
-        hours.after_secondary_t.sum(),
-        "t N2O",
-        clause.format(12),
-        "sum of Q_RG × w_SC × 1e-9",
-        inputs,
-        [used("summed", every, channels.N2O_SECONDARY, *flow)],
-    )
-
-
-def _review(
-    period: AM0051Period, pair: Pair, hours: pd.DataFrame, ndf: float, not_destroyed: float, trace: Trace
-) -> None:
-    shared.flag_much_substituted(trace, pair.name, hours.substituted, hours.operating)
-    own_share = hours.after_secondary_t / hours.after_primary_t
-    worse = (hours.rule == "procedure_b") & (own_share > not_destroyed * (1 + 1e-9))
-    understated_t = (hours.baseline_t_n2o * own_share - hours.project_t_n2o).where(
-        np.isfinite(own_share), hours.after_secondary_t
-    )
-    message = f"{{n}} procedure B hours of {pair.name} measured more than the DE of {not_destroyed:.4f}."
-    trace.flag("procedure_b_understates", message, worse, shared.tco2e(understated_t[worse], hours.year, period))
-
-    recorded_t = ndf * hours.recorded_primary_t - hours.recorded_secondary_t
-    taken_t = (ndf * hours.after_primary_t - hours.after_secondary_t).where(hours.substituted, 0)
-    worse = (hours.substituted | (hours.rule == "channels_missing")) & (recorded_t < taken_t)
-    message = f"In {{n}} hours of {pair.name}, a declared fault hides a smaller reduction than was taken."
-    trace.flag(
-        "fault_hides_worse_values", message, worse, shared.tco2e((taken_t - recorded_t)[worse], hours.year, period)
-    )
+    return {
+        "crediting_period": period.name,
+        "id": pair.name,
+        "ndf": ndf,
+        "after_primary_t": after_primary.value,
+        "after_secondary_t": after_secondary.value,
+        "production_t": production.value,
+        "ef_plant_kg_per_t": plant_factor.value,
+        "not_destroyed": not_destroyed.value,
+    }

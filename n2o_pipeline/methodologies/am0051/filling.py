@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core import channels
-from n2o_pipeline.hourly.tables import N2O_FOR_NDF
-from n2o_pipeline.plant.periods import AM0051Period
+from n2o_pipeline.methodologies.am0051.catalogue import FILLING_WINDOW, LONGEST_FILLED_GAP
+from n2o_pipeline.methodologies.am0051.config import AM0051Period
+from n2o_pipeline.methodologies.am0051.hours import may_be_filled
+from n2o_pipeline.methodologies.crediting.hours import Bounds
 
-LONGEST_GAP_HOURS = 24
-WINDOW_HOURS = 12
 HIGHER_IS_CONSERVATIVE = (channels.N2O_SECONDARY, channels.NH3_RATIO)
 
 
@@ -22,42 +22,44 @@ class Filled:
     in_range: pd.Series
 
 
-def needed_channels(period: AM0051Period) -> list[str]:
-    flow = [channels.REACTOR_FLOW] if period.reactor_flow == "measured" else []
-    return [*channels.OPERATING_PARAMETERS, channels.N2O_PRIMARY, channels.N2O_SECONDARY, *flow]
-
-
 def with_secondary_source(period: AM0051Period, hourly: pd.DataFrame) -> pd.DataFrame:
-    """P13 (b): the concentration after the secondary catalyst may be measured in the tail gas."""
-    if period.n2o_secondary_at == "reactor":
-        return hourly
-    sources = {"": N2O_FOR_NDF, "_status": f"{N2O_FOR_NDF}_status", "_hidden": f"{channels.N2O}_hidden"}
-    return hourly.assign(**{channels.N2O_SECONDARY + suffix: hourly[name] for suffix, name in sources.items()})
+    """Puts the column that w_SC is measured in under its own name."""
+    name = channels.N2O_SECONDARY
+    source = period.column_of(name)
+    return hourly.assign(**{name: hourly[source], f"{name}_status": hourly[f"{source}_status"]})
 
 
 def means_around_gaps(values: pd.Series, complete: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     """In each hour of a short gap, the lower and the higher of the means before and after it; else NaN."""
     usable = values.where(complete).to_numpy()
     edges = np.diff(values.isna().to_numpy(), prepend=False, append=False).nonzero()[0]
-    low, high = np.full(len(usable), np.nan), np.full(len(usable), np.nan)
+    lower = np.full(len(usable), np.nan)
+    higher = np.full(len(usable), np.nan)
     for start, end in zip(edges[::2], edges[1::2], strict=True):
-        sides = [
-            side[~np.isnan(side)]
-            for side in (usable[max(start - WINDOW_HOURS, 0) : start], usable[end : end + WINDOW_HOURS])
-        ]
-        if end - start <= LONGEST_GAP_HOURS and all(map(len, sides)):
-            low[start:end], high[start:end] = sorted(side.mean() for side in sides)
-    return low, high
+        if end - start > LONGEST_FILLED_GAP.count:
+            continue
+        before = usable[max(start - FILLING_WINDOW.count, 0) : start]
+        after = usable[end : end + FILLING_WINDOW.count]
+        before = before[~np.isnan(before)]
+        after = after[~np.isnan(after)]
+        if len(before) and len(after):
+            lower[start:end] = min(before.mean(), after.mean())
+            higher[start:end] = max(before.mean(), after.mean())
+    return lower, higher
 
 
-def filled(hourly: pd.DataFrame, needed: list[str], bounds: dict[str, tuple[float, float]]) -> Filled:
-    values = hourly[needed].copy()
-    may_fill = (values.isna().sum(axis=1) == 1) & (hourly.production_t > 0)
+def filled(hourly: pd.DataFrame, needed: list[str], bounds: Bounds) -> Filled:
+    """A filled operating parameter is in range only if the means on both sides are."""
+    fillable = may_be_filled(hourly, needed)
+    values = {}
     in_range = pd.Series(True, hourly.index)
     for name in needed:
-        around = means_around_gaps(hourly[name], hourly.complete)
-        low, high = (hourly[name].fillna(pd.Series(mean, hourly.index).where(may_fill)) for mean in around)
-        values[name] = high if name in HIGHER_IS_CONSERVATIVE else low
+        lower_mean, higher_mean = means_around_gaps(hourly[name], hourly.complete)
+        to_fill = fillable & hourly[name].isna()
+        lower = hourly[name].mask(to_fill, pd.Series(lower_mean, hourly.index))
+        higher = hourly[name].mask(to_fill, pd.Series(higher_mean, hourly.index))
+        values[name] = higher if name in HIGHER_IS_CONSERVATIVE else lower
         if name in bounds:
-            in_range &= low.between(*bounds[name]) & high.between(*bounds[name])
-    return Filled(values, may_fill & values.notna().all(axis=1), in_range)
+            in_range &= lower.between(*bounds[name]) & higher.between(*bounds[name])
+    table = pd.DataFrame(values)
+    return Filled(table, fillable & table.notna().all(axis=1), in_range)

@@ -1,136 +1,144 @@
 """Procedure C, and the sums of Eq. 3 and 10."""
 
-import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.figures import Figure
-from n2o_pipeline.core.trace import Trace, left_out, used
-from n2o_pipeline.methodologies import shared
-from n2o_pipeline.methodologies.am0051 import equations, filling
-from n2o_pipeline.methodologies.am0051.decomposition import secondary_trace, uncertainties
-from n2o_pipeline.methodologies.am0051.emissions import Pair, mass_figures, pairs
-from n2o_pipeline.methodologies.parameters import IPCC_FACTOR
-from n2o_pipeline.methodologies.regulation import regulated_factors
-from n2o_pipeline.methodologies.shared import PRODUCTION, PeriodLedger
-from n2o_pipeline.plant.model import CreditedPlant
-from n2o_pipeline.plant.periods import AM0051Period
-from n2o_pipeline.plant.regulations import Regulation
+from n2o_pipeline.core.trace import Selection, Trace, left_out, used
+from n2o_pipeline.hourly.local_time import by_year
+from n2o_pipeline.methodologies.am0051 import equations, filling, symbols
+from n2o_pipeline.methodologies.am0051 import hours as which
+from n2o_pipeline.methodologies.am0051.config import AM0051Period, Pair, pairs
+from n2o_pipeline.methodologies.am0051.tables import PERIOD_EMISSIONS
+from n2o_pipeline.methodologies.crediting import figures
+from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
+from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS
+from n2o_pipeline.methodologies.crediting.ledger_rows import LedgerRows
+from n2o_pipeline.methodologies.crediting.part import PeriodLedger, Term
+from n2o_pipeline.methodologies.crediting.regulation import regulated_factors
+from n2o_pipeline.methodologies.crediting.tables import NO_CAMPAIGN
+from n2o_pipeline.methodologies.step import StepInputs
+
+_REGULATED = {which.PROCEDURE_A.name: which.REGULATED_A.name, which.PROCEDURE_B.name: which.REGULATED_B.name}
 
 
-def ledger(
-    plant: CreditedPlant,
-    period: AM0051Period,
-    hours: pd.DataFrame,
-    emissions: pd.DataFrame,
-    regulations: tuple[Regulation, ...],
-    trace: Trace,
-) -> PeriodLedger:
-    span = period.span(plant.clock)
-    regulated = regulated_factors(hours, regulations, plant.clock, trace)
-    table = filling.with_secondary_source(period, hours).join(span.of(emissions).drop(columns="year"), how="inner")
-    ceiling_t = equations.baseline_at_factor_t(table.production_t, regulated.kg_per_t.loc[table.index])
-    table["lowered_t"] = (table.baseline_t_n2o - ceiling_t).clip(lower=0).fillna(0)
-    all_pairs = list(pairs(plant, period))
+def ledger(given: StepInputs[CreditedPlant], period: AM0051Period, hours: pd.DataFrame) -> PeriodLedger:
+    clock = given.plant.clock
+    span = period.span(clock)
+    trace = figures.period_trace(given.trace, period)
+    regulated = regulated_factors(hours, given.n2o_regulations, clock, trace)
+    hours = filling.with_secondary_source(period, hours)
+    rows = LedgerRows(hours, NO_CAMPAIGN)
+    rows.fill(span, ef_reg_kg_per_t=regulated.kg_per_t)
+    all_pairs = pairs(given.plant, period)
+    terms = []
     for pair in all_pairs:
-        for year, own in pair.span.of(table).groupby("year"):
-            _sums(period, pair, own, regulated.figures_for(own.index), trace.within(f"{year}/pair {pair.name}", year))
-    table["baseline_t_n2o"] = np.fmin(table.baseline_t_n2o, ceiling_t)
-    table["rule"] = table.rule.mask(table.lowered_t > 0, table.rule + "_regulated")
-    rows = shared.overlaid(shared.unassigned_rows(hours, "no_campaign"), [table])
-    return PeriodLedger(rows.assign(ef_reg_kg_per_t=regulated.kg_per_t), span, [pair.span for pair in all_pairs])
+        part = pair.span & span
+        emissions = part.of(given.table(PERIOD_EMISSIONS))
+        of_pair = pd.concat([part.of(hours), emissions.drop(columns="year")], axis=1)
+        baseline_t = equations.baseline_c_t(emissions.baseline_t_n2o, of_pair.production_t, part.of(regulated.kg_per_t))
+        lowered_t = emissions.baseline_t_n2o - baseline_t
+        rows.fill(
+            part,
+            campaign=pair.name,
+            rule=emissions.rule.mask(lowered_t > 0, emissions.rule.map(_REGULATED)),
+            substituted=emissions.substituted,
+            baseline_t_n2o=baseline_t,
+            project_t_n2o=emissions.project_t_n2o,
+        )
+        for year, of_year in by_year(of_pair.assign(lowered_t=lowered_t)):
+            year_trace = trace.within(f"{year}/{symbols.pair_scope(pair)}", year)
+            terms += _record_year(year_trace, period, pair, of_year, regulated.figures_for(of_year.index))
+    return PeriodLedger(rows=rows.table(), terms=terms, credited=span, draws_on=[pair.span for pair in all_pairs])
 
 
-def _sums(period: AM0051Period, pair: Pair, hours: pd.DataFrame, limits: list[Figure], trace: Trace) -> None:
-    a, b, needed = hours.rule == "procedure_a", hours.rule == "procedure_b", filling.needed_channels(period)
-    baseline, project, whole = [], [], pair.trace(trace, period)
-    if a.any():
-        ndf = secondary_trace(trace, period, pair.secondary)["NDF"]
-        primary, secondary = mass_figures(period, hours[a], [whole["s"]], trace)
-        baseline.append(
-            trace.derive(
-                "BE_A",
-                "Baseline, procedure A",
-                hours.baseline_t_n2o[a].sum(),
-                "t N2O",
-                "AM0051 Eq. 4",
-                "Q_PC × NDF",
-                [primary, ndf],
-            )
-        )
-        project.append(
-            trace.derive(
-                "PE_A",
-                "Project emissions, procedure A",
-                hours.project_t_n2o[a].sum(),
-                "t N2O",
-                "AM0051 Eq. 11",
-                "Q_SC × (1 + √(u_flow ^ 2 + u_SC ^ 2) / 100)",
-                [secondary, *uncertainties(trace, period, "reactor_flow", "n2o_secondary")],
-            )
-        )
-    if b.any():
-        production = shared.production_figure(
-            trace,
-            "P_B",
-            "Production under procedure B",
-            "AM0051 Eq. 7",
-            hours[b],
-            shared.gauze_setting(trace, pair.primary),
-        )
-        baseline.append(
-            trace.derive(
-                "BE_B",
-                "Baseline, procedure B",
-                hours.baseline_t_n2o[b].sum(),
-                "t N2O",
-                "AM0051 Eq. 7",
-                "P_B × min(EF_IPCC, EF_plant) / 1000",
-                [production, IPCC_FACTOR.figure(trace), whole["EF_plant"]],
-            )
-        )
-        project.append(
-            trace.derive(
-                "PE_B",
-                "Project emissions, procedure B",
-                hours.project_t_n2o[b].sum(),
-                "t N2O",
-                "AM0051 Eq. 13",
-                "BE_B × DE",
-                [baseline[-1], whole["DE"]],
-            )
-        )
-    groups = [
-        used("procedure A", a & ~hours.substituted, *needed),
-        used("procedure B", b & ~hours.substituted, *needed),
-        *shared.substitution_hours(hours, hours.substituted, needed),
-        *(left_out(rule.replace("_", " "), hours.rule == rule, *needed) for rule in hours.rule[~a & ~b].unique()),
-    ]
-    equation = " + ".join(figure.symbol for figure in baseline) or "0"
-    if limits and baseline:
+def _record_year(
+    trace: Trace, period: AM0051Period, pair: Pair, hours: pd.DataFrame, limits: list[Figure]
+) -> list[Term]:
+    procedures = []
+    for rule, record in ((which.PROCEDURE_A, _record_procedure_a), (which.PROCEDURE_B, _record_procedure_b)):
+        under_rule = hours.rule == rule.name
+        if under_rule.any():
+            procedures.append(record(trace, period, pair, hours[under_rule]))
+    baselines = [baseline for baseline, _ in procedures]
+    projects = [project for _, project in procedures]
+
+    equation = " + ".join(figure.symbol for figure in baselines) or "0"
+    if limits and baselines:
         equation += " - BE_C"
-        baseline.append(
-            trace.derive(
-                "BE_C",
-                "Lowered by procedure C",
-                hours.lowered_t.sum(),
-                "t N2O",
-                "AM0051 Eq. 9",
-                "sum of each hour's baseline above EF_reg × production / 1000",
-                limits,
-                [used("lowered", hours.lowered_t > 0, *PRODUCTION)],
-                ["regulation_keeps_project_emissions"],
-            )
+        lowered = trace.record(
+            symbols.BE_C,
+            hours.lowered_t.sum(),
+            equation="sum of each hour's baseline above EF_reg × production / 1000",
+            inputs=limits,
+            hours=[used("lowered", hours.lowered_t > 0, *PRODUCTION_CHANNELS)],
+            rulings=["regulation_keeps_project_emissions"],
         )
-    baseline_t = hours.baseline_t_n2o.sum() - hours.lowered_t.sum()
-    trace.derive("BE", "Baseline emissions", baseline_t, "t N2O", "AM0051 Eq. 3", equation, baseline, groups)
-    equation = " + ".join(figure.symbol for figure in project) or "0"
-    trace.derive(
-        "PE",
-        "Project emissions",
-        hours.project_t_n2o.sum(),
-        "t N2O",
-        "AM0051 Eq. 10",
-        equation,
-        project,
-        [] if project else groups,
+        baselines.append(lowered)
+    selections = _selections(hours, period.needed_channels)
+    baseline = trace.record(
+        symbols.BE,
+        hours.baseline_t_n2o.sum() - hours.lowered_t.sum(),
+        equation=equation,
+        inputs=baselines,
+        hours=selections,
     )
+    project = trace.record(
+        symbols.PE,
+        hours.project_t_n2o.sum(),
+        equation=" + ".join(figure.symbol for figure in projects) or "0",
+        inputs=projects,
+        hours=[] if projects else selections,
+    )
+    return [Term("baseline", baseline), Term("project", project)]
+
+
+def _selections(hours: pd.DataFrame, needed: list[str]) -> list[Selection]:
+    under_a = hours.rule == which.PROCEDURE_A.name
+    under_b = hours.rule == which.PROCEDURE_B.name
+    other_rules = hours.rule[~under_a & ~under_b].unique()
+    return [
+        used("procedure A", under_a & ~hours.substituted, *needed),
+        used("procedure B", under_b & ~hours.substituted, *needed),
+        *figures.substitution_hours(hours, hours.substituted, needed),
+        *(left_out(rule.replace("_", " "), hours.rule == rule, *needed) for rule in other_rules),
+    ]
+
+
+def _record_procedure_a(trace: Trace, period: AM0051Period, pair: Pair, hours: pd.DataFrame) -> tuple[Figure, Figure]:
+    """Gives the baseline and the project emissions."""
+    set_size = symbols.pair_trace(trace, period, pair).cite(symbols.SET_SIZE)
+    ndf = symbols.secondary_trace(trace, period, pair.secondary).cite(symbols.NDF)
+    after_primary = symbols.record_after_primary(trace, period, hours, set_size)
+    after_secondary = symbols.record_after_secondary(trace, period, hours, set_size)
+    baseline = trace.record(
+        symbols.BE_A, hours.baseline_t_n2o.sum(), equation="Q_PC × NDF", inputs=[after_primary, ndf]
+    )
+    project = trace.record(
+        symbols.PE_A,
+        hours.project_t_n2o.sum(),
+        equation="Q_SC × (1 + √(u_flow ^ 2 + u_SC ^ 2) / 100)",
+        inputs=[
+            after_secondary,
+            symbols.uncertainty(trace, period, "reactor_flow"),
+            symbols.uncertainty(trace, period, "n2o_secondary"),
+        ],
+    )
+    return baseline, project
+
+
+def _record_procedure_b(trace: Trace, period: AM0051Period, pair: Pair, hours: pd.DataFrame) -> tuple[Figure, Figure]:
+    """Gives the baseline and the project emissions."""
+    of_pair = symbols.pair_trace(trace, period, pair)
+    gauze = figures.gauze_setting(trace, pair.primary)
+    production = figures.record_production(trace, symbols.P_B, hours, inputs=[gauze])
+    baseline = trace.record(
+        symbols.BE_B,
+        hours.baseline_t_n2o.sum(),
+        equation="P_B × min(EF_IPCC, EF_plant) / 1000",
+        inputs=[production, trace.parameter(IPCC_FACTOR), of_pair.cite(symbols.EF_PLANT)],
+    )
+    project = trace.record(
+        symbols.PE_B, hours.project_t_n2o.sum(), equation="BE_B × DE", inputs=[baseline, of_pair.cite(symbols.DE)]
+    )
+    return baseline, project

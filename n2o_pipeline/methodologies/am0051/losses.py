@@ -1,44 +1,60 @@
 """What each of AM0051's deductions costs, in t N2O an hour."""
 
-from collections.abc import Mapping
-
 import pandas as pd
 
-from n2o_pipeline.core.trace import Trace
-from n2o_pipeline.methodologies import ranges
 from n2o_pipeline.methodologies.am0051 import equations
-from n2o_pipeline.methodologies.am0051.decomposition import secondary_trace
-from n2o_pipeline.methodologies.am0051.emissions import pairs
-from n2o_pipeline.plant.model import CreditedPlant
-from n2o_pipeline.plant.periods import AM0051Period
+from n2o_pipeline.methodologies.am0051 import hours as which
+from n2o_pipeline.methodologies.am0051.config import AM0051Period, has_historical_catalyst, pairs
+from n2o_pipeline.methodologies.am0051.tables import PAIR_FACTORS, PERIOD_EMISSIONS
+from n2o_pipeline.methodologies.crediting import tables as shared
+from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.lost_credits import losses_table
+from n2o_pipeline.methodologies.crediting.part import Cause
+from n2o_pipeline.methodologies.step import StepInputs
+
+PARTIAL_HOURS = Cause("partial_hours", "Partial hours", 7)
+CAUSES = (shared.OUT_OF_RANGE, shared.DOWNTIME, shared.UNCERTAINTY, shared.GAUZE, PARTIAL_HOURS, shared.REGULATION)
 
 
-def losses(
-    plant: CreditedPlant, period: AM0051Period, ledger: pd.DataFrame, tables: Mapping[str, pd.DataFrame], trace: Trace
-) -> pd.DataFrame:
-    u, parts = period.uncertainty_pct, []
-    for pair in pairs(plant, period):
-        own, rows = pair.trace(trace, period), pair.span.of(ledger)
-        if "DE" not in own:
+def _plain_baseline_per_q_pc(period: AM0051Period, ndf: float) -> float:
+    """What Q_PC is multiplied by to give the baseline with no uncertainty deducted."""
+    uncertainty = period.uncertainty_pct
+    deducted_from_ndf = equations.decomposition_factor(1, 1, uncertainty.n2o_tail, uncertainty.n2o_primary)
+    plain_ndf = equations.applied_decomposition_factor([ndf / deducted_from_ndf])
+    return plain_ndf / ((1 - uncertainty.reactor_flow / 100) * (1 - uncertainty.n2o_primary / 100))
+
+
+def losses(given: StepInputs[CreditedPlant], period: AM0051Period, ledger: pd.DataFrame) -> pd.DataFrame:
+    uncertainty = period.uncertainty_pct
+    factors_by_pair = shared.rows_of_period(given.table(PAIR_FACTORS), period)
+    pieces = []
+    for pair in pairs(given.plant, period):
+        if pair.name not in factors_by_pair:
             continue
-        hours, ndf = (
-            tables["period_emissions"].loc[rows.index],
-            secondary_trace(trace, period, pair.secondary)["NDF"].number,
+        factors = factors_by_pair[pair.name]
+        rows = pair.span.of(ledger)
+        hours = (pair.span & period.span(given.plant.clock)).of(given.table(PERIOD_EMISSIONS))
+        under_a = hours.rule == which.PROCEDURE_A.name
+        under_b = hours.rule == which.PROCEDURE_B.name
+
+        # An hour's reductions: with no deduction, at the pair's usual rate, under procedure A, and as applied.
+        plain_share = _plain_baseline_per_q_pc(period, factors["ndf"])
+        plain_t = plain_share * hours.after_primary_t - hours.after_secondary_t
+        of_set_t = plain_share * factors["after_primary_t"] - factors["after_secondary_t"]
+        usual_t = rows.production_t * of_set_t / factors["production_t"]
+        project_a_t = equations.project_a_t(
+            hours.after_secondary_t, uncertainty.reactor_flow, uncertainty.n2o_secondary
         )
-        plain_ndf = min(1.0, ndf / equations.decomposition_factor(1, 1, u.n2o_tail, u.n2o_primary))
-        to_plain = plain_ndf / ((1 - u.reactor_flow / 100) * (1 - u.n2o_primary / 100))
-        plain_t = to_plain * hours.after_primary_t - hours.after_secondary_t
-        usual_t = rows.production_t * (to_plain * own["Q_PC"].number - own["Q_SC"].number) / own["P"].number
-        under_a_t = equations.baseline_a_t(hours.after_primary_t, ndf) - equations.project_a_t(
-            hours.after_secondary_t, u.reactor_flow, u.n2o_secondary
-        )
-        cause_of_b = "out_of_range" if ranges.has_historical_catalyst(plant, pair.primary) else "gauze"
-        causes = {
-            "uncertainty": (plain_t - under_a_t).where(hours.rule.isin(["procedure_a", "procedure_b"])),
-            cause_of_b: (under_a_t - (hours.baseline_t_n2o - hours.project_t_n2o)).where(hours.rule == "procedure_b"),
-            "downtime": usual_t.where(hours.rule == "channels_missing"),
-            "partial_hours": usual_t.where(hours.rule == "partial_hour"),
-            "regulation": hours.baseline_t_n2o - rows.baseline_t_n2o,
+        under_a_t = equations.baseline_a_t(hours.after_primary_t, factors["ndf"]) - project_a_t
+        applied_t = hours.baseline_t_n2o - hours.project_t_n2o
+
+        cause_of_b = shared.OUT_OF_RANGE if has_historical_catalyst(given.plant, pair.primary) else shared.GAUZE
+        lost_t = {
+            shared.UNCERTAINTY.name: (plain_t - under_a_t).where(under_a | under_b),
+            cause_of_b.name: (under_a_t - applied_t).where(under_b),
+            shared.DOWNTIME.name: usual_t.where(hours.rule == which.CHANNELS_MISSING.name),
+            PARTIAL_HOURS.name: usual_t.where(hours.rule == which.PARTIAL_HOUR.name),
+            shared.REGULATION.name: hours.baseline_t_n2o - rows.baseline_t_n2o,
         }
-        parts.append(pd.DataFrame(causes))
-    return pd.concat([ledger[[]].iloc[:0], *parts])
+        pieces.append(pd.DataFrame(lost_t))
+    return losses_table(ledger, pieces)

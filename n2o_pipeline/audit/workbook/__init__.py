@@ -1,1 +1,0 @@
-"""calculation.xlsx: the whole calculation a second time, as spreadsheet formulas."""

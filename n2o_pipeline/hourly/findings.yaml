@@ -1,0 +1,74 @@
+# The findings that this package can raise: each one's severity, meaning and remedy.
+
+table_contract:
+  severity: blocking
+  meaning: A table broke its pandera schema.
+  remedy: Check the named column's inputs and calibrations. If they are sound, report a defect.
+operation_assumed:
+  severity: warning
+  meaning: Nothing says whether the plant ran, so it is taken to have run.
+  remedy: Deliver the `operating` channel, or declare the shutdown as an event.
+shutdown_overruled:
+  severity: warning
+  meaning: The plant was seen to run during a declared or signalled shutdown.
+  remedy: Correct the event or the `operating` signal.
+dead_signal:
+  severity: warning
+  meaning: A flow is zero, or a flow or concentration is frozen, while the plant runs.
+  remedy: Repair the instrument. These hours count as not measured.
+unusual_values:
+  severity: warning
+  meaning: Complete hours have values that are possible but unusual for a nitric acid plant.
+  remedy: Check the channel's unit and calibration.
+no_production_figure:
+  severity: warning
+  meaning: Operating hours have neither metered nor logged production.
+  remedy: Deliver the production log for those days.
+log_differs_from_meter:
+  severity: warning
+  meaning: The log and the meter differ by more than 5 % in a day.
+  remedy: Reconcile the two. Metered hours keep the meter's value.
+logged_hours_differ:
+  severity: warning
+  meaning: Logged operating hours differ from the hourly table by more than one hour in a day.
+  remedy: Reconcile the log with the `operating` channel and the shutdown events.
+coarse_data:
+  severity: info
+  meaning: The extracts are coarser than the methodology's monitoring frequency.
+  remedy: Deliver the underlying readings, or keep them for the verifier.
+calibration_missing:
+  severity: warning
+  meaning: An instrument has no tests under EN 14181.
+  remedy: Declare its QAL2 under `quality_assurance` in plant.yaml.
+calibration_range_exceeded:
+  severity: warning
+  meaning: Over 40 % of a week's values, or over 5 % in more than five weeks, are beyond the valid range.
+  remedy: Have a new QAL2 done.
+surveillance_failed:
+  severity: warning
+  meaning: An annual surveillance test fails.
+  remedy: Have a new QAL2 done. Until then the calibration counts as overdue.
+too_few_pairs:
+  severity: warning
+  meaning: A QAL2 has fewer than 15 pairs, or an AST fewer than 5.
+  remedy: Add the other pairs, or keep the laboratory's justification.
+control_chart_signal:
+  severity: warning
+  meaning: A QAL3 check passes a Shewhart or CUSUM limit.
+  remedy: Adjust or service the instrument, and mark that check `adjusted`.
+qal2_not_displaced:
+  severity: blocking
+  meaning: An entry of `calibrations` starts on or after its channel's first QAL2, whose function must be applied.
+  remedy: Remove the entry. A later calibration needs a QAL2 of its own.
+production_above_design:
+  severity: warning
+  meaning: Production is above 1.5 times the design rate in an hour, or above 1.15 times on most days.
+  remedy: Check the meter, the log, the acid's strength and the design capacity.
+qal2_passed:
+  severity: blocking
+  meaning: A QAL2 fails its variability test.
+  remedy: Check the pairs. A failed QAL2 gives no calibration, so have it repeated, and declare the one that passes.
+calibration_overdue:
+  severity: warning
+  meaning: Hours lie before an instrument's first test, or after its QAL2 or AST fell due.
+  remedy: Add the test if it was done. Otherwise have it done; an error is applied against the plant until then.

@@ -1,0 +1,148 @@
+"""EF_BL, from the part of a baseline campaign that a campaign length allows. Eq. 1 and 2."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from n2o_pipeline.core.channels import ACID, N2O, OPERATING, STACK_FLOW
+from n2o_pipeline.core.figures import Figure
+from n2o_pipeline.core.trace import Trace, left_out, used
+from n2o_pipeline.methodologies.am0034 import equations, symbols
+from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS
+from n2o_pipeline.methodologies.am0034.config import AM0034Period, AM0034Plant, baseline_campaigns
+from n2o_pipeline.methodologies.am0034.hours import is_before_cut
+from n2o_pipeline.methodologies.am0034.statistics import TrimmedMean, trimmed_mean
+from n2o_pipeline.methodologies.crediting import figures, ranges
+from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
+from n2o_pipeline.plant.model import Campaign
+
+
+@dataclass(frozen=True)
+class BaselineTerms:
+    """The terms of Eq. 1 and 2, at one cut."""
+
+    in_sample: pd.Series
+    before_cut: pd.Series
+    concentration: TrimmedMean
+    flow: TrimmedMean
+    operating_hours: int
+    downtime_hours: int
+    downtime_t: float
+    production_t: float
+
+    @property
+    def emissions_t(self) -> float:
+        """BE_BC."""
+        measured_hours = self.operating_hours - self.downtime_hours
+        return equations.emissions_t(self.flow.value, self.concentration.value, measured_hours) + self.downtime_t
+
+
+def terms_at_cut(plant: AM0034Plant, sample: pd.DataFrame, cut_t: float) -> BaselineTerms:
+    """`sample` is one campaign's rows of the table baseline_sample. The cut comes first, then the trimming."""
+    in_sample = sample[N2O].notna()
+    before_cut = is_before_cut(sample.cumulative_production_t, in_sample, cut_t)
+    # By footnote 2, the cut drops concentrations only.
+    rest = sample[before_cut] if plant.am0034_readings.cut == "everything" else sample
+    trim = bool(sample.trimmed.all())
+    return BaselineTerms(
+        in_sample=in_sample,
+        before_cut=before_cut,
+        concentration=trimmed_mean(sample[N2O][in_sample & before_cut], trim),
+        flow=trimmed_mean(rest[STACK_FLOW].dropna(), trim),
+        operating_hours=int(rest.counted.sum()),
+        downtime_hours=int(rest.downtime_t_n2o.count()),
+        downtime_t=rest.downtime_t_n2o.sum(),
+        production_t=rest.production_t.sum(),
+    )
+
+
+def takes_fallback_factor(plant: AM0034Plant, baseline: Campaign) -> bool:
+    """The first baseline campaign has a gauze that history lacks, with no justification. A repeat is meant to."""
+    is_first = baseline == baseline_campaigns(plant)[0]
+    return is_first and not ranges.has_historical_gauze(plant, baseline) and not baseline.composition_justification
+
+
+def record_factor(
+    trace: Trace, plant: AM0034Plant, period: AM0034Period, baseline: Campaign, *, terms: BaselineTerms, cut: Figure
+) -> Figure:
+    uncut = symbols.uncut_trace(trace, baseline)
+    cuts_everything = plant.am0034_readings.cut == "everything"
+    if not terms.production_t:
+        message = f"The baseline has no production within a cut of {cut.quantity}."
+        trace.block(FINDINGS["baseline_measured"], message, terms.before_cut)
+
+    concentration = symbols.record_mean(
+        trace,
+        symbols.NCSG_BC,
+        terms.concentration,
+        inputs=[cut, uncut.cite(symbols.OUT_OF_RANGE)],
+        excluded=[left_out("beyond the cut", terms.in_sample & ~terms.before_cut, N2O)],
+        rulings=[] if cuts_everything else ["cut_drops_concentrations"],
+    )
+    if cuts_everything:
+        _record_cut_terms(trace, uncut, terms, cut)
+    others = trace if cuts_everything else uncut
+    emissions = trace.record(
+        symbols.BE_BC,
+        terms.emissions_t,
+        equation="VSG_BC × NCSG_BC × (OH_BC - OH_down) × 1e-9 + BE_down",
+        inputs=[
+            others.cite(symbols.VSG_BC),
+            concentration,
+            others.cite(symbols.OH_BC),
+            others.cite(symbols.OH_DOWN),
+            others.cite(symbols.BE_DOWN),
+        ],
+    )
+
+    factor = equations.baseline_factor_kg_per_t(terms.emissions_t, terms.production_t, period.unc_pct)
+    equation = "(1 - UNC / 100) × 1000 × BE_BC / NAP_BC"
+    inputs = [_record_uncertainty(trace, period), emissions, others.cite(symbols.NAP_BC)]
+    if not takes_fallback_factor(plant, baseline):
+        return trace.record(symbols.EF_BL, factor, equation=equation, inputs=inputs)
+    return trace.record(
+        symbols.EF_BL,
+        equations.factor_for_new_gauze_kg_per_t(factor),
+        equation=f"min({equation}, EF_IPCC)",
+        inputs=[*inputs, trace.parameter(IPCC_FACTOR), figures.gauze_setting(trace, baseline)],
+        rulings=["fallback_never_raises"],
+    )
+
+
+def _record_cut_terms(trace: Trace, uncut: Trace, terms: BaselineTerms, cut: Figure) -> None:
+    """Flow, hours and production, under the reading that the cut drops these too."""
+    reading = trace.setting("reading", "am0034_readings.cut", "everything")
+    symbols.record_mean(
+        trace,
+        symbols.VSG_BC,
+        terms.flow,
+        inputs=[cut, reading, uncut.cite(symbols.VSG_BC)],
+        excluded=[left_out("beyond the cut", terms.in_sample & ~terms.before_cut, STACK_FLOW)],
+    )
+    values = {
+        symbols.OH_BC: terms.operating_hours,
+        symbols.OH_DOWN: terms.downtime_hours,
+        symbols.BE_DOWN: terms.downtime_t,
+        symbols.NAP_BC: terms.production_t,
+    }
+    for quantity, value in values.items():
+        trace.record(
+            quantity,
+            value,
+            equation="the part before the cut",
+            inputs=[cut, uncut.cite(quantity)],
+            hours=[used("before the cut", terms.before_cut, ACID, OPERATING)],
+        )
+
+
+def _record_uncertainty(trace: Trace, period: AM0034Period) -> Figure:
+    key = figures.period_key(period)
+    if not period.uncertainty_components_pct:
+        return trace.setting("UNC", f"{key}.uncertainty_pct", period.unc_pct, "%")
+    parts = []
+    for number, (name, value) in enumerate(period.uncertainty_components_pct.items(), 1):
+        parts.append(trace.setting(f"u_{number}", f"{key}.uncertainty_components_pct.{name}", value, "%"))
+    squares = " + ".join(f"{part.symbol} ^ 2" for part in parts)
+    return figures.period_trace(trace, period).record(
+        symbols.UNC, period.unc_pct, equation=f"√({squares})", inputs=parts
+    )

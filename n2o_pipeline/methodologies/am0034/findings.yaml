@@ -1,0 +1,42 @@
+# The findings that this package can raise: each one's severity, meaning and remedy.
+
+baseline_delivered:
+  severity: blocking
+  meaning: A baseline campaign is not wholly delivered.
+  remedy: Deliver its extracts from its first hour to its last, or correct its dates.
+baseline_in_range:
+  severity: blocking
+  meaning: A baseline campaign ran outside the permitted ranges for more than half of its operating hours.
+  remedy: Repeat the baseline campaign, and mark this one `abnormal`.
+baseline_measured:
+  severity: blocking
+  meaning: A baseline campaign has too few measured hours to give a factor or to be compared with history.
+  remedy: Deliver the missing channels, or repeat the campaign.
+baseline_representative:
+  severity: blocking
+  meaning: An operating parameter's baseline mean differs from its historical mean.
+  remedy: Repeat the baseline campaign, or give it a `representativeness_justification`.
+baseline_difference_justified:
+  severity: warning
+  meaning: The baseline campaign differs from history, and a justification lets it stand.
+  remedy: Have the verifier assess the justification.
+short_campaign:
+  severity: warning
+  meaning: A finished campaign is under a quarter of CL_normal, yet weighs fully in the moving average.
+  remedy: Keep the evidence that the gauze was changed.
+campaign_without_production:
+  severity: warning
+  meaning: A project campaign has operating hours but no production, so it has no factor.
+  remedy: Deliver its production.
+campaigns_measured:
+  severity: blocking
+  meaning: A project campaign produced acid but has no measured hour to substitute from.
+  remedy: Deliver its concentration and flow. It cannot be left out, since that would lower the moving average.
+trimming_favours_plant:
+  severity: warning
+  meaning: Trimming lowers a project campaign's emissions, or raises the baseline's.
+  remedy: Check that the trimmed hours are errors of measurement and not real emissions.
+baseline_unused:
+  severity: warning
+  meaning: A repeated baseline campaign has the first one's composition, and is not used.
+  remedy: If it replaces a first one that was not valid, mark that `abnormal`.

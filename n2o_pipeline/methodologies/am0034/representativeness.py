@@ -1,0 +1,54 @@
+"""Whether the baseline campaign was run as the historical ones were."""
+
+import pandas as pd
+
+from n2o_pipeline.core.channels import OPERATING_PARAMETERS
+from n2o_pipeline.core.figures import Figure
+from n2o_pipeline.core.trace import Trace, used
+from n2o_pipeline.methodologies.am0034 import symbols
+from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, SIGNIFICANCE
+from n2o_pipeline.methodologies.am0034.config import RANGE_RULE, AM0034Plant
+from n2o_pipeline.methodologies.am0034.hours import is_compared
+from n2o_pipeline.methodologies.am0034.statistics import welch_p_value
+from n2o_pipeline.methodologies.crediting import ranges
+from n2o_pipeline.plant.model import Campaign
+
+
+def compare_with_history(plant: AM0034Plant, campaign: Campaign, hourly: pd.DataFrame, trace: Trace) -> list[Figure]:
+    """Gives the p-value of each parameter. A difference blocks the plant, unless it is justified."""
+    span = campaign.span(plant.clock)
+    compared = hourly[["complete", *OPERATING_PARAMETERS]]
+    baseline = span.of(compared)
+    history = ranges.historical_hours(plant, compared)
+    tests = []
+    differences = []
+    for name in OPERATING_PARAMETERS:
+        in_baseline = is_compared(baseline, name)
+        in_history = is_compared(history, name)
+        if not in_history.any() and ranges.documented_range(plant, RANGE_RULE, name):
+            continue
+        if in_history.sum() < 2:
+            trace.block(FINDINGS["baseline_measured"], f"History has fewer than two complete hours of {name}.", span)
+        baseline_values = baseline[name][in_baseline].to_numpy()
+        history_values = history[name][in_history].to_numpy()
+        p_value = welch_p_value(baseline_values, history_values)
+        means = f"{baseline_values.mean():.7g} against {history_values.mean():.7g}"
+        test = trace.record(
+            symbols.p_value_of(name),
+            p_value,
+            equation=f"p-value of Welch's t-test of {means}",
+            inputs=[trace.parameter(SIGNIFICANCE)],
+            hours=[used("baseline", in_baseline, name), used("historical", in_history, name)],
+            rulings=["difference_blocks"],
+        )
+        tests.append(test)
+        if p_value < SIGNIFICANCE.value():
+            differences.append(f"{name} ({means}, p = {p_value:.2g})")
+
+    if differences:
+        message = f"Baseline campaign {campaign.id} differs from history in {'; '.join(differences)}."
+        justification = campaign.representativeness_justification
+        if not justification:
+            trace.block(FINDINGS["baseline_representative"], message, span)
+        trace.flag(FINDINGS["baseline_difference_justified"], f"{message} Justification: {justification}", span)
+    return tests

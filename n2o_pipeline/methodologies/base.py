@@ -1,0 +1,135 @@
+"""What a methodology must supply. No legal choice has a default, so forgetting one is a type error."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from n2o_pipeline.core.figures import Quantity
+from n2o_pipeline.core.findings import FindingKind, finding_kinds
+from n2o_pipeline.core.packaged import packaged_text
+from n2o_pipeline.core.parameters import Parameter, Ruling, parameters_in, rulings_in
+from n2o_pipeline.core.tables import TableSpec, records
+from n2o_pipeline.hourly.policy import MeasurementPolicy
+from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.part import Crediting
+from n2o_pipeline.methodologies.step import Step, StepInputs
+from n2o_pipeline.plant.values import OpenSpanned
+from n2o_pipeline.plant.yaml_file import ListRule
+
+Tables = Mapping[str, pd.DataFrame]
+
+
+class EmissionReport(OpenSpanned):
+    """An item of `emission_reports`. Each regime's model adds its own keys."""
+
+    regime: str
+
+
+class PlantConfig(CreditedPlant):
+    """A whole plant.yaml. The model that is really used also has each methodology's keys."""
+
+    LISTS: ClassVar[dict[str, ListRule]] = {"emission_reports": ListRule(spans="in sequence")}
+
+    emission_reports: tuple[EmissionReport, ...] = ()
+
+    @property
+    def methodologies(self) -> set[str]:
+        credited = {period.methodology for period in self.crediting_periods}
+        return credited | {report.regime for report in self.emission_reports}
+
+
+@dataclass(frozen=True)
+class ResultField:
+    """A field of a plant's JSON result."""
+
+    name: str
+    schema: dict[str, Any]
+    value: Callable[[Tables], Any]
+
+
+def rows_field(name: str, spec: TableSpec) -> ResultField:
+    """A field that lists a table's rows."""
+    return ResultField(name, {"type": "array", "items": spec.row_schema()}, lambda tables: records(tables[spec.name]))
+
+
+@dataclass(frozen=True)
+class OtherReading:
+    """One option of a point on which a text can be read in several ways."""
+
+    key: str
+    meaning: str
+    is_default: bool
+    is_chosen: bool
+    plant: CreditedPlant
+    """The configuration with this option."""
+
+
+def no_other_readings(_plant: CreditedPlant) -> Iterable[OtherReading]:
+    return ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReportPart:
+    tables: tuple[TableSpec, ...]
+    """Those that the report shows whole."""
+    other_readings: Callable[[Any], Iterable[OtherReading]]
+    """The report shows what each is worth."""
+    subjects: Callable[[Any], Mapping[str, Sequence[str]]]
+    """By each name that `n2o explain --campaign` takes, the scopes of its figures."""
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A rule that gives other figures than release 0.1.0 did. `n2o verify` names those that bear on an archive."""
+
+    rule: str
+    bears_on: Callable[[StepInputs[Any]], bool]
+    """It gets the whole configuration, and all of today's tables."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reporting:
+    """The part of a regime that reports emissions and earns nothing."""
+
+    report: type[EmissionReport]
+    years: TableSpec
+    """Its results, one row for each year."""
+    total: Quantity
+    """The figure of a year at which an explanation starts."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Methodology:
+    name: str
+    package: str
+    """Its folder, which also holds parameters.yaml, rulings.yaml, findings.yaml and draft.yaml."""
+    plant_keys: type[CreditedPlant] | None
+    """A model with the keys that it adds at the top of plant.yaml."""
+    measurement: MeasurementPolicy
+    steps: tuple[Step, ...]
+    """Its own, upstream first."""
+    results: tuple[ResultField, ...]
+    report: ReportPart
+    crediting: Crediting | None
+    reporting: Reporting | None
+    corrections: tuple[Correction, ...] = ()
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        return parameters_in(self.package)
+
+    @cached_property
+    def rulings(self) -> dict[str, Ruling]:
+        return rulings_in(self.package)
+
+    @cached_property
+    def findings(self) -> dict[str, FindingKind]:
+        return finding_kinds(self.package)
+
+    @property
+    def draft(self) -> str:
+        """Its part of the plant.yaml that `n2o init` writes."""
+        return packaged_text(self.package, "draft.yaml")

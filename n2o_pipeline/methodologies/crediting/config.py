@@ -1,0 +1,123 @@
+"""The keys of plant.yaml that credit methodologies share."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
+
+from pydantic import AfterValidator, Field, model_validator
+
+from n2o_pipeline.core import channels
+from n2o_pipeline.methodologies.crediting.catalogue import GWP
+from n2o_pipeline.plant.consistency import list_rules
+from n2o_pipeline.plant.model import SizedPlant
+from n2o_pipeline.plant.values import Amount, Moment, Positive, Spanned, Text, one_of
+from n2o_pipeline.plant.yaml_file import KeyProblem, ListRule, Section
+
+ParameterName = Annotated[str, AfterValidator(lambda name: one_of(name, channels.OPERATING_PARAMETERS))]
+RangeSource = Literal["operating_manual", "catalyst_maker", "literature"]
+
+
+class CreditingPeriod(Spanned):
+    """An item of `crediting_periods`. Each methodology's model adds its own keys."""
+
+    methodology: str
+    gwp: Positive | None = None
+
+    @property
+    def name(self) -> str:
+        return str(self.start)
+
+    def gwp_in(self, year: int) -> float:
+        return self.gwp or GWP.value(year)
+
+    def unmet_needs(self, plant: "CreditedPlant") -> Iterator[KeyProblem]:
+        """What the rest of plant.yaml lacks for this period. A problem's path starts at the period."""
+        yield from ()
+
+    def joined_with(self, later: Self) -> Self:
+        """One period with these settings that runs on to the end of a later one, and has the lists of both."""
+        update: dict[str, Any] = {"end": later.end}
+        for key in list_rules(type(self)):
+            update[key] = tuple(dict.fromkeys([*getattr(self, key), *getattr(later, key)]))
+        return self.model_copy(update=update)
+
+
+PeriodKind = TypeVar("PeriodKind", bound=CreditingPeriod)
+
+
+class Eligibility(Section):
+    production_started: Moment | None = None
+    capacity_2005_t_per_year: Amount | None = None
+    earlier_abatement: Literal["none", "removed", "in_place"] | None = None
+    nscr: bool | None = None
+    regulation_at_start: bool | None = None
+    catalyst_installed: Moment | None = None
+    first_period_methodology: Literal["AM0028", "AM0034", "AM0051", "ACM0019"] | None = None
+
+
+class Range(Section):
+    min: float | None = None
+    max: float
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.min is not None and self.min > self.max:
+            raise KeyProblem(("max",), "`max` must not be below `min`")
+        return self
+
+
+class DocumentedRange(Range):
+    parameter: ParameterName
+    source: RangeSource
+    reference: Text
+
+    @property
+    def key(self) -> str:
+        return f"permitted_ranges[{self.parameter}, {self.source}]"
+
+    @model_validator(mode="after")
+    def _check_source(self) -> Self:
+        if self.parameter in (channels.TEMPERATURE, channels.PRESSURE):
+            if self.source == "catalyst_maker":
+                raise KeyProblem(("source",), "this range comes from the operating_manual or from literature")
+            if self.min is None:
+                raise ValueError("temperature and pressure need a `min` too")
+        return self
+
+
+class CreditedPlant(SizedPlant):
+    LISTS: ClassVar[dict[str, ListRule]] = {
+        "crediting_periods": ListRule(spans="in sequence"),
+        "permitted_ranges": ListRule(unique="{parameter} from the {source}"),
+    }
+
+    crediting_periods: tuple[CreditingPeriod, ...] = ()
+    eligibility: Eligibility = Eligibility()
+    permitted_ranges: tuple[DocumentedRange, ...] = ()
+    design_specification: dict[ParameterName, Range] = Field(default_factory=dict)
+    normal_campaign_t: Annotated[Amount, Field(gt=0)] | None = None
+
+    @property
+    def periods_in_order(self) -> list[CreditingPeriod]:
+        return sorted(self.crediting_periods, key=lambda period: self.clock.start(period.start))
+
+    def periods(self, kind: type[PeriodKind]) -> list[PeriodKind]:
+        return [period for period in self.periods_in_order if isinstance(period, kind)]
+
+    def with_period(self, period: CreditingPeriod, **keys: Any) -> Self:
+        """A copy in which one crediting period has other values."""
+        changed = period.model_copy(update=keys)
+        periods = tuple(changed if other == period else other for other in self.crediting_periods)
+        return self.model_copy(update={"crediting_periods": periods})
+
+    @model_validator(mode="after")
+    def _check_needs_of_periods(self) -> Self:
+        for index, period in enumerate(self.crediting_periods):
+            for problem in period.unmet_needs(self):
+                raise KeyProblem(("crediting_periods", index, *problem.path), str(problem))
+        return self
+
+
+def missing_history(plant: CreditedPlant, period: CreditingPeriod) -> Iterator[KeyProblem]:
+    """For a methodology with permitted ranges, which come from history or from documents."""
+    if not plant.campaigns_as("historical") and not plant.permitted_ranges:
+        yield KeyProblem((), f"{period.methodology} needs a campaign with `role: historical`")

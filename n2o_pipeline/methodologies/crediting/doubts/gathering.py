@@ -1,0 +1,31 @@
+"""Gathers a plant's doubts."""
+
+from collections.abc import Iterator
+
+from n2o_pipeline.hourly.policy import Measurement
+from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.doubts import campaigns, gaps, periods, production, settings, units
+from n2o_pipeline.methodologies.crediting.tables import Parts
+from n2o_pipeline.methodologies.doubt import Doubt
+from n2o_pipeline.methodologies.step import StepInputs
+
+
+def doubts_of(parts: Parts, measurement: Measurement, given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
+    """`given` has the whole configuration, and the tables of every step up to the ledger."""
+    yield from gaps.recorded_values(given, measurement)
+    yield from gaps.unrecorded_values(given, measurement, parts)
+    yield from gaps.doubtful_stops(given, measurement)
+    yield from production.beyond_inputs(given)
+    yield from production.unbooked_acid(given)
+    yield from settings.untested_calibrations(given)
+    yield from settings.own_gwp(given)
+    yield from units.mixed_units(given, measurement)
+    yield from periods.uncovered_hours(given, parts)
+    yield from periods.renewals(given, parts)
+    if any(part.ranges for part in parts.values()):
+        yield from campaigns.boundaries_without_stop(given)
+        yield from campaigns.abnormal_campaigns(given)
+        yield from campaigns.odd_history(given)
+        yield from campaigns.unlisted_history(given, measurement)
+    for part in parts.values():
+        yield from part.doubts(given)

@@ -1,0 +1,153 @@
+"""The applicability conditions, as far as declarations and dates can show them."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.figures import Quantity, number_text
+from n2o_pipeline.core.trace import Trace
+from n2o_pipeline.methodologies.crediting import catalogue
+from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS
+from n2o_pipeline.methodologies.crediting.config import CreditedPlant, CreditingPeriod
+from n2o_pipeline.methodologies.crediting.part import Condition
+from n2o_pipeline.methodologies.crediting.tables import CONDITIONS, Parts
+from n2o_pipeline.methodologies.step import StepInputs
+
+ELIGIBILITY = "eligibility"
+ELIGIBLE = FINDINGS["eligible"]
+CONDITIONS_MET = Quantity("conditions", "Applicability conditions declared and met", "", "Applicability")
+
+UNREGULATED = Condition(
+    "regulation_at_start",
+    "No N2O regulation or incentive applies at the project's start, nor is one in regulations.yaml",
+    lambda declared: not declared,
+)
+NEVER_ABATED = Condition(
+    "earlier_abatement", "The plant has never had N2O abatement before the project", lambda kind: kind == "none"
+)
+
+
+def conditions_of_existing_plants(plant: CreditedPlant) -> Iterator[Condition]:
+    """AM0034 and AM0051, applicability."""
+    year = catalogue.LAST_YEAR_OF_EXISTING_PLANTS.count
+    deadline = plant.clock.end(date(year, 12, 31))
+    yield Condition(
+        "production_started", f"Production began by the end of {year}", lambda day: plant.clock.start(day) < deadline
+    )
+    yield Condition(
+        "capacity_2005_t_per_year",
+        f"The design capacity was installed by the end of {year}",
+        lambda installed_t: plant.design_capacity_t_per_year <= installed_t,
+    )
+    yield Condition("nscr", "No non-selective catalytic reduction unit was installed", lambda installed: not installed)
+
+
+def no_dates_to_check(_given: StepInputs[Any], _period: CreditingPeriod) -> None:
+    """For a methodology whose text sets no dates of its own."""
+
+
+def _declared_text(value: object) -> str:
+    if value is None:
+        return "not declared"
+    return number_text(value) if isinstance(value, bool | float) else str(value)
+
+
+def eligibility(parts: Parts, given: StepInputs[CreditedPlant]) -> pd.DataFrame:
+    plant = given.plant
+    trace = given.trace
+    _check_lengths_of_periods(plant, trace)
+    _check_unregulated_at_start(given)
+    if any(part.ranges for part in parts.values()):
+        _check_history_comes_first(plant, trace)
+
+    rows = []
+    settings = []
+    for period in plant.periods_in_order:
+        applicability = parts[period.methodology].applicability
+        for condition in applicability.conditions(plant, period):
+            value = getattr(plant.eligibility, condition.key)
+            if value is None and condition.optional:
+                continue
+            declared = _declared_text(value)
+            settings.append(trace.setting("declared", f"eligibility.{condition.key}", declared))
+            if value is not None and not condition.holds(value):
+                message = f"`{condition.key}: {declared}` breaks a condition of {period.methodology}: {condition.text}."
+                trace.block(ELIGIBLE, message, period.span(plant.clock))
+            row = {"methodology": period.methodology, "condition": condition.text, "declared": declared}
+            rows.append({**row, "met": value is not None})
+        applicability.check_dates(given, period)
+    met = [row for row in rows if row["met"]]
+    trace.record(CONDITIONS_MET, f"{len(met)} of {len(rows)}", inputs=settings)
+    return CONDITIONS.of_rows(rows).drop_duplicates(ignore_index=True)
+
+
+def _check_lengths_of_periods(plant: CreditedPlant, trace: Trace) -> None:
+    periods = plant.periods_in_order
+    most = catalogue.MOST_PERIODS
+    source = most.figure().clause
+    if len(periods) > most.count:
+        message = f"There are {len(periods)} crediting periods, but at most {most.count} are allowed ({source})."
+        trace.block(ELIGIBLE, message, periods[-1].span(plant.clock))
+    is_renewed = len(periods) > 1
+    longest = catalogue.LONGEST_RENEWABLE_PERIOD if is_renewed else catalogue.LONGEST_SINGLE_PERIOD
+    for period in periods:
+        span = period.span(plant.clock)
+        if span.end > plant.clock.years_later(span.start, longest.count):
+            kind = "one of several" if is_renewed else "a single one"
+            message = (
+                f"The crediting period from {period.start} is longer than the {longest.count} years "
+                f"that {kind} may have ({source})."
+            )
+            trace.block(ELIGIBLE, message, span)
+
+
+def _check_unregulated_at_start(given: StepInputs[CreditedPlant]) -> None:
+    """Whatever the plant declares. A renewal is not a start."""
+    clock = given.plant.clock
+    start = clock.start(given.plant.periods_in_order[0].start)
+    for regulation in given.n2o_regulations:
+        if regulation.span(clock).holds(start):
+            message = (
+                f"Regulation {regulation.id} is in force when the first crediting period starts, "
+                "which every methodology rules out."
+            )
+            given.trace.block(ELIGIBLE, message, Span(start, start))
+
+
+def _check_history_comes_first(plant: CreditedPlant, trace: Trace) -> None:
+    later = [campaign for campaign in plant.campaigns if campaign.role != "historical"]
+    if not later:
+        return
+    first = min(later, key=lambda campaign: plant.clock.start(campaign.start))
+    for campaign in plant.campaigns_as("historical"):
+        span = campaign.span(plant.clock)
+        if span.end > plant.clock.start(first.start):
+            message = f"The historical campaign {campaign.id} ends after the {first.role} campaign {first.id} starts."
+            trace.block(ELIGIBLE, message, span)
+
+
+def warn_of_eligibility(parts: Parts, given: StepInputs[CreditedPlant]) -> None:
+    plant = given.plant
+    for period in plant.periods_in_order:
+        applicability = parts[period.methodology].applicability
+        span = period.span(plant.clock)
+        required = [condition.key for condition in applicability.conditions(plant, period) if not condition.optional]
+        undeclared = [key for key in required if getattr(plant.eligibility, key) is None]
+        if undeclared:
+            message = f"Conditions of {period.methodology} are not declared: {', '.join(undeclared)}."
+            given.trace.flag(FINDINGS["eligibility_undeclared"], message, span)
+        if applicability.reassessed_after_nox_regulation:
+            _warn_of_nox_regulations(given, span)
+
+
+def _warn_of_nox_regulations(given: StepInputs[CreditedPlant], period: Span) -> None:
+    for regulation in given.regulations:
+        in_force = regulation.span(given.plant.clock)
+        if regulation.pollutant == "NOx" and period.holds(in_force.start):
+            message = (
+                f"The NOx regulation {regulation.id} starts on {regulation.start}, so the baseline needs reassessment."
+            )
+            given.trace.flag(FINDINGS["baseline_needs_reassessment"], message, in_force & period)

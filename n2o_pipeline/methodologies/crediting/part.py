@@ -1,0 +1,140 @@
+"""What a methodology supplies if it earns credits."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import pandas as pd
+
+from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.figures import Figure
+from n2o_pipeline.core.tables import Column
+from n2o_pipeline.methodologies.crediting.config import CreditedPlant, CreditingPeriod, RangeSource
+from n2o_pipeline.methodologies.doubt import Change, Doubt
+from n2o_pipeline.methodologies.step import StepInputs
+
+
+@dataclass(frozen=True)
+class Condition:
+    """An applicability condition that rests on a declaration."""
+
+    key: str
+    """Under `eligibility` in plant.yaml."""
+    text: str
+    holds: Callable[[Any], bool]
+    optional: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Applicability:
+    conditions: Callable[[Any, Any], Iterable[Condition]]
+    """For a plant and one of its periods."""
+    check_dates: Callable[[StepInputs[Any], Any], None]
+    """Blocks the plant where a period's dates break the text."""
+    reassessed_after_nox_regulation: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class RangeRule:
+    """How permitted operating ranges are set."""
+
+    clause: str
+    percentiles: Callable[[Any, str], Mapping[str, float]]
+    """For a plant and a parameter, the percentiles of history that are its `min` and `max`."""
+    sources: Callable[[str], Sequence[RangeSource]]
+    """The documents that may give a parameter's range, the preferred one first."""
+    needs_normal_length: bool
+
+
+@dataclass(frozen=True)
+class Rule:
+    """What the ledger did with an hour."""
+
+    name: str
+    reason: str
+    earns: bool = False
+
+
+@dataclass(frozen=True)
+class Cause:
+    """A deduction, as a step of the lost credits."""
+
+    name: str
+    label: str
+    position: int
+
+
+@dataclass(frozen=True)
+class Term:
+    """A figure that a year's baseline or project emissions are the sum of. A remark is cited, but adds nothing."""
+
+    role: Literal["baseline", "project", "fuel", "remark"]
+    figure: Figure
+
+
+@dataclass(frozen=True, kw_only=True)
+class PeriodLedger:
+    """What a methodology makes of one crediting period."""
+
+    rows: pd.DataFrame
+    """The table of its `LedgerRows`, with a row for each delivered hour of the period."""
+    terms: Sequence[Term]
+    credited: Span
+    draws_on: Sequence[Span]
+    """The campaigns or monitoring periods whose end a year must wait for."""
+    year_values: Mapping[int, Mapping[str, float]] = field(default_factory=dict)
+    """By year, the values of `AnnualRule.columns`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnnualRule:
+    baseline_clause: str
+    project_clause: str
+    reductions_clause: str
+    scaled_to_capacity: bool
+    """Whether production beyond the design capacity scales the year's reductions down."""
+    capacity_rulings: tuple[str, ...] = ()
+    columns: tuple[Column, ...] = ()
+    """Counts that it adds to a year's results. The store needs a migration for a new one."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class GapRule:
+    """Which hours lack a value that the methodology needs, and what it means that nothing was destroyed in them."""
+
+    needs: Callable[[StepInputs[Any]], Mapping[str, pd.Series]]
+    """By column of the hourly table, the hours in which it is needed."""
+    worst_case: Callable[[StepInputs[Any], pd.Series], Change]
+    """Settles the given hours against the plant."""
+
+
+@dataclass(frozen=True)
+class Covering:
+    """Running hours that no campaign or monitoring period holds, and configurations under which one does."""
+
+    hours: pd.Series
+    plants: Sequence[CreditedPlant]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Crediting:
+    period: type[CreditingPeriod]
+    keys: tuple[str, ...]
+    """The keys of plant.yaml that it adds, and that the shared steps must hand to it."""
+    applicability: Applicability
+    ranges: RangeRule | None
+    ledger: Callable[[StepInputs[Any], Any, pd.DataFrame], PeriodLedger]
+    """For a period and its delivered hours."""
+    rules: tuple[Rule, ...]
+    """Those that its ledger applies, besides `not_operating`."""
+    annual: AnnualRule
+    losses: Callable[[StepInputs[Any], Any, pd.DataFrame], pd.DataFrame]
+    """For a period and its rows of the ledger, what each cause costs in each hour, in t N2O."""
+    causes: tuple[Cause, ...]
+    gaps: GapRule
+    covering: Callable[[Any, pd.DataFrame], Covering | None]
+    """For a plant and its hourly table. It is None if every running hour of the methodology's periods is covered."""
+    doubts: Callable[[StepInputs[Any]], Iterable[Doubt]]
+    """Those that are its own."""
+    formulas: Callable[[Any], Any]
+    """Gives its `workbook.Formulas` for a `workbook.Context`."""

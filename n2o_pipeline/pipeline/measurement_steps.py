@@ -1,0 +1,83 @@
+"""The steps from hourly means to the validated hourly table, and the one that judges how well it was measured."""
+
+from functools import partial
+
+import pandas as pd
+
+from n2o_pipeline.extracts.findings import FINDINGS as READER_FINDINGS
+from n2o_pipeline.hourly import quality, tables
+from n2o_pipeline.hourly.catalogue import FINDINGS
+from n2o_pipeline.hourly.cross_checks import cross_check
+from n2o_pipeline.hourly.instrument_tests import instrument_tests
+from n2o_pipeline.hourly.policy import Measurement
+from n2o_pipeline.hourly.validation import validated_hourly
+from n2o_pipeline.methodologies.step import QUALITY, RAW, TESTS, Step, StepInputs
+from n2o_pipeline.plant.model import SizedPlant
+
+_CALIBRATION_KEYS = ("calibrations", "quality_assurance")
+_PERIOD_KEYS = ("crediting_periods", "emission_reports")
+
+TESTS_STEP = Step(
+    name=TESTS,
+    description="Each instrument's QAL2 calibration function and variability test, surveillance tests and QAL3 "
+    "control charts, under EN 14181.",
+    run=lambda given: instrument_tests(given.plant, given.trace),
+    makes=(tables.CONTROL_CHARTS,),
+    upstream=(),
+    keys=_CALIBRATION_KEYS,
+    blocking_checks=(FINDINGS["qal2_passed"], FINDINGS["qal2_not_displaced"]),
+    warning_checks=(FINDINGS["surveillance_failed"], FINDINGS["control_chart_signal"]),
+)
+
+
+def _validated_hourly(measurement: Measurement, given: StepInputs[SizedPlant]) -> pd.DataFrame:
+    means = given.table(tables.HOURLY_MEANS)
+    return validated_hourly(given.plant, means, given.table(tables.PRODUCTION_LOG), measurement)
+
+
+def _warn_of_hours(given: StepInputs[SizedPlant]) -> None:
+    means = given.table(tables.HOURLY_MEANS)
+    cross_check(given.plant, means, given.table(tables.PRODUCTION_LOG), given.hourly, given.trace)
+
+
+def hourly_step(plant: SizedPlant, measurement: Measurement) -> Step:
+    keys = ["design_capacity_t_per_year", "events", "tail_gas", "eligibility", *_CALIBRATION_KEYS, *_PERIOD_KEYS]
+    # Only a late calibration makes an hourly value depend on the campaign that it is in.
+    if plant.quality_assurance:
+        keys.append("campaigns")
+    return Step(
+        name=tables.HOURLY,
+        description="Calibrated hourly values, whether each is measured, and the operating state and production.",
+        run=partial(_validated_hourly, measurement),
+        warn=_warn_of_hours,
+        makes=(tables.validated_hourly_table(measurement),),
+        upstream=(RAW, TESTS),
+        keys=tuple(keys),
+        blocking_checks=(READER_FINDINGS["unusable_input"],),
+        partitioned_by="month",
+    )
+
+
+def _warn_of_quality(measurement: Measurement, given: StepInputs[SizedPlant]) -> None:
+    means = given.table(tables.HOURLY_MEANS)
+    lineage = given.table(tables.LINEAGE)
+    quality.check_intervals(given.plant, given.hourly, measurement, given.trace, means=means, lineage=lineage)
+    quality.check_untested(given.plant, given.hourly, measurement, given.trace)
+
+
+def quality_step(measurement: Measurement) -> Step:
+    return Step(
+        name=QUALITY,
+        description="Overdue calibrations, the weekly count against the valid range of EN 14181, and the frequency "
+        "of readings.",
+        run=lambda given: quality.measurement_quality(given.plant, given.hourly, measurement, given.trace),
+        warn=partial(_warn_of_quality, measurement),
+        makes=(tables.CALIBRATION_WEEKS,),
+        upstream=(RAW, TESTS, tables.HOURLY),
+        keys=("campaigns", *_CALIBRATION_KEYS, *_PERIOD_KEYS),
+        warning_checks=(
+            FINDINGS["calibration_missing"],
+            FINDINGS["calibration_overdue"],
+            FINDINGS["calibration_range_exceeded"],
+        ),
+    )

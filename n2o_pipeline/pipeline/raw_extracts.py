@@ -1,0 +1,80 @@
+"""The first step: what the reader makes of a plant's files, as tables."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from n2o_pipeline.core import channels
+from n2o_pipeline.extracts.cache import ReadCache
+from n2o_pipeline.extracts.findings import FINDINGS
+from n2o_pipeline.extracts.raw_file import RawFile
+from n2o_pipeline.hourly import tables
+from n2o_pipeline.hourly.local_time import local_days, with_year_and_month
+from n2o_pipeline.methodologies.step import RAW, Step, StepInputs
+from n2o_pipeline.plant.model import Plant
+
+
+@dataclass(frozen=True)
+class FileInputs(StepInputs[Plant]):
+    """What the one step that reads files is given."""
+
+    files_by_source: list[list[RawFile]]
+    cache: ReadCache
+
+
+def _raw_extracts(given: StepInputs[Plant]) -> list[pd.DataFrame]:
+    from n2o_pipeline.extracts.frames import frames_of
+    from n2o_pipeline.extracts.reader import read_extracts
+    from n2o_pipeline.extracts.source_reader import readers_of
+
+    assert isinstance(given, FileInputs)
+    readers = readers_of(given.plant, given.files_by_source, given.cache)
+    found = frames_of(read_extracts(given.plant, readers))
+    given.trace.findings += found.findings
+    clock = given.plant.clock
+    hashes = found.files.set_index("file").sha256
+
+    values = found.means.reindex(columns=list(channels.CHANNELS))
+    coverages = found.means.reindex(columns=[f"{name}_coverage" for name in channels.CHANNELS], fill_value=0.0)
+    means = with_year_and_month(values.join(coverages), local_days(values.index, clock))
+
+    recorded = found.unused.reindex(columns=[f"{name}_recorded" for name in channels.CHANNELS])
+    held = found.unused.reindex(columns=[f"{name}_held" for name in channels.CHANNELS], fill_value=False)
+    unused = means[["year", "month"]].join(recorded).join(held)
+
+    lineage = found.lineage.assign(sha256=found.lineage.file.map(hashes))
+    lineage = with_year_and_month(lineage, local_days(lineage.index, clock))
+
+    log = found.production_log.assign(sha256=found.production_log.file.map(hashes))
+    log = with_year_and_month(log, log.date.to_numpy().astype("datetime64[D]"))
+
+    source_files = []
+    for index, files in enumerate(given.files_by_source):
+        source_files += [{"source": index, "path": file.name} for file in files]
+    return [
+        tables.HOURLY_MEANS.of_parts([means]),
+        tables.LINEAGE.of_parts([lineage]),
+        tables.PRODUCTION_LOG.of_table(log),
+        tables.FILES.of_table(found.files),
+        tables.UNUSED_READINGS.of_parts([unused]),
+        tables.SOURCE_FILES.of_rows(source_files),
+    ]
+
+
+RAW_STEP = Step(
+    name=RAW,
+    description="Hourly means of the raw extracts, with the file, SHA-256 and lines behind each.",
+    run=_raw_extracts,
+    makes=(
+        tables.HOURLY_MEANS,
+        tables.LINEAGE,
+        tables.PRODUCTION_LOG,
+        tables.FILES,
+        tables.UNUSED_READINGS,
+        tables.SOURCE_FILES,
+    ),
+    upstream=(),
+    keys=("sources", "supersedes"),
+    blocking_checks=(FINDINGS["unusable_input"], FINDINGS["conflicting_readings"]),
+    partitioned_by="month",
+)
