@@ -1,28 +1,16 @@
 """Gathers the commands, and turns failures that a user can put right into messages."""
 
 import errno
+import pkgutil
 import sys
+from importlib import import_module
 from typing import Any
 
 import click
 
+from n2o_pipeline import cli
 from n2o_pipeline.cli import display
-from n2o_pipeline.cli.check import check
-from n2o_pipeline.cli.estimate import estimate
-from n2o_pipeline.cli.explain import explain
-from n2o_pipeline.cli.export import export
-from n2o_pipeline.cli.history import history
-from n2o_pipeline.cli.hourly import hourly
-from n2o_pipeline.cli.init import init
-from n2o_pipeline.cli.report import report
-from n2o_pipeline.cli.run import run
-from n2o_pipeline.cli.schema import schema
-from n2o_pipeline.cli.seal import seal
-from n2o_pipeline.cli.servers import ui, worker
-from n2o_pipeline.cli.status import status
 from n2o_pipeline.cli.tuning import tune_process
-from n2o_pipeline.cli.verify import verify
-from n2o_pipeline.cli.what_if import what_if
 from n2o_pipeline.core.errors import UserError
 
 
@@ -52,23 +40,13 @@ def main() -> None:
     tune_process()
 
 
-COMMANDS = (
-    init,
-    check,
-    schema,
-    run,
-    hourly,
-    explain,
-    report,
-    verify,
-    what_if,
-    seal,
-    history,
-    status,
-    estimate,
-    export,
-    ui,
-    worker,
-)
-for command in COMMANDS:
-    main.add_command(command)
+def _gather_commands() -> None:
+    """Every command in a module of this package."""
+    for module in pkgutil.iter_modules(cli.__path__):
+        if module.name != "main":
+            for item in vars(import_module(f"{cli.__name__}.{module.name}")).values():
+                if isinstance(item, click.Command):
+                    main.add_command(item)
+
+
+_gather_commands()
