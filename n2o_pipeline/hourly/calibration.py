@@ -8,6 +8,7 @@ import pandas as pd
 
 from n2o_pipeline.core.clock import NO_END, NO_START, Clock, Span
 from n2o_pipeline.hourly import en14181
+from n2o_pipeline.hourly.certificates import uncertified_error_pct
 from n2o_pipeline.hourly.local_time import in_spans
 from n2o_pipeline.hourly.policy import Measurement
 from n2o_pipeline.plant.model import Calibration, Plant
@@ -135,12 +136,21 @@ def late_direction(plant: Plant, instrument: Instrument, hours: pd.Index, measur
     return measurement.direction(plant, instrument.channel, hours) * in_spans(late_spans(plant, instrument), hours)
 
 
-def late_error(plant: Plant, channel: str, hours: pd.Index, measurement: Measurement) -> np.ndarray:
-    """The share by which each hour's value is raised or lowered. No value is lowered below zero."""
+def untested_error_pct(plant: Plant, channel: str, hours: pd.Index) -> np.ndarray:
+    """The error of each hour that is late under EN 14181; else 0."""
     errors_pct = np.zeros(len(hours))
-    instrument = instrument_for(plant, channel)
-    if instrument is None:
+    if instrument := instrument_for(plant, channel):
+        for late in late_spans(plant, instrument):
+            errors_pct[late.rows(hours)] = error_pct(plant, instrument, late)
+    return errors_pct
+
+
+def late_error(plant: Plant, channel: str, hours: pd.Index, measurement: Measurement) -> np.ndarray:
+    """The share by which each hour's value is raised or lowered, for a late test or a lapsed certificate.
+
+    Where both are late, the larger error applies. No value is lowered below zero.
+    """
+    errors_pct = np.maximum(untested_error_pct(plant, channel, hours), uncertified_error_pct(plant, channel, hours))
+    if not errors_pct.any():
         return errors_pct
-    for late in late_spans(plant, instrument):
-        errors_pct[late.rows(hours)] = error_pct(plant, instrument, late)
-    return np.maximum(late_direction(plant, instrument, hours, measurement) * errors_pct / 100, -1.0)
+    return np.maximum(measurement.direction(plant, channel, hours) * errors_pct / 100, -1.0)

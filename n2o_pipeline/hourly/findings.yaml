@@ -72,3 +72,11 @@ calibration_overdue:
   severity: warning
   meaning: Hours lie before an instrument's first test, or after its QAL2 or AST fell due.
   remedy: Add the test if it was done. Otherwise have it done; an error is applied against the plant until then.
+certificate_lapsed:
+  severity: warning
+  meaning: Hours lie outside the validity of every calibration certificate of their instrument.
+  remedy: Add the certificate under `instruments` if there is one. Until then the declared accuracy is applied against the plant.
+certificate_missing:
+  severity: warning
+  meaning: No instrument of a channel has a calibration certificate.
+  remedy: Add its `certificates` under `instruments`.

@@ -58,6 +58,13 @@ class MeasurementPolicy:
     """By channel, another that is measured in its place at this plant."""
 
 
+def _lowers_the_flow(plant: Plant, channel: str) -> bool:
+    """Whether a higher value of the channel gives a lower tail gas flow at normal conditions."""
+    if channel == channels.MOISTURE:
+        return plant.tail_gas.flow_basis == "wet"
+    return channel == channels.STACK_TEMPERATURE
+
+
 @dataclass(frozen=True)
 class Measurement:
     """The policies under which one table is measured."""
@@ -82,7 +89,7 @@ class Measurement:
     def direction(self, plant: Plant, channel: str, hours: pd.Index) -> np.ndarray:
         """For each hour 1 or -1, whichever moves the channel's value against the plant; 0 where it does not count."""
         is_lowered = any(channel in policy.lowered_when_late for policy in self.policies.values())
-        usual = -1 if is_lowered else 1
+        usual = -1 if is_lowered or _lowers_the_flow(plant, channel) else 1
         return np.where(self.in_baseline(plant, hours), -usual, usual) * self.counts(plant, hours)
 
     @property

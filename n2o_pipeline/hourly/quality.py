@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from n2o_pipeline.core.channels import ACID
 from n2o_pipeline.core.clock import NO_END, Span
 from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.trace import Trace, substituted
 from n2o_pipeline.hourly import calibration, en14181
 from n2o_pipeline.hourly.catalogue import FINDINGS
+from n2o_pipeline.hourly.certificates import certified_channels, instruments_of, uncertified_error_pct
 from n2o_pipeline.hourly.instrument_tests import TESTS, tests_trace
 from n2o_pipeline.hourly.local_time import local_days
 from n2o_pipeline.hourly.policy import Measurement
@@ -25,6 +27,9 @@ JITTER = 1.1
 INSTRUMENTS = Quantity("instruments", "Instruments tested", "", "EN 14181")
 WEEKS_OUTSIDE = Quantity("weeks_outside", "Weeks beyond the valid range", "", "EN 14181, QAL2")
 ERROR_FOUND = Quantity("error_found", "Error that a late or failed test found", "%", "EN 14181")
+UNCERTIFIED_HOURS = Quantity(
+    "late_hours", "Hours that no calibration certificate covers", "h", "Calibration certificates"
+)
 LATE_HOURS = Quantity("late_hours", "Hours with a missing or overdue calibration", "h", "EN 14181")
 
 
@@ -49,6 +54,9 @@ def measurement_quality(plant: Plant, hourly: pd.DataFrame, measurement: Measure
         )
         figures += [weeks_outside, _late_hours(plant, instrument, values.index, measurement, instrument_trace)]
         rows += weeks
+    figures += [
+        _uncertified_hours(plant, name, hourly[counted], measurement, trace) for name in certified_channels(plant)
+    ]
     names = ", ".join(instrument.channel for instrument in plant.quality_assurance)
     declared = trace.setting("instruments", "quality_assurance", names or "not given")
     trace.record(INSTRUMENTS, len(plant.quality_assurance), inputs=[declared, *figures])
@@ -122,6 +130,35 @@ def _late_hours(
         hours=[substituted("raised", direction > 0, name), substituted("lowered", direction < 0, name)],
         rulings=["late_calibration", "error_that_was_found"],
     )
+
+
+def _uncertified_hours(plant: Plant, name: str, hours: pd.DataFrame, measurement: Measurement, trace: Trace) -> Figure:
+    has_value = hours.has_production if name == ACID else hours[name].notna()
+    errors_pct = uncertified_error_pct(plant, name, hours.index) * has_value
+    direction = np.sign(errors_pct) * measurement.direction(plant, name, hours.index)
+    message = (
+        f"In {{n}} hours no certificate covers {name}, so it is moved up to {errors_pct.max():g} % against the plant."
+    )
+    trace.flag(FINDINGS["certificate_lapsed"], message, errors_pct > 0)
+    accuracies = []
+    for instrument in instruments_of(plant, name):
+        key = f"instruments[{name} from {instrument.start}].accuracy_pct"
+        accuracies.append(trace.setting("accuracy", key, instrument.accuracy_pct, "%"))
+    return trace.within(f"certificates of {name}").record(
+        UNCERTIFIED_HOURS,
+        (errors_pct > 0).sum(),
+        equation="count of hours whose value is moved by accuracy %",
+        inputs=accuracies,
+        hours=[substituted("raised", direction > 0, name), substituted("lowered", direction < 0, name)],
+        rulings=["lapsed_certificate"],
+    )
+
+
+def check_certificates(plant: Plant, trace: Trace) -> None:
+    for instrument in plant.instruments:
+        if instrument.channel not in certified_channels(plant):
+            message = f"The instrument for {instrument.channel} from {instrument.start} has no certificate."
+            trace.flag(FINDINGS["certificate_missing"], message, instrument.span(plant.clock))
 
 
 def _mondays(hours: pd.Index, plant: Plant) -> np.ndarray:

@@ -34,3 +34,10 @@ error_that_was_found:
     found, which is the mean of reference less calibrated values, as a share of the mean calibrated value. An instrument
     with no declared test has no error applied.
   reason: A plant could otherwise declare a small error, and keep it after a test had shown a large one.
+lapsed_certificate:
+  topic: quality
+  ruling: >-
+    An hour outside every certificate of its instrument is late too, and moves by the declared accuracy. Production goes
+    down, and up in a baseline campaign. Stack temperature, pressure and moisture move the way that their flow must. An
+    hour with no declared instrument takes the channel's worst accuracy.
+  reason: A meter that no one has checked may be wrong by its accuracy, and leaving an instrument out must gain nothing.

@@ -123,6 +123,7 @@ def validated_hourly_table(measurement: Measurement) -> TableSpec:
         *measured_columns(measurement),
         *(_value(f"{name}_hidden", name, "Calibrated value under a declared fault") for name in channels.QUANTITIES),
         Column("late_flow_error", "number", "Share by which a late calibration moved the tail gas flow", low=-1),
+        Column("late_production_error", "number", "Share by which a lapsed certificate moved production", low=-1),
         Column("operating_share", "number", "Share of the hour in which the plant ran", high=1),
         Column("share_basis", "text", "What the share rests on", choices=SHARE_BASES),
         Column("operating", "flag", "The share is above 0"),

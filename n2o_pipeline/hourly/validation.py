@@ -2,15 +2,20 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.hourly import calibration, operation
 from n2o_pipeline.hourly.assumptions import OPERATES, assumed
+from n2o_pipeline.hourly.gas_conversion import normal_flow_nm3_h
 from n2o_pipeline.hourly.measurement import Signal, has_coverage, signals_of, under_events
-from n2o_pipeline.hourly.policy import Measurement
+from n2o_pipeline.hourly.policy import Measurement, MeasurementPolicy
 from n2o_pipeline.hourly.tables import validated_hourly_table
 from n2o_pipeline.plant.model import SizedPlant
+
+MEASUREMENT_KEYS = ("events", "tail_gas", "calibrations", "quality_assurance", "instruments")
+"""The keys of plant.yaml that decide which values are measured, besides those that a policy reads."""
 
 
 def validated_hourly(
@@ -31,16 +36,21 @@ def validated_hourly(
         logged_t=logged_t,
     )
     state = operation.operating_state(evidence, operation.design_rate_t_h(plant))
+    errors = late_errors(plant, signals, measurement)
+    production = operation.production(state["operating_share"], acid_t_h, logged_t, days)
+    # A log is written from the same meter, so its figures move too.
+    production["production_t"] *= 1 + errors[channels.ACID]
     declared_off = under_events(plant, hours, "abatement_off")
     signalled_off = means[channels.ABATEMENT_ON] < 1
     columns = {
         "year": means["year"],
         "month": means["month"],
-        **measured_values(plant, signals, state["complete"], measurement),
+        **measured_values(signals, state["complete"], measurement, errors),
         **state,
-        **operation.production(state["operating_share"], acid_t_h, logged_t, days),
+        **production,
         "abatement_off": declared_off | signalled_off | measurement.is_unabated(plant, hours),
-        "late_flow_error": pd.Series(calibration.late_error(plant, channels.STACK_FLOW, hours, measurement), hours),
+        "late_flow_error": pd.Series(errors[channels.STACK_FLOW], hours),
+        "late_production_error": pd.Series(errors[channels.ACID], hours),
     }
     for name, signal in signals.items():
         hidden = signal.faulty & has_coverage(signal.coverage, by_name[name])
@@ -48,18 +58,41 @@ def validated_hourly(
     return validated_hourly_table(measurement).of_parts([pd.DataFrame(columns)])
 
 
-def measured_values(
-    plant: SizedPlant, signals: Mapping[str, Signal], complete: pd.Series, measurement: Measurement
-) -> dict[str, pd.Series]:
-    """Each column's values where they are measured, and `<column>_status`, which says why the others are not.
+def late_errors(plant: SizedPlant, signals: Mapping[str, Signal], measurement: Measurement) -> dict[str, np.ndarray]:
+    """By channel, the share by which each hour is moved. A converted flow also moves with what it is made from."""
+    hours = signals[channels.STACK_FLOW].raw.index
+    errors = {name: calibration.late_error(plant, name, hours, measurement) for name in signals}
+    others = [name for name in plant.tail_gas.inputs if name != channels.STACK_FLOW]
+    if any(errors[name].any() for name in others):
+        values = {name: signals[name].calibrated for name in plant.tail_gas.inputs}
+        moved = values | {name: values[name] + values[name].abs() * errors[name] for name in others}
+        molar_mass = plant.tail_gas.molar_mass_kg_per_kmol
+        ratio = normal_flow_nm3_h(plant.tail_gas, moved, molar_mass) / normal_flow_nm3_h(
+            plant.tail_gas, values, molar_mass
+        )
+        errors[channels.STACK_FLOW] = (1 + errors[channels.STACK_FLOW]) * ratio.fillna(1.0).clip(lower=0).to_numpy() - 1
+    return errors
 
-    A regime with its own rule for a valid hour calls this with its own policy.
-    """
+
+def measured_values(
+    signals: Mapping[str, Signal], complete: pd.Series, measurement: Measurement, errors: Mapping[str, np.ndarray]
+) -> dict[str, pd.Series]:
+    """Each column's values where they are measured, and `<column>_status`, which says why the others are not."""
     columns = {}
     for column in measurement.columns:
         signal = signals[column.channel]
         dead = signal.is_dead(complete)
-        error = calibration.late_error(plant, column.channel, complete.index, measurement)
-        columns[column.name] = signal.covered(column).mask(dead) * (1 + error)
+        columns[column.name] = signal.covered(column).mask(dead) * (1 + errors[column.channel])
         columns[f"{column.name}_status"] = signal.status(column, dead)
     return columns
+
+
+def measured_under(
+    policy: MeasurementPolicy, plant: SizedPlant, means: pd.DataFrame, hourly: pd.DataFrame
+) -> pd.DataFrame:
+    """The values and statuses of a regime that has its own rule for a valid hour."""
+    measurement = Measurement({"": policy}, policy.columns)
+    signals = signals_of(plant, means)
+    return pd.DataFrame(
+        measured_values(signals, hourly.complete, measurement, late_errors(plant, signals, measurement))
+    )

@@ -102,8 +102,19 @@ class Reporting:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Text:
+    """What a monitoring report says of the methodology's text."""
+
+    title: str
+    version: str
+    """The one that the product follows, and whether it is a draft."""
+    leakage: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class Methodology:
     name: str
+    text: Text
     package: str
     """Its folder, which also holds parameters.yaml, rulings.yaml, findings.yaml and draft.yaml."""
     plant_keys: type[CreditedPlant] | None

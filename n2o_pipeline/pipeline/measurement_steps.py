@@ -10,7 +10,7 @@ from n2o_pipeline.hourly.catalogue import FINDINGS
 from n2o_pipeline.hourly.cross_checks import cross_check
 from n2o_pipeline.hourly.instrument_tests import instrument_tests
 from n2o_pipeline.hourly.policy import Measurement
-from n2o_pipeline.hourly.validation import validated_hourly
+from n2o_pipeline.hourly.validation import MEASUREMENT_KEYS, validated_hourly
 from n2o_pipeline.methodologies.step import QUALITY, RAW, TESTS, Step, StepInputs
 from n2o_pipeline.plant.model import SizedPlant
 
@@ -41,9 +41,9 @@ def _warn_of_hours(given: StepInputs[SizedPlant]) -> None:
 
 
 def hourly_step(plant: SizedPlant, measurement: Measurement) -> Step:
-    keys = ["design_capacity_t_per_year", "events", "tail_gas", "eligibility", *_CALIBRATION_KEYS, *_PERIOD_KEYS]
+    keys = ["design_capacity_t_per_year", "eligibility", *MEASUREMENT_KEYS, *_PERIOD_KEYS]
     # Only a late calibration makes an hourly value depend on the campaign that it is in.
-    if plant.quality_assurance:
+    if plant.quality_assurance or plant.instruments:
         keys.append("campaigns")
     return Step(
         name=tables.HOURLY,
@@ -62,6 +62,7 @@ def _warn_of_quality(measurement: Measurement, given: StepInputs[SizedPlant]) ->
     means = given.table(tables.HOURLY_MEANS)
     lineage = given.table(tables.LINEAGE)
     quality.check_intervals(given.plant, given.hourly, measurement, given.trace, means=means, lineage=lineage)
+    quality.check_certificates(given.plant, given.trace)
     quality.check_untested(given.plant, given.hourly, measurement, given.trace)
 
 
@@ -74,7 +75,7 @@ def quality_step(measurement: Measurement) -> Step:
         warn=partial(_warn_of_quality, measurement),
         makes=(tables.CALIBRATION_WEEKS,),
         upstream=(RAW, TESTS, tables.HOURLY),
-        keys=("campaigns", *_CALIBRATION_KEYS, *_PERIOD_KEYS),
+        keys=("campaigns", "instruments", *_CALIBRATION_KEYS, *_PERIOD_KEYS),
         warning_checks=(
             FINDINGS["calibration_missing"],
             FINDINGS["calibration_overdue"],

@@ -25,6 +25,9 @@ def inconsistencies(clock: Clock, lists: Mapping[str, Items], rules: Mapping[str
     for key, rule in rules.items():
         yield from _list_problems(clock, lists[key], rule, (key,))
     yield from _calibration_problems(clock, lists["calibrations"], lists["quality_assurance"])
+    for channel in dict.fromkeys(item.channel for item in lists["instruments"].values()):
+        of_channel = {index: item for index, item in lists["instruments"].items() if item.channel == channel}
+        yield from _sequence_problems(clock, of_channel, ("instruments",))
 
 
 def _list_problems(clock: Clock, items: Items, rule: ListRule, path: KeyPath) -> Iterator[KeyProblem]:

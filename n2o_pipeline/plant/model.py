@@ -9,6 +9,7 @@ from pydantic import Field, TypeAdapter, ValidationError, model_validator
 from n2o_pipeline.core import channels as channel
 from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.plant.consistency import inconsistencies, list_rules
+from n2o_pipeline.plant.instruments import InstalledInstrument
 from n2o_pipeline.plant.quality import Instrument
 from n2o_pipeline.plant.sources import Source, Supersession
 from n2o_pipeline.plant.tail_gas import TailGas
@@ -75,6 +76,7 @@ class Plant(Section):
         "events": ListRule(spans="may overlap"),
         "campaigns": ListRule(spans="in sequence"),
         "calibrations": ListRule(),
+        "instruments": ListRule(spans="may overlap"),
         "quality_assurance": ListRule(unique="{channel}"),
     }
 
@@ -90,6 +92,7 @@ class Plant(Section):
     campaigns: tuple[Campaign, ...] = ()
     tail_gas: TailGas = TailGas()
     quality_assurance: tuple[Instrument, ...] = ()
+    instruments: tuple[InstalledInstrument, ...] = ()
     answers: dict[str, Text] = Field(default_factory=dict)
     """By the code of a warning, what the plant has to say to it."""
 

@@ -12,7 +12,7 @@ from n2o_pipeline.methodologies.acm0019.catalogue import NAME
 from n2o_pipeline.methodologies.acm0019.ledger import ledger
 from n2o_pipeline.methodologies.acm0019.mass_flow import tail_gas_mass_flow
 from n2o_pipeline.methodologies.acm0019.warnings import warn_of_periods
-from n2o_pipeline.methodologies.base import Correction, Methodology, ReportPart, no_other_readings
+from n2o_pipeline.methodologies.base import Correction, Methodology, ReportPart, Text, no_other_readings
 from n2o_pipeline.methodologies.crediting.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.eligibility import no_dates_to_check
 from n2o_pipeline.methodologies.crediting.hours import STACK_READINGS_EVERY_S, TAIL_GAS, credited_spans
@@ -24,7 +24,7 @@ MEASUREMENT = MeasurementPolicy(
     longest_interval_s=STACK_READINGS_EVERY_S,
     tested_channels=TAIL_GAS,
     counted_spans=credited_spans,
-    lowered_when_late=(),
+    lowered_when_late=(channels.ACID,),
     baseline_spans=no_spans,
     unabated_spans=config.before_catalyst,
     stand_ins=no_stand_ins,
@@ -56,6 +56,7 @@ CREDITING = Crediting(
         reductions_clause="ACM0019 Eq. 8",
         # Eq. 1 credits production beyond the capacity at EF_new instead.
         scaled_to_capacity=False,
+        emissions_follow_production=True,
         columns=tables.YEAR_COLUMNS,
     ),
     losses=losses.losses,
@@ -87,6 +88,11 @@ CORRECTIONS = (
 
 METHODOLOGY = Methodology(
     name=NAME,
+    text=Text(
+        title="N2O abatement from nitric acid production",
+        version="The draft of version 02.0; the adopted version may differ",
+        leakage="The methodology takes leakage to be negligible (paragraph 31).",
+    ),
     package=__name__,
     plant_keys=None,
     measurement=MEASUREMENT,

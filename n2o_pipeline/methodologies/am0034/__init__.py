@@ -11,7 +11,7 @@ from n2o_pipeline.methodologies.am0034 import config, doubts, ledger, losses, re
 from n2o_pipeline.methodologies.am0034.baseline import baseline_factors
 from n2o_pipeline.methodologies.am0034.campaigns import campaign_factors
 from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, NAME
-from n2o_pipeline.methodologies.base import Correction, Methodology
+from n2o_pipeline.methodologies.base import Correction, Methodology, Text
 from n2o_pipeline.methodologies.crediting.eligibility import no_dates_to_check
 from n2o_pipeline.methodologies.crediting.hours import STACK_READINGS_EVERY_S, TAIL_GAS, credited_spans, spans_as
 from n2o_pipeline.methodologies.crediting.part import AnnualRule, Applicability, Crediting, GapRule
@@ -25,7 +25,8 @@ MEASUREMENT = MeasurementPolicy(
     longest_interval_s=STACK_READINGS_EVERY_S | {channels.STACK_TEMPERATURE: 2, channels.STACK_PRESSURE: 2},
     tested_channels=TAIL_GAS,
     counted_spans=credited_spans,
-    lowered_when_late=(),
+    # The operating parameters matter only in the baseline, where this raises them toward their upper bounds.
+    lowered_when_late=(channels.ACID, *channels.OPERATING_PARAMETERS),
     baseline_spans=lambda plant: spans_as(plant, "baseline"),
     unabated_spans=no_spans,
     stand_ins=no_stand_ins,
@@ -72,6 +73,7 @@ CREDITING = Crediting(
         project_clause="AM0034 Eq. 7",
         reductions_clause="AM0034 Eq. 7",
         scaled_to_capacity=True,
+        emissions_follow_production=True,
     ),
     losses=losses.losses,
     causes=losses.CAUSES,
@@ -94,6 +96,11 @@ CORRECTIONS = (
 
 METHODOLOGY = Methodology(
     name=NAME,
+    text=Text(
+        title="Catalytic reduction of N2O inside the ammonia burner of nitric acid plants",
+        version="A draft revision with no version number; the adopted version may differ",
+        leakage="The methodology asks for no calculation of leakage.",
+    ),
     package=__name__,
     plant_keys=config.AM0034Plant,
     measurement=MEASUREMENT,

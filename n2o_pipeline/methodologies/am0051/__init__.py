@@ -12,7 +12,7 @@ from n2o_pipeline.methodologies.am0051.catalogue import LEAST_N2O_MINUTES, NAME
 from n2o_pipeline.methodologies.am0051.decomposition import decomposition_factors
 from n2o_pipeline.methodologies.am0051.emissions import period_emissions
 from n2o_pipeline.methodologies.am0051.ledger import ledger
-from n2o_pipeline.methodologies.base import Correction, Methodology
+from n2o_pipeline.methodologies.base import Correction, Methodology, Text
 from n2o_pipeline.methodologies.crediting.hours import credited_spans
 from n2o_pipeline.methodologies.crediting.part import AnnualRule, Applicability, Crediting, GapRule
 from n2o_pipeline.methodologies.crediting.ranges import RANGES
@@ -34,7 +34,7 @@ MEASUREMENT = MeasurementPolicy(
     },
     tested_channels=channels.CONCENTRATIONS,
     counted_spans=credited_spans,
-    lowered_when_late=(channels.N2O_PRIMARY, channels.REACTOR_FLOW),
+    lowered_when_late=(channels.N2O_PRIMARY, channels.REACTOR_FLOW, channels.NH3_FLOW, channels.ACID),
     baseline_spans=config.ndf_windows,
     unabated_spans=no_spans,
     stand_ins=config.stand_ins,
@@ -75,6 +75,7 @@ CREDITING = Crediting(
         reductions_clause="AM0051 Eq. 15 and 16",
         scaled_to_capacity=True,
         capacity_rulings=("misprints",),
+        emissions_follow_production=False,
     ),
     losses=losses.losses,
     causes=losses.CAUSES,
@@ -93,6 +94,11 @@ CORRECTIONS = (
 
 METHODOLOGY = Methodology(
     name=NAME,
+    text=Text(
+        title="Secondary catalytic N2O destruction in nitric acid plants",
+        version="The copy that the product follows has no version number",
+        leakage="The methodology expects no significant leakage, and calculates none.",
+    ),
     package=__name__,
     plant_keys=None,
     measurement=MEASUREMENT,

@@ -108,11 +108,13 @@ class _Year:
     def capacity_factor(self) -> Figure | None:
         if not self.rule.scaled_to_capacity:
             return None
+        capped_t = self.row["capped_production_t"]
+        production = "P_y" if capped_t == self.row["production_t"] else f"{capped_t:.3f} t"
         label = "Share of production within the design capacity"
         return self.trace.record(
             Quantity("capacity_factor", label, "", self.rule.reductions_clause),
-            equations.capacity_factor(self.row["capacity_t"], self.row["production_t"]),
-            equation=f"min(1, capacity × {share_text(self.plant.clock, self.span, self.year)} / P_y)",
+            equations.capacity_factor(self.row["capacity_t"], capped_t),
+            equation=f"min(1, capacity × {share_text(self.plant.clock, self.span, self.year)} / {production})",
             inputs=[figures.capacity_setting(self.trace, self.plant), self.trace.cite(production_of_year(self.period))],
             rulings=self.rule.capacity_rulings,
         )

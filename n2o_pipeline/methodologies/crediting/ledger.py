@@ -12,7 +12,7 @@ from n2o_pipeline.hourly.local_time import by_year, delivered
 from n2o_pipeline.methodologies.crediting import figures, tables
 from n2o_pipeline.methodologies.crediting.config import CreditedPlant, CreditingPeriod
 from n2o_pipeline.methodologies.crediting.ledger_rows import capacity_t
-from n2o_pipeline.methodologies.crediting.part import PeriodLedger
+from n2o_pipeline.methodologies.crediting.part import AnnualRule, PeriodLedger
 from n2o_pipeline.methodologies.crediting.tables import Parts
 from n2o_pipeline.methodologies.step import StepInputs
 
@@ -31,7 +31,10 @@ def hourly_ledger(parts: Parts, added: tuple[Column, ...], given: StepInputs[Cre
             continue
         result = parts[period.methodology].ledger(given, period, hours)
         ledgers.append(_in_co2e(parts, period, hours, result.rows))
-        years += [_year_row(given, period, year, of_year, result) for year, of_year in by_year(hours)]
+        for year, of_year in by_year(hours):
+            row = _year_row(given, period, year, of_year, result)
+            row["capped_production_t"] = _capped_production_t(parts[period.methodology].annual, of_year)
+            years.append(row)
         for term in result.terms:
             terms.append(
                 {"year": term.figure.year, "crediting_period": period.name, "role": term.role, "figure": term.figure.id}
@@ -59,6 +62,14 @@ def _year_row(
         "capacity_t": capacity_t(given.plant, period.span(clock), year, hours),
         **result.year_values.get(year, {}),
     }
+
+
+def _capped_production_t(rule: AnnualRule, hours: pd.DataFrame) -> float:
+    """What the capacity is held against. Where lowering it would favour the plant, a lapsed certificate raises it."""
+    if rule.emissions_follow_production:
+        return hours.production_t.sum()
+    lowered = -hours.late_production_error.clip(upper=0)
+    return (hours.production_t * (1 + lowered) / (1 - lowered)).sum()
 
 
 def _is_provisional(credited: Span, result: PeriodLedger, have: Span) -> bool:

@@ -93,6 +93,8 @@ class AnnualRule:
     reductions_clause: str
     scaled_to_capacity: bool
     """Whether production beyond the design capacity scales the year's reductions down."""
+    emissions_follow_production: bool
+    """Whether less production means a smaller baseline. If not, a lower figure could only raise the capacity factor."""
     capacity_rulings: tuple[str, ...] = ()
     columns: tuple[Column, ...] = ()
     """Counts that it adds to a year's results. The store needs a migration for a new one."""

@@ -140,7 +140,8 @@ def ledger_table(parts: Parts) -> TableSpec:
 
 def ledger_years_table(added: tuple[Column, ...]) -> TableSpec:
     capacity = Column("capacity_t", "number", "The design capacity's share for this part of the year")
-    columns = (YEAR, CREDITING_PERIOD, METHODOLOGY, _PROVISIONAL, PRODUCTION, capacity, *added)
+    capped = Column("capped_production_t", "number", "The production that the capacity is held against")
+    columns = (YEAR, CREDITING_PERIOD, METHODOLOGY, _PROVISIONAL, PRODUCTION, capacity, capped, *added)
     meaning = "Each crediting period and calendar year that has data"
     return TableSpec(LEDGER_YEARS, meaning, columns, key=("year", "crediting_period"))
 

@@ -1,0 +1,5 @@
+crediting_periods:
+  - methodology: TOY
+    start:
+    end:
+    discount_pct:

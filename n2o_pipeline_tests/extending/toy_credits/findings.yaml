@@ -1,0 +1,4 @@
+toy_measured:
+  severity: blocking
+  meaning: No hour is measured.
+  remedy: Deliver the tail gas.

@@ -1,0 +1,3 @@
+emission_reports:
+  - regime: TALLY
+    start:

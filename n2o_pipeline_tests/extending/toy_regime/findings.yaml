@@ -1,0 +1,1 @@
+# This toy raises no findings.

@@ -1,0 +1,1 @@
+# This toy has no parameters.
