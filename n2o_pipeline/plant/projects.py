@@ -1,0 +1,199 @@
+"""projects.yaml: which production lines make up a project, and what a monitoring report says of it."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from n2o_pipeline.core import limits
+from n2o_pipeline.core.errors import InputError, shown
+from n2o_pipeline.plant.folder import InputFolder
+from n2o_pipeline.plant.values import Amount, Moment, Text
+from n2o_pipeline.plant.yaml_file import KeyProblem, Section, did_you_mean, load_model, valid_items
+
+PROJECTS_FILE = "projects.yaml"
+
+
+def _whole_day(moment: date) -> date:
+    if isinstance(moment, datetime):
+        raise ValueError("give a day without a time, like 2024-03-31")
+    return moment
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+def _without_separator(value: Any) -> Any:
+    """An estimate of 245.300 tonnes is more likely 245,300 than 245.3."""
+    if isinstance(value, str) and len(value.strip().partition(".")[2]) == 3 and "e" not in value.lower():
+        raise ValueError(f"{shown(value)} is ambiguous. Write whole tonnes, without a thousands separator")
+    return value
+
+
+Day = Annotated[Moment, AfterValidator(_whole_day)]
+Names = Annotated[tuple[Text, ...], BeforeValidator(_as_list, json_schema_input_type=str | list[str])]
+Year = Annotated[int, Field(ge=limits.FIRST_YEAR, le=limits.LAST_YEAR)]
+Tonnes = Annotated[Amount, BeforeValidator(_without_separator)]
+
+
+class _Days(Section):
+    """A run of days that includes its last."""
+
+    start: Day
+    end: Day | None = None
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.end and self.end < self.start:
+            raise KeyProblem(("end",), "`end` must not come before `start`")
+        return self
+
+
+class Deviation(_Days):
+    """A departure from the design document or its monitoring plan. One without an end still lasts."""
+
+    description: Text
+    approval: Text | None = None
+
+    def touches(self, first_day: date, last_day: date) -> bool:
+        return self.start <= last_day and (self.end is None or self.end >= first_day)
+
+
+class Report(_Days):
+    """What only the report of one monitoring period says."""
+
+    end: Day
+    number: Text | None = None
+    revision: Text | None = None
+    completed: Day | None = None
+    remarks_on_estimate: Text | None = None
+
+
+class Project(Section):
+    id: Text
+    title: Text
+    plants: Annotated[Names, Field(min_length=1)]
+    reference_number: Text | None = None
+    registration_date: Day | None = None
+    design_document: Text | None = None
+    host: Text | None = None
+    location: Text | None = None
+    participants: Names = ()
+    description: Text | None = None
+    technology: Text | None = None
+    implementation: Text | None = None
+    monitoring_system: Text | None = None
+    deviations: tuple[Deviation, ...] | None = None
+    """An empty list says that there are none. Without the key, nothing is said."""
+    estimate_tco2e_per_year: Tonnes | None = None
+    """For a whole year of crediting."""
+    estimate_tco2e_by_vintage: dict[Year, Tonnes] = Field(default_factory=dict)
+    """For the days of each calendar year that lie in a crediting period."""
+    reports: tuple[Report, ...] = ()
+
+    def report_of(self, first_day: date, last_day: date) -> Report:
+        """A period that `reports` does not list has a report of which nothing is said."""
+        for report in self.reports:
+            if report.start == first_day and report.end == last_day:
+                return report
+        return Report(start=first_day, end=last_day)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.estimate_tco2e_per_year is not None and self.estimate_tco2e_by_vintage:
+            problem = "give either estimate_tco2e_per_year or estimate_tco2e_by_vintage, not both"
+            raise KeyProblem(("estimate_tco2e_by_vintage",), problem)
+        periods = [(report.start, report.end) for report in self.reports]
+        for index, period in enumerate(periods):
+            if period in periods[:index]:
+                raise KeyProblem(("reports", index), "this period is listed twice")
+        return self
+
+
+class Projects(Section):
+    """The projects, each a set of production lines that is registered and reported as one."""
+
+    projects: tuple[Project, ...] = ()
+
+    def named(self, project_id: str) -> Project:
+        for project in self.projects:
+            if project.id == project_id:
+                return project
+        known = [project.id for project in self.projects]
+        remedy = "Add it under `projects`, with its `id`, `title` and `plants`."
+        if known:
+            remedy = f"{did_you_mean(project_id, known)}The projects are {', '.join(known)}."
+        raise InputError(PROJECTS_FILE, f"there is no project {shown(project_id)}", remedy)
+
+    def of_plant(self, plant_id: str) -> Project | None:
+        return next((project for project in self.projects if plant_id in project.plants), None)
+
+    @classmethod
+    def problems_among(cls, projects: dict[int, Project]) -> Iterator[KeyProblem]:
+        """`projects` are given by their place in the file."""
+        ids: set[str] = set()
+        project_of_plant: dict[str, str] = {}
+        for index, project in projects.items():
+            if project.id in ids:
+                yield KeyProblem(("projects", index, "id"), f"the id {shown(project.id)} is used twice")
+            ids.add(project.id)
+            for place, plant_id in enumerate(project.plants):
+                if plant_id in project_of_plant:
+                    problem = (
+                        f"the line {shown(plant_id)} is already in the project {shown(project_of_plant[plant_id])}, "
+                        "so its credits would count twice. Name each line once"
+                    )
+                    yield KeyProblem(("projects", index, "plants", place), problem)
+                project_of_plant.setdefault(plant_id, project.id)
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        for problem in self.problems_among(dict(enumerate(self.projects))):
+            raise problem
+        return self
+
+    @classmethod
+    def further_problems(cls, data: dict[str, Any]) -> Iterator[KeyProblem]:
+        return cls.problems_among(valid_items(cls, "projects", data))
+
+
+def _model_that_knows(plant_ids: Sequence[str]) -> type[Projects]:
+    """An unknown plant is a problem of the model, so that it is reported with its line like any other."""
+
+    class ProjectsOfKnownPlants(Projects):
+        @classmethod
+        def problems_among(cls, projects: dict[int, Project]) -> Iterator[KeyProblem]:
+            yield from super().problems_among(projects)
+            for index, project in projects.items():
+                for place, plant_id in enumerate(project.plants):
+                    if plant_id not in plant_ids:
+                        hint = did_you_mean(plant_id, list(plant_ids))
+                        problem = f"there is no plant {shown(plant_id)}. {hint}The plants are {', '.join(plant_ids)}"
+                        yield KeyProblem(("projects", index, "plants", place), problem)
+
+    return ProjectsOfKnownPlants
+
+
+def parsed_projects(content: bytes | None, plant_ids: Sequence[str] | None = None) -> Projects:
+    """With `plant_ids`, a line that is not among them is refused."""
+    if content is None:
+        return Projects()
+    model = Projects if plant_ids is None else _model_that_knows(plant_ids)
+    return load_model(model, content, PROJECTS_FILE)
+
+
+class _FolderWithProjects(InputFolder):
+    def projects_yaml(self) -> bytes | None:
+        self._refuse_misnamed(self.path, PROJECTS_FILE)
+        path = self.path / PROJECTS_FILE
+        return self._configuration(PROJECTS_FILE) if path.exists() or path.is_symlink() else None
+
+
+def load_projects(inputs: Path) -> Projects:
+    """Those of an input folder. Without the file there are none."""
+    folder = _FolderWithProjects(inputs)
+    plant_ids = folder.plant_ids()
+    return parsed_projects(folder.projects_yaml(), plant_ids)
