@@ -3,10 +3,14 @@
 import sys
 from dataclasses import asdict
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from n2o_pipeline.cli import display, options
+
+if TYPE_CHECKING:
+    from n2o_pipeline.core.findings import FindingJson
 
 SHOWN_PLACES = 3
 
@@ -20,25 +24,33 @@ def check(inputs: Path, chosen: tuple[str, ...], as_json: bool) -> None:
     from n2o_pipeline.operations.check_inputs import check as find_problems
 
     checked = find_problems(inputs, chosen)
-    blocking = {
-        item["code"] for findings in checked.plants.values() for item in findings if item["severity"] == "blocking"
-    }
     if as_json:
         display.print_json(asdict(checked))
     else:
-        places: dict[str, list[str]] = {}
-        for item in checked.problems:
-            places.setdefault(f"{item['problem']}. {item['remedy']}".strip(), []).append(item["where"])
-        for text, found in places.items():
-            shown = found if ".yaml" in found[0] else found[:SHOWN_PLACES]
-            display.say("\n".join(f"{place}: {text}" for place in shown))
-            if len(found) > len(shown):
-                display.say(f"  The same in {len(found) - len(shown)} more places; --json lists all.")
+        _print_problems(checked.problems)
         for note in checked.notes:
             display.say(note)
         for plant_id, findings in checked.plants.items():
-            display.say(
-                f"{plant_id}: {'blocked' if any(f['severity'] == 'blocking' for f in findings) else 'ready to run'}"
-            )
-            display.print_findings(findings)
-    sys.exit(2 if checked.problems or "unusable_input" in blocking else int(bool(blocking)))
+            display.say(f"{plant_id}: {'blocked' if _blocking_codes(findings) else 'ready to run'}")
+            display.print_findings([dict(finding) for finding in findings])
+    blocking = _blocking_codes([finding for findings in checked.plants.values() for finding in findings])
+    if checked.problems or "unusable_input" in blocking:
+        sys.exit(2)
+    sys.exit(1 if blocking else 0)
+
+
+def _blocking_codes(findings: list["FindingJson"]) -> set[str]:
+    return {finding["code"] for finding in findings if finding["severity"] == "blocking"}
+
+
+def _print_problems(problems: list[dict[str, str]]) -> None:
+    """One that many exports share is shown for the first few."""
+    places_by_text: dict[str, list[str]] = {}
+    for item in problems:
+        places_by_text.setdefault(f"{item['problem']}. {item['remedy']}".strip(), []).append(item["where"])
+    for text, places in places_by_text.items():
+        shown = places if ".yaml" in places[0] else places[:SHOWN_PLACES]
+        for place in shown:
+            display.say(f"{place}: {text}")
+        if len(places) > len(shown):
+            display.say(f"  The same in {len(places) - len(shown)} more places; --json lists all.")

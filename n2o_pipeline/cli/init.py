@@ -35,13 +35,17 @@ def init(folder: Path, methodology: str | None, timezone: str | None, samples: b
     if not methodology:
         _copy_samples(folder)
         return
-    from n2o_pipeline.operations.init_config import draft
+    from n2o_pipeline.operations.init_config import draft, read_back
 
     target = folder / "plant.yaml"
-    if target.exists() or not folder.is_dir():
-        problem = "it has a plant.yaml already" if target.exists() else "no such folder"
-        raise InputError(str(folder), problem, "Give a folder that holds just one plant's exports.")
+    remedy = "Give a folder that holds just one plant's exports."
+    if not folder.is_dir():
+        raise InputError(str(folder), "no such folder", remedy)
+    if target.exists():
+        raise InputError(str(folder), "it has a plant.yaml already", remedy)
     target.write_text(draft(folder, methodology, timezone, SCHEMA_FILE), encoding="utf-8")
     (folder / SCHEMA_FILE).write_text(json.dumps(json_schema("plant"), indent=1), encoding="utf-8")
+    for line in read_back(folder):
+        display.say(line)
     parent = folder.resolve().parent if folder.name in ("", "..") else folder.parent
     display.say(f"Wrote {target}. Fill in its empty values and confirm its suggestions. Next: n2o check {parent}")

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Literal
 
 from n2o_pipeline.core import channels
@@ -22,7 +23,9 @@ class Conversion:
             return self.scale / values
         if self.form == "share_of_mixture":
             return 100 * values / (self.scale - values)
-        return values if self == SAME else values * self.scale + self.offset
+        if self == SAME:
+            return values
+        return values * self.scale + self.offset
 
 
 SAME = Conversion()
@@ -91,6 +94,7 @@ _SPELLINGS = [
 ]
 
 
+@lru_cache(maxsize=4_096)
 def _spelled_plainly(unit: str) -> str:
     text = unicodedata.normalize("NFKC", unit.replace("º", "")).casefold()
     for pattern, plain in _SPELLINGS:
@@ -111,6 +115,15 @@ def known_units(channel: str, totaliser: bool = False) -> list[str]:
     if totaliser and channel in channels.CHANNELS:
         return [unit.removesuffix("/h") for unit in UNITS[channel] if unit.endswith("/h")]
     return list(UNITS[channel])
+
+
+def is_percent(unit: str) -> bool:
+    return "%" in unit
+
+
+def is_fraction(unit: str) -> bool:
+    """1 in this unit is 100 %."""
+    return _spelled_plainly(unit) in ("share", "shareofmixture", "nh3/air")
 
 
 def is_unit(text: str) -> bool:

@@ -1,68 +1,142 @@
-"""Keeps what was read from a file, so that an unchanged file is parsed once. It can be deleted at any time."""
+"""Keeps what was read from a file, so that an unchanged file is parsed once. It can be deleted at any time.
 
-import contextlib
-import dataclasses
+An entry is a compressed NumPy archive, at <folder>/parsed/<version of the code>/<plant>/<file's hash>-<key's hash>.
+Any process may remove any entry at any moment: whoever misses it parses the file again.
+"""
+
+import io
 import json
-import math
-import zlib
-from collections.abc import Callable
+import os
+import re
+import shutil
+import time
+import zipfile
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.lib.format import descr_to_dtype, dtype_to_descr
 
 from n2o_pipeline.core.files import written_whole
-from n2o_pipeline.core.hashing import code_version, hash_of
+from n2o_pipeline.core.hashing import hash_of
+from n2o_pipeline.extracts.cache_version import cache_version
 
 Value = TypeVar("Value")
-_KINDS: dict[str, type] = {}
+_DAY_S = 86_400
+UNUSED_ENTRY_S = 7 * _DAY_S
+"""An entry for other settings of a file stays this long, since what-ifs and edits often return to them."""
+UNUSED_PLANT_S = 400 * _DAY_S
+_HASH_CHARACTERS = 16
+_ENTRY_OF_FIRST_RELEASE = re.compile(r"[0-9a-f]{64}")
 
 
-def cacheable(*kinds: type) -> None:
-    """Only these dataclasses are rebuilt, so a cache file cannot run code as a pickle could."""
-    _KINDS.update({kind.__name__: kind for kind in kinds})
+@dataclass
+class Entry:
+    facts: Any
+    """Whatever JSON can hold."""
+    arrays: dict[str, np.ndarray] = field(default_factory=dict)
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclass(frozen=True)
 class ReadCache:
     folder: Path | None = None
+    plant_id: str | None = None
+    """Without it, the entries of files that are gone cannot be told from another plant's, and go only by their age."""
 
-    def remembered(self, key: Any, compute: Callable[[], Value]) -> Value:
+    def get(
+        self,
+        file_sha256: str,
+        key: Any,
+        compute: Callable[[], Value],
+        *,
+        as_entry: Callable[[Value], Entry],
+        from_entry: Callable[[Entry], Value],
+    ) -> Value:
         if self.folder is None:
             return compute()
-        path = self.folder / hash_of(key, code_version("extracts"))
-        with contextlib.suppress(OSError, ValueError, KeyError, zlib.error):
-            index, _, arrays = zlib.decompress(path.read_bytes()).partition(b"\n")
-            return _rebuilt(json.loads(index), arrays)
-        value, content = compute(), bytearray()
-        index = json.dumps(_flattened(value, content)).encode()
-        with written_whole(path) as file:
-            file.write(zlib.compress(index + b"\n" + content, level=1))
+        path = self._plant_folder / f"{file_sha256[:_HASH_CHARACTERS]}-{hash_of(file_sha256, key)}"
+        with suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            value = from_entry(_loaded(path))
+            with suppress(OSError):
+                os.utime(path)
+            return value
+        value = compute()
+        # A full disk, or another process that prunes, only means that the file is parsed again.
+        with suppress(OSError):
+            _save(as_entry(value), path)
         return value
 
+    def prune(self, file_hashes: Iterable[str]) -> None:
+        """To be called once all of a plant's files have been read."""
+        if self.folder is None:
+            return
+        present = {sha256[:_HASH_CHARACTERS] for sha256 in file_hashes}
+        own_folder = self._plant_folder
+        with suppress(OSError):
+            os.utime(own_folder)
+        unused_s = UNUSED_ENTRY_S if self.plant_id else UNUSED_PLANT_S
+        for path in _contents(own_folder):
+            is_being_written = path.name.startswith(".")
+            file_is_gone = self.plant_id and not is_being_written and path.name.partition("-")[0] not in present
+            if file_is_gone or _age_s(path) > unused_s:
+                _remove(path)
+        for path in _contents(own_folder.parent):
+            if _age_s(path) > UNUSED_PLANT_S:
+                _remove(path)
+        for path in _contents(self.folder / "parsed"):
+            if path != own_folder.parent:
+                _remove(path)
+        for path in _contents(self.folder):
+            if _ENTRY_OF_FIRST_RELEASE.fullmatch(path.name):
+                _remove(path)
 
-def _flattened(value: Any, arrays: bytearray) -> Any:
-    """The value as JSON. The bytes of its arrays are added to `arrays`."""
-    if isinstance(value, np.ndarray):
-        node = {"array": dtype_to_descr(value.dtype), "shape": value.shape, "offset": len(arrays)}
-        arrays += value.tobytes()
-        return node
-    if dataclasses.is_dataclass(value):
-        fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-        return {"kind": type(value).__name__, **_flattened(fields, arrays)}
-    if isinstance(value, dict):
-        return {"items": {key: _flattened(item, arrays) for key, item in value.items()}}
-    return [_flattened(item, arrays) for item in value] if isinstance(value, list | tuple) else value
+    @cached_property
+    def _plant_folder(self) -> Path:
+        assert self.folder
+        return self.folder / "parsed" / cache_version() / hash_of(self.plant_id)[:_HASH_CHARACTERS]
 
 
-def _rebuilt(node: Any, arrays: bytes) -> Any:
-    if isinstance(node, list):
-        return [_rebuilt(item, arrays) for item in node]
-    if not isinstance(node, dict):
-        return node
-    if "array" in node:
-        flat = np.frombuffer(arrays, descr_to_dtype(node["array"]), math.prod(node["shape"]), node["offset"])
-        return flat.reshape(node["shape"]).copy()
-    items = {key: _rebuilt(item, arrays) for key, item in node["items"].items()}
-    return _KINDS[node["kind"]](**items) if "kind" in node else items
+def _save(entry: Entry, path: Path) -> None:
+    import pyarrow as pa
+
+    archive = io.BytesIO()
+    facts = np.frombuffer(json.dumps(entry.facts).encode(), dtype=np.uint8)
+    np.savez(archive, allow_pickle=False, facts=facts, **entry.arrays)
+    # Zstandard takes a tenth of the time of the archive's own compression.
+    with written_whole(path) as file:
+        file.write(pa.compress(archive.getbuffer(), "zstd"))
+
+
+def _loaded(path: Path) -> Entry:
+    import pyarrow as pa
+
+    content = pa.input_stream(pa.py_buffer(path.read_bytes()), compression="zstd").read()
+    # Without pickles, an entry cannot run code. The archive's checksums reveal a damaged one.
+    with np.lib.npyio.NpzFile(io.BytesIO(content), allow_pickle=False) as archive:
+        arrays = dict(archive)
+    return Entry(json.loads(arrays.pop("facts").tobytes()), arrays)
+
+
+def _contents(folder: Path) -> list[Path]:
+    try:
+        return list(folder.iterdir())
+    except OSError:
+        return []
+
+
+def _age_s(path: Path) -> float:
+    try:
+        return time.time() - path.stat().st_mtime
+    except OSError:
+        return 0
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path, ignore_errors=True)
+    else:
+        with suppress(OSError):
+            path.unlink()

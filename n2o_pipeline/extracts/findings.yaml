@@ -60,3 +60,35 @@ source_without_files:
   severity: warning
   meaning: A source's glob matches no file.
   remedy: Correct `files`, or deliver them.
+rows_without_tag:
+  severity: warning
+  meaning: Rows have a time but an empty tag, so they belong to no channel.
+  remedy: Export the file with the tag on every row.
+damaged_lines:
+  severity: warning
+  meaning: A file has NUL bytes, as a power cut leaves them. What stands before them on a line is left out.
+  remedy: Check the logger's records for that time.
+rows_past_midnight:
+  severity: info
+  meaning: The order of the rows shows that some keep their date past midnight, so they are read as the next day's.
+  remedy: None, if the sheet is dated by the day on which its first shift starts.
+rows_out_of_order:
+  severity: info
+  meaning: The time steps back between rows, but the rows fit together once they are sorted.
+  remedy: None, if exports were joined or sorted. Otherwise check the dates on these lines.
+summary_rows:
+  severity: info
+  meaning: Rows that are labelled as sums, means, minima or maxima are not readings.
+  remedy: None.
+stamps_may_close:
+  severity: warning
+  meaning: Days end with 24:00 or a closing 00:00, as they do when stamps end their intervals, but stamps are read as starts.
+  remedy: Set the source's `timestamp.marks` to end or to start.
+no_valid_reading:
+  severity: warning
+  meaning: A source has a channel, but every one of its readings is rejected.
+  remedy: Check the channel's column, `unit` and `valid_status`.
+log_day_incomplete:
+  severity: warning
+  meaning: A day of a production log lacks the figure of a shift, so the day has no figure.
+  remedy: Complete the log, with 0 for a shift that made nothing.

@@ -7,7 +7,8 @@ import pandas as pd
 
 from n2o_pipeline.core.findings import Finding
 from n2o_pipeline.extracts.hourly_means.summary import LINEAGE
-from n2o_pipeline.extracts.reader import Extracts
+from n2o_pipeline.extracts.microseconds import HOUR_US
+from n2o_pipeline.extracts.plant_extracts import Extracts
 from n2o_pipeline.extracts.values.readings import VERDICT_COLUMNS
 
 
@@ -23,13 +24,14 @@ class Frames:
 
 
 def frames_of(extracts: Extracts) -> Frames:
+    hours = _hour_index(extracts.hours_us)
     return Frames(
-        pd.DataFrame(extracts.means, index=_hour_index(extracts.hours_us)),
-        _lineage_table(extracts.lineages, extracts.file_names),
-        pd.DataFrame(extracts.production_log).astype({"date": "str", "file": "str"}),
-        pd.DataFrame(extracts.files).drop_duplicates("file", ignore_index=True),
-        extracts.findings,
-        pd.DataFrame(extracts.unused, index=_hour_index(extracts.hours_us)),
+        means=pd.DataFrame(extracts.means, index=hours),
+        lineage=_lineage_table(extracts.lineages, extracts.file_names),
+        production_log=pd.DataFrame(extracts.production_log).astype({"date": "str", "file": "str"}),
+        files=pd.DataFrame(extracts.files).drop_duplicates("file", ignore_index=True),
+        findings=extracts.findings,
+        unused=pd.DataFrame(extracts.unused, index=hours),
     )
 
 
@@ -38,17 +40,33 @@ def _hour_index(hours_us: np.ndarray) -> pd.DatetimeIndex:
 
 
 def _lineage_table(lineages: dict[str, np.ndarray], names: dict[int, str]) -> pd.DataFrame:
-    """One row per hour, channel and file."""
-    rows = np.concatenate([np.empty(0, dtype=LINEAGE), *lineages.values()])
-    channel_codes = np.repeat(np.arange(len(lineages)), [len(lineage) for lineage in lineages.values()])
-    by_name = sorted(names, key=names.__getitem__)
-    file_codes = pd.Index(by_name).get_indexer(rows["origin"])
-    order = np.lexsort((file_codes, channel_codes, rows["hour_us"]))
-    rows, keys = rows[order], np.stack([rows["hour_us"], channel_codes, file_codes])[:, order]
-    starts = np.flatnonzero(np.diff(keys, prepend=-1).any(axis=0))
-    table = pd.DataFrame(np.add.reduceat(rows["verdicts"], starts, dtype=np.int64), columns=VERDICT_COLUMNS)
-    table.insert(0, "channel", pd.array(list(lineages), dtype="str").take(keys[1, starts]))
-    table.insert(1, "file", pd.array([names[origin] for origin in by_name], dtype="str").take(keys[2, starts]))
-    table.insert(2, "first_line", np.minimum.reduceat(rows["first_line"], starts))
-    table.insert(3, "last_line", np.maximum.reduceat(rows["last_line"], starts))
-    return table.set_axis(_hour_index(keys[0, starts]))
+    """One row per hour, channel and file, in that order."""
+    parts = [*lineages.values(), np.empty(0, dtype=LINEAGE)]
+
+    def column(field: str) -> np.ndarray:
+        return np.concatenate([part[field] for part in parts])
+
+    origins_by_name = sorted(names, key=names.__getitem__)
+    file_codes = pd.Index(origins_by_name).get_indexer(pd.Index(column("origin")))
+    channel_codes = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+    hours_us = column("hour_us")
+    # One number for the three keys sorts many times faster than the keys themselves.
+    keys = (hours_us // HOUR_US * len(parts) + channel_codes) * len(names) + file_codes
+    order = np.argsort(keys, kind="stable")
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    first_rows = order[starts]
+
+    def reduced(function: np.ufunc, values: np.ndarray) -> np.ndarray:
+        in_order = values.take(order).astype(np.int64, copy=False)
+        return in_order if len(starts) == len(order) else function.reduceat(in_order, starts)
+
+    table = {
+        "channel": pd.array(list(lineages), dtype="str").take(channel_codes[first_rows]),
+        "file": pd.array([names[origin] for origin in origins_by_name], dtype="str").take(file_codes[first_rows]),
+        "first_line": reduced(np.minimum, column("first_line")),
+        "last_line": reduced(np.maximum, column("last_line")),
+    }
+    for verdict, name in enumerate(VERDICT_COLUMNS):
+        counts = np.concatenate([part["verdicts"][:, verdict] for part in parts])
+        table[name] = reduced(np.add, counts) if counts.any() else np.zeros(len(starts), dtype=np.int64)
+    return pd.DataFrame(table, index=_hour_index(hours_us[first_rows]), copy=False)

@@ -4,18 +4,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 from n2o_pipeline.core.clock import zone_named
 from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.extracts.cache import ReadCache
-from n2o_pipeline.extracts.layout.columns import HeaderError
+from n2o_pipeline.extracts.layout.header import HeaderError
 from n2o_pipeline.extracts.raw_file import RawFile
 from n2o_pipeline.extracts.source_reader import SourceReader
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import hashed_in_place, load_inputs, parsed_plant, regulations_without_plant
 from n2o_pipeline.plant.folder import PLANT_FILE, InputFolder
 from n2o_pipeline.plant.model import Plant
+from n2o_pipeline.plant.projects import load_projects
 from n2o_pipeline.plant.sources import Source
 from n2o_pipeline.plant.yaml_file import plain_data, valid_items
 
@@ -24,7 +25,7 @@ from n2o_pipeline.plant.yaml_file import plain_data, valid_items
 class Checked:
     problems: list[dict[str, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    plants: dict[str, list[dict[str, Any]]] = field(default_factory=dict)
+    plants: dict[str, list[FindingJson]] = field(default_factory=dict)
     """The findings of each plant that could be calculated."""
 
 
@@ -32,8 +33,9 @@ def _usable_sources(content: bytes) -> tuple[str, list[Source]]:
     """Those that are sound by themselves, so that their files are checked despite a mistake elsewhere."""
     data = plain_data(content, PLANT_FILE)
     data = data if isinstance(data, dict) else {}
+    zone = str(data.get("timezone"))
     try:
-        zone_named(zone := str(data.get("timezone")))
+        zone_named(zone)
     except ValueError:
         zone = "UTC"
     return zone, list(valid_items(Plant, "sources", data).values())
@@ -41,17 +43,16 @@ def _usable_sources(content: bytes) -> tuple[str, list[Source]]:
 
 def _file_errors(reader: SourceReader, file: RawFile) -> Iterator[InputError]:
     try:
-        reader.read(file)
+        reader.check(file)
     except InputError as error:
         yield error
         if isinstance(error, HeaderError) and len(reader.source.channels) > 1:
+            # Reading stops at the first column that is missing, so each channel is tried by itself.
             for name, mapping in reader.source.channels.items():
                 alone = reader.source.model_copy(update={"channels": {name: mapping}})
-                yield from (
-                    found
-                    for found in _file_errors(replace(reader, source=alone), file)
-                    if isinstance(found, HeaderError)
-                )
+                for found in _file_errors(replace(reader, source=alone), file):
+                    if isinstance(found, HeaderError):
+                        yield found
 
 
 def _source_errors(
@@ -80,27 +81,35 @@ def _plant_errors(folder: InputFolder, plant_id: str, cache: ReadCache) -> Itera
             yield error
 
 
+def _findings(inputs: Path, plant_id: str, cache: ReadCache) -> list[FindingJson]:
+    calculation = Calculation(load_inputs(inputs, plant_id, cache=cache))
+    # Each step is asked for, so that one blocked branch hides nothing in another.
+    findings = dict.fromkeys(item for name in calculation.steps for item in calculation.result(name).findings)
+    return [item.as_json(calculation.inputs.plant.clock) for item in findings]
+
+
 def check(inputs: Path, chosen: tuple[str, ...]) -> Checked:
-    folder, checked, errors = InputFolder(inputs), Checked(), []
+    folder = InputFolder(inputs)
     plant_ids = folder.plant_ids(chosen)
+    checked = Checked()
+    errors = []
     try:
         checked.notes = regulations_without_plant(folder)
     except InputError as error:
         errors.append(error)
     regulations_are_sound = not errors
+    try:
+        load_projects(inputs)
+    except InputError as error:
+        errors.append(error)
     with TemporaryDirectory(prefix="n2o-check-") as temporary:
-        cache = ReadCache(Path(temporary))
         for plant_id in plant_ids:
-            errors += (own := list(_plant_errors(folder, plant_id, cache)))
-            if regulations_are_sound and not own:
-                calculation = Calculation(load_inputs(inputs, plant_id, cache=cache))
-                # Each step is asked for, so that one blocked branch hides nothing in another.
-                findings = dict.fromkeys(
-                    item for name in calculation.steps for item in calculation.result(name).findings
-                )
-                checked.plants[plant_id] = [item.as_json(calculation.inputs.plant.clock) for item in findings]
-    parts = dict.fromkeys(
-        (part.where, part.problem, part.remedy) for error in errors for part in error.parts or [error]
-    )
-    checked.problems = [dict(zip(("where", "problem", "remedy"), part, strict=True)) for part in parts]
+            cache = ReadCache(Path(temporary), plant_id)
+            plant_errors = list(_plant_errors(folder, plant_id, cache))
+            errors += plant_errors
+            if regulations_are_sound and not plant_errors:
+                checked.plants[plant_id] = _findings(inputs, plant_id, cache)
+    parts = [part for error in errors for part in error.parts or [error]]
+    for where, problem, remedy in dict.fromkeys((part.where, part.problem, part.remedy) for part in parts):
+        checked.problems.append({"where": where, "problem": problem, "remedy": remedy})
     return checked

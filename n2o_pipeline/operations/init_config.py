@@ -1,136 +1,110 @@
-"""Drafts a plant.yaml from a folder of exports."""
+"""Drafts a plant.yaml from a folder of exports, and reads the exports back by it."""
 
-import glob
 import json
-import re
-from dataclasses import dataclass
-from itertools import takewhile
-from pathlib import Path, PurePosixPath
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
 
 import jinja2
+import numpy as np
 
-from n2o_pipeline.core import channels as channel
-from n2o_pipeline.core import units
+from n2o_pipeline.core import channels, units
 from n2o_pipeline.core.errors import InputError
-from n2o_pipeline.extracts.survey import Survey, surveys
+from n2o_pipeline.extracts.cache import ReadCache
+from n2o_pipeline.extracts.microseconds import SECOND_US
+from n2o_pipeline.extracts.plant_extracts import read_extracts, read_logs
+from n2o_pipeline.extracts.raw_file import source_files
+from n2o_pipeline.extracts.source_reader import readers_of
+from n2o_pipeline.extracts.surveying.source_drafts import draft_sources
 from n2o_pipeline.methodologies.installed import METHODOLOGIES
-from n2o_pipeline.plant.folder import InputFolder
+from n2o_pipeline.plant.folder import PLANT_FILE, InputFolder
+from n2o_pipeline.plant.model import Plant
+from n2o_pipeline.plant.yaml_file import load_model, plain_data
 
-DAILY_FROM_S = 20 * 3_600
-_HINTS = {
-    channel.N2O_PRIMARY: r"n2o.*(prim|\bpc\b)|prim.*n2o",
-    channel.N2O_SECONDARY: r"n2o.*(second|\bsc\b)|second.*n2o",
-    channel.N2O: r"n2o|nitrous|ncsg",
-    channel.NH3_RATIO: r"ratio\b|aifr",
-    channel.NH3_FLOW: r"(nh3|ammonia)(?!.*(ppm|temp|press))|\bafr\b",
-    channel.ACID: r"(hno3|acid|production|\bnap\b)(?!.*(strength|conc|temp))",
-    channel.REACTOR_FLOW: r"reactor.*flow",
-    channel.STACK_TEMPERATURE: r"(stack|tail).*temp|\btsg\b",
-    channel.STACK_PRESSURE: r"(stack|tail).*press|\bpsg\b",
-    channel.MOISTURE: r"h2o|moisture",
-    channel.STACK_FLOW: r"flow|\bvsg\b",
-    channel.TEMPERATURE: r"temp|\bot\b",
-    channel.PRESSURE: r"press|\bop\b",
-    channel.ABATEMENT_ON: r"abatement",
-    channel.OPERATING: r"operating|running|plant (on|status)",
-}
-_LOG_HINTS = {channel.LOGGED_HOURS: r"hours|\boh\b", channel.LOGGED_ACID: r"hno3|acid|prod|tonn|\bnap\b"}
+ROWS_SHOWN = 3
 
 
-@dataclass
-class _Group:
-    files: list[str]
-    survey: Survey
-
-    @property
-    def is_log(self) -> bool:
-        return (self.survey.step_s or 0) >= DAILY_FROM_S
-
-    @property
-    def interval(self) -> str | None:
-        step_s = self.survey.step_s
-        if not step_s or not self.survey.regular:
-            return None
-        return next(
-            (f"{step_s / s:g}{unit}" for s, unit in ((3_600, "h"), (60, "min")) if step_s % s == 0), f"{step_s:g}s"
-        )
-
-    def patterns(self, all_files: list[str]) -> list[str]:
-        """The widest glob that takes in no file of another layout; else the files one by one."""
-        folder, suffix = PurePosixPath(self.files[0]).parent, PurePosixPath(self.files[0]).suffix
-        letters = zip(*(PurePosixPath(name).stem for name in self.files), strict=False)
-        stem = "".join(same[0] for same in takewhile(lambda same: len(set(same)) == 1, letters))
-        stem = re.sub(r"\d[\d_\-. ]*$", "", stem)
-        for start in ("", stem):
-            pattern = (PurePosixPath(glob.escape(str(folder))) / f"{glob.escape(start)}*{suffix}").as_posix()
-            taken = {n for n in all_files if PurePosixPath(n).parent == folder and PurePosixPath(n).match(pattern)}
-            if taken == set(self.files):
-                return [pattern]
-        return [glob.escape(name) for name in self.files]
-
-    def suggestions(self) -> dict[str, tuple[str, str]]:
-        """By channel, a column or tag and its unit. Each is used once."""
-        hints, found = _LOG_HINTS if self.is_log else _HINTS, {}
-        left = dict(self.survey.series)
-        for name in channel.LOG_COLUMNS if self.is_log else channel.CHANNELS:
-            if name in left:
-                found[name] = name, left.pop(name)
-        for name, hint in hints.items():
-            for title, unit in left.items():
-                words = title.casefold().replace("₂", "2").replace("₃", "3").replace("_", " ")
-                if name not in found and re.search(hint, words) and (not unit or units.conversion(name, unit)):
-                    in_title = (word for word in re.split(r"[\s_,]+", title)[1:] if units.conversion(name, word))
-                    found[name] = title, left.pop(title) or next(in_title, "")
-                    break
-        return found
+def _quoted(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False)
 
 
-def _groups(folder: Path) -> tuple[list[_Group], list[str], list[str]]:
-    files, skipped = InputFolder(folder.parent).files(folder.name, "**"), []
-    groups: dict[tuple[object, ...], _Group] = {}
-    for name, path in files.items():
-        try:
-            found = list(surveys(path, name))
-        except InputError as error:
-            skipped.append(f"{name}: {error.problem}")
-            continue
-        skipped += [f"{name}: no table with times and numbers"] * (not found)
-        for survey in found:
-            key = (
-                PurePosixPath(name).parent,
-                path.suffix,
-                survey.sheet,
-                tuple(survey.names),
-                round(survey.step_s or 0) >= DAILY_FROM_S,
-            )
-            group = groups.setdefault(key, _Group([], survey))
-            group.files += [name] * (name not in group.files)
-            group.survey.order_is_unclear &= survey.order_is_unclear
-    return list(groups.values()), list(files), skipped
+def _one_or_list(names: list[str] | tuple[str, ...]) -> str:
+    return _quoted(names[0] if len(names) == 1 else names)
+
+
+def _as_remark(text: object) -> str:
+    """A line break in a user's text must not end the comment."""
+    return "".join(character if character.isprintable() else " " for character in str(text))
 
 
 def draft(folder: Path, methodology: str, timezone: str | None, schema_name: str) -> str:
     chosen = METHODOLOGIES.get(methodology.upper())
     if chosen is None:
         raise InputError("--methodology", f"there is no {methodology!r}", f"Give one of {', '.join(METHODOLOGIES)}.")
-    groups, files, skipped = _groups(folder.resolve())
-    if not groups:
-        raise InputError(
-            str(folder), "no file in it has a table with times and numbers", "Put the plant's exports there."
-        )
+    resolved = folder.resolve()
+    sources, skipped = draft_sources(InputFolder(resolved.parent).files(resolved.name, "**"))
+    if not sources:
+        remedy = "\n".join(["Put the plant's exports there.", *skipped[:ROWS_SHOWN]])
+        raise InputError(str(folder), "no file in it has a table with times and numbers", remedy)
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__), trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True
     )
-    templates.filters["quoted"] = lambda text: json.dumps(text, ensure_ascii=False)
-    templates.filters["remark"] = lambda text: "".join(c if c.isprintable() else " " for c in str(text))
+    templates.filters |= {"quoted": _quoted, "one_or_list": _one_or_list, "remark": _as_remark}
     return templates.get_template("plant.yaml.jinja").render(
-        name=folder.resolve().name,
+        name=resolved.name,
         methodology_part=chosen.draft.rstrip(),
         timezone=timezone,
         schema_name=schema_name,
-        groups=groups,
-        files=files,
+        sources=sources,
         skipped=skipped,
-        channels=channel.READABLE,
+        channels=channels.READABLE,
         known_units=units.known_units,
     )
+
+
+def read_back(folder: Path) -> Iterator[str]:
+    """Lines for the user: what each source of the folder's plant.yaml gives first, or why it cannot be read yet."""
+    resolved = folder.resolve()
+    inputs = InputFolder(resolved.parent)
+    try:
+        data = plain_data(inputs.plant_yaml(resolved.name), PLANT_FILE)
+    except InputError as error:
+        yield f"The draft cannot be read: {error}"
+        return
+    if "timezone" not in data:
+        yield "The draft has no time zone yet, so its times are read as UTC."
+    for source in data["sources"]:
+        if not source.get("channels"):
+            yield f"{source['files']}: no channel could be guessed. Map its columns under `channels`, or remove it."
+            continue
+        # Each source is read by itself, so that one that fails hides no other.
+        alone = json.dumps({"timezone": data.get("timezone", "UTC"), "sources": [source]}, ensure_ascii=False)
+        try:
+            yield from _first_rows(load_model(Plant, alone.encode(), PLANT_FILE), inputs, resolved.name)
+        except InputError as error:
+            yield f"{source['files']}: the draft cannot read it yet. {error}"
+
+
+def _first_rows(plant: Plant, inputs: InputFolder, plant_id: str) -> list[str]:
+    (source,) = plant.sources
+    readers = readers_of(plant, source_files(inputs, plant_id, plant), ReadCache())
+    if source.is_log:
+        columns, findings = read_logs(plant, readers)
+        heading = f"{source.files} gives these first days. Compare them with the plant's own report:"
+        labels = columns["date"][:ROWS_SHOWN].tolist()
+    else:
+        extracts = read_extracts(plant, readers)
+        columns = extracts.means
+        findings = extracts.findings
+        heading = f"{source.files} gives these first hours, each from its start. Compare them with the plant's screen:"
+        labels = [plant.clock.text(int(hour_us // SECOND_US)) for hour_us in extracts.hours_us[:ROWS_SHOWN]]
+    lines = [heading]
+    for row, label in enumerate(labels):
+        values = [f"{name} {_shown(columns[name][row])}" for name in source.channels if name in columns]
+        lines.append(f"  {label}  {', '.join(values)}")
+    return lines + [f"  {finding.severity}: {finding.message}" for finding in findings]
+
+
+def _shown(value: np.float64) -> str:
+    return "missing" if math.isnan(value) else f"{value:.7g}"

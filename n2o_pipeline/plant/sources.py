@@ -15,7 +15,7 @@ from n2o_pipeline.plant.yaml_file import KeyProblem, Section
 
 ON_CHANGE = "on_change"
 NUMERIC_FORMATS = ("excel", "epoch_s", "epoch_ms", "epoch_us", "epoch_ns")
-DATE_ORDERS = ("day_first", "month_first")
+DATE_ORDERS = ("day_first", "month_first", "year_first")
 
 
 def _glob(pattern: str) -> str:
@@ -53,19 +53,32 @@ def _time_format(text: str) -> str:
 
 Glob = Annotated[Text, AfterValidator(_glob)]
 Interval = Annotated[timedelta | str, PlainValidator(_interval, json_schema_input_type=str), PlainSerializer(str)]
+Names = Text | Annotated[tuple[Text, ...], Field(min_length=1)]
+"""One name, or several that pick something out together."""
+
+
+def as_tuple(names: str | tuple[str, ...] | None) -> tuple[str, ...]:
+    if isinstance(names, str):
+        return (names,)
+    return names or ()
 
 
 class Timestamp(Section):
     column: Annotated[Texts, Field(min_length=1)] | None = None
     format: Annotated[str, AfterValidator(_time_format)] | None = None
-    marks: Literal["start", "end"] = "start"
+    marks: Literal["start", "end"] | None = None
+    """If absent, a stamp starts its interval, but hours that are numbered up to 24 end theirs."""
+    date_from: Literal["sheet"] | None = None
+    hour_columns: bool = False
+    language: Text | None = None
+    row_order: Literal["time", "any"] = "time"
     repeated_hour: Literal["first", "second", "skip"] | None = None
     unreadable: Literal["refuse", "skip"] = "refuse"
 
 
 class ChannelMapping(Section):
     column: Text | None = None
-    tag: Text | None = None
+    tag: Names | None = None
     unit: Text | None = None
     status_column: Text | None = None
     valid_status: Texts | None = None
@@ -73,7 +86,7 @@ class ChannelMapping(Section):
     totaliser: bool = False
     strength_pct: Annotated[float, Field(gt=1, le=100)] | None = None
     strength_column: Text | None = None
-    strength_tag: Text | None = None
+    strength_tag: Names | None = None
 
     def check_for(self, channel: str, has_tags: bool) -> None:
         if (self.status_column is None) != (self.valid_status is None):
@@ -82,8 +95,9 @@ class ChannelMapping(Section):
             raise ValueError("a tag needs the source's `tag_column`")
         if self.off_values is not None and channel not in channels.STATES:
             raise ValueError(f"`off_values` is only for {' and '.join(channels.STATES)}")
-        strengths = sum(value is not None for value in (self.strength_pct, self.strength_column, self.strength_tag))
-        if strengths > (channel in (channels.ACID, channels.LOGGED_ACID)):
+        strengths = [value for value in (self.strength_pct, self.strength_column, self.strength_tag) if value]
+        is_production = channel in (channels.ACID, channels.LOGGED_ACID)
+        if len(strengths) > 1 or (strengths and not is_production):
             raise ValueError("only production takes a strength, and only one")
         known = units.known_units(channel, self.totaliser)
         if not known:
@@ -92,12 +106,23 @@ class ChannelMapping(Section):
             raise ValueError(f"the unit {shown(self.unit)} is unknown here. Use one of {', '.join(known)}")
 
     def conversion(self, channel: str) -> units.Conversion:
-        return (self.unit and units.conversion(channel, self.unit, self.totaliser)) or units.SAME
+        if self.unit is None:
+            return units.SAME
+        return units.conversion(channel, self.unit, self.totaliser) or units.SAME
+
+    @property
+    def has_separate_strength(self) -> bool:
+        """The strength is read as a series of its own, since it cannot be applied row by row."""
+        return bool(self.strength_tag or (self.strength_column and self.totaliser))
+
+
+_UNMAPPED = ChannelMapping.model_construct()
 
 
 def _list_channels(schema: dict[str, Any]) -> None:
     """Lets an editor complete the channels' names."""
-    mapping, known = schema.pop("additionalProperties"), channels.CHANNELS | channels.LOG_COLUMNS
+    mapping = schema.pop("additionalProperties")
+    known = channels.CHANNELS | channels.LOG_COLUMNS
     schema["properties"] = {name: mapping | {"description": channel.meaning} for name, channel in known.items()}
     schema["additionalProperties"] = False
 
@@ -109,7 +134,8 @@ class Source(Section):
     max_hold: Duration | None = None
     timezone: ZoneName | None = None
     timestamp: Timestamp = Timestamp()
-    tag_column: Text | None = None
+    tag_column: Names | None = None
+    shift_column: Text | None = None
     channels: dict[str, ChannelMapping] = Field(default_factory=dict, json_schema_extra=_list_channels)
     sheet: Texts | None = None
     members: Text = "*"
@@ -117,6 +143,7 @@ class Source(Section):
     separator: Literal[",", ";", "|", "tab", "spaces"] | None = None
     decimal: Literal[".", ","] | None = None
     missing_values: Texts = ()
+    marked_numbers: Literal["refuse", "skip"] = "refuse"
     repeated_stamps: Literal["refuse", "last"] = "refuse"
 
     @property
@@ -128,7 +155,18 @@ class Source(Section):
         return tuple(channels.LOG_COLUMNS if self.is_log else channels.CHANNELS)
 
     def mapping(self, channel: str) -> ChannelMapping:
-        return self.channels.get(channel) or ChannelMapping()
+        return self.channels.get(channel, _UNMAPPED)
+
+    def words(self) -> set[str]:
+        """Every text of this source that is to be found in its files."""
+        words = {*as_tuple(self.tag_column), *as_tuple(self.shift_column), *as_tuple(self.timestamp.column)}
+        words.update(self.missing_values)
+        for mapping in self.channels.values():
+            columns = (mapping.column, mapping.status_column, mapping.strength_column)
+            cells = (mapping.tag, mapping.strength_tag, mapping.valid_status, mapping.off_values, mapping.unit)
+            for names in (*columns, *cells):
+                words.update(as_tuple(names))
+        return words
 
     @model_validator(mode="after")
     def _check_channels(self) -> Self:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -14,9 +15,9 @@ from pytest import approx
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import ConflictError, InputError
 from n2o_pipeline.extracts.files import decoding
-from n2o_pipeline.hourly.tables import VERDICT_MEANINGS
-from n2o_pipeline_tests.reading.test_formats import CLEAN, zipped
-from n2o_pipeline_tests.support.reading import N2O, found, hours, read, table
+from n2o_pipeline.extracts.values.readings import VERDICT_COLUMNS
+from n2o_pipeline_tests.support.export_files import zipped
+from n2o_pipeline_tests.support.reading import CLEAN, N2O, found, hours, read, table
 
 AUTUMN = [f"2023-10-29 {time},{value}" for value, time in enumerate(["01:00", "02:00", "02:00", "03:00"])]
 
@@ -69,7 +70,8 @@ def test_an_invalid_reading_is_missing_and_counted(inputs, text):
     extracts = read(inputs, table("2024-03-14 13:00,6", f"2024-03-14 13:30,{text}", f"2024-03-14 14:00,{text}"))
     assert hours(extracts) == {"03-14 13": 6, "03-14 14": None}
     assert extracts.means[f"{N2O}_coverage"].tolist() == [0.5, 0]
-    assert (extracts.lineage.valid.sum(), extracts.lineage[list(VERDICT_MEANINGS)].to_numpy().sum()) == (1, 3)
+    assert extracts.lineage.valid.sum() == 1
+    assert extracts.lineage[VERDICT_COLUMNS].to_numpy().sum() == 3
 
 
 def test_noise_just_below_zero_counts_as_zero(inputs):
@@ -77,15 +79,16 @@ def test_noise_just_below_zero_counts_as_zero(inputs):
 
 
 def test_a_mostly_unreadable_column_is_an_error_with_an_example(inputs):
-    with pytest.raises(InputError, match="mostly unreadable, as in '12 mg'"):
-        read(inputs, table(*(f"2024-03-14 13:{minute:02},12 mg" for minute in range(60))))
+    with pytest.raises(InputError, match="mostly unreadable, as in 'high'"):
+        read(inputs, table(*(f"2024-03-14 13:{minute:02},high" for minute in range(60))))
 
 
 @pytest.mark.parametrize(("totals", "tonnes"), [((1000, 1030, 1060, 20, 50), 110), ((1000, 1030, 0, 1090, 1120), 120)])
 def test_a_totaliser_that_resets_or_dips_books_only_its_true_increase(inputs, totals, tonnes):
     text = table(*(f"2024-03-14 1{n}:00,{total}" for n, total in enumerate(totals)), channel="hno3_t_h")
     extracts = read(inputs, text, channels={"hno3_t_h": {"totaliser": True}})
-    assert (extracts.means.hno3_t_h.sum(), "totaliser_irregular" in found(extracts)) == (approx(tonnes), True)
+    assert extracts.means.hno3_t_h.sum() == approx(tonnes)
+    assert "totaliser_irregular" in found(extracts)
 
 
 def test_values_stored_on_change_are_weighted_by_time_up_to_the_longest_hold(inputs):
@@ -105,7 +108,8 @@ def test_identical_overlapping_rows_count_once(inputs):
     extracts = read(
         inputs, {"a.csv": CLEAN, "b.csv": table("2024-03-14 13:30,1300.5", "2024-03-14 14:00,7", "2024-03-14 14:30,9")}
     )
-    assert (hours(extracts), extracts.lineage.duplicate.sum()) == ({"03-14 13": 1250.5, "03-14 14": 8}, 2)
+    assert hours(extracts) == {"03-14 13": 1250.5, "03-14 14": 8}
+    assert extracts.lineage.duplicate.sum() == 2
 
 
 @pytest.mark.parametrize("name", ["0.csv", "b.csv"])
@@ -116,7 +120,8 @@ def test_conflicting_rows_block_until_one_supersedes_the_other(inputs, name):
     assert "x/a.csv, line 4" in str(raised.value)
     assert f"x/{name}, line 2" in str(raised.value)
     extracts = read(inputs, files, supersedes=[{"file": f"x/{name}", "over": "x/a.csv"}])
-    assert (hours(extracts)["03-14 14"], found(extracts)) == (9, {"superseded_readings"})
+    assert hours(extracts)["03-14 14"] == 9
+    assert found(extracts) == {"superseded_readings"}
 
 
 def test_an_unknown_or_contradicted_unit_is_an_error(inputs):
@@ -129,7 +134,8 @@ def test_an_unknown_or_contradicted_unit_is_an_error(inputs):
 @pytest.mark.parametrize("ending", ["14:00,12", "14:0", "14:00,"])
 def test_a_cut_off_last_line_gives_no_value(inputs, ending):
     extracts = read(inputs, CLEAN.replace("14:00,7\n", ending))
-    assert (hours(extracts), found(extracts)) == ({"03-14 13": 1250.5}, {"cut_off_file"})
+    assert hours(extracts) == {"03-14 13": 1250.5}
+    assert found(extracts) == {"cut_off_file"}
 
 
 @pytest.mark.parametrize(("last", "mean"), [("0.00", 0), ("1250.5", None), ("1250.", None), ("12", None)])
@@ -142,7 +148,37 @@ def test_without_a_final_line_end_a_short_number_stands_if_it_has_all_its_decima
 def test_a_row_with_too_many_or_too_few_fields_gives_no_value(inputs, rows):
     good = [f"2024-03-14 12:{minute:02},6" for minute in range(9)]
     extracts = read(inputs, table(*good, *(f"2024-03-14 {row}" for row in rows), "2024-03-14 14:00,6"))
-    assert (hours(extracts)["03-14 13"], extracts.lineage.malformed_row.sum()) == (None, len(rows))
+    assert hours(extracts)["03-14 13"] is None
+    assert extracts.lineage.malformed_row.sum() == len(rows)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("damage", ["\0\0\0\n", "\0\0\0", "2024-03-14 13:45,13\0\0", "\0" * 300_000], ids=range(4))
+def test_nul_bytes_after_a_power_cut_cost_only_the_row_that_they_cut(inputs, damage, encoding):
+    text = CLEAN.replace("2024-03-14 14:00", damage + "2024-03-14 14:00")
+    extracts = read(inputs, text.encode(encoding))
+    assert hours(extracts) == {"03-14 13": 1250.5, "03-14 14": 7}
+    assert extracts.lineage.last_line.iloc[-1] == text.count("\n")
+    assert found(extracts) == {"damaged_lines"}
+
+
+@pytest.mark.parametrize("blank", ["\n", ",\r\n", '"",""\n', " , ,,,\n"])
+def test_blank_lines_never_reach_the_parser_and_are_counted(inputs, monkeypatch, blank):
+    heights = []
+    read_csv = pl.read_csv
+
+    def counting_read_csv(*arguments, **options):
+        frame = read_csv(*arguments, **options)
+        heights.append(frame.height)
+        return frame
+
+    monkeypatch.setattr(pl, "read_csv", counting_read_csv)
+    text = CLEAN.replace("2024-03-14 14:00", blank * 100_000 + "2024-03-14 14:00") + blank * 100_000
+    extracts = read(inputs, text)
+    assert hours(extracts) == {"03-14 13": 1250.5, "03-14 14": 7}
+    assert extracts.lineage.last_line.tolist() == [3, 100_004]
+    assert extracts.files.blank_rows.tolist() == [200_000]
+    assert heights == [3]
 
 
 def test_an_ambiguous_number_is_an_error(inputs):
@@ -154,7 +190,7 @@ def test_an_ambiguous_number_is_an_error(inputs):
     ("content", "message"),
     [
         (CLEAN + "2204-03-14 15:00,1\n", "line 5: .* is not a time from 1980 to 2099"),
-        (CLEAN + "2094-03-14 15:00,1\n", "span over 50 years"),
+        (CLEAN + "2094-05-20 15:00,1\n", "span over 50 years"),
         (CLEAN + "x" * (limits.LINE_BYTES + 2) + "\n", "line 5: longer than"),
         ("a," * limits.COLUMNS + CLEAN, "more than 4,096 columns"),
         (zipped({"../a.csv": CLEAN}), "leads outside the archive"),
@@ -204,4 +240,4 @@ def test_results_do_not_depend_on_how_rows_are_split_into_files_blocks_or_thread
         split = read(Path(folder) / "split", parts, interval=interval)
     pd.testing.assert_frame_equal(split.means, whole.means, check_exact=True)
     assert split.lineage.valid.sum() == 600
-    assert split.lineage[list(VERDICT_MEANINGS)].to_numpy().sum() == split.files.rows.sum()
+    assert split.lineage[VERDICT_COLUMNS].to_numpy().sum() == split.files.rows.sum()

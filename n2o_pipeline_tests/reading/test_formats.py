@@ -1,58 +1,25 @@
 """The same three readings, saved in many ways."""
 
 import gzip
-import io
-import zipfile
 from datetime import datetime
 
-import openpyxl
 import pandas as pd
 import polars as pl
 import pytest
-import xlwt
 from pytest import approx
 
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.extracts.excerpt import excerpt
-from n2o_pipeline.extracts.times import stamps
+from n2o_pipeline.extracts.microseconds import NO_TIME
+from n2o_pipeline.extracts.times.stamps import parse_stamps
+from n2o_pipeline.extracts.times.style import Style
 from n2o_pipeline.plant.sources import Source
-from n2o_pipeline_tests.support.reading import N2O, found, hours, read, table
+from n2o_pipeline_tests.support.export_files import ods, saved, xls, xlsb, xlsx, zipped
+from n2o_pipeline_tests.support.reading import CLEAN, CLEAN_HOURS, N2O, days, found, hours, read, read_log, table
 
-CLEAN = table("2024-03-14 13:00,1200.5", "2024-03-14 13:30,1300.5", "2024-03-14 14:00,7")
-EXPECTED = {"03-14 13": 1250.5, "03-14 14": 7}
 ROWS = [(datetime(2024, 3, 14, 13), 1200.5), (datetime(2024, 3, 14, 13, 30), 1300.5), (datetime(2024, 3, 14, 14), 7)]
-
-
-def saved(write):
-    write(file := io.BytesIO())
-    return file.getvalue()
-
-
-def zipped(members):
-    def write(file):
-        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, content in members.items():
-                archive.writestr(name, content)
-
-    return saved(write)
-
-
-def xlsx(*titles):
-    book = openpyxl.Workbook()
-    book.active.append(["A cover sheet"])
-    for title in titles:
-        sheet = book.create_sheet(title)
-        for row in [("timestamp", N2O), *ROWS]:
-            sheet.append(row)
-    return saved(book.save)
-
-
-def xls():
-    sheet = (book := xlwt.Workbook()).add_sheet("Data")
-    for number, (stamp, value) in enumerate([("timestamp", N2O), *ROWS]):
-        sheet.write(number, 0, stamp, xlwt.easyxf(num_format_str="yyyy-mm-dd hh:mm"))
-        sheet.write(number, 1, value)
-    return saved(book.save)
+SHEET = [("timestamp", N2O), *ROWS]
+COVER = [["A cover sheet"]]
 
 
 SAVED = {
@@ -73,12 +40,18 @@ SAVED = {
     "title, units, blanks and footer": "Report\n\n"
     + CLEAN.replace("nm3\n", "nm3\n,mg/Nm3\n,Avg\n\n")
     + "\nEnd of report\n",
+    "units that repeat a name": CLEAN.replace("nm3\n", "nm3\ntimestamp,mg/Nm3\n"),
     "header in capitals": CLEAN.replace(f"timestamp,{N2O}", " TIMESTAMP , N2O Mg Nm3"),
     "newest first": table(*CLEAN.splitlines()[:0:-1]),
     "gzip": gzip.compress(CLEAN.encode()),
     "zip": zipped({"in/a.csv": CLEAN, "__MACOSX/._a.csv": "x"}),
-    "xlsx": xlsx("Data"),
-    "xls": xls(),
+    "xlsx": xlsx({"Cover": COVER, "Data": SHEET}),
+    "xlsx from cell C3": xlsx([(), (), *((None, None, *row) for row in SHEET)]),
+    "xlsx with a stray cell far away": xlsx([*SHEET, *[()] * 2_000, [*[None] * 16_000, "x"]]),
+    "xls": xls(SHEET),
+    "xlsb": xlsb(SHEET),
+    "ods": ods({"Cover": COVER, "Data": SHEET}),
+    "xlsx in a zip": zipped({"a.xlsx": xlsx(SHEET)}),
     "Parquet": saved(pd.DataFrame(ROWS, columns=["timestamp", N2O]).to_parquet),
 }
 
@@ -86,7 +59,8 @@ SAVED = {
 @pytest.mark.parametrize("name", SAVED)
 def test_each_way_of_saving_gives_the_same_hours_and_points_at_its_own_lines(inputs, name):
     extracts = read(inputs, SAVED[name])
-    assert (hours(extracts), found(extracts)) == (EXPECTED, set())
+    assert hours(extracts) == CLEAN_HOURS
+    assert not found(extracts)
     last = extracts.lineage.iloc[-1]
     (text,) = excerpt(
         inputs / "p/x/a.csv", "x/a.csv", last.file, Source(files="*"), last.first_line, last.last_line
@@ -111,6 +85,23 @@ def test_each_way_of_saving_gives_the_same_hours_and_points_at_its_own_lines(inp
         "%Y-%m-%d 오후 %I:%M:%S",
         "%Y年%m月%d日 %H时%M分%S秒",
         "%Y-%m-%d %H:%M:%S +0000 UTC",
+        "%d%b%Y:%H:%M:%S",
+        "%d-мар-%Y %H:%M",
+        "%d марта %Y г. %H:%M",
+        "%d - 三月 - %Y %H:%M:%S",
+        "%d-3月-%y %H:%M",
+        "%d de marzo de %Y %H:%M",
+        "Donnerstag %d. März %Y %H:%M Uhr",
+        "jeu. %d mars %Y à %Hh%M",
+        "%d Μαρ %Y %H:%M",
+        "%d maaliskuuta %Y %H.%M",
+        "%d मार्च %Y %H:%M",
+        "%d thg 3 %Y %H:%M",
+        "%d Machi %Y %H:%M",
+        "%Y. márc. %d. %H:%M",
+        "%Y년 %m월 %d일 %H:%M",
+        "%Y/%m/%d(木) %H:%M",
+        "March %dth %Y %I:%M %p",
         "%Y-%m-%dT%H:%M:%S+00:00[Europe/London]",
         lambda at: f"{at + pd.Timedelta(hours=5.5):%Y-%m-%d %H:%M}+05:30",
         lambda at: int(pd.Timestamp(at).timestamp()),
@@ -120,21 +111,29 @@ def test_each_way_of_saving_gives_the_same_hours_and_points_at_its_own_lines(inp
 )
 def test_spellings_of_time(inputs, spelling):
     rows = [f"{spelling(at) if callable(spelling) else at.strftime(spelling)},{value}" for at, value in ROWS]
-    assert hours(read(inputs, table(*rows))) == EXPECTED
+    assert hours(read(inputs, table(*rows))) == CLEAN_HOURS
 
 
+@pytest.mark.parametrize("format", ["%Y-%m-%d %H:%M:%S", "%d.%m.%Y %H:%M:%S"])
 @pytest.mark.parametrize(
-    "odd", [None, "2024-02-30 10:00:00", "2024-03-01 24:00:00", "2024-03-01 10:60:00", "2024-03-01 1O:00:00"]
+    ("odd", "meaning"),
+    [
+        ("03-01 10:00:00", "2024-03-01 10:00"),
+        ("03-01 24:00:00", "2024-03-02 00:00"),
+        ("02-30 10:00:00", None),
+        ("03-01 10:60:00", None),
+        ("03-01 1O:00:00", None),
+        ("03-01 10;00:00", None),
+    ],
 )
-def test_a_long_run_of_stamps_is_read_as_each_one_alone_is(odd):
-    times = pd.date_range("2024-02-28", periods=5_000, freq="61s", unit="us")
-    texts, expected = list(times.astype(str)), times.asi8.copy()
-    if odd:
-        texts[3_000], expected[3_000] = (
-            odd,
-            pd.Timestamp("2024-03-02").value // 1000 if "24:" in odd else stamps.NO_TIME,
-        )
-    assert (stamps.parse_stamps(pl.Series(texts)[7:], stamps.Style())[0] == expected[7:]).all()
+def test_a_long_run_of_stamps_is_read_as_each_one_alone_is(format, odd, meaning):
+    times = pd.date_range("2024-02-28", periods=1_000, freq="301s", unit="us")
+    texts = list(times.strftime(format))
+    month, day, clock = odd.replace("-", " ").split()
+    texts[300] = format.replace("%Y", "2024").replace("%m", month).replace("%d", day).replace("%H:%M:%S", clock)
+    expected = times.asi8.tolist()
+    expected[300] = pd.Timestamp(meaning).value // 1_000 if meaning else NO_TIME
+    assert parse_stamps(pl.Series(texts)[7:], Style(order="day_first")).wall_us.tolist() == expected[7:]
 
 
 def test_a_time_s_name_counts_only_if_the_zone_uses_it(inputs):
@@ -158,13 +157,36 @@ def test_dates_and_times_that_lost_their_leading_zeros(inputs, format, times):
 
 
 def test_date_and_time_in_two_columns(inputs):
-    assert hours(read(inputs, CLEAN.replace("timestamp", "Date,Time").replace(" ", ","))) == EXPECTED
+    assert hours(read(inputs, CLEAN.replace("timestamp", "Date,Time").replace(" ", ","))) == CLEAN_HOURS
 
 
 def test_a_choice_of_sheet(inputs):
+    book = xlsx({"One": SHEET, "Two": SHEET})
     with pytest.raises(InputError, match="several sheets"):
-        read(inputs, xlsx("One", "Two"))
-    assert set(read(inputs, xlsx("One", "Two"), sheet="two").lineage.file) == {"x/a.csv!Two"}
+        read(inputs, book)
+    assert set(read(inputs, book, sheet="two").lineage.file) == {"x/a.csv!Two"}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "<html><body><table><tr><td>timestamp</td></tr></table></body></html>",
+        '<?xml version="1.0"?>\n<Workbook>\n</Workbook>\n',
+        "\n<table>\n<tr><td>1</td></tr>\n</table>\n".encode("utf-16"),
+        "MIME-Version: 1.0\n\n<html>\n",
+    ],
+)
+def test_markup_under_a_workbook_s_name_is_named_as_such(inputs, content):
+    with pytest.raises(InputError, match=r"HTML or XML.*save it as xlsx"):
+        read(inputs, {"report.xls": content})
+
+
+def test_a_month_that_differs_between_languages_needs_the_language(inputs):
+    text = table("14 listopad 2024 13:00,1", "14 listopad 2024 14:00,2")
+    with pytest.raises(InputError, match=r"'listopad' is not the same in all languages.*timestamp.language"):
+        read(inputs, text)
+    assert "11-14 13" in hours(read(inputs, text, timestamp={"language": "pl"}))
+    assert "10-14 13" in hours(read(inputs, text, timestamp={"language": "hr"}))
 
 
 def test_a_row_per_tag_with_a_status(inputs):
@@ -172,7 +194,8 @@ def test_a_row_per_tag_with_a_status(inputs):
     mapping = {N2O: {"column": "Value", "tag": "A", "status_column": "Validity", "valid_status": [1]}}
     extracts = read(inputs, "\n".join(["Tag;Time;Value;Validity", *rows, ""]), tag_column="Tag", channels=mapping)
     assert hours(extracts) == {"03-14 13": 1.5, "03-14 14": 2}
-    assert (extracts.lineage.bad_status.sum(), extracts.files.other_tag_rows.sum()) == (1, 1)
+    assert extracts.lineage.bad_status.sum() == 1
+    assert extracts.files.other_tag_rows.sum() == 1
 
 
 def test_tables_side_by_side(inputs):
@@ -181,15 +204,10 @@ def test_tables_side_by_side(inputs):
 
 
 def test_a_production_log_with_its_own_columns_and_a_failed_day(inputs):
-    log = {"files": "x/log.csv", "kind": "production_log", "timestamp": {"column": "Day"}}
-    log["channels"] = {"hno3_t": {"column": "Solution", "strength_pct": 60}}
-    files = {"a.csv": CLEAN, "log.csv": "Day;Solution\n13.03.2024;1000,5\n14.03.2024;Comm Fail\n"}
-    days = read(inputs, files, sources=[{"files": "x/a.csv"}, log]).production_log
-    assert (days.date.tolist(), days.hno3_t[0], days.hno3_t.isna()[1]) == (
-        ["2024-03-13", "2024-03-14"],
-        approx(600.3),
-        True,
-    )
+    text = "Day;Solution\n13.03.2024;1000,5\n14.03.2024;Comm Fail\n"
+    channels = {"hno3_t": {"column": "Solution", "strength_pct": 60}}
+    extracts = read_log(inputs, text, timestamp={"column": "Day"}, channels=channels)
+    assert days(extracts) == {"03-13": approx(600.3), "03-14": None}
 
 
 @pytest.mark.parametrize(

@@ -67,10 +67,13 @@ def test_check_reports_problems_in_keys_regulations_and_several_files_at_once(in
         "b.csv": "timestamp,N2O stack,Flow\n2021-02-01 00:00,1,1\n",
         "ams-x.csv": f"timestamp,{N2O}\n2021-02-30 00:00,1\n",
     }
-    text = n2o("check", case.write(inputs), code=2).stdout
+    case.write(inputs)
+    (inputs / "projects.yaml").write_text("projcts: []")
+    text = n2o("check", inputs, code=2).stdout
     for expected in (
         "Did you mean 'kg_per_t'",
         "Did you mean 'events'",
+        "Did you mean 'projects'",
         "p/ams-x.csv, line 2",
         "Did you mean 'N2O stack'",
         "Did you mean 'Flow'",

@@ -1,73 +1,58 @@
 """Delimited text. This is the fast path: Polars parses blocks that are known to be regular."""
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, suppress
+import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import IO
 
 import numpy as np
 import polars as pl
 
 from n2o_pipeline.core.errors import InputError, at_line
 from n2o_pipeline.extracts.files import decoding, fields
-from n2o_pipeline.extracts.files.decoding import NEWLINE, Block, count_of
-from n2o_pipeline.extracts.files.table import Rows
-from n2o_pipeline.extracts.layout.cells import folded
-from n2o_pipeline.extracts.layout.columns import HEAD_LINES, HeaderError, Layout, find_layout
-from n2o_pipeline.extracts.times.stamps import looks_dated
+from n2o_pipeline.extracts.files.blank_lines import without_blank_lines
+from n2o_pipeline.extracts.files.decoding import NEWLINE, Lines, count_of
+from n2o_pipeline.extracts.files.last_line import CUT_OFF, last_line_finding
+from n2o_pipeline.extracts.files.table import HEAD_LINES, Block, Head, Opener, Rows
+from n2o_pipeline.extracts.layout.cells import looks_dated
+from n2o_pipeline.extracts.layout.columns import Layout, find_layout
+from n2o_pipeline.extracts.layout.header import HeaderError
+from n2o_pipeline.extracts.tally import Tally
 from n2o_pipeline.plant.sources import Source
 
 HEAD_BYTES = 64 * 1024
-_SEPARATORS = {None: [",", ";", "\t", "|", *fields.SPACINGS], "tab": ["\t"], "spaces": list(fields.SPACINGS)}
+_DIALECTS = {None: [",", ";", "\t", "|", *fields.SPACINGS], "tab": ["\t"], "spaces": list(fields.SPACINGS)}
+_MARKUP = re.compile(
+    rb"(?i)\s*(<(\?xml|!doctype|!--|html|head|body|table|meta|style|div|form|workbook)|mime-version:)",
+)
+_LOOK_UP_BY_LINE_UP_TO = 500
 
 
 @dataclass
 class DelimitedTable:
     name: str
     source: Source
-    open: Callable[[], AbstractContextManager[IO[bytes]]]
+    open: Opener
     dialect: str = ","
+    """A separator, or the name of a way of aligning columns with spaces. `layout` settles it."""
 
     @property
     def separator(self) -> str:
         return "\t" if self.dialect in fields.SPACINGS else self.dialect
 
-    def _line_blocks(self, size: int) -> Iterator[Block]:
-        with self.open() as stream:
-            yield from decoding.line_blocks(stream, self.source, self.name, size)
-
-    def _separated(self, data: bytes) -> bytes:
-        return fields.spaces_to_tabs(data, self.dialect) if self.dialect in fields.SPACINGS else data
-
-    def _start(self) -> bytes:
-        """The first lines; empty if there is no table."""
-        start, unfinished = b"", False
-        for block in self._line_blocks(HEAD_BYTES):
-            start, unfinished = start + block.data, block.unfinished
-            if block.first_line + block.line_count > HEAD_LINES:
-                break
-        if not start.strip() or (unfinished and start.count(b"\n") == 1):
-            return b""
-        if b"\0" in start[:512]:
-            raise InputError(self.name, "not a table of text, xlsx, xls or Parquet", "Narrow the source's `files`.")
-        return b"\n".join(start.split(b"\n", HEAD_LINES)[:HEAD_LINES])
-
-    def _likeliest_dialects(self, start: bytes) -> list[str]:
-        stated = self.source.separator
-        return sorted(_SEPARATORS.get(stated, [stated or ","]), key=lambda dialect: -self._lines_with(start, dialect))
-
-    def heads(self) -> dict[str, list[list[str]]]:
-        start, heads = self._start(), {}
+    def heads(self) -> dict[str, Head]:
+        start = self._start()
+        heads: dict[str, Head] = {}
         for dialect in self._likeliest_dialects(start):
             self.dialect = dialect
-            heads[f"text split at {'spaces' if self.dialect in fields.SPACINGS else repr(self.dialect)}"] = self._head(
-                start
-            )
+            split_at = "spaces" if dialect in fields.SPACINGS else repr(dialect)
+            heads.setdefault(f"text split at {split_at}", self._head(start))
         return heads
 
     def layout(self) -> Layout | None:
-        if not (start := self._start()):
+        start = self._start()
+        if not start:
             return None
         errors = []
         for dialect in self._likeliest_dialects(start):
@@ -78,81 +63,125 @@ class DelimitedTable:
                 errors.append(error)
         raise errors[0]
 
-    @staticmethod
-    def _lines_with(start: bytes, dialect: str) -> float:
-        """Decimal commas and remarks put other separators in the rows, but seldom in every line."""
-        if dialect in fields.SPACINGS:
-            return 0.5
-        return sum(dialect.encode() in line for line in start.split(b"\n")) - 0.1 * (dialect == ",")
+    def blocks(self, layout: Layout) -> Iterator[Block]:
+        for lines in self._line_blocks(decoding.BLOCK_BYTES):
+            header_lines = max(layout.header_lines + 1 - lines.first_line, 0)
+            if header_lines < lines.line_count:
+                yield partial(self._rows, lines, header_lines, layout)
 
-    def _head(self, start: bytes) -> list[list[str]]:
-        lines = self._separated(start).decode().split("\n")
-        head: list[list[str]] = []
+    def lines_from(self, first: int) -> Iterator[str]:
+        for lines in self._line_blocks(decoding.BLOCK_BYTES):
+            if lines.first_line + lines.line_count > first:
+                skipped = max(first - lines.first_line, 0)
+                for line in lines.data.decode().split("\n")[skipped:-1]:
+                    yield line.removesuffix("\r")
+
+    def _line_blocks(self, size: int) -> Iterator[Lines]:
+        with self.open() as stream:
+            yield from decoding.line_blocks(stream, self.source, self.name, size)
+
+    def _separated(self, data: bytes) -> bytes:
+        return fields.spaces_to_tabs(data, self.dialect) if self.dialect in fields.SPACINGS else data
+
+    def _start(self) -> bytes:
+        """The first lines; empty if there is no table."""
+        start = b""
+        unfinished = False
+        for lines in self._line_blocks(HEAD_BYTES):
+            start += lines.data
+            unfinished = lines.unfinished
+            if lines.first_line + lines.line_count > HEAD_LINES:
+                break
+        if _MARKUP.match(start):
+            remedy = "Open it in a spreadsheet program, and save it as xlsx or CSV."
+            raise InputError(self.name, "it is HTML or XML, whatever its name says", remedy)
+        if not start.strip() or (unfinished and start.count(b"\n") == 1):
+            return b""
+        return b"\n".join(start.split(b"\n", HEAD_LINES)[:HEAD_LINES])
+
+    def _likeliest_dialects(self, start: bytes) -> list[str]:
+        stated = self.source.separator
+        dialects = _DIALECTS.get(stated, [stated or ","])
+        return sorted(dialects, key=lambda dialect: -_likelihood(start, dialect))
+
+    def _head(self, start: bytes) -> Head:
+        text = self._separated(start).decode()
+        separator = self.separator
+        if '"' not in text:
+            return [line.split(separator) if line else [] for line in text.replace("\r", "").split("\n")]
+        lines = text.split("\n")
+        head: Head = []
         while len(head) < len(lines):
-            is_data = looks_dated(lines[len(head)])
-            cells, taken = fields.record_at(
-                lines, len(head), self.separator, len(head[-1]) if is_data and head else None
-            )
-            head += [*[[]] * (taken - 1), cells]
+            width = len(head[-1]) if head and looks_dated(lines[len(head)]) else None
+            cells, taken = fields.record_at(lines, len(head), separator, width)
+            # A record of several lines stands at its last one, so that rows and lines keep in step.
+            head += [[] for _ in range(taken - 1)]
+            head.append(cells)
         return head
 
     def _layout_of(self, start: bytes) -> Layout:
-        head = self._head(start)
-        layout = find_layout(head, self.source, self.name)
-        rows = [(n, row) for n, row in enumerate(head, 1) if n > layout.header_line and any(map(looks_dated, row))]
-        names = len(layout.header)
-        surplus = [n for n, row in rows if names and any(cell.strip() for cell in row[names:])]
-        short = [n for n, row in rows if len(row) < names] if self.dialect in fields.SPACINGS else []
-        if 2 * len(surplus or short) > len(rows):
+        commas_only_separate = self.separator == "," and b'"' not in start
+        decimal = self.source.decimal or ("." if commas_only_separate else None)
+        layout = find_layout(self._head(start), self.source, self.name, decimal)
+        names = len(layout.names)
+        misfits = []
+        if names and layout.width > names:
+            misfits = [line for line, row in layout.sample.items() if "".join(row[names:]).strip()]
+        if not misfits and self.dialect in fields.SPACINGS:
+            misfits = [line for line, row in layout.sample.items() if len(row) < names]
+        if 2 * len(misfits) > len(layout.sample):
             remedy = "Check the source's `separator`. Decimal commas need quotes or another separator."
-            raise HeaderError(at_line(self.name, (surplus or short)[0]), f"does not fit the {names} names", remedy)
-        if layout.decimal is None and self.separator == "," and b'"' not in start:
-            return replace(layout, decimal=".")
+            raise HeaderError(at_line(self.name, misfits[0]), f"does not fit the {names} names", remedy)
         return layout
 
-    def blocks(self, layout: Layout) -> Iterator[Callable[[], Rows]]:
-        for block in self._line_blocks(decoding.BLOCK_BYTES):
-            above = min(max(layout.header_line + 1 - block.first_line, 0), block.line_count)
-            if above < block.line_count:
-                yield partial(self._rows, block, above, layout)
+    def _rows(self, block: Lines, header_lines: int, layout: Layout) -> Rows:
+        first_line = block.first_line + header_lines
+        line_count = block.line_count - header_lines
+        tally = Tally()
+        tally.count("rows", line_count)
+        if block.damaged_lines:
+            tally.count("damaged_lines", len(block.damaged_lines), block.damaged_lines[0])
+        data = block.data.split(b"\n", header_lines)[-1] if header_lines else block.data
+        data = self._separated(data)
+        if block.unfinished and (finding := last_line_finding(data, self.separator, layout)):
+            tally.count(finding, 1, first_line + line_count - 1)
+            if finding == CUT_OFF:
+                data = data[: data.rfind(b"\n", 0, -1) + 1] + b"\n"
+        data, lines = without_blank_lines(data, self.separator, first_line, line_count)
+        tally.count("blank_rows", line_count - len(lines))
+        if not len(lines):
+            return Rows(lines, texts={}, tally=tally)
+        return replace(self._parsed(data, lines, layout), tally=tally)
 
-    def _rows(self, block: Block, header_lines: int, layout: Layout) -> Rows:
-        data = self._separated(block.data.split(b"\n", header_lines)[-1] if header_lines else block.data)
-        lines = np.arange(block.first_line + header_lines, block.first_line + block.line_count)
-        last_line = None
-        if block.unfinished:
-            data, last_line = self._without_cut_line(data, layout)
+    def _parsed(self, data: bytes, lines: np.ndarray, layout: Layout) -> Rows:
         # Polars refuses a long row only when it reads every column. A short one leaves the last column empty.
         if len(layout.columns) == layout.width and b'"' not in data:
             with suppress(pl.exceptions.PolarsError):
-                rows, separators = _Parser(data, self.separator, layout).rows(lines), len(lines) * (layout.width - 1)
-                if rows.is_full(layout.width - 1) or count_of(data, ord(self.separator)) == separators:
-                    return replace(rows, last_line=last_line)
-        malformed: list[int] = []
-        if len(irregular := fields.irregular_lines(data, self.separator, layout.width)):
-            data, malformed = fields.regularised(data, irregular, self.separator, layout.width, layout.columns[-1] + 1)
+                rows = _Parser(data, self.separator, layout).rows(lines)
+                if _is_full(rows, layout.width - 1):
+                    return rows
+                if count_of(data, ord(self.separator)) == len(lines) * (layout.width - 1):
+                    return rows
+        data, malformed = fields.regularised(data, self.separator, width=layout.width, needed=layout.columns[-1] + 1)
         rows = _Parser(data, self.separator, layout).rows(lines)
-        return replace(rows, malformed=np.array(malformed, dtype=int), last_line=last_line)
+        return replace(rows, malformed=np.array(malformed, dtype=int))
 
-    def _without_cut_line(self, data: bytes, layout: Layout) -> tuple[bytes, str | None]:
-        """Many tools write no final line end, so the last line is dropped only if it looks incomplete."""
-        recent = data[:-1].rsplit(b"\n", 51)[-50:]
-        *earlier, last = [fields.split_line(line.decode(), self.separator) for line in recent]
-        column = layout.columns[-1]
-        if len(last) > column + 1 or not any(cell.strip() for cell in last):
-            return data, None
-        if not any(map(looks_dated, last)) and not last[0].strip()[:1].isdigit():
-            return data, None  # A footer.
-        alike = [row for row in earlier if len(row) == len(last) > column]
-        if layout.tag is not None and layout.tag < min(column, len(last)):
-            if folded(last[layout.tag]) not in {folded(found.tag or "") for found in layout.channels.values()}:
-                return data, None if len(last) > column else "cut_off_file"
-            alike = [row for row in alike if row[layout.tag] == last[layout.tag]]
-        above = [row[column].strip() for row in alike]
-        whole = len(last) > column and recent[-1].count(b'"') % 2 == 0
-        if whole and not fields.last_value_looks_cut(last[column].strip(), above):
-            return data, "no_final_line_end"
-        return data[: -len(recent[-1]) - 1] + b"\n", "cut_off_file"
+
+def _likelihood(start: bytes, dialect: str) -> float:
+    """The number of lines with the separator. Decimal commas and remarks are seldom in every line."""
+    if dialect in fields.SPACINGS:
+        return 0.5
+    separator = ord(dialect)
+    line_count = 0
+    if separator in start:
+        line_count = len([line for line in start.split(b"\n") if separator in line])
+    return line_count - 0.1 if dialect == "," else line_count
+
+
+def _is_full(rows: Rows, column: int) -> bool:
+    if column in rows.texts:
+        return not rows.texts[column].null_count()
+    return not np.isnan(rows.numbers[column].min())
 
 
 @dataclass
@@ -161,47 +190,59 @@ class _Parser:
     separator: str
     layout: Layout
 
-    def _read(self, numeric: set[int]) -> pl.DataFrame:
-        schema = {str(n): pl.Float64 if n in numeric else pl.String for n in range(self.layout.width)}
-        return pl.read_csv(
+    def rows(self, lines: np.ndarray) -> Rows:
+        numeric = set()
+        if self._typed_parse_is_safe(len(lines)):
+            numeric = set(self.layout.columns) - self.layout.text_columns
+        columns = self._read(numeric)
+        row_count = len(columns[self.layout.columns[0]])
+        if row_count != len(lines):
+            raise pl.exceptions.ShapeError(f"{row_count} rows were read from {len(lines)} lines")
+        return Rows(
+            lines,
+            texts={column: cells for column, cells in columns.items() if column not in numeric},
+            numbers={column: columns[column].to_numpy() for column in numeric},
+            look_up=self._look_up,
+        )
+
+    def _read(self, numeric: set[int]) -> dict[int, pl.Series]:
+        layout = self.layout
+        frame = pl.read_csv(
             self.data,
             has_header=False,
-            schema=schema,
-            columns=self.layout.columns if len(self.layout.columns) < self.layout.width else None,
+            schema={str(column): pl.Float64 if column in numeric else pl.String for column in range(layout.width)},
+            columns=layout.columns if len(layout.columns) < layout.width else None,
             separator=self.separator,
             quote_char='"' if b'"' in self.data else None,
-            decimal_comma=self.layout.decimal == "," and bool(numeric),
+            decimal_comma=layout.decimal == "," and bool(numeric),
             ignore_errors=True,
             encoding="utf8-lossy",  # The block is known to be UTF-8, and this skips checking it again.
         )
+        return dict(zip(layout.columns, frame.get_columns(), strict=True))
 
     def _typed_parse_is_safe(self, line_count: int) -> bool:
         """Polars reads 1.234 as a decimal even among decimal commas, so each dot must be in a date."""
-        if self.layout.decimal != ",":
-            return self.layout.decimal is not None
-        dots_in_stamp = self.layout.stamp_samples[0].count(".") if self.layout.stamp_samples else 0
-        return self.separator != "," and count_of(self.data, ord(".")) == dots_in_stamp * line_count
-
-    def rows(self, lines: np.ndarray) -> Rows:
-        typed = self._typed_parse_is_safe(len(lines))
-        numeric = set(self.layout.columns) - self.layout.text_columns if typed else set()
-        frame = self._read(numeric)
-        if frame.height != len(lines):
-            raise pl.exceptions.ShapeError(f"{frame.height} rows were read from {len(lines)} lines")
-        columns = dict(zip(self.layout.columns, frame.get_columns(), strict=True))
-        texts = {n: series for n, series in columns.items() if n not in numeric}
-        return Rows(lines, texts, {n: columns[n].to_numpy() for n in numeric}, self._look_up)
+        layout = self.layout
+        if layout.decimal != ",":
+            return layout.decimal is not None
+        if self.separator == "," or layout.repeats_dates:
+            return False
+        return count_of(self.data, ord(".")) == layout.dots_in_stamp * line_count
 
     @cached_property
     def _all_texts(self) -> dict[int, pl.Series]:
-        return dict(zip(self.layout.columns, self._read(set()).get_columns(), strict=True))
+        return self._read(set())
 
     @cached_property
     def _line_starts(self) -> np.ndarray:
-        return np.r_[0, np.flatnonzero(np.frombuffer(self.data, dtype=np.uint8) == NEWLINE) + 1]
+        line_ends = np.flatnonzero(np.frombuffer(self.data, dtype=np.uint8) == NEWLINE)
+        return np.concatenate([[0], line_ends + 1])
 
     def _look_up(self, column: int, rows: np.ndarray) -> pl.Series:
-        if len(rows) > 500:
+        if len(rows) > _LOOK_UP_BY_LINE_UP_TO:
             return self._all_texts[column].gather(rows)
-        lines = (self.data[self._line_starts[row] : self._line_starts[row + 1] - 1].decode() for row in rows)
-        return pl.Series([fields.split_line(line, self.separator)[column] for line in lines], dtype=pl.String)
+        cells = []
+        for row in rows:
+            line = self.data[self._line_starts[row] : self._line_starts[row + 1] - 1].decode()
+            cells.append(fields.split_line(line, self.separator)[column])
+        return pl.Series(cells, dtype=pl.String)

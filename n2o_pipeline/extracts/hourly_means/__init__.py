@@ -1,1 +1,1 @@
-"""Stage 5: reduces readings to each hour's mean and coverage, and logs to days."""
+"""Stage 5: reduces readings to each hour's mean and coverage."""

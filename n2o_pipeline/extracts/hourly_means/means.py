@@ -1,155 +1,200 @@
 """From a source's hourly sums to each hour's mean and coverage."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from datetime import timedelta
 
 import numpy as np
 
-from n2o_pipeline.core.errors import InputError, at_line
+from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.findings import Finding, intervals_of_hours
 from n2o_pipeline.extracts.findings import FINDINGS
-from n2o_pipeline.extracts.hourly_means.summary import LINEAGE, Summary, longest_hold_us, mode_of
-from n2o_pipeline.extracts.hourly_means.totaliser import Increases, increases
+from n2o_pipeline.extracts.hourly_means import totaliser
+from n2o_pipeline.extracts.hourly_means.summary import HELD, LINEAGE, TOTALISER, Summary, longest_hold_us, mode_of
+from n2o_pipeline.extracts.microseconds import HOUR_US, SECOND_US, duration_us
 from n2o_pipeline.extracts.times import zones
-from n2o_pipeline.extracts.values.readings import HOUR_US, SECOND_US
 from n2o_pipeline.plant.sources import Source
 
-MEAN = np.dtype([("hour_us", "i8"), ("value", "f8"), ("coverage", "f8"), ("first_us", "i8"), ("last_us", "i8")])
-RECORDED = np.dtype([("hour_us", "i8"), ("value", "f8"), ("share", "f8")])
+
+@dataclass
+class MeanTable:
+    """One row for each hour that has a mean, in time order."""
+
+    hours_us: np.ndarray
+    values: np.ndarray
+    coverage: np.ndarray
+    first_us: np.ndarray
+    last_us: np.ndarray
+    """These two bound the part of the hour that the readings are from."""
+
+    def __getitem__(self, rows: np.ndarray | slice) -> "MeanTable":
+        return MeanTable(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    @classmethod
+    def joined(cls, tables: list["MeanTable"]) -> "MeanTable":
+        table = cls(*(np.concatenate([getattr(part, column.name) for part in tables]) for column in fields(cls)))
+        return table[np.argsort(table.hours_us)]
+
+    def at(self, hours_us: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The mean and the coverage of each of a run of consecutive hours."""
+        places = (self.hours_us - hours_us[0]) // HOUR_US
+        is_inside = (places >= 0) & (places < len(hours_us))
+        values = np.full(len(hours_us), np.nan)
+        values[places[is_inside]] = self.values[is_inside]
+        coverage = np.zeros(len(hours_us))
+        coverage[places[is_inside]] = self.coverage[is_inside]
+        return values, coverage
 
 
 @dataclass
 class HourlyMeans:
-    table: np.ndarray
-    """A MEAN for each hour that has a valid reading, in time order."""
+    valid: MeanTable
+    recorded: MeanTable
+    """Of every possible number on the hour's own rows, whatever its status."""
     lineage: np.ndarray
     findings: list[Finding] = field(default_factory=list)
-    recorded: np.ndarray = field(default_factory=lambda: np.empty(0, RECORDED))
-    """A RECORDED for each hour with a possible number on a row of its own, whatever the status."""
     held_hours_us: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
-
-    def unused_at(self, hours_us: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each hour's recorded mean, and whether it rests on a value held for over an hour."""
-        recorded = np.full(len(hours_us), np.nan)
-        _, places, rows = np.intersect1d(hours_us, self.recorded["hour_us"], assume_unique=True, return_indices=True)
-        recorded[places] = self.recorded["value"][rows]
-        return recorded, np.isin(hours_us, self.held_hours_us)
-
-    def at(self, hours_us: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each hour's mean and coverage."""
-        values, coverage = np.full(len(hours_us), np.nan), np.zeros(len(hours_us))
-        _, places, rows = np.intersect1d(hours_us, self.table["hour_us"], assume_unique=True, return_indices=True)
-        values[places], coverage[places] = self.table["value"][rows], self.table["coverage"][rows]
-        return values, coverage
+    """The hours that rest on a value held for over an hour."""
 
 
-def true_increases(points: np.ndarray, source: Source, channel: str, names: dict[int, str]) -> tuple[Increases, str]:
-    """Also returns the message of a finding, if there is cause for one."""
-    found = increases(points, longest_hold_us(source, channel))
-    if not len(found.irregular):
-        return found, ""
-    where = at_line(names[int(found.irregular["origin"][0])], found.irregular["line"][0])
-    return found, f"The {channel} totaliser is irregular at {len(found.irregular)} readings; the first is {where}."
+@dataclass(frozen=True)
+class MeansMaker:
+    source: Source
+    zone: str
+    source_end_us: int
+    """The time of the source's last row. No value is held beyond it."""
+    table_names: dict[int, str]
 
+    def __call__(self, summary: Summary, channel: str) -> HourlyMeans:
+        mode = mode_of(self.source, channel)
+        if mode == TOTALISER:
+            return self._counted(summary, channel)
+        if mode == HELD:
+            return self._held(summary, channel)
+        return self._sampled(summary, channel)
 
-def hourly_means(
-    summary: Summary, source: Source, channel: str, zone: str, source_end_us: int, names: dict[int, str]
-) -> HourlyMeans:
-    mode = mode_of(source, channel)
-    if mode == "totaliser":
-        return _counted(summary, source, channel, zone, names)
-    if mode == "held":
-        return _held(summary, longest_hold_us(source, channel), zone, source_end_us)
-    return _sampled(summary, source, channel)
+    def _sampled(self, summary: Summary, channel: str) -> HourlyMeans:
+        sums = summary.sums
+        interval = self.source.interval
+        interval_us = duration_us(interval) if isinstance(interval, timedelta) else self._median_step_us(sums, channel)
+        valid = _mean_table(sums, sums["total"], sums["weight"], us_per_weight=interval_us)
+        recorded = valid
+        if not np.array_equal(sums["recorded_weight"], sums["weight"]):
+            recorded = _mean_table(sums, sums["recorded_total"], sums["recorded_weight"], us_per_weight=interval_us)
+        means = HourlyMeans(valid, recorded, summary.lineage)
+        is_dense = (sums["rows"] > 2) & (sums["weight"] > 0) & (2 * sums["step_us"] <= interval_us)
+        if is_dense.any():
+            message = (
+                f"In {np.count_nonzero(is_dense)} hours, {channel} in {self.source.files} is read at least twice as "
+                f"often as its interval of {interval_us / SECOND_US:g} s."
+            )
+            when = intervals_of_hours(sums["hour_us"][is_dense])
+            means.findings.append(FINDINGS["interval_too_long"].finding(message, when))
+        return means
 
+    def _median_step_us(self, sums: np.ndarray, channel: str) -> int:
+        between_hours_us = sums["first_us"][1:] - sums["last_us"][:-1]
+        steps_us = np.concatenate([sums["step_us"], between_hours_us])
+        counts = np.concatenate([sums["rows"] - 1, np.ones(len(between_hours_us), dtype=np.int64)])
+        if not counts.sum():
+            problem = f"one reading of {channel} shows no interval"
+            raise InputError(self.source.files, problem, "Set the source's `interval`.")
+        order = np.argsort(steps_us, kind="stable")
+        middle = np.searchsorted(np.cumsum(counts[order]), counts.sum() / 2)
+        return min(int(steps_us[order[middle]]), HOUR_US)
 
-def _sampled(summary: Summary, source: Source, channel: str) -> HourlyMeans:
-    interval = source.interval
-    interval_us = interval // timedelta(microseconds=1) if isinstance(interval, timedelta) else None
-    interval_us = interval_us or _median_step_us(summary.sums, source, channel)
-    sums = summary.sums[summary.sums["weight"] > 0]
-    coverage = np.minimum(sums["weight"] * interval_us / HOUR_US, 1.0)
-    columns = [sums["hour_us"], sums["total"] / sums["weight"], coverage, sums["first_us"], sums["last_us"]]
-    means = HourlyMeans(np.rec.fromarrays(columns, MEAN), summary.lineage)
-    means.recorded = _recorded(summary.sums, interval_us)
-    if len(dense := sums[(sums["rows"] > 2) & (2 * sums["step_us"] <= interval_us)]):
-        message = (
-            f"In {len(dense)} hours, {channel} in {source.files} is read at least twice as often as its interval of "
-            f"{interval_us / SECOND_US:g} s."
+    def _held(self, summary: Summary, channel: str) -> HourlyMeans:
+        """Adds the hold of each hour's last reading, which may reach into later hours."""
+        sums = summary.sums
+        last = sums["last"]
+        next_rows_us = np.append(sums["first_us"][1:], self.source_end_us)
+        ends_us = np.minimum(next_rows_us, last["stamp_us"] + longest_hold_us(self.source, channel))
+        cuts = _cut_at_hours(last["stamp_us"], np.where(np.isnan(last["value"]), 0, ends_us), self.zone)
+        held = last[cuts.spans]
+        hours_us, totals, covered_us = _by_hour(
+            np.concatenate([sums["hour_us"], cuts.hours_us]),
+            np.concatenate([sums["total"], held["value"] * cuts.lengths_us]),
+            np.concatenate([sums["weight"], cuts.lengths_us]),
         )
-        means.findings.append(FINDINGS["interval_too_long"].finding(message, intervals_of_hours(dense["hour_us"])))
-    return means
+        held_until_us = np.minimum(ends_us[cuts.spans], cuts.hours_us + HOUR_US)
+        return HourlyMeans(
+            valid=_whole_hours(hours_us, totals / covered_us, covered_us),
+            recorded=_mean_table(sums, sums["recorded_total"], sums["recorded_weight"], us_per_weight=1),
+            lineage=np.concatenate([summary.lineage, _borrowed_lines(cuts.hours_us, held)]),
+            held_hours_us=np.unique(cuts.hours_us[held_until_us - held["stamp_us"] > HOUR_US]),
+        )
+
+    def _counted(self, summary: Summary, channel: str) -> HourlyMeans:
+        """An hour's value is its increase, which is never scaled up to a full hour."""
+        points = summary.sums["turning_points"].ravel()
+        points = points[~np.isnan(points["value"])]
+        _, distinct = np.unique(points["stamp_us"], return_index=True)
+        found = totaliser.increases(points[distinct], longest_hold_us(self.source, channel))
+        starts_us = found.before["stamp_us"]
+        ends_us = found.after["stamp_us"]
+        cuts = _cut_at_hours(starts_us, ends_us, self.zone)
+        amounts = found.amounts[cuts.spans] * (cuts.lengths_us / (ends_us - starts_us)[cuts.spans])
+        table = _whole_hours(*_by_hour(cuts.hours_us, amounts, cuts.lengths_us))
+        borrowed = [_borrowed_lines(cuts.hours_us, ends[cuts.spans]) for ends in (found.before, found.after)]
+        when = intervals_of_hours(zones.hour_start(found.irregular["stamp_us"], self.zone))
+        return HourlyMeans(
+            valid=table,
+            recorded=table,
+            lineage=np.concatenate([summary.lineage, *borrowed]),
+            findings=totaliser.irregularity_findings(found, channel, self.table_names, when),
+        )
 
 
-def _recorded(sums: np.ndarray, us_per_weight: int) -> np.ndarray:
-    sums = sums[sums["recorded_weight"] > 0]
-    weights = sums["recorded_weight"]
-    shares = np.minimum(weights * us_per_weight / HOUR_US, 1.0)
-    return np.rec.fromarrays([sums["hour_us"], sums["recorded_total"] / weights, shares], RECORDED)
+def _mean_table(sums: np.ndarray, totals: np.ndarray, weights: np.ndarray, *, us_per_weight: int) -> MeanTable:
+    rows = slice(None) if weights.all() else weights > 0
+    return MeanTable(
+        hours_us=sums["hour_us"][rows],
+        values=totals[rows] / weights[rows],
+        coverage=np.minimum(weights[rows] * us_per_weight / HOUR_US, 1.0),
+        first_us=sums["first_us"][rows],
+        last_us=sums["last_us"][rows],
+    )
 
 
-def _median_step_us(sums: np.ndarray, source: Source, channel: str) -> int:
-    steps = np.r_[sums["step_us"], sums["first_us"][1:] - sums["last_us"][:-1]]
-    counts = np.r_[sums["rows"] - 1, np.ones(len(sums) - 1, dtype=np.int64)]
-    if not counts.sum():
-        raise InputError(source.files, f"one reading of {channel} shows no interval", "Set the source's `interval`.")
-    order = np.argsort(steps)
-    return min(int(steps[order][np.searchsorted(np.cumsum(counts[order]), counts.sum() / 2)]), HOUR_US)
+@dataclass
+class _Cuts:
+    """Spans of time, cut at the full hours."""
+
+    spans: np.ndarray
+    """The span that each piece is of."""
+    hours_us: np.ndarray
+    lengths_us: np.ndarray
 
 
-def _by_hour(starts_us: np.ndarray, ends_us: np.ndarray, zone: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Cuts spans at the full hours: for each cut, its span, its hour and its length."""
-    first_hours = zones.hour_start(starts_us, zone)
-    counts = np.where(ends_us > starts_us, (ends_us - 1 - first_hours) // HOUR_US + 1, 0)
-    span = np.repeat(np.arange(len(counts)), counts)
-    hours_us = first_hours[span] + (np.arange(len(span)) - (np.cumsum(counts) - counts)[span]) * HOUR_US
-    return span, hours_us, np.minimum(ends_us[span], hours_us + HOUR_US) - np.maximum(starts_us[span], hours_us)
+def _cut_at_hours(starts_us: np.ndarray, ends_us: np.ndarray, zone: str) -> _Cuts:
+    first_hours_us = zones.hour_start(starts_us, zone)
+    counts = np.where(ends_us > starts_us, (ends_us - 1 - first_hours_us) // HOUR_US + 1, 0)
+    spans = np.repeat(np.arange(len(counts)), counts)
+    place_in_span = np.arange(len(spans)) - (np.cumsum(counts) - counts)[spans]
+    hours_us = first_hours_us[spans] + place_in_span * HOUR_US
+    lengths_us = np.minimum(ends_us[spans], hours_us + HOUR_US) - np.maximum(starts_us[spans], hours_us)
+    return _Cuts(spans, hours_us, lengths_us)
 
 
-def _timed_table(hours_us: np.ndarray, totals: np.ndarray, covered_us: np.ndarray, averaged: bool) -> np.ndarray:
-    hours_us, group = np.unique(hours_us, return_inverse=True)
-    total, covered = np.bincount(group, totals, len(hours_us)), np.bincount(group, covered_us, len(hours_us))
-    hours_us, total, covered = hours_us[covered > 0], total[covered > 0], covered[covered > 0]
-    values = total / covered if averaged else total
-    return np.rec.fromarrays([hours_us, values, covered / HOUR_US, hours_us, hours_us + HOUR_US - 1], MEAN)
+def _by_hour(
+    hours_us: np.ndarray, amounts: np.ndarray, lengths_us: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The hours that have any length, with the sums of their amounts and lengths."""
+    distinct_us, groups = np.unique(hours_us, return_inverse=True)
+    totals = np.bincount(groups, amounts, len(distinct_us))
+    covered_us = np.bincount(groups, lengths_us, len(distinct_us))
+    is_covered = covered_us > 0
+    return distinct_us[is_covered], totals[is_covered], covered_us[is_covered]
+
+
+def _whole_hours(hours_us: np.ndarray, values: np.ndarray, covered_us: np.ndarray) -> MeanTable:
+    return MeanTable(hours_us, values, covered_us / HOUR_US, first_us=hours_us, last_us=hours_us + HOUR_US - 1)
 
 
 def _borrowed_lines(hours_us: np.ndarray, points: np.ndarray) -> np.ndarray:
     """An hour's value also rests on readings from other hours, where they are counted."""
     lineage = np.zeros(len(points), dtype=LINEAGE)
-    lineage["hour_us"], lineage["origin"] = hours_us, points["origin"]
-    lineage["first_line"] = lineage["last_line"] = points["line"]
+    lineage["hour_us"] = hours_us
+    lineage["origin"] = points["origin"]
+    lineage["first_line"] = points["line"]
+    lineage["last_line"] = points["line"]
     return lineage
-
-
-def _held(summary: Summary, longest_us: int, zone: str, source_end_us: int) -> HourlyMeans:
-    sums, last = summary.sums, summary.sums["last"]
-    ends_us = np.minimum(np.r_[sums["first_us"][1:], source_end_us], last["stamp_us"] + longest_us)
-    span, hours_us, held_us = _by_hour(last["stamp_us"], np.where(np.isnan(last["value"]), 0, ends_us), zone)
-    totals = np.r_[sums["total"], last["value"][span] * held_us]
-    table = _timed_table(np.r_[sums["hour_us"], hours_us], totals, np.r_[sums["weight"], held_us], averaged=True)
-    means = HourlyMeans(table, np.concatenate([summary.lineage, _borrowed_lines(hours_us, last[span])]))
-    means.recorded = _recorded(sums, 1)
-    held_until_us = np.minimum(ends_us[span], hours_us + HOUR_US)
-    means.held_hours_us = np.unique(hours_us[held_until_us - last["stamp_us"][span] > HOUR_US])
-    return means
-
-
-def _counted(summary: Summary, source: Source, channel: str, zone: str, names: dict[int, str]) -> HourlyMeans:
-    """An hour's value is its increase, which is never scaled up to a full hour."""
-    points = summary.sums["turning_points"].ravel()
-    points = points[~np.isnan(points["value"])]
-    found, message = true_increases(points[np.unique(points["stamp_us"], return_index=True)[1]], source, channel, names)
-    starts_us, ends_us = found.before["stamp_us"], found.after["stamp_us"]
-    span, hours_us, length_us = _by_hour(starts_us, ends_us, zone)
-    amounts = found.amounts[span] * (length_us / (ends_us - starts_us)[span])
-    borrowed = [_borrowed_lines(hours_us, ends[span]) for ends in (found.before, found.after)]
-    means = HourlyMeans(
-        _timed_table(hours_us, amounts, length_us, averaged=False), np.concatenate([summary.lineage, *borrowed])
-    )
-    table = means.table
-    means.recorded = np.rec.fromarrays([table["hour_us"], table["value"], table["coverage"]], RECORDED)
-    if message:
-        when = intervals_of_hours(zones.hour_start(found.irregular["stamp_us"], zone))
-        means.findings.append(FINDINGS["totaliser_irregular"].finding(message, when))
-    return means

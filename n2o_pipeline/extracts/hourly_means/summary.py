@@ -10,18 +10,34 @@ from functools import cached_property
 
 import numpy as np
 
-from n2o_pipeline.extracts.hourly_means.overlaps import Referee
+from n2o_pipeline.extracts.hourly_means.overlaps import OverlapRules
+from n2o_pipeline.extracts.microseconds import HOUR_US, duration_us
 from n2o_pipeline.extracts.times import zones
-from n2o_pipeline.extracts.values.readings import HOUR_US, ByChannel, Readings, Verdict
+from n2o_pipeline.extracts.values.readings import ByChannel, Readings, Verdict
 from n2o_pipeline.plant.sources import ON_CHANGE, Source
 
-_FIELDS = [(name, "i8") for name in ("hour_us", "rows", "first_us", "last_us", "step_us", "weight")] + [("total", "f8")]
-_FIELDS += [("recorded_weight", "i8"), ("recorded_total", "f8")]
+SAMPLED = "sampled"
+HELD = "held"
+TOTALISER = "totaliser"
+
+_FIELDS = [
+    ("hour_us", "i8"),
+    ("rows", "i8"),
+    ("first_us", "i8"),
+    ("last_us", "i8"),
+    ("step_us", "i8"),
+    # The number of valid readings, or the microseconds for which they are held; and their weighted sum.
+    ("weight", "i8"),
+    ("total", "f8"),
+    # The same for all possible numbers on the hour's own rows, whatever their status.
+    ("recorded_weight", "i8"),
+    ("recorded_total", "f8"),
+]
 POINT = np.dtype([("stamp_us", "i8"), ("value", "f8"), ("line", "i8"), ("origin", "i8")])
 SUMS = {
-    "mean": np.dtype(_FIELDS),
-    "held": np.dtype([*_FIELDS, ("last", POINT)]),
-    "totaliser": np.dtype([*_FIELDS, ("turning_points", POINT, 4)]),
+    SAMPLED: np.dtype(_FIELDS),
+    HELD: np.dtype([*_FIELDS, ("last", POINT)]),
+    TOTALISER: np.dtype([*_FIELDS, ("turning_points", POINT, 4)]),
 }
 LINEAGE = np.dtype(
     [("hour_us", "i8"), ("origin", "i8"), ("first_line", "i8"), ("last_line", "i8"), ("verdicts", "i4", len(Verdict))]
@@ -41,49 +57,102 @@ Summaries = dict[str, Summary]
 
 def mode_of(source: Source, channel: str) -> str:
     if source.mapping(channel).totaliser:
-        return "totaliser"
-    return "held" if source.interval == ON_CHANGE else "mean"
+        return TOTALISER
+    return HELD if source.interval == ON_CHANGE else SAMPLED
 
 
 def longest_hold_us(source: Source, channel: str) -> int:
     default = timedelta(hours=25 if source.mapping(channel).totaliser else 1)
-    return (source.max_hold or default) // timedelta(microseconds=1)
+    return duration_us(source.max_hold or default)
 
 
-class _Hours:
-    """The hours of sorted stamps. The channels of a wide table share one."""
+def points_of(readings: Readings, rows: np.ndarray) -> np.ndarray:
+    points = np.zeros(rows.shape, dtype=POINT)
+    points["stamp_us"] = readings.stamps_us[rows]
+    points["value"] = readings.values[rows]
+    points["line"] = readings.lines[rows]
+    points["origin"] = readings.origins[rows]
+    return points
+
+
+class _HourGroups:
+    """The rows of sorted readings, hour by hour. The channels of a wide table share one."""
 
     def __init__(self, readings: Readings, zone: str) -> None:
-        self.readings, self.zone, stamps = readings, zone, readings.stamps_us
-        grid = np.arange(zones.hour_start(stamps[:1], zone)[0], stamps[-1] + 1, HOUR_US)
-        bounds = np.searchsorted(stamps, np.append(grid, stamps[-1] + 1))
-        filled = np.diff(bounds) > 0
-        self.hours_us, self.starts, self.sizes = grid[filled], bounds[:-1][filled], np.diff(bounds)[filled]
+        self.readings = readings
+        self.zone = zone
+        stamps_us = readings.stamps_us
+        all_hours_us = np.arange(zones.hour_start(stamps_us[:1], zone)[0], stamps_us[-1] + 1, HOUR_US)
+        all_starts = np.searchsorted(stamps_us, all_hours_us)
+        all_sizes = np.diff(all_starts, append=len(stamps_us))
+        has_rows = all_sizes > 0
+        self.hours_us = all_hours_us[has_rows]
+        self.starts = all_starts[has_rows]
+        self.sizes = all_sizes[has_rows]
         self.lasts = self.starts + self.sizes - 1
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def fit(self, readings: Readings) -> bool:
+        """Other readings are on the same rows."""
+        pairs = (
+            (self.readings.stamps_us, readings.stamps_us),
+            (self.readings.lines, readings.lines),
+            (self.readings.origins, readings.origins),
+        )
+        return all(one is other or np.array_equal(one, other) for one, other in pairs)
 
     def of_rows(self, rows: np.ndarray) -> np.ndarray:
         return np.searchsorted(self.starts, rows, side="right") - 1
 
+    def sums_of(self, numbers: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(numbers, self.starts)
+
     @cached_property
     def edge_rows(self) -> np.ndarray:
-        first_end = self.sizes[0]
-        return np.concatenate([np.arange(first_end), np.arange(max(self.starts[-1], first_end), self.lasts[-1] + 1)])
+        first_hour = np.arange(self.sizes[0])
+        last_hour = np.arange(max(self.starts[-1], self.sizes[0]), self.lasts[-1] + 1)
+        return np.concatenate([first_hour, last_hour])
 
     @cached_property
-    def line_ranges(self) -> tuple[np.ndarray, np.ndarray]:
-        lines = self.readings.lines
-        return np.minimum.reduceat(lines, self.starts), np.maximum.reduceat(lines, self.starts)
+    def shared_hours(self) -> np.ndarray:
+        """Those with rows of several tables."""
+        origins = self.readings.origins
+        changes = np.flatnonzero(origins[1:] != origins[:-1]) + 1
+        return np.unique(self.of_rows(changes[~np.isin(changes, self.starts)]))
 
     @cached_property
-    def median_steps_us(self) -> np.ndarray:
-        stamps = self.readings.stamps_us
-        steps = np.diff(stamps, append=stamps[-1])
-        steps[self.lasts] = steps[np.maximum(self.lasts - 1, self.starts)] * (self.sizes > 1)
-        medians = np.minimum.reduceat(steps, self.starts)
-        for hour in np.flatnonzero(medians != np.maximum.reduceat(steps, self.starts)):
-            inside = np.sort(steps[self.starts[hour] : self.lasts[hour]])
-            medians[hour] = inside[(len(inside) - 1) // 2]
-        return medians
+    def blank_lineage(self) -> np.ndarray:
+        """As if every reading were valid."""
+        lineage = np.zeros(len(self), dtype=LINEAGE)
+        lineage["hour_us"] = self.hours_us
+        lineage["origin"] = self.readings.origins[self.starts]
+        lineage["first_line"] = np.minimum.reduceat(self.readings.lines, self.starts)
+        lineage["last_line"] = np.maximum.reduceat(self.readings.lines, self.starts)
+        lineage["verdicts"][:, Verdict.VALID] = self.sizes
+        return lineage
+
+    def blank_sums(self, mode: str) -> np.ndarray:
+        sums = np.zeros(len(self), dtype=SUMS[mode])
+        sums["hour_us"] = self.hours_us
+        sums["rows"] = self.sizes
+        sums["step_us"] = self._median_steps_us
+        sums["first_us"] = self.readings.stamps_us[self.starts]
+        sums["last_us"] = self.readings.stamps_us[self.lasts]
+        return sums
+
+    @cached_property
+    def _median_steps_us(self) -> np.ndarray:
+        stamps_us = self.readings.stamps_us
+        steps_us = np.diff(stamps_us, append=stamps_us[-1])
+        # The step from an hour's last row leads out of the hour, so the one before it stands in.
+        steps_us[self.lasts] = np.where(self.sizes > 1, steps_us[np.maximum(self.lasts - 1, self.starts)], 0)
+        medians_us = np.minimum.reduceat(steps_us, self.starts)
+        for hour in np.flatnonzero(medians_us != np.maximum.reduceat(steps_us, self.starts)):
+            inside_us = np.sort(steps_us[self.starts[hour] : self.lasts[hour]])
+            medians_us[hour] = inside_us[(len(inside_us) - 1) // 2]
+        return medians_us
 
 
 @dataclass(frozen=True)
@@ -91,85 +160,78 @@ class Summariser:
     source: Source
     zone: str
     """The plant's, whose clock the hours follow."""
-    referee: Referee
+    overlap_rules: OverlapRules
 
     def __call__(self, by_channel: ByChannel) -> Summaries:
-        shared: dict[int, _Hours] = {}
         summaries = {}
+        hours = None
         for channel, readings in by_channel.items():
             if not len(readings):
                 continue
-            stamps = readings.stamps_us
-            if id(stamps) in shared or (stamps[1:] > stamps[:-1]).all():
-                hours = shared[id(stamps)] = shared.get(id(stamps)) or _Hours(readings, self.zone)
-                edges = readings[hours.edge_rows]
-                summaries[channel] = Summary(self._sums(readings, hours, channel), _lineage(readings, hours), edges)
-            else:
-                summaries[channel] = self._summary_of_unordered(readings, channel)
+            if hours is None or not hours.fit(readings):
+                if not (readings.stamps_us[1:] > readings.stamps_us[:-1]).all():
+                    summaries[channel] = self._summary_of_unordered(readings, channel)
+                    continue
+                hours = _HourGroups(readings, self.zone)
+            sums = self._sums(readings, hours, channel)
+            summaries[channel] = Summary(sums, _lineage(readings, hours), readings[hours.edge_rows])
         return summaries
 
     def _summary_of_unordered(self, readings: Readings, channel: str) -> Summary:
-        in_order = readings[np.argsort(readings.stamps_us, kind="stable")]
-        judged = self.referee.judged(in_order, channel)
-        hours, standing = _Hours(judged, self.zone), judged[judged.verdicts < Verdict.DUPLICATE]
-        sums = self._sums(standing, _Hours(standing, self.zone), channel)
-        return Summary(sums, _lineage(judged, hours), in_order[hours.edge_rows])
+        in_order = readings.in_time_order()
+        resolved = self.overlap_rules.resolved(in_order, channel)
+        hours = _HourGroups(resolved, self.zone)
+        standing = resolved.standing()
+        sums = self._sums(standing, _HourGroups(standing, self.zone), channel)
+        return Summary(sums, _lineage(resolved, hours), in_order[hours.edge_rows])
 
-    def _sums(self, readings: Readings, hours: _Hours, channel: str) -> np.ndarray:
-        mode, stamps = mode_of(self.source, channel), readings.stamps_us
-        sums = np.zeros(len(hours.starts), dtype=SUMS[mode])
-        sums["hour_us"], sums["rows"], sums["step_us"] = hours.hours_us, hours.sizes, hours.median_steps_us
-        sums["first_us"], sums["last_us"] = stamps[hours.starts], stamps[hours.lasts]
-        valid = readings.verdicts == Verdict.VALID if readings.verdicts.any() else None
-        if mode == "totaliser":
-            sums["turning_points"] = _points(readings, _turning_rows(readings.values, hours))
-        elif mode == "held":
-            # The last reading's hold depends on the next hour, so it is added once all hours are known.
-            held_us = np.minimum(np.diff(stamps, append=stamps[-1]), longest_hold_us(self.source, channel))
-            held_us[hours.lasts] = 0
-            held_us *= readings.verdicts == Verdict.VALID
-            sums["weight"] = np.add.reduceat(held_us, hours.starts)
-            sums["total"] = np.add.reduceat(np.nan_to_num(readings.values) * held_us, hours.starts)
-            sums["last"] = _points(readings, hours.lasts)
-        elif valid is None:
-            sums["weight"], sums["total"] = hours.sizes, np.add.reduceat(readings.values, hours.starts)
+    def _sums(self, readings: Readings, hours: _HourGroups, channel: str) -> np.ndarray:
+        mode = mode_of(self.source, channel)
+        sums = hours.blank_sums(mode)
+        if mode == TOTALISER:
+            sums["turning_points"] = points_of(readings, _turning_rows(readings.values, hours))
+        elif mode == HELD:
+            _add_held(sums, readings, hours, longest_hold_us(self.source, channel))
         else:
-            counts = hours.sizes - np.bincount(hours.of_rows(np.flatnonzero(~valid)), minlength=len(sums))
-            starts = (np.cumsum(counts) - counts)[counts > 0]
-            sums["weight"] = counts
-            sums["total"][counts > 0] = np.add.reduceat(readings.values[valid], starts)
-        if mode != "totaliser":
-            self._add_recorded(sums, readings, hours, channel)
+            _add_sampled(sums, readings, hours)
         return sums
 
-    def _add_recorded(self, sums: np.ndarray, readings: Readings, hours: _Hours, channel: str) -> None:
-        """Sums the numbers on each hour's own rows, whatever their status."""
-        if mode_of(self.source, channel) == "held":
-            stamps = readings.stamps_us
-            ends = np.append(stamps[1:], 0)
-            ends[hours.lasts] = hours.hours_us + HOUR_US
-            numbers = np.where(readings.verdicts == Verdict.BAD_STATUS, readings.flagged, readings.values)
-            weights = np.minimum(ends - stamps, longest_hold_us(self.source, channel)) * ~np.isnan(numbers)
-            sums["recorded_weight"] = np.add.reduceat(weights, hours.starts)
-            sums["recorded_total"] = np.add.reduceat(np.nan_to_num(numbers) * weights, hours.starts)
-            return
-        sums["recorded_weight"] = sums["weight"]
-        sums["recorded_total"] = sums["total"]
-        if readings.verdicts.any():
-            rows = np.flatnonzero(readings.verdicts == Verdict.BAD_STATUS)
-            rows = rows[~np.isnan(readings.flagged[rows])]
-            sums["recorded_weight"] += np.bincount(hours.of_rows(rows), minlength=len(sums))
-            sums["recorded_total"] += np.bincount(hours.of_rows(rows), readings.flagged[rows], len(sums))
+
+def _add_sampled(sums: np.ndarray, readings: Readings, hours: _HourGroups) -> None:
+    rejected = np.flatnonzero(readings.verdicts)
+    if not len(rejected):
+        sums["weight"] = sums["recorded_weight"] = hours.sizes
+        sums["total"] = sums["recorded_total"] = hours.sums_of(readings.values)
+        return
+    counts = hours.sizes - np.bincount(hours.of_rows(rejected), minlength=len(hours))
+    starts = (np.cumsum(counts) - counts)[counts > 0]
+    sums["weight"] = counts
+    sums["total"][counts > 0] = np.add.reduceat(readings.values[readings.verdicts == Verdict.VALID], starts)
+    flagged = rejected[(readings.verdicts[rejected] == Verdict.BAD_STATUS) & ~np.isnan(readings.flagged[rejected])]
+    flagged_hours = hours.of_rows(flagged)
+    sums["recorded_weight"] = counts + np.bincount(flagged_hours, minlength=len(hours))
+    sums["recorded_total"] = sums["total"] + np.bincount(flagged_hours, readings.flagged[flagged], len(hours))
 
 
-def _points(readings: Readings, rows: np.ndarray) -> np.ndarray:
-    points = np.zeros(rows.shape, dtype=POINT)
-    points["stamp_us"], points["value"] = readings.stamps_us[rows], readings.values[rows]
-    points["line"], points["origin"] = readings.lines[rows], readings.origins[rows]
-    return points
+def _add_held(sums: np.ndarray, readings: Readings, hours: _HourGroups, longest_us: int) -> None:
+    ends_us = np.append(readings.stamps_us[1:], 0)
+    ends_us[hours.lasts] = hours.hours_us + HOUR_US
+    held_us = np.minimum(ends_us - readings.stamps_us, longest_us)
+
+    recorded = np.where(readings.verdicts == Verdict.BAD_STATUS, readings.flagged, readings.values)
+    recorded_us = np.where(np.isnan(recorded), 0, held_us)
+    sums["recorded_weight"] = hours.sums_of(recorded_us)
+    sums["recorded_total"] = hours.sums_of(np.nan_to_num(recorded) * recorded_us)
+
+    valid_us = np.where(readings.verdicts == Verdict.VALID, held_us, 0)
+    # The last reading's hold depends on the next hour, so it is added once all hours are known.
+    valid_us[hours.lasts] = 0
+    sums["weight"] = hours.sums_of(valid_us)
+    sums["total"] = hours.sums_of(np.nan_to_num(readings.values) * valid_us)
+    sums["last"] = points_of(readings, hours.lasts)
 
 
-def _turning_rows(totals: np.ndarray, hours: _Hours) -> np.ndarray:
+def _turning_rows(totals: np.ndarray, hours: _HourGroups) -> np.ndarray:
     """Each hour's first and last valid reading, and the two around its deepest fall: enough to see a reset."""
     rows = np.repeat(hours.starts[:, None], 4, axis=1)
     for hour in np.flatnonzero(hours.sizes > 1):
@@ -182,16 +244,19 @@ def _turning_rows(totals: np.ndarray, hours: _Hours) -> np.ndarray:
     return rows
 
 
-def _lineage(readings: Readings, hours: _Hours) -> np.ndarray:
-    origins = readings.origins
-    if origins.strides != (0,) and (origins != origins[0]).any():
-        own = [readings[origins == origin] for origin in np.unique(origins)]
-        return np.concatenate([_lineage(part, _Hours(part, hours.zone)) for part in own])
-    lineage = np.zeros(len(hours.starts), dtype=LINEAGE)
-    lineage["hour_us"], lineage["origin"] = hours.hours_us, origins[0]
-    lineage["first_line"], lineage["last_line"] = hours.line_ranges
-    if readings.verdicts.any():
-        rejected = np.flatnonzero(readings.verdicts)
-        np.add.at(lineage["verdicts"], (hours.of_rows(rejected), readings.verdicts[rejected]), 1)
-    lineage["verdicts"][:, Verdict.VALID] = hours.sizes - lineage["verdicts"].sum(axis=1)
+def _lineage(readings: Readings, hours: _HourGroups) -> np.ndarray:
+    """One record for each hour and table. It may be shared between channels, so it must not be changed."""
+    if len(hours.shared_hours):
+        by_origin = readings[np.argsort(readings.origins, kind="stable")]
+        starts = np.flatnonzero(np.diff(by_origin.origins, prepend=-1))
+        parts = [by_origin[start:end] for start, end in zip(starts, [*starts[1:], len(by_origin)], strict=True)]
+        lineage = np.concatenate([_lineage(part, _HourGroups(part, hours.zone)) for part in parts])
+        return lineage[np.argsort(lineage["hour_us"], kind="stable")]
+    rejected = np.flatnonzero(readings.verdicts)
+    if not len(rejected):
+        return hours.blank_lineage
+    lineage = hours.blank_lineage.copy()
+    rejected_hours = hours.of_rows(rejected)
+    np.add.at(lineage["verdicts"], (rejected_hours, readings.verdicts[rejected]), 1)
+    lineage["verdicts"][:, Verdict.VALID] -= np.bincount(rejected_hours, minlength=len(hours))
     return lineage

@@ -1,39 +1,36 @@
-"""Finds a source's columns in the first rows of a table."""
+"""A table's layout: where a source's columns are, and which lines are its header."""
 
 import re
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
+from functools import cached_property
 
-import polars as pl
+from n2o_pipeline.core import channels
+from n2o_pipeline.extracts.files.table import Head
+from n2o_pipeline.extracts.layout import first_rows
+from n2o_pipeline.extracts.layout.cells import cell_at, folded
+from n2o_pipeline.extracts.layout.header import Header
+from n2o_pipeline.extracts.layout.hour_columns import HOUR_VALUE, hour_labels
+from n2o_pipeline.extracts.layout.stated_units import UNIT_NAMES, check_header_units
+from n2o_pipeline.extracts.values.numbers import decimal_marks_proved
+from n2o_pipeline.plant.sources import ChannelMapping, Source, as_tuple
 
-from n2o_pipeline.core import channels, limits, units
-from n2o_pipeline.core.errors import InputError, at_line, shown
-from n2o_pipeline.extracts.layout.cells import PADDING, folded
-from n2o_pipeline.extracts.times.stamps import Style, detect_style, looks_dated, stamp_text
-from n2o_pipeline.extracts.values.numbers import decimal_marks_proved, is_error_text
-from n2o_pipeline.extracts.values.readings import SECOND_US
-from n2o_pipeline.plant.sources import ChannelMapping, Source
-from n2o_pipeline.plant.yaml_file import did_you_mean
-
-HEAD_LINES = limits.HEADER_LINES + 100
 _STAMP_NAMES = [("timestamp",), ("time stamp",), ("datetime",), ("date time",), ("date_time",), ("date/time",)]
-_USUAL_STAMPS: dict[bool, list[tuple[str, ...]]] = {
-    False: [*_STAMP_NAMES, ("date", "time"), ("time",), ("date",)],
-    True: [("date",), *_STAMP_NAMES],
-}
-_UNIT_HEADERS = {"unit", "units", "uom"}
-_BRACKETED = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]")
-
-
-class HeaderError(InputError):
-    """The columns were not found. Another separator may yet find them."""
+_USUAL_STAMPS_OF_READINGS = [*_STAMP_NAMES, ("date", "time"), ("date", "hour"), ("time",), ("date",)]
+_USUAL_STAMPS_OF_LOGS = [("date",), *_STAMP_NAMES]
+SHIFT_NAME = re.compile(
+    r"(shift|schicht|turno|turma|poste|équipe|equipe|quart|ploeg|skift|vuoro|zmiana|směna|műszak|vardiya|смена"
+    r"|班次|班别|班|勤務|直|교대)\W*(no|nr|number|name|id)?\W*"
+)
+_TIME_OF_DAY_NAMES = ("time", "hour", "period")
 
 
 @dataclass(frozen=True)
 class ChannelColumns:
     mapping: ChannelMapping
     value: int
-    tag: str | None = None
+    tag: tuple[str, ...] = ()
+    """The texts that pick its rows, one for each tag column."""
     status: int | None = None
     strength: int | None = None
     unit: int | None = None
@@ -41,189 +38,167 @@ class ChannelColumns:
 
 @dataclass(frozen=True)
 class Layout:
-    header_line: int
-    header: list[str]
+    header_lines: int
+    """The rows begin below this line."""
+    names: list[str]
+    titles: Head
+    """The rows above the names."""
     width: int
     stamp: tuple[int, ...]
-    style: Style
-    tag: int | None
+    tags: tuple[int, ...]
     channels: dict[str, ChannelColumns]
-    stamp_samples: list[str]
+    sample: dict[int, list[str]]
+    """The first rows of data, by line."""
     decimal: str | None
+    shift: int | None = None
+    summary_label: int | None = None
+    """A column that is empty but in rows of sums or means."""
+    hour_columns: dict[int, str] = field(default_factory=dict)
+    """In a table with a column for each hour: that hour."""
+    repeats_dates: bool = False
+    """Some rows leave out the date, since a row above has it."""
 
-    @property
+    @cached_property
     def text_columns(self) -> set[int]:
-        columns = {*self.stamp, self.tag}
+        columns = {*self.stamp, *self.tags, *self.hour_columns, self.shift, self.summary_label}
         for found in self.channels.values():
-            columns |= {found.status, found.unit, found.value if found.mapping.off_values is not None else None}
-        return {column for column in columns if column is not None}
+            columns |= {found.status, found.unit}
+            if found.mapping.off_values is not None:
+                columns.add(found.value)
+        return {column for column in columns if column is not None and column != HOUR_VALUE}
+
+    @cached_property
+    def columns(self) -> list[int]:
+        """All that are read from the file."""
+        numeric = {column for found in self.channels.values() for column in (found.value, found.strength)}
+        return sorted(self.text_columns | {column for column in numeric if column not in (None, HOUR_VALUE)})
 
     @property
-    def columns(self) -> list[int]:
-        numeric = {column for found in self.channels.values() for column in (found.value, found.strength)}
-        return sorted(self.text_columns | {column for column in numeric if column is not None})
+    def dots_in_stamp(self) -> int:
+        first_row = next(iter(self.sample.values()), [])
+        return sum(cell_at(first_row, column).count(".") for column in self.stamp)
 
 
-def check_unit(channel: str, mapping: ChannelMapping, written: str, where: str, surely_a_unit: bool) -> None:
-    """A unit that the file states must be the one that plant.yaml states or implies."""
-    if channel in channels.STATES or not folded(written) or is_error_text(written):
-        return
-    found = units.conversion(channel, written, mapping.totaliser)
-    if found == mapping.conversion(channel):
-        return
-    if found or (units.is_unit(written) and folded(written) != "min") or (surely_a_unit and not mapping.unit):
-        expected = mapping.unit or channels.READABLE[channel].unit
-        known = ", ".join(units.known_units(channel, mapping.totaliser))
-        problem = f"the file gives {channel} in {shown(written.strip())}, but plant.yaml takes it as {expected}"
-        raise InputError(where, problem, f"Check the column, and set the channel's `unit` to one of {known}.")
+def find_layout(head: Head, source: Source, name: str, decimal: str | None = None) -> Layout:
+    """`decimal` is the decimal mark, if it is known already."""
+    header = Header(head, source, name)
+    tags = tuple(header.required(column) for column in as_tuple(source.tag_column))
+    mapped = _channel_columns(header)
+    hour_columns = {}
+    if source.timestamp.hour_columns:
+        stamp = _stamp_columns(header, first_value=len(header.names))
+        hour_columns = hour_labels(header, other_columns={*stamp, *tags})
+        values = list(hour_columns)
+    else:
+        values = sorted({found.value for found in mapped.values()})
+        stamp = _stamp_columns(header, first_value=values[0])
+    shift = _shift_column(header, used={*stamp, *tags, *values})
 
-
-def find_layout(head: list[list[str]], source: Source, name: str) -> Layout:
-    """`head` holds the cells of the table's first lines."""
-    header = _Header(head, source, name)
-    mapped = header.channel_columns()
-    stamp = header.stamp_columns(min(found.value for found in mapped.values()))
-    tag = header.required(source.tag_column) if source.tag_column else None
-
-    body = [(line, row) for line, row in enumerate(head, 1) if line > header.line and any(row)]
-    texts = stamp_text([pl.Series([_cell(row, column) for _, row in body], dtype=pl.String) for column in stamp])
-    stated_digits = bool(source.timestamp.format)
-    dated = [bool(text) and (looks_dated(text) or (stated_digits and text[0].isdigit())) for text in texts]
-    data = [row for (_, row), is_dated in zip(body, dated, strict=True) if is_dated]
-    samples = [text.strip(PADDING) for text, is_dated in zip(texts, dated, strict=True) if is_dated]
-    style = detect_style(samples, source.timestamp.format)
-    if style is None:
-        problem = f"the time {shown(samples[0])} is ambiguous: seconds since 1970, or year, month, day and hour"
-        raise InputError(name, problem, "Set `timestamp.format` to epoch_s or '%Y%m%d%H'.")
-    if source.is_log:
-        style = replace(style, serial_step_us=60 * SECOND_US)
-
-    if tag is None:
-        header.check_units(mapped, body[: dated.index(True)] if data else [])
-    width = Counter(map(len, data)).most_common(1)[0][0] if data else len(header.cells)
-    values = {found.value for found in mapped.values()}
-    marks = decimal_marks_proved(_cell(row, column) for row in data for column in values) or decimal_marks_proved(
-        cell for row in data[:20] for column, cell in enumerate(row) if column not in stamp
-    )
-    decimal = source.decimal or (marks.pop() if len(marks) == 1 else None)
-    layout = Layout(header.line, header.cells, width, stamp, style, tag, mapped, samples, decimal)
-    return replace(layout, width=max(width, len(header.cells), layout.columns[-1] + 1))
-
-
-def _cell(row: list[str], column: int) -> str:
-    return row[column] if column < len(row) else ""
-
-
-class _Header:
-    def __init__(self, head: list[list[str]], source: Source, name: str) -> None:
-        self.source, self.name = source, name
-        if max(map(len, head)) > limits.COLUMNS:
-            raise InputError(name, f"more than {limits.COLUMNS:,} columns", "Export only the columns that you need.")
-        self.head = head[: limits.HEADER_LINES]
-        wanted = {*(source.mapping(channel).column or channel for channel in source.readable), source.tag_column}
-        wanted |= set(source.timestamp.column or ["date" if source.is_log else "timestamp"])
-        keys = {folded(text) for text in wanted if text}
-        scores = []
-        for row in self.head:
-            scores.append(len(keys & {form for cell in row for form in self._forms(cell)}))
-            if max(scores) and len(row) > 1 and scores[-1] == 0 and any(map(looks_dated, row[:3])):
-                break
-        self.line = scores.index(max(scores)) + 1 if max(scores) else self._line_above_data()
-        self.cells = self.head[self.line - 1] if self.line else []
-
-    def _line_above_data(self) -> int:
-        """With no known name in sight: 0 if the table starts with data."""
-        widest = max(map(len, self.head))
-        return next((n for n, row in enumerate(self.head) if len(row) == widest and any(map(looks_dated, row))), 1)
-
-    @staticmethod
-    def _forms(cell: str) -> set[str]:
-        """A header as it is, with underscores for spaces, and without a unit in brackets."""
-        text = folded(cell).lstrip("# ")
-        match = _BRACKETED.fullmatch(text)
-        return {folded(cell), text, text.replace(" ", "_"), match[1] if match else text}
-
-    def _nearby_rows(self) -> list[list[str]]:
-        rows = [self.head[n] for step in (1, -1, 2, -2, 3) if 0 <= (n := self.line - 1 + step) < len(self.head)]
-        return [row for row in rows if not any(map(looks_dated, row))]
-
-    def positions(self, column: str, exactly: bool = False) -> list[int]:
-        if re.fullmatch(r"#[1-9]\d{0,3}", column):
-            return [int(column[1:]) - 1] if int(column[1:]) <= max(map(len, self.head)) else []
-        key, nearby = folded(column), self._nearby_rows()
-        stacked = [[f"{cell} {_cell(row, n)}" for n, cell in enumerate(self.cells)] for row in nearby[:1]]
-        for row in (self.cells, *nearby, *stacked):
-            if found := [n for n, cell in enumerate(row) if key in (folded(cell), folded(cell).lstrip("# "))]:
-                return [n for n in found if row[n].strip(PADDING) == column] or found
-        return [] if exactly else [n for n, cell in enumerate(self.cells) if key in self._forms(cell)]
-
-    def required(self, column: str, beside: int | None = None, side: int = 1) -> int:
-        """Of several columns with one name, the nearest on one side of a value column is meant."""
-        found = self.positions(column, exactly=side < 0)
-        if len(found) > 1 and beside is not None:
-            found = sorted((n for n in found if (n - beside) * side > 0), key=lambda n: abs(n - beside))[:1] or found
-        if len(found) > 1:
-            remedy = f"Name it by its position, as in '#{found[0] + 1}'."
-            raise InputError(at_line(self.name, self.line), f"{len(found)} columns are called {shown(column)}", remedy)
-        if not found:
-            raise self._not_found(f"there is no column {shown(column)}", did_you_mean(column, self.cells))
-        return found[0]
-
-    def _not_found(self, problem: str, hint: str) -> HeaderError:
-        seen = ", ".join(shown(cell, 40) for cell in self.cells[:30]) or "no names"
-        remedy = f"{hint}The line has {seen}. Name the columns under the source's `timestamp` and `channels`."
-        return HeaderError(at_line(self.name, max(self.line, 1)), problem, remedy)
-
-    def stamp_columns(self, first_value: int) -> tuple[int, ...]:
-        usual = _USUAL_STAMPS[self.source.is_log]
-        present = (names for names in usual if all(self.positions(name, exactly=True) for name in names))
-        names = self.source.timestamp.column or next(present, None)
-        if names is None and first_value > 0 and not folded(_cell(self.cells, 0)):
-            return (0,)
-        return tuple(self.required(name, first_value, side=-1) for name in names or usual[0])
-
-    def channel_columns(self) -> dict[str, ChannelColumns]:
-        mapped = {}
-        for channel in self.source.readable:
-            mapping = self.source.mapping(channel)
-            column = mapping.column or ("value" if self.source.tag_column else channel)
-            if channel in self.source.channels or self.positions(column):
-                mapped[channel] = self._columns_of(channel, mapping, column)
-        if not mapped or (self.source.is_log and channels.LOGGED_ACID not in mapped and not self.source.channels):
-            raise self._not_found(f"no column has a channel's name, such as {self.source.readable[0]}", "")
-        for found in list(mapped.values()):
-            mapping = found.mapping
-            if mapping.strength_tag or (mapping.strength_column and mapping.totaliser):
-                value = found.value if found.strength is None else found.strength
-                strength = ChannelMapping(status_column=mapping.status_column, valid_status=mapping.valid_status)
-                tag = mapping.strength_tag or found.tag
-                mapped[channels.ACID_STRENGTH] = ChannelColumns(strength, value, tag, found.status)
-        return mapped
-
-    def _columns_of(self, channel: str, mapping: ChannelMapping, column: str) -> ChannelColumns:
-        value = self.required(column)
-        unit_columns = [n for n, cell in enumerate(self.cells) if folded(cell) in _UNIT_HEADERS]
-        if not (self.source.tag_column and len(unit_columns) == 1):
-            unit_columns = [n for n in unit_columns if n == value + 1]
-        return ChannelColumns(
-            mapping,
-            value,
-            tag=(mapping.tag or channel) if self.source.tag_column else None,
-            status=self.required(mapping.status_column, value) if mapping.status_column else None,
-            strength=self.required(mapping.strength_column, value) if mapping.strength_column else None,
-            unit=unit_columns[0] if unit_columns else None,
-        )
-
-    def check_units(self, mapped: dict[str, ChannelColumns], rows_below: list[tuple[int, list[str]]]) -> None:
-        above = [(self.line - 1, self.head[self.line - 2])] if self.line > 1 else []
+    holds_texts = any(found.mapping.off_values is not None for found in mapped.values())
+    start = first_rows.start_of_data(head, header.line, stamp=stamp, values=values, holds_texts=holds_texts)
+    # Where each tag has its own rows, it takes more of them to see a few times.
+    sample_size = len(head) if tags else first_rows.SAMPLE_ROWS
+    sample = first_rows.sample_of(head, start.first_row_line, stamp=stamp, size=sample_size)
+    if not tags and not hour_columns:
         for channel, found in mapped.items():
-            title = _cell(self.cells, found.value).strip()
-            if match := _BRACKETED.fullmatch(title):
-                unnamed_suffix = folded(title) != folded(found.mapping.column or channel)
-                check_unit(channel, found.mapping, match[2], at_line(self.name, self.line), unnamed_suffix)
-            for line, row in above + rows_below:
-                cell = _cell(row, found.value)
-                is_units_row = line > self.line and ("/" in cell or sum(map(units.is_unit, row)) > 0)
-                is_name = folded(cell) == folded(found.mapping.column or channel)
-                surely = is_units_row and not is_name and folded(cell) not in {"avg", "min", "max", "smp", "tot", "std"}
-                check_unit(channel, found.mapping, cell, at_line(self.name, line), surely)
+            check_header_units(header, channel, found.mapping, found.value, start.first_row_line)
+
+    used = {*stamp, *tags, *values, shift}
+    for found in mapped.values():
+        used |= {found.status, found.strength, found.unit}
+    usual_width = Counter(map(len, sample.values())).most_common(1)[0][0] if sample else 0
+    width = max(usual_width, len(header.names), *(column + 1 for column in used if column is not None))
+    body = head[start.first_row_line - 1 :]
+    companions = [*stamp[1:], *tags] if shift is None else [*stamp[1:], *tags, shift]
+    return Layout(
+        header_lines=start.header_lines,
+        names=header.names,
+        titles=head[: max(header.line - 1, 0)],
+        width=width,
+        stamp=stamp,
+        tags=tags,
+        channels=mapped,
+        sample=sample,
+        decimal=decimal or _decimal_mark(body, stamp=stamp, values=values),
+        shift=shift,
+        summary_label=first_rows.summary_label_column(body, unused=set(range(width)) - used),
+        hour_columns=hour_columns,
+        repeats_dates=first_rows.repeats_dates(body[:sample_size], date=stamp[0], companions=companions),
+    )
+
+
+def _decimal_mark(body: Head, *, stamp: tuple[int, ...], values: list[int]) -> str | None:
+    marks = decimal_marks_proved([row[column] for row in body for column in values if column < len(row)])
+    if not marks:
+        marks = decimal_marks_proved(
+            [cell for row in body[:20] for column, cell in enumerate(row) if column not in stamp]
+        )
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _stamp_columns(header: Header, first_value: int) -> tuple[int, ...]:
+    usual = _USUAL_STAMPS_OF_LOGS if header.source.is_log else _USUAL_STAMPS_OF_READINGS
+    present = (names for names in usual if all(header.positions(name, exactly=True) for name in names))
+    names = header.source.timestamp.column or next(present, None)
+    if names is None and first_value > 0 and not folded(cell_at(header.names, 0)):
+        return (0,)
+    return tuple(header.required(name, left_of=first_value) for name in names or usual[0])
+
+
+def _shift_column(header: Header, used: set[int]) -> int | None:
+    """What tells the rows of one day apart, in a production log."""
+    source = header.source
+    if not source.is_log:
+        return None
+    if source.shift_column:
+        return header.required(source.shift_column)
+    free = {column: folded(name) for column, name in enumerate(header.names) if column not in used}
+    shifts = [column for column, name in free.items() if SHIFT_NAME.fullmatch(name)]
+    times = [column for column, name in free.items() if name in _TIME_OF_DAY_NAMES]
+    return next(iter(shifts or times), None)
+
+
+def _channel_columns(header: Header) -> dict[str, ChannelColumns]:
+    source = header.source
+    mapped = {}
+    for channel in source.readable:
+        mapping = source.mapping(channel)
+        column = mapping.column or ("value" if source.tag_column else channel)
+        if source.timestamp.hour_columns:
+            if channel in source.channels or source.tag_column:
+                mapped[channel] = _columns_of(header, channel, HOUR_VALUE)
+        elif channel in source.channels or header.positions(column):
+            mapped[channel] = _columns_of(header, channel, header.required(column))
+    lacks_production = source.is_log and channels.LOGGED_ACID not in mapped and not source.channels
+    if not mapped or lacks_production:
+        raise header.not_found(f"no column has a channel's name, such as {source.readable[0]}")
+    for found in list(mapped.values()):
+        if found.mapping.has_separate_strength:
+            mapped[channels.ACID_STRENGTH] = _strength_columns(found)
+    return mapped
+
+
+def _columns_of(header: Header, channel: str, value: int) -> ChannelColumns:
+    source = header.source
+    mapping = source.mapping(channel)
+    unit_columns = [column for column, name in enumerate(header.names) if folded(name) in UNIT_NAMES]
+    if not (source.tag_column and len(unit_columns) == 1):
+        unit_columns = [column for column in unit_columns if column == value + 1]
+    return ChannelColumns(
+        mapping,
+        value,
+        tag=as_tuple(mapping.tag or channel) if source.tag_column else (),
+        status=header.required(mapping.status_column, right_of=value) if mapping.status_column else None,
+        strength=header.required(mapping.strength_column, right_of=value) if mapping.strength_column else None,
+        unit=unit_columns[0] if unit_columns else None,
+    )
+
+
+def _strength_columns(acid: ChannelColumns) -> ChannelColumns:
+    mapping = acid.mapping
+    return ChannelColumns(
+        ChannelMapping(status_column=mapping.status_column, valid_status=mapping.valid_status),
+        value=acid.value if acid.strength is None else acid.strength,
+        tag=as_tuple(mapping.strength_tag) or acid.tag,
+        status=acid.status,
+    )

@@ -1,14 +1,13 @@
 """Numbers from text: decimal marks, thousands separators, and the ways of saying "no reading"."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 import polars as pl
 
 from n2o_pipeline.core.errors import InputError, shown
 from n2o_pipeline.extracts.layout.cells import PADDING, folded
-from n2o_pipeline.extracts.values.readings import Verdict
 
 _ERROR_TEXT = re.compile(
     r"[-–—*?._/]+|#.*|\[-?\d+\].*|[-+]?(nan|inf|infinity)|n\.?[/.]?[ad]\.?|null|none|missing|invalid|err(or)?"
@@ -18,6 +17,8 @@ _ERROR_TEXT = re.compile(
 )
 _DIGIT_SHAPES = str.maketrans("23456789", "11111111")
 _OTHER_MARK = {".": ",", ",": "."}
+_WIDE_CHARACTERS = list("−－．０１２３４５６７８９")
+_PLAIN_CHARACTERS = list("--.0123456789")
 
 
 def _pattern(mark: str) -> str:
@@ -27,50 +28,31 @@ def _pattern(mark: str) -> str:
 
 
 NUMBER = {mark: _pattern(mark) for mark in _OTHER_MARK}
+"""For each decimal mark, the pattern of a number."""
+_fits = {mark: re.compile(pattern).match for mark, pattern in NUMBER.items()}
 
 
 def is_error_text(text: str) -> bool:
     return bool(_ERROR_TEXT.fullmatch(folded(text)))
 
 
-def decimal_marks_proved(texts: Iterable[str]) -> set[str]:
+def decimal_marks_proved(texts: list[str]) -> set[str]:
     """The marks under which alone some text is a number: 12,5 proves the comma, and 1,250 proves nothing."""
     proved = set()
     # Only the places of digits matter, and zeros, so a table has few distinct shapes to test.
-    for text in {text.translate(_DIGIT_SHAPES) for text in texts}:
-        fits = [mark for mark, pattern in NUMBER.items() if re.match(pattern, text.strip(PADDING))]
-        if len(fits) == 1:
-            proved.add(fits[0])
+    for shape in set("\n".join(texts).translate(_DIGIT_SHAPES).split("\n")):
+        marks = [mark for mark, fits in _fits.items() if fits(shape.strip(PADDING))]
+        if len(marks) == 1:
+            proved.add(marks[0])
     return proved
 
 
-def parse_numbers(
-    cells: pl.Series, decimal: str | None, stated: bool, missing: set[str], place: Callable[[int], str]
-) -> tuple[np.ndarray, np.ndarray]:
-    """Values and verdicts. `place` names the line of a cell, for errors."""
-    distinct = cells.unique().drop_nulls().to_list() if len(cells) < 2_000 else None
-    values = np.full(len(cells), np.nan)
-    if distinct is None or any(folded(text) not in missing and not is_error_text(text) for text in distinct):
-        values = _values(cells, decimal, stated, place)
-    verdicts = np.zeros(len(cells), dtype=np.uint8)
-    rest = np.flatnonzero(np.isnan(values))
-    if len(rest):
-        texts = cells.gather(rest).fill_null("").to_list()
-        verdict_of = {text: _verdict(text, missing) for text in set(texts)}
-        verdicts[rest] = [verdict_of[text] for text in texts]
-    return values, verdicts
+def cleaned(cells: pl.Series) -> pl.Series:
+    return cells.str.strip_chars(PADDING + "=").str.replace_many(_WIDE_CHARACTERS, _PLAIN_CHARACTERS)
 
 
-def _verdict(text: str, missing: set[str]) -> Verdict:
-    if not folded(text):
-        return Verdict.EMPTY
-    return Verdict.ERROR_VALUE if folded(text) in missing or is_error_text(text) else Verdict.UNREADABLE
-
-
-def _values(cells: pl.Series, decimal: str | None, stated: bool, place: Callable[[int], str]) -> np.ndarray:
-    cells = cells.str.strip_chars(PADDING + "=").str.replace_many(
-        list("−－．０１２３４５６７８９"), list("--.0123456789")
-    )
+def parse_numbers(cells: pl.Series, *, decimal: str | None, is_stated: bool, place: Callable[[int], str]) -> np.ndarray:
+    """NaN where a cleaned cell is no number. `place` names the line of a cell, for errors."""
     fits = {mark: cells.str.contains(pattern).fill_null(False).to_numpy() for mark, pattern in NUMBER.items()}
     proves = {mark: fits[mark] & ~fits[other] for mark, other in _OTHER_MARK.items()}
     remedy = "Set the source's `decimal` to '.' or ','."
@@ -82,7 +64,7 @@ def _values(cells: pl.Series, decimal: str | None, stated: bool, place: Callable
             raise InputError(place(unclear[0]), problem, remedy)
         decimal = "."
     contrary = np.flatnonzero(proves[_OTHER_MARK[decimal]])
-    if len(contrary) and not stated:
+    if len(contrary) and not is_stated:
         problem = f"{shown(cells[int(contrary[0])])} has another decimal mark than other numbers, which use {decimal!r}"
         raise InputError(place(contrary[0]), problem, remedy + " Numbers with the other mark then count as missing.")
     plain = cells.str.replace_all(f"[^-+0-9eE{decimal}]", "").str.replace(",", ".", literal=True)

@@ -1,15 +1,13 @@
 """One channel's readings, valid or not, each with the line it came from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
-SECOND_US = 1_000_000
-HOUR_US = 3_600 * SECOND_US
-DAY_US = 24 * HOUR_US
+from n2o_pipeline.core.hashing import hash_of
 
 
 class Verdict(IntEnum):
@@ -29,6 +27,11 @@ class Verdict(IntEnum):
 VERDICT_COLUMNS = [verdict.name.lower() for verdict in Verdict]
 
 
+def origin_of(table_name: str) -> int:
+    """A number for a file, sheet or archive member."""
+    return int(hash_of(table_name)[:15], 16)
+
+
 @dataclass
 class Readings:
     stamps_us: np.ndarray
@@ -37,27 +40,33 @@ class Readings:
     verdicts: np.ndarray
     lines: np.ndarray
     origins: np.ndarray
-    """A number for the file, sheet or archive member."""
     flagged: np.ndarray
     """A possible number that was recorded under a status that is not valid. Otherwise NaN."""
 
     def __len__(self) -> int:
         return len(self.stamps_us)
 
-    def arrays(self) -> dict[str, np.ndarray]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+    def arrays(self) -> list[np.ndarray]:
+        return [self.stamps_us, self.values, self.verdicts, self.lines, self.origins, self.flagged]
 
-    def __getitem__(self, which: Any) -> Self:
-        return type(self)(**{name: array[which] for name, array in self.arrays().items()})
+    def __getitem__(self, which: Any) -> "Readings":
+        return Readings(*(array[which] for array in self.arrays()))
+
+    def in_time_order(self) -> "Readings":
+        return self[np.argsort(self.stamps_us, kind="stable")]
+
+    def standing(self) -> "Readings":
+        """Without those that another reading of the same time has replaced."""
+        return self[self.verdicts < Verdict.DUPLICATE]
 
     @classmethod
-    def joined(cls, parts: Sequence["Readings"]) -> Self:
-        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+    def joined(cls, parts: Sequence["Readings"]) -> "Readings":
+        return cls(*map(np.concatenate, zip(*(part.arrays() for part in parts), strict=True)))
 
 
-def none_flagged(count: int) -> np.ndarray:
-    """Takes no memory, however long it is."""
-    return np.broadcast_to(np.nan, count)
+def repeated(value: float, count: int) -> np.ndarray:
+    """An array of one value, which takes no memory however long it is."""
+    return np.broadcast_to(value, count)
 
 
 ByChannel = dict[str, Readings]

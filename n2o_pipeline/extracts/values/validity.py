@@ -1,5 +1,6 @@
-"""Judges each cell of a channel's column, and converts the valid ones to the channel's unit."""
+"""Decides which cells of a channel's column are valid readings, and converts those to the channel's unit."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,12 +8,13 @@ import numpy as np
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.errors import at_line
 from n2o_pipeline.extracts.files.table import Rows
-from n2o_pipeline.extracts.layout.cells import among, folded
-from n2o_pipeline.extracts.layout.columns import ChannelColumns, Layout, check_unit
-from n2o_pipeline.extracts.values.numbers import parse_numbers
-from n2o_pipeline.extracts.values.readings import Verdict, none_flagged
-from n2o_pipeline.extracts.values.tally import Tally
-from n2o_pipeline.plant.sources import Source
+from n2o_pipeline.extracts.layout.cells import among
+from n2o_pipeline.extracts.layout.columns import ChannelColumns
+from n2o_pipeline.extracts.layout.stated_units import check_unit
+from n2o_pipeline.extracts.tally import NUMBERS, UNREADABLE
+from n2o_pipeline.extracts.values.cell_numbers import CellNumbers
+from n2o_pipeline.extracts.values.readings import Verdict
+from n2o_pipeline.plant.sources import ChannelMapping, Source
 
 N2O_NOISE_MG_NM3 = -20.0
 LARGEST_TOTAL = 1e13
@@ -29,122 +31,134 @@ SENTINELS = (
     999_999_999.0,
     9_999_999_999.0,
 )
-_STATE_WORDS = {0.0: ("false", "off", "no"), 1.0: ("true", "on", "yes")}
 
 
 @dataclass
-class Judge:
+class Values:
+    """As in `Readings`."""
+
+    values: np.ndarray
+    verdicts: np.ndarray
+    flagged: np.ndarray | None = None
+
+    def multiply(self, factors: float | np.ndarray) -> None:
+        self.values = self.values * factors
+        if self.flagged is not None:
+            self.flagged = self.flagged * factors
+
+
+@dataclass
+class Validator:
     rows: Rows
-    layout: Layout
     source: Source
-    name: str
-    tally: Tally
+    table_name: str
+    decimal: str | None
 
-    def judged(
-        self, channel: str, found: ChannelColumns, picked: np.ndarray | None
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Values, verdicts and flagged values of the picked rows, or of all."""
+    def values_of(self, channel: str, found: ChannelColumns, picked: np.ndarray | None) -> Values:
+        """Of the picked rows, or of all."""
+        result = self._own_values(channel, found, picked)
         mapping = found.mapping
-        values, verdicts = self._cells(channel, found, picked)
-        flagged = none_flagged(len(values))
-        has_flagged = False
-        if found.status is not None and mapping.valid_status is not None:
-            status = self.rows.texts[found.status]
-            good = among(status if picked is None else status.gather(picked), mapping.valid_status)
-            if not good.all():
-                bad = np.flatnonzero(~good)
-                flagged = flagged.copy()
-                flagged[bad] = self._possible(channel, found, values[bad], verdicts[bad])
-                has_flagged = True
-                verdicts[~good & (verdicts != Verdict.EMPTY)] = Verdict.BAD_STATUS
-        if len(self.rows.malformed):
-            verdicts[np.isin(self._rows_of(picked), self.rows.malformed)] = Verdict.MALFORMED_ROW
-        self._count(channel, found, picked, verdicts)
-        self._check_units(channel, found, picked, verdicts)
-        values = self._possible(channel, found, values, verdicts)
         if mapping.strength_pct:
-            values = values * (mapping.strength_pct / 100)
-            flagged = flagged * (mapping.strength_pct / 100) if has_flagged else flagged
+            result.multiply(mapping.strength_pct / 100)
         elif found.strength is not None and not mapping.totaliser:
-            strength = ChannelColumns(type(mapping)(), found.strength)
-            strength_pct, strength_verdicts, _ = self.judged(channels.ACID_STRENGTH, strength, picked)
-            verdicts = np.where(verdicts == Verdict.VALID, strength_verdicts, verdicts)
-            values = values * (strength_pct / 100)
-            flagged = flagged * (strength_pct / 100) if has_flagged else flagged
-        return values, verdicts, flagged
+            strength_columns = ChannelColumns(ChannelMapping(), found.strength)
+            strength = self._own_values(channels.ACID_STRENGTH, strength_columns, picked)
+            result.verdicts = np.where(result.verdicts == Verdict.VALID, strength.verdicts, result.verdicts)
+            result.multiply(strength.values / 100)
+        return result
 
-    def _rows_of(self, picked: np.ndarray | None) -> np.ndarray:
-        return np.arange(len(self.rows.lines)) if picked is None else picked
-
-    def _cells(self, channel: str, found: ChannelColumns, picked: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
-        typed = self.rows.numbers.get(found.value) if found.mapping.off_values is None else None
-        count = len(self.rows.lines if picked is None else picked)
-        values = np.full(count, np.nan) if typed is None else typed if picked is None else typed[picked]
-        verdicts = np.zeros(count, dtype=np.uint8)
-        if not count or not np.isnan(values.min()):
-            return values, verdicts
-        unclear, values = np.flatnonzero(np.isnan(values)), values.copy()
-        rows = unclear if picked is None else picked[unclear]
-        texts = self.rows.text_at(found.value, rows)
-        if found.mapping.off_values is not None:
-            values[unclear] = ~among(texts, found.mapping.off_values)
-            verdicts[among(texts, self.source.missing_values)] = Verdict.ERROR_VALUE
-            verdicts[among(texts, [""])] = Verdict.EMPTY
-            return values, verdicts
-        values[unclear], verdicts[unclear] = parse_numbers(
-            texts,
-            self.layout.decimal,
-            stated=self.source.decimal is not None,
-            missing={folded(text) for text in self.source.missing_values},
-            place=lambda index: at_line(self.name, self.rows.lines[rows[index]]),
+    def _own_values(self, channel: str, found: ChannelColumns, picked: np.ndarray | None) -> Values:
+        has_bad_status = self._has_bad_status(found, picked)
+        is_malformed = self._is_malformed(picked)
+        masks = [mask for mask in (has_bad_status, is_malformed) if mask is not None]
+        cells = CellNumbers(
+            rows=self.rows,
+            picked=picked,
+            channel=channel,
+            found=found,
+            source=self.source,
+            table_name=self.table_name,
+            decimal=self.decimal,
+            is_rejected=np.logical_or.reduce(masks) if masks else None,
         )
-        if channel in channels.STATES and (verdicts == Verdict.UNREADABLE).any():
-            for share, words in _STATE_WORDS.items():
-                said = unclear[among(texts, words, folded)]
-                values[said], verdicts[said] = share / found.mapping.conversion(channel).scale, Verdict.VALID
-        return values, verdicts
-
-    def _count(self, channel: str, found: ChannelColumns, picked: np.ndarray | None, verdicts: np.ndarray) -> None:
-        self.tally.count(f"numbers:{channel}", len(verdicts) - np.count_nonzero(verdicts))
-        if verdicts.any() and len(unreadable := np.flatnonzero(verdicts == Verdict.UNREADABLE)):
-            first = self._rows_of(picked)[unreadable[:1]]
-            example = self.rows.text_at(found.value, first)[0]
-            self.tally.count(f"unreadable:{channel}", len(unreadable), self.rows.lines[first[0]], example)
-
-    def _check_units(
-        self, channel: str, found: ChannelColumns, picked: np.ndarray | None, verdicts: np.ndarray
-    ) -> None:
+        numbers, verdicts = cells.read()
+        flagged = None
+        if has_bad_status is not None:
+            bad = np.flatnonzero(has_bad_status)
+            flagged = np.full(len(numbers), np.nan)
+            flagged[bad] = self._possible(channel, found.mapping, numbers[bad], verdicts[bad])
+            verdicts[bad[verdicts[bad] != Verdict.EMPTY]] = Verdict.BAD_STATUS
+        if is_malformed is not None:
+            verdicts[is_malformed] = Verdict.MALFORMED_ROW
+        self._count(cells, verdicts)
         if found.unit is not None:
-            rows = self._rows_of(picked)[verdicts == Verdict.VALID]
-            written = self.rows.texts[found.unit].gather(rows).fill_null("")
-            for index in written.arg_unique():
-                check_unit(
-                    channel, found.mapping, written[index], at_line(self.name, self.rows.lines[rows[index]]), True
-                )
+            self._check_unit_column(cells, found.unit, verdicts)
+        return Values(self._possible(channel, found.mapping, numbers, verdicts), verdicts, flagged)
 
-    def _possible(self, channel: str, found: ChannelColumns, raw: np.ndarray, verdicts: np.ndarray) -> np.ndarray:
-        low, high = (0, LARGEST_TOTAL) if found.mapping.totaliser else channels.READABLE[channel].possible
-        with np.errstate(all="ignore"):
-            values = found.mapping.conversion(channel)(raw)
-        if not len(raw):
-            return values
-        own_sentinels = [float(text) for text in self.source.missing_values if _is_number(text)]
-        raw_low, raw_high = np.fmin.reduce(raw), np.fmax.reduce(raw)
-        if sentinels := [number for number in (*SENTINELS, *own_sentinels) if raw_low <= number <= raw_high]:
-            verdicts[np.isin(raw, sentinels) & (verdicts == Verdict.VALID)] = Verdict.ERROR_VALUE
-        lowest, highest = (raw_low, raw_high) if values is raw else (np.fmin.reduce(values), np.fmax.reduce(values))
+    def _has_bad_status(self, found: ChannelColumns, picked: np.ndarray | None) -> np.ndarray | None:
+        """None if no row has."""
+        if found.status is None or found.mapping.valid_status is None:
+            return None
+        statuses = self.rows.texts[found.status]
+        is_good = among(statuses if picked is None else statuses.gather(picked), found.mapping.valid_status)
+        return None if is_good.all() else ~is_good
+
+    def _is_malformed(self, picked: np.ndarray | None) -> np.ndarray | None:
+        """None if no row of the block is."""
+        if not len(self.rows.malformed):
+            return None
+        return np.isin(np.arange(len(self.rows)) if picked is None else picked, self.rows.malformed)
+
+    def _count(self, cells: CellNumbers, verdicts: np.ndarray) -> None:
+        tally = self.rows.tally
+        rejected_count = np.count_nonzero(verdicts)
+        tally.count(NUMBERS + cells.channel, len(verdicts) - rejected_count)
+        if not rejected_count:
+            return
+        unreadable = np.flatnonzero(verdicts == Verdict.UNREADABLE)
+        if len(unreadable):
+            first = cells.rows_at(unreadable[:1])
+            example = self.rows.text_at(cells.found.value, first)[0]
+            tally.count(UNREADABLE + cells.channel, len(unreadable), self.rows.lines[first[0]], example)
+
+    def _check_unit_column(self, cells: CellNumbers, column: int, verdicts: np.ndarray) -> None:
+        rows = cells.rows_at(np.flatnonzero(verdicts == Verdict.VALID))
+        written = self.rows.texts[column].gather(rows).fill_null("")
+        for index in written.arg_unique():
+            where = at_line(self.table_name, self.rows.lines[rows[index]])
+            check_unit(cells.channel, cells.found.mapping, written[index], where, surely_a_unit=True)
+
+    def _possible(self, channel: str, mapping: ChannelMapping, numbers: np.ndarray, verdicts: np.ndarray) -> np.ndarray:
+        """The values in the channel's unit. Sentinels and impossible values get their verdicts, and become NaN."""
+        if not len(numbers):
+            return numbers
+
+        def reject(is_wrong: np.ndarray, verdict: Verdict) -> None:
+            verdicts[is_wrong & (verdicts == Verdict.VALID)] = verdict
+
+        lowest = float(np.fmin.reduce(numbers))
+        highest = float(np.fmax.reduce(numbers))
+        if sentinels := [number for number in self._sentinels() if lowest <= number <= highest]:
+            reject(np.isin(numbers, sentinels), Verdict.ERROR_VALUE)
+        conversion = mapping.conversion(channel)
+        values = numbers
+        if mapping.unit:
+            with np.errstate(all="ignore"):
+                values = conversion(numbers)
+            lowest = float(np.fmin.reduce(values))
+            highest = float(np.fmax.reduce(values))
+        low, high = (0, LARGEST_TOTAL) if mapping.totaliser else channels.READABLE[channel].possible
         if lowest < low or highest > high:
             if channel in channels.CONCENTRATIONS:
                 values = np.where((values < 0) & (values >= N2O_NOISE_MG_NM3), 0.0, values)
-            verdicts[((values < low) | (values > high)) & (verdicts == Verdict.VALID)] = Verdict.IMPOSSIBLE
-        if found.mapping.conversion(channel).form != "linear":
-            verdicts[~np.isfinite(raw) & (verdicts == Verdict.VALID)] = Verdict.IMPOSSIBLE
-        return np.where(verdicts == Verdict.VALID, values, np.nan) if verdicts.any() else values
+            reject((values < low) | (values > high), Verdict.IMPOSSIBLE)
+        if conversion.form != "linear":
+            reject(~np.isfinite(numbers), Verdict.IMPOSSIBLE)
+        return np.where(verdicts == Verdict.VALID, values, np.nan) if np.count_nonzero(verdicts) else values
 
-
-def _is_number(text: str) -> bool:
-    try:
-        float(text)
-    except ValueError:
-        return False
-    return True
+    def _sentinels(self) -> list[float]:
+        sentinels = list(SENTINELS)
+        for text in self.source.missing_values:
+            with suppress(ValueError):
+                sentinels.append(float(text.replace(",", ".") if self.decimal == "," else text))
+        return sentinels

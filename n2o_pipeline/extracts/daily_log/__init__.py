@@ -1,0 +1,1 @@
+"""Stage 5 of a production log: reduces its rows to one figure a day."""

@@ -1,0 +1,83 @@
+"""A Parquet file. Its column names count as line 1, as in a CSV file of the same rows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from n2o_pipeline.core import limits
+from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.extracts.files.sheets import BLOCK_ROWS, cell_text
+from n2o_pipeline.extracts.files.table import HEAD_LINES, Block, Head, Opener, Rows
+from n2o_pipeline.extracts.layout.columns import Layout, find_layout
+from n2o_pipeline.plant.sources import Source
+
+_FIRST_ROW_LINE = 2
+_BYTES_PER_CELL = 8
+
+
+@dataclass
+class ParquetTable:
+    name: str
+    source: Source
+    open: Opener
+
+    def heads(self) -> dict[str, Head]:
+        frame = next(self._frames(HEAD_LINES), None)
+        if frame is None:
+            return {"Parquet": []}
+        rows = zip(*(_as_text(series).fill_null("") for series in frame), strict=True)
+        return {"Parquet": [frame.columns, *map(list, rows)]}
+
+    def layout(self) -> Layout | None:
+        (head,) = self.heads().values()
+        if not head:
+            return None
+        layout = find_layout(head, self.source, self.name)
+        return replace(layout, header_lines=1, decimal=self.source.decimal)
+
+    def blocks(self, layout: Layout) -> Iterator[Block]:
+        line = _FIRST_ROW_LINE
+        for frame in self._frames(BLOCK_ROWS, layout.columns):
+            yield partial(_rows, frame, line, layout)
+            line += frame.height
+
+    def lines_from(self, first: int) -> Iterator[str]:
+        line = _FIRST_ROW_LINE
+        for frame in self._frames(BLOCK_ROWS):
+            for row in frame.slice(max(first - line, 0)).iter_rows():
+                yield " | ".join(map(cell_text, row))
+            line += frame.height
+
+    def _frames(self, row_count: int, columns: list[int] | None = None) -> Iterator[pl.DataFrame]:
+        import pyarrow.parquet
+
+        with self.open() as stream:
+            # No threads of Arrow's: one that still holds the stream at exit aborts the process.
+            file = pyarrow.parquet.ParquetFile(stream, pre_buffer=False)
+            if file.metadata.num_rows * file.metadata.num_columns * _BYTES_PER_CELL > limits.UNPACKED_BYTES:
+                raise InputError(self.name, f"unpacks to over {limits.UNPACKED_BYTES // limits.GB} GB", "Split it.")
+            names = [file.schema_arrow.names[column] for column in columns] if columns else None
+            for batch in file.iter_batches(row_count, columns=names, use_threads=False):
+                yield pl.DataFrame(batch)
+
+
+def _as_text(series: pl.Series) -> pl.Series:
+    if series.dtype.is_nested() or series.dtype == pl.Binary:
+        return pl.Series([None] * len(series), dtype=pl.String)
+    return series.cast(pl.String)
+
+
+def _rows(frame: pl.DataFrame, first_line: int, layout: Layout) -> Rows:
+    columns = dict(zip(layout.columns, frame, strict=True))
+    numeric = {column for column, series in columns.items() if series.dtype.is_numeric()} - layout.text_columns
+    rows = Rows(
+        lines=np.arange(first_line, first_line + frame.height),
+        texts={column: _as_text(series) for column, series in columns.items() if column not in numeric},
+        numbers={column: columns[column].cast(pl.Float64).to_numpy() for column in numeric},
+        look_up=lambda column, chosen: _as_text(columns[column].gather(chosen)),
+    )
+    rows.tally.count("rows", frame.height)
+    return rows

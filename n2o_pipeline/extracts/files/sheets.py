@@ -1,0 +1,163 @@
+"""The sheets of a workbook as tables. A sheet's lines are its rows."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time, timedelta
+from fnmatch import fnmatchcase
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from n2o_pipeline.core.errors import InputError, shown
+from n2o_pipeline.extracts.files.table import HEAD_LINES, INSIDE, Block, Head, Rows
+from n2o_pipeline.extracts.layout.cells import folded
+from n2o_pipeline.extracts.layout.columns import Layout, find_layout
+from n2o_pipeline.extracts.layout.header import HeaderError
+from n2o_pipeline.plant.sources import Source
+
+BLOCK_ROWS = 100_000
+SHEET_ROWS = 1_048_576
+_ROUNDING_ERROR = timedelta(milliseconds=20)
+"""Filling a column by adding 1/24 leaves errors of a few milliseconds."""
+_LAST_YEAR_OF_BARE_TIMES = 1904
+"""A time without a date is stored as a moment on one of the calendar's first days."""
+
+CellRows = Callable[[], Iterator[Sequence[Any]]]
+"""Gives a sheet's rows from the first, each from its first column."""
+
+
+class Percentage(float):
+    """A cell that stores 0.025 and shows 2.5 %."""
+
+
+@dataclass
+class Workbook:
+    rows_by_title: dict[str, CellRows]
+    may_hide_percentages: bool = False
+
+
+def cell_text(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, Percentage):
+        return f"{100 * value:.12g}%"
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
+    if isinstance(value, datetime):
+        return _moment_text(value)
+    if isinstance(value, date):
+        return _moment_text(datetime.combine(value, time()))
+    if isinstance(value, time):
+        return _moment_text(datetime.combine(date(1899, 1, 1), value))
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return str(value)
+
+
+def _moment_text(moment: datetime) -> str:
+    rounded = (moment + _ROUNDING_ERROR).replace(microsecond=0)
+    if abs(rounded - moment) <= _ROUNDING_ERROR:
+        moment = rounded
+    if moment.year > _LAST_YEAR_OF_BARE_TIMES:
+        return str(moment)
+    if moment.year == 1900 and moment.time() == time():
+        return "24:00:00"
+    return str(moment.time())
+
+
+@dataclass
+class Sheet:
+    name: str
+    source: Source
+    cell_rows: CellRows
+    may_hide_percentages: bool
+
+    def heads(self) -> dict[str, Head]:
+        head = [list(map(cell_text, row)) for row in islice(self.cell_rows(), HEAD_LINES)]
+        for row in head:
+            while row and not row[-1]:
+                row.pop()
+        return {"a sheet": head}
+
+    def layout(self) -> Layout | None:
+        (head,) = self.heads().values()
+        if not any(head):
+            return None
+        # Numeric cells say nothing about the decimal mark of numbers stored as text.
+        return replace(find_layout(head, self.source, self.name), decimal=self.source.decimal)
+
+    def blocks(self, layout: Layout) -> Iterator[Block]:
+        numbered = islice(enumerate(self.cell_rows(), 1), layout.header_lines, None)
+        while True:
+            filled = {}
+            line_count = 0
+            for line, row in islice(numbered, BLOCK_ROWS):
+                if line > SHEET_ROWS:
+                    raise InputError(self.name, f"more than {SHEET_ROWS:,} rows", "Save it again from a spreadsheet.")
+                line_count += 1
+                if row.count(None) + row.count("") < len(row):
+                    filled[line] = [row[column] if column < len(row) else None for column in layout.columns]
+            if not line_count:
+                return
+            yield partial(self._rows, filled, line_count, layout)
+
+    def lines_from(self, first: int) -> Iterator[str]:
+        for row in islice(self.cell_rows(), first - 1, None):
+            yield " | ".join(map(cell_text, row))
+
+    def _rows(self, filled: dict[int, list[Any]], line_count: int, layout: Layout) -> Rows:
+        columns = dict(zip(layout.columns, zip(*filled.values(), strict=True), strict=False))
+        rows = Rows(
+            lines=np.array(list(filled), dtype=np.int64),
+            texts={},
+            look_up=lambda column, chosen: _as_texts([columns[column][row] for row in chosen]),
+            may_hide_percentages=self.may_hide_percentages,
+        )
+        rows.tally.count("rows", line_count)
+        rows.tally.count("blank_rows", line_count - len(filled))
+        for column, cells in columns.items():
+            if column in layout.text_columns:
+                rows.texts[column] = _as_texts(cells)
+            numbers = [cell if isinstance(cell, int | float) else np.nan for cell in cells]
+            rows.numbers[column] = np.array(numbers, dtype=float)
+            if Percentage in set(map(type, cells)):
+                rows.percentages[column] = np.array([isinstance(cell, Percentage) for cell in cells])
+        return rows
+
+
+def _as_texts(cells: Sequence[Any]) -> pl.Series:
+    return pl.Series([cell_text(cell) or None for cell in cells], dtype=pl.String)
+
+
+def chosen_sheets(workbook: Workbook, name: str, source: Source) -> list[Sheet]:
+    """Those that the source names, or else the one that has its columns."""
+    sheets = {
+        title: Sheet(f"{name}{INSIDE}{title}", source, cell_rows, workbook.may_hide_percentages)
+        for title, cell_rows in workbook.rows_by_title.items()
+    }
+    listed = ", ".join(map(shown, sheets))
+    if source.sheet:
+        chosen = []
+        for pattern in map(folded, source.sheet):
+            titles = [title for title in sheets if pattern == folded(title) or fnmatchcase(folded(title), pattern)]
+            if not titles:
+                raise InputError(name, f"there is no sheet {shown(pattern)}", f"Set `sheet` to one of {listed}.")
+            chosen += titles
+        return [sheets[title] for title in dict.fromkeys(chosen)]
+    fitting = []
+    errors = []
+    for sheet in sheets.values():
+        try:
+            if sheet.layout():
+                fitting.append(sheet)
+        except HeaderError as error:
+            errors.append(error)
+    if len(fitting) > 1:
+        raise InputError(name, "several sheets have the columns", f"Set `sheet` to one or more of {listed}, or to '*'.")
+    if errors and not fitting:
+        raise errors[0]
+    return fitting or list(sheets.values())[:1]

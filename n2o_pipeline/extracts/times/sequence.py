@@ -1,0 +1,67 @@
+"""The times of one series in the order of its rows: all rows of a table, or those of one tag."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+
+from n2o_pipeline.core.errors import InputError, at_line
+from n2o_pipeline.extracts.microseconds import HOUR_US, NO_TIME
+from n2o_pipeline.extracts.tally import Tally
+from n2o_pipeline.plant.sources import Source
+
+STANDARD_TIME_REMEDY = "If the logger stays on standard time, set the source's `timezone` to its offset, like '+01:00'."
+
+
+@dataclass
+class TimeSequence:
+    """The steps of `timeline` correct `wall_us` and `offsets_us` in place, and clear `is_kept`."""
+
+    lines: np.ndarray
+    wall_us: np.ndarray
+    offsets_us: np.ndarray
+    """NO_TIME where the zone decides."""
+    hour_numbers: np.ndarray
+    """-1 unless times are written as a date and an hour's number."""
+    has_value: np.ndarray
+    is_kept: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __getitem__(self, rows: np.ndarray | slice) -> "TimeSequence":
+        return TimeSequence(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    @classmethod
+    def joined(cls, parts: list["TimeSequence"]) -> "TimeSequence":
+        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+
+    @property
+    def follows_zone(self) -> np.ndarray:
+        return (self.offsets_us == NO_TIME) & self.is_kept
+
+    @cached_property
+    def usual_step_us(self) -> int:
+        steps_us = np.diff(self.wall_us)
+        forward_us = np.sort(steps_us[steps_us > 0])
+        return int(forward_us[(len(forward_us) - 1) // 2]) if len(forward_us) else HOUR_US
+
+    @property
+    def runs_backwards(self) -> bool:
+        steps_us = np.diff(self.wall_us)
+        return bool(np.count_nonzero(steps_us < 0) > np.count_nonzero(steps_us > 0))
+
+
+@dataclass(frozen=True)
+class TimeRules:
+    """What the steps of `timeline` need to know of the table."""
+
+    table_name: str
+    source: Source
+    zone: str
+    closes: bool
+    """A stamp is the end of its interval."""
+    tally: Tally
+
+    def error(self, line: int, problem: str, remedy: str) -> InputError:
+        return InputError(at_line(self.table_name, line), problem, remedy)

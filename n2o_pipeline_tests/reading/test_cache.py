@@ -1,0 +1,120 @@
+"""The parse cache: it changes no result, survives rewording, and does not grow without end."""
+
+import os
+import shutil
+
+import pandas as pd
+import pytest
+
+from n2o_pipeline.core.hashing import hash_of_file
+from n2o_pipeline.core.packaged import PACKAGE_FOLDER
+from n2o_pipeline.extracts.cache import ReadCache
+from n2o_pipeline.extracts.cache_version import DECIDING_CODE, version_of_code
+from n2o_pipeline.extracts.frames import frames_of
+from n2o_pipeline.extracts.in_place import open_folder
+from n2o_pipeline.extracts.plant_extracts import read_extracts
+from n2o_pipeline.extracts.raw_file import RawFile
+from n2o_pipeline.extracts.source_reader import readers_of
+from n2o_pipeline_tests.support.reading import CLEAN, N2O, lines, table, write_plant
+
+
+def read_through(cache, inputs):
+    plant, readers = open_folder(inputs, "p")
+    files = [[RawFile(file.name, file.path, hash_of_file(file.path)) for file in reader.files] for reader in readers]
+    return frames_of(read_extracts(plant, readers_of(plant, files, cache)))
+
+
+def entries(folder):
+    return sorted(path for path in (folder / "parsed").rglob("*") if path.is_file())
+
+
+def forbid_parsing(monkeypatch):
+    monkeypatch.setattr("n2o_pipeline.extracts.source_reader.tables_in", None)
+
+
+def test_a_second_read_parses_nothing_and_gives_the_same(inputs, tmp_path, monkeypatch):
+    instants = pd.date_range("2024-10-26 22:00", periods=60, freq="5min", tz="UTC").tz_convert("Europe/Berlin")
+    rows = [f"{instant:%d.%m.%Y %H:%M},{row},{row % 7}" for row, instant in enumerate(instants)]
+    header = f"{N2O},status"
+    files = {
+        "a1.csv": table(*rows, channel=header),
+        "a2.csv": table(*rows[5:], "Total,1,1", channel=header),
+        "a3.csv": table("27.10.2024 09:00,5,0", channel=header),
+        "log.csv": lines("date,Shift,hno3_t", "2024-10-27,A,1", "2024-10-27,B,1"),
+    }
+    readings = {"files": "x/a*", "channels": {N2O: {"status_column": "status", "valid_status": [1, 2, 3]}}}
+    write_plant(inputs, files, "Europe/Berlin", sources=[readings, {"files": "x/log*", "kind": "production_log"}])
+    fresh = read_through(ReadCache(), inputs)
+    read_through(ReadCache(tmp_path / "cache", "p"), inputs)
+    forbid_parsing(monkeypatch)
+    cached = read_through(ReadCache(tmp_path / "cache", "p"), inputs)
+    for name in ("means", "unused", "lineage", "production_log", "files"):
+        pd.testing.assert_frame_equal(getattr(cached, name), getattr(fresh, name), check_exact=True)
+    assert cached.findings == fresh.findings
+
+
+@pytest.mark.parametrize("kept_bytes", [0, 10, -10])
+def test_a_damaged_entry_is_parsed_again(inputs, tmp_path, kept_bytes):
+    cache = ReadCache(tmp_path / "cache", "p")
+    read_through(cache, write_plant(inputs, CLEAN))
+    (entry,) = entries(cache.folder)
+    entry.write_bytes(entry.read_bytes()[:kept_bytes])
+    assert read_through(cache, inputs).means[N2O].tolist() == [1250.5, 7]
+
+
+def test_what_no_plant_can_use_any_more_is_pruned_and_nothing_else(inputs, tmp_path):
+    folder = tmp_path / "cache"
+    write_plant(inputs, {"a.csv": CLEAN, "b.csv": table("2024-03-14 15:00,1")})
+    read_through(ReadCache(folder, "other"), inputs)
+    of_other_plant = entries(folder)
+    read_through(ReadCache(folder, "p"), inputs)
+    stale = [folder / ("a" * 64), folder / "parsed" / "old-version" / "plant" / "entry"]
+    foreign = folder / "seen-1234.json"
+    for path in (*stale, foreign):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+
+    (inputs / "p/x/b.csv").unlink()
+    read_through(ReadCache(folder, "p"), inputs)
+    assert not any(path.exists() for path in stale)
+    assert foreign.exists()
+    assert len(set(entries(folder)) - set(of_other_plant)) == 1
+    assert len(of_other_plant) == 2
+    assert set(of_other_plant) < set(entries(folder))
+
+
+def test_entries_for_earlier_settings_go_once_they_are_old(inputs, tmp_path):
+    cache = ReadCache(tmp_path / "cache", "p")
+    read_through(cache, write_plant(inputs, CLEAN))
+    read_through(cache, write_plant(inputs, CLEAN, interval="30min"))
+    assert len(entries(cache.folder)) == 2
+    for path in entries(cache.folder):
+        os.utime(path, (0, 0))
+    read_through(cache, inputs)
+    assert len(entries(cache.folder)) == 1
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "is_voided"),
+    [
+        ("extracts/findings.yaml", "Export the file again.", "Export it anew.", False),
+        ("extracts/findings.py", "Files without rows", "Empty files", False),
+        ("extracts/hourly_means/means.py", "at least twice as", "twice or more as", False),
+        ("extracts/times/clock_changes.py", "this hour occurs twice", "this hour is repeated", False),
+        ("extracts/tally.py", "If only the sheet's name", "If just the sheet's name", False),
+        ("extracts/values/validity.py", "N2O_NOISE_MG_NM3 = -20.0", "N2O_NOISE_MG_NM3 = -30.0", True),
+        ("extracts/times/clock_changes.py", "if choice is None:", "if False:", True),
+        ("core/units.py", '"bar": 1e5', '"bar": 1e4', True),
+    ],
+)
+def test_only_code_that_decides_what_is_cached_voids_it(tmp_path, file, old, new, is_voided):
+    for package in ("core", "plant", "extracts"):
+        shutil.copytree(PACKAGE_FOLDER / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
+    text = (tmp_path / file).read_text(encoding="utf-8")
+    assert old in text
+    (tmp_path / file).write_text(text.replace(old, new), encoding="utf-8")
+    assert (version_of_code(tmp_path) != version_of_code(PACKAGE_FOLDER)) == is_voided
+
+
+def test_every_pattern_of_deciding_code_matches_a_file():
+    assert [pattern for pattern in DECIDING_CODE if not any(PACKAGE_FOLDER.glob(pattern))] == []
