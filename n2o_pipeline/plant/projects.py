@@ -185,15 +185,8 @@ def parsed_projects(content: bytes | None, plant_ids: Sequence[str] | None = Non
     return load_model(model, content, PROJECTS_FILE)
 
 
-class _FolderWithProjects(InputFolder):
-    def projects_yaml(self) -> bytes | None:
-        self._refuse_misnamed(self.path, PROJECTS_FILE)
-        path = self.path / PROJECTS_FILE
-        return self._configuration(PROJECTS_FILE) if path.exists() or path.is_symlink() else None
-
-
 def load_projects(inputs: Path) -> Projects:
     """Those of an input folder. Without the file there are none."""
-    folder = _FolderWithProjects(inputs)
+    folder = InputFolder(inputs)
     plant_ids = folder.plant_ids()
-    return parsed_projects(folder.projects_yaml(), plant_ids)
+    return parsed_projects(folder.optional_yaml(PROJECTS_FILE), plant_ids)

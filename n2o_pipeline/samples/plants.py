@@ -11,11 +11,14 @@ from n2o_pipeline.core.packaged import bundled_folder
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.installed import plant_model
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
+from n2o_pipeline.plant.projects import PROJECTS_FILE
 from n2o_pipeline.plant.yaml_file import load_model
 from n2o_pipeline.samples.process import Process, readings, two_second_readings
 
 STACK = [channel.N2O, channel.STACK_FLOW]
 LOCAL_TIME = "%Y-%m-%d %H:%M:%S"
+PA_PER_BAR = 1e5
+DAY_OF_FINE_READINGS = "2024-03-12"
 
 
 def write_csv(table: pd.DataFrame, path: Path, date_format: str = LOCAL_TIME, **dialect: Any) -> None:
@@ -24,38 +27,59 @@ def write_csv(table: pd.DataFrame, path: Path, date_format: str = LOCAL_TIME, **
 
 
 def write_months(table: pd.DataFrame, folder: Path, **dialect: Any) -> None:
-    for (year, month), rows in table.groupby([table.index.year, table.index.month]):
-        write_csv(rows, folder / f"{year}-{month:02}.csv", **dialect)
+    months = pd.DatetimeIndex(table.index).strftime("%Y-%m")
+    for month, rows in table.groupby(months):
+        write_csv(rows, folder / f"{month}.csv", **dialect)
 
 
-def _am0034(plant: PlantConfig, folder: Path) -> None:
-    table = readings(plant, Process(34, 7.2, 0.85), plant.clock.span(date(2010, 11, 1), date(2013, 6, 30)))
+def _write_am0034_exports(plant: PlantConfig, folder: Path) -> None:
+    """Hourly means, under the channels' own names."""
+    process = Process(seed=34, unabated_kg_per_t=7.2, share_destroyed=0.85)
+    span = plant.clock.span(date(2010, 11, 1), date(2013, 6, 30))
+    table = readings(plant, process, span)
     write_months(table[[*STACK, *channel.OPERATING_PARAMETERS, channel.ACID]], folder / "ams")
 
 
-def _am0051(plant: PlantConfig, folder: Path) -> None:
-    table = readings(plant, Process(51, 8.4, 0.8), plant.clock.span(date(2013, 5, 1), date(2015, 4, 30)))
-    table[channel.PRESSURE] /= 1e5
-    columns = plant.sources[0].channels
-    table = table[list(columns)].rename(columns=lambda name: columns[name].column).rename_axis("Time")
+def _write_am0051_exports(plant: PlantConfig, folder: Path) -> None:
+    """A control system's export, with its own column names, decimal commas and error texts."""
+    process = Process(seed=51, unabated_kg_per_t=8.4, share_destroyed=0.8)
+    span = plant.clock.span(date(2013, 5, 1), date(2015, 4, 30))
+    table = readings(plant, process, span)
+    table[channel.PRESSURE] /= PA_PER_BAR
+    column_by_channel = {name: mapping.column for name, mapping in plant.sources[0].channels.items()}
+    table = table[list(column_by_channel)].rename(columns=column_by_channel)
+    table.index.name = "Time"
     write_months(table, folder / "dcs", date_format="%d.%m.%Y %H:%M", sep=";", decimal=",", na_rep="I/O Timeout")
 
 
-def _acm0019(plant: PlantConfig, folder: Path) -> None:
-    table = readings(plant, Process(19, 6.5, 0.95), plant.clock.span(date(2024, 1, 1), date(2025, 6, 30)))
+def _write_acm0019_exports(plant: PlantConfig, folder: Path) -> None:
+    """Hourly means, one day of readings every two seconds, and a daily production log."""
+    process = Process(seed=19, unabated_kg_per_t=6.5, share_destroyed=0.95)
+    span = plant.clock.span(date(2024, 1, 1), date(2025, 6, 30))
+    table = readings(plant, process, span)
     hourly = table[[*STACK, channel.NH3_FLOW]]
-    fine_day = hourly.loc["2024-03-12"]
+    fine_day = hourly.loc[DAY_OF_FINE_READINGS:DAY_OF_FINE_READINGS]
     write_months(hourly.drop(fine_day.index), folder / "ams")
-    write_csv(two_second_readings(fine_day, seed=2), folder / "ams_2s" / "2024-03-12.csv")
-    days = table[channel.ACID].resample("D").sum().rename(channel.LOGGED_ACID).rename_axis("date")
-    write_csv(days.round(1).to_frame(), folder / "production.csv", date_format="%Y-%m-%d")
+    write_csv(two_second_readings(fine_day, seed=2), folder / "ams_2s" / f"{DAY_OF_FINE_READINGS}.csv")
+    daily_acid_t = table[channel.ACID].resample("D").sum().round(1)
+    log = daily_acid_t.to_frame(channel.LOGGED_ACID).rename_axis("date")
+    write_csv(log, folder / "production.csv", date_format="%Y-%m-%d")
+
+
+EXPORT_WRITERS = {
+    "demo-am0034": _write_am0034_exports,
+    "demo-am0051": _write_am0051_exports,
+    "demo-acm0019": _write_acm0019_exports,
+}
 
 
 def write_samples(target: Path) -> None:
     """The configuration is written by hand, and the readings follow from it."""
     source = bundled_folder("sample_inputs")
-    for plant_id, write_exports in {"demo-am0034": _am0034, "demo-am0051": _am0051, "demo-acm0019": _acm0019}.items():
+    for plant_id, write_exports in EXPORT_WRITERS.items():
         content = (source / plant_id / PLANT_FILE).read_bytes()
-        write_exports(load_model(plant_model(), content, PLANT_FILE), target / plant_id)
+        plant = load_model(plant_model(), content, PLANT_FILE)
+        write_exports(plant, target / plant_id)
         (target / plant_id / PLANT_FILE).write_bytes(content)
-    (target / REGULATIONS_FILE).write_bytes((source / REGULATIONS_FILE).read_bytes())
+    for name in (REGULATIONS_FILE, PROJECTS_FILE):
+        (target / name).write_bytes((source / name).read_bytes())

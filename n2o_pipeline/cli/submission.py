@@ -1,0 +1,84 @@
+"""`n2o submission`."""
+
+import sys
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from n2o_pipeline.cli import display, options
+from n2o_pipeline.core.errors import InputError
+
+if TYPE_CHECKING:
+    from n2o_pipeline.store.home import Home
+    from n2o_pipeline.submission.contents import Submission
+    from n2o_pipeline.submission.outputs import Written
+
+
+@click.command()
+@click.argument("project_id", metavar="PROJECT")
+@options.period(required=True)
+@click.option("--out", type=options.PATH, required=True, metavar="DIR", help="The folder to write to.")
+@click.option("--inputs", type=options.PATH, metavar="DIR", help="The input folder. Default: that of the latest run.")
+@click.option("--as-sealed", is_flag=True, help="Use the versions in which this period was sealed, not the latest.")
+@options.home
+def submission(
+    project_id: str, first_day: date, last_day: date, out: Path, inputs: Path | None, as_sealed: bool, home: Path | None
+) -> None:
+    """Write a project's monitoring_report.docx, and each line's three files in a folder of its id."""
+    from n2o_pipeline.audit.period import Period
+    from n2o_pipeline.operations.status import out_of_date
+    from n2o_pipeline.plant.projects import load_projects
+    from n2o_pipeline.submission.contents import gather
+    from n2o_pipeline.submission.outputs import write_submission
+
+    store = options.store_at(home)
+    folder = inputs or _inputs_of(store.home)
+    project = load_projects(folder).named(project_id)
+    with display.progress() as progress:
+        progress("Comparing the results with the inputs")
+        contents = gather(
+            store,
+            project,
+            Period(first_day, last_day),
+            changes_since=lambda latest: out_of_date(folder, latest.plant, latest),
+            as_sealed=as_sealed,
+        )
+        input_folders = [folder, store.home.inputs or folder]
+        written = write_submission(contents, out, input_folders=input_folders, progress=progress)
+    display.say("\n".join(map(str, written.paths)))
+    _say_what_is_open(contents, written)
+    if contents.has_blocked_line:
+        sys.exit(1)
+
+
+def _inputs_of(home: "Home") -> Path:
+    remedy = "Give the folder that holds projects.yaml with --inputs."
+    if home.inputs is None:
+        raise InputError(str(home.path), "this home knows no input folder", remedy)
+    if not home.inputs.is_dir():
+        raise InputError(str(home.inputs), "the input folder of the latest run is gone", remedy)
+    return home.inputs
+
+
+def _say_what_is_open(contents: "Submission", written: "Written") -> None:
+    display.say(f"\n{contents.project.id}, {contents.period}: {contents.credits:,} credits")
+    for year in contents.years:
+        credits = contents.credits_of(year)
+        amount = "no data" if credits is None else f"{credits:,}"
+        remark = " (provisional)" if contents.is_provisional(year) else ""
+        display.say(f"  {year}: {amount}{remark}")
+    for line in contents.lines:
+        if not line.has_data:
+            display.say(f"{line.id} has no data in this period, and so it has no files.")
+    if written.edited_document:
+        display.say(f"The earlier document had been edited. It is kept as {written.edited_document}.")
+    if contents.notices:
+        display.say("\nBefore you file it:")
+    for notice in contents.notices:
+        display.say(f"  {notice}")
+    if written.not_given:
+        display.say("\nNot given, and marked in the document:")
+    for item, section in written.not_given.items():
+        display.say(f"  {section}: {item.what} ({item.where})")

@@ -1,0 +1,132 @@
+"""Sections E.1 to E.4: baseline and project emissions, leakage, reductions and credits."""
+
+import math
+from collections.abc import Collection
+
+from n2o_pipeline.core.figures import Figure
+from n2o_pipeline.methodologies.crediting.part_of_year import Vintage
+from n2o_pipeline.submission import charts, wording
+from n2o_pipeline.submission.contents import Submission
+from n2o_pipeline.submission.lines import Line
+from n2o_pipeline.submission.word import styles
+from n2o_pipeline.submission.word.text import Content, Strong, on_lines
+from n2o_pipeline.submission.word.writer import Column, Writer
+
+BASELINE_SYMBOLS = ("BE_y", "BE_part")
+PROJECT_SYMBOLS = ("PE_y", "PE_part")
+CREDIT_SYMBOLS = ("capacity_factor", "ER_y", "deficit", "credits", "ER_part", "B_before", "B_after", "credits_part")
+STEPS_SHOWN = 3
+"""How far an emission is followed back. report.html follows it to the end."""
+
+
+def write_emissions(writer: Writer, submission: Submission) -> None:
+    writer.heading(1, "Emissions and reductions", "E")
+    writer.paragraph(
+        "This section shows the last steps of each calculation. Each line's report.html has all steps, down to the "
+        "lines of the raw files. Numbers are rounded only for display, but for the credits."
+    )
+    if any(not vintage["whole_year"] for line in submission.lines for vintage in line.earned.vintages):
+        writer.paragraph(
+            "The period holds only a part of some year. That year is calculated whole, and the figures whose symbols "
+            "end in “_part” are the period's share of it."
+        )
+    writer.picture("Emissions of the project's lines together, by month", charts.monthly_emissions(submission))
+
+    writer.heading(2, "Baseline emissions", "E.1")
+    for line in submission.credited_lines:
+        _write_steps(writer, f"Baseline emissions of {line.id}", _steps(line, BASELINE_SYMBOLS, STEPS_SHOWN))
+
+    writer.heading(2, "Project emissions", "E.2")
+    for line in submission.credited_lines:
+        _write_steps(writer, f"Project emissions of {line.id}", _steps(line, PROJECT_SYMBOLS, STEPS_SHOWN))
+
+    writer.heading(2, "Leakage", "E.3")
+    for methodology in submission.methodologies:
+        writer.paragraph([Strong(f"{methodology.name}. "), methodology.text.leakage])
+
+    writer.heading(2, "Emission reductions and credits", "E.4")
+    _write_reductions(writer, submission)
+    for line in submission.credited_lines:
+        _write_steps(writer, f"From the reductions of {line.id} to its credits", _steps(line, CREDIT_SYMBOLS, 0))
+
+
+def _steps(line: Line, symbols: Collection[str], steps_back: int) -> list[Figure]:
+    """The figures of the period's years with these symbols, and the equations that lead up to them."""
+    years = {vintage["year"] for vintage in line.earned.vintages}
+    figures = line.figures | line.earned.figures
+    latest = [figure for figure in figures.values() if figure.symbol in symbols and figure.year in years]
+    shown = {figure.id for figure in latest}
+    for _ in range(steps_back):
+        inputs = [figures[figure_id] for figure in latest for figure_id in figure.inputs]
+        # A plain sum or mean of hours has no values to fill in, and its result shows in the equation that uses it.
+        latest = [figure for figure in inputs if figure.worked != figure.equation]
+        shown.update(figure.id for figure in latest)
+    return [figure for figure in figures.values() if figure.id in shown]
+
+
+def _write_steps(writer: Writer, caption: str, figures: list[Figure]) -> None:
+    has_several_periods = len({figure.id.partition("/")[0] for figure in figures}) > 1
+    rows: list[list[Content]] = []
+    for figure in figures:
+        scopes = figure.scope.split("/")
+        if not has_several_periods and len(scopes) > 1:
+            scopes = scopes[1:]
+        equations = [f"{figure.symbol} = {figure.equation}"]
+        if figure.worked != figure.equation:
+            equations.append(f"= {figure.worked}")
+        name = f"{figure.label} ({figure.clause})"
+        rows.append([", ".join(scopes), name, on_lines(equations), wording.quantity(figure)])
+    columns = [Column("For", 2.1), Column("Figure", 3), Column("Equation", 4.6), Column("Result", 2.4, is_number=True)]
+    writer.table(caption, columns, rows)
+
+
+def _vintage_label(vintage: Vintage) -> Content:
+    texts = [str(vintage["year"]) if vintage["whole_year"] else f"{vintage['year']}, part"]
+    if vintage["provisional"]:
+        texts.append("provisional")
+    return on_lines(texts)
+
+
+def _write_reductions(writer: Writer, submission: Submission) -> None:
+    rows: list[list[Content]] = []
+    vintages = []
+    for year in submission.years:
+        for line in submission.credited_lines:
+            for vintage in line.vintages_of(year):
+                vintages.append(vintage)
+                rows.append(
+                    [
+                        _vintage_label(vintage),
+                        on_lines([line.id, vintage["methodology"]]),
+                        wording.tonnes(vintage["baseline_tco2e"]),
+                        wording.tonnes(vintage["project_tco2e"]),
+                        f"{vintage['capacity_factor']:.7g}",
+                        wording.tonnes(vintage["reductions_tco2e"]),
+                        wording.whole(vintage["credits"]),
+                    ]
+                )
+    totals = [
+        "Total",
+        "",
+        wording.tonnes(math.fsum(vintage["baseline_tco2e"] for vintage in vintages)),
+        wording.tonnes(math.fsum(vintage["project_tco2e"] for vintage in vintages)),
+        "",
+        wording.tonnes(math.fsum(vintage["reductions_tco2e"] for vintage in vintages)),
+        wording.whole(submission.credits),
+    ]
+    rows.append([Strong(text) for text in totals])
+    columns = [
+        Column("Vintage", 2.1),
+        Column("Line", 2.7),
+        Column("Baseline emissions", 2.7, is_number=True),
+        Column("Project emissions", 2.6, is_number=True),
+        Column("Capacity factor", 2, is_number=True),
+        Column("Reductions", 2.7, is_number=True),
+        Column("Credits", 2.2, is_number=True),
+    ]
+    writer.table("Emissions, reductions and credits of the period, in tCO2e", columns, rows)
+    writer.paragraph(
+        "Reductions are the capacity factor times the difference of baseline and project emissions. Credits are the "
+        "whole tonnes that remain once any negative result is made good, so their total can be below the reductions'.",
+        styles.NOTE,
+    )

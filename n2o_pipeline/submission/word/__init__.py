@@ -1,0 +1,1 @@
+"""Writes Word documents. It knows nothing of credits."""
