@@ -54,8 +54,14 @@ class InputFolder:
         return found
 
     def regulations_yaml(self) -> bytes | None:
-        path = self.path / REGULATIONS_FILE
-        return self._configuration(REGULATIONS_FILE) if path.exists() or path.is_symlink() else None
+        return self.optional_yaml(REGULATIONS_FILE)
+
+    def optional_yaml(self, name: str) -> bytes | None:
+        """A file beside the plants' folders. It is None if there is none, and an error if it is only misnamed."""
+        if self.path.is_dir():
+            self._refuse_misnamed(self.path, name)
+        path = self.path / name
+        return self._configuration(name) if path.exists() or path.is_symlink() else None
 
     def files(self, plant_id: str, pattern: str) -> dict[str, Path]:
         """A glob's files by their path from the plant's folder, without editors' lock files and hidden files."""
