@@ -19,13 +19,17 @@ Intervals = tuple[tuple[int, int], ...]
 
 
 def intervals_of_hours(hours_us: np.ndarray) -> Intervals:
-    seconds = np.unique(hours_us) // 1_000_000
-    if not len(seconds):
+    if not len(hours_us):
         return ()
-    breaks = np.flatnonzero(np.diff(seconds) != 3_600)
-    starts = seconds[np.r_[0, breaks + 1]]
-    ends = seconds[np.r_[breaks, -1]] + 3_600
-    return tuple(zip(starts.tolist(), ends.tolist(), strict=True))
+    steps_us = hours_us[1:] - hours_us[:-1]
+    if (steps_us <= 0).any():
+        return intervals_of_hours(np.unique(hours_us))
+    breaks = np.flatnonzero(steps_us != 3_600_000_000)
+    firsts_us = [hours_us[0].item(), *hours_us[breaks + 1].tolist()]
+    lasts_us = [*hours_us[breaks].tolist(), hours_us[-1].item()]
+    return tuple(
+        (first // 1_000_000, last // 1_000_000 + 3_600) for first, last in zip(firsts_us, lasts_us, strict=True)
+    )
 
 
 class FindingJson(TypedDict):

@@ -71,6 +71,9 @@ MONTH = Column("month", "text", "Local month, as YYYY-MM")
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """The rows as plain Python values, with None for what is missing."""
-    columns = [column.astype(object).where(column.notna(), None).tolist() for _, column in table.items()]
+    columns = []
+    for _, column in table.items():
+        # NaN is the only value that differs from itself.
+        columns.append([value if value == value else None for value in column.tolist()])
     names = list(table.columns)
     return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]

@@ -39,8 +39,9 @@ class Selection:
     channels: tuple[str, ...]
 
     def group(self) -> HourGroup:
-        count = int(self.mask.to_numpy().sum())
-        return HourGroup(self.use, self.reason, count, intervals_of(self.mask), self.channels)
+        count = int(np.count_nonzero(self.mask.to_numpy()))
+        intervals = intervals_of(self.mask) if count else ()
+        return HourGroup(self.use, self.reason, count, intervals, self.channels)
 
 
 def used(reason: str, mask: pd.Series, *channels: str) -> Selection:

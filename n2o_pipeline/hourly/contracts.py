@@ -14,9 +14,18 @@ def _column_checks(column: Column) -> list[Any]:
 
     if column.kind in ("text", "flag"):
         return [Check.isin(column.choices)] if column.choices else []
-    checks = [Check(lambda values: ~np.isinf(values), error="finite")]
-    checks += [Check.ge(column.low)] if column.low is not None else []
-    return checks + ([Check.le(column.high)] if column.high is not None else [])
+    low = -np.finfo(float).max if column.low is None else column.low
+    high = np.finfo(float).max if column.high is None else column.high
+
+    def is_within_bounds(values: pd.Series) -> pd.Series | bool:
+        """One check for both bounds, and one answer for a sound column, since pandera's work on each is slow."""
+        numbers = values.to_numpy()
+        outside = (numbers < low) | (numbers > high)
+        return pd.Series(~outside, values.index) if outside.any() else True
+
+    lowest = "" if column.low is None else f", at least {column.low:g}"
+    highest = "" if column.high is None else f", at most {column.high:g}"
+    return [Check(is_within_bounds, ignore_na=False, error=f"finite{lowest}{highest}")]
 
 
 @cache

@@ -23,9 +23,10 @@ def with_year_and_month(table: pd.DataFrame, days: np.ndarray) -> pd.DataFrame:
 def by_year(hours: pd.DataFrame) -> Iterator[tuple[int, pd.DataFrame]]:
     """Each local year of an hourly table, with its rows."""
     years = hours["year"].to_numpy()
-    for year in np.unique(years).tolist():
+    for year in range(years[0], years[-1] + 1) if len(years) else ():
         first, last = years.searchsorted([year, year + 1])
-        yield year, hours.iloc[first:last]
+        if first < last:
+            yield year, hours.iloc[first:last]
 
 
 def delivered(hourly: pd.DataFrame) -> Span:

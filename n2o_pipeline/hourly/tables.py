@@ -39,14 +39,15 @@ HOURLY_MEANS = TableSpec(
 )
 UNUSED_READINGS = TableSpec(
     "unused_readings",
-    "What else each hour's readings show. Only the doubts use it",
+    "The hours and channels whose mean is not that of all recorded numbers. Only the doubts use it",
     (
         YEAR,
         MONTH,
-        *(_value(f"{name}_recorded", name, "Mean of the recorded numbers, whatever their status") for name in CHANNELS),
-        *(Column(f"{name}_held", "flag", "The hour rests on a value held for over an hour") for name in CHANNELS),
+        Column("channel", "text", "The channel", choices=tuple(CHANNELS)),
+        Column("recorded", "number", "Mean of the recorded numbers, whatever their status", optional=True, low=None),
+        Column("held", "flag", "The hour rests on a value that was held for over an hour"),
     ),
-    hourly="every hour",
+    hourly="several rows an hour",
 )
 
 LINEAGE = TableSpec(

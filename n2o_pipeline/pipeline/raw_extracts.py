@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core import channels
@@ -22,6 +23,20 @@ class FileInputs(StepInputs[Plant]):
     cache: ReadCache
 
 
+def _unused_readings(means: pd.DataFrame, unused: pd.DataFrame) -> list[pd.DataFrame]:
+    parts = []
+    for name in channels.CHANNELS:
+        if f"{name}_recorded" not in unused.columns:
+            continue
+        recorded = unused[f"{name}_recorded"].to_numpy()
+        held = unused[f"{name}_held"].to_numpy()
+        differs = held | ~np.isclose(recorded, means[name].to_numpy(), rtol=1e-12, atol=0, equal_nan=True)
+        if differs.any():
+            rows = means[["year", "month"]].assign(channel=name, recorded=recorded, held=held)
+            parts.append(rows[differs])
+    return parts
+
+
 def _raw_extracts(given: StepInputs[Plant]) -> list[pd.DataFrame]:
     from n2o_pipeline.extracts.frames import frames_of
     from n2o_pipeline.extracts.reader import read_extracts
@@ -38,10 +53,6 @@ def _raw_extracts(given: StepInputs[Plant]) -> list[pd.DataFrame]:
     coverages = found.means.reindex(columns=[f"{name}_coverage" for name in channels.CHANNELS], fill_value=0.0)
     means = with_year_and_month(values.join(coverages), local_days(values.index, clock))
 
-    recorded = found.unused.reindex(columns=[f"{name}_recorded" for name in channels.CHANNELS])
-    held = found.unused.reindex(columns=[f"{name}_held" for name in channels.CHANNELS], fill_value=False)
-    unused = means[["year", "month"]].join(recorded).join(held)
-
     lineage = found.lineage.assign(sha256=found.lineage.file.map(hashes))
     lineage = with_year_and_month(lineage, local_days(lineage.index, clock))
 
@@ -56,7 +67,7 @@ def _raw_extracts(given: StepInputs[Plant]) -> list[pd.DataFrame]:
         tables.LINEAGE.of_parts([lineage]),
         tables.PRODUCTION_LOG.of_table(log),
         tables.FILES.of_table(found.files),
-        tables.UNUSED_READINGS.of_parts([unused]),
+        tables.UNUSED_READINGS.of_parts(_unused_readings(means, found.unused)),
         tables.SOURCE_FILES.of_rows(source_files),
     ]
 

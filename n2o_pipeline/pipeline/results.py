@@ -4,7 +4,6 @@ import hashlib
 from collections import ChainMap
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any, cast
 
 import numpy as np
@@ -51,33 +50,42 @@ def figures_of(results: Iterable[StepResult]) -> dict[str, Figure]:
     return {key: figure for result in results for key, figure in result.figures.items()}
 
 
-def _row_words(table: pd.DataFrame) -> np.ndarray:
-    """Each row as 64-bit words that depend on its values alone, not on any library's storage format."""
-    words = []
-    if isinstance(table.index, pd.DatetimeIndex):
-        words.append(utc_instants(table.index).view("<u8"))
-    for _, column in table.items():
-        if column.dtype.kind in "fiub":
-            values = column.to_numpy(dtype="<f8")
-            words.append(np.where(np.isnan(values), np.nan, values + 0.0).view("<u8"))
-        else:
-            codes, texts = pd.factorize(column, use_na_sentinel=False)
-            digests = b"".join(hashlib.sha256(str(text).encode()).digest()[:16] for text in texts)
-            words += list(np.frombuffer(digests, dtype="<u8").reshape(-1, 2)[codes].T)
-    return np.column_stack(words)
+def _words(column: pd.Series) -> list[np.ndarray]:
+    """A column as arrays of 64-bit words that depend on its values alone, not on any library's storage format."""
+    if column.dtype.kind in "fiub":
+        # Adding zero turns -0.0 into 0.0, and every NaN is given the same bits.
+        values = column.to_numpy(dtype="<f8") + 0.0
+        values[np.isnan(values)] = np.nan
+        return [values.view("<u8")]
+    places, texts = pd.factorize(column, use_na_sentinel=False)
+    digests = b"".join(hashlib.sha256(str(text).encode()).digest()[:16] for text in texts)
+    return [half[places] for half in np.frombuffer(digests, dtype="<u8").reshape(-1, 2).T]
 
 
 def slice_hashes(table: pd.DataFrame, column: str) -> dict[str, str]:
     """A hash for each value of a column that the table is in order of, or one for all of a table that lacks it."""
-    words = _row_words(table)
+    keys: Any = [""]
+    starts = np.array([0])
+    if column in table:
+        places, keys = pd.factorize(table[column])
+        starts = np.searchsorted(places, np.arange(len(keys)))
     names = ",".join(table.columns).encode()
-    if column not in table:
-        return {"": hashlib.sha256(names + words.tobytes()).hexdigest()}
-    codes, keys = pd.factorize(table[column])
-    bounds = np.searchsorted(codes, np.arange(len(keys) + 1))
+    if table.empty:
+        return {key: hashlib.sha256(names).hexdigest() for key in keys}
+
+    arrays = [words for _, values in table.items() for words in _words(values)]
+    if isinstance(table.index, pd.DatetimeIndex):
+        arrays.append(utc_instants(table.index).view("<u8"))
+    # Most columns are empty or constant. Such a column is in a slice's hash by its one value.
+    firsts = np.array([words[starts] for words in arrays]).T.copy()
+    varies = np.array([np.minimum.reduceat(words, starts) < np.maximum.reduceat(words, starts) for words in arrays]).T
+    ends = [*starts[1:], len(table)]
     hashes = {}
-    for key, (start, end) in zip(keys, pairwise(bounds), strict=True):
-        hashes[str(key)] = hashlib.sha256(names + words[start:end].tobytes()).hexdigest()
+    for place, (key, start, end) in enumerate(zip(keys, starts, ends, strict=True)):
+        digest = hashlib.sha256(names + f"{end - start}".encode() + firsts[place].tobytes() + varies[place].tobytes())
+        for number in np.flatnonzero(varies[place]):
+            digest.update(np.ascontiguousarray(arrays[number][start:end]))
+        hashes[str(key)] = digest.hexdigest()
     return hashes
 
 

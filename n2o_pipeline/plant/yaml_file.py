@@ -84,8 +84,7 @@ class _Document:
         self.lines: dict[KeyPath, int] = {(): 1}
         text = self._decoded(content)
         try:
-            self._check_depth(text)
-            root = yaml.compose(text, Loader=yaml.BaseLoader)
+            root = self._composed(text)
         except yaml.YAMLError as error:
             mark = getattr(error, "problem_mark", None)
             where = at_line(name, mark.line + 1) if mark else name
@@ -108,9 +107,17 @@ class _Document:
             where = at_line(self.name, content.count(b"\n", 0, error.start) + 1)
             raise InputError(where, "the text is in an unknown code page", "Save the file as UTF-8.") from None
 
-    def _check_depth(self, text: str) -> None:
+    def _composed(self, text: str) -> yaml.Node | None:
+        """The parser in C is ten times as quick. The one in Python is more lenient, and says better what is wrong."""
+        with suppress(yaml.YAMLError, AttributeError):
+            self._check_depth(text, yaml.CBaseLoader)
+            return yaml.compose(text, Loader=yaml.CBaseLoader)
+        self._check_depth(text, yaml.BaseLoader)
+        return yaml.compose(text, Loader=yaml.BaseLoader)
+
+    def _check_depth(self, text: str, loader: Any) -> None:
         depth = 0
-        for event in yaml.parse(text, Loader=yaml.BaseLoader):
+        for event in yaml.parse(text, Loader=loader):
             depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
             if depth > limits.YAML_DEPTH and event.start_mark:
                 raise self._too_complex(event.start_mark.line + 1)

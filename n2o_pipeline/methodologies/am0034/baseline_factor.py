@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.channels import ACID, N2O, OPERATING, STACK_FLOW
@@ -39,20 +40,22 @@ class BaselineTerms:
 
 def terms_at_cut(plant: AM0034Plant, sample: pd.DataFrame, cut_t: float) -> BaselineTerms:
     """`sample` is one campaign's rows of the table baseline_sample. The cut comes first, then the trimming."""
-    in_sample = sample[N2O].notna()
-    before_cut = is_before_cut(sample.cumulative_production_t, in_sample, cut_t)
+    concentrations = sample[N2O]
+    in_sample = concentrations.notna()
+    before_cut = is_before_cut(sample["cumulative_production_t"], in_sample, cut_t)
     # By footnote 2, the cut drops concentrations only.
     rest = sample[before_cut] if plant.am0034_readings.cut == "everything" else sample
-    trim = bool(sample.trimmed.all())
+    trim = bool(sample["trimmed"].to_numpy().all())
+    downtime_t = rest["downtime_t_n2o"].to_numpy()
     return BaselineTerms(
         in_sample=in_sample,
         before_cut=before_cut,
-        concentration=trimmed_mean(sample[N2O][in_sample & before_cut], trim),
+        concentration=trimmed_mean(concentrations[in_sample.to_numpy() & before_cut.to_numpy()], trim),
         flow=trimmed_mean(rest[STACK_FLOW].dropna(), trim),
-        operating_hours=int(rest.counted.sum()),
-        downtime_hours=int(rest.downtime_t_n2o.count()),
-        downtime_t=rest.downtime_t_n2o.sum(),
-        production_t=rest.production_t.sum(),
+        operating_hours=int(rest["counted"].to_numpy().sum()),
+        downtime_hours=int(np.isfinite(downtime_t).sum()),
+        downtime_t=np.nansum(downtime_t),
+        production_t=rest["production_t"].to_numpy().sum(),
     )
 
 

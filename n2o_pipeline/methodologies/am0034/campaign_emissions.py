@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.channels import ABATEMENT_ON, N2O, OPERATING, STACK_FLOW
@@ -15,9 +16,18 @@ from n2o_pipeline.methodologies.crediting.figures import substitution_hours
 from n2o_pipeline.methodologies.crediting.hours import TAIL_GAS, is_steady
 
 
-def with_steady(hourly: pd.DataFrame) -> pd.DataFrame:
-    """Adds the column `steady`, which needs the hours on either side of a campaign too."""
-    return hourly.assign(steady=is_steady(hourly.operating))
+def project_hours(hourly: pd.DataFrame) -> pd.DataFrame:
+    """What project campaigns need of each hour. It is worked out once, and each campaign takes its rows."""
+    mass_t = equations.emissions_t(hourly[STACK_FLOW], hourly[N2O], 1)
+    columns = [*TAIL_GAS, *(f"{name}_status" for name in TAIL_GAS), "operating", "production_t", "production_basis"]
+    return hourly[columns].assign(
+        mass_t=mass_t.where(hourly.operating),
+        in_sample=which.project_sample(hourly),
+        downtime=which.is_project_downtime(hourly),
+        unabated=which.is_unabated(hourly),
+        steady=is_steady(hourly.operating),
+        untrimmed=assumed(hourly, which.UNTRIMMED),
+    )
 
 
 @dataclass(frozen=True)
@@ -25,8 +35,8 @@ class Substitute:
     """What each downtime hour adds."""
 
     mass_t: float
-    hours: pd.Series
-    """Those that it was taken from."""
+    candidates: pd.Series
+    """The hourly values whose highest it was taken from."""
     concentration_mg_nm3: float | None = None
     """Given if the mass is that of this concentration at the campaign's mean flow."""
 
@@ -43,9 +53,9 @@ class CampaignEmissions:
 
     @property
     def sample_t(self) -> float:
-        if not self.sample.any():
+        if not len(self.flow.kept):
             return 0.0
-        return equations.emissions_t(self.flow.value, self.concentration.value, self.sample.sum())
+        return equations.emissions_t(self.flow.value, self.concentration.value, len(self.flow.kept))
 
     @property
     def total_t(self) -> float:
@@ -53,38 +63,39 @@ class CampaignEmissions:
 
 
 def campaign_emissions(hours: pd.DataFrame, downtime_reading: str) -> CampaignEmissions:
-    """From all of the campaign's delivered hours. At least one must be measured."""
-    sample = which.project_sample(hours)
-    unabated = which.is_unabated(hours)
-    mass_t = equations.emissions_t(hours[STACK_FLOW], hours[N2O], 1).where(hours.operating)
-    trim = not assumed(hours, which.UNTRIMMED).any()
-    flow = trimmed_mean(hours[STACK_FLOW][sample], trim)
+    """From all of the campaign's rows of `project_hours`. At least one must be measured."""
+    sample = hours["in_sample"]
+    unabated = hours["unabated"]
+    trim = not hours["untrimmed"].to_numpy().any()
+    flow = trimmed_mean(hours[STACK_FLOW][sample.to_numpy()], trim)
     return CampaignEmissions(
         sample=sample,
-        downtime=which.is_project_downtime(hours),
+        downtime=hours["downtime"],
         unabated=unabated,
         flow=flow,
-        concentration=trimmed_mean(hours[N2O][sample], trim),
-        substitute=_substitute(hours, mass_t, flow, downtime_reading),
-        unabated_t=mass_t[unabated].sum(),
+        concentration=trimmed_mean(hours[N2O][sample.to_numpy()], trim),
+        substitute=_substitute(hours, flow, downtime_reading),
+        unabated_t=hours["mass_t"].to_numpy()[unabated.to_numpy()].sum(),
     )
 
 
-def _substitute(hours: pd.DataFrame, mass_t: pd.Series, flow: TrimmedMean, reading: str) -> Substitute:
+def _substitute(hours: pd.DataFrame, flow: TrimmedMean, reading: str) -> Substitute:
     """The highest hourly mass. Another reading falls back on that if it has no hours to go by."""
-    sample = which.project_sample(hours)
-    if reading == "highest_concentration" and sample.any():
+    if reading == "highest_concentration" and hours.in_sample.any():
         concentrations = hours[N2O].where(hours.operating)
         highest = concentrations.max()
-        return Substitute(equations.emissions_t(flow.value, highest, 1), concentrations == highest, highest)
-    if reading == "highest_steady_mass" and (sample & hours.steady).any():
-        mass_t = mass_t.where(sample & hours.steady)
-    return Substitute(mass_t.max(), mass_t == mass_t.max())
+        return Substitute(equations.emissions_t(flow.value, highest, 1), concentrations, highest)
+    mass_t = hours["mass_t"]
+    if reading == "highest_steady_mass" and (hours.in_sample & hours.steady).any():
+        mass_t = mass_t.where(hours.in_sample & hours.steady)
+    return Substitute(np.nanmax(mass_t.to_numpy()), mass_t)
 
 
 def record_emissions(
     trace: Trace, hours: pd.DataFrame, emissions: CampaignEmissions, *, dates: Figure, downtime_reading: str
 ) -> Figure:
+    if not trace.detailed:
+        return trace.record(symbols.PE_N, emissions.total_t)
     terms = []
     inputs = []
     if emissions.sample.any():
@@ -143,6 +154,6 @@ def _record_substitute(trace: Trace, substitute: Substitute, reading: str) -> Fi
         substitute.mass_t,
         equation=equation,
         inputs=inputs,
-        hours=[used("the highest", substitute.hours, *TAIL_GAS)],
+        hours=[used("the highest", substitute.candidates == substitute.candidates.max(), *TAIL_GAS)],
         rulings=["project_downtime"] if reading == "highest_mass" else [],
     )

@@ -9,21 +9,19 @@ from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.methodologies.am0034 import config, equations, symbols
 from n2o_pipeline.methodologies.am0034.baseline import normal_length_t
 from n2o_pipeline.methodologies.am0034.baseline_factor import record_factor, terms_at_cut
-from n2o_pipeline.methodologies.am0034.campaign_emissions import campaign_emissions, record_emissions, with_steady
+from n2o_pipeline.methodologies.am0034.campaign_emissions import campaign_emissions, project_hours, record_emissions
 from n2o_pipeline.methodologies.am0034.catalogue import CAMPAIGNS_BEFORE_FLOOR, FINDINGS
 from n2o_pipeline.methodologies.am0034.config import AM0034Period, AM0034Plant
 from n2o_pipeline.methodologies.am0034.tables import BASELINE_FACTORS, BASELINE_SAMPLE, CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.crediting import figures
 from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
-from n2o_pipeline.methodologies.crediting.hours import has_tail_gas
-from n2o_pipeline.methodologies.crediting.tables import rows_of_period
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.model import Campaign
 
 
 def campaign_factors(given: StepInputs[AM0034Plant]) -> pd.DataFrame:
     plant = given.plant
-    hourly = with_steady(given.hourly)
+    hourly = project_hours(given.hourly)
     # By campaign, the factor that enters later averages. A campaign that spans a renewal is in it once.
     averaged: dict[str, Figure] = {}
     rows = []
@@ -44,7 +42,7 @@ def _campaign_row(
     averaged: dict[str, Figure],
 ) -> dict[str, Any]:
     trace = symbols.campaign_trace(given.trace, period, campaign)
-    if not (hours.operating & has_tail_gas(hours)).any():
+    if not hours["mass_t"].count():
         message = f"Campaign {campaign.id} has production, but no hour with both concentration and flow."
         trace.block(FINDINGS["campaigns_measured"], message, hours.operating)
 
@@ -149,8 +147,11 @@ def _at_length(
 ) -> tuple[float, Figure]:
     """A baseline's EF_BL, and its figure. A campaign shorter than normal cuts it anew, whichever way that moves it."""
     if production.number >= normal_length_t(given):
-        row = rows_of_period(given.table(BASELINE_FACTORS), period)[baseline.id]
-        return row["ef_bl_kg_per_t"], symbols.baseline_trace(trace, period, baseline).cite(symbols.EF_BL)
+        factors = given.table(BASELINE_FACTORS)
+        row = (factors["crediting_period"].to_numpy() == period.name) & (factors["id"].to_numpy() == baseline.id)
+        return factors["ef_bl_kg_per_t"].to_numpy()[row].item(), symbols.baseline_trace(trace, period, baseline).cite(
+            symbols.EF_BL
+        )
     sample = baseline.span(given.plant.clock).of(given.table(BASELINE_SAMPLE))
     terms = terms_at_cut(given.plant, sample, production.number)
     recut_trace = trace.within(symbols.baseline_scope(baseline))

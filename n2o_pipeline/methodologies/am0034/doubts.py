@@ -109,11 +109,13 @@ def _trimming_of_baselines(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
 
 
 def _trimming_of_projects(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
+    sample = which.project_sample(given.hourly)
+    flows = given.hourly[STACK_FLOW][sample]
+    concentrations = given.hourly[N2O][sample]
     lowered = {}
     for campaign in config.numbered_campaigns(given.plant):
-        hours = campaign.span(given.plant.clock).of(given.hourly)
-        sample = which.project_sample(hours)
-        effect = _effect_of_trimming(trimmed_mean(hours[STACK_FLOW][sample]), trimmed_mean(hours[N2O][sample]))
+        span = campaign.span(given.plant.clock)
+        effect = _effect_of_trimming(trimmed_mean(span.of(flows)), trimmed_mean(span.of(concentrations)))
         if effect < -TRIMMING_NOISE:
             lowered[campaign] = f"{campaign.id} by {-effect:.1%}"
     if lowered:

@@ -62,9 +62,9 @@ def project_factor_kg_per_t(moving_average_kg_per_t: float, factor_kg_per_t: flo
     return max(moving_average_kg_per_t, factor_kg_per_t)
 
 
-def regulated_factor_kg_per_t(baseline_kg_per_t: float, limit_kg_per_t: pd.Series) -> pd.Series:
+def regulated_factor_kg_per_t(baseline_kg_per_t: pd.Series | float, limit_kg_per_t: pd.Series) -> pd.Series:
     """The lower of EF_BL and EF_reg, in each hour. Where no regulation is in force, EF_reg is missing."""
-    return limit_kg_per_t.clip(upper=baseline_kg_per_t).fillna(baseline_kg_per_t)
+    return limit_kg_per_t.where(limit_kg_per_t < baseline_kg_per_t, baseline_kg_per_t)
 
 
 def emissions_at_factor_t(factor_kg_per_t: pd.Series | float, production_t: pd.Series) -> pd.Series:

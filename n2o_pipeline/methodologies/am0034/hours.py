@@ -33,8 +33,9 @@ def baseline_sample(hours: pd.DataFrame, bounds: Bounds) -> pd.Series:
 
 def is_before_cut(cumulative_t: pd.Series, in_sample: pd.Series, cut_t: float) -> pd.Series:
     """The hours that end within the cut, but at least those up to the second sample hour (campaign length)."""
-    earlier_sample_hours = in_sample.cumsum() - in_sample
-    return (cumulative_t <= cut_t * CUT_SLACK) | (earlier_sample_hours < 2)
+    earlier_sample_hours = in_sample.to_numpy().cumsum() - in_sample.to_numpy()
+    within_cut = cumulative_t.to_numpy() <= cut_t * CUT_SLACK
+    return pd.Series(within_cut | (earlier_sample_hours < 2), cumulative_t.index)
 
 
 def is_compared(hours: pd.DataFrame, parameter: str) -> pd.Series:

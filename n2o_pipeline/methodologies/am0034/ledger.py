@@ -1,7 +1,6 @@
 """Eq. 7, hour by hour."""
 
-from typing import Any
-
+import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.figures import Figure
@@ -12,7 +11,7 @@ from n2o_pipeline.methodologies.am0034.config import AM0034Period, AM0034Plant, 
 from n2o_pipeline.methodologies.am0034.hours import is_project_downtime
 from n2o_pipeline.methodologies.am0034.tables import CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.crediting import figures
-from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS
+from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS, inside
 from n2o_pipeline.methodologies.crediting.ledger_rows import LedgerRows
 from n2o_pipeline.methodologies.crediting.part import PeriodLedger, Rule, Term
 from n2o_pipeline.methodologies.crediting.regulation import regulated_factors
@@ -26,77 +25,72 @@ WITHOUT_FACTOR = Rule("campaign_without_factor", "The campaign produced nothing,
 RULES = (NO_CAMPAIGN, AT_FACTORS, REGULATED, WITHOUT_FACTOR)
 
 
-def _emissions(hours: pd.DataFrame, factors: dict[str, Any], ef_reg: pd.Series) -> pd.DataFrame:
-    capped = hours.operating & (ef_reg < factors["ef_bl_kg_per_t"])
-    baseline_kg_per_t = equations.regulated_factor_kg_per_t(factors["ef_bl_kg_per_t"], ef_reg)
-    return pd.DataFrame(
-        {
-            "capped": capped,
-            "baseline_t_n2o": equations.emissions_at_factor_t(baseline_kg_per_t, hours.production_t),
-            "project_t_n2o": equations.emissions_at_factor_t(factors["ef_p_kg_per_t"], hours.production_t),
-        }
-    )
-
-
 def ledger(given: StepInputs[AM0034Plant], period: AM0034Period, hours: pd.DataFrame) -> PeriodLedger:
     clock = given.plant.clock
     trace = figures.period_trace(given.trace, period)
     regulated = regulated_factors(hours, given.n2o_regulations, clock, trace)
     factors = rows_of_period(given.table(CAMPAIGN_FACTORS), period)
     campaigns = project_campaigns(given.plant, period)
-    rows = LedgerRows(hours, NO_CAMPAIGN)
-    rows.fill(period.span(clock), ef_reg_kg_per_t=regulated.kg_per_t)
-    terms = []
-    for campaign in campaigns:
-        span = campaign.span(clock)
-        rows.fill(span, campaign=campaign.id)
-        if campaign.id not in factors:
-            rows.apply_rule(span, WITHOUT_FACTOR)
-            continue
-        for year, of_year in by_year(span.of(hours)):
-            part = span & clock.year(year)
-            emissions = _emissions(of_year, factors[campaign.id], part.of(regulated.kg_per_t))
-            reasons = {NOT_OPERATING.name: ~of_year.operating, REGULATED.name: emissions.capped}
-            rows.fill(
-                part,
-                rule=first_reason(reasons, AT_FACTORS.name),
-                substituted=is_project_downtime(of_year),
-                baseline_t_n2o=emissions.baseline_t_n2o,
-                project_t_n2o=emissions.project_t_n2o,
-            )
-            year_trace = trace.within(f"{year}/{symbols.campaign_scope(campaign)}", year)
-            limits = regulated.figures_for(of_year.index)
-            terms += _record_year(year_trace, period, campaign, hours=of_year, emissions=emissions, limits=limits)
-    return PeriodLedger(
-        rows=rows.table(),
-        terms=terms,
-        credited=period.span(clock),
-        draws_on=[campaign.span(clock) for campaign in campaigns],
+    with_factors = [campaign for campaign in campaigns if campaign.id in factors]
+
+    def of_each_hour(column: str) -> pd.Series:
+        """Its campaign's factor; missing where there is none."""
+        values = np.full(len(hours), np.nan)
+        for campaign in with_factors:
+            values[campaign.span(clock).rows(hours.index)] = factors[campaign.id][column]
+        return pd.Series(values, hours.index)
+
+    ef_bl = of_each_hour("ef_bl_kg_per_t")
+    ef_p = of_each_hour("ef_p_kg_per_t")
+    allowed = equations.regulated_factor_kg_per_t(ef_bl, regulated.kg_per_t)
+    emissions = hours[["year", "production_t", "production_basis"]].assign(
+        capped=hours.operating & (regulated.kg_per_t < ef_bl),
+        baseline_t_n2o=equations.emissions_at_factor_t(allowed, hours.production_t).fillna(0.0),
+        project_t_n2o=equations.emissions_at_factor_t(ef_p, hours.production_t).fillna(0.0),
     )
+    spans = [campaign.span(clock) for campaign in campaigns]
+    reasons = {
+        NOT_OPERATING.name: ~hours.operating,
+        NO_CAMPAIGN.name: ~inside(spans, hours),
+        WITHOUT_FACTOR.name: ef_bl.isna(),
+        REGULATED.name: emissions.capped,
+    }
+    rows = LedgerRows(hours, NO_CAMPAIGN)
+    rows.fill(
+        period.span(clock),
+        rule=first_reason(reasons, AT_FACTORS.name),
+        substituted=is_project_downtime(hours) & ef_bl.notna(),
+        ef_reg_kg_per_t=regulated.kg_per_t,
+        baseline_t_n2o=emissions.baseline_t_n2o,
+        project_t_n2o=emissions.project_t_n2o,
+    )
+    for campaign in campaigns:
+        rows.fill(campaign.span(clock), campaign=campaign.id)
+
+    terms = []
+    for campaign in with_factors if trace.detailed else ():
+        for year, of_year in by_year(campaign.span(clock).of(emissions)):
+            year_trace = trace.within(f"{year}/{symbols.campaign_scope(campaign)}", year)
+            terms += _record_year(year_trace, period, campaign, of_year, regulated.figures_for(of_year.index))
+    return PeriodLedger(rows=rows.table(), terms=terms, credited=period.span(clock), draws_on=spans)
 
 
 def _record_year(
-    trace: Trace,
-    period: AM0034Period,
-    campaign: Campaign,
-    *,
-    hours: pd.DataFrame,
-    emissions: pd.DataFrame,
-    limits: list[Figure],
+    trace: Trace, period: AM0034Period, campaign: Campaign, hours: pd.DataFrame, limits: list[Figure]
 ) -> list[Term]:
     of_campaign = symbols.campaign_trace(trace, period, campaign)
     dates = figures.campaign_setting(trace, campaign)
     production = figures.record_production(trace, symbols.NAP, hours, inputs=[dates], rulings=["split_by_hour"])
     baseline = trace.record(
         symbols.BE,
-        emissions.baseline_t_n2o.sum(),
+        hours.baseline_t_n2o.sum(),
         equation="sum of min(EF_BL, EF_reg) × hourly production / 1000" if limits else "EF_BL × NAP / 1000",
         inputs=[of_campaign.cite(symbols.EF_BL_N), production, *limits],
-        hours=[used("EF_reg is below EF_BL", emissions.capped, *PRODUCTION_CHANNELS)],
+        hours=[used("EF_reg is below EF_BL", hours.capped, *PRODUCTION_CHANNELS)],
     )
     project = trace.record(
         symbols.PE,
-        emissions.project_t_n2o.sum(),
+        hours.project_t_n2o.sum(),
         equation="EF_p × NAP / 1000",
         inputs=[of_campaign.cite(symbols.EF_P), production],
     )

@@ -1,12 +1,13 @@
 """What each of AM0034's deductions costs, in t N2O an hour."""
 
+import numpy as np
 import pandas as pd
 
 from n2o_pipeline.methodologies.am0034 import equations
 from n2o_pipeline.methodologies.am0034 import hours as which
 from n2o_pipeline.methodologies.am0034.baseline import normal_length_t, sample_of
 from n2o_pipeline.methodologies.am0034.baseline_factor import terms_at_cut
-from n2o_pipeline.methodologies.am0034.campaign_emissions import campaign_emissions, with_steady
+from n2o_pipeline.methodologies.am0034.campaign_emissions import campaign_emissions, project_hours
 from n2o_pipeline.methodologies.am0034.config import AM0034Period, AM0034Plant, baseline_campaigns, project_campaigns
 from n2o_pipeline.methodologies.am0034.tables import BASELINE_SAMPLE, CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.crediting.lost_credits import losses_table
@@ -40,7 +41,7 @@ def _factor_without_downtime(plant: AM0034Plant, sample: pd.DataFrame, cut_t: fl
 
 def _downtime_kg_per_t(plant: AM0034Plant, hours: pd.DataFrame) -> float:
     """What the substitutes of a project campaign add to its factor, beyond its means."""
-    if not which.is_project_downtime(hours).any() or not which.project_sample(hours).any():
+    if not hours["downtime"].any() or not hours["in_sample"].any():
         return 0.0
     emissions = campaign_emissions(hours, plant.am0034_readings.downtime)
     usual_t = equations.emissions_t(emissions.flow.value, emissions.concentration.value, 1)
@@ -50,9 +51,9 @@ def _downtime_kg_per_t(plant: AM0034Plant, hours: pd.DataFrame) -> float:
 
 def losses(given: StepInputs[AM0034Plant], period: AM0034Period, ledger: pd.DataFrame) -> pd.DataFrame:
     plant = given.plant
-    hourly = with_steady(given.hourly)
+    hourly = project_hours(given.hourly)
     baseline = baseline_campaigns(plant)[0]
-    hours = baseline.span(plant.clock).of(hourly)
+    hours = baseline.span(plant.clock).of(given.hourly)
     sample = baseline.span(plant.clock).of(given.table(BASELINE_SAMPLE))
     all_measured = sample_of(baseline, hours, which.is_in_oh_bc(hours) & ~which.is_baseline_downtime(hours))
     normal_t = normal_length_t(given)
@@ -65,27 +66,27 @@ def losses(given: StepInputs[AM0034Plant], period: AM0034Period, ledger: pd.Data
     certain = with_downtime * certain_share
 
     factors_by_campaign = rows_of_period(given.table(CAMPAIGN_FACTORS), period)
-    pieces = []
+    lost_kg_per_t = {cause: np.full(len(ledger), np.nan) for cause in CAUSES}
+    ef_reg = ledger.ef_reg_kg_per_t.to_numpy()
     for campaign in project_campaigns(plant, period):
         if campaign.id not in factors_by_campaign:
             continue
         factors = factors_by_campaign[campaign.id]
         span = campaign.span(plant.clock)
-        rows = span.of(ledger)
+        rows = span.rows(ledger.index)
         at_length = certain
         if factors["production_t"] < normal_t:
             at_length = _factor_before_uncertainty(plant, sample, factors["production_t"]) * certain_share
-        lost_kg_per_t = {
-            OUT_OF_RANGE: as_measured - in_range,
-            DOWNTIME: in_range - with_downtime + _downtime_kg_per_t(plant, span.of(hourly)),
-            UNCERTAINTY: with_downtime - certain,
-            SHORT_CAMPAIGNS: certain - at_length,
-            GAUZE: at_length - factors["ef_bl_kg_per_t"],
-            AVERAGE_AND_FLOOR: factors["ef_p_kg_per_t"] - factors["ef_n_kg_per_t"],
-            REGULATION: (factors["ef_bl_kg_per_t"] - rows.ef_reg_kg_per_t).clip(lower=0).fillna(0),
-        }
-        lost_t = {}
-        for cause, kg_per_t in lost_kg_per_t.items():
-            lost_t[cause.name] = equations.emissions_at_factor_t(kg_per_t, rows.production_t)
-        pieces.append(pd.DataFrame(lost_t))
-    return losses_table(ledger, pieces)
+        lost_kg_per_t[OUT_OF_RANGE][rows] = as_measured - in_range
+        lost_kg_per_t[DOWNTIME][rows] = in_range - with_downtime + _downtime_kg_per_t(plant, span.of(hourly))
+        lost_kg_per_t[UNCERTAINTY][rows] = with_downtime - certain
+        lost_kg_per_t[SHORT_CAMPAIGNS][rows] = certain - at_length
+        lost_kg_per_t[GAUZE][rows] = at_length - factors["ef_bl_kg_per_t"]
+        lost_kg_per_t[AVERAGE_AND_FLOOR][rows] = factors["ef_p_kg_per_t"] - factors["ef_n_kg_per_t"]
+        lost_kg_per_t[REGULATION][rows] = np.fmax(factors["ef_bl_kg_per_t"] - ef_reg[rows], 0)
+    if not factors_by_campaign:
+        return losses_table(ledger, [])
+    lost_t = {}
+    for cause, kg_per_t in lost_kg_per_t.items():
+        lost_t[cause.name] = equations.emissions_at_factor_t(pd.Series(kg_per_t, ledger.index), ledger.production_t)
+    return pd.DataFrame(lost_t)

@@ -20,14 +20,16 @@ class TrimmedMean:
 
 def trimmed_mean(values: pd.Series, trim: bool = True) -> TrimmedMean:
     """Drops, once, the values beyond 1.96 sample standard deviations of the mean (statistical evaluation, a to d)."""
-    plain_mean = values.mean()
-    deviation = values.std(ddof=1) if len(values) > 1 else 0.0
+    numbers = values.to_numpy()
+    if not len(numbers):
+        return TrimmedMean(math.nan, values.notna(), math.nan, 0.0)
+    plain_mean = numbers.mean()
+    deviation = numbers.std(ddof=1) if len(numbers) > 1 else 0.0
+    kept = np.ones(len(numbers), dtype=bool)
     # Equal values may differ from their own mean in the last bit, and must not be trimmed for that.
-    if trim and values.min() < values.max():
-        kept = (values - plain_mean).abs() <= TRIM_DEVIATIONS.value() * deviation
-    else:
-        kept = values.notna()
-    return TrimmedMean(values[kept].mean(), kept, plain_mean, deviation)
+    if trim and numbers.min() < numbers.max():
+        kept = np.abs(numbers - plain_mean) <= TRIM_DEVIATIONS.value() * deviation
+    return TrimmedMean(numbers[kept].mean(), pd.Series(kept, values.index, name=values.name), plain_mean, deviation)
 
 
 def effective_sample_size(values: np.ndarray) -> float:

@@ -31,11 +31,12 @@ def year_trace(trace: Trace, period: CreditingPeriod, year: int) -> Trace:
 def annual_results(parts: Parts, added: tuple[Column, ...], given: StepInputs[CreditedPlant]) -> pd.DataFrame:
     periods = {period.name: period for period in given.plant.crediting_periods}
     checks = [given.trace.cite(CONDITIONS_MET), given.trace.cite(INSTRUMENTS)]
+    terms = records(given.table(tables.LEDGER_TERMS))
     rows = []
     deficit: Figure | None = None
     for row in records(given.tables[tables.LEDGER_YEARS]):
         period = periods[row["crediting_period"]]
-        year = _Year(given, period, parts[period.methodology].annual, row)
+        year = _Year(given, period, parts[period.methodology].annual, row, terms)
         baseline = year.baseline()
         project = year.project()
         factor = year.capacity_factor()
@@ -62,7 +63,12 @@ class _Year:
     """The figures of one crediting period's part of a calendar year."""
 
     def __init__(
-        self, given: StepInputs[CreditedPlant], period: CreditingPeriod, rule: AnnualRule, row: dict[str, Any]
+        self,
+        given: StepInputs[CreditedPlant],
+        period: CreditingPeriod,
+        rule: AnnualRule,
+        row: dict[str, Any],
+        terms: list[dict[str, Any]],
     ) -> None:
         self.plant = given.plant
         self.period = period
@@ -72,8 +78,7 @@ class _Year:
         self.trace = year_trace(given.trace, period, self.year)
         self.span = period.span(self.plant.clock) & self.plant.clock.year(self.year)
         self.hours = self.span.of(given.tables[tables.LEDGER])
-        terms = given.table(tables.LEDGER_TERMS)
-        self.terms = records(terms[(terms.year == self.year) & (terms.crediting_period == period.name)])
+        self.terms = [term for term in terms if term["year"] == self.year and term["crediting_period"] == period.name]
 
     def _terms(self, role: str) -> list[Figure]:
         return [self.trace.cite_id(term["figure"]) for term in self.terms if term["role"] == role]

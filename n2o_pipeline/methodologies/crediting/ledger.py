@@ -79,8 +79,8 @@ def _is_provisional(credited: Span, result: PeriodLedger, have: Span) -> bool:
 
 
 def _in_co2e(parts: Parts, period: CreditingPeriod, hours: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
-    years, year_of_hour = np.unique(hours.year, return_inverse=True)
-    gwp = np.array([period.gwp_in(year) for year in years])[year_of_hour]
+    years = hours.year.to_numpy()
+    gwp = np.array([period.gwp_in(year) for year in range(years[0], years[-1] + 1)])[years - years[0]]
     rule_of_hour, names = pd.factorize(rows.rule)
     rules = tables.rules_of(parts)
     reasons = pd.array([rules[name].reason for name in names], dtype="str")

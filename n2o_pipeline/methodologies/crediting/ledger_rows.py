@@ -14,37 +14,52 @@ from n2o_pipeline.methodologies.crediting.tables import NOT_OPERATING
 USED_CAPACITY_T = "assumed_used_capacity_t"
 
 
+class _Texts:
+    """A column of few different texts. It is kept as their numbers, which are far quicker to fill in."""
+
+    def __init__(self, length: int, text: str) -> None:
+        self.number_of = {text: 0}
+        self.numbers = np.zeros(length, dtype=np.int64)
+
+    def _number(self, text: str) -> int:
+        return self.number_of.setdefault(text, len(self.number_of))
+
+    def __setitem__(self, rows: Any, value: str | pd.Series) -> None:
+        if isinstance(value, str):
+            self.numbers[rows] = self._number(value)
+        elif len(value):
+            places, texts = pd.factorize(value)
+            self.numbers[rows] = np.array([self._number(text) for text in texts])[places]
+
+    def array(self) -> Any:
+        return pd.array(list(self.number_of), dtype="str").take(self.numbers)
+
+
 class LedgerRows:
     """One for each delivered hour of a crediting period. An hour earns nothing until it is filled in."""
 
     def __init__(self, hours: pd.DataFrame, unassigned: Rule) -> None:
         self.index = hours.index
-        self.operating = hours.operating.to_numpy()
         count = len(hours)
-        self.columns: dict[str, np.ndarray] = {
-            "campaign": np.full(count, "", dtype=object),
-            "rule": np.full(count, unassigned.name, dtype=object),
+        self.texts = {"campaign": _Texts(count, ""), "rule": _Texts(count, unassigned.name)}
+        self.texts["rule"][~hours.operating.to_numpy()] = NOT_OPERATING.name
+        self.values: dict[str, np.ndarray] = {
             "substituted": np.zeros(count, dtype=bool),
             "ef_reg_kg_per_t": np.full(count, np.nan),
             "baseline_t_n2o": np.zeros(count),
             "project_t_n2o": np.zeros(count),
             "fuel_t_co2": np.zeros(count),
         }
-        self.columns["rule"][~self.operating] = NOT_OPERATING.name
 
     def fill(self, span: Span, **values: Any) -> None:
         """Each value is one for all of the span's rows, or one for each."""
         rows = span.rows(self.index)
         for name, value in values.items():
-            self.columns[name][rows] = value.to_numpy() if isinstance(value, pd.Series) else value
-
-    def apply_rule(self, span: Span, rule: Rule) -> None:
-        """To the span's operating hours."""
-        rows = span.rows(self.index)
-        self.columns["rule"][rows][self.operating[rows]] = rule.name
+            column = self.texts[name] if name in self.texts else self.values[name]
+            column[rows] = value
 
     def table(self) -> pd.DataFrame:
-        return pd.DataFrame(self.columns, self.index)
+        return pd.DataFrame({name: texts.array() for name, texts in self.texts.items()} | self.values, self.index)
 
 
 def capacity_t(plant: CreditedPlant, part: Span, year: int, hours: pd.DataFrame) -> float:

@@ -1,5 +1,6 @@
 """From the credits that a year would earn with no deduction, to those that it does. This only explains them."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import pandas as pd
@@ -35,12 +36,14 @@ def deductions(parts: Parts, given: StepInputs[CreditedPlant]) -> pd.DataFrame:
 
 
 def lost_credits(parts: Parts, annual: pd.DataFrame, deducted: pd.DataFrame) -> pd.DataFrame:
+    lost_by_year: dict[tuple[str, int], dict[str, float]] = defaultdict(dict)
+    for row in records(deducted):
+        lost_by_year[row["crediting_period"], row["year"]][row["cause"]] = row["tco2e"]
     rows = []
     for year in records(annual):
-        of_year = deducted[(deducted.year == year["year"]) & (deducted.crediting_period == year["crediting_period"])]
         reductions = year["reductions_tco2e"]
         after_deficit = max(reductions - year["deficit_brought_forward_tco2e"], 0.0)
-        lost = dict(zip(of_year.cause, of_year.tco2e, strict=True))
+        lost = lost_by_year[year["crediting_period"], year["year"]]
         lost[tables.CAPACITY.name] = (1 - year["capacity_factor"]) * (year["baseline_tco2e"] - year["project_tco2e"])
         lost[tables.DEFICIT.name] = reductions - after_deficit
         lost[tables.ROUNDING.name] = after_deficit - year["credits"]

@@ -29,9 +29,25 @@ def _channels_behind(given: Given, channel: str) -> tuple[str, ...]:
     return given.plant.tail_gas.inputs if channel == channels.STACK_FLOW else (channel,)
 
 
+def _unused_rows(given: Given, channel: str) -> pd.DataFrame:
+    rows = given.table(UNUSED_READINGS)
+    return rows[rows.channel == channel] if len(rows) else rows
+
+
+def recorded_means(given: Given, channel: str) -> pd.Series:
+    """Each hour's mean of the numbers that were recorded, whatever their status. A held value is not one."""
+    means = given.table(HOURLY_MEANS)[channel]
+    rows = _unused_rows(given, channel)
+    if rows.empty:
+        return means
+    values = means.to_numpy(copy=True)
+    values[means.index.get_indexer(rows.index)] = rows.recorded
+    return pd.Series(values, means.index)
+
+
 def _recorded(given: Given, channel: str) -> pd.Series:
-    """The mean of what was recorded, whatever its status or coverage. A dead signal has recorded nothing."""
-    values = given.table(UNUSED_READINGS)[f"{channel}_recorded"]
+    """A dead signal has recorded nothing either."""
+    values = recorded_means(given, channel)
     return values.mask(is_dead(values, given.hourly.complete, channel))
 
 
@@ -39,7 +55,9 @@ def _is_lacking(given: Given, column: MeasuredColumn) -> pd.Series:
     """The column has no measured value, or one that was held for more than an hour."""
     lacking = given.hourly[column.name].isna()
     for channel in _channels_behind(given, column.channel):
-        lacking |= given.table(UNUSED_READINGS)[f"{channel}_held"]
+        rows = _unused_rows(given, channel)
+        if rows.held.any():
+            lacking |= rows.held.reindex(lacking.index, fill_value=False)
     return lacking
 
 
