@@ -97,7 +97,7 @@ def _add_undeclared_outages(table: pd.DataFrame, random: np.random.RandomState) 
 def _schedule(plant: PlantConfig, hours: pd.DatetimeIndex) -> _Schedule:
     clock = plant.clock
     running = np.full(len(hours), not plant.campaigns)
-    abated = hours >= clock.start(plant.periods_in_order[0].start)
+    abated = clock.span(plant.periods_in_order[0].start, None).holds(hours)
     gauze_age = np.full(len(hours), 0.5)
     for campaign in plant.campaigns:
         inside = campaign.span(clock).holds(hours)

@@ -52,4 +52,6 @@ def write_not_given(writer: Writer, on_cover: Paragraph) -> None:
     writer.heading(1, "What is not given", "Annex 2")
     writer.paragraph("Each is marked in yellow where it belongs. Give it in the file named here, or write it in.")
     rows = [[section, item.what, item.where] for item, section in writer.not_given.items()]
-    writer.table("Items that are not given", [Column("Section", 1), Column("Item", 4), Column("File and key", 5)], rows)
+    writer.table(
+        "Items that are not given", [Column("Section", 1), Column("Item", 4.5), Column("File and key", 5)], rows
+    )

@@ -15,15 +15,14 @@ from n2o_pipeline.submission.word.writer import Column, Writer
 BASELINE_SYMBOLS = ("BE_y", "BE_part")
 PROJECT_SYMBOLS = ("PE_y", "PE_part")
 CREDIT_SYMBOLS = ("capacity_factor", "ER_y", "deficit", "credits", "ER_part", "B_before", "B_after", "credits_part")
-STEPS_SHOWN = 3
-"""How far an emission is followed back. report.html follows it to the end."""
 
 
 def write_emissions(writer: Writer, submission: Submission) -> None:
     writer.heading(1, "Emissions and reductions", "E")
     writer.paragraph(
-        "This section shows the last steps of each calculation. Each line's report.html has all steps, down to the "
-        "lines of the raw files. Numbers are rounded only for display, but for the credits."
+        "This section follows each result back to sums and means of hours, and each line's report.html follows those "
+        "to the lines of the raw files. Only the credits are calculated as whole tonnes. All other numbers are rounded "
+        "for display, so a total can differ from its parts in the last digit."
     )
     if any(not vintage["whole_year"] for line in submission.lines for vintage in line.earned.vintages):
         writer.paragraph(
@@ -34,11 +33,11 @@ def write_emissions(writer: Writer, submission: Submission) -> None:
 
     writer.heading(2, "Baseline emissions", "E.1")
     for line in submission.credited_lines:
-        _write_steps(writer, f"Baseline emissions of {line.id}", _steps(line, BASELINE_SYMBOLS, STEPS_SHOWN))
+        _write_steps(writer, f"Baseline emissions of {line.id}", _baseline_steps(line))
 
     writer.heading(2, "Project emissions", "E.2")
     for line in submission.credited_lines:
-        _write_steps(writer, f"Project emissions of {line.id}", _steps(line, PROJECT_SYMBOLS, STEPS_SHOWN))
+        _write_steps(writer, f"Project emissions of {line.id}", _project_steps(line))
 
     writer.heading(2, "Leakage", "E.3")
     for methodology in submission.methodologies:
@@ -47,21 +46,37 @@ def write_emissions(writer: Writer, submission: Submission) -> None:
     writer.heading(2, "Emission reductions and credits", "E.4")
     _write_reductions(writer, submission)
     for line in submission.credited_lines:
-        _write_steps(writer, f"From the reductions of {line.id} to its credits", _steps(line, CREDIT_SYMBOLS, 0))
+        _write_steps(writer, f"From the reductions of {line.id} to its credits", _of_period(line, CREDIT_SYMBOLS))
 
 
-def _steps(line: Line, symbols: Collection[str], steps_back: int) -> list[Figure]:
-    """The figures of the period's years with these symbols, and the equations that lead up to them."""
+def _of_period(line: Line, symbols: Collection[str]) -> list[Figure]:
+    """The figures of the period's years that have these symbols."""
     years = {vintage["year"] for vintage in line.earned.vintages}
-    figures = line.figures | line.earned.figures
-    latest = [figure for figure in figures.values() if figure.symbol in symbols and figure.year in years]
-    shown = {figure.id for figure in latest}
-    for _ in range(steps_back):
-        inputs = [figures[figure_id] for figure in latest for figure_id in figure.inputs]
-        # A plain sum or mean of hours has no values to fill in, and its result shows in the equation that uses it.
-        latest = [figure for figure in inputs if figure.worked != figure.equation]
-        shown.update(figure.id for figure in latest)
-    return [figure for figure in figures.values() if figure.id in shown]
+    return [figure for figure in line.figures.values() if figure.symbol in symbols and figure.year in years]
+
+
+def _with_their_equations(line: Line, results: list[Figure]) -> list[Figure]:
+    """In the order of calculation. They are followed back as far as the sums and means of hours."""
+    shown = {figure.id for figure in results}
+    waiting = [figure_id for figure in results for figure_id in figure.inputs]
+    while waiting:
+        figure = line.figures[waiting.pop()]
+        has_values_filled_in = figure.worked != figure.equation
+        if has_values_filled_in and figure.id not in shown:
+            shown.add(figure.id)
+            waiting += figure.inputs
+    return [figure for figure in line.figures.values() if figure.id in shown]
+
+
+def _baseline_steps(line: Line) -> list[Figure]:
+    return _with_their_equations(line, _of_period(line, BASELINE_SYMBOLS))
+
+
+def _project_steps(line: Line) -> list[Figure]:
+    """Without those that the baseline has shown."""
+    shown = {figure.id for figure in _baseline_steps(line)}
+    steps = _with_their_equations(line, _of_period(line, PROJECT_SYMBOLS))
+    return [figure for figure in steps if figure.id not in shown]
 
 
 def _write_steps(writer: Writer, caption: str, figures: list[Figure]) -> None:
@@ -76,7 +91,12 @@ def _write_steps(writer: Writer, caption: str, figures: list[Figure]) -> None:
             equations.append(f"= {figure.worked}")
         name = f"{figure.label} ({figure.clause})"
         rows.append([", ".join(scopes), name, on_lines(equations), wording.quantity(figure)])
-    columns = [Column("For", 2.1), Column("Figure", 3), Column("Equation", 4.6), Column("Result", 2.4, is_number=True)]
+    columns = [
+        Column("For", 1.9),
+        Column("Figure", 3.2),
+        Column("Equation", 5.2),
+        Column("Result", 2.1, is_number=True),
+    ]
     writer.table(caption, columns, rows)
 
 
@@ -127,6 +147,6 @@ def _write_reductions(writer: Writer, submission: Submission) -> None:
     writer.table("Emissions, reductions and credits of the period, in tCO2e", columns, rows)
     writer.paragraph(
         "Reductions are the capacity factor times the difference of baseline and project emissions. Credits are the "
-        "whole tonnes that remain once any negative result is made good, so their total can be below the reductions'.",
+        "whole tonnes that remain once any negative result is made good, so they can be fewer than the reductions.",
         styles.NOTE,
     )

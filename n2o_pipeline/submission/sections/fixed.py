@@ -10,7 +10,8 @@ from n2o_pipeline.submission.word.writer import Column, Writer
 
 SHOWN_ELSEWHERE = re.compile(r"eligibility\.|quality_assurance|instruments\[|(campaigns|crediting_periods)\[[^]]*]$")
 """The keys of plant.yaml that sections A, B and D.2 have tables for."""
-UNIT_IN_KEY = re.compile(r"_(pct|t|t_per_year|kg_per_t)\b")
+UNIT_IN_KEY = re.compile(r"[._](pct|t_per_year|kg_per_t|kg_per_h|mg_per_nm3)\b")
+MOST_USES_NAMED = 3
 
 
 def write_fixed(writer: Writer, submission: Submission) -> None:
@@ -41,8 +42,16 @@ def _is_number(figure: Figure) -> bool:
 def _key_in_words(key: str) -> str:
     """A declared value has no name but its key."""
     key = re.sub(r"^crediting_periods\[[^]]*]\.", "", key)
-    words = UNIT_IN_KEY.sub("", key).replace("_", " ").replace(".", ", ")
+    words = UNIT_IN_KEY.sub("", key).replace("_", " ").replace(".", ", ").replace("n2o", "N2O")
+    words = words.replace("[", " ").replace("]", "")
     return words[:1].upper() + words[1:]
+
+
+def _uses(line: Line, figure: Figure) -> str:
+    labels = {other.symbol: other.label for other in line.figures.values() if figure.id in other.inputs}
+    if len(labels) > MOST_USES_NAMED:
+        return f"The figures {', '.join(labels)} in report.html"
+    return "; ".join(f"{label} ({symbol})" for symbol, label in labels.items())
 
 
 def _write_parameter(writer: Writer, line: Line, figure: Figure) -> None:
@@ -52,7 +61,5 @@ def _write_parameter(writer: Writer, line: Line, figure: Figure) -> None:
     else:
         name = _key_in_words(figure.label)
         source = f"Declared in {figure.clause}, as {figure.label}"
-    users = [other for other in line.figures.values() if figure.id in other.inputs]
-    uses = dict.fromkeys(f"{other.label} ({other.symbol})" for other in users)
-    facts = [("Value", wording.quantity(figure)), ("Source", source), ("Used for", "; ".join(uses))]
+    facts = [("Value", wording.quantity(figure)), ("Source", source), ("Used for", _uses(line, figure))]
     writer.card((figure.symbol, name), facts)

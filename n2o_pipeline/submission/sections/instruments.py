@@ -48,7 +48,7 @@ def _without_instrument(line: Line, in_service: list[InstalledInstrument]) -> li
 def _description(line: Line, instrument: InstalledInstrument) -> Content:
     def missing(what: str, key: str) -> NotGiven:
         subject = f"{instrument.channel} from {wording.moment(instrument.start)}"
-        return NotGiven(what, f"{line.id}/plant.yaml: instruments[{subject}].{key}")
+        return wording.not_in_plant(line, what, f"instruments[{subject}].{key}")
 
     accuracy = f"{instrument.accuracy_pct:g} %" if instrument.accuracy_pct else missing("the accuracy", "accuracy_pct")
     rows: list[Content] = [

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.channels import CHANNELS
-from n2o_pipeline.hourly.tables import HOURLY
+from n2o_pipeline.hourly.tables import HOURLY, LINEAGE
 from n2o_pipeline.submission import charts, wording
 from n2o_pipeline.submission.contents import Submission
 from n2o_pipeline.submission.lines import Line
@@ -83,6 +83,7 @@ def _facts(line: Line, monitored: _Monitored) -> list[Fact]:
         return [("Source", "No readings of it are delivered.")]
     if has_readings:
         facts += _value_facts(line, monitored.column)
+    facts += _range_facts(line, name)
     facts += _frequency_facts(line, name)
 
     flow_inputs = line.plant.tail_gas.inputs
@@ -115,12 +116,28 @@ def _value_facts(line: Line, column: str) -> list[Fact]:
     return [("Values", f"Mean {mean}; lowest {lowest}; highest {highest}"), ("Measured in", availability)]
 
 
+def _range_facts(line: Line, channel: str) -> list[Fact]:
+    ranges = line.publication.outcome.get("permitted_ranges_by_methodology", {})
+    texts = []
+    for methodology in line.methodologies:
+        bounds = ranges.get(methodology.name, {}).get(channel)
+        if bounds:
+            start = "Up" if bounds["min"] is None else wording.measured(bounds["min"])
+            texts.append(f"{start} to {wording.measured(bounds['max'])}, under {methodology.name}")
+    return [("Permitted range", on_lines(texts))] if texts else []
+
+
 def _frequency_facts(line: Line, channel: str) -> list[Fact]:
-    asked = []
+    """What the files really hold, beside what is asked for."""
+    texts = []
+    lineage = line.publication.tables[LINEAGE.name]
+    of_channel = lineage[(lineage.channel == channel) & lineage.index.isin(line.operating_hours.index)]
+    if len(of_channel):
+        readings_per_hour = of_channel["valid"].groupby(level=0).sum()
+        usual = wording.counted(int(readings_per_hour.median()), "valid reading")
+        texts.append(f"The exports hold {usual} an hour (median).")
     for methodology in line.methodologies:
         longest_s = methodology.measurement.longest_interval_s.get(channel)
         if longest_s:
-            asked.append(f"{methodology.name} asks for a reading every {longest_s:g} s.")
-    if not asked:
-        return []
-    return [("Frequency", on_lines([*asked, "Section C.2 has the intervals of the exports."]))]
+            texts.append(f"{methodology.name} asks for one reading every {longest_s:g} s.")
+    return [("Frequency", on_lines(texts))] if texts else []

@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from n2o_pipeline.core.clock import HOUR
 from n2o_pipeline.plant.sources import Source
 from n2o_pipeline.submission import wording
 from n2o_pipeline.submission.contents import Submission
@@ -36,6 +37,8 @@ def write_monitoring(writer: Writer, submission: Submission) -> None:
 def _interval(source: Source) -> str:
     if source.is_log:
         return "a day"
+    if source.interval == HOUR:
+        return "an hour"
     if isinstance(source.interval, timedelta):
         return f"{source.interval.total_seconds():,g} s"
     if source.interval is None:

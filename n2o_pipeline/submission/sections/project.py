@@ -1,6 +1,7 @@
 """Section A: the project, its lines and their methodologies."""
 
 from n2o_pipeline.core.tables import records
+from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.tables import CONDITIONS
 from n2o_pipeline.submission import wording
 from n2o_pipeline.submission.contents import Submission
@@ -51,17 +52,29 @@ def _row_of(line: Line) -> list[Content]:
     ]
 
 
+def _keys_of_conditions(line: Line) -> dict[str, str]:
+    """By a condition's text, its key under `eligibility`."""
+    parts = installed.crediting_parts(line.methodologies)
+    keys = {}
+    for period in line.crediting_periods:
+        for condition in parts[period.methodology].applicability.conditions(line.plant, period):
+            keys[condition.text] = condition.key
+    return keys
+
+
 def _write_conditions(writer: Writer, line: Line) -> None:
     names = [methodology.name for methodology in line.methodologies]
+    keys = _keys_of_conditions(line)
     rows: list[list[Content]] = []
     for row in records(line.publication.tables[CONDITIONS.name]):
         if row["methodology"] not in names:
             continue
+        key = keys.get(row["condition"], "eligibility")
         # A condition that is declared and broken blocks the line, so a stored one that is not met is undeclared.
         if row["met"]:
-            rows.append([row["methodology"], row["condition"], row["declared"], "met"])
+            rows.append([row["methodology"], row["condition"], f"{key}: {row['declared']}", "met"])
         else:
-            missing = wording.not_in_plant(line, "a declaration", "eligibility")
+            missing = wording.not_in_plant(line, f"the declaration {key}", "eligibility")
             rows.append([row["methodology"], row["condition"], missing, "open"])
-    columns = [Column("Methodology", 1.5), Column("Condition", 5), Column("Declared", 2), Column("State", 0.9)]
+    columns = [Column("Methodology", 1.5), Column("Condition", 4.4), Column("Declared", 2.8), Column("State", 0.8)]
     writer.table(f"Applicability conditions of {line.id}", columns, rows)

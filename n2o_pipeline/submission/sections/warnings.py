@@ -54,7 +54,7 @@ def _facts(line: Line, warning: FindingJson) -> list[Fact]:
     facts: list[Fact] = [("What was found", on_lines(shown))]
     if warning["intervals"]:
         facts.append(("When", _when(line, warning["intervals"])))
-    missing = wording.not_in_plant(line, "the answer to this warning", f"answers.{warning['code']}")
+    missing = wording.not_in_plant(line, f"the answer to {warning['code']}", "answers")
     facts.append(("At stake", _stake(warning) or "No amount is calculated for it."))
     facts.append(("Answer", warning.get("answer") or missing))
     return facts
@@ -68,7 +68,7 @@ def _when(line: Line, intervals: list[list[str]]) -> str:
         return f"From {line.clock.local(whole.start).date()}"
     days = str(line.days_of(whole))
     if len(spans) > 1:
-        days = f"{len(spans):,} times from {days}"
+        days = f"{len(spans):,} separate times, from {days}"
     if any(span & line.span for span in spans):
         return days
     return f"{days}, outside the period"

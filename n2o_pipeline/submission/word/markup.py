@@ -16,24 +16,16 @@ def _xml_of(paragraph: Paragraph) -> Any:
     return paragraph.paragraph_format.element
 
 
-def begin_field(paragraph: Paragraph, instruction: str) -> None:
-    """What follows, up to `end_field`, is shown until the word processor works the field out."""
+def add_field(paragraph: Paragraph, instruction: str, shown: str = "") -> None:
+    """`shown` stands in until the word processor works the field out."""
     code = _element("instrText")
     code.set(qn("xml:space"), "preserve")
     code.text = f" {instruction} "
     paragraph.add_run().element.append(_element("fldChar", fldCharType="begin"))
     paragraph.add_run().element.append(code)
     paragraph.add_run().element.append(_element("fldChar", fldCharType="separate"))
-
-
-def end_field(paragraph: Paragraph) -> None:
-    paragraph.add_run().element.append(_element("fldChar", fldCharType="end"))
-
-
-def add_field(paragraph: Paragraph, instruction: str, shown: str = "") -> None:
-    begin_field(paragraph, instruction)
     paragraph.add_run(shown)
-    end_field(paragraph)
+    paragraph.add_run().element.append(_element("fldChar", fldCharType="end"))
 
 
 def add_bookmark(paragraph: Paragraph, number: int) -> str:
@@ -56,10 +48,12 @@ def set_row_property(in_row: Paragraph, name: str) -> None:
     row.get_or_add_trPr().append(_element(name))
 
 
-def describe_picture(in_paragraph: Paragraph, description: str) -> None:
-    """For readers who cannot see it."""
-    for properties in _xml_of(in_paragraph).iter(qn("wp:docPr")):
-        properties.set("descr", description)
+def finish_picture(in_paragraph: Paragraph, description: str) -> None:
+    """Describes it for readers who cannot see it, and takes away the margin that LibreOffice would assume."""
+    for picture in _xml_of(in_paragraph).iter(qn("wp:inline")):
+        picture.find(qn("wp:docPr")).set("descr", description)
+        for side in ("distT", "distB", "distL", "distR"):
+            picture.set(side, "0")
 
 
 def update_fields_on_opening(document: Document) -> None:

@@ -114,7 +114,7 @@ class Writer:
         self._caption("Figure", caption)
         paragraph = self.paragraph(style=styles.PICTURE)
         paragraph.add_run().add_picture(io.BytesIO(png), width=Cm(styles.TEXT_WIDTH_CM))
-        markup.describe_picture(paragraph, printable(caption))
+        markup.finish_picture(paragraph, printable(caption))
 
     def table(self, caption: str, columns: Sequence[Column], rows: Sequence[Sequence[Content]]) -> None:
         if caption:
@@ -156,12 +156,14 @@ class Writer:
         return paragraphs
 
     def insert_contents(self, before: Paragraph) -> None:
-        """Call it last, when all headings are written."""
+        """Call it last, when all headings are written.
+
+        Each entry is a link and a page reference. They stand in no TOC field, because LibreOffice does not work out
+        the page numbers inside one when it opens or converts a file.
+        """
         before.insert_paragraph_before("Contents", styles.CONTENTS_HEADING)
-        entries = [before.insert_paragraph_before(style=f"toc {heading.level}") for heading in self._headings]
-        markup.begin_field(entries[0], 'TOC \\o "1-2" \\h \\z')
-        for entry, heading in zip(entries, self._headings, strict=True):
+        for heading in self._headings:
+            entry = before.insert_paragraph_before(style=f"toc {heading.level}")
             markup.add_link(entry, heading.text, heading.bookmark)
             entry.add_run("\t")
             markup.add_field(entry, f"PAGEREF {heading.bookmark} \\h")
-        markup.end_field(entries[-1])
