@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
 
 from n2o_pipeline.core.clock import Clock, Span
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.methodologies.crediting.part_of_year import PeriodCredits
+from n2o_pipeline.store.records import Seal, Totals
 from n2o_pipeline.store.store import Publication
 
 
@@ -18,19 +18,27 @@ class Period:
     def span(self, clock: Clock) -> Span:
         return clock.span(self.first_day, self.last_day)
 
+    def overlaps(self, other: "Period") -> bool:
+        return self.first_day <= other.last_day and other.first_day <= self.last_day
+
     def __str__(self) -> str:
         return f"{self.first_day} to {self.last_day}"
 
 
 def period_of(publication: Publication, first_day: date | None = None, last_day: date | None = None) -> Period:
     """An open end is that of the data."""
-    clock, have = publication.clock, publication.delivered
-    whole = Period(clock.local(have.start).date(), clock.local(have.end - timedelta(seconds=1)).date())
+    clock = publication.clock
+    delivered = publication.delivered
+    whole = Period(clock.local(delivered.start).date(), clock.local(delivered.end - timedelta(seconds=1)).date())
     period = Period(first_day or whole.first_day, last_day or whole.last_day)
-    if period.first_day > period.last_day or period.first_day > whole.last_day or period.last_day < whole.first_day:
+    if period.first_day > period.last_day or not period.overlaps(whole):
         raise InputError(f"The period {period}", "it holds no delivered hour", f"The data run from {whole}.")
     return period
 
 
-def totals(earned: PeriodCredits) -> dict[str, Any]:
-    return {"credits": earned.credits, "reductions_tco2e": earned.reductions_tco2e}
+def period_of_seal(seal: Seal) -> Period:
+    return Period(seal["first_day"], seal["last_day"])
+
+
+def totals(earned: PeriodCredits) -> Totals:
+    return Totals(credits=earned.credits, reductions_tco2e=earned.reductions_tco2e)

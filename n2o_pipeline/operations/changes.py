@@ -1,52 +1,94 @@
-"""Says what differs between two versions' inputs and code."""
+"""Says what differs between two versions' inputs and code, with the old and the new values."""
 
+import json
 from collections.abc import Iterator
+from difflib import SequenceMatcher
 from typing import Any
 
 from n2o_pipeline.methodologies.base import PlantConfig
+from n2o_pipeline.pipeline.inputs import InputsManifest
 
 LISTED = 12
 
 
-def _named_changes(kind: str, old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
-    for name in sorted(old.keys() | new.keys()):
-        if old.get(name) != new.get(name):
-            yield f"{kind} {name} {'added' if name not in old else 'removed' if name not in new else 'changed'}"
-
-
-def _key_changes(old: Any, new: Any, path: str) -> Iterator[str]:
-    if old == new:
-        return
-    if isinstance(old, dict) and isinstance(new, dict):
-        for key in {**old, **new}:
-            yield from _key_changes(old.get(key), new.get(key), f"{path}.{key}".lstrip("."))
-    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
-        for index, pair in enumerate(zip(old, new, strict=True)):
-            yield from _key_changes(pair[0], pair[1], f"{path}[{index}]")
-    elif isinstance(old, list | dict) or isinstance(new, list | dict):
-        yield f"plant.yaml key {path} changed"
-    else:
-        yield f"plant.yaml key {path} changed from {old} to {new}"
-
-
-def changes(old: dict[str, Any], old_plant: PlantConfig, new: dict[str, Any], new_plant: PlantConfig) -> list[str]:
-    """`old` and `new` are manifests."""
-    settings = [plant.model_dump(mode="json", by_alias=True) for plant in (old_plant, new_plant)]
-    rules = [{rule["id"]: rule for rule in manifest["regulations"]} for manifest in (old, new)]
-    found = [*_named_changes("regulation", *rules), *_key_changes(settings[0], settings[1], "")]
-    if old["plant_yaml"] != new["plant_yaml"] and settings[0] == settings[1]:
+def changes(old: InputsManifest, old_plant: PlantConfig, new: InputsManifest, new_plant: PlantConfig) -> list[str]:
+    found = list(_regulation_changes(old["regulations"], new["regulations"]))
+    old_settings = old_plant.model_dump(mode="json", by_alias=True)
+    new_settings = new_plant.model_dump(mode="json", by_alias=True)
+    found += [f"plant.yaml key {change}" for change in _value_changes(old_settings, new_settings, "")]
+    if old["plant_yaml"] != new["plant_yaml"] and old_settings == new_settings:
         found.append("plant.yaml changed in comments or layout")
     if old["code_version"] != new["code_version"]:
         found.append(f"code version changed from {old['code_version']} to {new['code_version']}")
-    # Release 0.1.0 recorded neither of the next two.
-    environment = new.get("environment", {})
-    found += _named_changes("version of", old.get("environment", environment), environment)
-    if old.get("unbound_regulations", []) != new.get("unbound_regulations", []):
+    # Release 0.1.0 did not record the libraries' versions.
+    if old["environment"]:
+        found += [f"version of {change}" for change in _value_changes(old["environment"], new["environment"], "")]
+    if old["unbound_regulations"] != new["unbound_regulations"]:
         found.append("the regulations that bind no plant changed")
-    # New months are the likeliest change and the least likely cause, so they come last.
-    files = _named_changes("file", old["files"], new["files"])
-    return found + sorted(files, key=lambda change: change.endswith(" added"))
+    return found + _file_changes(old["files"], new["files"])
 
 
 def in_short(found: list[str]) -> str:
-    return "; ".join(found[:LISTED]) + (f"; and {len(found) - LISTED} more" if len(found) > LISTED else "")
+    text = "; ".join(found[:LISTED])
+    if len(found) > LISTED:
+        text += f"; and {len(found) - LISTED} more"
+    return text
+
+
+def _regulation_changes(old_rules: list[dict[str, Any]], new_rules: list[dict[str, Any]]) -> Iterator[str]:
+    old = {rule["id"]: rule for rule in old_rules}
+    new = {rule["id"]: rule for rule in new_rules}
+    for name in sorted(old.keys() | new.keys()):
+        if name not in old:
+            yield f"regulation {name} added: {_shown(new[name])}"
+        elif name not in new:
+            yield f"regulation {name} removed: {_shown(old[name])}"
+        elif old[name] != new[name]:
+            yield f"regulation {name} changed: {', '.join(_value_changes(old[name], new[name], ''))}"
+    if old == new and old_rules != new_rules:
+        yield "the order of the regulations changed"
+
+
+def _file_changes(old: dict[str, str], new: dict[str, str]) -> list[str]:
+    changed = [f"file {name} changed" for name in sorted(old) if name in new and old[name] != new[name]]
+    removed = [f"file {name} removed" for name in sorted(old) if name not in new]
+    added = [f"file {name} added" for name in sorted(new) if name not in old]
+    # New months are the likeliest change and the least likely cause, so they come last.
+    return changed + removed + added
+
+
+def _value_changes(old: Any, new: Any, path: str) -> Iterator[str]:
+    if old == new:
+        return
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old | new:
+            yield from _value_changes(old.get(key), new.get(key), f"{path}.{key}" if path else key)
+    elif isinstance(old, list) and isinstance(new, list):
+        yield from _item_changes(old, new, path)
+    else:
+        yield f"{path} changed from {_shown(old)} to {_shown(new)}"
+
+
+def _item_changes(old: list[Any], new: list[Any], path: str) -> Iterator[str]:
+    """Items are matched as a diff matches lines, so one more in the middle does not make all later ones differ."""
+    old_texts = [json.dumps(item, sort_keys=True) for item in old]
+    new_texts = [json.dumps(item, sort_keys=True) for item in new]
+    matcher = SequenceMatcher(a=old_texts, b=new_texts, autojunk=False)
+    for _, old_start, old_stop, new_start, new_stop in matcher.get_opcodes():
+        paired = min(old_stop - old_start, new_stop - new_start)
+        for step in range(paired):
+            yield from _value_changes(old[old_start + step], new[new_start + step], f"{path}[{new_start + step}]")
+        for index in range(old_start + paired, old_stop):
+            yield f"{path}[{index}] removed: {_shown(old[index])}"
+        for index in range(new_start + paired, new_stop):
+            yield f"{path}[{index}] added: {_shown(new[index])}"
+
+
+def _shown(value: Any) -> str:
+    """Much as it would be written in YAML, without the keys that are not set."""
+    if isinstance(value, dict):
+        pairs = [f"{key}: {_shown(item)}" for key, item in value.items() if item not in (None, [], {})]
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_shown, value)) + "]"
+    return "nothing" if value is None else str(value)

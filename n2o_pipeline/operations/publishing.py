@@ -1,10 +1,11 @@
 """Publishes a plant's results in one transaction, with the restatements that they cause."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
-from n2o_pipeline.audit.period import Period, totals
+from n2o_pipeline.audit.period import period_of_seal, totals
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.methodologies.crediting.part_of_year import credits_of_span
 from n2o_pipeline.operations.changes import changes
@@ -12,61 +13,83 @@ from n2o_pipeline.pipeline.inputs import PlantInputs
 from n2o_pipeline.pipeline.outcome import outcome_of
 from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
 from n2o_pipeline.store import schema
+from n2o_pipeline.store.authorship import authorship_now
 from n2o_pipeline.store.database import now_utc
-from n2o_pipeline.store.sql_rows import TABLES, write_rows
+from n2o_pipeline.store.records import Manifest, Totals
+from n2o_pipeline.store.sql_rows import sql_rows_of, write_rows
 from n2o_pipeline.store.store import Publication, Store
 
 NOISE_TCO2E = 1e-6
 
 
-def manifest_of(inputs: PlantInputs) -> dict[str, Any]:
-    return dict(inputs.manifest())
-
-
 def fingerprint_of(inputs: PlantInputs) -> str:
-    return hash_of(manifest_of(inputs))
+    return hash_of(inputs.manifest())
 
 
-def publish(store: Store, inputs: PlantInputs, results: Mapping[str, StepResult]) -> Publication:
-    """The caller holds the plant's lock, and has archived the inputs."""
-    latest, fingerprint = store.latest(inputs.id), fingerprint_of(inputs)
+def publish(
+    store: Store,
+    inputs: PlantInputs,
+    results: Mapping[str, StepResult],
+    *,
+    inputs_folder: Path | None = None,
+    who: str | None = None,
+    why: str | None = None,
+) -> Publication:
+    """The caller holds the plant's lock, and has archived the inputs. `who` and `why` default to the environment's."""
+    if inputs_folder:
+        store.record_inputs(inputs.id, inputs_folder)
+    latest = store.latest(inputs.id)
+    fingerprint = fingerprint_of(inputs)
     if latest and latest.fingerprint == fingerprint:
         return latest
-    regulations = inputs.regulations_yaml
-    manifest = manifest_of(inputs) | {
-        "regulations_yaml": regulations and hashlib.sha256(regulations).hexdigest(),
-        "steps": {name: result.fingerprint for name, result in results.items()},
-    }
+
     row: dict[str, Any] = {
         "plant": inputs.id,
         "version": latest.version + 1 if latest else 1,
         "published_utc": now_utc(),
         "fingerprint": fingerprint,
-        "manifest": manifest,
+        "manifest": _manifest(inputs, results),
         "outcome": outcome_of(results, inputs),
     }
-    restatements = list(_restatements(store, inputs, manifest, results)) if latest else []
-    # Loaded before the transaction: SQLite may not let a second connection read during a large write.
-    all_tables = tables_of(results.values())
-    tables = {name: all_tables[name] for name in TABLES if name in all_tables}
+    authorship = authorship_now(inputs_folder, inputs.id, who=who, why=why)
+    restatements = _restatements(latest, inputs, results) if latest else []
+    sql_rows = sql_rows_of(inputs.id, tables_of(results.values()))
     with store.database.writing() as connection:
-        publication_id = (
-            connection.execute(schema.publications.insert().returning(schema.publications.c.id), row).one().id
-        )
-        write_rows(connection, publication_id, inputs.id, tables)
+        publication_id = connection.execute(schema.publications.insert().returning(schema.publications.c.id), row).one()
+        link = {"publication_id": publication_id.id}
+        connection.execute(schema.publication_authors.insert(), {**authorship, **link})
+        write_rows(connection, publication_id.id, sql_rows)
         for restatement in restatements:
-            connection.execute(schema.restatements.insert(), restatement | {"publication_id": publication_id})
-    return Publication(store, publication_id, **row)
+            connection.execute(schema.restatements.insert(), restatement | link)
+    return Publication(store, publication_id.id, **row)
 
 
-def _restatements(
-    store: Store, inputs: PlantInputs, manifest: dict[str, Any], results: Mapping[str, StepResult]
-) -> Iterator[dict[str, Any]]:
-    for seal in store.seals(inputs.id):
-        span = Period(seal["first_day"], seal["last_day"]).span(inputs.plant.clock)
-        now = totals(credits_of_span(tables_of(results.values()), figures_of(results.values()), span))
-        before = [seal, *seal["restatements"]][-1]
-        if any(abs(now[key] - before[key]) > NOISE_TCO2E for key in now):
-            previous = store.publication(inputs.id)
-            cause = changes(previous.manifest, previous.configuration, manifest, inputs.plant)
-            yield now | {"seal_id": seal["id"], "cause": "; ".join(cause)}
+def _manifest(inputs: PlantInputs, results: Mapping[str, StepResult]) -> Manifest:
+    regulations = inputs.regulations_yaml
+    return {
+        **inputs.manifest(),
+        "regulations_yaml": None if regulations is None else hashlib.sha256(regulations).hexdigest(),
+        "steps": {name: result.fingerprint for name, result in results.items()},
+    }
+
+
+def _differ(before: Totals, now: Totals) -> bool:
+    return (
+        now["credits"] != before["credits"] or abs(now["reductions_tco2e"] - before["reductions_tco2e"]) > NOISE_TCO2E
+    )
+
+
+def _restatements(latest: Publication, inputs: PlantInputs, results: Mapping[str, StepResult]) -> list[dict[str, Any]]:
+    seals = latest.store.seals(inputs.id)
+    if not seals:
+        return []
+    tables = tables_of(results.values())
+    figures = figures_of(results.values())
+    rows = []
+    for seal in seals:
+        before = seal["restatements"][-1] if seal["restatements"] else seal
+        now = totals(credits_of_span(tables, figures, period_of_seal(seal).span(inputs.plant.clock)))
+        if _differ(before, now):
+            cause = changes(latest.manifest, latest.configuration, inputs.manifest(), inputs.plant)
+            rows.append({**now, "seal_id": seal["id"], "cause": "; ".join(cause)})
+    return rows

@@ -2,13 +2,13 @@
 
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 from n2o_pipeline.core.clock import HOUR, Span
 from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.operations.changes import changes
-from n2o_pipeline.operations.publishing import manifest_of
 from n2o_pipeline.pipeline.inputs import load_inputs
 from n2o_pipeline.store.store import Publication, Store
 
@@ -16,12 +16,24 @@ GRACE = timedelta(days=10)
 """How long after a month's end its extracts may take."""
 
 
+class Status(TypedDict):
+    version: int | None
+    inputs: str | None
+    """The input folder that the version was compared with."""
+    last_delivered_hour: str | None
+    overdue: str | None
+    out_of_date: list[str]
+    blocking: list[FindingJson]
+    restated: list[str]
+
+
 def overdue(plant: PlantConfig, delivered_until: datetime, now: datetime) -> str | None:
-    """Names the first month of a crediting period that should be complete by now, and is not."""
+    """Names the first month of a crediting period or an emission report that should be complete by now, and is not."""
     clock = plant.clock
     due = Span(delivered_until, clock.start(clock.local(now - GRACE).date().replace(day=1)))
-    for period in plant.periods_in_order:
-        if missing := due & period.span(clock):
+    spans = [item.span(clock) for item in (*plant.crediting_periods, *plant.emission_reports)]
+    for span in sorted(spans, key=lambda span: span.start):
+        if missing := due & span:
             return f"{clock.local(missing.start):%Y-%m} is overdue: the data end at {clock.text(delivered_until)}."
     return None
 
@@ -32,32 +44,50 @@ def overdue_now(publication: Publication) -> str | None:
 
 def restated(store: Store, plant_id: str) -> list[str]:
     """The sealed periods whose credits now differ from those submitted."""
-    return [
-        f"{seal['first_day']} to {seal['last_day']} was sealed with {seal['credits']:,} credits and now has "
-        f"{now['credits']:,} ({now['credits'] - seal['credits']:+,}): {now['cause']}."
-        for seal in store.seals(plant_id)
-        for now in seal["restatements"][-1:]
-        if now["credits"] != seal["credits"]
-    ]
+    sentences = []
+    for seal in store.seals(plant_id):
+        if not seal["restatements"]:
+            continue
+        now = seal["restatements"][-1]
+        if difference := now["credits"] - seal["credits"]:
+            sentences.append(
+                f"{seal['first_day']} to {seal['last_day']} was sealed with {seal['credits']:,} credits and now has "
+                f"{now['credits']:,} ({difference:+,}): {now['cause']}."
+            )
+    return sentences
 
 
 def out_of_date(inputs: Path, plant_id: str, latest: Publication | None) -> list[str]:
+    """What has changed since the latest version, or why the inputs cannot be used."""
     try:
-        now = load_inputs(inputs, plant_id)
+        if latest is None:
+            # Nothing is compared, so no file needs its hash.
+            load_inputs(inputs, plant_id, lambda file: file)
+            return ["never published"]
+        with latest.store.archive.intake(inputs / plant_id) as intake:
+            now = load_inputs(inputs, plant_id, intake.hashed)
     except InputError as error:
         return [str(error)]
-    return (
-        changes(latest.manifest, latest.configuration, manifest_of(now), now.plant) if latest else ["never published"]
-    )
+    return changes(latest.manifest, latest.configuration, now.manifest(), now.plant)
 
 
-def status_of(store: Store, inputs: Path, plant_id: str) -> dict[str, Any]:
+def status_of(store: Store, inputs: Path | None, plant_id: str) -> Status:
+    """Without `inputs`, the folder is that of the plant's latest run."""
     latest = store.latest(plant_id)
-    return {
-        "version": latest and latest.version,
-        "last_delivered_hour": latest and latest.clock.text(latest.delivered.end - HOUR),
-        "overdue": latest and overdue_now(latest),
-        "out_of_date": out_of_date(inputs, plant_id, latest),
-        "blocking": [item for item in store.latest_attempt(plant_id)["findings"] if item["severity"] == "blocking"],
-        "restated": restated(store, plant_id),
-    }
+    folder = inputs or store.inputs_folder(plant_id)
+    if folder is None:
+        changed = ["this cannot be told, since the home does not know its input folder. Give it: `n2o status INPUTS`"]
+    elif not folder.is_dir():
+        changed = [f"this cannot be told, since the input folder {folder} is not there"]
+    else:
+        changed = out_of_date(folder, plant_id, latest)
+    findings = store.latest_attempt(plant_id)["findings"]
+    return Status(
+        version=latest.version if latest else None,
+        inputs=str(folder) if folder else None,
+        last_delivered_hour=latest.clock.text(latest.delivered.end - HOUR) if latest else None,
+        overdue=overdue_now(latest) if latest else None,
+        out_of_date=changed,
+        blocking=[finding for finding in findings if finding["severity"] == "blocking"],
+        restated=restated(store, plant_id),
+    )

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import IO, NamedTuple
 
 from n2o_pipeline.core.errors import StoreError
 from n2o_pipeline.core.files import written_whole
@@ -22,9 +23,27 @@ SETTLED_NS = 2_000_000_000
 """Some file systems keep times this coarsely, so a younger file could change without its times changing."""
 
 
-def _signature(path: Path) -> list[int]:
+Signature = list[int]
+"""A file's size, modification time, inode and change time. No program can set the last of these."""
+
+
+def _signature(path: Path) -> Signature:
     stat = path.stat()
     return [stat.st_size, stat.st_mtime_ns, stat.st_ino, stat.st_ctime_ns]
+
+
+def _is_settled(signature: Signature) -> bool:
+    changed_ns = signature[-1]
+    return time.time_ns() - changed_ns > SETTLED_NS
+
+
+class _Seen(NamedTuple):
+    """A file as it was when it was last hashed."""
+
+    sha256: str
+    original: Signature
+    copy: Signature | None
+    """That of its copy in the archive, if it was archived then."""
 
 
 class Archive:
@@ -36,10 +55,28 @@ class Archive:
 
     def checked_path(self, sha256: str, name: str) -> Path:
         if not self._is_sound(sha256):
-            problem = f"the archived copy of {name} is missing or damaged"
-            remedy = "Restore it from a backup, or do `n2o run` with the original file among the inputs."
-            raise StoreError(str(self.path(sha256)), problem, remedy)
+            raise self._damaged(sha256, name)
         return self.path(sha256)
+
+    def size(self, sha256: str, name: str) -> int:
+        if not self.path(sha256).is_file():
+            raise self._damaged(sha256, name)
+        return self.path(sha256).stat().st_size
+
+    def copy_out(self, sha256: str, name: str, target: IO[bytes]) -> None:
+        """Checks the bytes as they pass, so the file is read once."""
+        digest = hashlib.sha256()
+        with self.path(sha256).open("rb") as source:
+            while block := source.read(4 * MB):
+                digest.update(block)
+                target.write(block)
+        if digest.hexdigest() != sha256:
+            raise self._damaged(sha256, name)
+
+    def _damaged(self, sha256: str, name: str) -> StoreError:
+        problem = f"the archived copy of {name} is missing or damaged"
+        remedy = "Restore it from a backup, or do `n2o run` with the original file among the inputs."
+        return StoreError(str(self.path(sha256)), problem, remedy)
 
     def add_bytes(self, content: bytes, name: str) -> str:
         sha256 = hashlib.sha256(content).hexdigest()
@@ -58,7 +95,8 @@ class Archive:
         try:
             self.home.archive.mkdir(parents=True, exist_ok=True)
             with TemporaryDirectory(dir=self.home.archive, prefix=".part-") as folder:
-                with (part := Path(folder) / "part").open("wb") as copy:
+                part = Path(folder) / "part"
+                with part.open("wb") as copy:
                     for block in blocks:
                         digest.update(block)
                         copy.write(block)
@@ -82,32 +120,53 @@ class Archive:
     @contextlib.contextmanager
     def intake(self, folder: Path) -> Iterator["Intake"]:
         note = self.home.cache / f"seen-{hash_of(str(folder.resolve()))}.json"
-        try:
-            seen = json.loads(note.read_bytes())
-        except (OSError, ValueError):
-            seen = {}
+        seen = _read_note(note)
         intake = Intake(self, seen)
         yield intake
         if intake.now != seen:
-            with written_whole(note) as file:
+            # The note only saves time, and `status` must work on a home that it cannot write to.
+            with contextlib.suppress(OSError), written_whole(note) as file:
                 file.write(json.dumps(intake.now).encode())
 
 
-class Intake:
-    """Archives a folder's files. It does not read one again whose original and copy are both untouched."""
+def _read_note(note: Path) -> dict[str, _Seen]:
+    try:
+        return {name: _Seen(*entry) for name, entry in json.loads(note.read_bytes()).items()}
+    except (OSError, ValueError, TypeError, AttributeError):
+        return {}
 
-    def __init__(self, archive: Archive, seen: dict[str, list]) -> None:
-        self.archive, self.seen = archive, seen
-        self.now: dict[str, list] = {}
+
+class Intake:
+    """Takes in one plant's files. It does not read a file again that is untouched since it was last hashed."""
+
+    def __init__(self, archive: Archive, seen: dict[str, _Seen]) -> None:
+        self.archive = archive
+        self.seen = seen
+        self.now: dict[str, _Seen] = {}
 
     def __call__(self, file: RawFile) -> RawFile:
+        """Archives the file, and gives its copy."""
         original = _signature(file.path)
-        settled = time.time_ns() - original[-1] > SETTLED_NS
-        sha256, *signatures = self.seen.get(file.name, [""])
-        copy = self.archive.path(sha256)
-        if not (copy.is_file() and signatures == [original, _signature(copy)]):
+        is_settled = _is_settled(original)
+        seen = self.seen.get(file.name)
+        if seen is None or seen.original != original or not self._has_untouched_copy(seen):
             sha256 = self.archive.add_file(file)
-            copy = self.archive.path(sha256)
-        if settled:
-            self.now[file.name] = [sha256, original, _signature(copy)]
-        return replace(file, path=copy, sha256=sha256)
+            seen = _Seen(sha256, original, _signature(self.archive.path(sha256)))
+        if is_settled:
+            self.now[file.name] = seen
+        return replace(file, path=self.archive.path(seen.sha256), sha256=seen.sha256)
+
+    def hashed(self, file: RawFile) -> RawFile:
+        """Gives the file its hash, and archives nothing."""
+        original = _signature(file.path)
+        is_settled = _is_settled(original)
+        seen = self.seen.get(file.name)
+        if seen is None or seen.original != original:
+            seen = _Seen(hash_of_file(file.path), original, None)
+        if is_settled:
+            self.now[file.name] = seen
+        return replace(file, sha256=seen.sha256)
+
+    def _has_untouched_copy(self, seen: _Seen) -> bool:
+        copy = self.archive.path(seen.sha256)
+        return copy.is_file() and _signature(copy) == seen.copy

@@ -1,5 +1,7 @@
 """The connection to SQLite or PostgreSQL, its transactions and its migrations."""
 
+import os
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -9,6 +11,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from n2o_pipeline.core.errors import StoreError
+from n2o_pipeline.store.failures import explained
 from n2o_pipeline.store.home import DATABASE_VARIABLE, Home
 
 MIGRATIONS = Path(__file__).parent / "migrations"
@@ -16,20 +19,39 @@ FORMATS = sorted(path.name.partition("_")[0] for path in (MIGRATIONS / "versions
 VERSION_TABLE = "store_format"
 """Not Alembic's usual name, which Dagster uses in the same PostgreSQL database."""
 BUSY_TIMEOUT_S = 120
+"""How long a writer waits for another."""
+READER_TIMEOUT_S = 5
+"""How long a change of the store's layout waits for a reader. Later readers queue behind it meanwhile."""
+LEAST_SQLITE = (3, 35)
 POSTGRES_DRIVER = "postgresql+psycopg2"
 _WRITER_LOCK = 0x4E324F
+_VIEWS_LOCK = 0x4E3250
 
 
 def now_utc() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
 
 
-def _engine(home: Home, url_text: str | None) -> sa.Engine:
-    if not url_text:
-        url = sa.URL.create("sqlite", database=str(home.database_file))
+def _sqlite_engine(path: Path) -> sa.Engine:
+    if sqlite3.sqlite_version_info < LEAST_SQLITE:
+        problem = f"this Python has SQLite {sqlite3.sqlite_version}, and the store needs 3.35 or later"
+        raise StoreError(str(path), problem, f"Use a newer Python, or set {DATABASE_VARIABLE}.")
+
+    def connect() -> sqlite3.Connection:
+        uri = path.absolute().as_uri()
+        # Reading in WAL mode makes two files beside the store. Where they are absent, nothing is writing to it.
+        if not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists():
+            uri += "?immutable=1"
         # The driver would start transactions late and leave DDL outside them; we start them ourselves.
-        options = {"timeout": BUSY_TIMEOUT_S, "isolation_level": None}
-        return sa.create_engine(url, connect_args=options, poolclass=sa.NullPool, hide_parameters=True)
+        connection = sqlite3.connect(uri, uri=True, timeout=BUSY_TIMEOUT_S, isolation_level=None)
+        connection.execute("PRAGMA foreign_keys = ON")
+        return connection
+
+    url = sa.URL.create("sqlite", database=str(path))
+    return sa.create_engine(url, creator=connect, poolclass=sa.NullPool, hide_parameters=True)
+
+
+def _postgres_engine(url_text: str) -> sa.Engine:
     try:
         url = sa.make_url(url_text)
         if url.get_backend_name() not in ("postgresql", "postgres") or "@" in (url.host or ""):
@@ -44,16 +66,19 @@ def _engine(home: Home, url_text: str | None) -> sa.Engine:
 
 class Database:
     def __init__(self, home: Home, url_text: str | None, create: bool = False) -> None:
-        self.engine = _engine(home, url_text)
-        url = self.engine.url
-        self.is_sqlite = url.get_backend_name() == "sqlite"
-        self.name = str(home.database_file) if self.is_sqlite else f"the database {url.database} on {url.host}"
-        if self.is_sqlite and not create and not home.database_file.is_file():
-            raise StoreError(str(home.path), "nothing is stored here", "Do `n2o run` first, or give its --home.")
+        self.is_sqlite = not url_text
+        if url_text:
+            self.engine = _postgres_engine(url_text)
+            self.name = f"the database {self.engine.url.database} on {self.engine.url.host}"
+        else:
+            self.engine = _sqlite_engine(home.database_file)
+            self.name = str(home.database_file)
+            if not create and not home.database_file.is_file():
+                raise StoreError(str(home.path), "nothing is stored here", "Do `n2o run` first, or give its --home.")
         with self.reading() as connection:
             stored = self._format(connection)
         if stored != FORMATS[-1]:
-            self._migrate()
+            self._upgrade(home, stored)
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
@@ -63,25 +88,41 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[sa.Connection]:
         """One transaction, and one writer at a time."""
-        with self._failures_explained(), self.engine.begin() as connection:
-            start = "BEGIN IMMEDIATE" if self.is_sqlite else f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})"
-            connection.exec_driver_sql(start)
+        with self._transaction(_WRITER_LOCK) as connection:
+            yield connection
+
+    @contextmanager
+    def changing_views(self) -> Iterator[sa.Connection]:
+        """In PostgreSQL this may have to wait for readers, so it does not hold the writers' lock, and soon gives up."""
+        with self._transaction(_VIEWS_LOCK) as connection:
+            if not self.is_sqlite:
+                connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{READER_TIMEOUT_S}s'")
             yield connection
 
     def rows(self, query: sa.Executable) -> list[dict[str, Any]]:
         with self.reading() as connection:
             return [dict(row) for row in connection.execute(query).mappings()]
 
+    def value(self, query: sa.Executable) -> Any:
+        """The first column of the first row, or None."""
+        with self.reading() as connection:
+            return connection.scalar(query)
+
+    @contextmanager
+    def _transaction(self, postgres_lock: int) -> Iterator[sa.Connection]:
+        with self._failures_explained(), self.engine.begin() as connection:
+            if self.is_sqlite:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            else:
+                connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({postgres_lock})")
+            yield connection
+
     @contextmanager
     def _failures_explained(self) -> Iterator[None]:
         try:
             yield
         except sa.exc.DBAPIError as error:
-            problem = str(error.orig).strip().partition("\n")[0]
-            if password := self.engine.url.password:
-                problem = problem.replace(password, "***")
-            remedy = "Check that the database can be reached and has free space, and run again"
-            raise StoreError(self.name, problem, f"{remedy}. If it is damaged, restore it from a backup.") from None
+            raise explained(error, self.name, self.engine.url.password) from None
 
     def _format(self, connection: sa.Connection) -> str | None:
         if not sa.inspect(connection).has_table(VERSION_TABLE):
@@ -91,6 +132,28 @@ class Database:
             problem = f"the store has format {stored}, from a newer version; this one reads up to {FORMATS[-1]}"
             raise StoreError(self.name, problem, "Upgrade n2o-pipeline. The store is unchanged.")
         return stored
+
+    def _upgrade(self, home: Home, stored: str | None) -> None:
+        try:
+            if self.is_sqlite:
+                self._use_write_ahead_log(home)
+            self._migrate()
+        except StoreError as error:
+            if stored is None:
+                raise
+            problem = f"the store has format {stored}, and could not be upgraded to {FORMATS[-1]}: {error.problem}"
+            raise StoreError(self.name, problem, f"{error.remedy} Any n2o command upgrades it, once.") from None
+
+    def _use_write_ahead_log(self, home: Home) -> None:
+        """Readers and the writer then never wait for each other. The file keeps the setting."""
+        with self.reading() as connection:
+            # This also fails at once, and in plain words, if the store cannot be written.
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+            connection.exec_driver_sql("ROLLBACK")
+        # SQLite does not make two processes that both change the mode wait for each other.
+        with home.locked("journal"), self.reading() as connection:
+            connection.exec_driver_sql(f"PRAGMA busy_timeout = {READER_TIMEOUT_S * 1_000}")
+            connection.exec_driver_sql("PRAGMA journal_mode = WAL")
 
     def _migrate(self) -> None:
         from alembic import command

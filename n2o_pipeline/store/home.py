@@ -8,8 +8,16 @@ from pathlib import Path
 
 from n2o_pipeline.core.errors import StoreError
 from n2o_pipeline.core.files import written_whole
+from n2o_pipeline.core.hashing import hash_of
 
-HOME_VARIABLE, DATABASE_VARIABLE = "N2O_HOME", "N2O_DATABASE_URL"
+HOME_VARIABLE = "N2O_HOME"
+DATABASE_VARIABLE = "N2O_DATABASE_URL"
+INPUTS_VARIABLE = "N2O_INPUTS"
+
+
+def plant_lock(plant_id: str) -> str:
+    """The name of the lock that publishing and sealing hold."""
+    return f"plant-{hash_of(plant_id)[:16]}"
 
 
 @dataclass(frozen=True)
@@ -32,6 +40,11 @@ class Home:
     def postgres_note(self) -> Path:
         """Present once the store is in PostgreSQL. It names the database, but not how to log in."""
         return self.path / "postgresql.txt"
+
+    @property
+    def has_results(self) -> bool:
+        """Whether any run has used this home. It opens no database."""
+        return self.database_file.is_file() or self.postgres_note.is_file()
 
     @property
     def archive(self) -> Path:

@@ -1,5 +1,7 @@
 """Keeps a home to one store. With a second, a sealed period could be sealed again."""
 
+from pathlib import Path
+
 import sqlalchemy as sa
 
 from n2o_pipeline.core.errors import StoreError
@@ -8,7 +10,8 @@ from n2o_pipeline.store import schema
 from n2o_pipeline.store.database import Database
 from n2o_pipeline.store.home import DATABASE_VARIABLE, Home
 
-BATCH_ROWS, BATCH_CHUNKS = 10_000, 100
+BATCH_ROWS = 10_000
+BATCH_CHUNKS = 100
 
 
 def database_of(home: Home, create: bool) -> Database:
@@ -34,13 +37,19 @@ def _adopt(home: Home, target: Database) -> None:
     with written_whole(home.postgres_note) as file:
         file.write(target.name.encode())
     kept = home.database_file.with_suffix(".moved.db")
+    log = Path(f"{home.database_file}-wal")
     if has_results or (home.database_file.is_file() and not kept.exists()):
+        # While a client has the store open, its latest transactions are still in the write-ahead log.
+        if log.is_file():
+            log.replace(f"{kept}-wal")
         home.database_file.replace(kept)
-    home.database_file.unlink(missing_ok=True)
+    for path in (home.database_file, log, Path(f"{home.database_file}-shm")):
+        path.unlink(missing_ok=True)
 
 
 def _records(connection: sa.Connection) -> set[tuple[object, ...]]:
-    published, seals = schema.publications.c, schema.seals.c
+    published = schema.publications.c
+    seals = schema.seals.c
     return {
         *map(tuple, connection.execute(sa.select(published.plant, published.version, published.fingerprint))),
         *map(tuple, connection.execute(sa.select(seals.plant, seals.evidence_sha256))),
@@ -50,7 +59,8 @@ def _records(connection: sa.Connection) -> set[tuple[object, ...]]:
 def _copy(source: Database, target: Database) -> bool:
     """In one transaction, while nothing else can write to either. False if the source has published nothing."""
     with source.writing() as reader, target.writing() as writer:
-        if (records := _records(reader)) <= _records(writer):
+        records = _records(reader)
+        if records <= _records(writer):
             return bool(records)
         tables = schema.metadata.sorted_tables
         if any(writer.execute(table.select().limit(1)).first() for table in tables):

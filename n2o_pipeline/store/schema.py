@@ -1,16 +1,18 @@
-"""The store's tables as they are today. A change here needs a migration."""
-
-from typing import Any
+"""The store's tables as they are today. A change here, or to a table that they derive from, needs a migration."""
 
 import sqlalchemy as sa
 
+from n2o_pipeline.core.tables import TableSpec
+from n2o_pipeline.methodologies import installed
+from n2o_pipeline.methodologies.crediting import tables
+
 metadata = sa.MetaData()
 
+_SQL_TYPES = {"number": sa.Double, "integer": sa.Integer, "text": sa.Text, "flag": sa.Boolean}
 
-def _table(name: str, *items: Any, optional: tuple[str, ...] = (), **columns: Any) -> sa.Table:
-    plain = [sa.Column(key, kind, nullable=key in optional) for key, kind in columns.items()]
-    keys = [item for item in items if isinstance(item, sa.Column)]
-    return sa.Table(name, metadata, *keys, *plain, *items[len(keys) :])
+
+def _required(name: str, sql_type: type[sa.types.TypeEngine]) -> sa.Column:
+    return sa.Column(name, sql_type, nullable=False)
 
 
 def _id() -> sa.Column:
@@ -21,111 +23,180 @@ def _link(name: str, target: str) -> sa.Column:
     return sa.Column(name, sa.Integer, sa.ForeignKey(f"{target}.id"), nullable=False, index=True)
 
 
-chunks = _table("chunks", sa.Column("sha256", sa.Text, primary_key=True), content=sa.LargeBinary)
-step_results = _table(
+def _columns_of(spec: TableSpec, without: tuple[str, ...] = ()) -> list[sa.Column]:
+    columns = []
+    for column in spec.columns:
+        if column.name in without:
+            continue
+        sql_type = sa.BigInteger if column.name == "credits" else _SQL_TYPES[column.kind]
+        columns.append(sa.Column(column.name, sql_type, nullable=column.optional))
+    return columns
+
+
+def _authorship() -> list[sa.Column]:
+    return [
+        _required("who", sa.Text),
+        sa.Column("why", sa.Text),
+        sa.Column("git_commit", sa.Text),
+        sa.Column("git_uncommitted", sa.Boolean),
+    ]
+
+
+# Steps' results
+
+chunks = sa.Table(
+    "chunks",
+    metadata,
+    sa.Column("sha256", sa.Text, primary_key=True),
+    _required("content", sa.LargeBinary),
+)
+# Finds a chunk by the hash of its rows, so that rows that are already stored need not be encoded again.
+chunk_rows = sa.Table(
+    "chunk_rows",
+    metadata,
+    sa.Column("rows_sha256", sa.Text, primary_key=True),
+    sa.Column("chunk_sha256", sa.Text, sa.ForeignKey("chunks.sha256"), nullable=False),
+)
+step_results = sa.Table(
     "step_results",
+    metadata,
     sa.Column("fingerprint", sa.Text, primary_key=True),
-    step=sa.Text,
-    code_version=sa.Text,
-    version=sa.Text,
-    summary=sa.JSON,
+    _required("step", sa.Text),
+    _required("code_version", sa.Text),
+    _required("version", sa.Text),
+    _required("summary", sa.JSON),
 )
-publications = _table(
-    "publications",
+
+# Runs and publications
+
+input_folders = sa.Table(
+    "input_folders",
+    metadata,
     _id(),
-    sa.UniqueConstraint("plant", "version"),
-    plant=sa.Text,
-    version=sa.Integer,
-    published_utc=sa.DateTime,
-    fingerprint=sa.Text,
-    manifest=sa.JSON,
-    outcome=sa.JSON,
+    _required("plant", sa.Text),
+    _required("recorded_utc", sa.DateTime),
+    _required("path", sa.LargeBinary),
 )
-attempts = _table(
+attempts = sa.Table(
     "attempts",
+    metadata,
     _id(),
+    _required("plant", sa.Text),
+    _required("ended_utc", sa.DateTime),
+    _required("fingerprint", sa.Text),
+    _required("status", sa.Text),
+    _required("findings", sa.JSON),
     sa.Index("ix_attempts_plant", "plant"),
-    plant=sa.Text,
-    ended_utc=sa.DateTime,
-    fingerprint=sa.Text,
-    status=sa.Text,
-    findings=sa.JSON,
 )
-slices = _table("slices", _id(), sa.UniqueConstraint("sha256"), sha256=sa.Text)
-publication_slices = _table("publication_slices", _link("publication_id", "publications"), _link("slice_id", "slices"))
-ledger_hours = _table(
-    "ledger_hours",
+publications = sa.Table(
+    "publications",
+    metadata,
+    _id(),
+    _required("plant", sa.Text),
+    _required("version", sa.Integer),
+    _required("published_utc", sa.DateTime),
+    _required("fingerprint", sa.Text),
+    _required("manifest", sa.JSON),
+    _required("outcome", sa.JSON),
+    sa.UniqueConstraint("plant", "version"),
+)
+publication_authors = sa.Table(
+    "publication_authors",
+    metadata,
+    sa.Column("publication_id", sa.Integer, sa.ForeignKey("publications.id"), primary_key=True),
+    *_authorship(),
+)
+
+# Rows for the SQL models
+
+slices = sa.Table("slices", metadata, _id(), _required("sha256", sa.Text), sa.UniqueConstraint("sha256"))
+publication_slices = sa.Table(
+    "publication_slices",
+    metadata,
+    _link("publication_id", "publications"),
     _link("slice_id", "slices"),
-    hour_utc=sa.DateTime,
-    year=sa.Integer,
-    month=sa.Text,
-    crediting_period=sa.Text,
-    methodology=sa.Text,
-    campaign=sa.Text,
-    rule=sa.Text,
-    operating=sa.Boolean,
-    substituted=sa.Boolean,
-    production_t=sa.Double,
-    ef_reg_kg_per_t=sa.Double,
-    baseline_t_n2o=sa.Double,
-    project_t_n2o=sa.Double,
-    fuel_t_co2=sa.Double,
-    gwp=sa.Double,
-    baseline_tco2e=sa.Double,
-    project_tco2e=sa.Double,
-    optional=("ef_reg_kg_per_t",),
 )
-channel_hours = _table(
-    "channel_hours", _link("slice_id", "slices"), month=sa.Text, channel=sa.Text, status=sa.Text, hours=sa.Integer
+ledger_hours = sa.Table(
+    "ledger_hours",
+    metadata,
+    _link("slice_id", "slices"),
+    _required("hour_utc", sa.DateTime),
+    # A reason is long, and the same for all hours under one rule, so it has its own table.
+    *_columns_of(tables.ledger_table({}), without=("reason",)),
 )
-rule_reasons = _table("rule_reasons", _link("publication_id", "publications"), rule=sa.Text, reason=sa.Text)
-annual_results = _table(
+rule_reasons = sa.Table(
+    "rule_reasons",
+    metadata,
+    _link("publication_id", "publications"),
+    _required("rule", sa.Text),
+    _required("reason", sa.Text),
+)
+channel_hours = sa.Table(
+    "channel_hours",
+    metadata,
+    _link("slice_id", "slices"),
+    _required("month", sa.Text),
+    _required("channel", sa.Text),
+    _required("status", sa.Text),
+    _required("hours", sa.Integer),
+)
+annual_results = sa.Table(
     "annual_results",
+    metadata,
     _link("publication_id", "publications"),
-    year=sa.Integer,
-    crediting_period=sa.Text,
-    methodology=sa.Text,
-    production_t=sa.Double,
-    baseline_tco2e=sa.Double,
-    project_tco2e=sa.Double,
-    capacity_factor=sa.Double,
-    reductions_tco2e=sa.Double,
-    deficit_brought_forward_tco2e=sa.Double,
-    credits=sa.BigInteger,
-    provisional=sa.Boolean,
-    h_y=sa.Double,
-    h_r=sa.Double,
-    optional=("h_y", "h_r"),
+    *_columns_of(tables.annual_results_table(installed.year_columns())),
 )
-credit_steps = _table(
+credit_steps = sa.Table(
     "credit_steps",
+    metadata,
     _link("publication_id", "publications"),
-    year=sa.Integer,
-    crediting_period=sa.Text,
-    position=sa.Integer,
-    cause=sa.Text,
-    tco2e=sa.Double,
+    *_columns_of(tables.lost_credits_table({})),
 )
-seals = _table(
+
+# Projects. Each list is all of projects.yaml's lines at one time.
+
+project_lists = sa.Table("project_lists", metadata, _id(), _required("recorded_utc", sa.DateTime))
+project_plants = sa.Table(
+    "project_plants",
+    metadata,
+    _link("list_id", "project_lists"),
+    _required("project", sa.Text),
+    _required("title", sa.Text),
+    _required("plant", sa.Text),
+)
+
+# Seals
+
+seals = sa.Table(
     "seals",
+    metadata,
     _id(),
     _link("publication_id", "publications"),
-    plant=sa.Text,
-    sealed_utc=sa.DateTime,
-    first_day=sa.Date,
-    last_day=sa.Date,
-    start_utc=sa.DateTime,
-    end_utc=sa.DateTime,
-    credits=sa.BigInteger,
-    reductions_tco2e=sa.Double,
-    evidence_sha256=sa.Text,
+    _required("plant", sa.Text),
+    _required("sealed_utc", sa.DateTime),
+    _required("first_day", sa.Date),
+    _required("last_day", sa.Date),
+    _required("start_utc", sa.DateTime),
+    _required("end_utc", sa.DateTime),
+    _required("credits", sa.BigInteger),
+    _required("reductions_tco2e", sa.Double),
+    _required("evidence_sha256", sa.Text),
 )
-restatements = _table(
+seal_authors = sa.Table(
+    "seal_authors",
+    metadata,
+    sa.Column("seal_id", sa.Integer, sa.ForeignKey("seals.id"), primary_key=True),
+    *_authorship(),
+    sa.Column("signature", sa.Text),
+    sa.Column("public_key", sa.Text),
+)
+restatements = sa.Table(
     "restatements",
+    metadata,
     _id(),
     _link("seal_id", "seals"),
     _link("publication_id", "publications"),
-    credits=sa.BigInteger,
-    reductions_tco2e=sa.Double,
-    cause=sa.Text,
+    _required("credits", sa.BigInteger),
+    _required("reductions_tco2e", sa.Double),
+    _required("cause", sa.Text),
 )

@@ -1,69 +1,124 @@
-"""Writes a publication's results as plain rows, for the SQL models. An unchanged year shares its rows."""
+"""Writes a publication's results as plain rows, for the SQL models. An unchanged month shares its rows."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
 from n2o_pipeline.core.channels import QUANTITIES
+from n2o_pipeline.core.clock import utc_instants
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.core.tables import records
-from n2o_pipeline.pipeline.results import slice_hashes
-from n2o_pipeline.pipeline.steps import HOURLY, LEDGER
+from n2o_pipeline.hourly.tables import HOURLY
+from n2o_pipeline.methodologies.crediting.tables import ANNUAL_RESULTS, LEDGER, LOST_CREDITS
 from n2o_pipeline.store import schema
+from n2o_pipeline.store.chunks import looked_up
+from n2o_pipeline.store.row_hashes import row_hashes
 
-TABLES = (HOURLY, LEDGER, "annual_results", "lost_credits")
-_STATUS_COLUMNS = ["year", "month", "operating", *(f"{channel}_status" for channel in QUANTITIES)]
-
-
-def _insert(connection: sa.Connection, table: sa.Table, rows: pd.DataFrame) -> None:
-    if len(rows):
-        connection.execute(table.insert(), records(rows[[column.name for column in table.columns]]))
+_NO_READING = "no valid reading"
+Row = dict[str, Any]
 
 
-def _ledger_rows(ledger: pd.DataFrame, year: int) -> pd.DataFrame:
-    rows = ledger[ledger.year == year]
-    return rows.assign(hour_utc=pd.DatetimeIndex(rows.index).tz_localize(None))
+@dataclass(frozen=True)
+class SqlRows:
+    """Made before the transaction, so that other writers wait only for the writing. A slice is a month's rows."""
+
+    ledger: pd.DataFrame | None
+    ledger_slices: dict[str, slice]
+    """By its hash, the place of each slice in the ledger."""
+    channel_slices: dict[str, list[Row]]
+    unsliced: dict[sa.Table, list[Row]]
 
 
-def _channel_rows(hourly: pd.DataFrame, year: int) -> pd.DataFrame:
-    """Operating hours by status, of the channels that the year has at all."""
-    of_year = hourly[hourly.year == year]
-    present = {f"{c}_status": c for c in QUANTITIES if (of_year[f"{c}_status"] != "no valid reading").any()}
-    statuses = of_year.loc[of_year.operating, ["month", *present]].rename(columns=present)
-    long = statuses.melt("month", var_name="channel", value_name="status")
-    return long.value_counts(sort=False).rename("hours").reset_index()
+def sql_rows_of(plant_id: str, tables: Mapping[str, pd.DataFrame]) -> SqlRows:
+    channel_slices = {}
+    for rows in _channel_hours_by_month(tables[HOURLY]).values():
+        channel_slices[hash_of(plant_id, schema.channel_hours.name, rows)] = rows
+    # A plant that only reports emissions has no ledger.
+    if LEDGER not in tables:
+        return SqlRows(ledger=None, ledger_slices={}, channel_slices=channel_slices, unsliced={})
+    ledger = tables[LEDGER]
+    unsliced = {
+        schema.rule_reasons: records(ledger.loc[~ledger.rule.duplicated(), ["rule", "reason"]]),
+        schema.annual_results: records(tables[ANNUAL_RESULTS]),
+        schema.credit_steps: records(tables[LOST_CREDITS]),
+    }
+    return SqlRows(
+        ledger=ledger, ledger_slices=_ledger_slices(plant_id, ledger), channel_slices=channel_slices, unsliced=unsliced
+    )
 
 
-def _slice_id(connection: sa.Connection, table: sa.Table, sha256: str, rows: Callable[[], pd.DataFrame]) -> int:
-    slice_id = connection.scalar(sa.select(schema.slices.c.id).filter_by(sha256=sha256))
-    if slice_id is None:
-        slice_id = connection.execute(schema.slices.insert().returning(schema.slices.c.id), {"sha256": sha256}).one().id
-        _insert(connection, table, rows().assign(slice_id=slice_id))
-    return slice_id
+def _ledger_slices(plant_id: str, ledger: pd.DataFrame) -> dict[str, slice]:
+    if ledger.empty:
+        return {}
+    changes = np.flatnonzero(np.diff(pd.factorize(ledger["month"])[0])) + 1
+    bounds = [0, *changes.tolist(), len(ledger)]
+    slices = {}
+    for (start, stop), content in zip(pairwise(bounds), row_hashes(ledger.drop(columns="reason"), bounds), strict=True):
+        slices[hash_of(plant_id, schema.ledger_hours.name, content)] = slice(start, stop)
+    return slices
 
 
-def write_rows(
-    connection: sa.Connection, publication_id: int, plant_id: str, tables: Mapping[str, pd.DataFrame]
-) -> None:
-    """`tables` are those of TABLES that the plant has. One that earns no credits has only the first."""
-    hourly = tables[HOURLY][_STATUS_COLUMNS]
-    sliced: list[tuple[sa.Table, pd.DataFrame, Callable[..., pd.DataFrame]]] = [
-        (schema.channel_hours, hourly, _channel_rows)
-    ]
-    whole = []
-    if LEDGER in tables:
-        sliced.insert(0, (schema.ledger_hours, tables[LEDGER], _ledger_rows))
-        whole = [
-            (schema.rule_reasons, tables[LEDGER][["rule", "reason"]].drop_duplicates()),
-            (schema.annual_results, tables["annual_results"]),
-            (schema.credit_steps, tables["lost_credits"]),
-        ]
-    slice_ids = []
-    for target, table, rows_of in sliced:
-        for year, content in slice_hashes(table, "year").items():
-            sha256 = hash_of(plant_id, target.name, content)
-            slice_ids.append(_slice_id(connection, target, sha256, partial(rows_of, table, int(year))))
-    for target, rows in [(schema.publication_slices, pd.DataFrame({"slice_id": slice_ids})), *whole]:
-        _insert(connection, target, rows.assign(publication_id=publication_id))
+def _channel_hours_by_month(hourly: pd.DataFrame) -> dict[str, list[Row]]:
+    """Operating hours by channel and status, of the channels that have a reading in the month's year."""
+    month_of_hour, months = pd.factorize(hourly["month"])
+    year_of_hour = hourly["year"].to_numpy()
+    operating = hourly["operating"].to_numpy()
+    by_month = defaultdict(list)
+    for channel in QUANTITIES:
+        column = hourly[f"{channel}_status"]
+        years_with_readings = pd.unique(year_of_hour[(column != _NO_READING).to_numpy()])
+        if not len(years_with_readings):
+            continue
+        counted = operating & np.isin(year_of_hour, years_with_readings)
+        status_of_hour, statuses = pd.factorize(column, sort=True)
+        for code, status in enumerate(statuses):
+            counts = np.bincount(month_of_hour[counted & (status_of_hour == code)], minlength=len(months))
+            for month, hours in zip(months.tolist(), counts.tolist(), strict=True):
+                if hours:
+                    by_month[month].append({"month": month, "channel": channel, "status": status, "hours": hours})
+    return by_month
+
+
+def write_rows(connection: sa.Connection, publication_id: int, rows: SqlRows) -> None:
+    hashes = [*rows.ledger_slices, *rows.channel_slices]
+    known = looked_up(connection, schema.slices.c.sha256, schema.slices.c.id, hashes)
+    _insert(connection, schema.slices, [{"sha256": sha256} for sha256 in hashes if sha256 not in known])
+    slice_ids = looked_up(connection, schema.slices.c.sha256, schema.slices.c.id, hashes)
+
+    for sha256, place in rows.ledger_slices.items():
+        if sha256 not in known and rows.ledger is not None:
+            _insert_ledger(connection, rows.ledger.iloc[place], slice_ids[sha256])
+    channel_rows = []
+    for sha256, of_month in rows.channel_slices.items():
+        if sha256 not in known:
+            channel_rows += [row | {"slice_id": slice_ids[sha256]} for row in of_month]
+    _insert(connection, schema.channel_hours, channel_rows)
+
+    links = [{"slice_id": slice_ids[sha256]} for sha256 in hashes]
+    for table, of_table in {schema.publication_slices: links, **rows.unsliced}.items():
+        _insert(connection, table, [row | {"publication_id": publication_id} for row in of_table])
+
+
+def _insert(connection: sa.Connection, table: sa.Table, rows: list[Row]) -> None:
+    if rows:
+        connection.execute(table.insert(), rows)
+
+
+def _insert_ledger(connection: sa.Connection, hours: pd.DataFrame, slice_id: int) -> None:
+    names = [column.name for column in schema.ledger_hours.columns]
+    instants = utc_instants(hours.index)
+    if connection.dialect.name != "sqlite":
+        _insert(connection, schema.ledger_hours, records(hours.assign(slice_id=slice_id, hour_utc=instants)[names]))
+        return
+    # Plain tuples go in several times as fast. SQLite stores NaN as NULL, and the times are in SQLAlchemy's form.
+    columns = {name: column.tolist() for name, column in hours.items()}
+    columns["slice_id"] = [slice_id] * len(hours)
+    columns["hour_utc"] = [text.replace("T", " ") for text in np.datetime_as_string(instants).tolist()]
+    statement = str(schema.ledger_hours.insert().compile(connection))
+    connection.exec_driver_sql(statement, list(zip(*(columns[name] for name in names), strict=True)))

@@ -1,112 +1,31 @@
-"""Publications: the numbered versions of a plant's results, each with all that it was calculated from."""
+"""A home's publications, attempts, input folders and seals."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from datetime import datetime
-from functools import cached_property
-from typing import Any
+import os
+from pathlib import Path
+from typing import cast
 
-import pandas as pd
 import sqlalchemy as sa
 
-from n2o_pipeline.core.clock import Clock, Span
-from n2o_pipeline.core.errors import InputError, StoreError
-from n2o_pipeline.core.figures import Figure
-from n2o_pipeline.extracts.raw_file import RawFile
-from n2o_pipeline.methodologies.base import PlantConfig
-from n2o_pipeline.methodologies.crediting.part_of_year import PeriodCredits, credits_of_span
-from n2o_pipeline.pipeline.inputs import PlantInputs, parsed_plant, parsed_regulations
-from n2o_pipeline.pipeline.outcome import Outcome
-from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
-from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
-from n2o_pipeline.plant.regulations import Regulation, on_n2o
+from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.plant.yaml_file import did_you_mean
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.archive import Archive
 from n2o_pipeline.store.database import now_utc
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.move_to_postgres import database_of
+from n2o_pipeline.store.publication import Publication
+from n2o_pipeline.store.records import Attempt, Restatement, Seal
 from n2o_pipeline.store.step_cache import StoredStepCache
 
-
-@dataclass
-class Publication:
-    store: "Store" = field(repr=False)
-    id: int
-    plant: str
-    version: int
-    published_utc: datetime
-    fingerprint: str
-    manifest: dict[str, Any]
-    """The hashes of configuration and files, the code's versions, and each step's fingerprint."""
-    outcome: Outcome
-
-    @cached_property
-    def results(self) -> dict[str, StepResult]:
-        results = {}
-        for step, fingerprint in self.manifest["steps"].items():
-            if not (result := self.store.steps.get(fingerprint)):
-                raise StoreError(self.store.database.name, f"the result of {step} is missing", "Restore a backup.")
-            results[step] = result
-        return results
-
-    @cached_property
-    def plant_yaml(self) -> bytes:
-        return self.store.archive.checked_path(self.manifest["plant_yaml"], PLANT_FILE).read_bytes()
-
-    @cached_property
-    def regulations_yaml(self) -> bytes | None:
-        sha256 = self.manifest["regulations_yaml"]
-        return sha256 and self.store.archive.checked_path(sha256, REGULATIONS_FILE).read_bytes()
-
-    @cached_property
-    def configuration(self) -> PlantConfig:
-        return parsed_plant(self.plant_yaml, self.plant)
-
-    def archived_inputs(self) -> PlantInputs:
-        hashes, archive = self.manifest["files"], self.store.archive
-        files = [
-            [RawFile(name, archive.path(hashes[name]), hashes[name]) for name in names]
-            for names in self.manifest["sources"]
-        ]
-        regulations = parsed_regulations(self.regulations_yaml)
-        return PlantInputs(
-            id=self.plant,
-            plant=self.configuration,
-            plant_yaml=self.plant_yaml,
-            regulations_yaml=self.regulations_yaml,
-            all_regulations=regulations,
-            files_by_source=files,
-            unbound_regulations=tuple(self.manifest.get("unbound_regulations", ())),
-        )
-
-    @property
-    def clock(self) -> Clock:
-        return self.configuration.clock
-
-    @property
-    def delivered(self) -> Span:
-        return Span(*(datetime.fromisoformat(self.outcome["delivered"][key]) for key in ("start", "end")))
-
-    @cached_property
-    def regulations(self) -> tuple[Regulation, ...]:
-        return on_n2o(parsed_regulations(self.regulations_yaml).of(self.configuration.jurisdiction))
-
-    @cached_property
-    def figures(self) -> dict[str, Figure]:
-        return figures_of(self.results.values())
-
-    @cached_property
-    def tables(self) -> Mapping[str, pd.DataFrame]:
-        return tables_of(self.results.values())
-
-    def credits_in(self, span: Span) -> PeriodCredits:
-        return credits_of_span(self.tables, self.figures, span)
+__all__ = ["Publication", "Store"]
 
 
 class Store:
     def __init__(self, home: Home, create: bool = False) -> None:
-        self.home, self.archive, self.database = home, Archive(home), database_of(home, create)
+        self.home = home
+        self.archive = Archive(home)
+        self.database = database_of(home, create)
         self.steps = StoredStepCache(self.database)
 
     def plant_ids(self) -> list[str]:
@@ -114,19 +33,22 @@ class Store:
         return sorted(row["plant"] for row in self.database.rows(query))
 
     def publication_count(self) -> int:
-        return self.database.rows(sa.select(sa.func.count().label("n")).select_from(schema.publications))[0]["n"]
+        return self.database.value(sa.select(sa.func.count()).select_from(schema.publications))
 
     def latest(self, plant_id: str) -> Publication | None:
         return next(iter(self.publications(plant_id, limit=1)), None)
 
-    def publications(self, plant_id: str, limit: int | None = None, **equal: int) -> list[Publication]:
+    def publications(self, plant_id: str, limit: int | None = None, version: int | None = None) -> list[Publication]:
         """Newest first."""
-        query = schema.publications.select().filter_by(plant=plant_id, **equal)
+        query = schema.publications.select().filter_by(plant=plant_id)
+        if version is not None:
+            query = query.filter_by(version=version)
         rows = self.database.rows(query.order_by(schema.publications.c.version.desc()).limit(limit))
         return [Publication(self, **row) for row in rows]
 
     def publication(self, plant_id: str, version: int | None = None) -> Publication:
-        if not (latest := self.latest(plant_id)):
+        latest = self.latest(plant_id)
+        if latest is None:
             known = self.plant_ids()
             remedy = f"{did_you_mean(plant_id, known)}The store knows {', '.join(known) or 'no plant'}."
             if plant_id in known:
@@ -138,25 +60,70 @@ class Store:
             raise InputError(plant_id, f"there is no version {version}", f"Give one from 1 to {latest.version}.")
         return self.publications(plant_id, version=version)[0]
 
-    def record_attempt(self, plant_id: str, fingerprint: str, status: str, findings: list[dict[str, Any]]) -> None:
-        row = {"plant": plant_id, "fingerprint": fingerprint, "status": status, "findings": findings}
+    def record_inputs(self, plant_id: str, inputs_folder: Path) -> None:
+        """Notes where a run found the plant, so that `seal` and `status` can look there again."""
+        folder = inputs_folder.resolve()
+        if self._recorded_folder(plant_id) != folder:
+            row = {"plant": plant_id, "recorded_utc": now_utc(), "path": os.fsencode(folder)}
+            with self.database.writing() as connection:
+                connection.execute(schema.input_folders.insert(), row)
+        self.home.remember(folder)
+
+    def inputs_folder(self, plant_id: str) -> Path | None:
+        """That of the plant's latest run. Release 0.1.0 noted at most one folder, for the whole home."""
+        return self._recorded_folder(plant_id) or self.home.inputs
+
+    def _recorded_folder(self, plant_id: str) -> Path | None:
+        columns = schema.input_folders.c
+        path = self.database.value(
+            sa.select(columns.path).where(columns.plant == plant_id).order_by(columns.id.desc()).limit(1)
+        )
+        return Path(os.fsdecode(path)) if path else None
+
+    def record_attempt(self, plant_id: str, fingerprint: str, status: str, findings: list[FindingJson]) -> None:
+        row = {
+            "plant": plant_id,
+            "ended_utc": now_utc(),
+            "fingerprint": fingerprint,
+            "status": status,
+            "findings": findings,
+        }
         with self.database.writing() as connection:
-            connection.execute(schema.attempts.insert(), row | {"ended_utc": now_utc()})
+            connection.execute(schema.attempts.insert(), row)
 
-    def latest_attempt(self, plant_id: str) -> dict[str, Any]:
+    def latest_attempt(self, plant_id: str) -> Attempt:
         query = schema.attempts.select().filter_by(plant=plant_id).order_by(schema.attempts.c.id.desc()).limit(1)
-        return next(iter(self.database.rows(query)), {"id": 0, "status": None, "fingerprint": None, "findings": []})
+        rows = self.database.rows(query)
+        if not rows:
+            return Attempt(id=0, status=None, fingerprint=None, findings=[])
+        return cast(Attempt, rows[0])
 
-    def seals(self, plant_id: str) -> list[dict[str, Any]]:
-        """In time order, each with its restatements, oldest first."""
-        seals, restated, published = schema.seals, schema.restatements, schema.publications
-        found = self.database.rows(
-            sa.select(seals, published.c.version).join(published).where(seals.c.plant == plant_id).order_by("start_utc")
+    def seals(self, plant_id: str | None = None) -> list[Seal]:
+        """One plant's, or all. They are in time order."""
+        authors = [column for column in schema.seal_authors.c if column.name != "seal_id"]
+        query = (
+            sa.select(schema.seals, schema.publications.c.version, *authors)
+            .join_from(schema.seals, schema.publications)
+            .outerjoin_from(schema.seals, schema.seal_authors)
+            .order_by(schema.seals.c.start_utc, schema.seals.c.id)
         )
-        later = self.database.rows(
-            sa.select(restated, published.c.version, published.c.published_utc)
-            .join(published, published.c.id == restated.c.publication_id)
-            .where(published.c.plant == plant_id)
-            .order_by(restated.c.id)
+        if plant_id is not None:
+            query = query.where(schema.seals.c.plant == plant_id)
+        rows = self.database.rows(query)
+        restatements = self._restatements([row["id"] for row in rows]) if rows else {}
+        return [cast(Seal, row | {"restatements": restatements[row["id"]]}) for row in rows]
+
+    def _restatements(self, seal_ids: list[int]) -> dict[int, list[Restatement]]:
+        restated = schema.restatements.c
+        published = schema.publications.c
+        query = (
+            sa.select(restated.seal_id, published.version, published.published_utc)
+            .add_columns(restated.credits, restated.reductions_tco2e, restated.cause)
+            .join_from(schema.restatements, schema.publications)
+            .where(restated.seal_id.in_(seal_ids))
+            .order_by(restated.id)
         )
-        return [seal | {"restatements": [row for row in later if row["seal_id"] == seal["id"]]} for seal in found]
+        by_seal: dict[int, list[Restatement]] = {seal_id: [] for seal_id in seal_ids}
+        for row in self.database.rows(query):
+            by_seal[row.pop("seal_id")].append(cast(Restatement, row))
+        return by_seal

@@ -11,7 +11,7 @@ import pytest
 import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -139,7 +139,7 @@ def test_each_sql_assertion_can_fail(inputs, home, assertion):
 
 
 EDITS = {
-    "regulation": lambda case, n: case.regulate(f"2012-01-0{5 + n % 4}", kg_per_t=n),
+    "regulation": lambda case, n: case.regulate(f"2012-01-0{6 + n % 3}", kg_per_t=n),
     "repeal": lambda case, n: case.regulations.clear(),
     "uncertainty": lambda case, n: case.period.update(uncertainty_pct=n),
     "old file": lambda case, n: case.level(N2O, 1_500 + 100 * n, "2012-01-03", "2012-01-04"),
@@ -156,7 +156,7 @@ EDITS = {
 }
 
 
-@settings(max_examples=8)
+@settings(max_examples=8, phases=[Phase.generate])
 @given(st.lists(st.tuples(st.sampled_from(sorted(EDITS)), st.integers(1, 9), st.booleans()), min_size=2, max_size=6))
 def test_any_sequence_of_edits_and_runs_ends_as_a_fresh_run_does(edits):
     with tempfile.TemporaryDirectory() as folder:

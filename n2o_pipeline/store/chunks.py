@@ -1,0 +1,165 @@
+"""Tables and figures as chunks of bytes, named by their SHA-256. What did not change is stored only once."""
+
+import hashlib
+import json
+import zlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby, pairwise
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import sqlalchemy as sa
+from pydantic import TypeAdapter
+
+from n2o_pipeline.core.clock import utc_instants
+from n2o_pipeline.core.errors import StoreError
+from n2o_pipeline.core.figures import Figure
+from n2o_pipeline.core.hashing import hash_of
+from n2o_pipeline.store import schema
+from n2o_pipeline.store.database import Database
+from n2o_pipeline.store.row_hashes import row_hashes
+
+FIGURES_PER_CHUNK = 64
+"""On average."""
+_KEYS_PER_QUERY = 5_000
+_FIGURES = TypeAdapter(list[Figure])
+
+
+def looked_up(connection: sa.Connection, key: sa.Column, value: sa.Column, keys: Iterable[str]) -> dict:
+    """The value for each of the keys that a table has."""
+    wanted = list(keys)
+    found = {}
+    for start in range(0, len(wanted), _KEYS_PER_QUERY):
+        query = sa.select(key, value.label("value")).where(key.in_(wanted[start : start + _KEYS_PER_QUERY]))
+        found.update({row[0]: row[1] for row in connection.execute(query)})
+    return found
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """A run of a table's rows."""
+
+    year: int
+    start: int
+    stop: int
+    sha256: str
+
+
+def _months_of(table: pd.DataFrame) -> list[_Rows]:
+    if "month" in table:
+        month = pd.factorize(table["month"])[0]
+    else:
+        month = utc_instants(table.index).astype("datetime64[M]").view("int64")
+    year = table["year"].to_numpy()
+    changes = np.flatnonzero((np.diff(month) != 0) | (np.diff(year) != 0)) + 1
+    bounds = [0, *changes.tolist(), len(table)]
+    months = []
+    for (start, stop), sha256 in zip(pairwise(bounds), row_hashes(table, bounds), strict=True):
+        months.append(_Rows(year=int(year[start]), start=start, stop=stop, sha256=sha256))
+    return months
+
+
+def _whole_year(months: list[_Rows]) -> _Rows:
+    sha256 = hash_of([month.sha256 for month in months])
+    return _Rows(year=months[0].year, start=months[0].start, stop=months[-1].stop, sha256=sha256)
+
+
+def _parquet(table: pa.Table) -> bytes:
+    sink = pa.BufferOutputStream()
+    # A dictionary helps texts and counts. Measured numbers hardly repeat.
+    repeating = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
+    pq.write_table(table, sink, compression="zstd", use_dictionary=repeating, write_statistics=False)
+    return sink.getvalue().to_pybytes()
+
+
+class ChunkWriter:
+    """Gathers the chunks of one step's result, to be written in the same transaction as the result."""
+
+    def __init__(self, database: Database) -> None:
+        self.database = database
+        self._contents: dict[str, bytes] = {}
+        self._chunk_by_rows: dict[str, str] = {}
+
+    def add_figures(self, figures: Iterable[Figure]) -> list[str]:
+        """A figure's id decides whether a chunk ends after it, so a new figure changes only its own chunk."""
+        groups: list[list[Figure]] = [[]]
+        for figure in figures:
+            groups[-1].append(figure)
+            if zlib.crc32(figure.id.encode()) % FIGURES_PER_CHUNK == 0:
+                groups.append([])
+        texts = [json.dumps([figure.as_json() for figure in group]) for group in groups if group]
+        return [self._add(zlib.compress(text.encode())) for text in texts]
+
+    def add_table(self, table: pd.DataFrame) -> list[str]:
+        is_hourly = isinstance(table.index, pd.DatetimeIndex)
+        arrow = pa.Table.from_pandas(table, preserve_index=is_hourly, nthreads=1)
+        if not is_hourly or "year" not in table or table.empty:
+            return [self._add(_parquet(arrow))]
+
+        years = [list(months) for _, months in groupby(_months_of(table), key=lambda month: month.year)]
+        candidates = [rows.sha256 for months in years for rows in (*months, _whole_year(months))]
+        with self.database.reading() as connection:
+            index = schema.chunk_rows.c
+            stored = looked_up(connection, index.rows_sha256, index.chunk_sha256, candidates)
+        hashes = []
+        for months in years:
+            for rows in _cut(months, stored, is_last_year=months is years[-1]):
+                if rows.sha256 not in stored:
+                    stored[rows.sha256] = self._add(_parquet(arrow[rows.start : rows.stop]))
+                    self._chunk_by_rows[rows.sha256] = stored[rows.sha256]
+                hashes.append(stored[rows.sha256])
+        return hashes
+
+    def write(self, connection: sa.Connection) -> None:
+        known = looked_up(connection, schema.chunks.c.sha256, schema.chunks.c.sha256, self._contents)
+        for sha256, content in self._contents.items():
+            if sha256 not in known:
+                connection.execute(schema.chunks.insert(), {"sha256": sha256, "content": content})
+        index = schema.chunk_rows.c
+        known = looked_up(connection, index.rows_sha256, index.chunk_sha256, self._chunk_by_rows)
+        for rows_sha256, sha256 in self._chunk_by_rows.items():
+            if rows_sha256 not in known:
+                connection.execute(schema.chunk_rows.insert(), {"rows_sha256": rows_sha256, "chunk_sha256": sha256})
+
+    def _add(self, content: bytes) -> str:
+        sha256 = hashlib.sha256(content).hexdigest()
+        self._contents[sha256] = content
+        return sha256
+
+
+def _cut(months: list[_Rows], stored: dict[str, str], is_last_year: bool) -> list[_Rows]:
+    """One chunk for a year is quicker to write and to read. But a year that grows, or grew, is kept by the month."""
+    year = _whole_year(months)
+    if year.sha256 in stored:
+        return [year]
+    if is_last_year or any(month.sha256 in stored for month in months):
+        return months
+    return [year]
+
+
+def _contents(database: Database, hashes: Sequence[str]) -> list[bytes]:
+    with database.reading() as connection:
+        found = looked_up(connection, schema.chunks.c.sha256, schema.chunks.c.content, hashes)
+    for sha256 in hashes:
+        if sha256 not in found or hashlib.sha256(found[sha256]).hexdigest() != sha256:
+            problem = f"the stored chunk {sha256[:12]} is missing or damaged"
+            raise StoreError(database.name, problem, "Restore the store from a backup.")
+    return [found[sha256] for sha256 in hashes]
+
+
+def read_figures(database: Database, hashes: Sequence[str]) -> dict[str, Figure]:
+    figures = {}
+    for content in _contents(database, hashes):
+        figures.update({figure.id: figure for figure in _FIGURES.validate_json(zlib.decompress(content))})
+    return figures
+
+
+def read_table(database: Database, hashes: Sequence[str]) -> pd.DataFrame:
+    """On this thread alone. An Arrow thread that still holds Python's bytes at exit aborts the process."""
+    parts = []
+    for content in _contents(database, hashes):
+        parts.append(pq.ParquetFile(pa.BufferReader(content), pre_buffer=False).read(use_threads=False))
+    return pa.concat_tables(parts).combine_chunks().to_pandas(use_threads=False)

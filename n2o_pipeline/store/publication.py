@@ -1,0 +1,116 @@
+"""A publication: one numbered version of a plant's results, with all that it was calculated from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from typing import TYPE_CHECKING, cast
+
+import pandas as pd
+
+from n2o_pipeline.core.clock import Clock, Span
+from n2o_pipeline.core.errors import StoreError
+from n2o_pipeline.core.figures import Figure
+from n2o_pipeline.extracts.raw_file import RawFile
+from n2o_pipeline.methodologies.base import PlantConfig
+from n2o_pipeline.methodologies.crediting.part_of_year import PeriodCredits, credits_of_span
+from n2o_pipeline.pipeline.inputs import PlantInputs, parsed_plant, parsed_regulations
+from n2o_pipeline.pipeline.outcome import Outcome
+from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
+from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
+from n2o_pipeline.plant.regulations import Regulation, on_n2o
+from n2o_pipeline.store import schema
+from n2o_pipeline.store.authorship import Authorship
+from n2o_pipeline.store.records import Manifest
+
+if TYPE_CHECKING:
+    from n2o_pipeline.store.store import Store
+
+
+@dataclass
+class Publication:
+    store: "Store" = field(repr=False)
+    id: int
+    plant: str
+    version: int
+    published_utc: datetime
+    fingerprint: str
+    manifest: Manifest
+    outcome: Outcome
+
+    def __post_init__(self) -> None:
+        # Release 0.1.0 recorded neither.
+        self.manifest.setdefault("environment", {})
+        self.manifest.setdefault("unbound_regulations", [])
+
+    @cached_property
+    def results(self) -> dict[str, StepResult]:
+        results = {}
+        for step, fingerprint in self.manifest["steps"].items():
+            result = self.store.steps.get(fingerprint)
+            if result is None:
+                raise StoreError(self.store.database.name, f"the result of {step} is missing", "Restore a backup.")
+            results[step] = result
+        return results
+
+    @cached_property
+    def authorship(self) -> Authorship:
+        rows = self.store.database.rows(schema.publication_authors.select().filter_by(publication_id=self.id))
+        row = rows[0] if rows else {}
+        return cast(Authorship, {key: row.get(key) for key in Authorship.__annotations__})
+
+    @cached_property
+    def plant_yaml(self) -> bytes:
+        return self.store.archive.checked_path(self.manifest["plant_yaml"], PLANT_FILE).read_bytes()
+
+    @cached_property
+    def regulations_yaml(self) -> bytes | None:
+        sha256 = self.manifest["regulations_yaml"]
+        if sha256 is None:
+            return None
+        return self.store.archive.checked_path(sha256, REGULATIONS_FILE).read_bytes()
+
+    @cached_property
+    def configuration(self) -> PlantConfig:
+        return parsed_plant(self.plant_yaml, self.plant)
+
+    def archived_inputs(self) -> PlantInputs:
+        hashes = self.manifest["files"]
+        files_by_source = []
+        for names in self.manifest["sources"]:
+            files_by_source.append(
+                [RawFile(name, self.store.archive.path(hashes[name]), hashes[name]) for name in names]
+            )
+        return PlantInputs(
+            id=self.plant,
+            plant=self.configuration,
+            plant_yaml=self.plant_yaml,
+            regulations_yaml=self.regulations_yaml,
+            all_regulations=parsed_regulations(self.regulations_yaml),
+            files_by_source=files_by_source,
+            unbound_regulations=tuple(self.manifest["unbound_regulations"]),
+        )
+
+    @property
+    def clock(self) -> Clock:
+        return self.configuration.clock
+
+    @property
+    def delivered(self) -> Span:
+        delivered = self.outcome["delivered"]
+        return Span(datetime.fromisoformat(delivered["start"]), datetime.fromisoformat(delivered["end"]))
+
+    @cached_property
+    def regulations(self) -> tuple[Regulation, ...]:
+        return on_n2o(parsed_regulations(self.regulations_yaml).of(self.configuration.jurisdiction))
+
+    @cached_property
+    def figures(self) -> dict[str, Figure]:
+        return figures_of(self.results.values())
+
+    @cached_property
+    def tables(self) -> Mapping[str, pd.DataFrame]:
+        return tables_of(self.results.values())
+
+    def credits_in(self, span: Span) -> PeriodCredits:
+        return credits_of_span(self.tables, self.figures, span)
