@@ -1,54 +1,92 @@
-"""Great Expectations' Data Docs, made to work offline."""
+"""The Data Docs: one page for a plant, with what each suite expected and observed.
 
-import re
-from functools import cache
+Great Expectations' own pages load scripts and styles from other hosts, and show no value that was as expected.
+"""
+
+import logging
+import math
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+import jinja2
 import pandas as pd
 
 from n2o_pipeline.core.files import written_whole
+from n2o_pipeline.core.packaged import packaged_text
+from n2o_pipeline.core.tables import records
+from n2o_pipeline.warehouse.suites import MONTHLY_SUITES, SUITES, Expected
 
-_HEAD = """<!DOCTYPE html><meta charset="utf-8"><title>Data Docs</title>
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<style>
-body { font: 15px/1.5 system-ui, sans-serif; max-width: 60rem; margin: 2rem auto; color: #1c2530 }
-table { border-collapse: collapse; width: 100% }
-td, th { border-bottom: 1px solid #ddd; padding: .3rem; text-align: left }
-.badge { background: #eef1f4; padding: 0 .3rem; border-radius: 3px }
-.fa-check-circle::before { content: "✓"; color: #17702f } .fa-times::before { content: "✗"; color: #b3261e }
-i { font-style: normal } h5, h6 { font-size: 1.1rem; margin: 1.2rem 0 .3rem }
-.collapse, [data-toggle="collapse"] { display: none }
-</style>
-"""
+_LOG = logging.getLogger(__name__)
 
 
-@cache
-def _view() -> Any:
-    """One for all pages, as each compiles its templates anew."""
-    from great_expectations.render.view import DefaultJinjaSectionView
-
-    return DefaultJinjaSectionView()
-
-
-def page_of(validation: Any) -> str:
-    """The page's sections alone: its frame loads scripts, styles and images from other hosts."""
-    from great_expectations.render.renderer import ValidationResultsPageRenderer
-
-    sections = ValidationResultsPageRenderer().render(validation).sections
-    html = "".join(
-        _view().render({"section": section.to_json_dict(), "section_loop": {"index": index}})
-        for index, section in enumerate(sections)
-    )
-    return _HEAD + re.sub(r'<script.*?</script>| href="[^"]*"', "", html, flags=re.DOTALL)
-
-
-def write_data_docs(pages: pd.DataFrame, folder: Path) -> None:
-    links = "".join(
-        f'<li><a href="{page.suite}.html">{page.suite}</a>: {"passed" if page.passed else "failed"}</li>'
-        for page in pages.itertuples()
-    )
-    index = f"{_HEAD}<h1>The publication gate's latest validation</h1><ul>{links}</ul>"
-    for name, html in {**dict(zip(pages.suite, pages.html, strict=True)), "index": index}.items():
-        with written_whole(folder / f"{name}.html") as file:
+def write_data_docs(
+    observed: pd.DataFrame, folder: Path, plant_id: str | None = None, version: int | None = None
+) -> None:
+    """The page only shows what is stored, so a failure to write it is logged and stops nothing."""
+    try:
+        html = _page(observed, plant_id or folder.name, version)
+        with written_whole(folder / "index.html") as file:
             file.write(html.encode())
+        # Release 0.1.0 wrote a page for each suite, which would now show old results.
+        for suite in SUITES:
+            (folder / f"{suite}.html").unlink(missing_ok=True)
+    except Exception as error:
+        _LOG.warning("The Data Docs in %s were not written: %s", folder, error)
+
+
+def _page(observed: pd.DataFrame, plant_id: str, version: int | None) -> str:
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    template = environment.from_string(packaged_text(__package__, "data_docs.html"))
+    return template.render(
+        plant_id=plant_id,
+        version=version,
+        written=datetime.now(UTC).strftime("%Y-%m-%d %H:%M"),
+        library_version=metadata.version("great-expectations"),
+        monthly=_section(observed, MONTHLY_SUITES),
+        yearly=_section(observed, SUITES),
+    )
+
+
+def _section(observed: pd.DataFrame, suites: Mapping[str, Mapping[str, Expected]]) -> dict[str, Any]:
+    values = records(observed[observed.suite.isin(suites)])
+    verdicts = {}
+    columns = []
+    for suite, expected_by_column in suites.items():
+        verdicts[suite] = _verdict([value["passed"] for value in values if value["suite"] == suite])
+        for name, expected in expected_by_column.items():
+            columns.append(
+                {"suite": suite, "name": name, "meaning": expected.meaning, "bounds": _bounds_text(expected)}
+            )
+
+    # A year that two crediting periods share has two values in each column.
+    cells: dict[str, dict[str, list[dict[str, Any]]]] = {}
+    for value in sorted(values, key=lambda value: value["when"]):
+        cell = {"text": _value_text(value["value"]), "passed": value["passed"]}
+        cells.setdefault(value["when"], {}).setdefault(value["column"], []).append(cell)
+    return {"verdicts": verdicts, "columns": columns, "cells": cells}
+
+
+def _verdict(passed: list[bool]) -> str:
+    if not passed:
+        return "nothing to compare"
+    return "passed" if all(passed) else "failed"
+
+
+def _bounds_text(expected: Expected) -> str:
+    if expected.low is None:
+        return f"at most {expected.high:,g}"
+    if expected.high is None:
+        return f"at least {expected.low:,g}"
+    if expected.low == expected.high:
+        return f"{expected.low:,g}"
+    return f"{expected.low:,g} to {expected.high:,g}"
+
+
+def _value_text(value: float) -> str:
+    if math.isinf(value):
+        return "undefined"
+    places = 1 if abs(value) >= 50 else 3
+    return f"{value:z,.{places}f}"

@@ -1,104 +1,132 @@
-"""The Great Expectations suites that a plant's results must pass to be published."""
+"""Runs the Great Expectations suites: those that a plant's results must pass, and those on its delivered data."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
 from n2o_pipeline.core.findings import finding_kinds
 from n2o_pipeline.core.hashing import code_version, hash_of
-from n2o_pipeline.core.trace import intervals_of
-from n2o_pipeline.hourly.local_time import delivered
+from n2o_pipeline.core.tables import records
+from n2o_pipeline.core.trace import Trace, intervals_of
 from n2o_pipeline.methodologies.base import PlantConfig
+from n2o_pipeline.methodologies.crediting.tables import ANNUAL_RESULTS
+from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.pipeline.calculation import Calculation
-from n2o_pipeline.pipeline.results import Check, StepResult
-from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, LEDGER
-from n2o_pipeline.warehouse.data_docs import page_of
+from n2o_pipeline.pipeline.results import Check, StepResult, tables_of
+from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, LEDGER, RAW
+from n2o_pipeline.warehouse.suites import MONTHLY_SUITES, SUITES, Expected, monthly_table, yearly_table
+
+__all__ = ["DELIVERY_SUITES", "FINDINGS", "GATE", "OBSERVED", "SUITES", "delivery_checks", "gate", "gate_version"]
 
 GATE = "publication_gate"
 FINDINGS = finding_kinds(__package__)
-TOLERANCE_T = 0.001
-HIGHEST_BASELINE_KG_PER_T = 30
-"""Well above the 19 kg/t that the IPCC's 2006 Guidelines give as the top of the range for old plants."""
-
-SUITES: dict[str, dict[str, tuple[float | None, float | None]]] = {
-    "reconciliation": {
-        "production_gap_t": (-TOLERANCE_T, TOLERANCE_T),
-        "baseline_gap_tco2e": (-TOLERANCE_T, TOLERANCE_T),
-        "project_gap_tco2e": (-TOLERANCE_T, TOLERANCE_T),
-        "reductions_gap_tco2e": (-TOLERANCE_T, TOLERANCE_T),
-        "credits_above_reductions_tco2e": (None, 0),
-    },
-    "completeness": {"hours_missing_from_ledger": (0, 0)},
-    "plausible_factors": {"baseline_kg_per_t": (0, HIGHEST_BASELINE_KG_PER_T), "capacity_factor": (0, 1)},
+OBSERVED = "data_docs"
+"""The gate's one table, from which the Data Docs are written: each observed value, and whether it was expected."""
+DELIVERY_SUITES = {
+    suite: "By month. " + " ".join(f"{expected.meaning}." for expected in columns.values())
+    for suite, columns in MONTHLY_SUITES.items()
 }
-"""Each suite's columns of the yearly table, with their bounds."""
+_OBSERVED_TYPES = {"suite": "str", "column": "str", "when": "str", "value": "float64", "passed": "bool"}
+_MOST_MONTHS_NAMED = 6
 
 
-def yearly_table(plant: PlantConfig, hourly: pd.DataFrame, ledger: pd.DataFrame, annual: pd.DataFrame) -> pd.DataFrame:
-    """Sets the annual figures against the ledger, and the ledger against the calendar."""
-    clock, keys = plant.clock, ["crediting_period", "year"]
-    spans = {period.name: period.span(clock) & delivered(hourly) for period in plant.periods_in_order}
-    due = [
-        (name, year, clock.hours_in(span & clock.year(year)))
-        for name, span in spans.items()
-        for year in clock.years(span)
-    ]
-    hours = pd.DataFrame([row for row in due if row[2]], columns=[*keys, "hours"]).set_index(keys).hours
-    groups, years = ledger.groupby(keys), annual.set_index(keys)
-    sums = groups[["production_t", "baseline_tco2e", "project_tco2e", "baseline_t_n2o"]].sum()
-    available_tco2e = (years.reductions_tco2e - years.deficit_brought_forward_tco2e).clip(lower=0)
-    columns = {
-        "production_gap_t": years.production_t - sums.production_t,
-        "baseline_gap_tco2e": years.baseline_tco2e - sums.baseline_tco2e,
-        "project_gap_tco2e": years.project_tco2e - sums.project_tco2e,
-        "reductions_gap_tco2e": years.reductions_tco2e
-        - years.capacity_factor * (sums.baseline_tco2e - sums.project_tco2e),
-        "credits_above_reductions_tco2e": years.credits - available_tco2e,
-        "hours_missing_from_ledger": hours - groups.size(),
-        "baseline_kg_per_t": (1000 * sums.baseline_t_n2o / sums.production_t).where(sums.baseline_t_n2o != 0, 0.0),
-        "capacity_factor": years.capacity_factor,
-    }
-    return pd.DataFrame(columns).astype(float).reset_index()
-
-
-def _validations(table: pd.DataFrame) -> dict[str, Any]:
+def _unexpected_rows(table: pd.DataFrame, bounds: Mapping[str, Expected]) -> dict[str, set[int]]:
+    """For each column that fails. All suites are validated in one call, since each call has a cost of its own."""
     import great_expectations as gx
-    from great_expectations import expectations
-    from great_expectations.data_context.types import base
+    from great_expectations.data_context.types.base import (
+        DataContextConfig,
+        InMemoryStoreBackendDefaults,
+        ProgressBarsConfig,
+    )
+    from great_expectations.expectations import ExpectColumnValuesToBeBetween
 
-    config = base.DataContextConfig(
-        store_backend_defaults=base.InMemoryStoreBackendDefaults(),
-        progress_bars=base.ProgressBarsConfig(globally=False),
+    config = DataContextConfig(
+        store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+        progress_bars=ProgressBarsConfig(globally=False),
         analytics_enabled=False,
     )
-    asset = gx.get_context(project_config=config, mode="ephemeral").data_sources.add_pandas("results")
-    batch = asset.read_dataframe(table, asset_name="years")
-    validations = {}
-    for name, bounds in SUITES.items():
-        suite = gx.ExpectationSuite(name=name)
-        for column, (low, high) in bounds.items():
-            suite.add_expectation(expectations.ExpectColumnValuesToNotBeNull(column=column))
-            suite.add_expectation(
-                expectations.ExpectColumnValuesToBeBetween(column=column, min_value=low, max_value=high)
-            )
-        validations[name] = batch.validate(suite)
-    return validations
+    source = gx.get_context(project_config=config, mode="ephemeral").data_sources.add_pandas("plant")
+    batch = source.read_dataframe(table, asset_name="observed")
+
+    def failed(columns: Iterable[str], result_format: str) -> dict[str, Any]:
+        expectations: list[Any] = [
+            ExpectColumnValuesToBeBetween(column=column, min_value=bounds[column].low, max_value=bounds[column].high)
+            for column in columns
+        ]
+        validation: Any = batch.validate(gx.ExpectationSuite(GATE, expectations), result_format=result_format)
+        return {
+            item.expectation_config.kwargs["column"]: item.result for item in validation.results if not item.success
+        }
+
+    # Naming the rows doubles an expectation's cost, so only those that fail are asked for them.
+    failed_columns = failed(bounds, "BOOLEAN_ONLY")
+    details = failed(failed_columns, "COMPLETE") if failed_columns else {}
+    # An expectation that could not be evaluated names no row, and fails them all.
+    return {
+        column: set(details.get(column, {}).get("unexpected_index_list") or table.index) for column in failed_columns
+    }
 
 
-def judged(plant: PlantConfig, table: pd.DataFrame) -> StepResult:
-    findings, checks, pages = [], [], []
-    for name, validation in _validations(table).items():
+def observed_values(yearly: pd.DataFrame | None, monthly: pd.DataFrame | None) -> pd.DataFrame:
+    parts = []
+    suites: dict[str, dict[str, Expected]] = {}
+    if yearly is not None:
+        # The expectations pass over missing values. A year may have none, so there they are put out of bounds.
+        parts.append(yearly.fillna(math.inf).assign(when=yearly.year.astype(str)))
+        suites |= SUITES
+    if monthly is not None:
+        parts.append(monthly.assign(when=monthly.index))
+        suites |= MONTHLY_SUITES
+    table = pd.concat(parts, ignore_index=True)
+    bounds = {column: expected for columns in suites.values() for column, expected in columns.items()}
+    bounds = {column: expected for column, expected in bounds.items() if table[column].notna().any()}
+    unexpected = _unexpected_rows(table, bounds) if bounds else {}
+
+    rows = []
+    for suite, columns in suites.items():
+        for column in columns:
+            for row, value in table[column].dropna().to_dict().items():
+                rows.append((suite, column, table.when[row], value, row not in unexpected.get(column, ())))
+    return pd.DataFrame(rows, columns=list(_OBSERVED_TYPES)).astype(_OBSERVED_TYPES)
+
+
+def _failures(observed: pd.DataFrame, suite: str) -> list[dict[str, Any]]:
+    return records(observed[(observed.suite == suite) & ~observed.passed])
+
+
+def judged(plant: PlantConfig, yearly: pd.DataFrame | None, monthly: pd.DataFrame | None = None) -> StepResult:
+    """A plant with no crediting period has no yearly table."""
+    observed = observed_values(yearly, monthly)
+    findings = []
+    checks = []
+    for suite in SUITES if yearly is not None else ():
         problems = []
-        for failed in (result for result in validation.results if not result.success):
-            column = failed.expectation_config.kwargs["column"]
-            for row in failed.result.get("partial_unexpected_index_list") or table.index:
-                year = int(table.year[row])
-                problems.append(f"The suite {name} fails for {year}: {column} is {table[column][row]:.6g}.")
-                findings.append(FINDINGS[GATE].finding(problems[-1], intervals_of(plant.clock.year(year))))
-        checks.append(Check(name, not problems, " ".join(problems) or f"Within bounds: {', '.join(SUITES[name])}."))
-        pages.append({"suite": name, "passed": not problems, "html": page_of(validation)})
-    return StepResult(GATE, {"data_docs": pd.DataFrame(pages)}, {}, findings, checks)
+        for row in _failures(observed, suite):
+            value = "missing" if row["value"] == math.inf else f"{row['value']:.6g}"
+            problem = f"The suite {suite} fails for {row['when']}: {row['column']} is {value}."
+            findings.append(FINDINGS[GATE].finding(problem, intervals_of(plant.clock.year(int(row["when"])))))
+            problems.append(problem)
+        checks.append(Check(suite, not problems, " ".join(problems) or f"Within bounds: {', '.join(SUITES[suite])}."))
+    return StepResult(GATE, tables={OBSERVED: observed}, findings=findings, checks=checks)
+
+
+def delivery_checks(verdict: StepResult) -> list[Check]:
+    """They raise no finding: where a failure could raise the credits, a doubt or a finding of the hours says so."""
+    observed = verdict.tables[OBSERVED]
+    if "when" not in observed:
+        return []  # The gate of release 0.1.0 stored pages, and had none of these suites.
+    checks = []
+    for suite in DELIVERY_SUITES:
+        failures = _failures(observed, suite)
+        months = observed.when[observed.suite == suite].nunique()
+        texts = [f"{row['when']}: {row['column']} is {row['value']:.4g}." for row in failures[:_MOST_MONTHS_NAMED]]
+        if len(failures) > _MOST_MONTHS_NAMED:
+            texts.append(f"The Data Docs show {len(failures) - _MOST_MONTHS_NAMED} more.")
+        passed_text = f"Months within bounds: {months}." if months else "No month has the data to compare."
+        checks.append(Check(suite, not failures, " ".join(texts) or passed_text))
+    return checks
 
 
 def gate_version() -> str:
@@ -106,21 +134,22 @@ def gate_version() -> str:
 
 
 def gate(calculation: Calculation, results: Mapping[str, StepResult]) -> StepResult:
-    if ANNUAL not in results:
-        no_pages = pd.DataFrame({"suite": [], "passed": [], "html": []})
-        result = StepResult(GATE, {"data_docs": no_pages}, fingerprint=hash_of(GATE, gate_version()))
-        if calculation.cache:
-            calculation.cache.put(result, gate_version())
-        return result
-    upstream = {name: results[name].version for name in (HOURLY, LEDGER, ANNUAL)}
-    fingerprint, memory = hash_of(GATE, gate_version(), upstream), calculation.cache
-    if memory and (recalled := memory.get(fingerprint)):
-        return recalled
     plant = calculation.inputs.plant
-    tables = results[HOURLY].tables[HOURLY], results[LEDGER].tables[LEDGER], results[ANNUAL].tables["annual_results"]
-    result = judged(plant, yearly_table(plant, *tables))
-    result.fingerprint, result.upstream_versions = fingerprint, upstream
+    upstream = {name: results[name].version for name in (HOURLY, LEDGER, ANNUAL) if name in results}
+    configuration = plant.model_dump(mode="json", exclude={"name", "answers"})
+    fingerprint = hash_of(GATE, gate_version(), upstream, results[RAW].version, configuration)
+    if calculation.cache and (cached := calculation.cache.get(fingerprint)):
+        return cached
+
+    tables = tables_of(results.values())
+    yearly = None
+    if ANNUAL in results:
+        yearly = yearly_table(plant, tables[HOURLY], tables[LEDGER], tables[ANNUAL_RESULTS])
+    monthly = monthly_table(StepInputs(plant, calculation.inputs.regulations, tables, Trace()))
+    result = judged(plant, yearly, monthly)
+    result.fingerprint = fingerprint
+    result.upstream_versions = upstream
     result.version = hash_of([vars(check) for check in result.checks])
-    if memory:
-        memory.put(result, gate_version())
+    if calculation.cache:
+        calculation.cache.put(result, gate_version())
     return result

@@ -8,7 +8,8 @@ from n2o_pipeline.methodologies.crediting import steps
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import load_inputs
 from n2o_pipeline.pipeline.results import tables_of
-from n2o_pipeline.warehouse.gate import SUITES, judged, yearly_table
+from n2o_pipeline.warehouse.gate import SUITES, judged
+from n2o_pipeline.warehouse.suites import yearly_table
 from n2o_pipeline_tests.support.catalogue import FINDINGS, STEPS
 from n2o_pipeline_tests.support.plants import FLOW, N2O, TEMPERATURE, acm0019, am0034, am0051, instrument
 

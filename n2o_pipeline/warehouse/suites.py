@@ -1,0 +1,171 @@
+"""What each Great Expectations suite expects, and the two small tables that the suites are run on."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from n2o_pipeline.core import channels
+from n2o_pipeline.hourly.cross_checks import LOG_TOLERANCE
+from n2o_pipeline.hourly.local_time import delivered
+from n2o_pipeline.hourly.operation import Days
+from n2o_pipeline.hourly.tables import PRODUCTION_LOG
+from n2o_pipeline.methodologies import installed
+from n2o_pipeline.methodologies.base import PlantConfig
+from n2o_pipeline.methodologies.crediting.catalogue import LEAST_AMMONIA_PER_ACID, MOST_ACID_FOR_TAIL_GAS
+from n2o_pipeline.methodologies.crediting.doubts.production import LEAST_HOURS_OF_A_MONTH, acid_per_unit
+from n2o_pipeline.methodologies.crediting.hours import inside
+from n2o_pipeline.methodologies.step import StepInputs
+
+TOLERANCE_T = 0.001
+HIGHEST_BASELINE_KG_PER_T = 30
+"""Well above the 19 kg/t that the IPCC's 2006 Guidelines give as the top of the range for old plants."""
+
+# These three are our own thresholds, and wide on purpose.
+MOST_AMMONIA_KG_PER_T = 340
+"""A fifth of the ammonia would then be lost."""
+TAIL_GAS_NM3_PER_T = (2_000, 6_000)
+"""The nitrogen of the air that a tonne of acid needs is alone about 2,700 Nm3."""
+LEAST_AVAILABILITY_PCT = 80
+
+
+@dataclass(frozen=True)
+class Expected:
+    """The bounds of one column."""
+
+    meaning: str
+    low: float | None
+    high: float | None
+
+
+def _no_gap(meaning: str) -> Expected:
+    return Expected(meaning, -TOLERANCE_T, TOLERANCE_T)
+
+
+SUITES = {
+    "reconciliation": {
+        "production_gap_t": _no_gap("The year's production less the ledger's"),
+        "baseline_gap_tco2e": _no_gap("Its baseline emissions less the ledger's"),
+        "project_gap_tco2e": _no_gap("Its project emissions less the ledger's"),
+        "reductions_gap_tco2e": _no_gap("Its reductions less the ledger's"),
+        "credits_above_reductions_tco2e": Expected("Its credits less the reductions available", None, 0),
+    },
+    "completeness": {"hours_missing_from_ledger": Expected("Delivered hours of the period less the ledger's", 0, 0)},
+    "plausible_factors": {
+        "baseline_kg_per_t": Expected("Baseline N2O for a tonne of acid", 0, HIGHEST_BASELINE_KG_PER_T),
+        "capacity_factor": Expected("The factor for production beyond capacity", 0, 1),
+    },
+}
+"""The suites that block publication, each with its columns of the yearly table."""
+
+MONTHLY_SUITES = {
+    "acid_against_ammonia": {
+        "ammonia_kg_per_t": Expected(
+            "Ammonia for a tonne of acid", LEAST_AMMONIA_PER_ACID.value(), MOST_AMMONIA_KG_PER_T
+        )
+    },
+    "tail_gas_against_acid": {
+        "tail_gas_nm3_per_t": Expected("Tail gas, or else reactor gas, for a tonne of acid", *TAIL_GAS_NM3_PER_T),
+        "acid_over_median_month": Expected(
+            "Acid for that gas, as a multiple of the median month's", None, MOST_ACID_FOR_TAIL_GAS.value()
+        ),
+    },
+    "log_against_meter": {
+        "meter_over_log": Expected(
+            "Metered acid over logged acid, on days that have both in full", 1 - LOG_TOLERANCE, 1 + LOG_TOLERANCE
+        )
+    },
+    "availability": {
+        "available_pct": Expected("Hours in which every needed value is measured", LEAST_AVAILABILITY_PCT, None)
+    },
+}
+"""The suites on the delivered data, which only warn, each with its columns of the monthly table."""
+
+
+def yearly_table(plant: PlantConfig, hourly: pd.DataFrame, ledger: pd.DataFrame, annual: pd.DataFrame) -> pd.DataFrame:
+    """Sets the annual figures against the ledger, and the ledger against the calendar."""
+    keys = ["crediting_period", "year"]
+    due_hours = pd.DataFrame(_due_hours(plant, hourly), columns=[*keys, "hours"]).set_index(keys).hours
+    groups = ledger.groupby(keys)
+    sums = groups[["production_t", "baseline_tco2e", "project_tco2e", "baseline_t_n2o"]].sum()
+    years = annual.set_index(keys)
+    ledger_reductions_tco2e = years.capacity_factor * (sums.baseline_tco2e - sums.project_tco2e)
+    available_tco2e = (years.reductions_tco2e - years.deficit_brought_forward_tco2e).clip(lower=0)
+    columns = {
+        "production_gap_t": years.production_t - sums.production_t,
+        "baseline_gap_tco2e": years.baseline_tco2e - sums.baseline_tco2e,
+        "project_gap_tco2e": years.project_tco2e - sums.project_tco2e,
+        "reductions_gap_tco2e": years.reductions_tco2e - ledger_reductions_tco2e,
+        "credits_above_reductions_tco2e": years.credits - available_tco2e,
+        "hours_missing_from_ledger": due_hours - groups.size(),
+        "baseline_kg_per_t": (1000 * sums.baseline_t_n2o / sums.production_t).where(sums.baseline_t_n2o != 0, 0.0),
+        "capacity_factor": years.capacity_factor,
+    }
+    return pd.DataFrame(columns).astype(float).reset_index()
+
+
+def _due_hours(plant: PlantConfig, hourly: pd.DataFrame) -> list[tuple[str, int, int]]:
+    clock = plant.clock
+    rows = []
+    for period in plant.periods_in_order:
+        span = period.span(clock) & delivered(hourly)
+        for year in clock.years(span):
+            if hours := clock.hours_in(span & clock.year(year)):
+                rows.append((period.name, year, hours))
+    return rows
+
+
+def monthly_table(given: StepInputs[Any]) -> pd.DataFrame:
+    """Indexed by month. A value is missing where the month has too little to compare."""
+    hourly = given.hourly
+    flow = channels.STACK_FLOW if hourly[channels.STACK_FLOW].notna().any() else channels.REACTOR_FLOW
+    acid_per_gas = acid_per_unit(hourly, flow)
+    columns = {
+        "ammonia_kg_per_t": 1 / acid_per_unit(hourly, channels.NH3_FLOW),
+        "tail_gas_nm3_per_t": 1 / acid_per_gas,
+        "acid_over_median_month": acid_per_gas / acid_per_gas.median(),
+        "meter_over_log": _meter_over_log(given),
+        "available_pct": _available_pct(given),
+    }
+    return pd.DataFrame(columns).astype(float).sort_index()
+
+
+def _meter_over_log(given: StepInputs[Any]) -> pd.Series:
+    log = given.table(PRODUCTION_LOG)
+    hourly = given.hourly
+    metered = hourly.production_basis == "meter"
+    if log.empty or not metered.any():
+        return pd.Series(dtype=float)
+    days = Days(hourly.index, given.plant.clock)
+    # Each of a day's hours carries an equal part of its logged tonnes.
+    logged_t = days.logged(log, channels.LOGGED_ACID) / days.total(pd.Series(1.0, hourly.index))
+    is_wholly_metered = (days.undelivered_hours == 0) & (days.total(hourly.operating & ~metered) == 0)
+    compared = is_wholly_metered & (days.total(metered) > 0) & logged_t.notna()
+    sums = pd.DataFrame({"meter": hourly.production_t, "log": logged_t})[compared].groupby(hourly.month).sum()
+    return sums.meter / sums.log
+
+
+def _available_pct(given: StepInputs[Any]) -> pd.Series:
+    hourly = given.hourly
+    needed = pd.Series(False, hourly.index)
+    lacking = needed.copy()
+    for name, hours in _needs(given):
+        needed |= hours
+        lacking |= hours & hourly[name].isna()
+    months = (~lacking)[needed].groupby(hourly.month)
+    return (100 * months.mean())[months.size() >= LEAST_HOURS_OF_A_MONTH]
+
+
+def _needs(given: StepInputs[Any]) -> list[tuple[str, pd.Series]]:
+    """Columns of the hourly table, each with hours in which a methodology needs it."""
+    hourly = given.hourly
+    needs: list[tuple[str, pd.Series]] = []
+    for methodology in installed.methodologies_of(given.plant):
+        if methodology.crediting:
+            needs += methodology.crediting.gaps.needs(given).items()
+            continue
+        policy = methodology.measurement
+        hours = inside(policy.counted_spans(given.plant), hourly) & hourly.operating
+        # A regime lists every channel that it can use, and a plant delivers only some of them.
+        needs += [(column.channel, hours) for column in policy.columns if hourly[column.channel].notna().any()]
+    return needs
