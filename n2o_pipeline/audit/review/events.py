@@ -1,0 +1,73 @@
+"""The events that a plant declares, those that it may have left out, and its ordinary gaps."""
+
+from collections.abc import Iterator
+
+from n2o_pipeline.core import channels
+from n2o_pipeline.hourly.policy import Measurement
+from n2o_pipeline.hourly.tables import HOURLY
+from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.doubts.gaps import gaps_of
+from n2o_pipeline.methodologies.crediting.hours import inside
+from n2o_pipeline.methodologies.crediting.tables import Parts
+from n2o_pipeline.methodologies.declarations import (
+    MOST_SINGLE_ROWS,
+    Alternative,
+    Declaration,
+    changed,
+    declared,
+    singly_and_together,
+)
+from n2o_pipeline.methodologies.doubt import Change
+from n2o_pipeline.methodologies.step import StepInputs
+
+UNABATED_MULTIPLE_OF_MEDIAN = 2
+
+
+def declarations(given: StepInputs[CreditedPlant], parts: Parts, measurement: Measurement) -> Iterator[Declaration]:
+    yield from _declared_events(given.plant)
+    yield from _undeclared_failures(given)
+    for part in parts.values():
+        hours = gaps_of(given, measurement, part).ordinary
+        if hours.any():
+            alternative = Alternative("no N2O destroyed in those hours", part.gaps.worst_case(given, hours))
+            yield Declaration({"sources[*].files": f"{hours.sum():,} operating hours in short gaps"}, [alternative])
+
+
+def _declared_events(plant: CreditedPlant) -> Iterator[Declaration]:
+    hours = [plant.clock.hours_in(event.span(plant.clock)) for event in plant.events]
+    longest_first = sorted(range(len(plant.events)), key=lambda index: -hours[index])
+    groups = singly_and_together(longest_first)
+    if len(plant.events) > MOST_SINGLE_ROWS:
+        # Events of one kind may cost the plant what those of another kind gain.
+        for kind in dict.fromkeys(event.kind for event in plant.events):
+            of_kind = [index for index in longest_first if plant.events[index].kind == kind]
+            if of_kind not in groups:
+                groups.append(of_kind)
+
+    for indexes in groups:
+        left_out = set(indexes)
+        others = tuple(event for index, event in enumerate(plant.events) if index not in left_out)
+        without = changed(plant, events=others)
+        if len(indexes) == 1:
+            event = plant.events[indexes[0]]
+            value = f"{event.kind} from {event.start} to {event.end}"
+            yield declared(f"events[{indexes[0]}]", value, "no such event", without)
+        else:
+            kinds = ", ".join(sorted({plant.events[index].kind for index in indexes}))
+            yield declared("events[*]", f"{len(indexes)} events ({kinds})", "none of these events", without)
+
+
+def _undeclared_failures(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
+    """To declare no `abatement_off` is to say that the abatement worked, also where the N2O was high."""
+    plant = given.plant
+    hourly = given.hourly
+    credited = inside([period.span(plant.clock) for period in plant.crediting_periods], hourly)
+    abated = credited & hourly.operating & ~hourly.abatement_off
+    n2o = hourly[channels.N2O].where(abated)
+    if n2o.isna().all():
+        return
+    high = n2o > UNABATED_MULTIPLE_OF_MEDIAN * n2o.median()
+    if high.any():
+        change = Change(edits={HOURLY: lambda table: table.assign(abatement_off=table.abatement_off | high)})
+        value = f"no abatement_off in {high.sum():,} hours with over twice the median N2O"
+        yield Declaration({"events": value}, [Alternative("abatement off in those hours", change)])

@@ -1,0 +1,122 @@
+"""A declaration: something in plant.yaml that no data can disprove, and the alternatives that it is priced against.
+
+A methodology lists its own in `declarations.py` in its folder, and classes its keys in `keys.yaml`. No stored result
+depends on either.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.figures import Value
+from n2o_pipeline.hourly.local_time import delivered
+from n2o_pipeline.methodologies.crediting.config import CreditedPlant, CreditingPeriod, PeriodKind
+from n2o_pipeline.methodologies.crediting.doubts.covering import spans_of
+from n2o_pipeline.methodologies.doubt import Change
+from n2o_pipeline.methodologies.step import StepInputs
+
+Item = TypeVar("Item")
+
+MOST_SINGLE_ROWS = 4
+"""Each row costs a calculation, so a longer list gets rows for this many items, and one for all together."""
+REFERENCE_UNCERTAINTY_PCT = 7.5
+LEAST_STOP_FOR_A_CHANGE = timedelta(hours=12)
+"""A shorter stop leaves no time to change a catalyst."""
+
+
+@dataclass(frozen=True)
+class Alternative:
+    text: str
+    """It completes the sentence "This is priced against ..."."""
+    change: Change | None
+    """None if it blocks the plant whatever the data are. If it changes `sources`, the files are read again."""
+    tests_eligibility: bool = False
+    """Most alternatives skip that step: a longer period, for one, is priced for its hours and not for its length."""
+
+
+@dataclass(frozen=True)
+class Declaration:
+    settings: Mapping[str, Value]
+    """By the path of each key that declares it, the key's value. None is a key that is not given."""
+    alternatives: Sequence[Alternative]
+    """The one that earns least gives the price."""
+    opposites: Sequence[Alternative] = ()
+    """Alternatives in the other direction. They are calculated only if none of the first earns less than now."""
+
+
+def declared(path: str, value: Value, text: str, plant: CreditedPlant) -> Declaration:
+    """One key, against one other configuration."""
+    return Declaration({path: value}, [Alternative(text, Change(plant=plant))])
+
+
+def changed(section: Any, **keys: Any) -> Any:
+    """A copy of a part of the configuration, with other values."""
+    return section.model_copy(update=keys)
+
+
+def replaced(items: Sequence[Item], index: int, *new_items: Item) -> tuple[Item, ...]:
+    """A list in which one item has made way for others, or for none."""
+    return (*items[:index], *new_items, *items[index + 1 :])
+
+
+def singly_and_together(items: Sequence[Item], least_group: int = 2) -> list[list[Item]]:
+    """The first few items, each by itself, and then all of them."""
+    groups = [[item] for item in items[:MOST_SINGLE_ROWS]]
+    if len(items) >= least_group:
+        groups.append(list(items))
+    return groups
+
+
+def item_path(list_path: str, indexes: Sequence[int]) -> str:
+    """A star stands for several items."""
+    if len(set(indexes)) == 1:
+        return f"{list_path}[{indexes[0]}]"
+    return f"{list_path}[*]"
+
+
+def periods_with_paths(plant: CreditedPlant, kind: type[PeriodKind]) -> Iterator[tuple[str, PeriodKind]]:
+    for index, period in enumerate(plant.crediting_periods):
+        if isinstance(period, kind):
+            yield f"crediting_periods[{index}]", period
+
+
+def other_uncertainty_pct(declared_pct: float) -> float:
+    """The reference, or twice the declared one if that is no lower than the reference."""
+    if declared_pct < REFERENCE_UNCERTAINTY_PCT:
+        return REFERENCE_UNCERTAINTY_PCT
+    return min(2 * declared_pct, 99.0)
+
+
+def long_stops(span: Span, hourly: pd.DataFrame) -> list[Span]:
+    """The stops inside a span in which a catalyst could have been changed. The plant runs before and after each."""
+    operating = span.of(hourly.operating)
+    between_runs = operating.cummax() & operating[::-1].cummax()[::-1]
+    stops = spans_of(between_runs & ~operating)
+    return [stop for stop in stops if stop.end - stop.start >= LEAST_STOP_FOR_A_CHANGE]
+
+
+def middle_of(period: CreditingPeriod, given: StepInputs[CreditedPlant]) -> datetime | None:
+    """The midnight that halves a period's delivered hours. None if they are less than two days."""
+    clock = given.plant.clock
+    span = period.span(clock) & delivered(given.hourly)
+    if span.end - span.start < timedelta(days=2):
+        return None
+    return clock.start(clock.local(span.start + (span.end - span.start) / 2).date())
+
+
+def moment_text(plant: CreditedPlant, instant: datetime) -> str:
+    return plant.clock.local(instant).strftime("%Y-%m-%d %H:%M").removesuffix(" 00:00")
+
+
+def with_other_gauzes(plant: CreditedPlant, role: str) -> Change:
+    """The campaigns of one role get a composition that no other has."""
+    campaigns = []
+    for campaign in plant.campaigns:
+        if campaign.role == role:
+            campaign = changed(campaign, gauze_composition=f"other than {campaign.gauze_composition}")
+        campaigns.append(campaign)
+    return Change(plant=changed(plant, campaigns=tuple(campaigns)))
