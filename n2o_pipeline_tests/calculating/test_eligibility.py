@@ -1,10 +1,12 @@
-"""Applicability conditions, and the sources of permitted ranges."""
+"""Applicability conditions, and the limits on the dates of periods and campaigns."""
 
 import pytest
-from pytest import approx
 
-from n2o_pipeline_tests.support.plants import BURNER, NH3, TEMPERATURE, acm0019, am0034, am0051, codes, finding
+from n2o_pipeline_tests.support.plants import acm0019, am0034, am0051, campaign, codes
+from n2o_pipeline_tests.support.variants import renewed
 
+STEP = "eligibility"
+PLANTS = [am0034, am0051, acm0019]
 ELIGIBLE = {
     "production_started": "2005-12-31",
     "capacity_2005_t_per_year": 263_520,
@@ -20,13 +22,23 @@ def declared(case, **changes):
     return case
 
 
-@pytest.mark.parametrize("make", [am0034, am0051, acm0019])
-def test_an_undeclared_condition_is_a_finding(inputs, make):
-    assert "earlier_abatement" in finding(make().outcome(inputs), "eligibility_undeclared")["message"]
-    outcome = declared(make()).outcome(inputs)
-    assert (outcome["status"], "eligibility_undeclared" in codes(outcome)) == ("ok", False)
+def why_blocked(calculated):
+    """The message, or an empty text."""
+    blocking = calculated.findings(STEP).get("eligible")
+    return blocking.message if blocking else ""
 
 
+@pytest.mark.parametrize("make", PLANTS)
+def test_an_undeclared_condition_is_a_finding(calculate, make):
+    assert "earlier_abatement" in calculate(make()).findings(STEP)["eligibility_undeclared"].message
+
+
+@pytest.mark.parametrize("make", PLANTS)
+def test_conditions_that_are_declared_and_met_raise_nothing(calculate, make):
+    assert calculate(declared(make())).findings(STEP) == {}
+
+
+@pytest.mark.parametrize("make", PLANTS)
 @pytest.mark.parametrize(
     ("change", "blocked"),
     [
@@ -40,75 +52,114 @@ def test_an_undeclared_condition_is_a_finding(inputs, make):
         ({"first_period_methodology": "AM0028"}, [acm0019]),
     ],
 )
-def test_a_broken_condition_blocks(inputs, change, blocked):
-    for make in (am0034, am0051, acm0019):
-        assert ("eligible" in codes(declared(make(), **change).outcome(inputs / make.__name__))) == (make in blocked)
+def test_a_broken_condition_blocks(calculate, make, change, blocked):
+    assert calculate(declared(make(), **change)).is_blocked(STEP) == (make in blocked)
 
 
 @pytest.mark.parametrize(
-    ("first", "code"), [(None, "eligibility_undeclared"), ("AM0051", "eligible"), ("AM0034", None)]
+    ("first", "expected"), [(None, ["eligibility_undeclared"]), ("AM0051", ["eligible"]), ("AM0034", [])]
 )
-def test_case_1_needs_a_first_period_under_am0028_or_am0034(inputs, first, code):
+def test_case_1_needs_a_first_period_under_am0028_or_am0034(calculate, first, expected):
     case = declared(acm0019(), first_period_methodology=first)
     case.period.update(case=1, existing_factors={2021: 3})
-    assert codes(case.outcome(inputs)) & {"eligibility_undeclared", "eligible"} == {code} - {None}
+    assert list(calculate(case).findings(STEP)) == expected
 
 
-def test_a_regulation_at_the_start_is_a_finding_and_contradicts_a_declaration(inputs):
-    case = am0034().regulate("2012-01-05", kg_per_t=9)
-    assert "regulated_from_start" in codes(case.outcome(inputs))
-    assert "eligible" in codes(declared(case).outcome(inputs))
+@pytest.mark.parametrize("make", PLANTS)
+@pytest.mark.parametrize("eligibility", [{}, ELIGIBLE], ids=["undeclared", "denied"])
+def test_a_regulation_in_force_at_the_start_blocks_whatever_is_declared(calculate, make, eligibility):
+    case = make()
+    case.config["eligibility"] = eligibility
+    case.regulate(case.period["start"], kg_per_t=9)
+    assert "is in force when the first crediting period starts" in why_blocked(calculate(case))
 
 
-def test_a_nox_regulation_asks_for_reassessment_and_changes_no_figure(inputs):
-    outcome = am0034().regulate("2012-01-06", pollutant="NOx", mg_per_nm3=1).outcome(inputs)
-    assert (outcome["years"][0]["credits"], "baseline_needs_reassessment" in codes(outcome)) == (4910, True)
-    assert acm0019().regulate("2021-01-02", pollutant="NOx").outcome(inputs / "other")["years"][0]["credits"] == 1335
+def test_a_blocked_plant_has_no_year(calculate):
+    outcome = calculate(acm0019().regulate("2020-01-01", kg_per_t=9)).outcome
+    assert outcome["status"] == "blocked"
+    assert outcome["years"] == []
 
 
-def test_the_ndf_is_measured_before_the_catalyst_is_installed(inputs):
-    case = am0051()
-    case.period["secondary_campaigns"][0]["ndf_end"] = "2012-01-05 01:00"
-    assert "must precede its catalyst" in finding(case.outcome(inputs), "eligible")["message"]
+@pytest.mark.parametrize(
+    "regulation",
+    [
+        {"start": "2012-01-05 01:00"},
+        {"start": "2011-01-01", "until": "2012-01-04"},
+        {"start": "2011-01-01", "jurisdiction": "XB"},
+        {"start": "2011-01-01", "pollutant": "NOx"},
+    ],
+    ids=["later", "lapsed", "elsewhere", "on NOx"],
+)
+def test_other_regulations_do_not_block(calculate, regulation):
+    assert why_blocked(calculate(am0034().regulate(mg_per_nm3=900, **regulation))) == ""
 
 
-def documented(parameter, source, low, high):
-    return {"parameter": parameter, "source": source, "min": low, "max": high, "reference": "Synthetic document"}
+def test_a_renewal_is_not_a_start(calculate):
+    case = renewed(am0034(), end="2012-01-06", start="2012-01-07")
+    case.regulate("2012-01-06", kg_per_t=9)
+    assert why_blocked(calculate(case)) == ""
 
 
-def without_history():
-    case = am0034()
-    case.hours = case.hours["2012-01-03":].copy()
-    case.config["permitted_ranges"] = [
-        documented(name, "literature", value - 1, value + 1) for name, value in BURNER.items()
-    ]
-    case.config["normal_campaign_t"] = 1_200
+def with_periods(*days):
+    case = acm0019()
+    case.config["crediting_periods"] = [case.period | {"start": first, "end": last} for first, last in days]
     return case
 
 
-def test_documents_give_the_ranges_where_history_is_lacking(inputs):
-    case = without_history()
-    case.config["permitted_ranges"] += [
-        documented(TEMPERATURE, "operating_manual", 880, 900),
-        documented(NH3, "operating_manual", None, 9_000),
-        documented(NH3, "catalyst_maker", None, 8_000),
-    ]
-    outcome = case.outcome(inputs)
-    assert outcome["permitted_ranges"][TEMPERATURE] == {"min": 880, "max": 900}
-    assert (outcome["permitted_ranges"][NH3]["max"], outcome["years"][0]["credits"]) == (8_000, 4910)
-    assert {"documented_range", "documented_range_unused", "history_incomplete"} <= codes(outcome)
-    del case.config["normal_campaign_t"]
-    assert "historical_data_present" in codes(case.outcome(inputs))
+@pytest.mark.parametrize(
+    "days",
+    [
+        [("2021-01-01", "2030-12-31")],
+        [("2021-01-01", "2027-12-31"), ("2028-01-01", "2034-12-31"), ("2035-01-01", "2041-12-31")],
+    ],
+)
+def test_ten_years_or_three_times_seven_are_allowed(calculate, days):
+    assert why_blocked(calculate(with_periods(*days))) == ""
 
 
-def test_history_is_preferred_to_any_document(inputs):
-    case = am0034()
-    case.config["permitted_ranges"] = [documented(TEMPERATURE, "operating_manual", 800, 990)]
-    assert case.outcome(inputs)["permitted_ranges"][TEMPERATURE] == approx({"min": 890, "max": 890})
+@pytest.mark.parametrize(
+    ("days", "reason"),
+    [
+        ([("2021-01-01", "2031-01-01")], "longer than the 10 years"),
+        ([("2021-01-01", "2028-01-01"), ("2028-01-02", "2028-12-31")], "from 2021-01-01 is longer than the 7 years"),
+        ([("2021-01-01", "2027-12-31"), ("2028-01-01", "2035-01-01")], "from 2028-01-01 is longer than the 7 years"),
+        ([(f"{year}-01-01", f"{year}-12-31") for year in range(2021, 2025)], "at most 3 are allowed"),
+    ],
+)
+def test_crediting_periods_that_are_too_long_or_too_many_block(calculate, days, reason):
+    assert reason in why_blocked(calculate(with_periods(*days)))
 
 
-@pytest.mark.parametrize(("limits", "status"), [((890, 890), "ok"), ((891, 900), "blocked"), ((None, 889), "blocked")])
-def test_ranges_must_lie_within_the_design(inputs, limits, status):
-    case = am0034()
-    case.config["design_specification"] = {TEMPERATURE: dict(zip(("min", "max"), limits, strict=True))}
-    assert case.outcome(inputs)["status"] == status
+@pytest.mark.parametrize(("make", "first"), [(am0034, "baseline campaign B"), (am0051, "project campaign P1")])
+def test_a_historical_campaign_after_the_project_began_blocks(calculate, make, first):
+    case = make()
+    case.config["campaigns"].append(campaign("H2", "historical", "2012-01-09", "2012-01-10"))
+    assert f"H2 ends after the {first} starts" in why_blocked(calculate(case))
+
+
+def test_the_ndf_is_measured_before_the_catalyst_is_installed(calculate):
+    case = am0051()
+    case.period["secondary_campaigns"][0]["ndf_end"] = "2012-01-05 01:00"
+    assert "must precede its catalyst" in why_blocked(calculate(case))
+
+
+@pytest.mark.parametrize(
+    ("ndf_start", "ndf_end", "is_blocked"),
+    [("2012-01-03", "2012-01-04", True), ("2012-01-06 23:00", "2012-01-07", True), ("2012-01-07", "2012-01-07", False)],
+)
+def test_an_ndf_window_starts_after_the_previous_secondary_campaign(calculate, ndf_start, ndf_end, is_blocked):
+    case = am0051()
+    campaigns = case.period["secondary_campaigns"]
+    campaigns[0]["end"] = "2012-01-06"
+    campaigns.append({"id": "S2", "ndf_start": ndf_start, "ndf_end": ndf_end, "start": "2012-01-08"})
+    assert ("The NDF window of S2" in why_blocked(calculate(case))) == is_blocked
+
+
+@pytest.mark.parametrize(
+    ("make", "day", "credits", "is_reassessed"),
+    [(am0034, "2012-01-06", 4910, True), (acm0019, "2021-01-02", 1335, False)],
+)
+def test_a_nox_regulation_asks_for_reassessment_and_changes_no_figure(calculate, make, day, credits, is_reassessed):
+    calculated = calculate(make().regulate(day, pollutant="NOx", mg_per_nm3=1))
+    assert calculated.year["credits"] == credits
+    assert ("baseline_needs_reassessment" in codes(calculated.outcome)) == is_reassessed

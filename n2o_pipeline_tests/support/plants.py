@@ -15,8 +15,14 @@ from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import load_inputs
 from n2o_pipeline.pipeline.outcome import outcome_of
 
-N2O, FLOW, ACID, TEMPERATURE = "n2o_mg_nm3", "stack_flow_nm3_h", "hno3_t_h", "oxidation_temp_c"
-PRIMARY, SECONDARY, REACTOR, NH3 = "n2o_primary_mg_nm3", "n2o_secondary_mg_nm3", "reactor_flow_nm3_h", "nh3_flow_kg_h"
+N2O = "n2o_mg_nm3"
+FLOW = "stack_flow_nm3_h"
+ACID = "hno3_t_h"
+TEMPERATURE = "oxidation_temp_c"
+NH3 = "nh3_flow_kg_h"
+PRIMARY = "n2o_primary_mg_nm3"
+SECONDARY = "n2o_secondary_mg_nm3"
+REACTOR = "reactor_flow_nm3_h"
 BURNER = {TEMPERATURE: 890.0, "oxidation_pressure_pa": 450_000.0, NH3: 7_000.0, "nh3_air_ratio_pct": 10.0}
 GAUZE = "Pt 95 Rh 5"
 
@@ -38,12 +44,15 @@ class Case:
     def level(self, channel, value, first=None, last=None):
         """Sets a channel's mean over some days or hours, the last included."""
         rows = self.hours.loc[first:last].index
-        step = 1 if "flow" in channel else 2
-        wobble = 1 + 0.01 * (-1) ** (rows.hour // step) if channel.startswith(("n2o", "stack_flow", "reactor")) else 1
+        wobble = 1
+        if channel.startswith(("n2o", "stack_flow", "reactor")):
+            hours_per_swing = 1 if "flow" in channel else 2
+            wobble = 1 + 0.01 * (-1) ** (rows.hour // hours_per_swing)
         self.hours.loc[rows, channel] = np.asarray(value * wobble, dtype=float)
         return self
 
     def put(self, first, last=None, **values):
+        """Sets exact values, with no wobble, in one hour or day or from `first` to `last`. None empties a cell."""
         for channel, value in values.items():
             self.hours.loc[first : last or first, channel] = np.nan if value is None else value
         return self
@@ -101,9 +110,12 @@ def _case(start, days, period, campaigns=()):
 
 def am0034(projects=2):
     """Campaigns of 48 h and 1,200 t from 5 January 2012, at 1 kg/t. The baseline is 8 kg/t, less 5 %: 7.6 kg/t."""
-    names = [("H1", "historical"), ("B", "baseline"), *((f"P{n}", "project") for n in range(1, projects + 1))]
-    days = [str(day.date()) for day in pd.date_range("2012-01-01", periods=2 * len(names))]
-    campaigns = [campaign(*name, *days[2 * n : 2 * n + 2]) for n, name in enumerate(names)]
+    roles = {"H1": "historical", "B": "baseline"}
+    roles |= {f"P{number}": "project" for number in range(1, projects + 1)}
+    days = [str(day.date()) for day in pd.date_range("2012-01-01", periods=2 * len(roles))]
+    campaigns = []
+    for name, first_day, last_day in zip(roles, days[::2], days[1::2], strict=True):
+        campaigns.append(campaign(name, roles[name], first_day, last_day))
     period = {"methodology": "AM0034", "start": "2012-01-05", "end": days[-1], "uncertainty_pct": 5}
     case = _case(days[0], len(days), period, campaigns).put(None, days[-1], **BURNER)
     return case.level(N2O, 2_000).level(N2O, 250, "2012-01-05")
