@@ -115,7 +115,10 @@ def _late_hours(
         )
         trace.flag(FINDINGS["calibration_overdue"], message, moved)
         for test in calibration.tests_during(plant, instrument, late):
-            found = trace.within(f"test {test.date}").record(
+            # A failed surveillance test and the QAL2 that puts it right may have the same date.
+            shares_date = test in instrument.qal2 and any(other.date == test.date for other in instrument.ast)
+            scope = f"QAL2 test {test.date}" if shares_date else f"test {test.date}"
+            found = trace.within(scope).record(
                 ERROR_FOUND,
                 100 * calibration.found_error(plant, name, test),
                 equation="100 × |mean of reference - calibrated| / mean of calibrated",

@@ -75,7 +75,7 @@ def quality_step(measurement: Measurement) -> Step:
         warn=partial(_warn_of_quality, measurement),
         makes=(tables.CALIBRATION_WEEKS,),
         upstream=(RAW, TESTS, tables.HOURLY),
-        keys=("campaigns", "instruments", *_CALIBRATION_KEYS, *_PERIOD_KEYS),
+        keys=("campaigns", *MEASUREMENT_KEYS, *_PERIOD_KEYS),
         warning_checks=(
             FINDINGS["calibration_missing"],
             FINDINGS["calibration_overdue"],

@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from n2o_pipeline.core.channels import N2O, STACK_FLOW
+from n2o_pipeline.core.channels import ACID, N2O, STACK_FLOW
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.hourly.assumptions import assuming
 from n2o_pipeline.hourly.tables import HOURLY
@@ -34,13 +34,15 @@ def _hours_of(given: StepInputs[AM0034Plant], campaigns: list[Campaign]) -> pd.S
 
 
 def _baseline_hours(given: StepInputs[AM0034Plant]) -> pd.Series:
-    return _hours_of(given, config.baseline_campaigns(given.plant)) & which.is_in_oh_bc(given.hourly)
+    return _hours_of(given, config.baseline_campaigns(given.plant)) & given.hourly.complete
 
 
 def needed_values(given: StepInputs[AM0034Plant]) -> dict[str, pd.Series]:
     project_hours = _hours_of(given, config.numbered_campaigns(given.plant)) & given.hourly.operating
-    needed = _baseline_hours(given) | project_hours
-    return {N2O: needed, STACK_FLOW: needed}
+    baseline_hours = _baseline_hours(given)
+    needed = baseline_hours | project_hours
+    # A baseline hour with no production figure is dropped. In a project campaign such an hour only costs the plant.
+    return {N2O: needed, STACK_FLOW: needed, ACID: baseline_hours & ~given.hourly.has_production}
 
 
 def worst_case(given: StepInputs[AM0034Plant], doubted: pd.Series) -> Change:
@@ -56,14 +58,23 @@ def _with_nothing_destroyed(given: StepInputs[AM0034Plant], doubted: pd.Series, 
     in_project = doubted & baseline_kg_per_t.notna()
     in_baseline = doubted & _baseline_hours(given)
 
+    # An hour with no production figure made the usual amount. A project hour emits for that acid, but earns nothing
+    # on it. A baseline hour counts it, and if its tail gas is measured, that was all it lacked.
+    unknown = (in_project | in_baseline) & ~hourly.has_production
+    production_t = hourly.production_t.mask(unknown, hourly.production_t[hourly.production_t > 0].median())
+    counts_acid = unknown & in_baseline
+    in_baseline &= ~(unknown & has_tail_gas(hourly))
+
     # Only the product of flow and concentration counts in an hour with abatement off, so any flow will do.
     flow = hourly[STACK_FLOW][hourly.complete & has_tail_gas(hourly)].median()
-    mass_t = equations.emissions_at_factor_t(baseline_kg_per_t, hourly.production_t)
+    mass_t = equations.emissions_at_factor_t(baseline_kg_per_t, production_t)
     concentration = mass_t / equations.emissions_t(flow, 1.0, 1)
     changed = {
         N2O: hourly[N2O].mask(in_project, concentration).mask(in_baseline),
         STACK_FLOW: hourly[STACK_FLOW].mask(in_project, flow),
         "abatement_off": hourly.abatement_off | in_project,
+        "production_t": production_t.where(counts_acid, hourly.production_t),
+        "has_production": hourly.has_production | counts_acid,
         which.NO_EMISSIONS: in_baseline,
     }
     return hourly.assign(**changed)
@@ -79,7 +90,8 @@ def covering(plant: AM0034Plant, hourly: pd.DataFrame) -> Covering | None:
 
 
 def doubts(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
-    yield from campaign_doubts.unmeasured_parameters(given, NAME, _baseline_hours(given) & has_tail_gas(given.hourly))
+    measured = _baseline_hours(given) & which.is_in_oh_bc(given.hourly) & has_tail_gas(given.hourly)
+    yield from campaign_doubts.unmeasured_parameters(given, NAME, measured)
     yield from _trimming_of_baselines(given)
     yield from _trimming_of_projects(given)
 
