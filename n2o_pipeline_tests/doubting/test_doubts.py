@@ -195,6 +195,28 @@ def test_a_bad_campaign_cannot_hide_as_a_baseline(inputs):
     assert stakes(calculated(case, inputs))["hours_not_covered"] == tonnes(3_600 * (0.4 + 3.5 + 7 / 3) * GWP_2012)
 
 
+def test_a_bad_campaign_cannot_leave_the_average_by_lacking_production(inputs):
+    case = honest.am0034().level(N2O, 2_000, "2012-02-12", "2012-02-17")
+    withhold(case, "2012-02-12", "2012-02-17", ACID)
+    assert stakes(calculated(case, inputs))["much_substituted"] == tonnes(3_600 * (0.4 + 3.5 + 7 / 3) * GWP_2012)
+
+
+def test_a_later_run_with_no_catalyst_is_priced_as_the_baseline(inputs):
+    case = honest.am0034().level(N2O, 2_500, "2012-01-29", "2012-02-03")
+    case.config["campaigns"].remove(case.campaign("B"))
+    case.campaign("H5")["role"] = "baseline"
+    # The run that is left out measured 8 kg/t, and the one that is declared 10.
+    assert stakes(calculated(case, inputs)) == {"hours_not_covered": tonnes(0.95 * 2 * 10_800 * GWP_2012)}
+
+
+def test_a_failed_catalyst_cannot_hide_in_a_secondary_campaign_with_no_ndf(inputs):
+    case = honest.am0051().level(SECONDARY, 2_000, "2012-02-19", "2012-02-24")
+    secondary_campaigns = case.period["secondary_campaigns"]
+    secondary_campaigns[0]["end"] = "2012-02-17"
+    secondary_campaigns.append({"id": "S2", "ndf_start": "2012-02-18", "ndf_end": "2012-02-18", "start": "2012-02-19"})
+    assert stakes(calculated(case, inputs))["uncounted_hours_emit"] == tonnes(144 * (210 - 154.812) * GWP_2012)
+
+
 def test_a_secondary_campaign_that_ends_early_is_priced_as_covered(inputs):
     case = honest.am0051().level(SECONDARY, 2_000, "2012-02-19", "2012-02-24")
     case.period["secondary_campaigns"][0]["end"] = "2012-02-18"

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.channels import ACID, N2O, STACK_FLOW
+from n2o_pipeline.core.clock import HOUR, Span
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.hourly.assumptions import assuming
 from n2o_pipeline.hourly.tables import HOURLY
@@ -16,15 +18,22 @@ from n2o_pipeline.methodologies.am0034.baseline_factor import terms_at_cut
 from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, NAME
 from n2o_pipeline.methodologies.am0034.config import AM0034Plant
 from n2o_pipeline.methodologies.am0034.statistics import TrimmedMean, trimmed_mean
-from n2o_pipeline.methodologies.am0034.tables import BASELINE_SAMPLE, CAMPAIGN_FACTORS
+from n2o_pipeline.methodologies.am0034.tables import BASELINE_FACTORS, BASELINE_SAMPLE, CAMPAIGN_FACTORS
+from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS as SHARED_FINDINGS
 from n2o_pipeline.methodologies.crediting.doubts import campaigns as campaign_doubts
-from n2o_pipeline.methodologies.crediting.doubts.covering import covered_by_campaigns
+from n2o_pipeline.methodologies.crediting.doubts.covering import (
+    LEAST_HOURS_OF_A_CAMPAIGN,
+    covered_by_campaigns,
+    running_gaps,
+)
 from n2o_pipeline.methodologies.crediting.hours import has_tail_gas, inside
 from n2o_pipeline.methodologies.crediting.part import Covering
 from n2o_pipeline.methodologies.doubt import Change, Doubt
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.model import Campaign
 
+UNABATED_SHARE = 0.5
+"""An hour with more than this share of the baseline's concentration had no working catalyst."""
 TRIMMING_NOISE = 0.001
 """Trimming moves the mean of plain noise by less than this share."""
 
@@ -37,12 +46,20 @@ def _baseline_hours(given: StepInputs[AM0034Plant]) -> pd.Series:
     return _hours_of(given, config.baseline_campaigns(given.plant)) & given.hourly.complete
 
 
+def _without_factor(given: StepInputs[AM0034Plant]) -> pd.Series:
+    """The operating hours of campaigns with no production, which are in no moving average."""
+    with_factor = set(given.table(CAMPAIGN_FACTORS).id)
+    campaigns = [campaign for campaign in config.numbered_campaigns(given.plant) if campaign.id not in with_factor]
+    return _hours_of(given, campaigns) & given.hourly.operating
+
+
 def needed_values(given: StepInputs[AM0034Plant]) -> dict[str, pd.Series]:
     project_hours = _hours_of(given, config.numbered_campaigns(given.plant)) & given.hourly.operating
     baseline_hours = _baseline_hours(given)
     needed = baseline_hours | project_hours
-    # A baseline hour with no production figure is dropped. In a project campaign such an hour only costs the plant.
-    return {N2O: needed, STACK_FLOW: needed, ACID: baseline_hours & ~given.hourly.has_production}
+    # Elsewhere in a project campaign, an hour with no production figure only costs the plant.
+    dropped = (baseline_hours | _without_factor(given)) & ~given.hourly.has_production
+    return {N2O: needed, STACK_FLOW: needed, ACID: dropped}
 
 
 def worst_case(given: StepInputs[AM0034Plant], doubted: pd.Series) -> Change:
@@ -50,21 +67,27 @@ def worst_case(given: StepInputs[AM0034Plant], doubted: pd.Series) -> Change:
     return Change(edits={HOURLY: partial(_with_nothing_destroyed, given, doubted)})
 
 
+def _baseline_factor_of_hours(given: StepInputs[AM0034Plant]) -> pd.Series:
+    """In each hour of a project campaign its EF_BL; missing in the others."""
+    by_campaign = {row["id"]: row["ef_bl_kg_per_t"] for row in records(given.table(CAMPAIGN_FACTORS))}
+    usual = given.table(BASELINE_FACTORS).ef_bl_kg_per_t.iloc[0]
+    factors = np.full(len(given.hourly), np.nan)
+    for campaign in config.numbered_campaigns(given.plant):
+        factors[campaign.span(given.plant.clock).rows(given.hourly.index)] = by_campaign.get(campaign.id, usual)
+    return pd.Series(factors, given.hourly.index)
+
+
 def _with_nothing_destroyed(given: StepInputs[AM0034Plant], doubted: pd.Series, hourly: pd.DataFrame) -> pd.DataFrame:
-    campaigns = {campaign.id: campaign for campaign in given.plant.campaigns}
-    baseline_kg_per_t = pd.Series(float("nan"), hourly.index)
-    for row in records(given.table(CAMPAIGN_FACTORS)):
-        baseline_kg_per_t.iloc[campaigns[row["id"]].span(given.plant.clock).rows(hourly.index)] = row["ef_bl_kg_per_t"]
-    in_project = doubted & baseline_kg_per_t.notna()
-    in_baseline = doubted & _baseline_hours(given)
-
-    # An hour with no production figure made the usual amount. A project hour emits for that acid, but earns nothing
-    # on it. A baseline hour counts it, and if its tail gas is measured, that was all it lacked.
-    unknown = (in_project | in_baseline) & ~hourly.has_production
+    # An hour with no production figure made the usual amount, and emitted for it.
+    unknown = doubted & ~hourly.has_production
     production_t = hourly.production_t.mask(unknown, hourly.production_t[hourly.production_t > 0].median())
-    counts_acid = unknown & in_baseline
-    in_baseline &= ~(unknown & has_tail_gas(hourly))
+    # Where the lack dropped the hour, that acid is counted. If its tail gas is measured, that was all it lacked.
+    was_dropped = unknown & (_baseline_hours(given) | _without_factor(given))
+    unmeasured = doubted & ~(was_dropped & has_tail_gas(hourly))
 
+    baseline_kg_per_t = _baseline_factor_of_hours(given)
+    in_project = unmeasured & baseline_kg_per_t.notna()
+    in_baseline = unmeasured & _baseline_hours(given)
     # Only the product of flow and concentration counts in an hour with abatement off, so any flow will do.
     flow = hourly[STACK_FLOW][hourly.complete & has_tail_gas(hourly)].median()
     mass_t = equations.emissions_at_factor_t(baseline_kg_per_t, production_t)
@@ -73,8 +96,8 @@ def _with_nothing_destroyed(given: StepInputs[AM0034Plant], doubted: pd.Series, 
         N2O: hourly[N2O].mask(in_project, concentration).mask(in_baseline),
         STACK_FLOW: hourly[STACK_FLOW].mask(in_project, flow),
         "abatement_off": hourly.abatement_off | in_project,
-        "production_t": production_t.where(counts_acid, hourly.production_t),
-        "has_production": hourly.has_production | counts_acid,
+        "production_t": production_t.where(was_dropped, hourly.production_t),
+        "has_production": hourly.has_production | was_dropped,
         which.NO_EMISSIONS: in_baseline,
     }
     return hourly.assign(**changed)
@@ -92,8 +115,32 @@ def covering(plant: AM0034Plant, hourly: pd.DataFrame) -> Covering | None:
 def doubts(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
     measured = _baseline_hours(given) & which.is_in_oh_bc(given.hourly) & has_tail_gas(given.hourly)
     yield from campaign_doubts.unmeasured_parameters(given, NAME, measured)
+    yield from _passed_over_baseline(given)
     yield from _trimming_of_baselines(given)
     yield from _trimming_of_projects(given)
+
+
+def _passed_over_baseline(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
+    """A run with no catalyst between the baseline campaign and the project, which could have been the baseline."""
+    plant = given.plant
+    clock = plant.clock
+    first, *repeats = config.baseline_campaigns(plant)
+    between = Span(first.span(clock).end, config.project_span(plant).start)
+    in_use = [*repeats, *config.numbered_campaigns(plant)]
+    baseline_mg_nm3 = given.table(BASELINE_FACTORS).ncsg_mg_nm3.iloc[0]
+    for run in reversed(running_gaps([between], [campaign.span(clock) for campaign in in_use], given.hourly)):
+        hours = inside([run], given.hourly) & given.hourly.complete
+        unabated = hours & (given.hourly[N2O] > UNABATED_SHARE * baseline_mg_nm3)
+        if unabated.sum() < LEAST_HOURS_OF_A_CAMPAIGN:
+            continue
+        span = Span(run.start, unabated[unabated].index[-1].to_pydatetime() + HOUR)
+        others = [campaign for campaign in plant.campaigns if campaign != first and not campaign.span(clock) & span]
+        as_history = first.model_copy(update={"role": "historical"})
+        as_baseline = first.model_copy(update={"id": f"after {first.id}", "start": span.start, "end": span.end})
+        changed = plant.model_copy(update={"campaigns": (*others, as_history, as_baseline)})
+        message = f"{{n}} hours after baseline {first.id} ran with no catalyst, but are in no baseline that is used."
+        yield Doubt(SHARED_FINDINGS["hours_not_covered"], message, unabated, (Change(plant=changed),))
+        return
 
 
 def _effect_of_trimming(flow: TrimmedMean, concentration: TrimmedMean) -> float:

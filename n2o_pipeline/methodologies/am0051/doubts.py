@@ -12,7 +12,7 @@ from n2o_pipeline.methodologies.am0051 import config, equations
 from n2o_pipeline.methodologies.am0051 import hours as which
 from n2o_pipeline.methodologies.am0051.catalogue import FINDINGS, NAME
 from n2o_pipeline.methodologies.am0051.config import N2O_FOR_NDF, AM0051Period, SecondaryCampaign
-from n2o_pipeline.methodologies.am0051.tables import PAIR_FACTORS, PERIOD_EMISSIONS
+from n2o_pipeline.methodologies.am0051.tables import DECOMPOSITION_FACTORS, PAIR_FACTORS, PERIOD_EMISSIONS
 from n2o_pipeline.methodologies.crediting.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.doubts import campaigns as campaign_doubts
 from n2o_pipeline.methodologies.crediting.doubts.covering import covered_by_campaigns, running_gaps
@@ -132,6 +132,7 @@ def doubts(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
     measured = _ndf_hours(given) & which.has_both_concentrations(given.hourly)
     yield from campaign_doubts.unmeasured_parameters(given, NAME, measured)
     yield from _procedure_b(given)
+    yield from _pairs_that_count_nothing(given)
 
 
 def _procedure_b(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
@@ -154,3 +155,28 @@ def _procedure_b(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
         project_t = (emissions.baseline_t_n2o * measured_share).fillna(emissions.project_t_n2o)
         change = Change(edits={PERIOD_EMISSIONS.name: lambda table: table.assign(project_t_n2o=project_t)})
         yield Doubt(FINDINGS["procedure_b_understates"], message, measured_share.notna(), (change,))
+
+
+def _pairs_that_count_nothing(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
+    """A pair with no NDF or no hour in range earns nothing, but a failed catalyst in it would cost credits."""
+    emissions = given.table(PERIOD_EMISSIONS)
+    dropped = emissions.rule.isin([which.NO_NDF.name, which.NO_HOURS_IN_RANGE.name])
+    if not dropped.any():
+        return
+    ndf = equations.applied_decomposition_factor([1.0, *given.table(DECOMPOSITION_FACTORS).measured])
+    loss_t = pd.Series(0.0, emissions.index)
+    for period in given.plant.periods(AM0051Period):
+        uncertainty = period.uncertainty_pct
+        project_t = equations.project_a_t(
+            emissions.after_secondary_t, uncertainty.reactor_flow, uncertainty.n2o_secondary
+        )
+        of_hours_t = (project_t - equations.baseline_a_t(emissions.after_primary_t, ndf)).fillna(0.0)
+        for pair in config.pairs(given.plant, period):
+            hours = dropped & inside([pair.span & period.span(given.plant.clock)], emissions)
+            if of_hours_t[hours].sum() > 0:
+                loss_t = loss_t.mask(hours, of_hours_t)
+    if loss_t.any():
+        project_t = emissions.project_t_n2o + loss_t
+        change = Change(edits={PERIOD_EMISSIONS.name: lambda table: table.assign(project_t_n2o=project_t)})
+        message = "{n} hours with no NDF or no set s count for nothing, but measured more than their baseline."
+        yield Doubt(FINDINGS["uncounted_hours_emit"], message, loss_t != 0, (change,))

@@ -12,3 +12,7 @@ ndf_not_measured:
   severity: warning
   meaning: An NDF window has fewer than 24 usable hours, so its secondary campaign earns nothing.
   remedy: Deliver the window's readings, or correct its dates.
+uncounted_hours_emit:
+  severity: warning
+  meaning: A pair of campaigns counts for nothing, but its measured emissions are above its baseline.
+  remedy: Deliver the NDF measurement and the operating parameters, so that its hours count.

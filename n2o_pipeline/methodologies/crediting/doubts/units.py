@@ -1,6 +1,7 @@
 """The doubt about a channel whose unit changes from one source to another."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +14,7 @@ from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS
 from n2o_pipeline.methodologies.crediting.config import CreditedPlant
 from n2o_pipeline.methodologies.doubt import Change, Doubt
 from n2o_pipeline.methodologies.step import StepInputs
+from n2o_pipeline.plant.sources import Source
 
 STEP_SHARE = 0.1
 HOURS_BESIDE_STEP = 48
@@ -49,6 +51,15 @@ def as_if_in_unit(values: pd.Series, declared: units.Conversion, other: units.Co
     return other(written)
 
 
+def _conversion(source: Source, channel: str) -> units.Conversion:
+    """Tonnes of a solution are another unit than tonnes of pure acid."""
+    mapping = source.mapping(channel)
+    conversion = mapping.conversion(channel)
+    if mapping.strength_pct is None:
+        return conversion
+    return replace(conversion, scale=conversion.scale * mapping.strength_pct / 100)
+
+
 def _has_step(values: pd.Series, unit_of_hour: pd.Series) -> bool:
     """Whether the level jumps at any place where the unit changes."""
     levels = values.to_numpy()
@@ -73,7 +84,7 @@ def mixed_units(given: StepInputs[CreditedPlant], measurement: Measurement) -> I
     plant = given.plant
     read = [*(column.channel for column in measurement.read_columns), *plant.tail_gas.inputs]
     for channel in dict.fromkeys(read):
-        conversions = [source.mapping(channel).conversion(channel) for source in plant.sources]
+        conversions = [_conversion(source, channel) for source in plant.sources]
         if len(set(conversions)) < 2:
             continue
         source = source_of_hours(given, channel)
