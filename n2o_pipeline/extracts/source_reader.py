@@ -167,7 +167,8 @@ class SourceReader:
             for _, table in self._plain_tables(file):
                 if table is None or not self._needs_order(table):
                     continue
-                for rows in in_parallel(lambda block: block(), table.blocks()):
+                for block in table.blocks():
+                    rows = block()
                     if not len(rows):
                         continue
                     for text, row in date_order.open_dates(table.stamp_texts(rows)).items():

@@ -7,7 +7,6 @@ import polars as pl
 
 from n2o_pipeline.extracts.microseconds import DAY_US, NO_TIME
 from n2o_pipeline.extracts.times.dates import DAY_FIRST, MONTH_FIRST, YEAR_FIRST
-from n2o_pipeline.extracts.times.fixed_width import fixed_width_times
 from n2o_pipeline.extracts.times.spellings import offsets_us, whole_numbers
 from n2o_pipeline.extracts.times.style import Style
 
@@ -17,6 +16,9 @@ _USUAL_STAMP = re.compile(
     r"(?P<first>\d{4}|\d\d?)(?P<mark>[-/.])(?P<second>\d\d?|[A-Za-z]{3})(?P=mark)(?P<third>\d{4}|\d\d?)"
     r"(?:(?P<gap>[ T])\d\d?:\d\d(?P<seconds>:\d\d(?P<fraction>\.\d+)?)?(?P<zone>Z| UTC| ?[-+]\d\d:?\d\d)?)?"
 )
+_ISO_FORMATS = ("%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S")
+_ARROW_FROM_ROWS = 200
+"""A few short files are read sooner than Arrow is imported."""
 _OFFSET = r" ?(Z|[-+]\d\d(?::?\d\d)?)$"
 
 
@@ -63,7 +65,7 @@ def formatted(texts: pl.Series, format: str) -> tuple[np.ndarray, np.ndarray | N
         format = format.removesuffix("%z").rstrip()
     elif format.endswith(("Z", "UTC")):
         offsets = np.zeros(len(texts), dtype=np.int64)
-    wall_us = fixed_width_times(texts, format)
+    wall_us = _by_arrow(texts) if format in _ISO_FORMATS else None
     if wall_us is None:
         wall_us = _by_strptime(texts, format)
     return wall_us, offsets
@@ -78,6 +80,19 @@ def _with_leading_zeros(texts: pl.Series, format: str) -> pl.Series:
             texts = texts.str.replace(rf"{before}(\d{{1,{width - 1}}})( |$)", "${1}" + "0" * width + "${2}${3}")
             texts = texts.str.replace(rf"{before}0+(\d{{{width}}})( |$)", "${1}${2}${3}")
     return texts
+
+
+def _by_arrow(texts: pl.Series) -> np.ndarray | None:
+    """Arrow parses ISO 8601 faster than strptime, but fails as a whole. None if any stamp needs a closer look."""
+    if len(texts) < _ARROW_FROM_ROWS or texts.null_count():
+        return None
+    import pyarrow as pa
+
+    try:
+        times = texts.to_arrow(compat_level=pl.CompatLevel.oldest()).cast(pa.timestamp("us"))
+    except pa.ArrowInvalid:
+        return None
+    return np.from_dlpack(times.view(pa.int64()))
 
 
 def _by_strptime(texts: pl.Series, format: str) -> np.ndarray:
