@@ -1,4 +1,8 @@
-"""Settings for a short-lived process. The Python API leaves its host's as they are."""
+"""Settings for a short-lived process. The Python API leaves its host's as they are.
+
+Reading 2-second data needs them to keep its ratio in docs/benchmarks.md: without either the collector's or the
+allocators' settings it takes about a tenth more processor time.
+"""
 
 import atexit
 import contextlib
@@ -8,7 +12,9 @@ import os
 
 from n2o_pipeline.core.limits import MB
 
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+# The numbers of two options of glibc's mallopt.
+_M_TRIM_THRESHOLD = -1
+_M_MMAP_THRESHOLD = -3
 
 
 def tune_process() -> None:

@@ -17,6 +17,8 @@ from n2o_pipeline.plant.model import Plant
 from n2o_pipeline.plant.yaml_file import load_model, plain_data
 
 READING_KEYS = {"timezone", "sources", "supersedes"}
+USUAL_KEYS = {"crediting_periods", "eligibility", "emission_reports"}
+"""Nearly every plant has some of these, so they are known without loading the methodologies that define them."""
 AllKeys = Callable[[], Iterable[str]]
 """Gives the keys that the methodologies add. Loading them is slow, so it is asked only if there are unknown ones."""
 _FORMULA_START = r"^([=+\-@\t\r])"
@@ -28,7 +30,7 @@ def open_folder(inputs: Path, plant_id: str, all_keys: AllKeys = set) -> tuple[P
     folder.plant_ids((plant_id,))
     content = folder.plant_yaml(plant_id)
     name = f"{plant_id}/{PLANT_FILE}"
-    known = set(Plant.model_fields)
+    known = set(Plant.model_fields) | USUAL_KEYS
     data = plain_data(content, name)
     if isinstance(data, dict) and data.keys() - known:
         known.update(all_keys())

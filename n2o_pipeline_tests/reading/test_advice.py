@@ -3,6 +3,8 @@
 import pytest
 
 from n2o_pipeline.core.errors import ConflictError, InputError
+from n2o_pipeline.extracts.in_place import USUAL_KEYS
+from n2o_pipeline.pipeline.inputs import plant_keys
 from n2o_pipeline.plant.sources import Source
 from n2o_pipeline_tests.support.export_files import xlsx
 from n2o_pipeline_tests.support.reading import CLEAN, N2O, hours, lines, read, read_log, table
@@ -59,6 +61,10 @@ def test_a_key_without_effect_still_parses_but_is_refused_when_the_source_is_rea
     Source(files="*", **source)
     with pytest.raises(InputError, match=f"`{key}` can have no effect"):
         read(inputs, CLEAN, **source)
+
+
+def test_the_keys_that_reading_passes_over_unasked_are_real_ones():
+    assert USUAL_KEYS.issubset(plant_keys())
 
 
 @pytest.mark.parametrize("source", [{"separator": ";"}, {"encoding": "cp1252"}])
