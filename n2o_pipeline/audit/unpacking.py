@@ -29,6 +29,9 @@ class Manifest(_Versioned):
     period: _Days
     code_version: str
     files: dict[str, str]
+    # Format 1 has neither of these.
+    environment: dict[str, str] = {}
+    unbound_regulations: list[str] = []
 
 
 def _refuse_unsafe(members: list[zipfile.ZipInfo], path: Path, folder: Path) -> None:
@@ -54,7 +57,8 @@ def _manifest(archive: zipfile.ZipFile, path: Path) -> Manifest:
         raise InputError(str(path), f"holds no {MANIFEST}", _REMEDY)
     try:
         content = archive.read(MANIFEST)
-        if (version := _Versioned.model_validate_json(content).format_version) > FORMAT_VERSION:
+        version = _Versioned.model_validate_json(content).format_version
+        if version > FORMAT_VERSION:
             raise InputError(
                 str(path), f"has format {version}; this version reads up to {FORMAT_VERSION}", "Upgrade n2o-pipeline."
             )
@@ -73,7 +77,8 @@ def unpack(path: Path, folder: Path) -> tuple[Manifest, list[str]]:
     with damage_explained(str(path)), zipfile.ZipFile(path) as archive:
         members = [member for member in archive.infolist() if not member.is_dir()]
         _refuse_unsafe(members, path, folder)
-        manifest, damaged = _manifest(archive, path), []
+        manifest = _manifest(archive, path)
+        damaged = []
         for member in members:
             try:
                 archive.extract(member, folder)

@@ -1,68 +1,93 @@
 """Checks an evidence archive's hashes, and calculates its results again from its inputs alone."""
 
 import csv
-import io
 import json
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
-from n2o_pipeline.audit.evidence import MANIFEST, result_files
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+
+from n2o_pipeline.audit import signing
+from n2o_pipeline.audit.comparison import Comparison
+from n2o_pipeline.audit.evidence import MANIFEST, RESULTS, Calculated, input_members, result_files
 from n2o_pipeline.audit.period import Period
 from n2o_pipeline.audit.unpacking import Manifest, unpack
-from n2o_pipeline.core.errors import InputError, shown
+from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.pipeline.calculation import Calculation
+from n2o_pipeline.pipeline.corrections import corrections_for
 from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs
 from n2o_pipeline.pipeline.outcome import outcome_of
-from n2o_pipeline.pipeline.results import figures_of, tables_of
+from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
+from n2o_pipeline.pipeline.steps import DOUBTS, QUALITY, TESTS
+from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
 
-TOLERANCE = 1e-9
-"""Relative. Another processor may round the last bits of a sum otherwise."""
-_ESSENTIAL = {"years", "monitoring_period", "raw_files", "credits", "reductions_tco2e", "provisional", "value"}
-_WORDING = {"label", "clause", "equation", "worked", "rulings", "inputs", "hours", "findings", "reason"}
-"""What a later version of the code may put otherwise, without any figure being different."""
+READER_CORRECTED = (
+    "The hourly means differ. The reader of raw files was corrected after release 0.1.0; "
+    "the manual's page on upgrading (docs/upgrading.md) lists how."
+)
+RULES_NOW_BLOCK = (
+    "The rule that is named above. The manual's page on upgrading (docs/upgrading.md) lists the inputs that "
+    "release 0.1.0 accepted and that are now blocked."
+)
+_STEPS_THAT_GAINED_FIGURES = (TESTS, QUALITY, DOUBTS)
 
 
 @dataclass
 class Verdict:
     plant: str
     sha256: str
-    same_code: bool
-    differences: list[str]
-    credits: int | None
+    format_version: int
+    same_code: bool = False
+    credits: int | None = None
+    """Those that the archive's inputs give for its period."""
+    differences: list[str] = field(default_factory=list)
+    corrected_rules: list[str] = field(default_factory=list)
+    """The corrections since release 0.1.0 that may account for the differences."""
+    compared: list[str] = field(default_factory=list)
+    not_compared: list[str] = field(default_factory=list)
+    other_versions: list[str] = field(default_factory=list)
+    """The libraries and time zone data that were not the archive's in this recalculation."""
+    new_warnings: list[FindingJson] = field(default_factory=list)
+    """Those of a kind that the archive, made by other code, does not have."""
+    signature: str = "not checked"
 
 
-def _differences(stated: Any, found: Any, place: str, strict: bool) -> Iterator[str]:
-    if isinstance(stated, dict) and isinstance(found, dict):
-        lasting = (key for key in {**stated, **found} if key in _ESSENTIAL or (key in stated and key not in _WORDING))
-        for key in {**stated, **found} if strict else lasting:
-            yield from _differences(stated.get(key), found.get(key), f"{place}, {key}", strict)
-    elif isinstance(stated, list) and isinstance(found, list) and len(stated) == len(found):
-        for index, (one, other) in enumerate(zip(stated, found, strict=True)):
-            name = other.get("year") or other.get("id") if isinstance(other, dict) else None
-            yield from _differences(one, other, f"{place}[{name or index}]", strict)
-    elif stated != found and not _are_close(stated, found):
-        yield f"{place}: the archive says {shown(stated, 70)}, but its inputs give {shown(found, 70)}."
+def verify(path: Path, public_key_file: Path | None = None, signature_file: Path | None = None) -> Verdict:
+    public_key = signing.public_key_in(public_key_file) if public_key_file else None
+    with TemporaryDirectory(prefix="n2o-verify-") as temporary:
+        folder = Path(temporary)
+        manifest, damaged = unpack(path, folder)
+        verdict = Verdict(plant=manifest.plant, sha256=hash_of_file(path), format_version=manifest.format_version)
+        if public_key:
+            _check_signature(verdict, public_key, signature_file or signing.signature_path(path))
+        elif signing.signature_path(path).exists():
+            verdict.signature = "not checked; give the signer's --public-key to check it"
+        verdict.differences += [f"{name} is damaged." for name in damaged]
+        verdict.differences += _hash_differences(manifest, folder)
+        verdict.compared.append(f"{MANIFEST}: the SHA-256 of {len(manifest.files):,} members")
+        try:
+            inputs = load_inputs(folder / "inputs", manifest.plant)
+        except InputError as error:
+            verdict.differences.append(f"The archive's inputs cannot be calculated. {error}")
+            verdict.not_compared.append("any result, since there is nothing to compare it with")
+        else:
+            _recalculate(verdict, manifest, _as_among_other_plants(inputs, manifest), folder)
+    return verdict
 
 
-def _are_close(stated: Any, found: Any) -> bool:
-    try:
-        return not isinstance(found, int) and math.isclose(
-            float(stated), float(found), rel_tol=TOLERANCE, abs_tol=1e-12
-        )
-    except (TypeError, ValueError, OverflowError):
-        return False
-
-
-def _parsed(name: str, content: bytes) -> Any:
-    if name.endswith(".json"):
-        return json.loads(content)
-    rows = list(csv.DictReader(io.StringIO(content.decode(), newline="")))
-    return {"rows": len(rows)} | {row["hour"]: row for row in rows}
+def _check_signature(verdict: Verdict, public_key: Ed25519PublicKey, signature_file: Path) -> None:
+    if not signature_file.is_file():
+        verdict.signature = "missing"
+        verdict.differences.append(f"There is no signature: {signature_file} is missing. --signature can name another.")
+    elif signing.is_signed_by(public_key, signature_file, verdict.sha256):
+        verdict.signature = "valid"
+    else:
+        verdict.signature = "invalid"
+        verdict.differences.append(f"{signature_file} is not this key's signature of this archive.")
 
 
 def _hash_differences(manifest: Manifest, folder: Path) -> Iterator[str]:
@@ -76,39 +101,80 @@ def _hash_differences(manifest: Manifest, folder: Path) -> Iterator[str]:
             yield f"{name} does not have the SHA-256 that the manifest gives."
 
 
-def _recalculated(manifest: Manifest, inputs: PlantInputs) -> dict[str, bytes]:
-    results, clock = Calculation(inputs).results(), inputs.plant.clock
+def _as_among_other_plants(inputs: PlantInputs, manifest: Manifest) -> PlantInputs:
+    """The archive has one plant, so more regulations seem to bind none than did in the plant's input folder."""
+    unbound = tuple(text for text in inputs.unbound_regulations if text in manifest.unbound_regulations)
+    return replace(inputs, unbound_regulations=unbound)
+
+
+def _recalculate(verdict: Verdict, manifest: Manifest, inputs: PlantInputs, folder: Path) -> None:
+    verdict.same_code = manifest.code_version == inputs.manifest()["code_version"]
+    # A correction accounts for nothing in an archive whose hashes or signature do not hold.
+    is_of_first_release = manifest.format_version == 1 and not verdict.same_code and not verdict.differences
+    for name, version in manifest.environment.items():
+        if inputs.environment.get(name) != version:
+            verdict.other_versions.append(f"{name}: {version} then, {inputs.environment.get(name, 'none')} now")
+
+    results = Calculation(inputs).results()
     outcome = outcome_of(results, inputs)
     if outcome["status"] != "ok":
-        raise InputError(manifest.plant, f"blocked: {outcome['findings'][0]['message']}", "It can earn no credits.")
-    period = Period(manifest.period.first_day, manifest.period.last_day)
-    return result_files(
-        outcome, figures_of(results.values()), tables_of(results.values()), inputs.file_hashes, period, clock
+        for finding in outcome["findings"]:
+            if finding["severity"] == "blocking":
+                rule = f"The rule {finding['code']} blocks the plant: {finding['message']}"
+                verdict.differences.append(f"The archive's inputs cannot be calculated. {rule}")
+        verdict.not_compared.append("any result, since a blocked plant has none")
+        if is_of_first_release:
+            verdict.corrected_rules.append(RULES_NOW_BLOCK)
+        return
+
+    calculated = Calculated(
+        outcome=outcome,
+        figures=figures_of(results.values()),
+        tables=tables_of(results.values()),
+        file_hashes=inputs.file_hashes,
+        clock=inputs.plant.clock,
     )
+    period = Period(manifest.period.first_day, manifest.period.last_day)
+    files = result_files(calculated, period, manifest.format_version)
+    verdict.credits = sum(vintage["credits"] for vintage in json.loads(files[RESULTS])["monitoring_period"])
+    comparison = Comparison(same_code=verdict.same_code, optional_figures=_optional_figures(results))
+    _compare(comparison, files, folder)
+
+    if comparison.differences and is_of_first_release:
+        verdict.corrected_rules = corrections_for(inputs, calculated.tables)
+        if comparison.changed_channels:
+            verdict.corrected_rules.append(READER_CORRECTED)
+    verdict.differences += comparison.differences
+    verdict.differences += _unused_members(manifest, inputs, files)
+    verdict.compared += comparison.compared
+    verdict.not_compared += comparison.not_compared
+    if not verdict.same_code:
+        stated_codes = [finding.get("code") for finding in comparison.stated_findings if isinstance(finding, dict)]
+        warnings = [finding for finding in outcome["findings"] if finding["severity"] == "warning"]
+        verdict.new_warnings = [finding for finding in warnings if finding["code"] not in stated_codes]
 
 
-def _result_differences(made: dict[str, bytes], folder: Path, strict: bool) -> Iterator[str]:
-    for name, content in made.items():
+def _optional_figures(results: Mapping[str, StepResult]) -> set[str]:
+    """Release 0.1.0 cited fewer parameters, and said less about the instruments."""
+    optional = set()
+    for step, result in results.items():
+        for figure in result.figures.values():
+            if figure.kind != "derived" or step in _STEPS_THAT_GAINED_FIGURES:
+                optional.add(figure.id)
+    return optional
+
+
+def _compare(comparison: Comparison, files: dict[str, bytes], folder: Path) -> None:
+    for name, content in files.items():
         try:
-            if (stated := (folder / name).read_bytes()) != content:
-                yield from _differences(_parsed(name, stated), _parsed(name, content), name, strict)
-        except (OSError, ValueError, KeyError, RecursionError, csv.Error):
-            yield f"{name} is missing or cannot be read."
+            comparison.add_file(name, (folder / name).read_bytes(), content)
+        except (OSError, ValueError, TypeError, RecursionError, csv.Error):
+            comparison.differences.append(f"{name} is missing or cannot be read.")
+    comparison.finish()
 
 
-def verify(path: Path) -> Verdict:
-    with TemporaryDirectory(prefix="n2o-verify-") as temporary:
-        manifest, damaged = unpack(path, folder := Path(temporary))
-        differences = [*(f"{name} is damaged." for name in damaged), *_hash_differences(manifest, folder)]
-        same_code = False
-        credits = None
-        try:
-            inputs = load_inputs(folder / "inputs", manifest.plant)
-            same_code = manifest.code_version == inputs.manifest()["code_version"]
-            made = _recalculated(manifest, inputs)
-        except InputError as error:
-            differences.append(f"The archive's inputs cannot be calculated. {error}")
-        else:
-            differences += _result_differences(made, folder, strict=same_code)
-            credits = sum(row["credits"] for row in json.loads(made["results/results.json"])["monitoring_period"])
-    return Verdict(manifest.plant, hash_of_file(path), same_code, differences, credits)
+def _unused_members(manifest: Manifest, inputs: PlantInputs, files: dict[str, bytes]) -> list[str]:
+    """They would pass for verified, though nothing was compared with them."""
+    used = {*files, *input_members(inputs.id, inputs.file_hashes | {PLANT_FILE: ""}), f"inputs/{REGULATIONS_FILE}"}
+    unused = sorted(manifest.files.keys() - used)
+    return [f"{name} is in the archive, but the calculation neither reads nor makes it." for name in unused]

@@ -1,10 +1,17 @@
 """`n2o history`."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from n2o_pipeline.cli import display, options
+
+if TYPE_CHECKING:
+    from n2o_pipeline.operations.history import SealEntry, VersionEntry
+    from n2o_pipeline.store.authorship import Authorship
+
+SHOWN_CHANGES = 20
 
 
 @click.command()
@@ -12,18 +19,42 @@ from n2o_pipeline.cli import display, options
 @options.home
 @options.as_json
 def history(plant_id: str, home: Path | None, as_json: bool) -> None:
-    """List a plant's versions, seals and restatements, with their causes."""
-    from n2o_pipeline.operations.changes import in_short
+    """List a plant's versions, seals and restatements: who made them, why, and what changed."""
     from n2o_pipeline.operations.history import history_of
 
     found = history_of(options.store_at(home), plant_id)
     if as_json:
         display.print_json(found)
         return
-    rows = [(v["version"], str(v["published_utc"]), v["credits"], in_short(v["changes"])) for v in found["versions"]]
-    display.print_table(("Version", "Published, UTC", "Credits", "What changed"), rows)
-    for item in found["seals"]:
-        display.say("\nSealed {first_day} to {last_day}: {credits:,} credits, version {version}".format(**item))
-        display.say(f"  evidence.zip has the SHA-256 {item['evidence_sha256']}")
-        for row in item["restatements"]:
-            display.say("  Restated in version {version} to {credits:,} ({difference_tco2e:+,}): {cause}".format(**row))
+    for version in found["versions"]:
+        _print_version(version)
+    for seal in found["seals"]:
+        _print_seal(seal)
+
+
+def _print_authorship(made: "Authorship") -> None:
+    display.say(f"  By: {made['who'] or 'not recorded'}")
+    if made["why"]:
+        display.say(f"  Why: {made['why']}")
+    if made["git_commit"]:
+        remark = ", with changes that were not committed" if made["git_uncommitted"] else ""
+        display.say(f"  Inputs: git commit {made['git_commit']}{remark}")
+
+
+def _print_version(version: "VersionEntry") -> None:
+    display.say(f"Version {version['version']}, {version['published_utc']} UTC: {version['credits']:,} credits")
+    _print_authorship(version)
+    for change in version["changes"][:SHOWN_CHANGES]:
+        display.say(f"  - {change}")
+    if len(version["changes"]) > SHOWN_CHANGES:
+        display.say(f"  - and {len(version['changes']) - SHOWN_CHANGES} more; --json lists all")
+
+
+def _print_seal(seal: "SealEntry") -> None:
+    display.say("\nSealed {first_day} to {last_day}: {credits:,} credits, version {version}".format(**seal))
+    _print_authorship(seal)
+    display.say(f"  evidence.zip has the SHA-256 {seal['evidence_sha256']}")
+    if seal["signature"]:
+        display.say(f"  Signed with the key whose public half is {seal['public_key']}")
+    for row in seal["restatements"]:
+        display.say("  Restated in version {version} to {credits:,} ({difference_tco2e:+,}): {cause}".format(**row))

@@ -1,5 +1,6 @@
 """`n2o seal`."""
 
+import os
 from datetime import date
 from pathlib import Path
 
@@ -7,23 +8,44 @@ import click
 
 from n2o_pipeline.cli import display, options
 
+PASSWORD_VARIABLE = "N2O_KEY_PASSWORD"
+
+
+def _key_password() -> str:
+    return os.environ.get(PASSWORD_VARIABLE) or click.prompt("Password of the key", hide_input=True, err=True)
+
 
 @click.command()
 @options.plant
 @options.period(required=True)
+@click.option("--why", metavar="TEXT", help="A reason, kept with the seal. Default: N2O_WHY.")
+@click.option("--sign", "key_file", type=options.PATH, metavar="KEY", help="Sign with this Ed25519 private key (PEM).")
 @options.home
 @options.as_json
-def seal(plant_id: str, first_day: date, last_day: date, home: Path | None, as_json: bool) -> None:
+def seal(
+    *,
+    plant_id: str,
+    first_day: date,
+    last_day: date,
+    why: str | None,
+    key_file: Path | None,
+    home: Path | None,
+    as_json: bool,
+) -> None:
     """Record a monitoring period as submitted. A seal cannot be undone."""
     from n2o_pipeline.audit.period import period_of
-    from n2o_pipeline.operations.sealing import seal as record
+    from n2o_pipeline.audit.signing import private_key_in
+    from n2o_pipeline.operations import sealing
+    from n2o_pipeline.operations.history import seal_entry
 
+    key = private_key_in(key_file, _key_password) if key_file else None
     store = options.store_at(home)
-    sealed = record(store, plant_id, period_of(store.publication(plant_id), first_day, last_day))
+    period = period_of(store.publication(plant_id), first_day, last_day)
+    sealed = sealing.seal(store, plant_id, period, why=why, key=key)
     if as_json:
-        display.print_json(sealed)
-    else:
-        display.say(
-            f"Sealed {first_day} to {last_day} with {sealed['credits']:,} credits, at version {sealed['version']}."
-        )
-        display.say(f"SHA-256 of its evidence.zip: {sealed['evidence_sha256']}")
+        display.print_json(seal_entry(sealed))
+        return
+    display.say(f"Sealed {period} with {sealed['credits']:,} credits, at version {sealed['version']}.")
+    display.say(f"SHA-256 of its evidence.zip: {sealed['evidence_sha256']}")
+    if key:
+        display.say("It is signed. `n2o report` for these days and this version writes evidence.zip.sig too.")

@@ -3,34 +3,60 @@
 import sys
 from dataclasses import asdict
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from n2o_pipeline.cli import display, options
+
+if TYPE_CHECKING:
+    from n2o_pipeline.audit.verify import Verdict
 
 SHOWN_DIFFERENCES = 40
 
 
 @click.command()
 @click.argument("evidence", type=options.PATH)
+@click.option("--public-key", type=options.PATH, metavar="FILE", help="Check the signature against this key (PEM).")
+@click.option("--signature", type=options.PATH, metavar="FILE", help="Default: the archive's name with .sig added.")
 @options.as_json
-def verify(evidence: Path, as_json: bool) -> None:
+def verify(evidence: Path, public_key: Path | None, signature: Path | None, as_json: bool) -> None:
     """Check an evidence.zip, and recalculate from it alone. Exit 1 on any difference."""
-    from n2o_pipeline.audit.verify import verify as verdict_on
+    from n2o_pipeline.audit import verify as verifying
 
-    verdict = verdict_on(evidence)
+    if signature and not public_key:
+        raise click.UsageError("--signature needs the signer's --public-key.")
+    verdict = verifying.verify(evidence, public_key, signature)
     if as_json:
         display.print_json(asdict(verdict))
     else:
-        for difference in verdict.differences[:SHOWN_DIFFERENCES]:
-            display.say(difference)
-        if verdict.differences:
-            display.say(f"NOT VERIFIED. Differences: {len(verdict.differences):,}; --json lists all.")
-        else:
-            display.say(f"Verified: {verdict.credits:,} credits for {verdict.plant}. All hashes and figures agree.")
-        if not verdict.same_code:
-            display.say(
-                "Another version of the code made this archive, so figures were compared, but not findings or wording."
-            )
-        display.say(f"SHA-256 of the archive, to compare with its seal or report: {verdict.sha256}")
-    sys.exit(int(bool(verdict.differences)))
+        _print_verdict(verdict)
+    sys.exit(1 if verdict.differences else 0)
+
+
+def _print_list(heading: str, lines: list[str]) -> None:
+    if lines:
+        display.say(heading)
+    for line in lines:
+        display.say(f"  {line}")
+
+
+def _print_verdict(verdict: "Verdict") -> None:
+    for difference in verdict.differences[:SHOWN_DIFFERENCES]:
+        display.say(difference)
+    if verdict.differences:
+        display.say(f"NOT VERIFIED. Differences: {len(verdict.differences):,}; --json lists all.")
+    else:
+        extent = "All hashes and figures agree." if verdict.same_code else "All that was compared agrees."
+        display.say(f"Verified: {verdict.credits:,} credits for {verdict.plant}. {extent}")
+    _print_list("Rules that were corrected after release 0.1.0, and bear on this plant:", verdict.corrected_rules)
+    if not verdict.same_code:
+        display.say("The archive says that another version of the code made it.")
+    _print_list("Compared:", verdict.compared)
+    _print_list("Not compared:", verdict.not_compared)
+    _print_list("Calculated with other versions than the archive was:", verdict.other_versions)
+    if verdict.new_warnings:
+        display.say("This version raises warnings that the archive does not have:")
+        display.print_findings(verdict.new_warnings)  # type: ignore[arg-type]
+    display.say(f"Signature: {verdict.signature}.")
+    display.say(f"SHA-256 of the archive, to compare with its seal or report: {verdict.sha256}")

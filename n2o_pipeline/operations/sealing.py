@@ -2,70 +2,69 @@
 
 import hashlib
 from tempfile import TemporaryFile
-from typing import Any
+
+import sqlalchemy as sa
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from n2o_pipeline.audit.evidence import write_evidence
 from n2o_pipeline.audit.period import Period, totals
+from n2o_pipeline.audit.signing import signed
 from n2o_pipeline.core.errors import RefusalError
-from n2o_pipeline.methodologies.crediting.part_of_year import Vintage
-from n2o_pipeline.operations.status import out_of_date
-from n2o_pipeline.operations.workspace import plant_lock
+from n2o_pipeline.operations.seal_guards import SealGuards
 from n2o_pipeline.store import schema
+from n2o_pipeline.store.authorship import authorship_now
 from n2o_pipeline.store.database import now_utc
+from n2o_pipeline.store.home import plant_lock
+from n2o_pipeline.store.records import Seal
 from n2o_pipeline.store.store import Publication, Store
 
 
-def _refuse_unfit(store: Store, publication: Publication, period: Period, rows: list[Vintage]) -> None:
-    subject, span = f"{publication.plant}, {period}", period.span(publication.clock)
-    start_utc, end_utc = span.start.replace(tzinfo=None), span.end.replace(tzinfo=None)
-    for other in store.seals(publication.plant):
-        by_days = other["first_day"] <= period.last_day and period.first_day <= other["last_day"]
-        if by_days or (other["start_utc"] < end_utc and start_utc < other["end_utc"]):
-            problem = f"overlaps the sealed period {other['first_day']} to {other['last_day']}"
-            raise RefusalError(subject, problem, "No tonne can be claimed twice. Choose days outside it.")
-    if not rows:
-        raise RefusalError(subject, "no delivered hour of it lies in a crediting period", "Check the dates.")
-    if provisional := [row["year"] for row in rows if row["provisional"]]:
-        remedy = "Deliver the rest of that year and of the campaigns that it draws on, and run again."
-        raise RefusalError(subject, f"the figures of {provisional[0]} are provisional", remedy)
-    if span.end > publication.delivered.end:
-        end = publication.clock.text(publication.delivered.end)
-        raise RefusalError(subject, f"the data end at {end}", "End the period there, or deliver the rest.")
-    inputs = store.home.inputs
-    if inputs and inputs.is_dir() and (changes := out_of_date(inputs, publication.plant, publication)):
-        raise RefusalError(subject, f"the results are out of date ({changes[0]})", "Do `n2o run` first.")
-
-
-def _refuse_overclaim(store: Store, publication: Publication, period: Period, rows: list[Vintage]) -> None:
-    """After a restatement, an earlier seal may hold tonnes that now fall in this period."""
-    claimed = {(row["crediting_period"], row["year"]): row["credits"] for row in rows}
-    for other in store.seals(publication.plant):
-        then = store.publication(publication.plant, other["version"])
-        for row in then.credits_in(Period(other["first_day"], other["last_day"]).span(then.clock)).vintages:
-            if (key := (row["crediting_period"], row["year"])) in claimed:
-                claimed[key] += row["credits"]
-    for year in publication.outcome["years"]:
-        if (total := claimed.get((year["crediting_period"], year["year"]), 0)) > year["credits"]:
-            problem = f"seals would claim {total:,} credits of {year['year']}, which now has {year['credits']:,}"
-            raise RefusalError(
-                f"{publication.plant}, {period}", problem, "Seal fewer days; `n2o history` shows the restatement."
-            )
-
-
-def seal(store: Store, plant_id: str, period: Period) -> dict[str, Any]:
-    with store.home.locked(plant_lock(plant_id)):
+def seal(
+    store: Store, plant_id: str, period: Period, *, why: str | None = None, key: Ed25519PrivateKey | None = None
+) -> Seal:
+    # One seal at a time in the whole home, since a plant's seal is also held against those of the others.
+    with store.home.locked("seals"), store.home.locked(plant_lock(plant_id)):
         publication = store.publication(plant_id)
-        span = period.span(publication.clock)
-        earned = publication.credits_in(span)
-        rows = earned.vintages
-        _refuse_unfit(store, publication, period, rows)
-        _refuse_overclaim(store, publication, period, rows)
-        with TemporaryFile(dir=store.home.path) as file:
-            write_evidence(publication, period, file)
-            file.seek(0)
-            sha256 = hashlib.file_digest(file, "sha256").hexdigest()
-        row = {"plant": plant_id, **vars(period), **totals(earned), "evidence_sha256": sha256, "sealed_utc": now_utc()}
-        instants = {"start_utc": span.start.replace(tzinfo=None), "end_utc": span.end.replace(tzinfo=None)}
+        earlier_seals = store.seals()
+        guards = SealGuards(publication, period)
+        guards.check(earlier_seals)
+
+        sha256 = _evidence_sha256(publication, period)
+        row = {
+            "plant": plant_id,
+            "publication_id": publication.id,
+            "sealed_utc": now_utc(),
+            "first_day": period.first_day,
+            "last_day": period.last_day,
+            "start_utc": guards.span.start.replace(tzinfo=None),
+            "end_utc": guards.span.end.replace(tzinfo=None),
+            "evidence_sha256": sha256,
+            **totals(guards.earned),
+        }
+        author = {
+            **authorship_now(store.inputs_folder(plant_id), plant_id, who=None, why=why),
+            "signature": signed(key, sha256).hex() if key else None,
+            "public_key": key.public_key().public_bytes_raw().hex() if key else None,
+        }
         with store.database.writing() as connection:
-            connection.execute(schema.seals.insert(), row | instants | {"publication_id": publication.id})
-    return row | {"version": publication.version}
+            _refuse_if_overtaken(connection, publication, len(earlier_seals))
+            seal_id = connection.scalar(schema.seals.insert().returning(schema.seals.c.id), row)
+            connection.execute(schema.seal_authors.insert(), author | {"seal_id": seal_id})
+    return next(stored for stored in store.seals(plant_id) if stored["id"] == seal_id)
+
+
+def _evidence_sha256(publication: Publication, period: Period) -> str:
+    with TemporaryFile(dir=publication.store.home.path) as file:
+        write_evidence(publication, period, file)
+        file.seek(0)
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _refuse_if_overtaken(connection: sa.Connection, publication: Publication, seals_checked: int) -> None:
+    """The home's locks do not hold for another home that uses the same database."""
+    seals = connection.scalar(sa.select(sa.func.count()).select_from(schema.seals))
+    version = connection.scalar(
+        sa.select(sa.func.max(schema.publications.c.version)).filter_by(plant=publication.plant)
+    )
+    if seals != seals_checked or version != publication.version:
+        raise RefusalError(publication.plant, "another seal or version was stored meanwhile", "Try again.")

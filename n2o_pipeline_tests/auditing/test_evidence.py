@@ -98,7 +98,7 @@ def test_claiming_another_code_version_hides_no_figure(evidence, tmp_path):
         ("../outside.txt", b"x", "leads outside"),
         ("/outside.txt", b"x", "leads outside"),
         ("inputs/p/big.csv", bytes(40 * limits.MB), "times its size"),
-        ("manifest.json", b'{"format_version": 2}', "Upgrade"),
+        ("manifest.json", b'{"format_version": 3}', "Upgrade"),
         ("manifest.json", b'{"format_version": 1, "plant": "../p"}', "plant"),
     ],
     ids=["parent", "root", "bomb", "newer", "plant"],

@@ -1,0 +1,128 @@
+"""Finds the hours in which two plants have the same readings, as a copied or renamed folder has.
+
+Hourly means before calibration are compared, so it does not matter how the files were named, split or saved. Two
+real lines differ from hour to hour by about as much as each one varies. A copy differs from its original by far less,
+even if it was rounded or partly edited.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from n2o_pipeline.core.channels import ACID, ACTUAL_FLOW, CONCENTRATIONS, GAS_FLOWS, MASS_FLOW, NH3_FLOW
+from n2o_pipeline.core.clock import HOUR, Clock
+from n2o_pipeline.core.gas import N2O_KG_PER_NM3
+
+FLOWS = (*GAS_FLOWS, ACTUAL_FLOW, MASS_FLOW)
+THROUGHPUTS = (ACID, NH3_FLOW)
+COMPARED = (*CONCENTRATIONS, *FLOWS, *THROUGHPUTS)
+
+BLOCK_HOURS = 24
+LEAST_HOURS = 12
+"""Of a block. Fewer could agree by chance."""
+LEVEL_TOLERANCE = 0.015
+SCATTER_TOLERANCE = 0.1
+"""As a share of the readings' own change from hour to hour."""
+_EQUAL = 1e-9
+_SHIFTS_FROM_VALUES = 3
+
+
+@dataclass(frozen=True)
+class Readings:
+    means: pd.DataFrame
+    """The compared channels that the plant has, for each hour. Only values above zero are kept."""
+    clock: Clock
+
+    @classmethod
+    def of(cls, hourly_means: pd.DataFrame, clock: Clock) -> "Readings":
+        means = hourly_means[[name for name in COMPARED if name in hourly_means]]
+        return cls(means.where(means > 0).dropna(axis="columns", how="all"), clock)
+
+
+def repeated_hours(sealed: Readings, other: Readings) -> pd.DatetimeIndex:
+    """The hours of `other` that repeat readings of `sealed`."""
+    found = pd.DatetimeIndex(other.means.index[:0])
+    channels = [name for name in sealed.means if name in other.means]
+    if not channels or sealed.means.empty:
+        return found
+    for shift in _likely_shifts(sealed, other, channels):
+        hours = pd.DatetimeIndex(sealed.means.index + shift)
+        present = hours.isin(other.means.index)
+        if present.sum() >= LEAST_HOURS:
+            repeats = _repeats(sealed.means[channels], other.means[channels].reindex(hours))
+            found = pd.DatetimeIndex(found.union(hours[repeats & present]))
+    return found
+
+
+def _likely_shifts(sealed: Readings, other: Readings, channels: list[str]) -> set[pd.Timedelta]:
+    """A copy may declare another time zone, or that its times mark ends, or have other dates altogether."""
+    shifts = {pd.Timedelta(0)}
+    for hour in sealed.means.index[::BLOCK_HOURS]:
+        offset_of_sealed = hour.tz_convert(sealed.clock.zone).utcoffset()
+        shifts.add(pd.Timedelta(offset_of_sealed - hour.tz_convert(other.clock.zone).utcoffset()))
+    shifts = {shift + step * HOUR for shift in shifts for step in (-1, 0, 1)}
+
+    # Rows that each plant has only once show by how much the times were moved.
+    pairs = _unique_rows(sealed, channels).merge(_unique_rows(other, channels), on=channels)
+    counts = (pairs.hour_y - pairs.hour_x).value_counts()
+    return shifts | set(counts[counts >= LEAST_HOURS].index[:_SHIFTS_FROM_VALUES])
+
+
+def _unique_rows(readings: Readings, channels: list[str]) -> pd.DataFrame:
+    # Single precision forgives the last digits, which another program may have saved otherwise.
+    rows = readings.means[channels].astype("float32").drop_duplicates(keep=False)
+    return rows.rename_axis("hour").reset_index()
+
+
+def _repeats(sealed: pd.DataFrame, other: pd.DataFrame) -> np.ndarray:
+    """For each hour. One channel is not enough, since two real lines may share a meter or a set point."""
+    agreements = {name: _agreement(name, sealed[name], other[name]) for name in sealed}
+
+    def in_any(names: tuple[str, ...], quality: str) -> np.ndarray:
+        blocks = np.zeros(-(-len(sealed) // BLOCK_HOURS), dtype=bool)
+        for name in names:
+            if name in agreements:
+                blocks |= agreements[name][quality].to_numpy()
+        return blocks
+
+    others = (*FLOWS, *THROUGHPUTS)
+    with_n2o = in_any(CONCENTRATIONS, "agrees") & in_any(others, "agrees") & in_any(COMPARED, "varies")
+    without_n2o = in_any(FLOWS, "is_irregular") & in_any(THROUGHPUTS, "is_irregular")
+    return np.repeat(with_n2o | without_n2o, BLOCK_HOURS)[: len(sealed)]
+
+
+def _agreement(channel: str, sealed: pd.Series, other: pd.Series) -> pd.DataFrame:
+    """For each block: whether the channel `agrees`, and whether it also `varies`, or even `is_irregular`."""
+    levels = _blocks(np.log(sealed.to_numpy()))
+    log_ratios = _blocks(np.log(other.to_numpy())) - levels
+    usual_log_ratio = _quantile(log_ratios, 0.5)
+    scatter = _quantile(np.abs(log_ratios - usual_log_ratio[:, np.newaxis]), 0.5)
+    own_change = _quantile(np.abs(np.diff(levels)), 0.75)
+
+    is_level = np.abs(usual_log_ratio) <= LEVEL_TOLERANCE
+    if channel in CONCENTRATIONS:
+        # The same numbers, declared as ppm in only one of the two.
+        is_level |= np.abs(np.abs(usual_log_ratio) - np.log(N2O_KG_PER_NM3)) <= _EQUAL
+    has_enough_hours = np.isfinite(log_ratios).sum(axis=1) >= LEAST_HOURS
+    agrees = has_enough_hours & is_level & (scatter <= SCATTER_TOLERANCE * own_change + _EQUAL)
+    distinct_values = (np.diff(np.sort(levels)) > _EQUAL).sum(axis=1) + 1
+    return pd.DataFrame(
+        {
+            "agrees": agrees,
+            "varies": agrees & (distinct_values > 1),
+            "is_irregular": agrees & (distinct_values >= LEAST_HOURS) & (scatter <= _EQUAL),
+        }
+    )
+
+
+def _blocks(values: np.ndarray) -> np.ndarray:
+    """A row for each block of hours. The last is filled up with NaN."""
+    filled = np.pad(values, (0, -len(values) % BLOCK_HOURS), constant_values=np.nan)
+    return filled.reshape(-1, BLOCK_HOURS)
+
+
+def _quantile(blocks: np.ndarray, share: float) -> np.ndarray:
+    """Of each row's numbers, or NaN if it has none. Sorting puts NaN last; numpy's nanquantile is far slower."""
+    position = (np.isfinite(blocks).sum(axis=1) * share).astype(int)
+    return np.sort(blocks)[np.arange(len(blocks)), position]

@@ -1,0 +1,139 @@
+"""The reasons for which a period is not sealed. A seal cannot be undone, so what cannot be checked is refused too."""
+
+import os
+from collections import Counter
+from datetime import UTC
+from functools import lru_cache
+from pathlib import Path
+
+from n2o_pipeline.audit.period import Period, period_of_seal
+from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.errors import RefusalError
+from n2o_pipeline.hourly.tables import HOURLY_MEANS
+from n2o_pipeline.operations.finality import what_can_still_change
+from n2o_pipeline.operations.same_readings import Readings, repeated_hours
+from n2o_pipeline.operations.status import out_of_date
+from n2o_pipeline.store.home import INPUTS_VARIABLE
+from n2o_pipeline.store.records import Seal
+from n2o_pipeline.store.store import Publication
+from n2o_pipeline.warehouse.models import failed_assertions
+
+_NOT_TWICE = "No tonne can be claimed twice."
+
+
+def span_of(seal: Seal) -> Span:
+    return Span(seal["start_utc"].replace(tzinfo=UTC), seal["end_utc"].replace(tzinfo=UTC))
+
+
+class SealGuards:
+    def __init__(self, publication: Publication, period: Period) -> None:
+        self.publication = publication
+        self.store = publication.store
+        self.period = period
+        self.span = period.span(publication.clock)
+        self.earned = publication.credits_in(self.span)
+        # Seals that follow each other are often of one version.
+        self._sealed_version = lru_cache(maxsize=1)(self.store.publication)
+
+    def check(self, seals: list[Seal]) -> None:
+        """`seals` are those of all plants."""
+        of_plant = [seal for seal in seals if seal["plant"] == self.publication.plant]
+        of_other_plants = [seal for seal in seals if seal["plant"] != self.publication.plant]
+        self._refuse_overlap(of_plant)
+        self._refuse_undelivered()
+        self._refuse_out_of_date()
+        self._refuse_provisional()
+        self._refuse_failed_assertions()
+        under_other_ids = self._refuse_sealed_readings(of_other_plants)
+        self._refuse_overclaim(of_plant + under_other_ids)
+
+    def _refusal(self, problem: str, remedy: str) -> RefusalError:
+        return RefusalError(f"{self.publication.plant}, {self.period}", problem, remedy)
+
+    def _refuse_overlap(self, seals: list[Seal]) -> None:
+        for seal in seals:
+            # Days and instants can disagree, if the time zone was changed since.
+            if period_of_seal(seal).overlaps(self.period) or span_of(seal) & self.span:
+                problem = f"overlaps the sealed period {period_of_seal(seal)}"
+                raise self._refusal(problem, f"{_NOT_TWICE} Choose days outside it.")
+
+    def _refuse_undelivered(self) -> None:
+        if not self.earned.vintages:
+            raise self._refusal("no delivered hour of it lies in a crediting period", "Check the dates.")
+        if self.span.end > self.publication.delivered.end:
+            problem = f"the data end at {self.publication.clock.text(self.publication.delivered.end)}"
+            if any(vintage["provisional"] for vintage in self.earned.vintages):
+                problem += ", so its figures are provisional"
+            raise self._refusal(problem, "End the period there, or deliver the rest.")
+
+    def _refuse_out_of_date(self) -> None:
+        plant_id = self.publication.plant
+        recorded = self.store.inputs_folder(plant_id)
+        unchecked = "it cannot be checked that the results are not out of date"
+        if recorded is None:
+            raise self._refusal(f"{unchecked}: the home does not know its input folder", "Do `n2o run INPUTS` first.")
+        if not recorded.is_dir():
+            remedy = "Put it back, or do `n2o run` on the folder where it is now."
+            raise self._refusal(f"{unchecked}: the input folder {recorded} is not there", remedy)
+        folders = [recorded]
+        named = os.environ.get(INPUTS_VARIABLE)
+        if named and Path(named).resolve() != recorded and (Path(named) / plant_id).is_dir():
+            folders.append(Path(named))
+        for folder in folders:
+            if changes := out_of_date(folder, plant_id, self.publication):
+                raise self._refusal(f"the results are out of date ({changes[0]})", f"Do `n2o run {folder}` first.")
+
+    def _refuse_provisional(self) -> None:
+        years = [vintage["year"] for vintage in self.earned.vintages if vintage["provisional"]]
+        if not years:
+            return
+        if reasons := what_can_still_change(self.publication, self.span):
+            problem = f"the figures of {years[0]} are provisional: {'; '.join(reasons)}"
+            raise self._refusal(problem, "Deliver the rest, run again, and seal then.")
+
+    def _refuse_failed_assertions(self) -> None:
+        if failed := failed_assertions(self.store.database, self.publication.plant, limit=1):
+            problem = f"the stored results fail the SQL assertion {', '.join(failed)}"
+            remedy = "Find out who changed the store's tables. If no one did, report it as a fault of n2o-pipeline."
+            raise self._refusal(problem, remedy)
+
+    def _refuse_sealed_readings(self, seals: list[Seal]) -> list[Seal]:
+        """Gives the seals that hold this plant's readings of other days. They are of the same line."""
+        if not seals:
+            return []
+        clock = self.publication.clock
+        readings = Readings.of(self.publication.tables[HOURLY_MEANS.name], clock)
+        of_same_line = []
+        for seal in sorted(seals, key=lambda seal: seal["publication_id"]):
+            then = self._sealed_version(seal["plant"], seal["version"])
+            sealed = Readings.of(span_of(seal).of(then.tables[HOURLY_MEANS.name]), then.clock)
+            hours = repeated_hours(sealed, readings)
+            in_period = hours[self.span.holds(hours)]
+            if len(in_period):
+                problem = (
+                    f"its readings from {clock.text(in_period[0])} on are already sealed, "
+                    f"as those of the plant {seal['plant']} from {period_of_seal(seal)}"
+                )
+                raise self._refusal(problem, f"{_NOT_TWICE} Choose other days, or give this line its own readings.")
+            if len(hours):
+                of_same_line.append(seal)
+        return of_same_line
+
+    def _refuse_overclaim(self, seals: list[Seal]) -> None:
+        """After a restatement, an earlier seal may hold tonnes that now fall in this period.
+
+        It goes by the calendar year alone, since the crediting periods' dates may have been changed.
+        """
+        claimed: Counter[int] = Counter()
+        for vintage in self.earned.vintages:
+            claimed[vintage["year"]] += vintage["credits"]
+        for seal in seals:
+            if any(seal["first_day"].year <= year <= seal["last_day"].year for year in claimed):
+                for vintage in self._sealed_version(seal["plant"], seal["version"]).credits_in(span_of(seal)).vintages:
+                    if vintage["year"] in claimed:
+                        claimed[vintage["year"]] += vintage["credits"]
+        for year, total in claimed.items():
+            available = sum(row["credits"] for row in self.publication.outcome["years"] if row["year"] == year)
+            if total > available:
+                problem = f"seals would claim {total:,} credits of {year}, which now has {available:,}"
+                raise self._refusal(problem, "Seal fewer days; `n2o history` shows the earlier seals.")
