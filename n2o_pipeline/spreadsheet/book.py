@@ -1,106 +1,35 @@
-"""A workbook's content before it is written: named parameters, hourly columns and single figures."""
+"""A workbook's content before it is written: named parameters, hourly sheets and single figures."""
 
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from xlsxwriter.utility import xl_col_to_name
 
 from n2o_pipeline.core.clock import Span
-from n2o_pipeline.core.figures import Figure
+from n2o_pipeline.core.figures import Figure, Quantity
+from n2o_pipeline.core.parameters import Parameter
 from n2o_pipeline.spreadsheet.formula import Formula, formula
-
-FIRST_ROW = 3
-"""Of the data on every sheet but the summary, counted from 1."""
-RELATIVE = re.compile(r"⟨(\w*)\|(\w+)\|(-?\d+)⟩")
-"""In a formula's text: a sheet, a column, and what to add to an hour's number to get its row."""
-GIVEN, NOTHING = -1, -2
-
-
-class Column(Formula):
-    """As a formula, it is the cell of the same hour."""
-
-    def __init__(self, sheet: "HourlySheet", title: str, unit: str) -> None:
-        self.sheet, self.title, self.unit, self.letter = sheet, title, unit, xl_col_to_name(len(sheet.columns) + 1)
-        self.formulas: list[str] = []
-        self.kinds = np.full(sheet.hour_count, NOTHING)
-        """For each hour, GIVEN, NOTHING or the number of its formula."""
-        self.texts: list[str] | None = None
-        super().__init__(self._at(0), np.full(sheet.hour_count, np.nan))
-
-    def _at(self, shift: int, with_sheet: bool = True) -> str:
-        return f"⟨{self.sheet.name * with_sheet}|{self.letter}|{self.sheet.offset + shift}⟩"
-
-    def put(self, content: Formula, rows: slice | np.ndarray | None = None) -> "Column":
-        rows = self.sheet.rows if rows is None else rows
-        self.value[rows] = np.broadcast_to(content.value, self.value.shape)[rows]
-        self.kinds[rows] = len(self.formulas)
-        self.formulas.append(content.text)
-        return self
-
-    def over(self, rows: slice) -> Formula:
-        first, last = (index + self.sheet.offset for index in (rows.start, rows.stop - 1))
-        return Formula(f"{self.sheet.name}!${self.letter}${first}:${self.letter}${last}", self.value[rows])
-
-    def near(self, first: int, last: int, through: "Column | None" = None) -> str:
-        """The range from `first` to `last` hours away, as far as the sheet goes."""
-        return f"{self._at(first)}:{(through or self)._at(last, with_sheet=False)}"
-
-    def above(self, values: Any) -> Formula:
-        """The cell of the hour before, in a column whose own `values` follow from it."""
-        return Formula(self._at(-1), np.r_[np.nan, np.asarray(values, dtype=float)[:-1]])
-
-    def put_running_sum(self, term: Formula, rows: slice, start: Formula | None = None) -> "Column":
-        sums = np.full(len(self.value), np.nan)
-        sums[rows] = np.cumsum(term.value[rows]) + (start.value if start else 0)
-        self.put(replace(self.above(sums) + term, value=sums), rows)
-        return self.put(start + term if start else term, slice(rows.start, rows.start + 1))
+from n2o_pipeline.spreadsheet.sheet import FIRST_ROW, HourlySheet, size
 
 
 @dataclass
-class HourlySheet:
-    name: str
-    note: str
-    rows: slice
-    hour_count: int
-    columns: list[Column] = field(default_factory=list)
-    labels: tuple[str, list[str]] | None = None
-    """The title and texts of the first column, if the rows are not hours."""
+class NamedCell:
+    """A row of the sheet Parameters."""
 
-    @property
-    def offset(self) -> int:
-        return FIRST_ROW - self.rows.start
-
-    def column(self, title: str, unit: str = "", content: Formula | None = None) -> Column:
-        self.columns.append(column := Column(self, title, unit))
-        return column if content is None else column.put(content)
-
-    def given(self, title: str, unit: str, values: Any) -> Column:
-        column = self.column(title, unit)
-        column.value[:], column.kinds[:] = values, GIVEN
-        return column
-
-    def remarks(self, title: str, texts: list[str]) -> Formula:
-        """Returns the test that an hour has no remark."""
-        column = self.given(title, "", np.nan)
-        column.texts = texts
-        return Formula(f'{column.text}=""', np.array([not text for text in texts], dtype=float), 0)
-
-
-@dataclass
-class Parameter:
     name: str
     value: Formula | float | None
     unit: str
     label: str
     source: str
+    is_input: bool = True
+    """If not, it is only shown, and no formula uses it."""
 
 
 @dataclass
 class Line:
+    """A row of the sheet Calculation."""
+
     scope: str
     symbol: str
     label: str
@@ -109,32 +38,44 @@ class Line:
     pipeline: Figure | None
 
 
+def _free_name(wanted: str, taken: Iterable[str]) -> str:
+    """Names of cells and sheets are the same whatever their case."""
+    folded = {name.casefold() for name in taken}
+    name = wanted
+    number = 1
+    while name.casefold() in folded:
+        number += 1
+        name = f"{wanted}_{number}"
+    return name
+
+
 class Book:
     def __init__(self, hours: pd.Index, figures: Mapping[str, Figure]) -> None:
-        self.hours, self.figures = hours, figures
-        self.parameters: dict[str, Parameter] = {}
+        self.hours = hours
+        self.figures = figures
+        self.parameters: dict[str, NamedCell] = {}
         self.sheets: list[HourlySheet] = []
         self.lines: list[Line] = []
 
     def rows(self, *spans: Span) -> slice:
         """From the first to the last delivered hour of the spans; empty if there is none."""
-        found = [
-            pair for span in spans if (pair := self.hours.searchsorted([span.start, span.end]).tolist())[0] < pair[1]
-        ]
-        return slice(min(pair[0] for pair in found), max(pair[1] for pair in found)) if found else slice(0, 0)
-
-    def _free(self, name: str, taken: set[str]) -> str:
-        names = (name, *(f"{name}_{number}" for number in range(2, len(taken) + 3)))
-        return next(candidate for candidate in names if candidate.casefold() not in taken)
+        of_spans = [span.rows(self.hours) for span in spans]
+        delivered = [rows for rows in of_spans if size(rows)]
+        if not delivered:
+            return slice(0, 0)
+        return slice(min(rows.start for rows in delivered), max(rows.stop for rows in delivered))
 
     def sheet(self, name: str, note: str, rows: slice) -> HourlySheet:
-        name = self._free(name, {sheet.name.casefold() for sheet in self.sheets})
-        self.sheets.append(HourlySheet(name, note, rows, len(self.hours)))
-        return self.sheets[-1]
+        name = _free_name(name, [sheet.name for sheet in self.sheets])
+        sheet = HourlySheet(name, note, rows, hour_count=len(self.hours))
+        self.sheets.append(sheet)
+        return sheet
 
     def table(self, name: str, note: str, title: str, labels: list[str]) -> HourlySheet:
+        """A sheet whose rows are not hours. Its first column has this title and these labels."""
         sheet = self.sheet(name, note, slice(0, len(labels)))
-        sheet.hour_count, sheet.labels = len(labels), (title, labels)
+        sheet.hour_count = len(labels)
+        sheet.labels = (title, labels)
         return sheet
 
     def parameter(
@@ -142,12 +83,21 @@ class Book:
     ) -> Formula:
         """The label identifies it, so asking twice gives the same cell."""
         if label not in self.parameters:
-            name = self._free(name, {known.name.casefold() for known in self.parameters.values()})
-            self.parameters[label] = Parameter(name, value, unit, label, source)
+            name = _free_name(name, [cell.name for cell in self.parameters.values()])
+            self.parameters[label] = NamedCell(name, value, unit, label, source)
         return Formula(self.parameters[label].name, np.nan if value is None else formula(value).value)
 
     def cited(self, figure: Figure, name: str | None = None) -> Formula:
-        return self.parameter(name or figure.symbol, figure.number, figure.unit, figure.label, figure.clause)
+        return self.parameter(name or figure.symbol, figure.number, figure.unit, figure.label, source=figure.clause)
+
+    def threshold(self, parameter: Parameter) -> Formula:
+        return self.cited(parameter.figure())
+
+    def mention(self, parameter: Parameter) -> None:
+        """Lists a threshold that decided remarks, rows or the size of a range, and so cannot be changed here."""
+        figure = parameter.figure()
+        self.cited(figure)
+        self.parameters[figure.label].is_input = False
 
     def scope(self, name: str) -> "Scope":
         return Scope(self, name)
@@ -164,12 +114,13 @@ class Scope:
         return Scope(self.book, f"{self.name}/{name}".lstrip("/"))
 
     def figure(self, symbol: str, content: Formula, label: str = "", unit: str = "") -> Formula:
-        own = self.book.figures.get(self.within(symbol).name)
-        self.book.lines.append(
-            Line(self.name, symbol, own.label if own else label, own.unit if own else unit, content, own)
-        )
-        return Formula(f"Calculation!$D${len(self.book.lines) + FIRST_ROW - 1}", float(content.value))
+        pipeline = self.book.figures.get(self.within(symbol).name)
+        if pipeline:
+            label = pipeline.label
+            unit = pipeline.unit
+        row = FIRST_ROW + len(self.book.lines)
+        self.book.lines.append(Line(self.name, symbol, label, unit, content=content, pipeline=pipeline))
+        return Formula(f"Calculation!$D${row}", float(content.value))
 
-
-def size(rows: slice) -> int:
-    return rows.stop - rows.start
+    def record(self, quantity: Quantity, content: Formula) -> Formula:
+        return self.figure(quantity.symbol, content, quantity.label, quantity.unit)

@@ -4,26 +4,30 @@ A value is a number, or an array with one number for each delivered hour. NaN st
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
-_COMPARISON, _SUM, _PRODUCT, _ATOM = range(4)
+# How tightly a formula's outermost operator binds. It decides where brackets are needed.
+COMPARISON = 0
+_SUM = 1
+_PRODUCT = 2
+_ATOM = 3
+
+_COMPARISONS = {"=": operator.eq, "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+_ARITHMETIC = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
+_RANKS = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT}
 
 
-def _operator(sign: str, rank: int, apply: Callable[[Any, Any], Any], swapped: bool = False) -> Any:
-    def method(self: "Formula", other: Any) -> "Formula":
-        left, right = (formula(other), self) if swapped else (self, formula(other))
-        texts = [
-            f"({side.text})" if side.rank < least else side.text for side, least in ((left, rank), (right, rank + 1))
-        ]
-        with np.errstate(all="ignore"):
-            return Formula(sign.join(texts), np.asarray(apply(left.value, right.value), dtype=float), rank)
+def _operator(sign: str) -> Callable[["Formula", "Formula | float"], "Formula"]:
+    return lambda left, right: _combined(left, sign, formula(right))
 
-    return method
+
+def _reflected_operator(sign: str) -> Callable[["Formula", float], "Formula"]:
+    return lambda right, left: _combined(formula(left), sign, right)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,13 +36,19 @@ class Formula:
     value: Any
     rank: int = _ATOM
 
-    __add__, __radd__ = _operator("+", _SUM, np.add), _operator("+", _SUM, np.add, True)
-    __sub__, __rsub__ = _operator("-", _SUM, np.subtract), _operator("-", _SUM, np.subtract, True)
-    __mul__, __rmul__ = _operator("*", _PRODUCT, np.multiply), _operator("*", _PRODUCT, np.multiply, True)
-    __truediv__, __rtruediv__ = _operator("/", _PRODUCT, np.divide), _operator("/", _PRODUCT, np.divide, True)
-    __lt__, __le__ = _operator("<", _COMPARISON, operator.lt), _operator("<=", _COMPARISON, operator.le)
-    __gt__, __ge__ = _operator(">", _COMPARISON, operator.gt), _operator(">=", _COMPARISON, operator.ge)
-    equals = _operator("=", _COMPARISON, operator.eq)
+    __add__ = _operator("+")
+    __sub__ = _operator("-")
+    __mul__ = _operator("*")
+    __truediv__ = _operator("/")
+    __radd__ = _reflected_operator("+")
+    __rsub__ = _reflected_operator("-")
+    __rmul__ = _reflected_operator("*")
+    __rtruediv__ = _reflected_operator("/")
+    __lt__ = _operator("<")
+    __le__ = _operator("<=")
+    __gt__ = _operator(">")
+    __ge__ = _operator(">=")
+    equals = _operator("=")
 
     @property
     def is_true(self) -> Any:
@@ -55,7 +65,21 @@ EMPTY = Formula('""', np.nan)
 
 
 def formula(item: Formula | float) -> Formula:
-    return item if isinstance(item, Formula) else Formula(repr(float(item)).removesuffix(".0").upper(), float(item))
+    if isinstance(item, Formula):
+        return item
+    text = repr(float(item)).removesuffix(".0").upper()
+    return Formula(text, float(item))
+
+
+def _combined(left: Formula, sign: str, right: Formula) -> Formula:
+    rank = _RANKS.get(sign, COMPARISON)
+    # Operators of one rank are applied from the left, so the right side needs brackets sooner.
+    left_text = f"({left.text})" if left.rank < rank else left.text
+    right_text = f"({right.text})" if right.rank <= rank else right.text
+    apply: Any = _ARITHMETIC[sign] if sign in _ARITHMETIC else _COMPARISONS[sign]
+    with np.errstate(all="ignore"):
+        value = np.asarray(apply(left.value, right.value), dtype=float)
+    return Formula(f"{left_text}{sign}{right_text}", value, rank)
 
 
 def _function(name: str, evaluate: Callable[..., Any]) -> Callable[..., Formula]:
@@ -68,9 +92,13 @@ def _function(name: str, evaluate: Callable[..., Any]) -> Callable[..., Formula]
     return call
 
 
-def _aggregate(name: str, evaluate: Callable[..., float], least: int = 1, otherwise: float = np.nan) -> Any:
-    def of_range(cells: Formula, *more: Formula) -> float:
-        return evaluate(cells.numbers, *(item.value for item in more)) if len(cells.numbers) >= least else otherwise
+def _aggregate(
+    name: str, evaluate: Callable[..., float], least_cells: int = 1, otherwise: float = np.nan
+) -> Callable[..., Formula]:
+    def of_range(cells: Formula, *further: Formula) -> float:
+        if len(cells.numbers) < least_cells:
+            return otherwise
+        return evaluate(cells.numbers, *(item.value for item in further))
 
     return _function(name, of_range)
 
@@ -95,7 +123,7 @@ COUNT_OF = _aggregate("COUNT", len, otherwise=0.0)
 MIN_OF = _aggregate("MIN", np.min, otherwise=0.0)
 MAX_OF = _aggregate("MAX", np.max, otherwise=0.0)
 AVERAGE_OF = _aggregate("AVERAGE", np.mean)
-STDEV_OF = _aggregate("STDEV", lambda values: values.std(ddof=1), least=2)
+STDEV_OF = _aggregate("STDEV", lambda values: values.std(ddof=1), least_cells=2)
 PERCENTILE_OF = _aggregate("PERCENTILE", np.quantile)
 
 
@@ -103,23 +131,39 @@ def flag(test: Formula) -> Formula:
     return IF(test, 1, 0)
 
 
-def total(items: list[Formula]) -> Formula:
+def all_numbers(*cells: Formula) -> Formula:
+    """The test that none of the cells is empty."""
+    return COUNT(*cells).equals(len(cells))
+
+
+def total(items: Sequence[Formula]) -> Formula:
     return reduce(operator.add, items) if items else formula(0)
 
 
-def sum_where(cells: Formula, *conditions: tuple[Formula, str, Formula | float]) -> Formula:
-    """Each condition is a range, one of = > >= <=, and a bound."""
-    return _where("SUMIFS", np.nansum, cells, conditions)
+def count_above_zero(cells: Formula) -> Formula:
+    return Formula(f'COUNTIF({cells.text},">0")', float((cells.value > 0).sum()))
 
 
-def average_where(cells: Formula, *conditions: tuple[Formula, str, Formula | float]) -> Formula:
-    return _where("AVERAGEIFS", lambda values: values.mean() if len(values) else np.nan, cells, conditions)
+Condition = tuple[Formula, str, Formula | float]
+"""A range, the sign of a comparison, and a bound."""
 
 
-def _where(name: str, evaluate: Callable[[np.ndarray], float], cells: Formula, conditions: Any) -> Formula:
-    signs = {"=": operator.eq, ">": operator.gt, ">=": operator.ge, "<=": operator.le}
-    chosen, texts = ~np.isnan(cells.value), [cells.text]
+def sum_where(cells: Formula, *conditions: Condition) -> Formula:
+    arguments, values = _chosen(cells, conditions)
+    return Formula(f"SUMIFS({arguments})", float(values.sum()))
+
+
+def average_where(cells: Formula, *conditions: Condition) -> Formula:
+    arguments, values = _chosen(cells, conditions)
+    return Formula(f"AVERAGEIFS({arguments})", float(values.mean()) if len(values) else np.nan)
+
+
+def _chosen(cells: Formula, conditions: Sequence[Condition]) -> tuple[str, np.ndarray]:
+    """The arguments of SUMIFS or AVERAGEIFS, and the numbers that they choose."""
+    is_chosen = ~np.isnan(cells.value)
+    arguments = [cells.text]
     for tested, sign, bound in conditions:
-        chosen &= signs[sign](tested.value, formula(bound).value)
-        texts += [tested.text, f'"{sign}"&({bound.text})' if isinstance(bound, Formula) else f'"{sign}{bound}"']
-    return Formula(f"{name}({','.join(texts)})", float(evaluate(cells.value[chosen])))
+        is_chosen &= _COMPARISONS[sign](tested.value, formula(bound).value)
+        criterion = f'"{sign}"&({bound.text})' if isinstance(bound, Formula) else f'"{sign}{bound}"'
+        arguments += [tested.text, criterion]
+    return ",".join(arguments), cells.value[is_chosen]

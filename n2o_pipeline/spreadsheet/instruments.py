@@ -1,126 +1,172 @@
-"""Calibration functions and the tests of EN 14181, as formulas."""
+"""A channel's calibration functions, and its QAL2 and surveillance tests under EN 14181, as formulas."""
 
-import math
+from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
 from n2o_pipeline.core.channels import CHANNELS
 from n2o_pipeline.hourly import calibration, en14181
 from n2o_pipeline.hourly.calibration import Function
 from n2o_pipeline.plant.model import Plant
-from n2o_pipeline.plant.quality import Comparison, Instrument
+from n2o_pipeline.plant.quality import QAL2, Comparison, Instrument
 from n2o_pipeline.spreadsheet import formula as fx
-from n2o_pipeline.spreadsheet.book import Book, Column, Scope
-from n2o_pipeline.spreadsheet.formula import AND, AVERAGE_OF, IF, MAX, Formula
+from n2o_pipeline.spreadsheet.book import Book, Scope
+from n2o_pipeline.spreadsheet.formula import ABS, AND, AVERAGE_OF, IF, STDEV_OF, Formula
+from n2o_pipeline.spreadsheet.sheet import Column
 
-Terms = tuple[Formula, Formula]
-"""Intercept and slope."""
+STANDARD = "EN 14181"
 
 
-def calibration_terms(book: Book, plant: Plant, channel: str, charts: pd.DataFrame | None) -> dict[Function, Terms]:
+@dataclass(frozen=True)
+class Line:
+    intercept: Formula
+    slope: Formula
+
+    def __call__(self, reading: Formula) -> Formula:
+        return self.intercept + self.slope * reading
+
+
+@dataclass
+class Calibrations:
+    """Those of one channel."""
+
+    lines: dict[Function, Line] = field(default_factory=dict)
     """In time order."""
-    instrument = next((item for item in plant.quality_assurance if item.channel == channel), None)
-    tests, symbol, terms = instrument and _Tests(book, instrument), CHANNELS[channel].symbol, {}
+    errors_found_pct: dict[Comparison, Formula] = field(default_factory=dict)
+    """By test, how far off it found the values as they were calibrated until then."""
+
+
+def instrument_scope(book: Book, channel: str) -> Scope:
+    return book.scope(f"{STANDARD} {channel}")
+
+
+def instrument_setting(book: Book, channel: str, *, name: str, key: str, value: float, unit: str) -> Formula:
+    return book.parameter(f"{name}_{CHANNELS[channel].symbol}", value, unit, f"quality_assurance[{channel}].{key}")
+
+
+def constant(book: Book, name: str, value: float, label: str) -> Formula:
+    return book.parameter(name, value, "", label, source=STANDARD)
+
+
+def calibrations_of(book: Book, plant: Plant, channel: str) -> Calibrations:
+    found = Calibrations()
+    instrument = calibration.instrument_for(plant, channel)
+    tests = _Tests(book, plant, instrument, found) if instrument else None
     for function in calibration.functions(plant, channel):
-        key = f"{function.key}, {channel} from {plant.clock.text(function.start)}"
-        terms[function] = (
-            tests.qal2(function)
-            if tests and function.test
-            else (
-                book.parameter(
-                    f"intercept_{symbol}", function.line.intercept, CHANNELS[channel].unit, f"{key}: intercept"
-                ),
-                book.parameter(f"slope_{symbol}", function.line.slope, "", f"{key}: slope"),
-            )
-        )
-    if tests and charts is not None:
+        if tests and function.test:
+            found.lines[function] = tests.qal2(function.test, function)
+        else:
+            found.lines[function] = _declared_line(book, plant, channel, function)
+    if tests:
         for test in tests.instrument.ast:
-            if tested := calibration.function_tested(plant, channel, test):
-                tests.surveillance(test, terms[tested])
-        tests.control_charts(charts[charts.channel == channel])
-    return terms
+            tests.surveillance(test)
+    return found
 
 
-def _kv(count: int) -> Formula:
-    return Formula(f"SQRT(CHIINV(0.5,{count - 1})/{count - 1})", en14181.kv(count))
+def _declared_line(book: Book, plant: Plant, channel: str, function: Function) -> Line:
+    symbol = CHANNELS[channel].symbol
+    unit = CHANNELS[channel].unit
+    key = f"{function.key}, {channel} from {plant.clock.text(function.start)}"
+    return Line(
+        intercept=book.parameter(f"intercept_{symbol}", function.line.intercept, unit, f"{key}: intercept"),
+        slope=book.parameter(f"slope_{symbol}", function.line.slope, "", f"{key}: slope"),
+    )
+
+
+def _kv(pairs: int) -> Formula:
+    return Formula(f"SQRT(CHIINV(0.5,{pairs - 1})/{pairs - 1})", en14181.kv(pairs))
+
+
+def _t_95(pairs: int) -> Formula:
+    # TINV is two-sided, so 0.1 gives the one-sided value at 95 %.
+    return Formula(f"TINV(0.1,{pairs - 1})", en14181.t_95(pairs))
+
+
+@dataclass(frozen=True)
+class _Pairs:
+    """The sheet of one test."""
+
+    scope: Scope
+    readings: Column
+    references: Column
+    as_calibrated: Column
+    """By the function that was in force before the test."""
+
+    def differences(self, calibrated: Column) -> Formula:
+        return calibrated.sheet.column("Difference", calibrated.unit, self.references - calibrated).whole
 
 
 class _Tests:
-    def __init__(self, book: Book, instrument: Instrument) -> None:
-        self.book, self.instrument, self.channel = book, instrument, CHANNELS[instrument.channel]
-        self.scope = book.scope(f"EN 14181 {instrument.channel}")
-        share = self._setting("p", "permitted_uncertainty_pct", instrument.permitted_uncertainty_pct, "%")
-        limit = self._setting("limit", "limit_value", instrument.limit_value, self.channel.unit)
-        self.sigma_0 = self.scope.figure("sigma_0", share / 100 * limit / 1.96)
+    def __init__(self, book: Book, plant: Plant, instrument: Instrument, found: Calibrations) -> None:
+        self.book = book
+        self.plant = plant
+        self.instrument = instrument
+        self.found = found
+        self.unit = CHANNELS[instrument.channel].unit
+        self.scope = instrument_scope(book, instrument.channel)
+        permitted_pct = self._setting("p", "permitted_uncertainty_pct", instrument.permitted_uncertainty_pct, "%")
+        limit = self._setting("limit", "limit_value", instrument.limit_value, self.unit)
+        deviations = constant(book, "k_95", en14181.DEVIATIONS_AT_95_PERCENT, "Standard deviations at 95 % confidence")
+        self.sigma_0 = self.scope.figure("sigma_0", permitted_pct / 100 * limit / deviations)
 
     def _setting(self, name: str, key: str, value: float, unit: str) -> Formula:
-        return self.book.parameter(
-            f"{name}_{self.channel.symbol}", value, unit, f"quality_assurance[{self.channel.name}].{key}"
-        )
+        return instrument_setting(self.book, self.instrument.channel, name=name, key=key, value=value, unit=unit)
 
-    def _pairs(self, kind: str, test: Comparison) -> tuple[Scope, Column, Column]:
-        labels = [str(number) for number in range(1, len(test.pairs) + 1)]
-        sheet = self.book.table(f"{kind}_pairs", f"The {kind} of {self.channel.name} on {test.date}.", "Pair", labels)
-        x, y = np.array(test.pairs).T
-        scope = self.scope.within(f"{kind} {test.date}")
-        return scope, sheet.given("Reading", self.channel.unit, x), sheet.given("Reference", self.channel.unit, y)
+    def _pairs(self, kind: str, test: Comparison) -> _Pairs:
+        channel = self.instrument.channel
+        numbers = [str(number) for number in range(1, len(test.pairs) + 1)]
+        sheet = self.book.table(f"{kind}_pairs", f"The {kind} of {channel} on {test.date}.", "Pair", numbers)
+        values = np.array(test.pairs)
+        readings = sheet.given("Reading", self.unit, values[:, 0])
+        references = sheet.given("Reference", self.unit, values[:, 1])
+        tested = calibration.function_tested(self.plant, channel, test)
+        until_then = self.found.lines[tested](readings) if tested else readings
+        as_calibrated = sheet.column("As calibrated until then", self.unit, until_then)
+        pairs = _Pairs(self.scope.within(f"{kind} {test.date}"), readings, references, as_calibrated)
+        self.found.errors_found_pct[test] = self._error_found_pct(test, pairs)
+        return pairs
 
-    def _differences(self, x: Column, y: Column, terms: Terms) -> tuple[Formula, Formula]:
-        calibrated = x.sheet.column("Calibrated", x.unit, terms[0] + terms[1] * x)
-        return calibrated.over(x.sheet.rows), x.sheet.column("Difference", x.unit, y - calibrated).over(x.sheet.rows)
+    def _error_found_pct(self, test: Comparison, pairs: _Pairs) -> Formula:
+        calibrated_mean = AVERAGE_OF(pairs.as_calibrated.whole)
+        difference = ABS(AVERAGE_OF(pairs.references.whole) - calibrated_mean)
+        error_pct = IF(calibrated_mean > 0, 100 * difference / calibrated_mean, 100)
+        shares_date = isinstance(test, QAL2) and any(other.date == test.date for other in self.instrument.ast)
+        scope = self.scope.within(f"QAL2 test {test.date}" if shares_date else f"test {test.date}")
+        return scope.figure("error_found", error_pct, "Error that the test found; it applies only to late hours", "%")
 
-    def qal2(self, function: Function) -> Terms:
-        test = function.test
-        assert test
-        scope, x, y = self._pairs("QAL2", test)
-        xs, ys = x.over(x.sheet.rows), y.over(x.sheet.rows)
-        slope = Formula(f"SLOPE({ys.text},{xs.text})", function.line.slope)
+    def qal2(self, test: QAL2, function: Function) -> Line:
+        pairs = self._pairs("QAL2", test)
+        readings = pairs.readings.whole
+        references = pairs.references.whole
         if en14181.method_of(test, self.instrument.limit_value) == "through_zero":
-            slope = AVERAGE_OF(ys) / (
-                AVERAGE_OF(xs) - self._setting("zero", f"qal2[{test.date}].zero_offset", test.zero_offset, x.unit)
-            )
-        slope = scope.figure("b", slope)
-        terms = scope.figure("a", AVERAGE_OF(ys) - slope * AVERAGE_OF(xs)), slope
-        calibrated, differences = self._differences(x, y, terms)
-        scope.figure("valid_up_to", en14181.RANGE_EXTENSION * fx.MAX_OF(calibrated))
-        sd, most = (
-            scope.figure("s_D", fx.STDEV_OF(differences)),
-            scope.figure("s_max", self.sigma_0 * _kv(len(test.pairs))),
-        )
-        scope.figure("passed", fx.flag(sd <= most))
-        return terms
+            zero = self._setting("zero", f"qal2[{test.date}].zero_offset", test.zero_offset, self.unit)
+            slope = AVERAGE_OF(references) / (AVERAGE_OF(readings) - zero)
+        else:
+            slope = Formula(f"SLOPE({references.text},{readings.text})", function.line.slope)
+        slope = pairs.scope.figure("b", slope)
+        intercept = pairs.scope.figure("a", AVERAGE_OF(references) - slope * AVERAGE_OF(readings))
+        line = Line(intercept, slope)
 
-    def surveillance(self, test: Comparison, terms: Terms) -> None:
-        (scope, x, y), count = self._pairs("AST", test), len(test.pairs)
-        _, differences = self._differences(x, y, terms)
-        sd, mean = scope.figure("s_D", fx.STDEV_OF(differences)), scope.figure("D", AVERAGE_OF(differences))
-        sd_limit = scope.figure("s_max", en14181.AST_ALLOWANCE * self.sigma_0 * _kv(count))
-        t = Formula(f"TINV(0.1,{count - 1})", en14181.t_95(count))
-        mean_limit = scope.figure("D_max", t * sd / Formula(f"SQRT({count})", math.sqrt(count)) + self.sigma_0)
-        scope.figure("passed", fx.flag(AND(sd <= sd_limit, fx.ABS(mean) <= mean_limit)))
+        calibrated = pairs.readings.sheet.column("Calibrated", self.unit, line(pairs.readings))
+        label = "End of the valid range, as a multiple of the highest calibrated value"
+        extension = constant(self.book, "k_range", en14181.RANGE_EXTENSION, label)
+        pairs.scope.figure("valid_up_to", extension * fx.MAX_OF(calibrated.whole))
+        deviation = pairs.scope.figure("s_D", STDEV_OF(pairs.differences(calibrated)))
+        deviation_limit = pairs.scope.figure("s_max", self.sigma_0 * _kv(len(test.pairs)))
+        pairs.scope.figure("passed", fx.flag(deviation <= deviation_limit))
+        return line
 
-    def control_charts(self, charts: pd.DataFrame) -> None:
-        signals = []
-        for point, rows in charts.groupby("point", sort=False):
-            sheet = self.book.table(
-                "QAL3_checks", f"The {point} checks of {self.channel.name}.", "Date", list(rows.date)
-            )
-            sd = self._setting(f"sd_{point}", f"qal3.{point}_sd", rows.sd.iloc[0], self.channel.unit)
-            deviation = sheet.given("Reading less reference", self.channel.unit, rows.deviation)
-            adjusted = sheet.given("Adjusted afterwards", "1 = yes", rows.adjusted)
-            # The first row has the header above it, which N turns into 0.
-            fresh = fx.N(adjusted.above(rows.adjusted)).equals(1)
-            step = deviation - IF(fresh, 0, fx.N(deviation.above(rows.deviation)))
-            increments = {
-                "drift_up": (deviation - en14181.DRIFT_K * sd, en14181.DRIFT_H * sd),
-                "drift_down": (0 - deviation - en14181.DRIFT_K * sd, en14181.DRIFT_H * sd),
-                "imprecision": (step * step / 2 - en14181.PRECISION_K * sd * sd, en14181.PRECISION_H * sd * sd),
-            }
-            beyond = [fx.ABS(deviation) > en14181.SHEWHART_WARNING * sd]
-            for name, (increment, limit) in increments.items():
-                column = sheet.column(f"CUSUM, {name.replace('_', ' ')}")
-                beyond.append(column.put(MAX(0, IF(fresh, 0, fx.N(column.above(rows[name]))) + increment)) > limit)
-            signals.append(fx.SUM_OF(sheet.column("Signal", "1 = yes", fx.flag(fx.OR(*beyond))).over(sheet.rows)))
-        if signals:
-            self.scope.figure("QAL3_signals", fx.total(signals))
+    def surveillance(self, test: Comparison) -> None:
+        pairs = self._pairs("AST", test)
+        if calibration.function_tested(self.plant, self.instrument.channel, test) is None:
+            return
+        count = len(test.pairs)
+        scope = pairs.scope
+        differences = pairs.differences(pairs.as_calibrated)
+        deviation = scope.figure("s_D", STDEV_OF(differences))
+        mean = scope.figure("D", AVERAGE_OF(differences))
+        label = "Variability allowed in a surveillance test, as a multiple of that in a QAL2"
+        allowance = constant(self.book, "k_AST", en14181.AST_ALLOWANCE, label)
+        deviation_limit = scope.figure("s_max", allowance * self.sigma_0 * _kv(count))
+        mean_limit = scope.figure("D_max", _t_95(count) * deviation / fx.SQRT(count) + self.sigma_0)
+        scope.figure("passed", fx.flag(AND(deviation <= deviation_limit, ABS(mean) <= mean_limit)))

@@ -1,114 +1,27 @@
 """LibreOffice calculates the workbook from nothing, and must agree with the pipeline."""
 
-from datetime import date
+import json
+import os
+import zipfile
+from datetime import timedelta
+from pathlib import Path
 
 import openpyxl
 import pytest
+from filelock import FileLock
 from pytest import approx
 
 from n2o_pipeline.audit.period import period_of
 from n2o_pipeline.audit.workbook import write_workbook
-from n2o_pipeline_tests.calculating.test_am0034 import short_second_campaign
-from n2o_pipeline_tests.calculating.test_eligibility import without_history
-from n2o_pipeline_tests.calculating.test_en14181 import GOOD_AST, with_tests
-from n2o_pipeline_tests.calculating.test_hourly import STACK, WET_FLOW, converted, with_log
-from n2o_pipeline_tests.calculating.test_years import change_of_methodology
-from n2o_pipeline_tests.support import spreadsheet
+from n2o_pipeline.store.home import Home
+from n2o_pipeline.store.store import Store
+from n2o_pipeline_tests.support import spreadsheet, workbook_edits
 from n2o_pipeline_tests.support.commands import published
-from n2o_pipeline_tests.support.plants import (
-    ACID,
-    FLOW,
-    N2O,
-    NH3,
-    PRIMARY,
-    SECONDARY,
-    TEMPERATURE,
-    acm0019,
-    am0034,
-    am0051,
-    instrument,
-)
+from n2o_pipeline_tests.support.workbook_cases import CASES
 
 needs_libreoffice = pytest.mark.skipif(
     not spreadsheet.SOFFICE, reason="LibreOffice is not installed, so no workbook is recalculated"
 )
-
-
-def long_am0034():
-    case = (
-        am0034(projects=12)
-        .level(N2O, 100, "2012-01-25")
-        .put("2012-01-03 00:00", **{N2O: None})
-        .put("2012-01-06 03:00", **{FLOW: None})
-    )
-    case.put("2012-01-03 07:00", **{N2O: 9_000}).put("2012-01-04 01:00", **{TEMPERATURE: 891}).put(
-        "2012-01-09 00:00", **{ACID: 0, NH3: 0}
-    )
-    case.event("abatement_off", "2012-01-07 00:00", "2012-01-07 03:00").campaign("P3")["gauze_composition"] = "New"
-    case.config["design_capacity_t_per_year"] = 200_000
-    for day, limit in enumerate([{"kg_per_t": 5}, {"t_per_year": 900}, {"kg_per_h": 90}, {"mg_per_nm3": 800}]):
-        case.regulate(f"2012-01-{12 + 3 * day}", until=f"2012-01-{15 + 3 * day}", **limit)
-    return case
-
-
-def other_readings(downtime):
-    case = short_second_campaign().put("2012-01-05 09:00", **{N2O: None}).put("2012-01-05 00:00", **{ACID: 0, NH3: 0})
-    case.put("2012-01-05 01:00", **{N2O: 400}).config["am0034_readings"] = {
-        "cut": "everything",
-        "downtime": downtime,
-        "ammonia_maxima": "trimmed",
-    }
-    case.period.update(uncertainty_pct=None, uncertainty_components_pct={"a": 3, "b": 4})
-    checks = [{"date": f"2012-01-0{n}", "zero": n, "span": 99 - n, "adjusted": n == 3} for n in range(1, 6)]
-    qal3 = {"span_reference": 100, "zero_sd": 1, "span_sd": 2, "checks": checks}
-    tested = instrument(date="2011-01-06", slope=1.02, qal3=qal3, ast=[{"date": "2012-01-07", **GOOD_AST}])
-    tested["qal2"][0]["method"] = "through_zero" if downtime == "highest_concentration" else None
-    return with_tests(case, tested, instrument(FLOW)).regulate("2012-01-06", mg_per_nm3=1_000)
-
-
-def gappy_am0051(**period):
-    case = (
-        am0051()
-        .put("2012-01-05 02:00", "2012-01-05 09:00", **{PRIMARY: None})
-        .level(PRIMARY, 1_900, "2012-01-05 10:00")
-    )
-    case.put("2012-01-06 00:00", **{TEMPERATURE: None}).put("2012-01-06 05:00", **{TEMPERATURE: 899}).put(
-        "2012-01-06 20:00", operating=0.5
-    )
-    case.put("2012-01-07 00:00", "2012-01-08 00:00", **{SECONDARY: None}).put(
-        "2012-01-08 22:00", "2012-01-08 23:00", **{NH3: None}
-    )
-    case.period.update(period)
-    return case.regulate("2012-01-08", kg_per_t=5)
-
-
-def logged_acm0019():
-    case = converted({"flow": "actual", **WET_FLOW}, "stack_flow_m3_h", 100_000, **STACK, stack_moisture_pct=4)
-    case.put("2021-01-02", **{ACID: None}).put("2021-01-01 05:00", **{N2O: None}).put(
-        "2021-01-01 09:00", stack_temp_c=None
-    )
-    case.put("2021-01-03 00:00", **{ACID: 0}).put("2021-01-03 01:00", **{N2O: 2_000})
-    case.config["calibrations"] = [
-        {"channel": name, "from": "2021-01-02", "slope": 1.01} for name in (FLOW, "stack_temp_c")
-    ]
-    case.period.update(
-        case=1,
-        existing_factors={2021: 3},
-        fuel_use=[{"start": "2021-01-02", "end": "2021-01-09", "quantity": 5, "carbon_t_per_unit": 0.7}],
-    )
-    return with_log(case, "2021-01-02,900,24")
-
-
-CASES = {
-    "AM0034": long_am0034,
-    "highest concentration": lambda: other_readings("highest_concentration"),
-    "highest steady mass": lambda: other_readings("highest_steady_mass"),
-    "documented ranges": without_history,
-    "AM0051": gappy_am0051,
-    "AM0051 from ammonia and tail gas": lambda: gappy_am0051(reactor_flow="calculated", n2o_secondary_at="tail_gas"),
-    "ACM0019": logged_acm0019,
-    "a deficit and a change of methodology": change_of_methodology,
-}
 
 
 def workbook_of(publication, path, **days):
@@ -117,74 +30,179 @@ def workbook_of(publication, path, **days):
     return path
 
 
-def assert_recalculates(path, years, *sheets):
-    calculated = spreadsheet.recalculated(path, path.parent / "calculated")
-    assert [row[:2] for row in spreadsheet.years(calculated["Summary"])] == [
-        (approx(y["reductions_tco2e"], rel=1e-9), y["credits"]) for y in years
-    ]
-    assert spreadsheet.disagreements(spreadsheet.cached(path, *sheets), calculated)[:5] == []
-    assert [row for row in calculated["Calculation"][2:] if row[6] and float(row[6]) > 1e-9] == []
-    assert {row[14] for row in calculated["Summary"] if row[0].isdigit()} == {"agree"}
+class Workbooks:
+    """One for each case and each edit, all calculated in one run of LibreOffice."""
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def path(self, name):
+        return self.folder / f"{name}.xlsx"
+
+    def calculated(self, name):
+        return spreadsheet.calculated_sheets(self.path(name), self.folder / "calculated")
+
+    def pipeline_years(self, name):
+        return json.loads((self.folder / "years.json").read_text())[name]
+
+    def make(self):
+        years = {}
+        for name, make_case in CASES.items():
+            case = make_case()
+            publication = published(case.write(self.folder / name / "inputs"), self.folder / name / "home")
+            # Two days near the end, so that the monitoring period is a part of a year.
+            first_day = case.hours.index[-60].date()
+            workbook_of(publication, self.path(name), first_day=first_day, last_day=first_day + timedelta(days=1))
+            years[name] = publication.outcome["years"]
+        for name, edit in workbook_edits.INPUTS.items():
+            case = CASES[name]()
+            book = openpyxl.load_workbook(self.path(name))
+            edit(book, case)
+            book.save(self.path(f"{name}, edited"))
+            years[f"{name}, edited"] = case.outcome(self.folder / name / "inputs")["years"]
+        for cell, (name, value) in workbook_edits.THRESHOLDS.items():
+            book = openpyxl.load_workbook(self.path(name))
+            workbook_edits.set_name(book, cell, value)
+            book.save(self.path(cell))
+        spreadsheet.recalculate(sorted(self.folder.glob("*.xlsx")), self.folder / "calculated")
+        (self.folder / "years.json").write_text(json.dumps(years))
+
+
+@pytest.fixture(scope="session")
+def workbooks(tmp_path_factory):
+    """All test processes share them."""
+    folder = tmp_path_factory.getbasetemp()
+    if os.environ.get("PYTEST_XDIST_WORKER"):
+        folder = folder.parent
+    found = Workbooks(folder / "workbooks")
+    with FileLock(folder / "workbooks.lock"):
+        if not (found.folder / "years.json").exists():
+            found.make()
+    return found
+
+
+def assert_has_results(calculated, pipeline_years):
+    found = spreadsheet.years(calculated)
+    expected_tco2e = [year["reductions_tco2e"] for year in pipeline_years]
+    assert [year.reductions_tco2e for year in found] == approx(expected_tco2e, rel=1e-9)
+    assert [year.credits for year in found] == [year["credits"] for year in pipeline_years]
+
+
+def assert_agrees(calculated, stored):
+    assert spreadsheet.disagreements(stored, calculated)[:5] == []
+    assert spreadsheet.differing_figures(calculated) == []
+    assert {year.verdict for year in spreadsheet.years(calculated)} == {"agree"}
 
 
 @needs_libreoffice
 @pytest.mark.parametrize("name", CASES)
-def test_every_cell_recalculates_to_its_stored_value(inputs, home, tmp_path, name):
-    publication = published((case := CASES[name]()).write(inputs), home)
-    start = case.hours.index[-60].date()
-    assert_recalculates(
-        workbook_of(
-            publication, tmp_path / "book.xlsx", first_day=start, last_day=date.fromordinal(start.toordinal() + 1)
-        ),
-        publication.outcome["years"],
-    )
+def test_every_cell_recalculates_to_its_stored_value(workbooks, name):
+    calculated = workbooks.calculated(name)
+    assert_has_results(calculated, workbooks.pipeline_years(name))
+    assert_agrees(calculated, spreadsheet.stored_sheets(workbooks.path(name)))
+    assert "differ" not in summary_text(calculated)
 
 
 @needs_libreoffice
 @pytest.mark.slow
 @pytest.mark.parametrize("plant", ["demo-am0034", "demo-am0051", "demo-acm0019"])
 def test_the_samples_recalculate(samples, tmp_path, plant):
-    assert_recalculates(
-        workbook_of(samples[plant], tmp_path / "book.xlsx"), samples[plant].outcome["years"], "Summary", "Calculation"
-    )
+    path = workbook_of(samples[plant], tmp_path / "book.xlsx")
+    calculated = spreadsheet.recalculated(path, tmp_path / "calculated")
+    assert_has_results(calculated, samples[plant].outcome["years"])
+    assert_agrees(calculated, spreadsheet.stored_sheets(path, "Summary", "Calculation"))
 
 
 @needs_libreoffice
+@pytest.mark.parametrize("name", workbook_edits.INPUTS)
+def test_a_changed_input_changes_the_result_as_it_does_in_the_pipeline(workbooks, name):
+    calculated = workbooks.calculated(f"{name}, edited")
+    assert_has_results(calculated, workbooks.pipeline_years(f"{name}, edited"))
+    assert spreadsheet.years(calculated)[0].verdict == "DIFFER"
+
+
+@needs_libreoffice
+def test_each_late_span_takes_the_larger_of_the_declared_error_and_those_found(workbooks):
+    """The analyser's failed test finds a sixth and its late QAL2 5 %. The flow meter's finds 20 %. Both declare 10."""
+    assert spreadsheet.figures(workbooks.calculated("late and failed tests"), "error_applied") == approx([100 / 6, 20])
+
+
+@needs_libreoffice
+def test_each_error_that_was_found_in_late_hours_stands_beside_the_pipeline_s(workbooks):
+    rows = workbooks.calculated("late and failed tests")["Calculation"]
+    in_pipeline_pct = [float(row[5]) for row in rows if row[1] == "error_found" and row[5]]
+    assert in_pipeline_pct == approx([5, 100 / 6, 20])
+
+
+@needs_libreoffice
+def test_the_reach_of_trimming_is_a_parameter(workbooks):
+    """The baseline's sample is 46 hours. At ten deviations its peak of 9,000 stays; the others add up to 89,980."""
+    assert spreadsheet.figures(workbooks.calculated("k_trim"), "NCSG_BC")[0] == approx((89_980 + 9_000) / 46)
+
+
+@needs_libreoffice
+def test_the_campaigns_before_the_floor_are_a_parameter(workbooks):
+    """The first ten add up to 23. The eleventh now enters the average as 0.5, and not as 1."""
+    assert spreadsheet.figures(workbooks.calculated("n_floor"), "EF_p")[-1] == approx(23.5 / 11)
+
+
+@needs_libreoffice
+def test_the_hours_of_an_ndf_window_are_a_parameter(workbooks):
+    """The window has 48."""
+    assert spreadsheet.years(workbooks.calculated("h_NDF"))[0].credits == 0
+
+
+@needs_libreoffice
+def test_the_longest_gap_that_is_filled_is_a_parameter(workbooks):
+    """A gap of eight hours, with 200 t of acid, leaves the set s."""
+    (before_t,) = spreadsheet.figures(workbooks.calculated("AM0051"), "P")
+    assert spreadsheet.figures(workbooks.calculated("h_gap"), "P") == approx([before_t - 200])
+
+
+@needs_libreoffice
+def test_the_hours_beside_a_gap_are_a_parameter(workbooks):
+    """The gap begins in the third hour, and takes the one hour after it, which reads 1 % below 1,900."""
+    reactor = workbooks.calculated("h_window")["Reactor"]
+    column = reactor[1].index("Value filled in")
+    assert float(reactor[4][column]) == approx(1_881)
+
+
+def summary_text(sheets):
+    return "\n".join(str(row[0]) for row in sheets["Summary"])
+
+
+@pytest.fixture(scope="module")
+def store_before_corrections(tmp_path_factory):
+    """Release 0.1.0 published six small synthetic plants in it."""
+    home = tmp_path_factory.mktemp("before-corrections")
+    zipfile.ZipFile(Path(__file__).with_name("home-before-corrections.zip")).extractall(home)
+    return Store(Home.at(home))
+
+
 @pytest.mark.parametrize(
-    ("make", "hours", "names"),
+    ("plant", "rule"),
     [
-        (
-            long_am0034,
-            {"2012-01-03 09:00": (N2O, 2_010), "2012-01-05 04:00": (FLOW, None), "2012-01-08 00:00": (ACID, 1)},
-            {"UNC": 9, "EF_reg": 3},
-        ),
-        (
-            gappy_am0051,
-            {
-                "2012-01-05 20:00": (SECONDARY, None),
-                "2012-01-03 01:00": (N2O, 900),
-                "2012-01-06 15:00": (TEMPERATURE, 1),
-            },
-            {"EF_reg": 2},
-        ),
-        (acm0019, {"2021-01-02 00:00": (N2O, 900), "2021-01-03 00:00": (N2O, None), "2021-01-04 00:00": (ACID, 0)}, {}),
+        ("failed-catalyst", "AM0051: a measured hour counts even with abatement off"),
+        ("late-tests", "Late calibration: "),
+        ("ended", "ACM0019: abatement is off before `catalyst_installed`"),
+        ("renewed", "AM0034: project campaigns are numbered through all crediting periods"),
+        ("repeated", "AM0034: a repeated baseline"),
     ],
 )
-def test_a_changed_input_changes_the_result_as_it_does_in_the_pipeline(inputs, home, tmp_path, make, hours, names):
-    before = published((case := make()).write(inputs), home)
-    book = openpyxl.load_workbook(path := workbook_of(before, tmp_path / "book.xlsx"))
-    titles = [cell.value for cell in book["Hours"][2]]
-    for hour, (channel, value) in hours.items():
-        column = next(n for n, title in enumerate(titles, 1) if title.startswith(f"{channel}, raw"))
-        book["Hours"].cell(case.hours.index.get_loc(hour) + 3, column).value = value
-        case.put(hour, **{channel: value})
-    for name, value in names.items():
-        book["Parameters"][book.defined_names[name].value.partition("!")[2].replace("$", "")] = value
-        (case.period if name == "UNC" else case.regulations[0])["uncertainty_pct" if name == "UNC" else "kg_per_t"] = (
-            value
-        )
-    book.save(path)
-    summary = spreadsheet.recalculated(path, tmp_path / "calculated")["Summary"]
-    (after,) = case.outcome(inputs)["years"]
-    assert spreadsheet.years(summary)[0][:2] == (approx(after["reductions_tco2e"], rel=1e-9), after["credits"])
-    assert summary[4][14] == "DIFFER"
+def test_a_version_from_before_a_correction_gets_a_workbook_that_says_why_it_differs(
+    store_before_corrections, tmp_path, plant, rule
+):
+    path = workbook_of(store_before_corrections.publication(plant), tmp_path / "book.xlsx")
+    sheets = spreadsheet.stored_sheets(path, "Summary")
+    assert "DIFFER" in [year.verdict for year in spreadsheet.years(sheets)]
+    assert "The formulas follow today's rules" in summary_text(sheets)
+    assert rule in summary_text(sheets)
+
+
+def test_a_version_that_today_s_rules_would_block_still_gets_its_workbook(store_before_corrections, tmp_path):
+    """A limit of 4 kg/t is in force from its first day: 2.4 × (4 - 1) × 310."""
+    path = workbook_of(store_before_corrections.publication("regulated"), tmp_path / "book.xlsx")
+    sheets = spreadsheet.stored_sheets(path, "Summary")
+    (year,) = spreadsheet.years(sheets)
+    assert year.reductions_tco2e == approx(2_232)
+    assert "today's rules" not in summary_text(sheets)

@@ -124,8 +124,8 @@ def logged_acm0019():
 
 
 def late_tests():
-    """The analyser is late on the second day and fails a test on the third. The flow meter's first QAL2 is late."""
-    analyser = instrument(date="2020-01-02", ast=[{"date": "2021-01-03", **BAD_AST}])
+    """The analyser is late for two days, then fails a test and gets a QAL2. The flow meter's first QAL2 is late."""
+    analyser = instrument(date="2020-01-02", ast=[{"date": "2021-01-04", **BAD_AST}])
     analyser["qal2"] += instrument(date="2021-01-04", slope=1.05)["qal2"]
     case = variants.with_tests(acm0019(), analyser, instrument(FLOW, date="2021-01-02", slope=1.2))
     case.config["instruments"] = [certified(N2O, "2020-01-01", "2021-01-02", accuracy_pct=12)]

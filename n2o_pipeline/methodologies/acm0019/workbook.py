@@ -1,19 +1,17 @@
 """ACM0019 as formulas."""
 
-from itertools import pairwise
-
-import numpy as np
-
 from n2o_pipeline.core.channels import N2O, STACK_FLOW
 from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.figures import Quantity
 from n2o_pipeline.core.trace import Trace
-from n2o_pipeline.methodologies.acm0019 import factors, periods
-from n2o_pipeline.methodologies.acm0019.config import ACM0019Period
-from n2o_pipeline.methodologies.acm0019.symbols import MAXIMA
-from n2o_pipeline.methodologies.crediting.workbook import Context, Emissions, count_above
+from n2o_pipeline.methodologies.acm0019 import factors, periods, symbols
+from n2o_pipeline.methodologies.acm0019.config import ACM0019Period, FuelUse
+from n2o_pipeline.methodologies.crediting.workbook import Context, Emissions
+from n2o_pipeline.methodologies.crediting.workbook_regulation import stretches
 from n2o_pipeline.spreadsheet import formula as fx
-from n2o_pipeline.spreadsheet.book import Column, HourlySheet, Scope, size
-from n2o_pipeline.spreadsheet.formula import AND, COUNT, EMPTY, IF, ISNUMBER, MAX, MIN, SUM_OF, Formula, N
+from n2o_pipeline.spreadsheet.book import Scope
+from n2o_pipeline.spreadsheet.formula import AND, EMPTY, IF, ISNUMBER, MAX, MIN, SUM_OF, Formula, N
+from n2o_pipeline.spreadsheet.sheet import Column, size
 
 
 class ACM0019Formulas:
@@ -21,95 +19,122 @@ class ACM0019Formulas:
         self.context = context
 
     def emissions(self, period: ACM0019Period) -> Emissions:
-        context, clock, book = self.context, self.context.plant.clock, self.context.book
-        applicable = periods.applicable_span(context.plant, period, context.regulations)
+        plant = self.context.plant
+        sheet = _TailGasSheet(self.context, period)
+        applicable = periods.applicable_span(plant, period, self.context.regulations)
+        for name, span in periods.monitoring_periods(period, applicable, plant.clock).items():
+            if size(self.context.book.rows(span)):
+                sheet.put_monitoring_period(name, span)
+        return Emissions(sheet.baseline, sheet.project, sheet.fuel)
+
+
+def _mass_flow_kg_h(concentration: Formula, flow: Formula) -> Formula:
+    """Empty unless both are there."""
+    return IF(fx.all_numbers(concentration, flow), concentration * flow * 1e-6, EMPTY)
+
+
+def _maximum(scope: Scope, quantity: Quantity, cells: Formula) -> Formula:
+    return scope.record(quantity, IF(fx.COUNT_OF(cells) > 0, fx.MAX_OF(cells), EMPTY))
+
+
+class _TailGasSheet:
+    """That of one crediting period. Hours in no monitoring period, or after a regulation, get no result."""
+
+    def __init__(self, context: Context, period: ACM0019Period) -> None:
+        self.context = context
+        self.period = period
+        self.book = context.book
+        self.clock = context.plant.clock
+        self.hours = context.hours
+        self.n2o = context.hours.measured[N2O]
+        self.flow = context.hours.measured[STACK_FLOW]
+
         note = f"ACM0019 from {period.start}: paragraph 26, and Eq. 1 to 7."
-        sheet = book.sheet("TailGas", note, book.rows(period.span(clock)))
-        steady = self._steady_values(sheet)
-        mass_flow, credited = sheet.column("F", "kg/h"), sheet.column("Operating, outside h_r", "1 = yes")
-        result = Emissions(
-            sheet.column("Baseline", "t N2O"), sheet.column("Project", "t N2O"), sheet.column("Fuel", "t CO2")
-        )
-        for name, span in periods.monitoring_periods(period, applicable, clock).items():
-            if not size(rows := book.rows(span)):
-                continue
-            scope = context.scope(period).within(f"monitoring period {name}")
-            mass_flow.put(self._mass_flow(scope, [column.over(rows) for column in steady]), rows)
-            self._fuel(period, span, result.fuel)
-            for year in clock.years(span):
-                if context.hours.share.over(book.rows(span & clock.year(year))).numbers.any():
-                    scope = context.scope(period).within(f"{year}/monitoring period {name}")
-                    self._piece(period, scope, span & clock.year(year), mass_flow, credited, result)
-        return result
+        if ending := periods.ending_regulation(context.plant, period, context.regulations):
+            note += f" Regulation {ending.id} is in force from {ending.start}, so later hours earn nothing."
+        sheet = self.book.sheet("TailGas", note, self.book.rows(period.span(self.clock)))
+        steady = sheet.column("No stop within five hours", "1 = yes", fx.flag(context.steady))
+        self.steady_n2o = sheet.column("Steady N2O", self.n2o.unit, IF(steady, self.n2o, EMPTY))
+        self.steady_flow = sheet.column("Steady flow", self.flow.unit, IF(steady, self.flow, EMPTY))
+        self.steady_mass_flow = sheet.column("Steady F", "kg/h", _mass_flow_kg_h(self.steady_n2o, self.steady_flow))
+        self.mass_flow = sheet.column("F", "kg/h")
+        self.credited = sheet.column("Operating, outside h_r", "1 = yes")
+        self.baseline = sheet.column("Baseline", "t N2O")
+        self.project = sheet.column("Project", "t N2O")
+        self.fuel: Column = sheet.column("Fuel", "t CO2")
 
-    def _steady_values(self, sheet: HourlySheet) -> list[Column]:
-        hours = self.context.hours
-        steady = sheet.column("No stop within five hours", "1 = yes", fx.flag(self.context.steady))
-        n2o, flow = (
-            sheet.column(title, column.unit, IF(steady, column, EMPTY))
-            for title, column in (("Steady N2O", hours.measured[N2O]), ("Steady flow", hours.measured[STACK_FLOW]))
-        )
-        return [n2o, flow, sheet.column("Steady F", "kg/h", IF(COUNT(n2o, flow).equals(2), n2o * flow * 1e-6, EMPTY))]
+    def put_monitoring_period(self, name: str, span: Span) -> None:
+        of_period = self.context.scope(self.period)
+        self._put_mass_flow(of_period.within(symbols.monitoring_scope(name)), self.book.rows(span))
+        self._put_fuel(span)
+        for year in self.clock.years(span):
+            piece = span & self.clock.year(year)
+            if self.hours.share.over(self.book.rows(piece)).numbers.any():
+                self._put_piece(of_period.within(f"{year}/{symbols.monitoring_scope(name)}"), piece, year)
 
-    def _mass_flow(self, scope: Scope, steady: list[Formula]) -> Formula:
-        hours = self.context.hours
-        highest = [
-            scope.figure(quantity.symbol, IF(fx.COUNT_OF(cells) > 0, fx.MAX_OF(cells), EMPTY))
-            for quantity, cells in zip(MAXIMA, steady, strict=True)
-        ]
-        n2o, flow = hours.measured[N2O], hours.measured[STACK_FLOW]
+    def _put_mass_flow(self, scope: Scope, rows: slice) -> None:
+        """One missing value takes its own maximum. With both missing, F takes its own."""
+        highest_n2o = _maximum(scope, symbols.W_MAX, self.steady_n2o.over(rows))
+        highest_flow = _maximum(scope, symbols.V_MAX, self.steady_flow.over(rows))
+        highest_mass_flow = _maximum(scope, symbols.F_MAX, self.steady_mass_flow.over(rows))
+        with_n2o = IF(ISNUMBER(self.flow), self.n2o * self.flow * 1e-6, _mass_flow_kg_h(self.n2o, highest_flow))
+        without_n2o = IF(ISNUMBER(self.flow), _mass_flow_kg_h(highest_n2o, self.flow), highest_mass_flow)
+        self.mass_flow.put(IF(self.hours.operating, IF(ISNUMBER(self.n2o), with_n2o, without_n2o), EMPTY), rows)
 
-        def product(one: Formula, other: Formula) -> Formula:
-            return IF(COUNT(one, other).equals(2), one * other * 1e-6, EMPTY)
-
-        with_n2o = IF(ISNUMBER(flow), n2o * flow * 1e-6, product(n2o, highest[1]))
-        without_n2o = IF(ISNUMBER(flow), product(highest[0], flow), highest[2])
-        return IF(hours.operating, IF(ISNUMBER(n2o), with_n2o, without_n2o), EMPTY)
-
-    def _factors(self, period: ACM0019Period, scope: Scope, year: int) -> tuple[Formula, Formula]:
-        """EF_new, and the factor for existing capacity."""
-        book, plant, trace = self.context.book, self.context.plant, Trace()
-        new = book.cited(factors.new_factor(plant, year, trace), f"EF_new_{year}")
-        if period.case == 2:
-            return new, new
-        given = factors.existing_factor_candidates(plant, period, year, trace)
+    def _existing_factor(self, scope: Scope, year: int) -> Formula:
         names = {"EF_table": f"EF_table_{year}", "EF_historical": "EF_historical"}
-        return new, scope.figure("EF_existing", MIN(*(book.cited(f, names[f.symbol]) for f in given)))
+        candidates = factors.existing_factor_candidates(self.context.plant, self.period, year, Trace())
+        cells = [self.book.cited(figure, names[figure.symbol]) for figure in candidates]
+        return scope.record(symbols.EF_EXISTING, MIN(*cells))
 
-    def _piece(
-        self, period: ACM0019Period, scope: Scope, piece: Span, mass_flow: Column, credited: Column, result: Emissions
-    ) -> None:
-        hours, clock, rows = self.context.hours, self.context.plant.clock, self.context.book.rows(piece)
-        year, tonnes = clock.years(piece)[0], N(hours.production)
-        new, existing = self._factors(period, scope, year)
-        works = AND(ISNUMBER(mass_flow), hours.abatement_off.equals(0), tonnes > 0, N(mass_flow) <= existing * tonnes)
-        credited.put(fx.flag(works), rows)
-        h_y = scope.figure("h_y", count_above(hours.share.over(rows)))
-        h_r = scope.figure("h_r", h_y - SUM_OF(credited.over(rows)))
-        production = scope.figure("P", SUM_OF(hours.production.over(rows)))
-        full_kg = production * new
-        if period.case == 1:
-            most = scope.figure("P_max", hours.capacity * clock.hours_in(piece) / clock.hours_in(clock.year(year)))
-            full_kg = MIN(production, most) * existing + MAX(production - most, 0) * new
-        baseline = scope.figure("BE", IF(h_y > 0, full_kg * (h_y - h_r) / h_y / 1000, 0))
-        weight = fx.sum_where(hours.production.over(rows), (credited.over(rows), "=", 1))
-        weight = scope.figure("P_credited", weight, "Production outside h_r", "t")
-        result.baseline.put(IF(credited, baseline * tonnes / weight, 0), rows)
-        result.project.put(IF(credited, mass_flow / 1000, 0), rows)
-        scope.figure("PE", SUM_OF(result.project.over(rows)))
+    def _put_piece(self, scope: Scope, piece: Span, year: int) -> None:
+        case = self.period.case
+        rows = self.book.rows(piece)
+        new = self.book.cited(factors.new_factor(self.context.plant, year, Trace()), f"EF_new_{year}")
+        existing = self._existing_factor(scope, year) if case == 1 else new
 
-    def _fuel(self, period: ACM0019Period, span: Span, column: Column | None) -> None:
-        context, clock, rates = self.context, self.context.plant.clock, []
-        for index, fuel in enumerate(period.fuel_use):
-            if size(rows := context.book.rows(fuel.span(clock) & span)):
-                given = {key: value for key, value in fuel if isinstance(value, float)}
-                first, second, *third = (
-                    context.setting(period, f"fuel_{index + 1}_{key}", f"fuel_use[{index}].{key}", value, "")
-                    for key, value in given.items()
-                )
-                co2 = first * second * third[0] if third else first * second * 44 / 12
-                rates.append((rows, co2 / clock.hours_in(fuel.span(clock))))
-        edges = np.unique([edge for rows, _ in rates for edge in (rows.start, rows.stop)]).tolist()
-        for start, stop in pairwise(edges):
-            assert column is not None
-            column.put(fx.total([rate for rows, rate in rates if rows.start <= start < rows.stop]), slice(start, stop))
+        hourly_t = N(self.hours.production)
+        is_credited = AND(
+            ISNUMBER(self.mass_flow),
+            self.hours.abatement_off.equals(0),
+            hourly_t > 0,
+            N(self.mass_flow) <= existing * hourly_t,
+        )
+        self.credited.put(fx.flag(is_credited), rows)
+        h_y = scope.record(symbols.H_Y, fx.count_above_zero(self.hours.share.over(rows)))
+        h_r = scope.record(symbols.H_R[case], h_y - SUM_OF(self.credited.over(rows)))
+
+        production = self.hours.production.over(rows)
+        production_t = scope.record(symbols.P[case], SUM_OF(production))
+        unreduced_kg = production_t * new
+        if case == 1:
+            capacity_t = self.hours.capacity * self.clock.hours_in(piece) / self.clock.hours_in(self.clock.year(year))
+            capacity_t = scope.record(symbols.P_MAX, capacity_t)
+            unreduced_kg = MIN(production_t, capacity_t) * existing + MAX(production_t - capacity_t, 0) * new
+        baseline_t = scope.record(symbols.BE[case], IF(h_y > 0, unreduced_kg * (h_y - h_r) / h_y / 1000, 0))
+
+        credited_t = fx.sum_where(production, (self.credited.over(rows), "=", 1))
+        credited_t = scope.figure("P_credited", credited_t, "Production outside h_r", "t")
+        self.baseline.put(IF(self.credited, baseline_t * hourly_t / credited_t, 0), rows)
+        self.project.put(IF(self.credited, self.mass_flow / 1000, 0), rows)
+        scope.record(symbols.PE, SUM_OF(self.project.over(rows)))
+
+    def _put_fuel(self, span: Span) -> None:
+        """Each record is spread evenly over the clock hours of its own span."""
+        rates = []
+        for index, record in enumerate(self.period.fuel_use):
+            recorded = record.span(self.clock)
+            rows = self.book.rows(recorded & span)
+            if size(rows):
+                rates.append((rows, self._co2_t(index, record) / self.clock.hours_in(recorded)))
+        for rows, hourly_t in stretches(rates):
+            self.fuel.put(fx.total(hourly_t), rows)
+
+    def _co2_t(self, index: int, record: FuelUse) -> Formula:
+        cells = {}
+        for key, value in record.factors.items():
+            name = f"fuel_{index + 1}_{key}"
+            cells[key] = self.context.setting(self.period, name, key=f"fuel_use[{index}].{key}", value=value, unit="")
+        if record.carbon_t_per_unit is not None:
+            return cells["quantity"] * cells["carbon_t_per_unit"] * 44 / 12
+        return cells["quantity"] * cells["ncv_gj_per_unit"] * cells["co2_t_per_gj"]

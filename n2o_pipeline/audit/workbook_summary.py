@@ -1,0 +1,147 @@
+"""The workbook's first sheet: each year's credits beside the pipeline's, and the reason where they differ."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from n2o_pipeline.audit.period import Period
+from n2o_pipeline.audit.workbook_file import Cell, WorkbookFile, write_text
+from n2o_pipeline.audit.workbook_sheets import relative_difference
+from n2o_pipeline.methodologies import installed
+from n2o_pipeline.methodologies.crediting.annual import CREDITS
+from n2o_pipeline.methodologies.crediting.workbook_years import Year
+from n2o_pipeline.pipeline.corrections import corrections_for
+from n2o_pipeline.pipeline.versions import calculation_version
+from n2o_pipeline.spreadsheet import formula as fx
+from n2o_pipeline.spreadsheet.book import Book, Line
+from n2o_pipeline.spreadsheet.formula import Formula
+from n2o_pipeline.store.store import Publication
+
+AGREEMENT = 1e-9
+_HEADER_ROW = 3
+_COLUMNS = (
+    ("Year", "text"),
+    ("Method", "text"),
+    ("Crediting period from", "text"),
+    ("Production [t]", "tenths"),
+    ("Baseline [tCO2e]", "tenths"),
+    ("Project [tCO2e]", "tenths"),
+    ("Capacity factor", None),
+    ("Reductions [tCO2e]", "tenths"),
+    ("Deficit brought forward [tCO2e]", "tenths"),
+    ("Credits [tCO2e]", "bold"),
+    ("Credits in the monitoring period", "bold"),
+    ("Pipeline: reductions [tCO2e]", "tenths"),
+    ("Pipeline: credits", "whole"),
+    ("Pipeline: credits in the period", "whole"),
+    ("Sheet and pipeline", "text"),
+    ("Status", "text"),
+)
+_STYLES = {index: style for index, (_, style) in enumerate(_COLUMNS) if style}
+_CREDITS_COLUMN = 9
+
+_CREDITED_NOTE = (
+    "Every figure here is a formula that leads back to the blue cells of Hours and Parameters. Try changing one."
+)
+_UNCREDITED_NOTE = (
+    "This plant has no year with credits. Any emissions that it reports are on the next sheet, from the pipeline."
+)
+_NOTES = (
+    "Calculation holds each single figure beside the pipeline's. The later sheets hold one row for each hour.",
+    "Taken from the pipeline: hourly means, remarks (coverage, faults, frozen signals), which hours are late, dates, "
+    "gauzes, and the verdicts of blocking checks.",
+)
+
+
+def write_summary(
+    workbook: WorkbookFile, publication: Publication, period: Period, *, book: Book, years: list[Year]
+) -> None:
+    sheet = workbook.blank_sheet("Summary")
+    sheet.hide_gridlines(2)
+    subject = "emission reductions" if publication.configuration.crediting_periods else "emissions"
+    name = publication.configuration.name or publication.plant
+    write_text(sheet, 0, 0, f"N2O {subject}: {name}", workbook.styles["title"])
+    write_text(sheet, 1, 0, f"Plant {publication.plant}, version {publication.version}. Monitoring period {period}.")
+    differing = [line for line in book.lines if _differs(line)]
+    if differing:
+        alert = f"Figures that differ from the pipeline's, as this file was written: {len(differing)}. See below."
+        write_text(sheet, 2, 0, alert, workbook.styles["alert"])
+
+    notes = [_CREDITED_NOTE if years else _UNCREDITED_NOTE, *_NOTES]
+    if differing:
+        notes = [*_why_they_differ(publication, differing), "", *notes]
+    first_row = _HEADER_ROW
+    if years:
+        _write_years(workbook, sheet, publication, period=period, years=years)
+        # The header, the years, their total and an empty row.
+        first_row += len(years) + 3
+    for row, note in enumerate(notes, first_row):
+        write_text(sheet, row, 0, note)
+
+
+def _differs(line: Line) -> bool:
+    if line.pipeline is None or line.pipeline.value is None:
+        return False
+    return bool(relative_difference(fx.N(line.content), fx.formula(line.pipeline.number)).value > AGREEMENT)
+
+
+def _why_they_differ(publication: Publication, differing: list[Line]) -> list[str]:
+    if all(line.symbol == CREDITS.symbol for line in differing):
+        return ["The reductions agree, but are so near a whole tonne that the order of adding decides the rounding."]
+    stored_code = publication.manifest["code_version"]
+    if stored_code == calculation_version(installed.methodologies_of(publication.configuration)):
+        return ["The same code calculated this version, so they should agree. Please report this as a fault."]
+    reasons = [
+        f"This version was calculated by other code ({stored_code}), and its figures stand as they were published.",
+        "The formulas follow today's rules. `n2o run` would publish a new version under those.",
+    ]
+    corrections = corrections_for(publication.archived_inputs(), publication.tables)
+    if corrections:
+        reasons.append("These corrected rules can bear on this plant:")
+    return reasons + [f"• {rule}" for rule in corrections]
+
+
+def _write_years(
+    workbook: WorkbookFile, sheet: Any, publication: Publication, *, period: Period, years: list[Year]
+) -> None:
+    workbook.write_header(sheet, _HEADER_ROW, [(title, 13) for title, _ in _COLUMNS])
+    sheet.freeze_panes(_HEADER_ROW + 1, 0)
+    vintages = publication.credits_in(period.span(publication.clock)).vintages
+    in_period = {(vintage["crediting_period"], vintage["year"]): vintage["credits"] for vintage in vintages}
+    for row, (cells, stored) in enumerate(zip(years, publication.outcome["years"], strict=True), _HEADER_ROW + 1):
+        stored_in_period = in_period.get((stored["crediting_period"], stored["year"]), 0)
+        workbook.write_row(sheet, row, _year_row(row + 1, cells, stored, stored_in_period), _STYLES)
+
+    # Formulas count rows from 1.
+    first = _HEADER_ROW + 2
+    last = first + len(years) - 1
+    total_row: list[Cell] = ["Total"]
+    total_row += [None] * (_CREDITS_COLUMN - 1)
+    total_row.append(Formula(f"SUM(J{first}:J{last})", sum(year.credits.value for year in years)))
+    total_row.append(Formula(f"SUM(K{first}:K{last})", sum(year.credits_in_period.value for year in years)))
+    workbook.write_row(sheet, last, total_row, _STYLES)
+
+
+def _year_row(number: int, cells: Year, stored: Mapping[str, Any], stored_in_period: int) -> list[Cell]:
+    agrees = fx.AND(
+        relative_difference(cells.reductions, Formula(f"L{number}", stored["reductions_tco2e"])) <= AGREEMENT,
+        cells.credits.equals(Formula(f"M{number}", stored["credits"])),
+        cells.credits_in_period.equals(Formula(f"N{number}", stored_in_period)),
+    )
+    return [
+        stored["year"],
+        stored["methodology"],
+        stored["crediting_period"],
+        cells.production,
+        cells.baseline,
+        cells.project,
+        cells.capacity_factor,
+        cells.reductions,
+        cells.deficit_brought_forward,
+        cells.credits,
+        cells.credits_in_period,
+        stored["reductions_tco2e"],
+        stored["credits"],
+        stored_in_period,
+        Formula(f'IF({agrees.text},"agree","DIFFER")', "agree" if agrees.value else "DIFFER"),
+        "provisional" if stored["provisional"] else "final",
+    ]
