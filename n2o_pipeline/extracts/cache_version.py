@@ -29,7 +29,7 @@ DECIDING_CODE = (
     "extracts/source_reader.py",
     "extracts/tally.py",
 )
-_WORDING = re.compile(r"^( *)(raise|problem|remedy|cause|\w+_REMEDY)\b.*\n(?:\1[ )].*\n)*", re.MULTILINE)
+_WORDING = re.compile(r"^( *)(raise|problem|remedy|cause|\w*_REMEDY)\b.*\n(?:\1[ )].*\n)*", re.MULTILINE)
 """A statement that only words an error, with its further lines. An error is never cached, so only its place counts."""
 
 

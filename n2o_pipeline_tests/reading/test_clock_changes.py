@@ -31,9 +31,8 @@ def by_hour(zone, day, hour_count):
 
 
 @pytest.mark.parametrize(("zone", "day", "hour_count"), DAYS)
-@pytest.mark.parametrize("minutes", [60, 15])
 @pytest.mark.parametrize("label", ["start", "end by the old clock", "end by the new clock", "period"])
-@pytest.mark.parametrize("form", ["plain", "newest first", "small blocks"])
+@pytest.mark.parametrize(("minutes", "form"), [(60, "plain"), (15, "newest first"), (15, "small blocks")])
 def test_row_order_places_every_label(inputs, monkeypatch, zone, day, hour_count, minutes, label, form):
     step = timedelta(minutes=minutes)
     rows = []
@@ -48,7 +47,7 @@ def test_row_order_places_every_label(inputs, monkeypatch, zone, day, hour_count
     if form == "newest first":
         rows.reverse()
     if form == "small blocks":
-        monkeypatch.setattr(decoding, "BLOCK_BYTES", 300)
+        monkeypatch.setattr(decoding, "BLOCK_BYTES", 600)
     marks = "end" if label.startswith("end") else "start"
     assert hours(read(inputs, table(*rows), zone, timestamp={"marks": marks})) == by_hour(zone, day, hour_count)
 

@@ -97,7 +97,6 @@ def test_each_way_of_saving_gives_the_same_hours_and_points_at_its_own_lines(inp
         "%d maaliskuuta %Y %H.%M",
         "%d मार्च %Y %H:%M",
         "%d thg 3 %Y %H:%M",
-        "%d Machi %Y %H:%M",
         "%Y. márc. %d. %H:%M",
         "%Y년 %m월 %d일 %H:%M",
         "%Y/%m/%d(木) %H:%M",
@@ -179,6 +178,11 @@ def test_a_choice_of_sheet(inputs):
 def test_markup_under_a_workbook_s_name_is_named_as_such(inputs, content):
     with pytest.raises(InputError, match=r"HTML or XML.*save it as xlsx"):
         read(inputs, {"report.xls": content})
+
+
+@pytest.mark.slow
+def test_a_month_in_a_language_that_is_loaded_only_when_needed(inputs):
+    assert hours(read(inputs, CLEAN.replace("2024-03-14", "14 Machi 2024"))) == CLEAN_HOURS
 
 
 def test_a_month_that_differs_between_languages_needs_the_language(inputs):

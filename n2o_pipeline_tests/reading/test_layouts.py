@@ -93,6 +93,7 @@ def test_a_row_under_an_unknown_label_is_left_out_with_a_warning(inputs):
         ("Sheet1", [("Fecha: jueves, 14 de marzo de 2024",)]),
         ("14", [("Tail gas, März 2024",)]),
         ("ams_20240314", []),
+        ("14 Mar", [("Report 2024",)]),
         ("2024年3月14日", []),
     ],
 )
@@ -151,6 +152,15 @@ def test_the_month_comes_from_the_sheet_and_the_day_from_the_row(inputs, title, 
     book = xlsx({title: [*above, ("Day", "hno3_t"), (28, 700), (29, 710), (30, None), ("Total", 1_410)]})
     frames = read_log(inputs, book, timestamp={"column": "Day", "date_from": "sheet"})
     assert days(frames) == {"02-28": 700, "02-29": 710}
+
+
+def test_rows_that_run_on_into_another_day_or_month_than_the_sheet_s_are_refused(inputs):
+    text = lines("Date:,2024-03-14", f"Time,{N2O}", "08:00,1", "Date:,2024-03-15", f"Time,{N2O}", "10:00,3")
+    with pytest.raises(InputError, match="line 5: the header is repeated"):
+        read(inputs, text, timestamp=FROM_SHEET)
+    book = xlsx({"Mar 2024": [("Day", "hno3_t"), *((day, 700) for day in [26, 27, 28, 29, *range(1, 26)])]})
+    with pytest.raises(InputError, match="line 6: the time jumps back"):
+        read_log(inputs, book, timestamp={"column": "Day", "date_from": "sheet"})
 
 
 def test_a_month_s_sheet_with_a_row_for_each_day_and_a_column_for_each_hour(inputs):

@@ -84,6 +84,16 @@ def test_a_second_entry_for_one_day_of_a_daily_log_is_not_added(inputs):
         read_log(inputs, text)
 
 
+def test_a_shift_that_stands_twice_in_one_day_is_not_counted_once(inputs):
+    with pytest.raises(InputError, match=r"line 2 and .*line 4: 2024-03-14 has several rows"):
+        read_log(inputs, lines("date,Shift,hno3_t", *shift_rows(*"ABA")))
+
+
+def test_a_merged_date_with_no_shift_column_is_refused(inputs):
+    with pytest.raises(InputError, match="line 3: this row has a figure but no date"):
+        read_log(inputs, lines("date,hno3_t", "2024-03-14,360", ",360", "2024-03-15,360", ",360"))
+
+
 def test_a_daily_log_may_name_the_crew_on_duty(inputs):
     assert days(read_log(inputs, lines("date,Shift,hno3_t", "2024-03-14,A,720", "2024-03-15,B,720"))) == TWO_DAYS
 
@@ -129,6 +139,7 @@ def test_a_local_midnight_written_in_utc_is_the_local_day(inputs):
         (["31.01.2024", "29.02.2024", "31.03.2024"], "month"),
         (["2024-01-02", "2024-02-01", "2024-03-04"], "month"),
         (["2024-01", "2024-02"], "month"),
+        (["2024-01-01", "2024-02-01", "2024-03-01", "2024-03-02"], "month"),
         (["Jan-24", "Feb-24"], "month"),
         (["enero 2024"], "month"),
         (["2024-01-01", "2024-01-08", "2024-01-15"], "week"),

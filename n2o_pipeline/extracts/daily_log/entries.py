@@ -11,6 +11,7 @@ from n2o_pipeline.extracts.table_result import TableResult
 from n2o_pipeline.extracts.values.readings import Readings, Verdict
 
 _SHORTEST_MONTH_DAYS = 28
+_LONGEST_MONTH_DAYS = 31
 _FEWEST_WEEKS = 3
 _LATE_ENTRY_US = 30 * MINUTE_US
 """A shift's time may be written down a little early or late."""
@@ -111,6 +112,10 @@ def _period_between(days: np.ndarray) -> str | None:
     steps = np.diff(days)
     if len(steps) >= _FEWEST_WEEKS - 1 and (steps % 7 == 0).all() and np.median(steps) == 7:
         return "week"
+    # A log may also begin with months, and go on with days.
+    is_a_month = (steps >= _SHORTEST_MONTH_DAYS) & (steps <= _LONGEST_MONTH_DAYS)
+    if (is_a_month[1:] & is_a_month[:-1]).any():
+        return "month"
     if not len(steps) or steps.min() < _SHORTEST_MONTH_DAYS - 3:
         return None
     dates = days.astype("datetime64[D]")

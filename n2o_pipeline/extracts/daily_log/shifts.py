@@ -54,12 +54,14 @@ class DayFigures:
         readings = replace(entries.readings, stamps_us=entries.days_us())
         if len(readings):
             self._check_interval(rows_a_day=1)
-        if not self.rules.last_line_wins:
-            self._refuse_repeated_days(readings[readings.values > 0])
+        self._refuse_repeated_rows(readings)
         return readings
 
-    def _refuse_repeated_days(self, readings: Readings) -> None:
+    def _refuse_repeated_rows(self, readings: Readings) -> None:
         """Equal rows may be copies, or shifts that made the same. Nothing in the table says which."""
+        if self.rules.last_line_wins:
+            return
+        readings = readings[readings.values > 0]
         readings = readings[np.lexsort((readings.stamps_us, readings.origins))]
         repeats = np.flatnonzero((np.diff(readings.stamps_us) == 0) & (np.diff(readings.origins) == 0))
         if len(repeats):
@@ -74,7 +76,9 @@ class DayFigures:
     def _of_shift_rows(self, entries: Entries) -> Readings:
         length_us = entries.shift_length_us()
         day_by_key = dict(zip(entries.keys.tolist(), entries.days_us(length_us).tolist(), strict=True))
-        shifts = standing(replace(entries.readings, stamps_us=entries.keys), self.column, self.rules, self.findings)
+        by_key = replace(entries.readings, stamps_us=entries.keys)
+        self._refuse_repeated_rows(by_key)
+        shifts = standing(by_key, self.column, self.rules, self.findings)
         shifts = replace(shifts, stamps_us=np.array([day_by_key[key] for key in shifts.stamps_us.tolist()]))
         shifts = shifts.in_time_order()
         _, starts = np.unique(shifts.stamps_us, return_index=True)

@@ -93,7 +93,8 @@ class Header:
         source = self.source
         value_names = {source.mapping(channel).column or channel for channel in source.readable}
         value_keys = {folded(name) for name in (*value_names, *as_tuple(source.tag_column))}
-        stamp_names = source.timestamp.column or ["date" if source.is_log else "timestamp"]
+        has_row_per_day = source.is_log or source.timestamp.hour_columns
+        stamp_names = source.timestamp.column or ["date" if has_row_per_day else "timestamp"]
         stamp_keys = set(map(folded, stamp_names))
         best_line = 0
         best_score = 0

@@ -79,6 +79,10 @@ class _Names:
     def day(self) -> str:
         named = self._days_in([self.own_name])
         titled = self._days_in(self.titles)
+        if not named and re.search(r"\d", self.own_name):
+            # A name such as "14 Mar" may leave the year to the title or to the file's name.
+            years = self._years_in(self.titles) or self._years_in([self.file_name])
+            named = self._days_in([f"{self.own_name} {year}" for year in years])
         if named and titled:
             return self._agreed_day(named, titled)
         day_number = re.match(_DAY_NUMBER, self.own_name.strip())

@@ -53,6 +53,7 @@ class UndatedRows:
             self._check_label(label, tally)
         if len(lost):
             tally.count("rows_without_time", len(lost), lost["line"][0], lost["stamp"][0])
+            self._refuse_undated_figures(lost, dated_lines=np.delete(rows.lines, undated))
         for row in lost.head(_MOST_TEXTS_CHECKED).iter_rows(named=True):
             # A word in the time column beside a date is a label in a language that we do not know.
             is_labelled = len(times) > 1 and not has_digit(row[times[-1]])
@@ -68,6 +69,9 @@ class UndatedRows:
         names = set(map(folded, layout.names)) - {""}
         is_below_data = line > next(iter(layout.sample), 0)
         is_header = is_below_data and folded(label[str(layout.stamp[-1])]) in names
+        if is_header and self.table.source.timestamp.date_from:
+            problem = "the header is repeated, so the rows below it may be of another date than the sheet's"
+            raise InputError(where, problem, "Deliver each table as a file or sheet of its own.")
         if is_header:
             tally.count("repeated_headers", 1, line)
         for channel, found in layout.channels.items():
@@ -81,6 +85,17 @@ class UndatedRows:
                 raise InputError(where, "the header is repeated with other columns", "Deliver each export as one file.")
             elif not found.tag and not looks_dated(label["stamp"]):
                 check_unit(channel, found.mapping, cell, where, surely_a_unit=False)
+
+    def _refuse_undated_figures(self, lost: pl.DataFrame, dated_lines: np.ndarray) -> None:
+        """Among a log's days they may be shifts under a merged date. Below the last day, one is usually the total."""
+        source = self.table.source
+        if not source.is_log or source.timestamp.unreadable == "skip" or not len(dated_lines):
+            return
+        among_days = lost.filter((pl.col("stamp") == "") & pl.col("line").is_between(dated_lines[0], dated_lines[-1]))
+        if len(among_days):
+            problem = "this row has a figure but no date, and no shift or time tells it apart from the row above"
+            remedy = "Name a `shift_column`. To leave such rows out, with a finding, set `timestamp.unreadable: skip`."
+            raise InputError(at_line(self.table.name, among_days["line"][0]), problem, remedy)
 
     def _refuse_if_monthly(self, text: str, line: int) -> None:
         source = self.table.source

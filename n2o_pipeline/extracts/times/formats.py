@@ -104,12 +104,20 @@ def _by_strptime(texts: pl.Series, format: str) -> np.ndarray:
     return times.to_numpy().view(np.int64)
 
 
+def _as_days(text: pl.Expr) -> pl.Expr:
+    """Of a number of days, or of a time such as 08:00. NaN for anything else."""
+    clock = text.str.extract_groups(r"^([01]?\d|2[0-4]):([0-5]\d)(?::([0-5]\d))?$").struct
+    hours, minutes, seconds = (clock.field(group).cast(pl.Float64) for group in "123")
+    of_clock = (hours + minutes / 60 + seconds.fill_null(0) / 3_600) / 24
+    return pl.coalesce(text.cast(pl.Float64, strict=False), of_clock, np.nan)
+
+
 def numeric(texts: pl.Series, style: Style) -> tuple[np.ndarray, np.ndarray | None]:
     """A spreadsheet's serial days, which are wall times, or a count since 1970, which is in UTC."""
     plain = texts.str.strip_chars().str.replace_all(",", ".", literal=True)
     if style.format == "excel":
         # The date and the time of day may come from two columns.
-        parts = plain.str.split(" ").list.eval(pl.element().cast(pl.Float64, strict=False).fill_null(np.nan))
+        parts = plain.str.split(" ").list.eval(_as_days(pl.element()))
         steps = ((parts.list.sum() - _EXCEL_DAY_OF_1970) * (DAY_US / style.serial_step_us)).round()
         return whole_numbers(steps * style.serial_step_us), None
     instants_us = (plain.cast(pl.Float64, strict=False) * EPOCH_UNITS_US[str(style.format)]).round()

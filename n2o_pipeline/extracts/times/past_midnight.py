@@ -8,6 +8,8 @@ from n2o_pipeline.extracts.times.sequence import TimeRules, TimeSequence
 _LARGEST_CLOCK_CHANGE_US = 2 * HOUR_US
 _LATEST_DAY_END_US = 12 * HOUR_US
 """A working day that ends later than noon may as well be named for the date on which it ends."""
+_LONGEST_DOUBTFUL_GAP_US = 8 * HOUR_US
+_REMEDY = "Give each row its calendar date. If they have it already, set `timestamp.row_order: any`."
 
 
 def move_to_next_day(times: TimeSequence, rules: TimeRules) -> None:
@@ -31,8 +33,14 @@ def move_to_next_day(times: TimeSequence, rules: TimeRules) -> None:
     ]
     # One night that follows on without a gap shows that the sheet is kept in this way.
     longest_step_us = max(2 * times.usual_step_us, HOUR_US)
-    proofs = [night for night in nights if wall_us[night.start] + DAY_US - wall_us[night.start - 1] <= longest_step_us]
+    proofs = [
+        night for night in nights if _gap_us(wall_us, night) <= longest_step_us or _closes_day(wall_us, night, rules)
+    ]
     if not proofs:
+        for night in nights:
+            if _gap_us(wall_us, night) <= _LONGEST_DOUBTFUL_GAP_US:
+                problem = "the time steps back under the same date, so this row may be of that day or of the next"
+                raise rules.error(times.lines[night.start], problem, _REMEDY)
         return
     line = int(times.lines[proofs[0].start])
     day_end_us = max(int(wall_us[night].max()) % DAY_US for night in nights)
@@ -40,7 +48,7 @@ def move_to_next_day(times: TimeSequence, rules: TimeRules) -> None:
         problem = (
             "the time passes midnight here under the same date, which may be that of the evening or of the morning"
         )
-        raise rules.error(line, problem, "Give each row its calendar date.")
+        raise rules.error(line, problem, _REMEDY)
     first_day = slice(0, day_ends[0])
     if _is_a_night_alone(wall_us, first_day, day_end_us):
         nights.append(first_day)
@@ -49,6 +57,15 @@ def move_to_next_day(times: TimeSequence, rules: TimeRules) -> None:
     rules.tally.count("rows_past_midnight", sum(night.stop - night.start for night in nights), line)
     if day_end_us == 0:
         rules.tally.count("closing_stamps", 1, line)
+
+
+def _gap_us(wall_us: np.ndarray, night: slice) -> int:
+    """Between the evening's last row and the night's first, if that is of the next day."""
+    return int(wall_us[night.start] + DAY_US - wall_us[night.start - 1])
+
+
+def _closes_day(wall_us: np.ndarray, night: slice, rules: TimeRules) -> bool:
+    return rules.closes and not (wall_us[night] % DAY_US).any()
 
 
 def _written_dates_us(wall_us: np.ndarray) -> np.ndarray:

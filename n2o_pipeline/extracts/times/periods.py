@@ -41,7 +41,7 @@ def are_periods(samples: list[str], *, longest_minutes: int) -> bool:
         or matches[0]["start"].count(":") > matches[0]["end"].count(":")
     ):
         return False
-    return all(0 < length <= longest_minutes for length in lengths)
+    return bool(ends & starts and len(spans) > 1) or all(0 < length <= longest_minutes for length in lengths)
 
 
 def _minutes(time: str) -> int:
@@ -58,5 +58,8 @@ def one_end_of(texts: pl.Series, side: str) -> pl.Series:
     time = time.str.replace(r"(?i)^(\d\d?[ab]?)( ?[ap]m)?$", "${1}:00$2").str.replace(r"^(\d)(\d\d)$", "${1}:$2")
     if side == "end":
         time = time.str.replace(r"(?i)^(0?0:?00(:00)?|12:00 ?am)$", "24:00")
+    # "11-1 PM" does not say which half of the day it starts in.
+    has_half = [parts.field(name).str.contains("(?i)[ap]m") for name in ("start", "end")]
+    time = pl.when(has_half[0] == has_half[1]).then(time)
     dated = cells.str.extract_groups(_DATED_PERIOD).struct.field(side)
     return texts.to_frame("text").select(pl.coalesce(dated, parts.field("date") + " " + time, cells)).to_series()

@@ -29,6 +29,9 @@ def check_row_order(times: TimeSequence, instants_us: np.ndarray, rules: TimeRul
             _check_leap(times, row, rules)
     if not len(steps_back):
         return
+    if rules.source.timestamp.date_from:
+        cause = "The rows take their date from the sheet, so they must not run on into another day or month."
+        raise _jump(times, int(steps_back[0]), rules, cause)
     if not is_shuffled:
         _check_half_days(times, steps_back, rules)
         _check_holes(times, instants_us, steps_back, rules)

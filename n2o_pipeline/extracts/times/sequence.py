@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from n2o_pipeline.core.errors import InputError, at_line
-from n2o_pipeline.extracts.microseconds import HOUR_US, NO_TIME
+from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, NO_TIME
 from n2o_pipeline.extracts.tally import Tally
 from n2o_pipeline.plant.sources import Source
 
@@ -49,6 +49,8 @@ class TimeSequence:
     @property
     def runs_backwards(self) -> bool:
         steps_us = np.diff(self.wall_us)
+        if len(steps_us) == 1 and -DAY_US < steps_us[0] <= -20 * HOUR_US:
+            return False  # Two rows on either side of midnight, under one date.
         return bool(np.count_nonzero(steps_us < 0) > np.count_nonzero(steps_us > 0))
 
 

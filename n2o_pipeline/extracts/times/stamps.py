@@ -9,11 +9,11 @@ import polars as pl
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.extracts.layout.cells import PADDING
-from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, NO_TIME, as_wall_us
+from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, MINUTE_US, NO_TIME, SECOND_US, as_wall_us
 from n2o_pipeline.extracts.times import formats
 from n2o_pipeline.extracts.times.periods import one_end_of
 from n2o_pipeline.extracts.times.spellings import spelled, whole_numbers
-from n2o_pipeline.extracts.times.style import Style
+from n2o_pipeline.extracts.times.style import DATE_AND_FRACTION, Style
 
 _EARLIEST_US = as_wall_us(datetime(limits.FIRST_YEAR, 1, 1))
 _LATEST_US = as_wall_us(datetime(limits.LAST_YEAR + 1, 1, 1))
@@ -45,6 +45,8 @@ def parse_stamps(texts: pl.Series, style: Style) -> Stamps:
         return parse_stamps(one_end_of(texts, style.period_side), replace(style, period_side=None))
     if style.hour_number_pattern:
         return _dates_and_hour_numbers(texts, style, style.hour_number_pattern)
+    if style.has_day_fractions:
+        return _dates_and_fractions(texts, style)
     stamps = _in_usual_format(texts, style)
     wall_us = stamps.wall_us
     if not len(wall_us) or (wall_us.min() >= _EARLIEST_US and wall_us.max() < _LATEST_US):
@@ -89,6 +91,17 @@ def _in_other_spellings(texts: pl.Series, style: Style) -> Stamps:
         offsets_us = np.where(fits, NO_TIME if stated_offsets_us is None else stated_offsets_us, offsets_us)
     rows_at_24 = np.flatnonzero(ends_day & (wall_us != NO_TIME))
     return Stamps(wall_us, offsets_us, row_at_24=int(rows_at_24[0]) if len(rows_at_24) else None)
+
+
+def _dates_and_fractions(texts: pl.Series, style: Style) -> Stamps:
+    midnights_us = parse_stamps(
+        texts.str.extract(DATE_AND_FRACTION, 1), replace(style, has_day_fractions=False)
+    ).wall_us
+    fractions = texts.str.extract(DATE_AND_FRACTION, 2).str.replace(",", ".").cast(pl.Float64, strict=False)
+    # Four decimals are only good to nine seconds.
+    step_us = SECOND_US if (texts.str.contains(r"[.,]\d{5,}$").any()) else MINUTE_US
+    times_us = whole_numbers((fractions * DAY_US / step_us).round(), missing=0) * step_us
+    return Stamps(np.where(midnights_us == NO_TIME, NO_TIME, midnights_us + times_us))
 
 
 def _dates_and_hour_numbers(texts: pl.Series, style: Style, pattern: str) -> Stamps:

@@ -10,8 +10,10 @@ from n2o_pipeline.extracts.times.periods import are_periods
 from n2o_pipeline.plant.sources import DATE_ORDERS, Source
 
 DATE_AND_HOUR_NUMBER = r"(?i)^(.*?\d[.日일]?)[ t]+(?:he?)? ?(\d\d?)(?:[.,]0)? ?(?:[abxh*時时시点]|uhr|dst)?$"
+DATE_AND_FRACTION = r"^(.*\d\D.*\d) ([01]|0?[.,]\d+)$"
+"""A spreadsheet stores a time of day as a fraction of the day, and shows that where the cell has no format."""
 _WHOLE_DATE = re.compile(r"\d{5}(\d{3})?|\w+\W+\w+\W+\d+\.?|\d+\D ?\d+\D ?\d+\D?")
-_NUMBER = re.compile(r"(\d+)(?:[.,](\d+))?(?: (?:[01]|0?[.,](\d+)))?")
+_NUMBER = re.compile(r"(\d+)(?:[.,](\d+))?(?: (?:[01]|0?[.,](\d+)|\d\d?:[\d:]+))?")
 _COMPACT_HOUR = re.compile(r"20\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d")
 _FORMAT_BY_DIGITS = {5: "excel", 9: "epoch_s", 10: "epoch_s", 13: "epoch_ms", 16: "epoch_us", 19: "epoch_ns"}
 
@@ -29,6 +31,7 @@ class Style:
     """If times are written as periods: whether the "start" or the "end" of each is read."""
     hour_number_pattern: str | None = None
     """If a time is a date and an hour's number: a pattern with a group for each."""
+    has_day_fractions: bool = False
 
 
 def detect_style(samples: list[str], source: Source, zone: str, table_name: str) -> Style:
@@ -42,6 +45,8 @@ def detect_style(samples: list[str], source: Source, zone: str, table_name: str)
         return replace(style, period_side="end" if takes_end else "start")
     if style.format and "%" in style.format:
         return _with_stated_hour_number(style, style.format)
+    if _have_day_fractions(samples):
+        return replace(style, has_day_fractions=True)
     if _have_hour_numbers(samples):
         style = replace(style, hour_number_pattern=DATE_AND_HOUR_NUMBER)
         samples = [re.sub(DATE_AND_HOUR_NUMBER, r"\1", text) for text in samples]
@@ -69,6 +74,11 @@ def _with_stated_hour_number(style: Style, format: str) -> Style:
         return replace(style, format=date_format, hour_number_pattern=r"^(.+)(\d\d)$")
     pattern = r"(?i)^(.*\d)\D+?(\d\d?)(?:[.,]0+)?[abx*]?$"
     return replace(style, format=re.sub(r"(%\w)[^%]+$", r"\1", date_format), hour_number_pattern=pattern)
+
+
+def _have_day_fractions(samples: list[str]) -> bool:
+    matches = [re.match(DATE_AND_FRACTION, text) for text in samples[:3]]
+    return any(match and len(match[2]) > 4 and _WHOLE_DATE.fullmatch(match[1]) for match in matches)
 
 
 def _have_hour_numbers(samples: list[str]) -> bool:

@@ -12,7 +12,7 @@ from n2o_pipeline.extracts.layout.stated_units import contradiction, expected_un
 from n2o_pipeline.plant.sources import ChannelMapping
 
 _MARKED = (
-    r"^(?P<before>[<>≤≥~≈*(\[]=?)?\s*"
+    r"^(?P<before>[<>≤≥~≈*(\[]=?|[A-Z]\s)?\s*"
     r"(?P<number>[-+]?[.,]?\d(?:[\d.,'’\s]*\d)?(?:[eE][-+]?\d+)?)\s*"
     r"(?P<after>[^\d\s.,:/-].*)?$"
 )
