@@ -1,6 +1,10 @@
 """The events that a plant declares, those that it may have left out, and its ordinary gaps."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.hourly.policy import Measurement
@@ -8,13 +12,14 @@ from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.crediting.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.doubts.gaps import gaps_of
 from n2o_pipeline.methodologies.crediting.hours import inside
+from n2o_pipeline.methodologies.crediting.part import Crediting
 from n2o_pipeline.methodologies.crediting.tables import Parts
 from n2o_pipeline.methodologies.declarations import (
     MOST_SINGLE_ROWS,
     Alternative,
     Declaration,
     changed,
-    declared,
+    item_path,
     singly_and_together,
 )
 from n2o_pipeline.methodologies.doubt import Change
@@ -24,7 +29,7 @@ UNABATED_MULTIPLE_OF_MEDIAN = 2
 
 
 def declarations(given: StepInputs[CreditedPlant], parts: Parts, measurement: Measurement) -> Iterator[Declaration]:
-    yield from _declared_events(given.plant)
+    yield from _declared_events(given, parts, measurement)
     yield from _undeclared_failures(given)
     for part in parts.values():
         hours = gaps_of(given, measurement, part).ordinary
@@ -33,7 +38,8 @@ def declarations(given: StepInputs[CreditedPlant], parts: Parts, measurement: Me
             yield Declaration({"sources[*].files": f"{hours.sum():,} operating hours in short gaps"}, [alternative])
 
 
-def _declared_events(plant: CreditedPlant) -> Iterator[Declaration]:
+def _declared_events(given: StepInputs[CreditedPlant], parts: Parts, measurement: Measurement) -> Iterator[Declaration]:
+    plant = given.plant
     hours = [plant.clock.hours_in(event.span(plant.clock)) for event in plant.events]
     longest_first = sorted(range(len(plant.events)), key=lambda index: -hours[index])
     groups = singly_and_together(longest_first)
@@ -44,17 +50,37 @@ def _declared_events(plant: CreditedPlant) -> Iterator[Declaration]:
             if of_kind not in groups:
                 groups.append(of_kind)
 
+    # Without its event, a shutdown with no readings is only a gap, and what is substituted there still earns.
+    gap_changes = tuple(
+        partial(_unabated_in_new_gaps, given.hourly.operating, part, measurement) for part in parts.values()
+    )
     for indexes in groups:
         left_out = set(indexes)
         others = tuple(event for index, event in enumerate(plant.events) if index not in left_out)
-        without = changed(plant, events=others)
+        kinds = sorted({plant.events[index].kind for index in indexes})
         if len(indexes) == 1:
             event = plant.events[indexes[0]]
             value = f"{event.kind} from {event.start} to {event.end}"
-            yield declared(f"events[{indexes[0]}]", value, "no such event", without)
+            text = "no such event"
         else:
-            kinds = ", ".join(sorted({plant.events[index].kind for index in indexes}))
-            yield declared("events[*]", f"{len(indexes)} events ({kinds})", "none of these events", without)
+            value = f"{len(indexes)} events ({', '.join(kinds)})"
+            text = "none of these events"
+        alternative = Alternative(text, Change(plant=changed(plant, events=others)))
+        if "shutdown" in kinds:
+            text += ", and no N2O destroyed in any gap that this opens"
+            alternative = replace(alternative, text=text, further_changes=gap_changes)
+        yield Declaration({item_path("events", indexes): value}, [alternative])
+
+
+def _unabated_in_new_gaps(
+    was_operating: pd.Series, part: Crediting, measurement: Measurement, given: StepInputs[CreditedPlant]
+) -> Change:
+    newly_operating = given.hourly.operating & ~was_operating
+    if not newly_operating.any():
+        return Change()
+    gaps = gaps_of(given, measurement, part)
+    hours = newly_operating & (gaps.ordinary | gaps.doubtful)
+    return part.gaps.worst_case(given, hours) if hours.any() else Change()
 
 
 def _undeclared_failures(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:

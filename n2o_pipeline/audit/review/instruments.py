@@ -56,7 +56,7 @@ def _calibrations(plant: CreditedPlant) -> Iterator[Declaration]:
             items[index] = changed(items[index], slope=1.0, intercept=0.0)
         first = plant.calibrations[indexes[0]]
         path = item_path("calibrations", indexes)
-        settings: dict[str, Value] = {f"{path}.slope": first.slope, f"{path}.intercept": first.intercept}
+        settings = {f"{path}.{key}": value for key, value in first.model_dump(mode="json", by_alias=True).items()}
         text = f"{first.channel} as it was read"
         if len(indexes) > 1:
             settings = dict.fromkeys(settings, f"as in {len(indexes)} calibrations")
@@ -107,7 +107,7 @@ def _tests(given: StepInputs[CreditedPlant], measurement: Measurement, index: in
     if (moved & given.hourly.operating).any():
         untested = _with_instrument(plant, index, qal2=(), ast=())
         alternatives.append(Alternative(f"{instrument.channel} without its QAL2 functions", Change(plant=untested)))
-    settings: dict[str, Value] = {}
+    settings: dict[str, Value] = {f"{path}.channel": instrument.channel}
     for key, tests in (("qal2", instrument.qal2), ("ast", instrument.ast)):
         settings[f"{path}.{key}"] = ", ".join(str(test.date) for test in tests) or None
         if tests:
@@ -165,7 +165,8 @@ def _certificates(given: StepInputs[CreditedPlant], measurement: Measurement) ->
         count = sum(len(plant.instruments[index].certificates) for index in indexes)
         accuracy_pct = max(plant.instruments[index].accuracy_pct or 0.0 for index in indexes)
         error = _with_error(given, measurement, [channel], max(INSTRUMENT_ERROR_PCT, accuracy_pct))
-        yield Declaration({f"{path}.certificates": f"{count} for {channel}"}, [error])
+        settings = {path: channel, f"{path}.certificates": f"{count} in all"}
+        yield Declaration(settings, [error])
 
         other_pct = other_uncertainty_pct(accuracy_pct)
         other = plant

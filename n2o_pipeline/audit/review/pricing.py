@@ -71,7 +71,7 @@ def prices_of(inputs: PlantInputs, now: Calculated, credits_of: Callable[[Calcul
 
 
 def declarations_of(inputs: PlantInputs, now: Calculated) -> Iterator[Declaration]:
-    given = StepInputs(now.plant, now.regulations, now.tables, Trace(upstream=now.figures))
+    given = _step_inputs(now)
     methodologies = installed.methodologies_of(now.plant)
     parts = installed.crediting_parts(methodologies)
     measurement = installed.measurement_for(methodologies)
@@ -79,7 +79,7 @@ def declarations_of(inputs: PlantInputs, now: Calculated) -> Iterator[Declaratio
 
     yield from site.declarations(given, parts, inputs.all_regulations.regulations)
     for methodology in methodologies:
-        yield from _own_declarations(methodology, given)
+        yield from _methodology_declarations(methodology, given)
     if any(part.ranges for part in parts.values()):
         yield from campaigns.declarations(given)
     yield from events.declarations(given, parts, measurement)
@@ -88,7 +88,11 @@ def declarations_of(inputs: PlantInputs, now: Calculated) -> Iterator[Declaratio
     yield from values.declarations(given, feeds)
 
 
-def _own_declarations(methodology: Methodology, given: StepInputs[Any]) -> Iterator[Declaration]:
+def _step_inputs(calculated: Calculated) -> StepInputs[Any]:
+    return StepInputs(calculated.plant, calculated.regulations, calculated.tables, Trace(upstream=calculated.figures))
+
+
+def _methodology_declarations(methodology: Methodology, given: StepInputs[Any]) -> Iterator[Declaration]:
     module_name = f"{methodology.package}.declarations"
     if find_spec(module_name):
         yield from import_module(module_name).declarations(given)
@@ -137,7 +141,11 @@ class _Pricing:
         except InputError:
             return None
         skipped = NOT_FOR_CREDITS if alternative.tests_eligibility else (*NOT_FOR_CREDITS, ELIGIBILITY)
-        return recalculated(self.now, change, steps_for, skipped)
+        then = recalculated(self.now, change, steps_for, skipped)
+        for further_change in alternative.further_changes:
+            if then:
+                then = recalculated(then, further_change(_step_inputs(then)), steps_for, skipped)
+        return then
 
     def _with_files_read_again(self, change: Change) -> Change:
         """Only if the change is to how they are read. What they then give replaces the raw tables."""

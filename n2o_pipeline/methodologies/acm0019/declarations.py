@@ -44,6 +44,7 @@ def declarations(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
             calendar_years = plant.with_period(period, monitoring_periods=())
             yield declared(f"{path}.monitoring_periods", value, "calendar years", calendar_years)
         yield from _fuel(given, path, period)
+        yield from _fuel_spans(given, path, period)
 
 
 def _catalyst_installed(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
@@ -153,3 +154,23 @@ def _more_fuel(
         settings[f"{item_path(f'{path}.fuel_use', indexes)}.{key}"] = shown
     change = Change(plant=given.plant.with_period(period, fuel_use=tuple(fuel_use)))
     return Declaration(settings, [Alternative(text, change)])
+
+
+def _fuel_spans(given: StepInputs[CreditedPlant], path: str, period: ACM0019Period) -> Iterator[Declaration]:
+    """A record is spread evenly over its span, so a longer span moves fuel out of the hours that count."""
+    clock = given.plant.clock
+    counted = period.span(clock) & delivered(given.hourly)
+    clipped = {}
+    for index, fuel in enumerate(period.fuel_use):
+        inside = fuel.span(clock) & counted
+        if inside and inside != fuel.span(clock):
+            clipped[index] = changed(fuel, start=inside.start, end=inside.end)
+    if not clipped:
+        return
+    settings: dict[str, Value] = {}
+    for key in ("start", "end"):
+        moments = [str(getattr(period.fuel_use[index], key)) for index in clipped]
+        settings[f"{item_path(f'{path}.fuel_use', list(clipped))}.{key}"] = ", ".join(moments)
+    fuel_use = tuple(clipped.get(index, fuel) for index, fuel in enumerate(period.fuel_use))
+    change = Change(plant=given.plant.with_period(period, fuel_use=fuel_use))
+    yield Declaration(settings, [Alternative("all of that fuel burnt in the period's delivered hours", change)])

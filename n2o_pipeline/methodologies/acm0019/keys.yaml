@@ -12,8 +12,5 @@ priced:
   - crediting_periods.fuel_use.carbon_t_per_unit
   - crediting_periods.fuel_use.ncv_gj_per_unit
   - crediting_periods.fuel_use.co2_t_per_gj
-
-# Operating hours of a tertiary unit that no record covers are a doubt.
-checked:
   - crediting_periods.fuel_use.start
   - crediting_periods.fuel_use.end
