@@ -34,5 +34,5 @@ def report(
         display.say(f"The plant is blocked, so these are its earlier results, version {publication.version}.", err=True)
     with display.progress() as progress:
         progress("Writing the evidence, the workbook and the report")
-        paths = write_outputs(publication, out, period)
+        paths = write_outputs(publication, out, period if first_day or last_day else None)
     display.say("\n".join(map(str, paths)))
