@@ -9,11 +9,11 @@ from n2o_pipeline.audit.derivation import Derivation, Node
 from n2o_pipeline.audit.period import Period
 from n2o_pipeline.audit.raw_lines import Sources
 from n2o_pipeline.core.channels import CHANNELS, QUANTITIES
-from n2o_pipeline.core.clock import HOUR
+from n2o_pipeline.core.clock import HOUR, Span
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.figures import Figure, number_text
 from n2o_pipeline.core.tables import records
-from n2o_pipeline.hourly.tables import VERDICT_MEANINGS
+from n2o_pipeline.hourly.tables import FILES, HOURLY_MEANS, LINEAGE, VERDICT_MEANINGS
 from n2o_pipeline.methodologies.crediting.annual import CREDITS
 from n2o_pipeline.methodologies.installed import methodologies_of
 from n2o_pipeline.pipeline.steps import HOURLY, LEDGER
@@ -22,6 +22,7 @@ from n2o_pipeline.plant.yaml_file import did_you_mean
 from n2o_pipeline.store.store import Publication
 
 MOST_LINES = 100_000
+_LEDGER_COLUMNS = ("baseline_t_n2o", "project_t_n2o", "ef_reg_kg_per_t", "gwp", "baseline_tco2e", "project_tco2e")
 
 
 def _group(label: str, children: list[Node], details: list[str] | None = None) -> Node:
@@ -37,10 +38,9 @@ class Explanation:
         self.derivation = Derivation(self.figures, self.sources, depth)
 
     def _root(self, subject: str, children: list[Node]) -> Node:
-        own = self.publication
-        return {"plant": own.plant, "version": own.version} | _group(
-            f"{own.plant}, version {own.version}: {subject}", children
-        )
+        plant = self.publication.plant
+        version = self.publication.version
+        return {"plant": plant, "version": version} | _group(f"{plant}, version {version}: {subject}", children)
 
     def of_year(self, year: int) -> Node:
         symbols = {CREDITS.symbol, *(item.reporting.total.symbol for item in self.methodologies if item.reporting)}
@@ -99,55 +99,74 @@ class Explanation:
             raise InputError("--hour", "the time of day is missing", f"Write it like '{moment} 14:00'.")
         if not moment.tzinfo and clock.start(moment) != clock.start(moment.replace(fold=1)):
             raise InputError("--hour", "the clocks change at this time", "Add the UTC offset, as in +01:00.")
-        have, instant = self.publication.delivered, clock.start(moment)
+        have = self.publication.delivered
+        instant = clock.start(moment)
         if not have.holds(instant):
-            raise InputError(
-                "--hour", "not delivered", f"The data run from {clock.text(have.start)} to {clock.text(have.end)}."
-            )
+            remedy = f"The data run from {clock.text(have.start)} to {clock.text(have.end)}."
+            raise InputError("--hour", "not delivered", remedy)
         return (instant - (instant - have.start) % HOUR).astimezone(UTC)
 
     def of_hour(self, text: str) -> Node:
-        hour, tables = self._hour_start(text), self.publication.tables
-        (values,), (means,) = (records(tables[name].loc[hour:hour]) for name in (HOURLY, "hourly_means"))
-        lineage, second = tables["lineage"].loc[hour:hour], int(hour.timestamp())
-        readings = [_reading(name, means, values, rows) for name, rows in lineage.groupby("channel", sort=False)]
-        state = [f"operating share {values['operating_share']:g} ({values['share_basis']})"]
-        state += [f"production {number_text(values['production_t'])} t ({values['production_basis']})"]
-        sources = self.sources.behind(((second, second + 3_600),), list(CHANNELS))
+        hour = self._hour_start(text)
+        start_s = int(hour.timestamp())
+        sources = self.sources.behind(((start_s, start_s + 3_600),), list(CHANNELS))
         children = [
-            _group("Hourly values", [], readings + state + ["abatement off"] * values["abatement_off"])
-            | {"values": values},
+            self._hourly_values(hour),
             _group("Raw lines and declarations", [self._with_text(node) for node in sources]),
         ]
-        for row in records(tables[LEDGER].loc[hour:hour]) if LEDGER in tables else ():
-            masses = ("baseline_t_n2o", "project_t_n2o", "ef_reg_kg_per_t", "gwp", "baseline_tco2e", "project_tco2e")
-            details = [f"{key} = {number_text(row[key])}" for key in masses] + ["a value is substituted"] * row[
-                "substituted"
-            ]
-            factors = self._tops(self._campaigns().get(row["campaign"], []), row["year"])
-            children.append(_group(f"Ledger: {row['rule']}. {row['reason']}", factors, details) | {"ledger": row})
+        if LEDGER in self.publication.tables:
+            children += [self._ledger_entry(row) for row in records(self._rows_at(LEDGER, hour))]
         return self._root(f"the hour from {self.publication.clock.text(hour)}", children)
 
+    def _rows_at(self, table_name: str, hour: datetime) -> pd.DataFrame:
+        return Span(hour, hour + HOUR).of(self.publication.tables[table_name])
+
+    def _hourly_values(self, hour: datetime) -> Node:
+        (values,) = records(self._rows_at(HOURLY, hour))
+        (means,) = records(self._rows_at(HOURLY_MEANS.name, hour))
+        details = []
+        for channel, lineage in self._rows_at(LINEAGE.name, hour).groupby("channel", sort=False):
+            details.append(_reading(str(channel), means=means, values=values, lineage=lineage))
+        details.append(f"operating share {values['operating_share']:g} ({values['share_basis']})")
+        details.append(f"production {number_text(values['production_t'])} t ({values['production_basis']})")
+        if values["abatement_off"]:
+            details.append("abatement off")
+        return _group("Hourly values", [], details) | {"values": values}
+
+    def _ledger_entry(self, row: dict[str, Any]) -> Node:
+        details = [f"{column} = {number_text(row[column])}" for column in _LEDGER_COLUMNS]
+        if row["substituted"]:
+            details.append("a value is substituted")
+        factors = self._tops(self._campaigns().get(row["campaign"], []), row["year"])
+        return _group(f"Ledger: {row['rule']}. {row['reason']}", factors, details) | {"ledger": row}
+
     def _with_text(self, node: Node) -> Node:
+        """With the lines themselves, from the archived file."""
         if node["kind"] != "raw lines":
             return node
         from n2o_pipeline.extracts.excerpt import excerpt
 
-        own = self.publication
-        (file,) = records(own.tables["files"].set_index("file").loc[[node["file"]]])
-        path = own.store.archive.checked_path(node["sha256"], file["path"])
-        first, last = node["lines"][0][0], min(node["lines"][-1][1], node["lines"][0][0] + MOST_LINES)
-        for source, names in zip(own.configuration.sources, own.manifest["sources"], strict=True):
-            if file["path"] in names and (lines := excerpt(path, file["path"], node["file"], source, first, last)):
-                wanted = (number for start, end in node["lines"] for number in range(start, min(end, last) + 1))
-                return node | {"text": [{"line": number, "text": lines[number]} for number in wanted]}
+        publication = self.publication
+        files = publication.tables[FILES.name]
+        file_path = files.path[files.file == node["file"]].iloc[0]
+        archived = publication.store.archive.checked_path(node["sha256"], file_path)
+        first = node["lines"][0][0]
+        last = min(node["lines"][-1][1], first + MOST_LINES)
+        numbers = [number for start, end in node["lines"] for number in range(start, min(end, last) + 1)]
+        for source, paths in zip(publication.configuration.sources, publication.manifest["sources"], strict=True):
+            if file_path in paths:
+                lines = excerpt(archived, file_path, node["file"], source, first, last)
+                if lines:
+                    return node | {"text": [{"line": number, "text": lines[number]} for number in numbers]}
         return node
 
 
-def _reading(channel: Any, means: dict[str, Any], values: dict[str, Any], lineage: pd.DataFrame) -> str:
+def _reading(channel: str, means: dict[str, Any], values: dict[str, Any], lineage: pd.DataFrame) -> str:
     counts = ", ".join(f"{lineage[key].sum()} {key}" for key in VERDICT_MEANINGS if lineage[key].any())
     text = f"{channel}: mean {number_text(means[channel])}, coverage {means[f'{channel}_coverage']:.0%} ({counts})"
     if channel not in QUANTITIES:
         return text
     status = values[f"{channel}_status"]
-    return f"{text}; " + (f"calibrated {number_text(values[channel])}" if status == "measured" else status)
+    if status == "measured":
+        return f"{text}; calibrated {number_text(values[channel])}"
+    return f"{text}; {status}"

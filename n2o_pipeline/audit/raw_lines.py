@@ -21,14 +21,19 @@ from n2o_pipeline.pipeline.steps import HOURLY
 def rows_in(table: pd.DataFrame, intervals: Intervals) -> pd.DataFrame:
     """The rows of an hourly table that start inside the intervals."""
     bounds = np.searchsorted(utc_instants(table.index), np.array(intervals, dtype="datetime64[s]").reshape(-1, 2))
-    return table.iloc[np.concatenate([np.arange(0), *(np.arange(first, last) for first, last in bounds)])]
+    positions = [np.arange(first, last) for first, last in bounds]
+    return table.iloc[np.concatenate(positions) if positions else []]
 
 
 def merged_ranges(first_lines: np.ndarray, last_lines: np.ndarray) -> list[list[int]]:
+    """Ranges that touch or overlap become one."""
     order = np.argsort(first_lines, kind="stable")
-    firsts, lasts = first_lines[order], np.maximum.accumulate(last_lines[order])
-    starts = np.flatnonzero(np.r_[True, firsts[1:] > lasts[:-1] + 1])
-    return np.column_stack([firsts[starts], lasts[np.r_[starts[1:] - 1, -1]]]).tolist()
+    firsts = first_lines[order]
+    furthest = np.maximum.accumulate(last_lines[order])
+    is_gap = firsts[1:] > furthest[:-1] + 1
+    starts_range = np.r_[True, is_gap]
+    ends_range = np.r_[is_gap, True]
+    return np.column_stack([firsts[starts_range], furthest[ends_range]]).tolist()
 
 
 def ranges_text(ranges: Sequence[Sequence[int]], most: int = 4) -> str:
@@ -53,7 +58,8 @@ def log_lines(log: pd.DataFrame) -> pd.DataFrame:
 
 class Sources:
     def __init__(self, plant: PlantConfig, tables: Mapping[str, pd.DataFrame]) -> None:
-        self.plant, self.tables = plant, tables
+        self.plant = plant
+        self.tables = tables
 
     @cached_property
     def _lineage(self) -> pd.DataFrame:
@@ -73,10 +79,15 @@ class Sources:
         rows = rows_in(self._lineage, intervals)
         channels = self._with_their_inputs(channels)
         found = lines_by_file(rows[rows.channel.isin(channels)])
-        if ACID in channels and len(log := self.tables["production_log"]):
+        log = self.tables["production_log"]
+        if ACID in channels and len(log):
             days = np.unique(local_days(rows_in(self.tables[HOURLY], intervals).index, self.plant.clock))
             found += lines_by_file(log_lines(log[log.date.isin(days.astype(str))]))
-        found = found or lines_by_file(rows) or [_key("sources", "no file has a row for these hours")]
+        if not found:
+            # The other channels' lines show that the hours were delivered without these.
+            found = lines_by_file(rows)
+        if not found:
+            found = [_key("sources", "no file has a row for these hours")]
         return found + list(self._declarations(intervals, channels))
 
     def _declarations(self, intervals: Intervals, channels: Sequence[str]) -> Iterator[dict[str, Any]]:

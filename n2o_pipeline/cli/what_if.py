@@ -2,6 +2,7 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -26,15 +27,19 @@ def what_if(
     if as_json:
         display.print_json({"plants": plants})
     else:
-        keys = ("credits_before", "credits_after", "difference")
-        rows = [
-            [plant_id, str(year["year"]), *("blocked" if year[key] is None else year[key] for key in keys)]
-            for plant_id, outcome in plants.items()
-            for year in outcome["years"]
-        ]
-        display.print_table(("Plant", "Year", "Credits before", "Credits after", "Difference"), rows)
-        for plant_id, outcome in plants.items():
-            if outcome["findings"]:
-                display.say(f"\nNew findings for {plant_id}")
-                display.print_findings(outcome["findings"])
+        _print_comparison(plants)
     sys.exit(exit_code(plants))
+
+
+def _print_comparison(plants: dict[str, Any]) -> None:
+    rows = []
+    for plant_id, outcome in plants.items():
+        for year in outcome["years"]:
+            figures = [year[key] for key in ("credits_before", "credits_after", "difference")]
+            cells = ["blocked" if figure is None else figure for figure in figures]
+            rows.append([plant_id, str(year["year"]), *cells])
+    display.print_table(("Plant", "Year", "Credits before", "Credits after", "Difference"), rows)
+    for plant_id, outcome in plants.items():
+        if outcome["findings"]:
+            display.say(f"\nNew findings for {plant_id}")
+            display.print_findings(outcome["findings"])

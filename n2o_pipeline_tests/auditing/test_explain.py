@@ -1,9 +1,18 @@
+from functools import cache
+
 import pytest
 
 from n2o_pipeline.audit.explain import Explanation
 from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline_tests.support.commands import ROOT, n2o, n2o_json, published
 from n2o_pipeline_tests.support.plants import N2O, am0034
+
+hash_of = cache(hash_of_file)
+
+
+@cache
+def line_count(path):
+    return path.read_bytes().count(b"\n")
 
 
 def nodes(tree):
@@ -12,13 +21,14 @@ def nodes(tree):
         yield from nodes(child)
 
 
+def assert_lines_exist(leaf, folder):
+    path = folder / leaf["file"]
+    assert leaf["sha256"] == hash_of(path)
+    assert 2 <= leaf["lines"][0][0] <= leaf["lines"][-1][1] <= line_count(path)
+
+
 def test_every_sample_year_ends_in_raw_lines_configuration_keys_and_cited_parameters(samples):
     for plant, publication in samples.items():
-        folder = ROOT / "sample_inputs" / plant
-        files = {
-            name: (hash_of_file(folder / name), (folder / name).read_bytes().count(b"\n"))
-            for name in publication.manifest["files"]
-        }
         for year in publication.outcome["years"]:
             tree = Explanation(publication).of_year(year["year"])
             expanded = {node["id"] for node in nodes(tree) if node["kind"] == "derived"}
@@ -27,25 +37,41 @@ def test_every_sample_year_ends_in_raw_lines_configuration_keys_and_cited_parame
             assert {leaf["kind"] for leaf in leaves} - {"reference"} == {"raw lines", "configuration", "parameter"}
             for leaf in leaves:
                 if leaf["kind"] == "raw lines":
-                    assert leaf["sha256"] == files[leaf["file"]][0]
-                    assert 2 <= leaf["lines"][0][0] <= leaf["lines"][-1][1] <= files[leaf["file"]][1]
-                assert leaf["kind"] != "reference" or leaf["id"] in expanded
-                assert leaf["kind"] != "parameter" or leaf["clause"]
+                    assert_lines_exist(leaf, ROOT / "sample_inputs" / plant)
+                elif leaf["kind"] == "reference":
+                    assert leaf["id"] in expanded
+                elif leaf["kind"] == "parameter":
+                    assert leaf["clause"]
 
 
 def test_an_hour_of_two_second_data_shows_its_1800_lines_and_its_logged_day(samples):
     tree = Explanation(samples["demo-acm0019"], depth=0).of_hour("2024-03-12 01:20")
-    fine, logged = (node["text"] for node in nodes(tree) if node["kind"] == "raw lines")
-    assert (len(fine), fine[0]["line"], fine[0]["text"][:19], logged[0]["text"][:10]) == (
-        1_800,
-        1_802,
-        "2024-03-12 01:00:00",
-        "2024-03-12",
-    )
+    readings, logged = [node["text"] for node in nodes(tree) if node["kind"] == "raw lines"]
+    assert len(readings) == 1_800
+    assert readings[0]["line"] == 1_802
+    assert readings[0]["text"].startswith("2024-03-12 01:00:00")
+    assert logged[0]["text"].startswith("2024-03-12")
+
+
+def test_any_days_are_explained_with_the_rule_for_a_part_of_a_year(inputs, home):
+    """A day of 600 t earns 600 × (7.6 - 1) kg × 310 = 1,227.6 tCO2e. The 6th is the second such day."""
+    published(am0034().write(inputs), home)
+    days = ("--from", "2012-01-06", "--to", "2012-01-06")
+    tree = n2o_json("explain", "p", *days)
+    values = {node["symbol"]: node["value"] for node in nodes(tree) if node["kind"] == "derived"}
+    assert tree["credits"] == 1_227
+    assert values["B_before"] == pytest.approx(1_227.6)
+    assert values["B_after"] == pytest.approx(2_455.2)
+
+    text = n2o("explain", "p", *days).stdout
+    assert "24 h used: in the period" in text
+    assert "ams-2012-01.csv, lines 122–145, SHA-256" in text
+    assert "Give a YEAR, or one of" in n2o("explain", "p", 2012, *days, code=2).stderr
 
 
 def test_a_campaign_an_hour_and_an_earlier_version_after_the_inputs_have_changed(inputs, home):
-    published((case := am0034().put("2012-01-07 02:00", "2012-01-07 05:00", **{N2O: None})).write(inputs), home)
+    case = am0034().put("2012-01-07 02:00", "2012-01-07 05:00", **{N2O: None})
+    published(case.write(inputs), home)
     published(case.level(N2O, 500, "2012-01-05").write(inputs), home)
     text = n2o("explain", "p", "--campaign", "P2", "--version", 1).stdout
     assert "4 h substituted: n2o_mg_nm3: no valid reading" in text

@@ -1,17 +1,24 @@
-"""Every blocking check can fail."""
+"""Every check can fail."""
+
+import re
 
 import numpy as np
+import pandas as pd
 import pytest
+from pandera.config import config_context
 
 from n2o_pipeline.hourly.contracts import breaches
 from n2o_pipeline.methodologies.crediting import steps
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import load_inputs
 from n2o_pipeline.pipeline.results import tables_of
-from n2o_pipeline.warehouse.gate import SUITES, judged
+from n2o_pipeline.warehouse import data_docs
+from n2o_pipeline.warehouse.data_docs import write_data_docs
+from n2o_pipeline.warehouse.gate import GATE, OBSERVED, SUITES, delivery_checks, gate, judged
 from n2o_pipeline.warehouse.suites import yearly_table
 from n2o_pipeline_tests.support.catalogue import FINDINGS, STEPS
-from n2o_pipeline_tests.support.plants import FLOW, N2O, TEMPERATURE, acm0019, am0034, am0051, instrument
+from n2o_pipeline_tests.support.commands import published
+from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, NH3, TEMPERATURE, acm0019, am0034, am0051, instrument
 
 
 def configured(case, **keys):
@@ -71,16 +78,15 @@ def test_a_rule_fails_its_step_s_check(inputs, code):
     assert FINDINGS[code] in next(step.blocking_checks for step in STEPS if step.name == last.step)
 
 
-def test_every_table_s_contract_refuses_a_missing_value_even_if_pandera_is_switched_off(inputs, monkeypatch):
-    from pandera.config import config_context
-
+def test_every_table_s_contract_refuses_a_missing_value_even_if_pandera_is_switched_off(inputs):
     qal3 = {"span_reference": 9, "zero_sd": 1, "span_sd": 1, "checks": [{"date": "2021-01-02", "zero": 0, "span": 9}]}
     logged = configured(acm0019(), quality_assurance=[instrument(qal3=qal3)])
     logged.config["sources"].append({"files": "log.csv", "kind": "production_log"})
     logged.files["log.csv"] = "date,hno3_t\n2021-01-01,600\n"
-    tables = tables_of(
-        r for n, case in enumerate([logged, am0034(), am0051()]) for r in results_of(case, inputs / str(n)).values()
-    )
+    tables = {}
+    for number, case in enumerate([logged, am0034(), am0051()]):
+        for name, table in tables_of(results_of(case, inputs / str(number)).values()).items():
+            tables.setdefault(name, table)
     for spec in (spec for step in STEPS for spec in step.makes):
         required = next(column.name for column in spec.columns if not column.optional)
         assert not breaches(spec, tables[spec.name])
@@ -97,7 +103,9 @@ def test_a_broken_contract_blocks(inputs, monkeypatch):
 
     monkeypatch.setattr(steps, "hourly_ledger", with_negative_emissions)
     (check,) = results_of(acm0019(), inputs)["hourly_ledger"].checks
-    assert (check.name, check.passed, "project_tco2e" in check.detail) == ("table_contract", False, True)
+    assert check.name == "table_contract"
+    assert not check.passed
+    assert "project_tco2e" in check.detail
 
 
 SPOILT = {
@@ -112,13 +120,71 @@ SPOILT = {
 }
 
 
-@pytest.mark.parametrize(
-    ("suite", "column"), [(suite, column) for suite, columns in SUITES.items() for column in columns]
-)
-def test_each_expectation_of_the_gate_can_fail(inputs, suite, column):
+def test_each_expectation_of_the_gate_can_fail(inputs):
+    """Each spoilt column is put in a year of its own, so that one validation shows them all."""
     calculation = Calculation(load_inputs(acm0019().write(inputs), "p"))
-    plant, tables = calculation.inputs.plant, tables_of(calculation.results().values())
-    spoilt = SPOILT[column](tables["hourly_ledger"], tables["annual_results"])
-    verdict = judged(plant, yearly_table(plant, tables["validated_hourly"], *spoilt))
-    check = next(check for check in verdict.checks if check.name == suite)
-    assert (verdict.blocked, check.passed, f"2021: {column}" in check.detail) == (True, False, True)
+    plant = calculation.inputs.plant
+    tables = tables_of(calculation.results().values())
+    years = {column: 2001 + number for number, column in enumerate(SPOILT)}
+    rows = []
+    for column, spoil in SPOILT.items():
+        ledger, annual = spoil(tables["hourly_ledger"], tables["annual_results"])
+        rows.append(yearly_table(plant, tables["validated_hourly"], ledger, annual).assign(year=years[column]))
+
+    verdict = judged(plant, pd.concat(rows))
+    checks = {check.name: check for check in verdict.checks}
+    assert verdict.blocked
+    for suite, columns in SUITES.items():
+        assert not checks[suite].passed
+        for column in columns:
+            assert f"{years[column]}: {column}" in checks[suite].detail
+
+
+def with_three_months():
+    """In January all is sound: 280 kg of ammonia and 4,000 Nm3 for a tonne, and a log of 600 t a day."""
+    case = acm0019(days=90)
+    case.hours[NH3] = 7_000.0
+    case.config["sources"].append({"files": "log.csv", "kind": "production_log"})
+    days = pd.date_range("2021-01-01", periods=90).strftime("%Y-%m-%d")
+    case.files["log.csv"] = "date,hno3_t\n" + "".join(f"{day},600\n" for day in days)
+    return case
+
+
+def test_the_suites_on_delivered_data_name_the_months_that_fail_and_block_nothing(inputs, tmp_path):
+    case = with_three_months().put("2021-02-01", "2021-02-28", **{ACID: 35.0})
+    case.put("2021-03-01", "2021-03-10", **{N2O: None})
+    calculation = Calculation(load_inputs(case.write(inputs), "p"))
+    verdict = gate(calculation, calculation.results())
+
+    assert verdict.findings == []
+    assert all(check.passed for check in verdict.checks)
+    assert {check.name: check.detail for check in delivery_checks(verdict) if not check.passed} == {
+        "acid_against_ammonia": "2021-02: ammonia_kg_per_t is 200.",
+        "tail_gas_against_acid": "2021-02: acid_over_median_month is 1.4.",
+        "log_against_meter": "2021-02: meter_over_log is 1.4.",
+        "availability": "2021-03: available_pct is 67.74.",  # 21 of 31 days
+    }
+
+    write_data_docs(verdict.tables[OBSERVED], tmp_path / "docs", plant_id="<p>", version=3)
+    page = (tmp_path / "docs" / "index.html").read_text(encoding="utf-8")
+    for text in ("Data Docs: &lt;p&gt;", "Version 3 ", "280.0", "200.0 ✗", "availability</a>: failed"):
+        assert text in page
+    assert re.search(r"written on \d{4}-\d\d-\d\d", page)
+
+
+def test_a_flow_that_is_too_low_in_every_month_fails_its_suite(inputs):
+    calculation = Calculation(load_inputs(acm0019().level(FLOW, 25_000).write(inputs), "p"))
+    checks = delivery_checks(gate(calculation, calculation.results()))
+    assert [check.detail for check in checks if not check.passed] == ["2021-01: tail_gas_nm3_per_t is 1000."]
+
+
+def test_the_samples_pass_the_suites_on_delivered_data(samples):
+    for publication in samples.values():
+        checks = delivery_checks(publication.results[GATE])
+        assert [check.passed for check in checks] == [True, True, True, True]
+
+
+def test_data_docs_that_cannot_be_written_do_not_stop_a_publication(inputs, home, monkeypatch):
+    monkeypatch.setattr(data_docs, "packaged_text", lambda *_: "{% broken")
+    assert published(acm0019().write(inputs), home).version == 1
+    assert not (home / "data_docs" / "p" / "index.html").exists()
