@@ -1,54 +1,52 @@
 """`n2o run`."""
 
+import os
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from n2o_pipeline.cli import display, options
 
+if TYPE_CHECKING:
+    from n2o_pipeline.orchestration.credit_all import RunSummary
+
+_HEADER = ("Plant", "Year", "Method", "Acid\nt", "Baseline\ntCO2e", "Project\ntCO2e", "Credits\ntCO2e", "")
+_FIELDS = ("methodology", "production_t", "baseline_tco2e", "project_tco2e", "credits")
+
+
+def _remark_without_years(outcome: dict[str, Any]) -> str:
+    if outcome["status"] == "blocked":
+        return "blocked"
+    return "no credited hour yet"
+
 
 def print_credits(plants: dict[str, dict[str, Any]]) -> None:
-    header = ("Plant", "Year", "Method", "Acid\nt", "Baseline\ntCO2e", "Project\ntCO2e", "Credits\ntCO2e", "")
     rows: list[list[Any]] = []
     for plant_id, outcome in plants.items():
         for year in outcome["years"]:
-            figures = [
-                year[key] for key in ("methodology", "production_t", "baseline_tco2e", "project_tco2e", "credits")
-            ]
-            rows.append([plant_id, str(year["year"]), *figures, "provisional" * year["provisional"]])
+            figures = [year[field] for field in _FIELDS]
+            remark = "provisional" if year["provisional"] else ""
+            rows.append([plant_id, str(year["year"]), *figures, remark])
         if not outcome["years"]:
-            rows.append([plant_id, *[""] * 6, "blocked" if outcome["status"] == "blocked" else "no credited hour yet"])
-    display.print_table(header, rows)
+            no_figures = ["" for _ in _FIELDS]
+            rows.append([plant_id, "", *no_figures, _remark_without_years(outcome)])
+    display.print_table(_HEADER, rows)
     for plant_id, outcome in plants.items():
         if outcome["findings"]:
             display.say(f"\nFindings for {plant_id}")
-            display.print_findings(outcome["findings"])
+            _print_findings(outcome["findings"])
 
 
-def exit_code(plants: dict[str, dict[str, Any]]) -> int:
-    codes = {finding["code"] for outcome in plants.values() for finding in outcome["findings"]}
-    return 2 if "unusable_input" in codes else int(any(outcome["status"] != "ok" for outcome in plants.values()))
+def _print_findings(findings: list[dict[str, Any]]) -> None:
+    display.print_findings([finding for finding in findings if finding["severity"] != "info"])
+    info_codes = [finding["code"] for finding in findings if finding["severity"] == "info"]
+    if info_codes:
+        display.say(f"  info: {', '.join(info_codes)}. --json and the report have their text.")
 
 
-@click.command()
-@options.inputs
-@options.plants
-@options.home
-@options.as_json
-def run(inputs: Path, chosen: tuple[str, ...], home: Path | None, as_json: bool) -> None:
-    """Credit the plants in INPUTS through Dagster, and store the results."""
-    from n2o_pipeline.operations.workspace import Workspace
-    from n2o_pipeline.orchestration.credit_all import credit_all
-    from n2o_pipeline.store.home import Home
-
-    with display.progress() as progress:
-        summary = credit_all(Workspace(inputs, Home.at(home)), chosen, progress)
-    if as_json:
-        display.print_json({"plants": summary.plants})
-    else:
-        print_credits(summary.plants)
+def _print_problems(summary: "RunSummary") -> None:
     for plant_id, outcome in summary.plants.items():
         for finding in outcome["findings"]:
             if finding["severity"] == "blocking":
@@ -61,4 +59,38 @@ def run(inputs: Path, chosen: tuple[str, ...], home: Path | None, as_json: bool)
         display.say(f"The SQL assertion {name} fails. Do not use these credits; `n2o ui` shows its rows.", err=True)
     for error in summary.errors:
         display.say(f"Error: {error}", err=True)
-    sys.exit(2 if summary.errors else exit_code(summary.plants) or int(bool(summary.failed_assertions)))
+
+
+def exit_code(summary: "RunSummary") -> int:
+    outcomes = summary.plants.values()
+    codes = {finding["code"] for outcome in outcomes for finding in outcome["findings"]}
+    if summary.errors or "unusable_input" in codes:
+        return 2
+    if summary.failed_assertions or any(outcome["status"] != "ok" for outcome in outcomes):
+        return 1
+    return 0
+
+
+@click.command()
+@options.inputs
+@options.plants
+@options.home
+@options.as_json
+@click.option("--why", metavar="TEXT", help="The reason, kept with each version that this run publishes.")
+def run(inputs: Path, chosen: tuple[str, ...], home: Path | None, as_json: bool, why: str | None) -> None:
+    """Credit the plants in INPUTS through Dagster, and store the results."""
+    from n2o_pipeline.operations.workspace import Workspace
+    from n2o_pipeline.orchestration.credit_all import credit_all
+    from n2o_pipeline.store.authorship import WHY_VARIABLE
+    from n2o_pipeline.store.home import Home
+
+    with display.progress() as progress:
+        summary = credit_all(
+            Workspace(inputs, Home.at(home)), chosen, progress, why=why or os.environ.get(WHY_VARIABLE)
+        )
+    if as_json:
+        display.print_json({"plants": summary.plants})
+    else:
+        print_credits(summary.plants)
+    _print_problems(summary)
+    sys.exit(exit_code(summary))

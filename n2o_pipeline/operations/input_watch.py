@@ -1,5 +1,6 @@
 """Decides when changed inputs have come to rest."""
 
+from pathlib import Path
 from typing import Any
 
 from n2o_pipeline.core.errors import InputError
@@ -9,23 +10,33 @@ from n2o_pipeline.pipeline.inputs import parsed_plant, parsed_regulations
 from n2o_pipeline.plant.folder import InputFolder
 
 
+def file_signature(path: Path) -> list[int] | None:
+    """Changes whenever the file is written. None if there is no such file."""
+    try:
+        stat = path.stat()
+    except OSError:
+        return None
+    return [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns]
+
+
 def signature(folder: InputFolder, plant_id: str) -> str:
     """Changes with any of the plant's inputs, without reading an extract."""
     try:
         content = folder.plant_yaml(plant_id)
         plant = parsed_plant(content, plant_id)
         rules = parsed_regulations(folder.regulations_yaml()).of(plant.jurisdiction)
-        stats = {file.name: file.path.stat() for files in source_files(folder, plant_id, plant) for file in files}
+        files = [file for of_source in source_files(folder, plant_id, plant) for file in of_source]
     except (InputError, OSError) as error:
         return hash_of(str(error))
-    return hash_of(content, rules, {name: (s.st_size, s.st_mtime_ns, s.st_ctime_ns) for name, s in stats.items()})
+    return hash_of(content, rules, {file.name: file_signature(file.path) for file in files})
 
 
 def advance(watch: dict[str, Any], seen: str, now_s: float, settle_s: float) -> bool:
     """Updates `watch`, and says whether to run: once for each change, after it has stood for `settle_s`."""
     if watch.get("seen") != seen:
-        watch |= {"seen": seen, "since_s": now_s, "requested": False}
+        watch.update(seen=seen, since_s=now_s, requested=False)
         return False
-    due = not watch["requested"] and now_s - watch["since_s"] >= settle_s
-    watch["requested"] |= due
-    return due
+    if watch["requested"] or now_s - watch["since_s"] < settle_s:
+        return False
+    watch["requested"] = True
+    return True

@@ -2,17 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.hashing import hash_of
+from n2o_pipeline.operations import notifications
+from n2o_pipeline.operations.projects import record_projects
 from n2o_pipeline.operations.workspace import BLOCKED, OK, PlantRun, Workspace
+from n2o_pipeline.orchestration.settings import COMMAND, own_run_tags
+from n2o_pipeline.orchestration.shapes import configuration_of, shape_of
 from n2o_pipeline.pipeline.inputs import regulations_without_plant
-from n2o_pipeline.warehouse.models import sql_version
+from n2o_pipeline.warehouse.models import assertions, create_views, first_rows
 
-SQL = ""
-"""The receipt of the SQL models, under a name that no plant can have."""
+RUN_LOCK = "run"
+Progress = Callable[[str], object]
 
 
 @dataclass
@@ -25,81 +28,99 @@ class RunSummary:
     """Failures that say nothing about a plant's data, such as a full disk."""
 
 
-def _receipt(workspace: Workspace, name: str) -> Path:
-    """Says what Dagster has recorded. It goes if that history does, with Dagster's folder or its database."""
-    folder = workspace.home.dagster / "receipts"
-    folder.mkdir(parents=True, exist_ok=True)
-    database = workspace.store.database
-    return folder / hash_of(name, None if database.is_sqlite else database.name)[:16]
-
-
-def _holds(receipt: Path, state: str) -> bool:
-    return receipt.is_file() and receipt.read_bytes() == state.encode()
-
-
-def _is_up_to_date(run: PlantRun) -> bool:
-    try:
-        fingerprint = run.fingerprint
-    except InputError as error:
-        run.record_unusable(error)
-        return False
-    succeeded = run.store.latest_attempt(run.plant_id)["status"] == OK
-    return succeeded and run.is_published() and _holds(_receipt(run.workspace, run.plant_id), fingerprint)
-
-
-def credit_all(workspace: Workspace, chosen: tuple[str, ...], progress: Callable[[str], object]) -> RunSummary:
-    plant_ids = workspace.folder.plant_ids(chosen)
+def credit_all(workspace: Workspace, chosen: tuple[str, ...], progress: Progress, why: str | None = None) -> RunSummary:
+    found = workspace.plants(chosen)
     summary = RunSummary(notes=regulations_without_plant(workspace.folder))
+    if found.problem:
+        summary.errors.append(found.problem)
     store = workspace.store
-    with store.home.locked("run", lambda: progress("Waiting for another run on this home")):
-        store.home.remember(workspace.inputs)
-        attempts = {plant_id: store.latest_attempt(plant_id)["id"] for plant_id in plant_ids}
-        for plant_id in plant_ids:
-            progress(f"{plant_id}: archiving")
-            if _is_up_to_date(PlantRun(workspace, plant_id)):
-                summary.unchanged.append(plant_id)
-        due = [plant_id for plant_id in plant_ids if plant_id not in summary.unchanged]
-        if due or not _holds(_receipt(workspace, SQL), _sql_state(workspace)):
-            failures = _through_dagster(workspace, due, summary, progress)
-        for plant_id in plant_ids:
+    with store.home.locked(RUN_LOCK, lambda: progress("Waiting for another run on this home")):
+        earlier_attempts = {plant_id: store.latest_attempt(plant_id)["id"] for plant_id in found.ids}
+        due = _plants_due(workspace, found.ids, summary, progress)
+        try:
+            record_projects(store, workspace.inputs)
+        except InputError as error:
+            summary.errors.append(str(error))
+
+        failures = {}
+        if due or _an_assertion_fails(workspace):
+            failures = _through_dagster(workspace, due, summary, progress, why)
+        for plant_id in found.ids:
             run = PlantRun(workspace, plant_id)
-            if plant_id in due and (problem := _unfinished(run, attempts[plant_id], failures.get(plant_id, ""))):
+            problem = _unfinished(run, earlier_attempts[plant_id], failures.get(plant_id))
+            if problem:
                 summary.errors.append(f"{plant_id}: {problem}")
                 summary.plants[plant_id] = {"status": BLOCKED, "years": [], "findings": [], "error": problem}
             else:
                 summary.plants[plant_id] = run.outcome()
+    if notifications.addresses():
+        _notify(workspace, summary)
     return summary
 
 
-def _unfinished(run: PlantRun, earlier_attempt: int, failure: str) -> str | None:
-    """Why the store has no verdict on the present inputs. If it has a good one, this writes the receipt."""
+def _plants_due(workspace: Workspace, plant_ids: list[str], summary: RunSummary, progress: Progress) -> list[str]:
+    due = []
+    for plant_id in plant_ids:
+        progress(f"{plant_id}: archiving")
+        run = PlantRun(workspace, plant_id)
+        try:
+            configuration_of(workspace, plant_id)
+        except InputError as error:
+            # It has never had a usable plant.yaml, so it has no assets that could show this.
+            run.record_unusable(error)
+            continue
+        if shape_of(workspace.home, plant_id) and _is_credited(run):
+            run.record_inputs()
+            summary.unchanged.append(plant_id)
+        else:
+            due.append(plant_id)
+    return due
+
+
+def _is_credited(run: PlantRun) -> bool:
+    try:
+        return run.is_credited()
+    except InputError:
+        return False
+
+
+def _an_assertion_fails(workspace: Workspace) -> bool:
+    database = workspace.store.database
+    create_views(database)
+    return any(first_rows(database, assertions(), 1).values())
+
+
+def _unfinished(run: PlantRun, earlier_attempt: int, failure: str | None) -> str | None:
+    """Why the store has no verdict on the present inputs, or why Dagster could not record a good one."""
+    if not failure:
+        return None
     attempt = run.store.latest_attempt(run.plant_id)
     if attempt["id"] == earlier_attempt:
         return f"{failure.rstrip('.')}. Its earlier results stand."
-    if attempt["status"] == OK:
-        if attempt["fingerprint"] != run.fingerprint:
-            return "its results are of other inputs or code. Run again, and give any workers the same --inputs."
-        _receipt(run.workspace, run.plant_id).write_text(run.fingerprint)
-    return None
-
-
-def _sql_state(workspace: Workspace) -> str:
-    return hash_of(sql_version(), workspace.store.database.name, workspace.store.publication_count())
+    return failure if attempt["status"] == OK else None
 
 
 def _through_dagster(
-    workspace: Workspace, due: list[str], summary: RunSummary, progress: Callable[[str], object]
+    workspace: Workspace, due: list[str], summary: RunSummary, progress: Progress, why: str | None
 ) -> dict[str, str]:
     progress("Starting Dagster")
-    from n2o_pipeline.orchestration.instance import storage_failures_explained
-    from n2o_pipeline.orchestration.runner import Runner
+    from n2o_pipeline.orchestration.fleet import credit_plants
+    from n2o_pipeline.orchestration.instance import instance_of, storage_failures_explained
+    from n2o_pipeline.orchestration.sql_assets import refresh_sql
 
-    with storage_failures_explained():
-        runner = Runner(workspace, progress)
-        runner.close_dead_runs()
-        failures = runner.credit(due)
-        if not _holds(_receipt(workspace, SQL), state := _sql_state(workspace)):
-            summary.failed_assertions = runner.refresh_sql()
-            if not summary.failed_assertions:
-                _receipt(workspace, SQL).write_text(state)
+    with storage_failures_explained(), instance_of(workspace.home) as instance:
+        failures = credit_plants(workspace, instance, due, progress, why)
+        progress("SQL models")
+        summary.failed_assertions = refresh_sql(workspace, instance, own_run_tags(COMMAND))
     return failures
+
+
+def _notify(workspace: Workspace, summary: RunSummary) -> None:
+    store = workspace.store
+    notices = [notice for plant_id in summary.plants for notice in notifications.plant_notices(store, plant_id)]
+    problems = [*summary.errors, *(f"The SQL assertion {name} fails." for name in summary.failed_assertions)]
+    for problem in problems:
+        # The same failure is a new event once anything has been published in between.
+        event = hash_of(problem, store.publication_count())
+        notices.append(notifications.Notice(event, "`n2o run` failed", problem))
+    summary.notes += notifications.send(workspace.home, notices)

@@ -1,27 +1,40 @@
-"""The shape of one plant's asset graph: its keys, steps and partitions."""
+"""The shape of one plant's asset graph: its keys, edges and partitions."""
 
+import logging
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from zoneinfo import ZoneInfo
 
 import dagster as dg
 
 from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.methodologies.base import PlantConfig
-from n2o_pipeline.pipeline.steps import Step, steps_for
+from n2o_pipeline.operations.workspace import Workspace
+from n2o_pipeline.orchestration.shapes import Shape, configuration_of, shape_of
+from n2o_pipeline.pipeline.steps import RAW, Step, steps_for
 
-CONFIGURATION, REGULATIONS, REPORT = "plant_configuration", "regulations", "monitoring_report"
+CONFIGURATION = "plant_configuration"
+FILES = "delivered_files"
+REGULATIONS = "regulations"
+SOURCES = (CONFIGURATION, FILES, REGULATIONS)
+REPORT = "monitoring_report"
+MONTH = "month"
+YEAR = "year"
 
 
 @dataclass
 class PlantGraph:
     plant_id: str
     plant: PlantConfig
-    delivered: dict[str, str]
-    """Start and end of the published data; empty before the first publication."""
+    data_months: list[str]
+    """The first and last month with data; empty before the first run."""
+    has_namesake: bool = False
+    """Another plant's id differs from this one's only in `-` against `_`."""
 
     @cached_property
     def prefix(self) -> str:
@@ -32,7 +45,13 @@ class PlantGraph:
     def name(self) -> str:
         """For ops, groups and schedules, whose names are stricter than asset keys."""
         plain = re.sub(r"[^A-Za-z0-9]", "_", self.plant_id)
-        return plain if re.fullmatch(r"[A-Za-z0-9-]+", self.plant_id) else f"{plain}_{hash_of(self.plant_id)[:6]}"
+        if re.fullmatch(r"[A-Za-z0-9-]+", self.plant_id):
+            return plain
+        return f"{plain}_{hash_of(self.plant_id)[:6]}"
+
+    def job_name(self, kind: str) -> str:
+        stem = self.name if self.has_namesake else self.prefix.replace("-", "_")
+        return f"{stem}_{kind}"
 
     def key(self, asset: str) -> dg.AssetKey:
         return dg.AssetKey([self.prefix, asset])
@@ -46,18 +65,69 @@ class PlantGraph:
         """The one that publishes."""
         return list(self.steps)[-1]
 
+    def partitioned_by(self, name: str) -> str | None:
+        return self.steps[name].partitioned_by if name in self.steps else None
+
     @cached_property
-    def upstream(self) -> dict[str, list[str]]:
-        """Of every asset that leads to the credits, upstream first."""
-        sources: dict[str, list[str]] = {CONFIGURATION: [], REGULATIONS: []}
-        upstream = sources | {
-            name: [*step.upstream, CONFIGURATION, *[REGULATIONS] * step.reads_regulations]
-            for name, step in self.steps.items()
-        }
+    def reads(self) -> dict[str, list[str]]:
+        """Every asset, upstream first, with all the assets that it reads itself."""
+        reads: dict[str, list[str]] = {CONFIGURATION: [], FILES: [CONFIGURATION], REGULATIONS: []}
+        for name, step in self.steps.items():
+            reads[name] = [*step.upstream, CONFIGURATION]
+            if step.reads_regulations:
+                reads[name].append(REGULATIONS)
+        reads[RAW].append(FILES)
+
         # The step that publishes must wait for every other.
-        awaited = {parent for parents in upstream.values() for parent in parents}
-        upstream[self.last_step] += [name for name in list(upstream)[:-1] if name not in awaited]
-        return upstream
+        awaited = {parent for parents in reads.values() for parent in parents}
+        reads[self.last_step] += [name for name in list(reads)[:-1] if name not in awaited]
+        reads[REPORT] = [self.last_step]
+        return reads
+
+    def ancestors(self, name: str) -> list[str]:
+        """All that the asset rests on, upstream first."""
+        found = set(self.reads[name])
+        for other in reversed(self.reads):
+            if other in found:
+                found.update(self.reads[other])
+        return [other for other in self.reads if other in found]
+
+    @cached_property
+    def edges(self) -> dict[str, list[str]]:
+        """The parents that Dagster is told of: as few as still carry every change to every asset that it affects."""
+        edges: dict[str, list[str]] = {}
+        # What each asset rests on, and the part of that from which Dagster passes a change on to it.
+        carried: dict[str, set[str]] = {}
+        for name in self.reads:
+            parents = self._parents_to_watch(name)
+            carried[name] = set()
+            implied = set()
+            for parent in parents:
+                implied.update(other for other in self.ancestors(parent) if self.partitioned_by(other))
+                if self.partitioned_by(name) or not self.partitioned_by(parent):
+                    implied.update(carried[parent])
+                    carried[name].update(carried[parent], [parent])
+            edges[name] = [parent for parent in parents if parent not in implied]
+        # Dagster marks only the next asset as unsynced, and the report must show any change at once.
+        edges[REPORT] = [self.last_step, FILES, REGULATIONS]
+        return edges
+
+    def _parents_to_watch(self, name: str) -> list[str]:
+        parents = self.reads[name]
+        if self.partitioned_by(name) == MONTH:
+            # With this edge, one new file would make every month look unsynced.
+            return [parent for parent in parents if parent != FILES]
+        if any(self.partitioned_by(parent) == MONTH for parent in parents):
+            # Dagster passes no change from months on to a whole-plant asset, so the files stand in for them.
+            return [*parents, FILES]
+        return parents
+
+    @cached_property
+    def ingest_assets(self) -> list[str]:
+        """The monthly assets, with what they rest on."""
+        monthly = [name for name in self.steps if self.partitioned_by(name) == MONTH]
+        needed = {*monthly, *(ancestor for name in monthly for ancestor in self.ancestors(name))}
+        return [name for name in self.reads if name in needed]
 
     @property
     def zone_name(self) -> str:
@@ -65,29 +135,70 @@ class PlantGraph:
         zone = self.plant.clock.zone
         if isinstance(zone, ZoneInfo):
             return zone.key
-        return f"Etc/GMT{-round((zone.utcoffset(None) or timedelta()) / timedelta(hours=1)):+d}"
+        offset_h = round((zone.utcoffset(None) or timedelta()) / timedelta(hours=1))
+        return f"Etc/GMT{-offset_h:+d}"
+
+    def partitions_of(self, name: str) -> dg.PartitionsDefinition | None:
+        unit = self.partitioned_by(name)
+        if unit == MONTH:
+            return _windows("0 0 1 * *", "%Y-%m", self.month_bounds, self.zone_name)
+        if unit == YEAR:
+            return _windows("0 0 1 1 *", "%Y", self.year_bounds, self.zone_name)
+        return None
+
+    def include_months(self, months: Collection[str]) -> None:
+        if months:
+            self.data_months = [min(months), max(months)]
 
     @cached_property
-    def partitions(self) -> dict[str | None, dg.PartitionsDefinition | None]:
-        plant, clock = self.plant, self.plant.clock
-        spans = [period.span(clock) for period in plant.crediting_periods]
-        for report in plant.emission_reports:
+    def _covered(self) -> Span:
+        """From the start of the first crediting period or emission report to the end of the last."""
+        clock = self.plant.clock
+        spans = [period.span(clock) for period in self.plant.crediting_periods]
+        for report in self.plant.emission_reports:
             # One with no end runs to the end of the present year.
             this_year = max(datetime.now(clock.zone).year, report.start.year)
             spans.append(report.span(clock) if report.end else clock.span(report.start, date(this_year, 12, 31)))
-        credited = [Span(min(span.start for span in spans), max(span.end for span in spans))]
-        data = [datetime.fromisoformat(text) for text in self.delivered.values()]
-        moments = [credited[0].start, credited[-1].end, *(clock.start(item.start) for item in plant.campaigns), *data]
-        first, last = clock.local(min(moments)), clock.local(max(moments) - timedelta(seconds=1))
-        years = clock.years(credited[0])[0], clock.years(credited[-1])[-1]
-        after_last = f"{last.year + last.month // 12}-{last.month % 12 + 1:02}"
-        return {
-            None: None,
-            "month": self._windows("0 0 1 * *", "%Y-%m", f"{first:%Y-%m}", after_last),
-            "year": self._windows("0 0 1 1 *", "%Y", str(years[0]), str(years[1] + 1)),
-        }
+        return Span(min(span.start for span in spans), max(span.end for span in spans))
 
-    def _windows(self, cron: str, fmt: str, start: str, end: str) -> dg.PartitionsDefinition:
-        return dg.TimeWindowPartitionsDefinition(
-            start=start, end=end, fmt=fmt, cron_schedule=cron, timezone=self.zone_name, end_offset=1
-        )
+    @property
+    def month_bounds(self) -> tuple[str, str]:
+        """The first month, and the one after the last."""
+        clock = self.plant.clock
+        moments = [self._covered.start, self._covered.end - timedelta(seconds=1)]
+        moments += [clock.start(campaign.start) for campaign in self.plant.campaigns]
+        months = [f"{clock.local(moment):%Y-%m}" for moment in moments] + self.data_months
+        after_last = date.fromisoformat(f"{max(months)}-01") + timedelta(days=31)
+        return min(months), f"{after_last:%Y-%m}"
+
+    @cached_property
+    def year_bounds(self) -> tuple[str, str]:
+        """The first year, and the one after the last."""
+        years = self.plant.clock.years(self._covered)
+        return str(years[0]), str(years[-1] + 1)
+
+
+@lru_cache(maxsize=256)
+def _windows(cron: str, key_format: str, bounds: tuple[str, str], zone_name: str) -> dg.PartitionsDefinition:
+    start, end = bounds
+    return dg.TimeWindowPartitionsDefinition(
+        start=start, end=end, fmt=key_format, cron_schedule=cron, timezone=zone_name, end_offset=1
+    )
+
+
+def graph_of(workspace: Workspace, plant_id: str) -> PlantGraph:
+    shape = shape_of(workspace.home, plant_id) or Shape()
+    spellings = [other.replace("-", "_") for other in workspace.folders_with_plant_file()]
+    has_namesake = spellings.count(plant_id.replace("-", "_")) > 1
+    return PlantGraph(plant_id, configuration_of(workspace, plant_id), shape.months, has_namesake)
+
+
+def graphs_of(workspace: Workspace) -> list[PlantGraph]:
+    """Of every plant that has, or once had, a usable plant.yaml."""
+    graphs = []
+    for plant_id in workspace.folders_with_plant_file():
+        try:
+            graphs.append(graph_of(workspace, plant_id))
+        except InputError:
+            logging.getLogger(__name__).info("%s has no assets, as its plant.yaml cannot be used.", plant_id)
+    return graphs

@@ -1,77 +1,30 @@
-"""The Dagster instance inside a home."""
+"""The Dagster instance inside a home, and the executor of its runs."""
 
 import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import dagster as dg
 import sqlalchemy as sa
-import yaml
-from dagster._core.storage.event_log import SqliteEventLogStorage
 
 from n2o_pipeline.core.errors import StoreError, UserError
-from n2o_pipeline.core.files import written_whole
-from n2o_pipeline.store.database import BUSY_TIMEOUT_S, POSTGRES_DRIVER
-from n2o_pipeline.store.home import DATABASE_VARIABLE, Home
-
-BROKER_VARIABLE = "N2O_CELERY_BROKER"
-_CONNECTORS = ("run_connection", "index_connection")
-_HEADER = "# Written by n2o-pipeline. Remove this line to keep your own changes.\n"
-
-
-def configure(home: Home) -> None:
-    settings: dict[str, Any] = {
-        "telemetry": {"enabled": False},
-        "nux": {"enabled": False},
-        "concurrency": {"runs": {"max_concurrent_runs": 8 if home.database_url else 2}},
-    }
-    if home.database_url:
-        # Dagster works only with this driver, which is not SQLAlchemy's default.
-        os.environ[DATABASE_VARIABLE] = f"{POSTGRES_DRIVER}://{home.database_url.partition('://')[2]}"
-        # By name, so that the password is in no file.
-        settings["storage"] = {"postgres": {"postgres_url": {"env": DATABASE_VARIABLE}}}
-    path, wanted = home.dagster / "dagster.yaml", _HEADER + yaml.safe_dump(settings)
-    present = path.read_text(encoding="utf-8") if path.exists() else _HEADER
-    if present.startswith(_HEADER) and present != wanted:
-        with written_whole(path) as file:
-            file.write(wanted.encode())
+from n2o_pipeline.orchestration import run_locks
+from n2o_pipeline.orchestration.settings import BROKER_VARIABLE, configure, uses_celery
+from n2o_pipeline.store.home import Home
 
 
 def instance_of(home: Home) -> dg.DagsterInstance:
     configure(home)
-    return dg.DagsterInstance.from_config(str(home.dagster))
-
-
-@contextmanager
-def quick_event_log(instance: dg.DagsterInstance) -> Iterator[None]:
-    """Keeps the connections to Dagster's SQLite log open. It makes an engine for each event, which takes 10 ms."""
-    storage: Any = instance.event_log_storage
-    if not isinstance(storage, SqliteEventLogStorage):
-        yield
-        return
-    engines: dict[tuple[Any, ...], sa.Engine] = {}
-
-    def kept_open(connect: Any) -> Any:
-        def begin(*shard: Any, **named: Any) -> Any:
-            if (key := (connect, *shard, *named.values())) not in engines:
-                with connect(*shard, **named) as first:
-                    engines[key] = sa.create_engine(first.engine.url, connect_args={"timeout": BUSY_TIMEOUT_S})
-                # A power cut may then lose the last events, but cannot damage the log. The store syncs in full.
-                sa.event.listen(engines[key], "connect", lambda raw, _: raw.execute("PRAGMA synchronous = NORMAL"))
-            return engines[key].begin()
-
-        return begin
-
-    vars(storage).update({name: kept_open(getattr(storage, name)) for name in _CONNECTORS})
+    earlier = os.environ.get("DAGSTER_HOME")
+    os.environ["DAGSTER_HOME"] = str(home.dagster)
     try:
-        yield
+        return dg.DagsterInstance.get()
     finally:
-        for name in _CONNECTORS:
-            del vars(storage)[name]
-        for engine in engines.values():
-            engine.dispose()
+        if earlier is None:
+            del os.environ["DAGSTER_HOME"]
+        else:
+            os.environ["DAGSTER_HOME"] = earlier
 
 
 @contextmanager
@@ -89,17 +42,14 @@ def storage_failures_explained() -> Iterator[None]:
             raise
         problem = str(getattr(cause, "orig", cause)).strip().partition("\n")[0]
         remedy = (
-            "Check the free space and the connections, and run again. No credit depends on the home's folder dagster"
+            "Check the free space and the connections, and run again. "
+            "No credit depends on the home's folder dagster, so remove it if it is damaged."
         )
-        raise StoreError("Dagster's storage", problem, f"{remedy}, so remove it if it is damaged.") from None
-
-
-def uses_celery() -> bool:
-    return bool(os.environ.get(BROKER_VARIABLE))
+        raise StoreError("Dagster's storage", problem, remedy) from None
 
 
 def executor() -> dg.ExecutorDefinition:
-    """A process per step would spend longer on imports than on its step."""
+    """A plant is one step, so a process for each step would only add the time of its imports."""
     if not uses_celery():
         return dg.in_process_executor
     try:
@@ -108,3 +58,16 @@ def executor() -> dg.ExecutorDefinition:
         raise UserError(BROKER_VARIABLE, "Celery is not installed", "Install the extra named celery.") from None
 
     return celery_executor.configured({"broker": {"env": BROKER_VARIABLE}, "backend": {"env": BROKER_VARIABLE}})
+
+
+def fail_lost_celery_tasks(home: Home) -> None:
+    """Dagster waits without end for a task's result, so this gives one to each task whose worker has died."""
+    lost = [worker for worker in run_locks.workers(home) if worker.celery_task_id and not worker.is_alive]
+    if not lost or not uses_celery():
+        return
+    from celery import Celery
+    from celery.exceptions import WorkerLostError
+
+    with Celery(backend=os.environ[BROKER_VARIABLE], set_as_current=False) as celery:
+        for worker in lost:
+            celery.backend.mark_as_failure(worker.celery_task_id, WorkerLostError("The Celery worker was lost."))

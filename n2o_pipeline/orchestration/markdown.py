@@ -2,8 +2,17 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 MOST_ROWS = 400
+
+
+@dataclass(frozen=True)
+class Link:
+    """A cell that the product itself makes a link."""
+
+    text: str
+    address: str
 
 
 def escaped(text: object) -> str:
@@ -13,12 +22,27 @@ def escaped(text: object) -> str:
     return re.sub(r"([\\`*_\[\]<>|&~#!$])", r"\\\1", unlinked)
 
 
+def _cell(value: object) -> str:
+    if isinstance(value, Link):
+        return f"[{escaped(value.text)}]({value.address})"
+    return escaped(value)
+
+
+def _line(cells: Iterable[str]) -> str:
+    return f"| {' | '.join(cells)} |"
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = ["| " + " | ".join(map(escaped, row)) + " |" for row in rows]
-    cut = f"\n\n{len(lines) - MOST_ROWS} more rows: see `n2o explain`." * (len(lines) > MOST_ROWS)
-    return "\n".join(["| " + " | ".join(header) + " |", "|" + " --- |" * len(header), *lines[:MOST_ROWS]]) + cut
+    all_rows = list(rows)
+    lines = [_line(header), _line("---" for _ in header)]
+    lines += [_line(map(_cell, row)) for row in all_rows[:MOST_ROWS]]
+    if len(all_rows) > MOST_ROWS:
+        lines += ["", f"{len(all_rows) - MOST_ROWS} more rows: see `n2o explain`."]
+    return "\n".join(lines)
 
 
 def verbatim(text: str) -> str:
-    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
+    """The fence is longer than any run of backticks in the text."""
+    longest_run = max(map(len, re.findall("`+", text)), default=0)
+    fence = "`" * max(3, longest_run + 1)
     return f"{fence}\n{text}\n{fence}"

@@ -1,63 +1,90 @@
-"""Compares what Dagster has recorded with what the present inputs give."""
+"""Compares what Dagster has recorded of a plant with what its present inputs give."""
 
-from collections.abc import Iterable
+from functools import cached_property
 
 import dagster as dg
 
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations.workspace import PlantRun
-from n2o_pipeline.orchestration.graph import CONFIGURATION, REGULATIONS, PlantGraph
-from n2o_pipeline.pipeline.results import StepResult
+from n2o_pipeline.orchestration.graph import CONFIGURATION, FILES, MONTH, REGULATIONS, PlantGraph
+from n2o_pipeline.orchestration.specs import asset_code_version
 from n2o_pipeline.pipeline.steps import RAW
 
-DATA_VERSION, CODE_VERSION, FINGERPRINT = "dagster/data_version", "dagster/code_version", "fingerprint"
-NO_DATA = hash_of(None)
+FINGERPRINT = "fingerprint"
+"""The metadata in which each materialization says what it was made from."""
+_RECORDS_PER_PAGE = 150
 
 
-def fingerprint(run: PlantRun, name: str) -> str | None:
-    """That of the asset under the present inputs; None if it is not calculated yet."""
-    manifest = run.calculation.inputs.manifest()
-    if name in (CONFIGURATION, REGULATIONS):
-        return manifest["plant_yaml"] if name == CONFIGURATION else hash_of(manifest["regulations"])
-    return run.calculation.result(name).fingerprint if run.calculation.is_known(name) else None
+class Versions:
+    def __init__(self, run: PlantRun, graph: PlantGraph, instance: dg.DagsterInstance) -> None:
+        self.run = run
+        self.graph = graph
+        self.instance = instance
+        self._recorded: dict[str, dict[str | None, object]] = {}
 
+    @cached_property
+    def of_asset(self) -> dict[str, str]:
+        """Each asset's data version. It changes with all that the asset rests on, and needs no calculation."""
+        inputs = self.run.calculation.inputs
+        manifest = inputs.manifest()
+        own_content = {
+            CONFIGURATION: manifest["plant_yaml"],
+            FILES: manifest["files"],
+            REGULATIONS: [manifest["regulations"], manifest["unbound_regulations"]],
+            self.graph.last_step: self.run.fingerprint,
+        }
+        versions: dict[str, str] = {}
+        for name, parents in self.graph.reads.items():
+            code = [asset_code_version(self.graph, name), inputs.environment]
+            versions[name] = hash_of(own_content.get(name), code, [versions[parent] for parent in parents])
+        return versions
 
-def out_of_date(instance: dg.DagsterInstance, graph: PlantGraph, run: PlantRun, names: Iterable[str]) -> list[str]:
-    """The assets whose latest materialization is not that of the present inputs."""
-    keys = {name: graph.key(name) for name in names}
-    events = instance.get_latest_materialization_events(keys.values())
-    recorded = {
-        key: getattr(event.asset_materialization.metadata.get(FINGERPRINT), "value", None)
-        for key, event in events.items()
-        if event and event.asset_materialization
-    }
-    return [name for name, key in keys.items() if (recorded.get(key) or "") != fingerprint(run, name)]
+    def fingerprint(self, name: str, partition: str | None = None) -> str:
+        """A month depends on its own data, and not on the other months' files."""
+        if partition and self.graph.partitioned_by(name) == MONTH:
+            content = self.run.calculation.result(name).partition_versions[partition]
+            return hash_of(content, asset_code_version(self.graph, name), self.of_asset[CONFIGURATION])
+        return self.of_asset[name]
 
+    @cached_property
+    def months_with_files(self) -> set[str]:
+        tables = self.run.calculation.result(RAW).tables
+        return {*tables["lineage"].month.unique(), *tables["production_log"].month.unique()}
 
-def due_partitions(
-    instance: dg.DagsterInstance, graph: PlantGraph, name: str, result: StepResult, of_upstream: list[str]
-) -> tuple[dict[str, str], dict[str, str]]:
-    """The partitions to record again, with their data versions, and the tags that tell Dagster what they rest on.
+    def delivered(self, name: str) -> list[str]:
+        """The asset's partitions that have data, in time order."""
+        with_data = set(self.run.calculation.result(name).partition_versions)
+        if self.graph.partitioned_by(name) == MONTH and with_data:
+            with_data &= self.months_with_files
+        partitions = self.graph.partitions_of(name)
+        assert partitions
+        return [key for key in partitions.get_partition_keys() if key in with_data]
 
-    An unchanged partition is due too if something that it rests on has changed, or the UI would call it unsynced.
-    """
-    key, tags = graph.key(name), {CODE_VERSION: graph.steps[name].code_version}
-    watched, own_tags = [CODE_VERSION], {}
-    for record in instance.get_asset_records([key, *map(graph.key, graph.upstream[name])]):
-        last, asset = record.asset_entry.last_materialization_record, record.asset_entry.asset_key
-        if not last or not (event := last.asset_materialization):
-            continue
-        if asset == key:
-            own_tags = dict(event.tags or {}) if FINGERPRINT in event.metadata else {}
-            continue
-        tags[version_tag := f"dagster/input_data_version/{asset.to_user_string()}"] = (event.tags or {})[DATA_VERSION]
-        tags[f"dagster/input_event_pointer/{asset.to_user_string()}"] = str(last.storage_id)
-        watched += [version_tag] * (asset != graph.key(RAW))
-    found = instance.event_log_storage.get_latest_tags_by_partition(
-        key, dg.DagsterEventType.ASSET_MATERIALIZATION, [DATA_VERSION]
-    )
-    old = {partition: recorded[DATA_VERSION] for partition, recorded in found.items()}
-    new = dict.fromkeys(old, NO_DATA) | result.partition_versions
-    if any(own_tags.get(tag) != tags[tag] for tag in watched):
-        return new, tags
-    return {key: version for key, version in new.items() if old.get(key) != version or key in of_upstream}, tags
+    def is_current(self, name: str) -> bool:
+        """For an asset without partitions."""
+        return self._recorded_fingerprints(name, [None]).get(None) == self.fingerprint(name)
+
+    def due_partitions(self, name: str) -> list[str]:
+        delivered = self.delivered(name)
+        recorded = self._recorded_fingerprints(name, list(delivered))
+        return [key for key in delivered if recorded.get(key) != self.fingerprint(name, key)]
+
+    def note_recorded(self, name: str, partition: str | None = None) -> None:
+        self._recorded.setdefault(name, {})[partition] = self.fingerprint(name, partition)
+
+    def _recorded_fingerprints(self, name: str, partitions: list[str | None]) -> dict[str | None, object]:
+        """Those of the latest materializations, by partition. Dagster is asked for each one only once."""
+        known = self._recorded.setdefault(name, {})
+        cursor = None
+        while wanted := [key for key in partitions if key not in known]:
+            keys = [key for key in wanted if key]
+            query = dg.AssetRecordsFilter(self.graph.key(name), asset_partitions=keys or None)
+            page = self.instance.fetch_materializations(query, min(len(wanted), _RECORDS_PER_PAGE), cursor)
+            for record in page.records:
+                assert record.asset_materialization
+                found = record.asset_materialization.metadata.get(FINGERPRINT)
+                known.setdefault(record.asset_materialization.partition, found and found.value)
+            if not page.has_more or not keys:
+                known.update({key: None for key in wanted if key not in known})
+            cursor = page.cursor
+        return known

@@ -5,7 +5,7 @@ from pathlib import Path
 from click.testing import CliRunner
 
 from n2o_pipeline.cli.main import main
-from n2o_pipeline.operations.workspace import OK, PlantRun, Workspace
+from n2o_pipeline.operations.workspace import PlantRun, Workspace
 from n2o_pipeline.store.home import Home
 
 N2O_COMMAND = str(Path(sys.executable).with_name("n2o"))
@@ -24,9 +24,6 @@ def n2o_json(*arguments, code=0):
 
 
 def published(inputs, home, plant="p"):
-    """What `n2o run` does for a sound plant, without the seconds that Dagster takes."""
-    run = PlantRun(Workspace(inputs, Home.at(home)), plant)
-    publication = run.publish(run.gate())
-    run.store.record_attempt(plant, run.fingerprint, OK, [])
-    run.store.home.remember(inputs)
-    return publication
+    """Publishes a sound plant as the last asset does, without the seconds that Dagster takes."""
+    with PlantRun(Workspace(inputs, Home.at(home)), plant).publishing() as publication:
+        return publication

@@ -1,0 +1,117 @@
+"""Tells someone when a plant is blocked, restated or overdue, or a run fails. Each event is told once."""
+
+import json
+import logging
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sqlalchemy as sa
+
+from n2o_pipeline.core.files import written_whole
+from n2o_pipeline.core.hashing import hash_of
+from n2o_pipeline.operations.status import overdue_now, restated
+from n2o_pipeline.operations.workspace import BLOCKED, OK
+from n2o_pipeline.store.home import Home
+from n2o_pipeline.store.schema import attempts
+from n2o_pipeline.store.store import Store
+
+NOTIFY_VARIABLE = "N2O_NOTIFY"
+RECORD_FILE = "notified.json"
+
+
+@dataclass(frozen=True)
+class Notice:
+    event: str
+    """The same for every notice of one event."""
+    title: str
+    text: str
+
+
+def addresses() -> list[str]:
+    """Apprise URLs. They often hold a password, so they are neither stored nor shown."""
+    return os.environ.get(NOTIFY_VARIABLE, "").split()
+
+
+def plant_notices(store: Store, plant_id: str) -> list[Notice]:
+    """What is amiss with the plant now."""
+    notices = []
+    attempt = store.latest_attempt(plant_id)
+    if attempt["status"] == BLOCKED:
+        blocking = [finding for finding in attempt["findings"] if finding["severity"] == "blocking"]
+        text = "\n".join(f"{finding['message']} {finding['remedy']}" for finding in blocking)
+        event = hash_of(plant_id, BLOCKED, text, _latest_success(store, plant_id))
+        notices.append(Notice(event, f"{plant_id} is blocked", text))
+    for text in restated(store, plant_id):
+        notices.append(Notice(hash_of(plant_id, text), f"{plant_id} has a restated period", text))
+    latest = store.latest(plant_id)
+    if latest and (text_if_late := overdue_now(latest)):
+        notices.append(Notice(hash_of(plant_id, text_if_late), f"{plant_id} is overdue", text_if_late))
+    return notices
+
+
+def _latest_success(store: Store, plant_id: str) -> int | None:
+    """A block that comes back after a good run is a new event."""
+    query = sa.select(sa.func.max(attempts.c.id).label("id")).filter_by(plant=plant_id, status=OK)
+    return store.database.rows(query)[0]["id"]
+
+
+def send(home: Home, notices: Sequence[Notice]) -> list[str]:
+    """Sends each address what it has not had yet, and returns what went wrong. That is tried again next time."""
+    problems = []
+    with home.locked("notify"):
+        told = _told(home)
+        for number, address in enumerate(addresses(), start=1):
+            for notice in notices:
+                delivery = hash_of(notice.event, _without_password(address))
+                if delivery in told or notice.event in told:
+                    continue
+                if not _deliver(notice, address):
+                    problems.append(f"Address {number} of {NOTIFY_VARIABLE} could not be told that {notice.title}.")
+                    break
+                told.add(delivery)
+                _save_told(home, told)
+    return problems
+
+
+def withhold(home: Home, notice: Notice) -> None:
+    """For an event that another notice covers, so that it is not told later either."""
+    with home.locked("notify"):
+        told = _told(home)
+        if notice.event not in told:
+            _save_told(home, told | {notice.event})
+
+
+def _told(home: Home) -> set[str]:
+    try:
+        return set(json.loads((home.path / RECORD_FILE).read_bytes()))
+    except (FileNotFoundError, ValueError):
+        return set()
+
+
+def _save_told(home: Home, told: set[str]) -> None:
+    with written_whole(home.path / RECORD_FILE) as file:
+        file.write(json.dumps(sorted(told)).encode())
+
+
+def _without_password(address: str) -> str:
+    """So that a new password does not have every event told again."""
+    return re.sub(r"(://[^:/@]*):[^/@]*@", r"\1@", address)
+
+
+def _deliver(notice: Notice, address: str) -> bool:
+    import apprise
+
+    # Its own messages can quote the address.
+    logging.getLogger("apprise").disabled = True
+    service = apprise.Apprise()
+    if not service.add(address):
+        return False
+    delivered = service.notify(
+        title=f"n2o-pipeline: {notice.title}",
+        body=notice.text,
+        notify_type=apprise.NotifyType.WARNING,
+        body_format=apprise.NotifyFormat.TEXT,
+    )
+    return bool(delivered)

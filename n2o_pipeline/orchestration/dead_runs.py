@@ -1,0 +1,90 @@
+"""Closes the runs whose process has died, so that they free their slots, and tries them again."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any
+
+import dagster as dg
+
+from n2o_pipeline.operations import notifications
+from n2o_pipeline.orchestration import run_locks
+from n2o_pipeline.orchestration.credit_all import RUN_LOCK
+from n2o_pipeline.orchestration.fleet import FLEET_JOB
+from n2o_pipeline.orchestration.instance import fail_lost_celery_tasks
+from n2o_pipeline.orchestration.sensors import failure_notice
+from n2o_pipeline.orchestration.settings import COMMAND, LAUNCHED_BY_TAG, MOST_RETRIES
+from n2o_pipeline.store.home import Home
+
+GraphQl = Callable[[str, dict[str, Any]], dict[str, Any]]
+_UNFINISHED = [dg.DagsterRunStatus.STARTING, dg.DagsterRunStatus.STARTED, dg.DagsterRunStatus.CANCELING]
+_CLOSE = """mutation($run: String!) {
+  result: terminateRun(runId: $run, terminatePolicy: MARK_AS_CANCELED_IMMEDIATELY) { __typename }
+}"""
+_REPEAT = """mutation($run: String!) {
+  result: launchRunReexecution(reexecutionParams: {parentRunId: $run, strategy: ALL_STEPS}) { __typename }
+}"""
+
+
+def dead_runs(home: Home, instance: dg.DagsterInstance, service_start: datetime) -> list[dg.DagsterRun]:
+    records = instance.get_run_records(dg.RunsFilter(statuses=_UNFINISHED))
+    workers = run_locks.workers(home)
+    dead = []
+    for record in records:
+        run = record.dagster_run
+        own_workers = [worker for worker in workers if worker.run_id == run.run_id]
+        if any(worker.is_alive for worker in own_workers):
+            continue
+        is_inner = LAUNCHED_BY_TAG in run.tags
+        if any(is_inner or not worker.celery_task_id for worker in own_workers):
+            # A run that has lost only a Celery worker is left to fail by itself.
+            is_dead = run.job_name != FLEET_JOB or not _command_is_running(home)
+        elif run.tags.get(LAUNCHED_BY_TAG) == COMMAND:
+            is_dead = not _command_is_running(home)
+        else:
+            # With no worker it may be starting or waiting for one, but not if it is older than the service.
+            is_dead = record.update_timestamp < service_start
+        if is_dead:
+            dead.append(run)
+    return dead
+
+
+def _command_is_running(home: Home) -> bool:
+    return run_locks.is_held(home.path / "locks" / RUN_LOCK)
+
+
+def _earlier_tries(instance: dg.DagsterInstance, run: dg.DagsterRun | None) -> int:
+    count = 0
+    while run and run.parent_run_id:
+        count += 1
+        run = instance.get_run_by_id(run.parent_run_id)
+    return count
+
+
+def close_dead_runs(home: Home, instance: dg.DagsterInstance, graphql: GraphQl, service_start: datetime) -> list[str]:
+    """Returns a sentence for each. Only the webserver has a public way to close a run."""
+    fail_lost_celery_tasks(home)
+    sentences = []
+    for run in dead_runs(home, instance, service_start):
+        # It may have ended by itself since it was listed.
+        present = instance.get_run_by_id(run.run_id)
+        if not present or present.is_finished:
+            continue
+        if graphql(_CLOSE, {"run": run.run_id})["result"]["__typename"] != "TerminateRunSuccess":
+            continue
+        sentences.append(f"The run {run.run_id} of {run.job_name} had lost its process, and is closed.")
+        if LAUNCHED_BY_TAG in run.tags or run.status == dg.DagsterRunStatus.CANCELING:
+            continue
+        if _earlier_tries(instance, run) < MOST_RETRIES:
+            answer = graphql(_REPEAT, {"run": run.run_id})["result"]["__typename"]
+            sentences.append(
+                "It is tried again." if answer == "LaunchRunSuccess" else f"It cannot be repeated: {answer}."
+            )
+        if notifications.addresses():
+            sentences += notifications.send(home, [failure_notice(run)])
+
+    for worker in run_locks.workers(home):
+        if not worker.is_alive:
+            its_run = instance.get_run_by_id(worker.run_id)
+            if not its_run or its_run.is_finished:
+                worker.forget()
+    return sentences

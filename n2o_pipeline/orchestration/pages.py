@@ -1,0 +1,222 @@
+"""What an auditor sees of a step in the Dagster UI: of one month, of one year, or of the whole plant."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import dagster as dg
+import numpy as np
+import pandas as pd
+
+from n2o_pipeline.audit.derivation import Derivation, tree_lines
+from n2o_pipeline.audit.raw_lines import Sources, lines_by_file, log_lines, ranges_text
+from n2o_pipeline.core.channels import QUANTITIES
+from n2o_pipeline.core.findings import Finding
+from n2o_pipeline.hourly.tables import STATUSES, VERDICT_MEANINGS
+from n2o_pipeline.operations.workspace import PlantRun
+from n2o_pipeline.orchestration import markdown
+from n2o_pipeline.orchestration.file_server import link_to
+from n2o_pipeline.orchestration.graph import PlantGraph
+from n2o_pipeline.orchestration.metadata import (
+    ROW_COUNT,
+    Metadata,
+    figure_tables,
+    findings_table,
+    frame_table,
+    key_figures,
+    table,
+)
+from n2o_pipeline.pipeline.results import figures_of, tables_of
+from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, LEDGER, RAW
+from n2o_pipeline.store.store import Publication
+
+SHOWN_TABLES = ("conditions", "control_charts", "calibration_weeks", "deductions", "lost_credits", "doubts")
+MEASURED = STATUSES[0]
+NO_READING = STATUSES[1]
+
+
+class StepPages:
+    def __init__(self, run: PlantRun, graph: PlantGraph, name: str, publication: Publication | None) -> None:
+        self.run = run
+        self.graph = graph
+        self.name = name
+        self.publication = publication
+        """Only the last step has one."""
+        self.result = run.calculation.result(name)
+
+    def of(self, partition: str | None) -> Metadata:
+        if self.name == RAW:
+            page = self._files(str(partition))
+        elif self.name == HOURLY:
+            page = self._statuses(str(partition))
+        elif partition:
+            page = self._year(int(partition))
+        else:
+            page = self._whole()
+        if self.publication:
+            home = self.run.workspace.home
+            page["published version"] = self.publication.version
+            page["Data Docs"] = dg.MetadataValue.url(link_to(home, home.data_docs(self.run.plant_id) / "index.html"))
+        for parent in self.graph.reads[self.name]:
+            page[f"upstream: {parent}"] = dg.MetadataValue.asset(self.graph.key(parent))
+        page["content hash"] = self.result.partition_versions[partition] if partition else self.result.version
+        return page
+
+    def _whole(self) -> Metadata:
+        figures = self.result.figures.values()
+        page = key_figures(figures) | figure_tables(figures)
+        if self.name == LEDGER:
+            page["hours by rule"] = frame_table(self._hours_by_rule)
+        page |= self._tables(year=None)
+        if self.result.findings:
+            page["findings"] = findings_table(self.result.findings, self.graph.plant)
+        page["recalculated"] = self.name in self.run.calculation.recalculated
+        return page
+
+    def _tables(self, year: int | None) -> Metadata:
+        page: Metadata = {}
+        for spec in self.graph.steps[self.name].makes:
+            rows = self.result.tables[spec.name]
+            if year and "year" in rows:
+                rows = rows[rows.year == year]
+            page[f"rows of {spec.name}" if page else ROW_COUNT] = len(rows)
+            if spec.name in SHOWN_TABLES:
+                page[spec.name.replace("_", " ")] = frame_table(rows)
+        return page
+
+    def _year(self, year: int) -> Metadata:
+        figures = [figure for figure in self.result.figures.values() if figure.year in (None, year)]
+        rows = self.result.tables[self.graph.steps[self.name].makes[0].name]
+        rows = rows[rows.year == year]
+        page: Metadata = {}
+        if "provisional" in rows:
+            page["status"] = (
+                "Provisional: data that it depends on are still to come" if rows.provisional.any() else "Final"
+            )
+        page |= key_figures(figures, with_scope=False) if len(rows) == 1 else _totals(rows)
+        warnings = self._warnings_of(year)
+        page["warnings"] = findings_table(warnings, self.graph.plant) if warnings else "None."
+        page["months and their files"] = self._months_of(year)
+        if self.name == ANNUAL:
+            page["derivation"] = self._derivation_of(year)
+            page["hours by rule"] = frame_table(self._hours_by_rule[self._hours_by_rule.year == year])
+        return page | figure_tables(figures) | self._tables(year)
+
+    @cached_property
+    def _all_tables(self) -> Mapping[str, pd.DataFrame]:
+        return tables_of(self.run.calculation.results().values())
+
+    @cached_property
+    def _hours_by_rule(self) -> pd.DataFrame:
+        ledger = self.run.calculation.result(LEDGER).tables[LEDGER]
+        return ledger.groupby(["year", "rule", "reason"]).size().reset_index(name="hours")
+
+    def _warnings_of(self, year: int) -> list[Finding]:
+        """Those that name hours of the year, put its credits at stake, or are of the plant as a whole."""
+        span = self.graph.plant.clock.year(year)
+        start_s = span.start.timestamp()
+        end_s = span.end.timestamp()
+        priced_codes = set()
+        if "doubts" in self._all_tables:
+            doubts = self._all_tables["doubts"]
+            priced_codes = set(doubts.code[(doubts.year == year) & (doubts.tco2e != 0)])
+
+        warnings = []
+        for result in self.run.calculation.results().values():
+            for finding in result.findings:
+                touches_year = any(start < end_s and end > start_s for start, end in finding.intervals)
+                bears_on_year = touches_year or finding.code in priced_codes or not finding.intervals
+                if finding.severity == "warning" and bears_on_year:
+                    warnings.append(finding)
+        return warnings
+
+    @cached_property
+    def _files_by_month(self) -> dict[str, list[str]]:
+        files: dict[str, list[str]] = {}
+        for name in ("lineage", "production_log"):
+            for month, file in self._all_tables[name][["month", "file"]].drop_duplicates().to_numpy():
+                files.setdefault(month, []).append(file)
+        return files
+
+    def _months_of(self, year: int) -> dg.MetadataValue:
+        rows = []
+        for month, files in sorted(self._files_by_month.items()):
+            if month.startswith(f"{year}-"):
+                hours = markdown.Link(month, self._address(HOURLY, month))
+                lines = markdown.Link(", ".join(sorted(set(files))), self._address(RAW, month))
+                rows.append((hours, lines))
+        return table(("validated hours", "files, lines and hashes"), rows)
+
+    def _address(self, asset: str, partition: str) -> str:
+        return f"/assets/{self.graph.prefix}/{asset}?view=partitions&partition={partition}"
+
+    @cached_property
+    def _derivation(self) -> Derivation:
+        figures = figures_of(self.run.calculation.results().values())
+        return Derivation(figures, Sources(self.graph.plant, self._all_tables), depth=2)
+
+    def _derivation_of(self, year: int) -> dg.MetadataValue:
+        lines: list[str] = []
+        for figure in self.result.figures.values():
+            if figure.symbol == "credits" and figure.year == year:
+                lines += tree_lines(self._derivation.tree(figure))
+        return dg.MetadataValue.md(markdown.verbatim("\n".join(lines)))
+
+    @cached_property
+    def _row_numbers_by_month(self) -> Mapping[str, Mapping[Any, Any]]:
+        return {name: rows.groupby("month").indices for name, rows in self.result.tables.items() if "month" in rows}
+
+    def _rows(self, name: str, month: str) -> pd.DataFrame:
+        return self.result.tables[name].iloc[self._row_numbers_by_month[name].get(month, [])]
+
+    def _files(self, month: str) -> Metadata:
+        lineage = self._rows("lineage", month)
+        log = self._rows("production_log", month)
+        files = lines_by_file(lineage)
+        if len(log):
+            files += lines_by_file(log_lines(log))
+        rows = [(item["file"], ranges_text(item["lines"]), item["sha256"]) for item in files]
+        page: Metadata = {
+            "files": table(("file", "lines", "SHA-256"), rows),
+            ROW_COUNT: len(self._row_numbers_by_month["hourly_means"][month]),
+            "rows of lineage": len(lineage),
+        }
+        for verdict, meaning in VERDICT_MEANINGS.items():
+            if count := int(lineage[verdict].to_numpy().sum()):
+                page[meaning.lower()] = count
+        return page
+
+    @cached_property
+    def _hourly_columns(self) -> dict[str, np.ndarray]:
+        hours = self.result.tables[HOURLY]
+        names = ["operating", "production_t", *(f"{channel}_status" for channel in QUANTITIES)]
+        return {name: hours[name].to_numpy() for name in names}
+
+    def _statuses(self, month: str) -> Metadata:
+        columns = self._hourly_columns
+        hours = self._row_numbers_by_month[HOURLY][month]
+        operating = hours[columns["operating"][hours]]
+        page: Metadata = {
+            ROW_COUNT: len(hours),
+            "operating [h]": len(operating),
+            "production [t]": round(float(np.nansum(columns["production_t"][hours])), 1),
+        }
+        rows = []
+        for channel in QUANTITIES:
+            statuses = columns[f"{channel}_status"][operating].tolist()
+            if channel in self._channels_in_use and statuses:
+                rows.append([channel, *map(statuses.count, STATUSES)])
+                page[f"availability of {channel} [%]"] = round(100 * statuses.count(MEASURED) / len(statuses), 1)
+        page["operating hours by status"] = table(("channel", *STATUSES), rows)
+        page["files, lines and hashes"] = dg.MetadataValue.md(f"[Those of {month}]({self._address(RAW, month)})")
+        return page
+
+    @cached_property
+    def _channels_in_use(self) -> set[str]:
+        statuses = self.result.tables[HOURLY]
+        return {channel for channel in QUANTITIES if (statuses[f"{channel}_status"] != NO_READING).any()}
+
+
+def _totals(rows: pd.DataFrame) -> Metadata:
+    """For a year that lies in several crediting periods. Its equations show each period by itself."""
+    return {"credits [tCO2e]": int(rows.credits.sum())} if "credits" in rows else {}

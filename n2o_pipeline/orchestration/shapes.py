@@ -1,0 +1,60 @@
+"""What the code location needs to know of a plant, so that it loads without opening the store."""
+
+import base64
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.core.files import written_whole
+from n2o_pipeline.core.hashing import hash_of
+from n2o_pipeline.methodologies.base import PlantConfig
+from n2o_pipeline.operations.workspace import Workspace
+from n2o_pipeline.pipeline.inputs import parsed_plant
+from n2o_pipeline.store.home import Home
+
+
+@dataclass
+class Shape:
+    """A plant as Dagster's latest run of it found it."""
+
+    plant_yaml_base64: str = ""
+    """The last one that could be used. It keeps the plant's assets in the UI while plant.yaml is broken."""
+    months: list[str] = field(default_factory=list)
+    """The first and last with data. They may lie outside every period and campaign."""
+    signature: str = ""
+    """Of its inputs."""
+
+    def keep_plant_yaml(self, content: bytes) -> None:
+        self.plant_yaml_base64 = base64.b64encode(content).decode()
+
+
+def _path(home: Home, plant_id: str) -> Path:
+    # Dagster's history starts afresh in PostgreSQL, and so do these.
+    name = hash_of(plant_id, bool(home.database_url))[:16]
+    return home.dagster / "plants" / f"{name}.json"
+
+
+def shape_of(home: Home, plant_id: str) -> Shape | None:
+    """None if Dagster has never run the plant in this home."""
+    try:
+        return Shape(**json.loads(_path(home, plant_id).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return None
+
+
+def save_shape(home: Home, plant_id: str, shape: Shape) -> None:
+    if shape != shape_of(home, plant_id):
+        with written_whole(_path(home, plant_id)) as file:
+            file.write(json.dumps(asdict(shape)).encode())
+
+
+def configuration_of(workspace: Workspace, plant_id: str) -> PlantConfig:
+    """That of plant.yaml, or the last usable one if it is broken."""
+    try:
+        return parsed_plant(workspace.folder.plant_yaml(plant_id), plant_id)
+    except InputError:
+        shape = shape_of(workspace.home, plant_id)
+        if not shape or not shape.plant_yaml_base64:
+            raise
+        return parsed_plant(base64.b64decode(shape.plant_yaml_base64), plant_id)

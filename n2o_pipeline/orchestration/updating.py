@@ -1,0 +1,164 @@
+"""Brings a plant's assets up to date, through runs of its named jobs in this process."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from itertools import groupby
+
+import dagster as dg
+
+from n2o_pipeline.core.errors import InputError, UserError
+from n2o_pipeline.operations.input_watch import signature
+from n2o_pipeline.operations.workspace import BLOCKED, PlantRun
+from n2o_pipeline.orchestration.file_server import link_to
+from n2o_pipeline.orchestration.graph import CONFIGURATION, MONTH, PlantGraph, graph_of
+from n2o_pipeline.orchestration.jobs import CREDIT, INGEST, QUIET, job_of
+from n2o_pipeline.orchestration.metadata import Metadata
+from n2o_pipeline.orchestration.resources import WORKSPACE, WorkspaceResource
+from n2o_pipeline.orchestration.settings import PLANT_TAG
+from n2o_pipeline.orchestration.shapes import Shape, save_shape, shape_of
+from n2o_pipeline.orchestration.versions import Versions
+from n2o_pipeline.pipeline.steps import RAW
+
+_REMEDY = "Check the free space and the connections. `n2o ui` shows the run's log."
+
+
+class PlantUpdate:
+    """All the Dagster runs of one attempt on a plant. They share its inputs and its calculation."""
+
+    def __init__(
+        self,
+        run: PlantRun,
+        instance: dg.DagsterInstance,
+        tags: dict[str, str],
+        assets_of: Callable[["PlantUpdate"], dg.AssetsDefinition],
+    ) -> None:
+        self.run = run
+        self.instance = instance
+        self.tags = tags
+        self.assets_of = assets_of
+        self.on_step: Callable[[str], object] = lambda _name: None
+        self.on_run: Callable[[str, str], object] = lambda _job_name, _run_id: None
+        self.error: Exception | None = None
+        """Why the latest run failed."""
+        self.recorded: set[str] = set()
+        """The assets that these runs have dealt with."""
+        # Taken before anything is read, so that an edit during the run counts as a change.
+        self._signature = signature(run.workspace.folder, run.plant_id)
+        self._was_blocked = run.store.latest_attempt(run.plant_id)["status"] == BLOCKED
+
+    @cached_property
+    def graph(self) -> PlantGraph:
+        """That of the present inputs, which may have more months than the code location knows."""
+        graph = graph_of(self.run.workspace, self.run.plant_id)
+        if self._inputs_are_usable:
+            graph.plant = self.run.calculation.inputs.plant
+        return graph
+
+    @cached_property
+    def _inputs_are_usable(self) -> bool:
+        try:
+            return bool(self.run.fingerprint)
+        except InputError:
+            return False
+
+    @cached_property
+    def versions(self) -> Versions:
+        return Versions(self.run, self.graph, self.instance)
+
+    @cached_property
+    def report(self) -> Metadata:
+        """Writes the report of the latest version, once, and gives the links to its files."""
+        from n2o_pipeline.audit.outputs import write_outputs
+
+        home = self.run.workspace.home
+        publication = self.run.store.publication(self.run.plant_id)
+        paths = write_outputs(publication, home.reports(self.run.plant_id) / f"v{publication.version}")
+        page: Metadata = {path.name: dg.MetadataValue.url(link_to(home, path)) for path in paths}
+        return page | {"published version": publication.version, "folder": dg.MetadataValue.path(paths[0].parent)}
+
+    def save_shape(self) -> None:
+        home = self.run.workspace.home
+        shape = shape_of(home, self.run.plant_id) or Shape()
+        shape.signature = self._signature
+        if self._inputs_are_usable:
+            shape.keep_plant_yaml(self.run.calculation.inputs.plant_yaml)
+            shape.months = self.graph.data_months
+        save_shape(home, self.run.plant_id, shape)
+
+    def credit(self) -> None:
+        """Everything but the report."""
+        if not self._inputs_are_usable:
+            # The run fails, and so shows why in the UI.
+            self.launch([CONFIGURATION])
+        last_step = self.graph.last_step
+        self.catch_up([*self.graph.ancestors(last_step), last_step])
+        self.save_shape()
+
+    def catch_up(self, names: Sequence[str]) -> list[str]:
+        """Materializes those of the assets that are out of date, and returns their names."""
+        graph = self.graph
+        before = set(self.recorded)
+        monthly = [name for name in names if graph.partitioned_by(name) == MONTH]
+        if monthly:
+            self.on_step(RAW)
+            graph.include_months(self.run.calculation.result(RAW).partition_versions)
+            self._catch_up_job([name for name in names if name in graph.ingest_assets])
+        self._catch_up_job([name for name in names if name not in monthly])
+        return [name for name in names if name in self.recorded - before]
+
+    def _catch_up_job(self, names: Sequence[str]) -> None:
+        """The names are of one job, so that their partitions are of one kind."""
+        whole = [name for name in names if not self.graph.partitioned_by(name)]
+        partitioned = [name for name in names if self.graph.partitioned_by(name)]
+        due = [name for name in whole if self._must_repeat(name) or not self.versions.is_current(name)]
+
+        partitions: set[str] = set()
+        for name in partitioned:
+            self.on_step(name)
+            of_asset = self.versions.due_partitions(name)
+            is_blocked = self.run.calculation.result(name).blocked
+            has_no_data = name not in self.recorded and not self.versions.delivered(name)
+            if of_asset or is_blocked or has_no_data or self._must_repeat(name):
+                due.append(name)
+                partitions.update(of_asset or self.versions.delivered(name)[-1:])
+        if due:
+            self.launch(due, partitions)
+
+    def _must_repeat(self, name: str) -> bool:
+        """Inputs that are put back after a block look current, but their checks still show the failure."""
+        if name in self.recorded:
+            return False
+        return self._was_blocked or (name == self.graph.last_step and not self.run.is_credited())
+
+    def launch(self, names: Sequence[str], partitions: Iterable[str] = ()) -> None:
+        """One run for each unbroken range of the partitions. It raises what made a run fail."""
+        partitioned = [name for name in names if self.graph.partitioned_by(name)]
+        for first, last in self._ranges(partitioned, set(partitions)) or [("", "")]:
+            tags = {}
+            if first:
+                tags = {"dagster/asset_partition_range_start": first, "dagster/asset_partition_range_end": last}
+            self._execute(names, tags)
+            names = partitioned
+
+    def _ranges(self, names: list[str], chosen: set[str]) -> list[tuple[str, str]]:
+        definition = self.graph.partitions_of(names[0]) if names else None
+        keys = definition.get_partition_keys() if definition else []
+        ranges = [list(group) for is_chosen, group in groupby(keys, chosen.__contains__) if is_chosen]
+        return [(group[0], group[-1]) for group in ranges]
+
+    def _execute(self, names: Sequence[str], range_tags: dict[str, str]) -> None:
+        graph = self.graph
+        kind = INGEST if set(names) <= set(graph.ingest_assets) else CREDIT
+        job = job_of(graph, kind, names, {PLANT_TAG: graph.prefix})
+        definitions = dg.Definitions(
+            assets=[self.assets_of(self)],
+            jobs=[job],
+            resources={WORKSPACE: WorkspaceResource.of(self.run.workspace)},
+        )
+        self.error = None
+        result = definitions.resolve_job_def(job.name).execute_in_process(
+            run_config=QUIET, instance=self.instance, raise_on_error=False, tags=self.tags | range_tags
+        )
+        self.on_run(job.name, result.run_id)
+        if not result.success:
+            raise self.error or UserError(job.name, "the Dagster run failed", _REMEDY)
