@@ -16,6 +16,7 @@ from n2o_pipeline.operations.workspace import PlantRun, Workspace
 from n2o_pipeline.orchestration.assets import start_update
 from n2o_pipeline.orchestration.instance import executor, fail_lost_celery_tasks, storage_failures_explained
 from n2o_pipeline.orchestration.jobs import QUIET
+from n2o_pipeline.orchestration.quick_writes import quick_writes
 from n2o_pipeline.orchestration.resources import WORKSPACE, WorkspaceResource
 from n2o_pipeline.orchestration.settings import (
     COMMAND,
@@ -40,7 +41,7 @@ def credit_plant(run: PlantRun, instance: dg.DagsterInstance, progress: Progress
     # and a full collection would scan every library's too.
     gc.collect(generation=1)
     try:
-        with storage_failures_explained():
+        with storage_failures_explained(), quick_writes(run.workspace.home):
             update = start_update(run, instance, own_run_tags(COMMAND))
             update.on_step = lambda name: progress(f"{run.plant_id}: {name}")
             update.credit()

@@ -50,8 +50,10 @@ class Recorder:
     def finish(self) -> None:
         """Dagster notes a step's upstream versions when it starts, so an asset whose parents it caught up is redone."""
         for name in self._to_repeat:
-            partitions = self.update.versions.delivered(name) if self.graph.partitioned_by(name) else []
-            self.update.launch([name], partitions)
+            if not self.graph.partitioned_by(name):
+                self.update.launch([name])
+            elif self.asked and not self._undelivered:
+                self.update.launch([name], self.asked)
         if self.graph.last_step in self.update.recorded:
             # A version is published whole, so the years that were not asked for are part of it too.
             self.update.catch_up([self.graph.last_step])

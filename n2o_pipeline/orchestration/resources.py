@@ -9,6 +9,7 @@ import dagster as dg
 from pydantic import Field
 
 from n2o_pipeline.operations.workspace import Workspace
+from n2o_pipeline.orchestration.quick_writes import quick_writes
 from n2o_pipeline.orchestration.run_locks import sign_of_life
 from n2o_pipeline.store.home import Home
 
@@ -35,5 +36,5 @@ class WorkspaceResource(dg.ConfigurableResource):
             return
         workspace = self.workspace()
         workspace.home.prepare(workspace.inputs)
-        with sign_of_life(workspace.home, context.run.run_id):
+        with sign_of_life(workspace.home, context.run.run_id), quick_writes(workspace.home):
             yield self

@@ -16,6 +16,7 @@ from n2o_pipeline.orchestration import markdown
 from n2o_pipeline.orchestration.graph import graphs_of
 from n2o_pipeline.orchestration.jobs import QUIET
 from n2o_pipeline.orchestration.metadata import ROW_COUNT, Metadata, table
+from n2o_pipeline.orchestration.quick_writes import quick_writes
 from n2o_pipeline.orchestration.resources import WORKSPACE, WorkspaceResource
 from n2o_pipeline.orchestration.settings import LAUNCHED_BY_TAG
 from n2o_pipeline.store.database import Database
@@ -139,7 +140,9 @@ def refresh_sql(workspace: Workspace, instance: dg.DagsterInstance, tags: dict[s
         resources={WORKSPACE: WorkspaceResource.of(workspace)},
     )
     job = definitions.resolve_job_def(SQL_JOB)
-    if not job.execute_in_process(run_config=QUIET, instance=instance, raise_on_error=False, tags=tags).success:
+    with quick_writes(workspace.home):
+        result = job.execute_in_process(run_config=QUIET, instance=instance, raise_on_error=False, tags=tags)
+    if not result.success:
         remedy = "The credits are stored. Put this right, check the free space, and run again."
         raise UserError("The SQL models", outcome.problem, remedy)
     return outcome.failed_assertions

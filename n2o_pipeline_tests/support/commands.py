@@ -9,6 +9,7 @@ from n2o_pipeline.operations.workspace import PlantRun, Workspace
 from n2o_pipeline.store.home import Home
 
 N2O_COMMAND = str(Path(sys.executable).with_name("n2o"))
+DAGSTER_COMMAND = str(Path(sys.executable).with_name("dagster"))
 ROOT = Path(__file__).parents[2]
 
 

@@ -1,8 +1,10 @@
-"""Looks at what Dagster has recorded in a home."""
+"""Looks at what Dagster has recorded in a home, and launches runs in this process."""
 
 import dagster as dg
 
+from n2o_pipeline import api
 from n2o_pipeline.orchestration.instance import instance_of
+from n2o_pipeline.orchestration.jobs import QUIET
 from n2o_pipeline.store.home import Home
 
 
@@ -10,21 +12,47 @@ def instance(home):
     return instance_of(Home.at(home))
 
 
-def versions(home, asset, plant="p"):
-    """By partition."""
-    found = instance(home).event_log_storage.get_latest_tags_by_partition(
-        dg.AssetKey([plant, asset]), dg.DagsterEventType.ASSET_MATERIALIZATION, ["dagster/data_version"]
-    )
-    return {partition: tags["dagster/data_version"] for partition, tags in found.items()}
+def runs(home):
+    """Oldest first."""
+    return [record.dagster_run for record in instance(home).get_run_records(ascending=True)]
+
+
+def pages(home, asset, plant="p"):
+    """The metadata of each partition's latest materialization. An asset without partitions has it under None."""
+    found = {}
+    for record in instance(home).fetch_materializations(dg.AssetKey([plant, asset]), limit=1_000).records:
+        event = record.asset_materialization
+        found.setdefault(event.partition, {key: value.value for key, value in event.metadata.items()})
+    return found
+
+
+def content_hashes(home, asset, plant="p"):
+    return {partition: page["content hash"] for partition, page in pages(home, asset, plant).items()}
 
 
 def metadata(home, asset, plant="p"):
-    event = instance(home).get_latest_materialization_event(dg.AssetKey([plant, asset]))
-    return {key: value.value for key, value in event.asset_materialization.metadata.items()}
+    return pages(home, asset, plant)[None]
+
+
+def check_result(home, asset, name, plant="p"):
+    key = dg.AssetCheckKey(dg.AssetKey([plant, asset]), name)
+    return instance(home).get_latest_asset_check_evaluation_record(key).evaluation
 
 
 def check_passed(home, asset, name, plant="p"):
-    record = instance(home).get_latest_asset_check_evaluation_record(
-        dg.AssetCheckKey(dg.AssetKey([plant, asset]), name)
+    return check_result(home, asset, name, plant).passed
+
+
+def materialize(inputs, home, assets, partition=None, tags=None):
+    """As the UI does for the selected assets of the plant p."""
+    definitions = api.dagster_definitions(inputs, home)
+    return dg.materialize(
+        definitions.assets,
+        selection=[dg.AssetKey(["p", asset]) for asset in assets],
+        resources=definitions.resources,
+        instance=instance(home),
+        partition_key=partition,
+        tags=tags,
+        run_config=QUIET,
+        raise_on_error=False,
     )
-    return record.evaluation.passed

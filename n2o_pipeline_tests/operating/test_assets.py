@@ -1,0 +1,125 @@
+"""The assets and jobs, launched as a user of Dagster launches them."""
+
+import os
+import subprocess
+
+import dagster as dg
+import pytest
+
+from n2o_pipeline import api
+from n2o_pipeline.operations.workspace import Workspace
+from n2o_pipeline.orchestration.graph import CONFIGURATION, FILES, REGULATIONS, REPORT, graphs_of
+from n2o_pipeline.store.home import Home
+from n2o_pipeline_tests.support import dagster_log as log
+from n2o_pipeline_tests.support.commands import DAGSTER_COMMAND, ROOT, n2o
+from n2o_pipeline_tests.support.plants import N2O, acm0019
+
+ANNUAL = "annual_emission_reductions"
+RAW = "raw_ams_extracts"
+SAMPLES = ROOT / "sample_inputs"
+
+
+def running_period():
+    """Four days of January 2021 are delivered, of a crediting period that lasts until the end of 2022."""
+    case = acm0019()
+    case.period["end"] = "2022-12-31"
+    return case
+
+
+def test_the_definitions_merge_with_others_and_loading_them_writes_nothing(inputs, home):
+    acm0019().write(inputs, "line-1")
+    acm0019().write(inputs, "line_2")
+    (inputs / "draft").mkdir()
+    (inputs / "draft/plant.yml").write_text("name: draft")
+
+    @dg.asset(deps=[dg.AssetKey(["line-1", ANNUAL])])
+    def mine():
+        pass
+
+    merged = dg.Definitions.merge(dg.Definitions(assets=[mine]), api.dagster_definitions(inputs, home))
+    dg.Definitions.validate_loadable(merged)
+    assert not home.exists()
+    assert merged.resolve_job_def("line_1_ingest").partitions_def.get_partition_keys() == ["2021-01"]
+    assert merged.resolve_job_def("line_2_credit").partitions_def.get_partition_keys() == ["2021"]
+
+    specs = {spec.key.to_user_string(): spec for spec in merged.resolve_all_asset_specs() if spec.key != mine.key}
+    assert all(spec.description and spec.code_version for spec in specs.values())
+    columns = specs["line-1/hourly_ledger"].metadata["dagster/column_schema"].columns
+    assert [column.constraints.nullable for column in columns if column.name == "ef_reg_kg_per_t"] == [True]
+
+
+def test_few_edges_carry_every_source_to_every_whole_plant_asset_that_rests_on_it(home):
+    for graph in graphs_of(Workspace(SAMPLES, Home.at(home))):
+        # Dagster passes no change on from an asset with partitions to one without.
+        reached = {}
+        for name, parents in graph.edges.items():
+            followed = [parent for parent in parents if not graph.partitioned_by(parent)]
+            reached[name] = {*followed, *(source for parent in followed for source in reached[parent])}
+            if graph.partitioned_by(name) != "month":
+                sources = {CONFIGURATION, FILES, REGULATIONS} & set(graph.ancestors(name))
+                assert sources <= reached[name], name
+        assert sum(CONFIGURATION in parents for parents in graph.edges.values()) <= 4
+
+
+def test_one_asset_by_hand_first_brings_up_to_date_what_it_rests_on(inputs, home):
+    case = running_period()
+    assert log.materialize(case.write(inputs), home, ["hourly_ledger"]).success
+    assert log.metadata(home, "hourly_ledger")["dagster/row_count"] == 96
+    assert log.pages(home, ANNUAL) == {}
+
+    case.level(N2O, 200).write(inputs)
+    assert log.materialize(inputs, home, [ANNUAL], partition="2021", tags={"n2o/why": "By hand"}).success
+    year = log.pages(home, ANNUAL)["2021"]
+    assert year["credits [tCO2e]"] == 1081
+    assert year["status"].startswith("Provisional")
+    assert year["published version"] == 1
+    assert (
+        "[ams-2021-01.csv](/assets/p/raw_ams_extracts?view=partitions&partition=2021-01)"
+        in (year["months and their files"])
+    )
+    assert log.pages(home, "validated_hourly")["2021-01"][f"availability of {N2O} [%]"] == 100
+    assert not log.check_passed(home, ANNUAL, "no_month_is_overdue")
+    assert log.check_passed(home, "stg_ledger", "no_hour_is_counted_twice", plant="warehouse")
+    assert "By hand" in n2o("history", "p", "--json").stdout
+
+    # The home knows its inputs, although `n2o run` has never touched it.
+    case.regulate("2021-01-01", kg_per_t=1).write(inputs)
+    assert "out of date" in n2o("seal", "p", "--from", "2021-01-01", "--to", "2021-01-04", code=1).stderr
+
+
+def test_a_month_without_data_is_never_materialized(inputs, home):
+    running_period().write(inputs)
+    assert not log.materialize(inputs, home, [RAW], partition="2021-02").success
+    assert log.pages(home, RAW) == {}
+
+    months = {"dagster/asset_partition_range_start": "2021-01", "dagster/asset_partition_range_end": "2021-03"}
+    assert log.materialize(inputs, home, [RAW], tags=months).success
+    assert list(log.pages(home, RAW)) == ["2021-01"]
+
+
+@pytest.mark.slow
+def test_dagster_s_own_commands_work_as_the_manual_says(inputs, home):
+    case = running_period()
+    environment = os.environ | Workspace(case.write(inputs), Home.at(home)).environment()
+    log.instance(home)
+
+    def dagster(*arguments):
+        command = [DAGSTER_COMMAND, *arguments, "-m", "n2o_pipeline.definitions"]
+        result = subprocess.run(command, env=environment, cwd=home, capture_output=True, text=True, check=False)
+        assert result.returncode == 0, result.stderr
+
+    dagster("job", "execute", "-j", "p_ingest")
+    assert list(log.pages(home, "validated_hourly")) == ["2021-01"]
+    assert log.pages(home, ANNUAL) == {}
+
+    dagster("job", "execute", "-j", "p_credit")
+    assert log.pages(home, ANNUAL)["2021"]["credits [tCO2e]"] == 1335
+    assert "1,335" in (home / "reports/p/v1/report.html").read_text()
+
+    case.level(N2O, 200).write(inputs)
+    dagster("asset", "materialize", "--select", '+key:"p/hourly_ledger"', "--partition", "2021-01")
+    assert log.runs(home)[-1].is_success
+    assert api.load("p").version == 1
+
+    dagster("asset", "materialize", "--select", f"p/{REPORT}")
+    assert "1,081" in (home / "reports/p/v2/report.html").read_text()
