@@ -1,40 +1,72 @@
-"""`n2o run` on a fleet of synthetic AM0034 plants with hourly data, beside the same calculation as a plain function."""
+"""`n2o run` on a fleet of synthetic AM0034 plants with hourly data, in turn with an earlier version of the product."""
 
 import argparse
+import os
+import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
+from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 
 import yaml
-from measuring import N2O, cost_of
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.pipeline.inputs import parsed_plant
 from n2o_pipeline.samples.plants import STACK, write_months
 from n2o_pipeline.samples.process import Process, readings
 
-FIRST_YEAR, CAMPAIGN_DAYS = 2013, 100
+ROOT = Path(__file__).resolve().parents[1]
+FIRST_YEAR = 2013
+CAMPAIGN_DAYS = 100
+FIRST_ROLES = ("historical", "historical", "historical", "baseline")
 UNCERTAINTIES = ("reactor_flow", "n2o_primary", "n2o_secondary", "n2o_tail")
-PLAIN = """
-import sys, pathlib
-from n2o_pipeline.api import calculate
-for folder in sorted(pathlib.Path(sys.argv[1]).glob("plant-*")):
-    calculate(sys.argv[1], folder.name)
+MB = 1024 * 1024
+
+N2O = "from n2o_pipeline.cli.main import main; main()"
+# Both leave out their imports, by doing the first plant once before the clock starts.
+TIMED_FOR_EACH_PLANT = """
+import pathlib, sys, time
+import pandas as pd
+from n2o_pipeline import api
+
+def calculate(folder):
+    api.calculate(folder.parent, folder.name)
+
+def read(folder):
+    pd.concat(pd.read_csv(path) for path in sorted(folder.glob("*.csv")))
+
+folders = sorted(pathlib.Path(sys.argv[1]).glob("plant-*"))
+for function in (calculate, read):
+    function(folders[0])
+    start = time.perf_counter()
+    for folder in folders:
+        function(folder)
+    print(time.perf_counter() - start)
 """
 
 
+def campaigns_from(starts: list[date]) -> list[dict]:
+    campaigns = []
+    for number, start in enumerate(starts):
+        campaign = {
+            "id": f"C{number}",
+            "role": FIRST_ROLES[number] if number < len(FIRST_ROLES) else "project",
+            "start": start,
+            "end": start + timedelta(CAMPAIGN_DAYS - 4),
+            "gauze_composition": "Pt 95 Rh 5",
+            "representativeness_justification": "Synthetic",
+        }
+        campaigns.append(campaign)
+    return campaigns
+
+
 def write_plant(folder: Path, seed: int, years: int, methodology: str = "AM0034") -> None:
-    first, last = date(FIRST_YEAR, 1, 1), date(FIRST_YEAR + years - 1, 12, 31)
+    first = date(FIRST_YEAR, 1, 1)
+    last = date(FIRST_YEAR + years - 1, 12, 31)
     starts = [first + timedelta(days) for days in range(0, (last - first).days, CAMPAIGN_DAYS)]
-    campaigns = [
-        {"id": f"C{n}", "role": role, "start": start, "end": start + timedelta(CAMPAIGN_DAYS - 4)}
-        | {"gauze_composition": "Pt 95 Rh 5", "representativeness_justification": "Synthetic"}
-        for n, (start, role) in enumerate(
-            zip(starts, ["historical"] * 3 + ["baseline"] + ["project"] * 999, strict=False)
-        )
-    ]
     secondary = {"id": "S", "ndf_start": starts[3], "ndf_end": starts[3] + timedelta(3), "start": starts[4]}
     terms = {
         "AM0034": {"uncertainty_pct": 4},
@@ -47,15 +79,15 @@ def write_plant(folder: Path, seed: int, years: int, methodology: str = "AM0034"
             "timezone": "Europe/Madrid",
             "design_capacity_t_per_year": 250_000,
             "sources": [{"files": "*.csv", "interval": "1h"}],
-            "campaigns": campaigns,
+            "campaigns": campaigns_from(starts),
             "crediting_periods": [{"methodology": methodology, "start": starts[4], "end": last, **terms[methodology]}],
         }
     )
     plant = parsed_plant(content.encode(), folder.name)
     table = readings(plant, Process(seed, 7.0, 0.85), plant.clock.span(first, last))
-    write_months(
-        table if methodology == "AM0051" else table[[*STACK, *channels.OPERATING_PARAMETERS, channels.ACID]], folder
-    )
+    if methodology != "AM0051":
+        table = table[[*STACK, *channels.OPERATING_PARAMETERS, channels.ACID]]
+    write_months(table, folder)
     (folder / "plant.yaml").write_text(content)
 
 
@@ -64,43 +96,118 @@ def write_fleet(inputs: Path, plants: int, years: int) -> None:
         write_plant(inputs / f"plant-{number:02}", number, years)
 
 
-def main(folder: Path, plants: int, years: int) -> None:
-    write_fleet(inputs := folder / "inputs", plants, years)
+@dataclass
+class Cost:
+    seconds: float
+    cpu_seconds: float
+    peak_mb: float
+    """Of all its processes together."""
+
+
+def memory_mb(session_id: int) -> float:
+    """Of the processes in a session. A page that several of them share counts once."""
+    total_kb = 0
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError, IndexError):
+            if os.getsid(int(process.name)) == session_id:
+                total_kb += int((process / "smaps_rollup").read_text().split("Pss:")[1].split()[0])
+    return total_kb / 1024
+
+
+def cost_of_run(source: Path, inputs: Path, home: Path) -> Cost:
+    """Every version runs on this interpreter and its libraries, so that only the product's own code differs."""
+    command = [sys.executable, "-c", N2O, "run", str(inputs), "--home", str(home)]
+    environment = os.environ | {"PYTHONPATH": str(source)}
+    before = os.times()
+    peak_mb = 0.0
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment, cwd=source, start_new_session=True)
+    while process.poll() is None:
+        peak_mb = max(peak_mb, memory_mb(process.pid))
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(0.5)
+    if process.returncode:
+        sys.exit(f"The run of {source} failed.")
+    after = os.times()
+    cpu_seconds = after.children_user + after.children_system - before.children_user - before.children_system
+    return Cost(after.elapsed - before.elapsed, cpu_seconds, peak_mb)
+
+
+def source_of(version: str, folder: Path) -> Path:
+    """A checkout's path, or else a git ref of this repository."""
+    if (Path(version) / "n2o_pipeline").is_dir():
+        return Path(version).resolve()
+    archive = subprocess.run(["git", "-C", ROOT, "archive", version], stdout=subprocess.PIPE, check=False)
+    if archive.returncode:
+        sys.exit(f"{version} is neither a checkout nor a git ref.")
+    folder.mkdir()
+    subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    subprocess.run([sys.executable, "-m", "compileall", "-q", folder / "n2o_pipeline"], check=True)
+    return folder
+
+
+def size_mb(path: Path) -> float:
+    return sum(file.stat().st_size for file in path.rglob("*") if file.is_file()) / MB
+
+
+def compare(name: str, folder: Path, sources: dict[str, Path]) -> None:
+    time.sleep(2)  # A younger file is always hashed again.
+    print(name)
+    costs = []
+    for label, source in sources.items():
+        home = folder / f"home-{label}"
+        before_mb = size_mb(home)
+        history_before_mb = size_mb(home / "dagster")
+        cost = cost_of_run(source, folder / "inputs", home)
+        costs.append(cost)
+        growth = f"the home grows by {size_mb(home) - before_mb:.1f} MB"
+        history = f"{size_mb(home / 'dagster') - history_before_mb:.1f} MB of it Dagster's history"
+        print(f"  {label:8} {cost.seconds:6.1f} s, {cost.cpu_seconds:6.1f} s of CPU, {cost.peak_mb:5.0f} MB;", end=" ")
+        print(f"{growth}, {history}", flush=True)
+    if len(costs) > 1:
+        present, earlier = costs
+        in_cpu = present.cpu_seconds / earlier.cpu_seconds
+        print(f"  ratio    {present.seconds / earlier.seconds:6.2f} in time, {in_cpu:.2f} in CPU", flush=True)
+
+
+def compare_with_pandas(inputs: Path) -> None:
+    command = [sys.executable, "-c", TIMED_FOR_EACH_PLANT, str(inputs)]
+    output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+    calculate_s, read_s = map(float, output.split())
+    print(f"api.calculate {calculate_s:.1f} s, a bare pandas read {read_s:.2f} s: ratio {calculate_s / read_s:.1f}")
+
+
+def main(folder: Path, plants: int, years: int, against: str | None) -> None:
+    inputs = folder / "inputs"
+    write_fleet(inputs, plants, years)
+    sources = {"present": ROOT}
+    if against:
+        sources["earlier"] = source_of(against, folder / "earlier")
+
     last_year = FIRST_YEAR + years - 1
-    held = {path.rename(path.with_suffix(".held")) for path in inputs.glob(f"*/{last_year}-12.csv")}
+    last_months = sorted(inputs.glob(f"*/{last_year}-12.csv"))
+    for path in last_months:
+        path.rename(path.with_suffix(".held"))
+    compare("First run", folder, sources)
+    compare("No change", folder, sources)
+
+    for path in last_months:
+        path.with_suffix(".held").rename(path)
+    new_mb = sum(path.stat().st_size for path in last_months) / MB
+    compare(f"One new month for every plant, {new_mb:.1f} MB of files", folder, sources)
+
     regulation = f"regulations: [{{id: R, jurisdiction: XA, from: {last_year}-01-01, kg_per_t: 3}}]"
-    edits = {
-        "first run": lambda: None,
-        "no change": lambda: None,
-        "one new month": lambda: [path.rename(path.with_suffix(".csv")) for path in held],
-        "regulation change": lambda: (inputs / "regulations.yaml").write_text(regulation),
-    }
-    first_s = 0.0
-    for name, edit in edits.items():
-        edit()
-        time.sleep(2)  # A younger file is always hashed again.
-        run = cost_of(N2O, "run", inputs, "--home", folder / "home")
-        if name != "no change":
-            plain = cost_of(sys.executable, "-c", PLAIN, inputs)
-        first_s = first_s or run.seconds
-        print(
-            f"{name:18} {run.seconds:6.1f} s {run.seconds / first_s:6.1%} of the first, {run.peak_mb:5.0f} MB;", end=" "
-        )
-        print(f"plain function {plain.seconds:6.1f} s", flush=True)
-    for share, (fewer, shorter) in {
-        "a fifth of the plants": (max(plants // 5, 1), years),
-        "and half the years": (max(plants // 5, 1), max(years // 2, 2)),
-    }.items():
-        write_fleet(folder / share / "inputs", fewer, shorter)
-        seconds = cost_of(N2O, "run", folder / share / "inputs", "--home", folder / share / "home").seconds
-        print(f"{share:22} {seconds:6.1f} s {seconds / first_s:6.1%} of the first run")
+    (inputs / "regulations.yaml").write_text(regulation)
+    compare("A regulation for every plant's last year", folder, sources)
+    compare_with_pandas(inputs)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("against", nargs="?", help="A checkout's path or a git ref to run beside this, such as 0b4886f.")
     parser.add_argument("--plants", type=int, default=25)
     parser.add_argument("--years", type=int, default=10)
     parser.add_argument("--keep", type=Path, help="Work in this new folder and keep it, to look at with `n2o ui`.")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
-        main(arguments.keep or Path(temporary), arguments.plants, arguments.years)
+        work_folder = (arguments.keep or Path(temporary)).resolve()
+        main(work_folder, arguments.plants, arguments.years, arguments.against)

@@ -15,8 +15,10 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=25, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-for name in ("N2O_HOME", "N2O_INPUTS", "N2O_DATABASE_URL", "N2O_CELERY_BROKER", "DAGSTER_HOME"):
-    os.environ.pop(name, None)
+# The tests must never reach a developer's own home, database, broker or mailbox.
+for name in list(os.environ):
+    if name == "DAGSTER_HOME" or (name.startswith("N2O_") and not name.startswith("N2O_TEST_")):
+        del os.environ[name]
 
 
 @pytest.fixture
@@ -33,11 +35,13 @@ def home(tmp_path, monkeypatch):
 @pytest.fixture
 def postgres(monkeypatch):
     """Moves the store to a new database on the test server."""
-    if not (server := os.environ.get("N2O_TEST_POSTGRES")):
+    server = os.environ.get("N2O_TEST_POSTGRES")
+    if not server:
         pytest.skip("N2O_TEST_POSTGRES names no server; .ci/run starts one")
     url = sa.make_url(server).set(drivername="postgresql+psycopg2")
+    name = f"test_{uuid.uuid4().hex}"
     with sa.create_engine(url, isolation_level="AUTOCOMMIT", poolclass=sa.NullPool).connect() as connection:
-        connection.exec_driver_sql(f"CREATE DATABASE {(name := 'test_' + uuid.uuid4().hex)}")
+        connection.exec_driver_sql(f"CREATE DATABASE {name}")
     monkeypatch.setenv("N2O_DATABASE_URL", url.set(drivername="postgresql", database=name).render_as_string(False))
     return url.set(database=name)
 
@@ -72,7 +76,9 @@ def page():
     from playwright.sync_api import sync_playwright
 
     names = ("chromium", "chromium-browser", "google-chrome")
-    if not (browser := os.environ.get("N2O_TEST_BROWSER") or next(filter(None, map(shutil.which, names)), None)):
+    installed = [name for name in names if shutil.which(name)]
+    browser = os.environ.get("N2O_TEST_BROWSER") or (installed and shutil.which(installed[0]))
+    if not browser:
         pytest.skip("Chromium is not installed")
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
     with sync_playwright() as playwright:
@@ -81,8 +87,10 @@ def page():
         )
         page.outside = []
         page.set_default_timeout(60_000)
-        page.route(
-            lambda url: url.startswith("http") and not url.startswith("http://127.0.0.1:"),
-            lambda route: (page.outside.append(route.request.url), route.abort()),
-        )
+
+        def refuse(route):
+            page.outside.append(route.request.url)
+            route.abort()
+
+        page.route(lambda url: url.startswith("http") and not url.startswith("http://127.0.0.1:"), refuse)
         yield page

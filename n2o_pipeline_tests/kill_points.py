@@ -17,30 +17,39 @@ from n2o_pipeline.warehouse.models import assertions, create_views, rows_of
 from n2o_pipeline_tests.support.commands import N2O_COMMAND
 from n2o_pipeline_tests.support.plants import N2O, acm0019
 
-OLD_CREDITS, NEW_CREDITS = 1335, 1081
+OLD_CREDITS = 1335
+NEW_CREDITS = 1081
 _RUN_UNTIL = """
 import os, signal, sys, sqlalchemy as sa
 from n2o_pipeline.cli.main import main
-text, left = sys.argv.pop(), int(sys.argv.pop())
+text = sys.argv.pop()
+left = int(sys.argv.pop())
 
 @sa.event.listens_for(sa.Engine, "after_cursor_execute")
 def count(connection, cursor, statement, *_):
     global left
-    left -= text in statement
+    if text in statement:
+        left -= 1
     if not left:
         os.kill(os.getpid(), signal.SIGKILL)
 
 main()
 """
-STATEMENTS = [
-    "INTO chunks",
-    "INTO step_results",
-    "INTO publications",
-    "INTO slices",
-    "INTO ledger_hours",
-    "INTO annual_results",
-]
-STATEMENTS += ["INTO attempts", "CREATE VIEW", "CREATE TABLE", "CREATE TRIGGER", "INTO event_logs", "INTO runs"]
+STATEMENTS = {
+    "INTO chunks": 8,
+    "INTO step_results": 5,
+    "INTO publications": 1,
+    "INTO slices": 1,
+    "INTO ledger_hours": 1,
+    "INTO annual_results": 1,
+    "INTO attempts": 1,
+    "CREATE VIEW": 10,
+    "CREATE TABLE": 40,
+    "CREATE TRIGGER": 20,
+    "INTO event_logs": 200,
+    "INTO runs": 3,
+}
+"""Each with how often a run executes it, at least."""
 
 
 def killed_at(inputs, home, statement, times=1):
@@ -66,26 +75,23 @@ def credits_of_run(inputs, home):
 
 
 def check_point(folder, seed, seconds):
-    chance, home, inputs = random.Random(seed), folder / f"home-{seed}", folder / "new"
-    statement = STATEMENTS[seed // 2 % len(STATEMENTS)] if seed % 2 else None
-    if (statement or "").startswith(("CREATE TABLE", "CREATE TRIGGER")) or seed % 6 == 0:
+    """An odd seed kills the run after a SQL statement, and an even one after some time."""
+    chance = random.Random(seed)
+    home = folder / f"home-{seed}"
+    inputs = folder / "new"
+    statement = list(STATEMENTS)[seed // 2 % len(STATEMENTS)] if seed % 2 else ""
+    if statement.startswith("CREATE") or seed % 6 == 0:
         home.mkdir()
     else:
         shutil.copytree(folder / "home", home)
-    most = {
-        "INTO chunks": 8,
-        "INTO step_results": 5,
-        "CREATE VIEW": 10,
-        "CREATE TABLE": 40,
-        "CREATE TRIGGER": 20,
-        "INTO event_logs": 200,
-    }
-    point = (
-        (statement, chance.randint(1, most.get(statement, 1)))
-        if statement
-        else (round(chance.uniform(0.05, 0.95) * seconds, 2),)
-    )
-    was_killed = (killed_at if statement else killed_after)(inputs, home, *point)
+    if statement:
+        times = chance.randint(1, STATEMENTS[statement])
+        point = f"{statement}, {times} times"
+        was_killed = killed_at(inputs, home, statement, times)
+    else:
+        delay_s = chance.uniform(0.05, 0.95) * seconds
+        point = f"{delay_s:.2f} s"
+        was_killed = killed_after(inputs, home, delay_s)
 
     store = Store(Home.at(home), create=True)
     create_views(store.database)
@@ -99,13 +105,16 @@ def check_point(folder, seed, seconds):
 
 def main(points):
     with tempfile.TemporaryDirectory() as temporary, ThreadPoolExecutor(2) as pool:
-        folder, start = Path(temporary), time.monotonic()
+        folder = Path(temporary)
+        start = time.monotonic()
         assert credits_of_run(acm0019().write(folder / "old"), folder / "home") == OLD_CREDITS
-        seconds, killed, seed = time.monotonic() - start, 0, 0
+        seconds = time.monotonic() - start
         acm0019().level(N2O, 200).write(folder / "new")
+        killed = 0
+        seeds = range(0)
         while killed < points:
-            seeds, seed = range(seed, seed + points - killed), seed + points - killed
-            killed += sum(pool.map(lambda own: check_point(folder, own, seconds), seeds))
+            seeds = range(seeds.stop, seeds.stop + points - killed)
+            killed += sum(pool.map(lambda seed: check_point(folder, seed, seconds), seeds))
     print(f"All {killed} killed runs left whole results, and the next run recovered.")
 
 

@@ -4,14 +4,16 @@ import json
 import os
 import resource
 import subprocess
+from datetime import UTC, datetime
 
 import pytest
 
 from n2o_pipeline import api
 from n2o_pipeline.core.hashing import hash_of_file
-from n2o_pipeline.orchestration.instance import instance_of
+from n2o_pipeline.orchestration.dead_runs import dead_runs
 from n2o_pipeline.store.home import Home
 from n2o_pipeline_tests.kill_points import killed_at
+from n2o_pipeline_tests.support import dagster_log as log
 from n2o_pipeline_tests.support.commands import N2O_COMMAND, n2o, n2o_json, published
 from n2o_pipeline_tests.support.plants import N2O, acm0019
 
@@ -22,13 +24,22 @@ def started(inputs, **how):
     )
 
 
+def assert_lack_of_space_is_explained(run):
+    errors = run.communicate()[1]
+    assert run.returncode == 2, errors
+    assert "space" in errors
+    assert "Traceback" not in errors
+
+
 def test_a_run_killed_just_before_its_commit_publishes_nothing(inputs, home):
     published(acm0019().write(inputs), home)
     assert killed_at(acm0019().level(N2O, 200).write(inputs), home, "INSERT INTO credit_steps")
     assert api.load("p").years.credits[0] == 1335
     assert n2o_json("run", inputs)["plants"]["p"]["years"][0]["credits"] == 1081
-    runs = instance_of(Home.at(home)).get_runs(ascending=True)
-    assert [run.status.value for run in runs] == ["FAILURE", "SUCCESS", "SUCCESS"]
+    # `n2o ui` closes the runs that this finds.
+    (dead,) = dead_runs(Home.at(home), log.instance(home), service_start=datetime.now(UTC))
+    assert dead.job_name == "p_credit"
+    assert all(run.is_success for run in log.runs(home) if run.run_id != dead.run_id)
 
 
 def test_two_runs_at_once_publish_once(inputs, home):
@@ -41,8 +52,7 @@ def test_a_write_that_the_system_refuses_is_explained(inputs, home, most_bytes):
     published(acm0019().write(inputs), home)
     acm0019().level(N2O, 200).write(inputs)
     run = started(inputs, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes)))
-    errors = run.communicate()[1]
-    assert (run.returncode, "space" in errors, "Traceback" in errors) == (2, True, False), errors
+    assert_lack_of_space_is_explained(run)
     assert api.load("p").version == 1
     assert n2o_json("run", inputs)["plants"]["p"]["version"] == 2
 
@@ -51,16 +61,14 @@ def test_a_write_that_the_system_refuses_is_explained(inputs, home, most_bytes):
 @pytest.mark.parametrize("free_kb", [0, 60, 600, 1_200])
 def test_a_full_disk(inputs, home, free_kb):
     home.mkdir()
-    if subprocess.run(
-        ["mount", "-t", "tmpfs", "-o", "size=20m", "tmpfs", home], capture_output=True, check=False
-    ).returncode:
+    mount = ["mount", "-t", "tmpfs", "-o", "size=20m", "tmpfs", home]
+    if subprocess.run(mount, capture_output=True, check=False).returncode:
         pytest.skip("a small file system cannot be mounted without root")
     try:
         published(acm0019().write(inputs), home)
         space = os.statvfs(home)
         (home / "filler").write_bytes(bytes(space.f_bavail * space.f_bsize - 1024 * free_kb))
-        errors = (run := started(acm0019().level(N2O, 200).write(inputs))).communicate()[1]
-        assert (run.returncode, "space" in errors, "Traceback" in errors) == (2, True, False), errors
+        assert_lack_of_space_is_explained(started(acm0019().level(N2O, 200).write(inputs)))
         (home / "filler").unlink()
         assert api.load("p").years.credits[0] in (1335, 1081)
         assert json.loads(started(inputs).communicate()[0])["plants"]["p"]["version"] == 2
@@ -80,8 +88,10 @@ def test_a_damaged_archive_file_is_refused_and_then_restored(inputs, home, tmp_p
 
 
 def test_a_damaged_cache_or_a_lost_dagster_history_is_made_again(inputs, home):
-    published((case := acm0019()).write(inputs), home)
-    for path in (home / "cache").iterdir():
-        path.write_bytes(b"x")
+    case = acm0019()
+    published(case.write(inputs), home)
+    for path in (home / "cache").rglob("*"):
+        if path.is_file():
+            path.write_bytes(b"x")
     case.config["sources"].append({"files": "later/*.csv"})
     assert n2o_json("run", case.write(inputs))["plants"]["p"]["years"][0]["credits"] == 1335

@@ -13,13 +13,22 @@ import sqlalchemy as sa
 from n2o_pipeline import api
 from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.operations import publishing
+from n2o_pipeline.orchestration import run_locks
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.store import Store
 from n2o_pipeline_tests.kill_points import killed_at
 from n2o_pipeline_tests.support import dagster_log as log
 from n2o_pipeline_tests.support.commands import N2O_COMMAND, ROOT, n2o, n2o_json, published
 from n2o_pipeline_tests.support.plants import N2O, acm0019, am0034
-from n2o_pipeline_tests.support.processes import eventually, free_port, running
+from n2o_pipeline_tests.support.processes import eventually, free_port, kill_all, running
+
+
+@pytest.fixture
+def broker(monkeypatch):
+    address = os.environ.get("N2O_TEST_REDIS")
+    if not address:
+        pytest.skip("N2O_TEST_REDIS names no server; .ci/run starts one")
+    monkeypatch.setenv("N2O_CELERY_BROKER", address)
 
 
 @pytest.mark.parametrize(
@@ -28,7 +37,9 @@ from n2o_pipeline_tests.support.processes import eventually, free_port, running
 def test_a_database_that_cannot_be_used_is_explained_without_its_password(inputs, home, monkeypatch, url):
     monkeypatch.setenv("N2O_DATABASE_URL", url.format(port=free_port()))
     errors = n2o("run", acm0019().write(inputs), code=2).stderr
-    assert (errors.startswith("Error: "), "s3c" in errors, "ret@" in errors) == (True, False, False)
+    assert errors.startswith("Error: ")
+    assert "s3c" not in errors
+    assert "ret@" not in errors
 
 
 @pytest.mark.slow
@@ -83,11 +94,8 @@ def test_two_stores_with_results_of_their_own_are_not_merged(inputs, home, tmp_p
 
 @pytest.mark.slow
 def test_two_workers_give_the_same_results_as_sqlite_and_never_show_the_password(
-    samples, home, tmp_path, postgres, monkeypatch
+    samples, home, tmp_path, postgres, broker
 ):
-    if not (broker := os.environ.get("N2O_TEST_REDIS")):
-        pytest.skip("N2O_TEST_REDIS names no server; .ci/run starts one")
-    monkeypatch.setenv("N2O_CELERY_BROKER", broker)
     logs = [tmp_path / f"{name}.log" for name in ("one", "two")]
     with ExitStack() as workers:
         for path in logs:
@@ -96,15 +104,30 @@ def test_two_workers_give_the_same_results_as_sqlite_and_never_show_the_password
         command = [N2O_COMMAND, "run", ROOT / "sample_inputs", "--json"]
         run = subprocess.run(command, capture_output=True, text=True, timeout=400, check=False)
     assert not run.returncode, run.stderr
-    assert json.loads(run.stdout)["plants"] == {plant: own.outcome | {"version": 1} for plant, own in samples.items()}
+    on_sqlite = {plant: publication.outcome | {"version": 1} for plant, publication in samples.items()}
+    assert json.loads(run.stdout)["plants"] == on_sqlite
     assert all("succeeded in" in path.read_text() for path in logs)
 
     n2o("report", "demo-acm0019", "--out", home / "out")
     instance = log.instance(home)
-    recorded = [(own, instance.all_logs(own.run_id)) for own in instance.get_runs()]
+    recorded = [(dagster_run, instance.all_logs(dagster_run.run_id)) for dagster_run in log.runs(home)]
     written = [path.read_bytes() for path in (*logs, *home.rglob("*")) if path.is_file()]
     assert recorded
     assert not list(home.rglob("*.db"))
     assert not any(
         postgres.password.encode() in text for text in (*written, repr(recorded).encode(), run.stderr.encode())
     )
+
+
+@pytest.mark.slow
+def test_a_lost_worker_fails_its_run(inputs, home, tmp_path, broker):
+    acm0019().write(inputs)
+    with (
+        running(tmp_path / "worker.log", "worker", "--inputs", inputs) as worker,
+        running(tmp_path / "run.log", "run", inputs) as run,
+    ):
+        eventually(lambda: run_locks.workers(Home.at(home)))
+        kill_all(worker)
+        assert run.wait(120) == 2
+    assert "p: The process that was to credit it ended early" in (tmp_path / "run.log").read_text()
+    assert log.runs(home)[0].is_failure

@@ -1,0 +1,45 @@
+"""The service, as `n2o ui` starts it, with no one to help it."""
+
+import signal
+
+import pytest
+
+from n2o_pipeline import api
+from n2o_pipeline.orchestration import run_locks
+from n2o_pipeline.store.home import Home
+from n2o_pipeline_tests.support import dagster_log as log
+from n2o_pipeline_tests.support.plants import acm0019
+from n2o_pipeline_tests.support.processes import dagster_ui, eventually, kill_all, webhook_receiver
+
+
+def outer_runs(home):
+    return [run for run in log.runs(home) if run.job_name == "p_update"]
+
+
+@pytest.mark.slow
+def test_a_killed_service_finishes_its_work_when_started_again_and_picks_up_a_new_plant(inputs, home):
+    acm0019().write(inputs)
+    with webhook_receiver() as (address, messages):
+        environment = {"N2O_SETTLE_SECONDS": "2", "N2O_NOTIFY": address, "no_proxy": "127.0.0.1"}
+        with dagster_ui(home, "--inputs", inputs, **environment) as ui:
+            ui.start_sensor("changed_inputs")
+            eventually(lambda: run_locks.workers(Home.at(home)))
+            kill_all(ui.process)
+        assert [run.status.value for run in outer_runs(home)] == ["STARTED"]
+
+        (inputs / "draft").mkdir()
+        (inputs / "draft/plant.yml").write_text("name: draft")
+        with dagster_ui(home, "--inputs", inputs, **environment) as ui:
+            eventually(lambda: outer_runs(home)[-1].is_success)
+            killed, repeated = outer_runs(home)
+            assert repeated.parent_run_id == killed.run_id
+            assert all(run.is_finished for run in log.runs(home))
+            assert api.load("p").years.credits[0] == 1335
+            assert [message["title"] for message in messages] == ["n2o-pipeline: a run of p_update failed"]
+
+            acm0019().write(inputs, "q")
+            eventually(lambda: "q/monitoring_report" in ui.assets())
+
+            ui.process.send_signal(signal.SIGTERM)
+            assert ui.process.wait(60) == 0
+            assert ui.assets() == {}
