@@ -203,7 +203,9 @@ def main(folder: Path, plants: int, years: int, against: str | None) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("against", nargs="?", help="A checkout's path or a git ref to run beside this, such as 0b4886f.")
+    parser.add_argument(
+        "against", nargs="?", help="A checkout's path or a git ref to run beside this, such as 0b4886f."
+    )
     parser.add_argument("--plants", type=int, default=25)
     parser.add_argument("--years", type=int, default=10)
     parser.add_argument("--keep", type=Path, help="Work in this new folder and keep it, to look at with `n2o ui`.")

@@ -118,7 +118,9 @@ class Recorder:
             yield self._whole(name, pages.of(None))
         else:
             yield from self._partitions(name, pages)
-        yield from self._checks_of(name)
+        # Dagster cannot take the check of a partitioned asset from a run that has no partition.
+        if self.asked or not self.graph.partitioned_by(name):
+            yield from self._checks_of(name)
 
     def _partitions(self, name: str, pages: StepPages) -> Events:
         versions = self.update.versions

@@ -112,7 +112,7 @@ def test_dagster_s_own_commands_work_as_the_manual_says(inputs, home):
     assert list(log.pages(home, "validated_hourly")) == ["2021-01"]
     assert log.pages(home, ANNUAL) == {}
 
-    dagster("job", "execute", "-j", "p_credit")
+    dagster("job", "execute", "-j", "p_credit", "--tags", '{"dagster/partition": "2021"}')
     assert log.pages(home, ANNUAL)["2021"]["credits [tCO2e]"] == 1335
     assert "1,335" in (home / "reports/p/v1/report.html").read_text()
 

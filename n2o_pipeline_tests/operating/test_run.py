@@ -70,7 +70,7 @@ def test_each_change_recalculates_only_what_depends_on_it(inputs, home, parsed):
     after = log.content_hashes(home, ANNUAL)
     assert after["2020"] == before["2020"]
     assert after["2021"] != before["2021"]
-    assert not log.check_passed(home, "hourly_ledger", "no_warnings")
+    assert not log.check_passed(home, "tail_gas_mass_flow", "no_warnings")
     assert "A new limit" in n2o("history", "p", "--json").stdout
 
 
