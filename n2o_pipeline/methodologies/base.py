@@ -1,6 +1,6 @@
 """What a methodology must supply. No legal choice has a default, so forgetting one is a type error."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
@@ -55,28 +55,10 @@ def rows_field(name: str, spec: TableSpec) -> ResultField:
     return ResultField(name, {"type": "array", "items": spec.row_schema()}, lambda tables: records(tables[spec.name]))
 
 
-@dataclass(frozen=True)
-class OtherReading:
-    """One option of a point on which a text can be read in several ways."""
-
-    key: str
-    meaning: str
-    is_default: bool
-    is_chosen: bool
-    plant: CreditedPlant
-    """The configuration with this option."""
-
-
-def no_other_readings(_plant: CreditedPlant) -> Iterable[OtherReading]:
-    return ()
-
-
 @dataclass(frozen=True, kw_only=True)
 class ReportPart:
     tables: tuple[TableSpec, ...]
     """Those that the report shows whole."""
-    other_readings: Callable[[Any], Iterable[OtherReading]]
-    """The report shows what each is worth."""
     subjects: Callable[[Any], Mapping[str, Sequence[str]]]
     """By each name that `n2o explain --campaign` takes, the scopes of its figures."""
 

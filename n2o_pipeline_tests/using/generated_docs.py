@@ -18,11 +18,12 @@ def table(header, rows):
 
 def columns_of(spec):
     """A table that has every channel lists each kind of column once."""
-    names, rows = "|".join([*CHANNELS, "n2o_ndf_mg_nm3"]), {}
+    names = "|".join([*CHANNELS, "n2o_ndf_mg_nm3"])
+    rows = {}
     wide = sum(column.name.startswith(tuple(CHANNELS)) for column in spec.columns) > 5
     for column in spec.columns:
         name = (
-            re.sub(rf"^({names})(?=$|_coverage|_status|_hidden|_recorded|_held)", "<channel>", column.name)
+            re.sub(rf"^({names})(?=$|_coverage|_status|_hidden)", "<channel>", column.name)
             if wide and column.name != "operating"
             else column.name
         )

@@ -98,7 +98,7 @@ METHODOLOGY = Methodology(
     measurement=MEASUREMENT,
     steps=(MASS_FLOW_STEP,),
     results=(),
-    report=ReportPart(tables=(), other_readings=no_other_readings, subjects=_subjects),
+    report=ReportPart(tables=(), subjects=_subjects),
     crediting=CREDITING,
     reporting=None,
     corrections=CORRECTIONS,

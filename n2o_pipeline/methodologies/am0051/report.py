@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from n2o_pipeline.methodologies.am0051 import config, symbols
 from n2o_pipeline.methodologies.am0051.tables import DECOMPOSITION_FACTORS, PAIR_FACTORS
-from n2o_pipeline.methodologies.base import ReportPart, no_other_readings, rows_field
+from n2o_pipeline.methodologies.base import ReportPart, rows_field
 from n2o_pipeline.methodologies.crediting.config import CreditedPlant
 
 
@@ -21,4 +21,4 @@ def _subjects(plant: CreditedPlant) -> dict[str, list[str]]:
 
 
 RESULTS = (rows_field("ndf", DECOMPOSITION_FACTORS),)
-REPORT = ReportPart(tables=(DECOMPOSITION_FACTORS, PAIR_FACTORS), other_readings=no_other_readings, subjects=_subjects)
+REPORT = ReportPart(tables=(DECOMPOSITION_FACTORS, PAIR_FACTORS), subjects=_subjects)

@@ -117,7 +117,7 @@ METHODOLOGY = Methodology(
         ),
     ),
     results=(rows_field("toy_hours", TOY_HOURS),),
-    report=ReportPart(tables=(TOY_HOURS,), other_readings=no_other_readings, subjects=lambda _plant: {}),
+    report=ReportPart(tables=(TOY_HOURS,), subjects=lambda _plant: {}),
     crediting=part.Crediting(
         period=ToyPeriod,
         keys=(),

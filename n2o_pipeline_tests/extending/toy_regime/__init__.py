@@ -65,7 +65,7 @@ METHODOLOGY = base.Methodology(
         ),
     ),
     results=(base.rows_field("tally", TALLY),),
-    report=base.ReportPart(tables=(TALLY,), other_readings=base.no_other_readings, subjects=lambda _plant: {}),
+    report=base.ReportPart(tables=(TALLY,), subjects=lambda _plant: {}),
     crediting=None,
     reporting=base.Reporting(report=TallyReport, years=TALLY, total=EMITTED),
 )
