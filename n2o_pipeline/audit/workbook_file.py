@@ -68,7 +68,7 @@ class WorkbookFile:
 
     def write_header(self, sheet: Any, row: int, headings: Sequence[Heading]) -> None:
         is_wrapped = any(len(title) > width for title, width in headings)
-        sheet.set_row(row, 4 * _LINE_HEIGHT if is_wrapped else _LINE_HEIGHT)
+        sheet.set_row(row, 3 * _LINE_HEIGHT if is_wrapped else _LINE_HEIGHT)
         for column, (title, width) in enumerate(headings):
             sheet.set_column(column, column, width)
             write_text(sheet, row, column, title, self.styles["header"])

@@ -34,7 +34,7 @@ def write_reported(workbook: WorkbookFile, spec: TableSpec, table: pd.DataFrame)
 def write_parameters(workbook: WorkbookFile, book: Book) -> None:
     note = (
         "Formulas use each blue value by its name. "
-        "A value that is listed as fixed decided remarks, rows or ranges, so changing it here has no effect."
+        "A value marked as fixed has shaped the remarks or the formulas themselves, so changing it here has no effect."
     )
     headings = [("Name", 30), ("Value", 14), ("Unit", 14), ("Meaning", 76), ("Source", 80)]
     sheet = workbook.sheet("Parameters", note, headings)
