@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property, lru_cache
@@ -145,6 +145,10 @@ class PlantGraph:
         if unit == YEAR:
             return _windows("0 0 1 1 *", "%Y", self.year_bounds, self.zone_name)
         return None
+
+    def partition_keys(self, name: str) -> Sequence[str]:
+        definition = self.partitions_of(name)
+        return definition.get_partition_keys() if definition else []
 
     def include_months(self, months: Collection[str]) -> None:
         if months:

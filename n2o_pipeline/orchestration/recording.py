@@ -17,7 +17,7 @@ from n2o_pipeline.pipeline.results import Check, StepResult
 from n2o_pipeline.pipeline.steps import RAW
 from n2o_pipeline.store.store import Publication
 
-Events = Iterator[dg.MaterializeResult | dg.AssetCheckResult]
+Events = Iterator[dg.MaterializeResult | dg.AssetCheckResult | dg.AssetCheckEvaluation]
 
 
 class Recorder:
@@ -118,9 +118,7 @@ class Recorder:
             yield self._whole(name, pages.of(None))
         else:
             yield from self._partitions(name, pages)
-        # Dagster cannot take the check of a partitioned asset from a run that has no partition.
-        if self.asked or not self.graph.partitioned_by(name):
-            yield from self._checks_of(name)
+        yield from self._checks_of(name)
 
     def _partitions(self, name: str, pages: StepPages) -> Events:
         versions = self.update.versions
@@ -155,4 +153,8 @@ class Recorder:
         key = self.graph.key(name)
         for check_name, fields in results.items():
             if dg.AssetCheckKey(key, check_name) in self.context.selected_asset_check_keys:
-                yield dg.AssetCheckResult(asset_key=key, check_name=check_name, **fields)
+                if self.asked or not self.graph.partitioned_by(name):
+                    yield dg.AssetCheckResult(asset_key=key, check_name=check_name, **fields)
+                else:
+                    # For a result, Dagster would look up the partition of this run, which has none.
+                    yield dg.AssetCheckEvaluation(asset_key=key, check_name=check_name, **fields)

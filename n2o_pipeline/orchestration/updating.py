@@ -1,6 +1,6 @@
 """Brings a plant's assets up to date, through runs of its named jobs in this process."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from itertools import groupby
 
@@ -108,21 +108,33 @@ class PlantUpdate:
 
     def _catch_up_job(self, names: Sequence[str]) -> None:
         """The names are of one job, so that their partitions are of one kind."""
-        whole = [name for name in names if not self.graph.partitioned_by(name)]
-        partitioned = [name for name in names if self.graph.partitioned_by(name)]
-        due = [name for name in whole if self._must_repeat(name) or not self.versions.is_current(name)]
-
+        due = []
         partitions: set[str] = set()
-        for name in partitioned:
+        for name in names:
             self.on_step(name)
-            of_asset = self.versions.due_partitions(name)
-            is_blocked = self.run.calculation.result(name).blocked
-            has_no_data = name not in self.recorded and not self.versions.delivered(name)
-            if of_asset or is_blocked or has_no_data or self._must_repeat(name):
+            if name in self.graph.steps and self.run.calculation.result(name).blocked:
+                # The run fails there. What follows is left out, so that its earlier results are not shown as failed.
                 due.append(name)
-                partitions.update(of_asset or self.versions.delivered(name)[-1:])
+                break
+            if not self.graph.partitioned_by(name):
+                if self._must_repeat(name) or not self.versions.is_current(name):
+                    due.append(name)
+            elif of_asset := self._due_partitions(name):
+                due.append(name)
+                partitions.update(of_asset)
+            elif self._must_repeat(name):
+                due.append(name)
         if due:
             self.launch(due, partitions)
+
+    def _due_partitions(self, name: str) -> list[str]:
+        due = self.versions.due_partitions(name)
+        if not self._must_repeat(name):
+            return due
+        delivered = self.versions.delivered(name)
+        if self.graph.partitioned_by(name) == MONTH:
+            return due or delivered[-1:]
+        return delivered
 
     def _must_repeat(self, name: str) -> bool:
         """Inputs that are put back after a block look current, but their checks still show the failure."""
@@ -130,21 +142,30 @@ class PlantUpdate:
             return False
         return self._was_blocked or (name == self.graph.last_step and not self.run.is_credited())
 
-    def launch(self, names: Sequence[str], partitions: Iterable[str] = ()) -> None:
+    def launch(self, names: Sequence[str], partitions: Collection[str] = ()) -> None:
         """One run for each unbroken range of the partitions. It raises what made a run fail."""
         partitioned = [name for name in names if self.graph.partitioned_by(name)]
-        for first, last in self._ranges(partitioned, set(partitions)) or [("", "")]:
-            tags = {}
-            if first:
-                tags = {"dagster/asset_partition_range_start": first, "dagster/asset_partition_range_end": last}
-            self._execute(names, tags)
+        if not partitioned:
+            self._execute(names, {})
+            return
+        is_monthly = self.graph.partitioned_by(partitioned[0]) == MONTH
+        whole = [name for name in names if name not in partitioned]
+        if whole and (not partitions or (is_monthly and len(partitions) > 1)):
+            # Dagster would log each of these as planned once for every month.
+            self._execute(whole, {})
             names = partitioned
-
-    def _ranges(self, names: list[str], chosen: set[str]) -> list[tuple[str, str]]:
-        definition = self.graph.partitions_of(names[0]) if names else None
-        keys = definition.get_partition_keys() if definition else []
-        ranges = [list(group) for is_chosen, group in groupby(keys, chosen.__contains__) if is_chosen]
-        return [(group[0], group[-1]) for group in ranges]
+        keys = self.graph.partition_keys(partitioned[0])
+        if not partitions and is_monthly:
+            # The step is blocked or has no data. Without a partition, the run marks no month as failed.
+            self._execute([name for name in self.graph.steps if self.graph.partitioned_by(name) == MONTH], {})
+            return
+        if not keys:
+            self._execute(names, {})
+        # A plant with no credited year is still published, and Dagster wants a partition for that run too.
+        for first, last in _ranges(keys, set(partitions or keys[-1:])):
+            range_tags = {"dagster/asset_partition_range_start": first, "dagster/asset_partition_range_end": last}
+            self._execute(names, range_tags)
+            names = partitioned
 
     def _execute(self, names: Sequence[str], range_tags: dict[str, str]) -> None:
         graph = self.graph
@@ -162,3 +183,9 @@ class PlantUpdate:
         self.on_run(job.name, result.run_id)
         if not result.success:
             raise self.error or UserError(job.name, "the Dagster run failed", _REMEDY)
+
+
+def _ranges(keys: Sequence[str], chosen: set[str]) -> list[tuple[str, str]]:
+    """The first and last key of each unbroken run of chosen ones."""
+    runs = [list(group) for is_chosen, group in groupby(keys, chosen.__contains__) if is_chosen]
+    return [(run[0], run[-1]) for run in runs]

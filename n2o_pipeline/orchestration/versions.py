@@ -56,9 +56,7 @@ class Versions:
         with_data = set(self.run.calculation.result(name).partition_versions)
         if self.graph.partitioned_by(name) == MONTH and with_data:
             with_data &= self.months_with_files
-        partitions = self.graph.partitions_of(name)
-        assert partitions
-        return [key for key in partitions.get_partition_keys() if key in with_data]
+        return [key for key in self.graph.partition_keys(name) if key in with_data]
 
     def is_current(self, name: str) -> bool:
         """For an asset without partitions."""
