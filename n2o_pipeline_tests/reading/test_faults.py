@@ -227,10 +227,8 @@ def test_nothing_outside_the_input_folder_is_read(inputs, tmp_path):
 )
 def test_results_do_not_depend_on_how_rows_are_split_into_files_blocks_or_threads(cuts, overlap, interval, threads):
     stamps = pd.date_range("2024-01-31 21:00", periods=600, freq="37s")
-    rows = [
-        f"{stamp},{value!r}"
-        for stamp, value in zip(stamps, np.random.default_rng(1).uniform(1, 900, 600).tolist(), strict=True)
-    ]
+    values = np.random.default_rng(1).uniform(1, 900, 600).tolist()
+    rows = [f"{stamp},{value!r}" for stamp, value in zip(stamps, values, strict=True)]
     edges = [0, *sorted(cuts), 600]
     parts = {f"{9 - n}.csv": table(*rows[start : edges[n + 1] + overlap]) for n, start in enumerate(edges[:-1])}
     with tempfile.TemporaryDirectory() as folder, pytest.MonkeyPatch.context() as patch:

@@ -29,7 +29,8 @@ def test_the_samples_are_what_the_generator_makes_and_init_copies(tmp_path):
 
 
 def test_from_a_folder_of_exports_to_credits(inputs):
-    (folder := inputs / "north").mkdir(parents=True)
+    folder = inputs / "north"
+    folder.mkdir(parents=True)
     hours = acm0019("2021-01-13").hours.rename(columns={N2O: "N2O stack [mg/Nm3]", FLOW: "Tail gas flow (Nm3/h)"})
     hours.drop(columns=ACID).rename_axis("Zeit").to_csv(
         folder / "ams_01.csv", sep=";", decimal=",", date_format="%d.%m.%Y %H:%M"
@@ -91,10 +92,8 @@ def test_check_shows_every_blocked_branch_and_a_regulation_that_binds_no_one(inp
 
 def test_the_schema_accepts_the_samples_and_refuses_an_unknown_key():
     for path in (*SAMPLES.glob("*/plant.yaml"), SAMPLES / "regulations.yaml"):
-        schema, data = (
-            json.loads(n2o("schema", path.stem).stdout),
-            json.loads(json.dumps(yaml.safe_load(path.read_text()), default=str)),
-        )
+        schema = json.loads(n2o("schema", path.stem).stdout)
+        data = json.loads(json.dumps(yaml.safe_load(path.read_text()), default=str))
         jsonschema.validate(data, schema)
         with pytest.raises(jsonschema.ValidationError):
             jsonschema.validate(data | {"evnts": []}, schema)
@@ -108,11 +107,10 @@ def test_every_table_can_be_exported(inputs, home, tmp_path):
     published(am0034().write(inputs), home)
     for name in n2o("export", "p").stdout.split():
         n2o("export", "p", name, "--out", tmp_path / "table.parquet")
-        as_csv, as_parquet = (
-            pd.read_csv(io.StringIO(n2o("export", "p", name).stdout)),
-            pd.read_parquet(tmp_path / "table.parquet"),
-        )
-        assert (list(as_csv), len(as_csv)) == (list(as_parquet), len(as_parquet))
+        as_csv = pd.read_csv(io.StringIO(n2o("export", "p", name).stdout))
+        as_parquet = pd.read_parquet(tmp_path / "table.parquet")
+        assert list(as_csv) == list(as_parquet)
+        assert len(as_csv) == len(as_parquet)
     n2o("export", "p", "years", "--out", tmp_path / "years.csv")
     assert pd.read_csv(tmp_path / "years.csv").credits.tolist() == [4910]
     assert "Did you mean 'lineage'" in n2o("export", "p", "linage", code=2).stderr

@@ -14,6 +14,7 @@ from n2o_pipeline.core import limits
 _BUILT_IN_PERCENT_FORMATS = (9, 10)
 _PIECE_BYTES = 4 * limits.MB
 _OVERLAP_BYTES = 256
+_FILLED_CELL = re.compile(rb"""r=["']([A-Z]+)(\d+)["'][^>/]*>""")
 
 
 @cache
@@ -51,7 +52,7 @@ def _xlsx_sheet_is_plain(sheet: IO[bytes]) -> bool:
         piece = piece[-_OVERLAP_BYTES:] + more
         if b' t="e"' in piece or b" t='e'" in piece:
             return False
-        filled_cells = re.findall(rb' r="([A-Z]+)(\d+)"[^>/]*>', piece)
+        filled_cells = _FILLED_CELL.findall(piece)
         if filled_cells:
             column_count = max(column_count, *map(_column_number, {letters for letters, _ in filled_cells}))
             row_count = max(row_count, *map(int, {digits for _, digits in filled_cells}))

@@ -43,7 +43,8 @@ def _calamine_sheets(stream: IO[bytes]) -> dict[str, CellRows]:
         if sheet.start is None:
             return
         # Calamine gives the empty rows above the first cell, but not the empty columns to its left.
-        margin = [None] * sheet.start[1]
+        _, first_column = sheet.start
+        margin = [None] * first_column
         for row in sheet.iter_rows():
             yield [*margin, *row] if margin else row
 

@@ -112,17 +112,17 @@ def _status_of(value: Column, statuses: list[Column], numeric: list[Column]) -> 
         first_word = words.spaced(column.title).partition(" ")[0]
         return bool(first_word) and first_word in words.spaced(status.title).split()
 
-    own = [status for status in statuses if status.position == value.position + 1]
-    own = own or [status for status in statuses if bears_name_of(status, value)]
-    if not own and len(statuses) == 1:
+    fitting = [status for status in statuses if status.position == value.position + 1]
+    fitting = fitting or [status for status in statuses if bears_name_of(status, value)]
+    if not fitting and len(statuses) == 1:
         is_between = numeric[0].position < statuses[0].position < numeric[-1].position and len(numeric) > 2
         if not is_between and not any(bears_name_of(statuses[0], column) for column in numeric):
-            own = statuses
-    if not own:
+            fitting = statuses
+    if not fitting:
         return None
-    seen = tuple(text for text, _ in Counter(own[0].cells).most_common())
+    seen = tuple(text for text, _ in Counter(fitting[0].cells).most_common())
     valid = next((text for text in seen if folded(text) in words.GOOD_STATUSES), seen[0])
-    return Status(own[0].name, valid, seen)
+    return Status(fitting[0].name, valid, seen)
 
 
 def _tag_columns(columns: list[Column], stamps: list[str], has_shifts: bool) -> list[Column]:
