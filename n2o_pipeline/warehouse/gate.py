@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -50,7 +50,7 @@ def _unexpected_rows(table: pd.DataFrame, bounds: Mapping[str, Expected]) -> dic
     source = gx.get_context(project_config=config, mode="ephemeral").data_sources.add_pandas("plant")
     batch = source.read_dataframe(table, asset_name="observed")
 
-    def failed(columns: Iterable[str], result_format: str) -> dict[str, Any]:
+    def failed(columns: Iterable[str], result_format: Literal["BOOLEAN_ONLY", "COMPLETE"]) -> dict[str, Any]:
         expectations: list[Any] = [
             ExpectColumnValuesToBeBetween(column=column, min_value=bounds[column].low, max_value=bounds[column].high)
             for column in columns
@@ -87,8 +87,9 @@ def observed_values(yearly: pd.DataFrame | None, monthly: pd.DataFrame | None) -
     rows = []
     for suite, columns in suites.items():
         for column in columns:
-            for row, value in table[column].dropna().to_dict().items():
-                rows.append((suite, column, table.when[row], value, row not in unexpected.get(column, ())))
+            for row, (when, value) in enumerate(zip(table.when, table[column], strict=True)):
+                if not math.isnan(value):
+                    rows.append((suite, column, when, value, row not in unexpected.get(column, ())))
     return pd.DataFrame(rows, columns=list(_OBSERVED_TYPES)).astype(_OBSERVED_TYPES)
 
 

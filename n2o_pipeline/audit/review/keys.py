@@ -11,7 +11,7 @@ CLASSES = ("checked", "priced", "no_effect")
 
 def key_classes() -> dict[str, str]:
     """By a key's path, its class. A methodology's folder may add its own keys."""
-    classes = {}
+    classes: dict[str, str] = {}
     for package in (__package__, *(methodology.package for methodology in METHODOLOGIES.values())):
         if resources.files(package).joinpath(KEYS_FILE).is_file():
             for name, paths in packaged_yaml(package, KEYS_FILE).items():

@@ -168,7 +168,7 @@ def _odd_values(given: StepInputs[CreditedPlant], feeds: Sequence[Feed]) -> Iter
         values = given.table(HOURLY_MEANS)[feed.channel].where(is_measured)
         # A median follows a step, such as that of a new catalyst. The quartile catches what lasts longer than days.
         level = values.rolling(HOURS_OF_A_WEEK, center=True, min_periods=1).median()
-        low[feed] = values < level.clip(lower=values.quantile(0.25)) / ODD_FACTOR
+        low[feed] = values < level.clip(lower=float(values.quantile(0.25))) / ODD_FACTOR
         high[feed] = values > level * ODD_FACTOR
     yield from _against_no_reading(low, "under a fifth of")
     yield from _against_no_reading(high, "over five times")

@@ -107,10 +107,10 @@ def _lowest_window(given: StepInputs[CreditedPlant], campaign: SecondaryCampaign
     sample = hours[ndf_sample(hours, ranges.bounds_of(given.table(PERMITTED_RANGES), NAME))]
     count = LEAST_NDF_HOURS.count
     sums = sample[[N2O_FOR_NDF, N2O_PRIMARY]].rolling(count).sum()
-    ratios = (sums[N2O_FOR_NDF] / sums[N2O_PRIMARY]).reset_index(drop=True).dropna()
-    if ratios.empty:
+    ratios = (sums[N2O_FOR_NDF] / sums[N2O_PRIMARY])
+    if ratios.isna().all():
         return None
-    last = int(ratios.idxmin())
+    last = int(ratios.argmin())
     return Span(sample.index[last - count + 1].to_pydatetime(), sample.index[last].to_pydatetime() + HOUR)
 
 
