@@ -33,7 +33,9 @@ def _blank(unit: str) -> tuple[Figure, Axes]:
 
 def _png(figure: Figure, axes: Axes) -> bytes:
     axes.set_ylim(bottom=0)
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False)
+    _, labels = axes.get_legend_handles_labels()
+    if labels:
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=len(labels), frameon=False)
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=DOTS_PER_INCH, metadata={"Software": None})
     return image.getvalue()
@@ -73,7 +75,7 @@ def against_estimate(submission: Submission) -> bytes:
 def hourly_values(line: Line, values: pd.Series, channel: str) -> bytes:
     local_times = pd.DatetimeIndex(values.index).tz_convert(line.clock.zone).tz_localize(None)
     figure, axes = _blank(CHANNELS[channel].unit)
-    axes.plot(local_times, values, ".", color=BLUE, markersize=3, markeredgewidth=0, label="A measured operating hour")
+    axes.plot(local_times, values, ".", color=BLUE, markersize=3, markeredgewidth=0)
     locator = AutoDateLocator()
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))

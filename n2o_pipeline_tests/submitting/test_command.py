@@ -3,13 +3,14 @@
 The line earns (62.5 - 10) kg × 265 = 13.9125 t an hour, which is 333.9 t a day.
 """
 
+import zipfile
 from pathlib import Path
 
 import docx
 import pytest
 
 from n2o_pipeline_tests.support import word
-from n2o_pipeline_tests.support.commands import n2o, published
+from n2o_pipeline_tests.support.commands import ROOT, n2o, n2o_json, published
 from n2o_pipeline_tests.support.plants import N2O, acm0019, am0034
 from n2o_pipeline_tests.support.projects import DOCUMENT, submit, write_project
 
@@ -39,27 +40,33 @@ def contents(folder):
     return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
 
 
-def test_a_sealed_period_that_was_restated(case, inputs, home, out):
-    n2o("seal", "p", "--from", DAYS[0], "--to", DAYS[1])
-    # With twice the N2O, 96 h × 42.5 kg × 265 = 1,081.2 t remain of 1,335.6 t.
-    published(case.level(N2O, 200).write(inputs), home)
-    both = "was sealed in version 1 with 1,335 credits. The latest version, 2, gives 1,081."
+def test_a_sealed_and_restated_period_of_release_0_1_0(inputs, home, out):
+    """The plain AM0034 plant earns 2,400 t × 6.6 kg/t × 310 = 4,910.4 t.
 
-    latest = submit(home, out, DAYS)
-    assert ": 1,081 credits" in latest.stdout
+    It was sealed, and then a limit of 4 kg/t on half of its acid took 1,200 t × 3.6 kg/t × 310 = 1,339.2 t away.
+    """
+    zipfile.ZipFile(ROOT / "n2o_pipeline_tests" / "fixtures" / "home-format-1.zip").extractall(home)
+    write_project(am0034().write(inputs), ["p"])
+    (seal,) = n2o_json("history", "p")["seals"]
+    days = (seal["first_day"], seal["last_day"])
+    both = "was sealed in version 1 with 4,910 credits. The latest version, 2, gives 3,571."
+
+    latest = submit(home, out, days, "--inputs", inputs)
+    assert ": 3,571 credits" in latest.stdout
     assert says(latest, out, both, "its files are of version 2")
 
-    sealed = submit(home, out, DAYS, "--as-sealed")
-    assert ": 1,335 credits" in sealed.stdout
+    sealed = submit(home, out, days, "--inputs", inputs, "--as-sealed")
+    assert ": 4,910 credits" in sealed.stdout
     assert says(sealed, out, both, "its files are of version 1")
-    assert "out of date" not in sealed.stdout
+    assert "It is kept as" not in sealed.stdout
     files = dict(word.tables_headed(out / DOCUMENT, "Line", "p")[0])
-    assert files["evidence.zip"] == files["Sealed evidence"]
+    assert files["evidence.zip"] == files["Sealed evidence"] == seal["evidence_sha256"]
 
 
 def test_days_that_another_seal_claims(case, inputs, home, out):
     n2o("seal", "p", "--from", "2021-01-01", "--to", "2021-01-01")
     n2o("seal", "p", "--from", "2021-01-04", "--to", "2021-01-04")
+    # With twice the N2O, that day earns 24 h × 42.5 kg × 265 = 270.3 t.
     published(case.level(N2O, 200, "2021-01-01", "2021-01-01").write(inputs), home)
     result = submit(home, out, ("2021-01-03", "2021-01-04"))
     assert ": 667 credits" in result.stdout
@@ -118,8 +125,10 @@ def test_two_methodologies_in_turn(inputs, home, out):
     assert word.tables_headed(out / DOCUMENT, "Vintage", "Project")[0][1] == ["2012", "3,533"]
 
 
+@pytest.mark.slow
 def test_an_edited_document_is_kept_and_a_failure_changes_nothing(case, home, out, monkeypatch):
-    submit(home, out, DAYS)
+    n2o("seal", "p", "--from", DAYS[0], "--to", DAYS[1])
+    assert "Before you file it" not in submit(home, out, DAYS).stdout
     document = docx.Document(out / DOCUMENT)
     document.add_paragraph("A day's work")
     document.save(out / DOCUMENT)

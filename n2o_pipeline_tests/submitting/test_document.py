@@ -119,7 +119,7 @@ def test_instruments_fill_section_d(made):
 
 def test_a_warning_has_its_answer_or_a_mark(made):
     lapsed = dict(word.tables_headed(made.document, "Warning", "certificate_lapsed")[0])
-    assert lapsed["When"] == "2013-01-02 to 2013-01-02"
+    assert lapsed["When"] == "2013-01-02"
     assert lapsed["Answer"] == "The laboratory came a day late."
     undeclared = dict(word.tables_headed(made.document, "Warning", "eligibility_undeclared")[0])
     assert undeclared["Answer"] == "[Not given: the answer to eligibility_undeclared]"

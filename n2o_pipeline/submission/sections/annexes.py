@@ -16,7 +16,7 @@ HashesByLine = Mapping[str, Mapping[str, str]]
 
 def write_files(writer: Writer, submission: Submission, hashes: HashesByLine) -> None:
     writer.heading(1, "The files of each line", "Annex 1")
-    writer.paragraph(
+    writer.lead_in(
         "Each line has a folder beside this document. In it, report.html explains every figure, calculation.xlsx "
         "calculates the credits again with formulas, and evidence.zip holds the raw files. The command "
         "“n2o verify evidence.zip” recalculates the credits from that archive alone. The hashes are SHA-256."
@@ -35,10 +35,10 @@ def _version_facts(line: Line) -> list[Fact]:
         return [("Results", version), ("Seal", "This period is not sealed.")]
     seal = line.seal
     sealed = f"Version {seal['version']}, {seal['credits']:,} credits, sealed on {seal['sealed_utc']:%Y-%m-%d}"
-    if seal.get("who"):
+    if seal["who"]:
         sealed += f" by {seal['who']}"
-    texts = [f"{sealed}. It is {'signed' if seal.get('signature') else 'not signed'}."]
-    if seal.get("why"):
+    texts = [f"{sealed}. It is {'signed' if seal['signature'] else 'not signed'}."]
+    if seal["why"]:
         texts.append(f"Reason: {seal['why']}")
     return [("Results", version), ("Seal", on_lines(texts)), ("Sealed evidence", seal["evidence_sha256"])]
 
@@ -50,7 +50,7 @@ def write_not_given(writer: Writer, on_cover: Paragraph) -> None:
     items = wording.counted(len(writer.not_given), "item")
     writer.fill(on_cover, f"This report lacks {items} that only the participants can give. Annex 2 has the list.")
     writer.heading(1, "What is not given", "Annex 2")
-    writer.paragraph("Each is marked in yellow where it belongs. Give it in the file named here, or write it in.")
+    writer.lead_in("Each is marked in yellow where it belongs. Give it in the file named here, or write it in.")
     rows = [[section, item.what, item.where] for item, section in writer.not_given.items()]
     writer.table(
         "Items that are not given", [Column("Section", 1), Column("Item", 4.5), Column("File and key", 5)], rows

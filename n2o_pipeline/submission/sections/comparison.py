@@ -23,7 +23,7 @@ def write_comparison(writer: Writer, submission: Submission) -> None:
     if total_tco2e is None:
         writer.paragraph(missing_estimate(submission))
     if any(year.stated_tco2e is not None for year in submission.estimates):
-        writer.paragraph(RULE_BY_VINTAGE if submission.project.estimate_tco2e_by_vintage else RULE_PER_YEAR)
+        writer.lead_in(RULE_BY_VINTAGE if submission.project.estimate_tco2e_by_vintage else RULE_PER_YEAR)
         _write_table(writer, submission, total_tco2e)
         writer.picture("Credits and estimate by vintage", charts.against_estimate(submission))
 

@@ -1,6 +1,7 @@
 """Sections E.1 to E.4: baseline and project emissions, leakage, reductions and credits."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection
 
 from n2o_pipeline.core.figures import Figure
@@ -80,11 +81,22 @@ def _project_steps(line: Line) -> list[Figure]:
 
 
 def _write_steps(writer: Writer, caption: str, figures: list[Figure]) -> None:
-    has_several_periods = len({figure.id.partition("/")[0] for figure in figures}) > 1
-    rows: list[list[Content]] = []
+    """A table for each methodology. A figure's id starts with its name, as in "<name> from <start>/2024/BE_y"."""
+    by_methodology = defaultdict(list)
     for figure in figures:
+        name = figure.scope.partition("/")[0].partition(" from ")[0]
+        by_methodology[name].append(figure)
+    for name, of_methodology in by_methodology.items():
+        _write_table_of_steps(writer, f"{caption}, under {name}" if name else caption, of_methodology)
+
+
+def _write_table_of_steps(writer: Writer, caption: str, figures: list[Figure]) -> None:
+    crediting_periods = {figure.scope.partition("/")[0] for figure in figures if figure.year}
+    rows: list[list[Content]] = []
+    # Figures that belong to no year, such as a campaign's factor, come first.
+    for figure in sorted(figures, key=lambda figure: figure.year or 0):
         scopes = figure.scope.split("/")
-        if not has_several_periods and len(scopes) > 1:
+        if len(crediting_periods) <= 1 and len(scopes) > 1:
             scopes = scopes[1:]
         equations = [f"{figure.symbol} = {figure.equation}"]
         if figure.worked != figure.equation:
@@ -95,7 +107,7 @@ def _write_steps(writer: Writer, caption: str, figures: list[Figure]) -> None:
         Column("For", 1.9),
         Column("Figure", 3.2),
         Column("Equation", 5.2),
-        Column("Result", 2.1, is_number=True),
+        Column("Result", 2.5, is_number=True),
     ]
     writer.table(caption, columns, rows)
 

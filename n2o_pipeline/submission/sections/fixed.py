@@ -8,15 +8,18 @@ from n2o_pipeline.submission.contents import Submission
 from n2o_pipeline.submission.lines import Line
 from n2o_pipeline.submission.word.writer import Column, Writer
 
-SHOWN_ELSEWHERE = re.compile(r"eligibility\.|quality_assurance|instruments\[|(campaigns|crediting_periods)\[[^]]*]$")
+SHOWN_ELSEWHERE = re.compile(
+    r"eligibility\.|quality_assurance|instruments\[|campaigns\[.*](\.gauze_composition)?$|crediting_periods\[[^]]*]$"
+)
 """The keys of plant.yaml that sections A, B and D.2 have tables for."""
-UNIT_IN_KEY = re.compile(r"[._](pct|t_per_year|kg_per_t|kg_per_h|mg_per_nm3)\b")
+UNIT_IN_KEY = re.compile(r"[._](pct|kpa|t_per_year|kg_per_t|kg_per_h|mg_per_nm3)\b")
+IN_WORDS = {"_": " ", ".": ", ", "[": " ", "]": "", "n2o": "N2O", "gwp": "global warming potential"}
 MOST_USES_NAMED = 3
 
 
 def write_fixed(writer: Writer, submission: Submission) -> None:
     writer.heading(2, "Fixed and declared parameters", "D.1")
-    writer.paragraph("These are the values, other than measurements, that the credits of the period rest on.")
+    writer.lead_in("These are the values, other than measurements, that the credits of the period rest on.")
     for line in submission.credited_lines:
         writer.heading(3, f"Line {line.id}")
         given = [figure for figure in line.figures.values() if _belongs_here(figure)]
@@ -41,9 +44,10 @@ def _is_number(figure: Figure) -> bool:
 
 def _key_in_words(key: str) -> str:
     """A declared value has no name but its key."""
-    key = re.sub(r"^crediting_periods\[[^]]*]\.", "", key)
-    words = UNIT_IN_KEY.sub("", key).replace("_", " ").replace(".", ", ").replace("n2o", "N2O")
-    words = words.replace("[", " ").replace("]", "")
+    words = re.sub(r"^crediting_periods\[[^]]*]\.", "", key)
+    words = UNIT_IN_KEY.sub("", words)
+    for part, replacement in IN_WORDS.items():
+        words = words.replace(part, replacement)
     return words[:1].upper() + words[1:]
 
 

@@ -24,7 +24,7 @@ class _Monitored:
 
 def write_monitored(writer: Writer, submission: Submission) -> None:
     writer.heading(2, "Monitored parameters", "D.2")
-    writer.paragraph(
+    writer.lead_in(
         "The values are calibrated hourly means. They are those of the period's operating hours that lie in a "
         "crediting period, before a methodology trims or replaces any. Each line's calculation.xlsx has every hour."
     )
@@ -65,7 +65,8 @@ def _write_parameter(writer: Writer, line: Line, monitored: _Monitored) -> None:
     writer.card((channel.symbol, channel.meaning), facts)
     values = line.operating_hours[monitored.column].dropna()
     if channel.name in channels.CONCENTRATIONS and len(values):
-        writer.picture(f"{channel.meaning} of {line.id}", charts.hourly_values(line, values, channel.name))
+        caption = f"{channel.meaning} of {line.id}, with a dot for each measured operating hour"
+        writer.picture(caption, charts.hourly_values(line, values, channel.name))
 
 
 def _facts(line: Line, monitored: _Monitored) -> list[Fact]:

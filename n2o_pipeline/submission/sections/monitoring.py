@@ -7,6 +7,7 @@ from n2o_pipeline.plant.sources import Source
 from n2o_pipeline.submission import wording
 from n2o_pipeline.submission.contents import Submission
 from n2o_pipeline.submission.lines import Line
+from n2o_pipeline.submission.word import styles
 from n2o_pipeline.submission.word.writer import Column, Writer
 
 FROM_READINGS_TO_CREDITS = (
@@ -29,7 +30,7 @@ def write_monitoring(writer: Writer, submission: Submission) -> None:
 
     writer.heading(2, "From readings to credits", "C.2")
     for step in FROM_READINGS_TO_CREDITS:
-        writer.paragraph(step, "List Number")
+        writer.paragraph(step, styles.NUMBERED)
     for line in submission.credited_lines:
         _write_sources(writer, line)
 

@@ -15,7 +15,7 @@ MOST_DETAILS = 20
 
 def write_warnings(writer: Writer, submission: Submission) -> None:
     writer.heading(1, "Open warnings and their answers", "F")
-    writer.paragraph(
+    writer.lead_in(
         "A warning does not stop the calculation, but a verifier should weigh it. All of a line's warnings are listed, "
         "because hours outside the period, such as those of a baseline campaign, can bear on it. What is at stake is "
         "counted over all of the line's data. An answer is the operator's own, and changes no figure."
@@ -66,9 +66,10 @@ def _when(line: Line, intervals: list[list[str]]) -> str:
     if not whole:
         # A finding without an end is stored with its start alone.
         return f"From {line.clock.local(whole.start).date()}"
-    days = str(line.days_of(whole))
+    period = line.days_of(whole)
+    days = str(period.first_day) if period.first_day == period.last_day else str(period)
     if len(spans) > 1:
-        days = f"{len(spans):,} separate times, from {days}"
+        days = f"{days}, in {len(spans):,} separate stretches"
     if any(span & line.span for span in spans):
         return days
     return f"{days}, outside the period"

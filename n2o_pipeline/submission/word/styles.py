@@ -21,7 +21,9 @@ GREY = "52606D"
 RED = "8C1D18"
 
 BODY = "Body Text"
+LEAD_IN = "Lead In"
 BULLET = "List Bullet"
+NUMBERED = "List Number"
 CAPTION = "Caption"
 NOTE = "Note"
 NOTICE = "Notice"
@@ -51,7 +53,9 @@ class _Look:
 _LOOKS = {
     "Normal": _Look(9.5),
     BODY: _Look(9.5, after_pt=6),
+    LEAD_IN: _Look(9.5, after_pt=6, keep_with_next=True),
     BULLET: _Look(9.5, after_pt=3),
+    NUMBERED: _Look(9.5, after_pt=3),
     "Title": _Look(24, after_pt=8, colour=BLUE, bold=True),
     "Subtitle": _Look(13, after_pt=12, colour=GREY),
     "Heading 1": _Look(15, before_pt=18, after_pt=6, colour=BLUE, bold=True, keep_with_next=True),
@@ -96,6 +100,7 @@ _TABLE_STYLE = f"""
 
 def set_up(document: Document) -> None:
     _set_page(document)
+    _drop_spare_table_styles(document)
     for name, look in _LOOKS.items():
         _set_paragraph_style(document, name, look)
     for name in ("toc 1", "toc 2"):
@@ -119,6 +124,14 @@ def _set_page(document: Document) -> None:
     section.right_margin = Cm(MARGIN_CM)
     section.top_margin = Cm(MARGIN_CM + 0.2)
     section.bottom_margin = Cm(MARGIN_CM)
+
+
+def _drop_spare_table_styles(document: Document) -> None:
+    """The library's template has a hundred of them, and it looks through all styles for each paragraph."""
+    plain = document.styles.default(WD_STYLE_TYPE.TABLE)
+    for style in list(document.styles):
+        if style.type == WD_STYLE_TYPE.TABLE and style != plain:
+            style.delete()
 
 
 def _set_paragraph_style(document: Document, name: str, look: _Look) -> None:

@@ -86,6 +86,10 @@ class Writer:
         self.fill(paragraph, content)
         return paragraph
 
+    def lead_in(self, text: str) -> None:
+        """A paragraph that stays on the page of what it introduces."""
+        self.paragraph(text, styles.LEAD_IN)
+
     def prose(self, text: str | NotGiven) -> None:
         """A user's text. As in YAML's folded style, each of its lines is a paragraph."""
         if isinstance(text, NotGiven):
