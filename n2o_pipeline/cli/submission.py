@@ -29,13 +29,17 @@ def submission(
     """Write a project's monitoring_report.docx, and each line's three files in a folder of its id."""
     from n2o_pipeline.audit.period import Period
     from n2o_pipeline.operations.status import out_of_date
-    from n2o_pipeline.plant.projects import load_projects
+    from n2o_pipeline.plant.projects import PROJECTS_FILE, load_projects
     from n2o_pipeline.submission.contents import gather
     from n2o_pipeline.submission.outputs import write_submission
 
     store = options.store_at(home)
     folder = inputs or _inputs_of(store.home)
-    project = load_projects(folder).named(project_id)
+    projects = load_projects(folder)
+    if not (folder / PROJECTS_FILE).exists():
+        remedy = "Write one that gives each project its `id`, `title` and `plants`, or name its folder with --inputs."
+        raise InputError(str(folder), f"there is no {PROJECTS_FILE} in it", remedy)
+    project = projects.named(project_id)
     with display.progress() as progress:
         progress("Comparing the results with the inputs")
         contents = gather(

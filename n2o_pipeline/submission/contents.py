@@ -75,8 +75,7 @@ def gather(
     notices = []
     for plant_id in project.plants:
         latest = _latest(store, project, plant_id)
-        seals = [seal for seal in store.seals(plant_id) if Period(seal["first_day"], seal["last_day"]) == period]
-        line = Line(latest, period, seal=seals[0] if seals else None)
+        line = _with_its_seal(store, Line(latest, period, seal=None))
         if as_sealed:
             line = _as_sealed(store, line)
         lines.append(line)
@@ -96,6 +95,19 @@ def _latest(store: Store, project: Project, plant_id: str) -> Publication:
     if store.latest_attempt(plant_id)["status"] == BLOCKED:
         raise RefusalError(project.id, problem, "The line is blocked; `n2o status` says why.")
     raise InputError(project.id, problem, "Do `n2o run` first.")
+
+
+def _with_its_seal(store: Store, line: Line) -> Line:
+    """A line whose crediting starts late or ends early may be sealed for fewer days than the project's period.
+
+    It is then reported for those days, which earn the same, so that its evidence is the one that was sealed.
+    """
+    for seal in store.seals(line.id):
+        sealed = Line(line.publication, Period(seal["first_day"], seal["last_day"]), seal)
+        lies_inside = (sealed.span & line.span) == sealed.span
+        if lies_inside and sealed.credited_spans == line.credited_spans:
+            return sealed
+    return line
 
 
 def _as_sealed(store: Store, line: Line) -> Line:

@@ -1,10 +1,8 @@
 """One production line in one monitoring period, as a stored version has it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
@@ -17,6 +15,7 @@ from n2o_pipeline.methodologies.base import Methodology, PlantConfig
 from n2o_pipeline.methodologies.crediting.config import CreditingPeriod
 from n2o_pipeline.methodologies.crediting.part_of_year import PeriodCredits, Vintage
 from n2o_pipeline.methodologies.crediting.tables import LEDGER
+from n2o_pipeline.store.records import Seal
 from n2o_pipeline.store.store import Publication
 
 
@@ -24,8 +23,8 @@ from n2o_pipeline.store.store import Publication
 class Line:
     publication: Publication
     period: Period
-    seal: Mapping[str, Any] | None
-    """That of exactly this period."""
+    """The project's, or a sealed part of it that holds all of this line's credited hours."""
+    seal: Seal | None
 
     @property
     def id(self) -> str:

@@ -48,7 +48,8 @@ def test_a_sealed_and_restated_period_of_release_0_1_0(inputs, home, out):
     zipfile.ZipFile(ROOT / "n2o_pipeline_tests" / "fixtures" / "home-format-1.zip").extractall(home)
     write_project(am0034().write(inputs), ["p"])
     (seal,) = n2o_json("history", "p")["seals"]
-    days = (seal["first_day"], seal["last_day"])
+    # The seal is of fewer days, but of all that are credited.
+    days = ("2011-07-01", "2012-06-30")
     both = "was sealed in version 1 with 4,910 credits. The latest version, 2, gives 3,571."
 
     latest = submit(home, out, days, "--inputs", inputs)
@@ -63,6 +64,7 @@ def test_a_sealed_and_restated_period_of_release_0_1_0(inputs, home, out):
     assert files["evidence.zip"] == files["Sealed evidence"] == seal["evidence_sha256"]
 
 
+@pytest.mark.slow
 def test_days_that_another_seal_claims(case, inputs, home, out):
     n2o("seal", "p", "--from", "2021-01-01", "--to", "2021-01-01")
     n2o("seal", "p", "--from", "2021-01-04", "--to", "2021-01-04")
@@ -111,6 +113,7 @@ def test_blocked_lines(case, inputs, home, out):
     assert "nothing is published for its line never" in submit(home, out, DAYS, code=1).stderr
 
 
+@pytest.mark.slow
 def test_two_methodologies_in_turn(inputs, home, out):
     """1,200 t each. At 7.6 - 1 kg/t and a GWP of 310 they earn 2,455.2 t, and at 3.9 - 1 kg/t 1,078.8 t."""
     case = am0034()
@@ -161,6 +164,8 @@ def test_refusals_write_nothing(case, inputs, home, out, tmp_path):
     assert "ends before it starts" in submit(home, out, DAYS[::-1], code=2).stderr
     assert "p has them from 2021-01-01 to 2021-01-04" in submit(home, out, ("2020-01-01", "2020-12-31"), code=2).stderr
     assert "not sealed" in submit(home, out, DAYS, "--as-sealed", code=1).stderr
+    (inputs / "projects.yaml").unlink()
+    assert "there is no projects.yaml in it" in submit(home, out, DAYS, code=2).stderr
     case.write(inputs, "new")
     write_project(inputs, ["p", "new"])
     assert "Do `n2o run` first" in submit(home, out, DAYS, code=2).stderr

@@ -34,7 +34,8 @@ def _version_facts(line: Line) -> list[Fact]:
     if not line.seal:
         return [("Results", version), ("Seal", "This period is not sealed.")]
     seal = line.seal
-    sealed = f"Version {seal['version']}, {seal['credits']:,} credits, sealed on {seal['sealed_utc']:%Y-%m-%d}"
+    sealed = f"{line.period} in version {seal['version']}, with {seal['credits']:,} credits"
+    sealed += f", sealed on {seal['sealed_utc']:%Y-%m-%d}"
     if seal["who"]:
         sealed += f" by {seal['who']}"
     texts = [f"{sealed}. It is {'signed' if seal['signature'] else 'not signed'}."]
