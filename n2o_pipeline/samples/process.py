@@ -26,7 +26,7 @@ LONGEST_OUTAGE_H = 5
 FINE_READINGS_PER_HOUR = 1_800
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Process:
     seed: int
     unabated_kg_per_t: float
