@@ -22,7 +22,7 @@ from n2o_pipeline.store import schema
 from n2o_pipeline.store.database import Database
 from n2o_pipeline.store.row_hashes import row_hashes
 
-FIGURES_PER_CHUNK = 64
+FIGURES_PER_CHUNK = 16
 """On average."""
 _KEYS_PER_QUERY = 5_000
 _FIGURES = TypeAdapter(list[Figure])
@@ -67,7 +67,8 @@ def _whole_year(months: list[_Rows]) -> _Rows:
     return _Rows(year=months[0].year, start=months[0].start, stop=months[-1].stop, sha256=sha256)
 
 
-def _parquet(table: pa.Table) -> bytes:
+def _parquet(rows: pd.DataFrame) -> bytes:
+    table = pa.Table.from_pandas(rows, preserve_index=isinstance(rows.index, pd.DatetimeIndex), nthreads=1)
     sink = pa.BufferOutputStream()
     # A dictionary helps texts and counts. Measured numbers hardly repeat.
     repeating = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
@@ -94,10 +95,8 @@ class ChunkWriter:
         return [self._add(zlib.compress(text.encode())) for text in texts]
 
     def add_table(self, table: pd.DataFrame) -> list[str]:
-        is_hourly = isinstance(table.index, pd.DatetimeIndex)
-        arrow = pa.Table.from_pandas(table, preserve_index=is_hourly, nthreads=1)
-        if not is_hourly or "year" not in table or table.empty:
-            return [self._add(_parquet(arrow))]
+        if not isinstance(table.index, pd.DatetimeIndex) or "year" not in table or table.empty:
+            return [self._add(_parquet(table))]
 
         years = [list(months) for _, months in groupby(_months_of(table), key=lambda month: month.year)]
         candidates = [rows.sha256 for months in years for rows in (*months, _whole_year(months))]
@@ -108,7 +107,7 @@ class ChunkWriter:
         for months in years:
             for rows in _cut(months, stored, is_last_year=months is years[-1]):
                 if rows.sha256 not in stored:
-                    stored[rows.sha256] = self._add(_parquet(arrow[rows.start : rows.stop]))
+                    stored[rows.sha256] = self._add(_parquet(table.iloc[rows.start : rows.stop]))
                     self._chunk_by_rows[rows.sha256] = stored[rows.sha256]
                 hashes.append(stored[rows.sha256])
         return hashes
@@ -162,4 +161,4 @@ def read_table(database: Database, hashes: Sequence[str]) -> pd.DataFrame:
     parts = []
     for content in _contents(database, hashes):
         parts.append(pq.ParquetFile(pa.BufferReader(content), pre_buffer=False).read(use_threads=False))
-    return pa.concat_tables(parts).combine_chunks().to_pandas(use_threads=False)
+    return pa.concat_tables(parts, promote_options="default").to_pandas(use_threads=False)

@@ -1,5 +1,6 @@
 """Seals, restatements, status and what-if."""
 
+import os
 from datetime import UTC, datetime
 
 import pytest
@@ -10,16 +11,19 @@ from n2o_pipeline.operations.input_watch import advance, signature
 from n2o_pipeline.operations.status import overdue
 from n2o_pipeline.pipeline.inputs import parsed_plant
 from n2o_pipeline.plant.folder import InputFolder
+from n2o_pipeline.store import archive
 from n2o_pipeline_tests.support import dagster_log as log
 from n2o_pipeline_tests.support.commands import n2o, n2o_json, published
 from n2o_pipeline_tests.support.plants import N2O, acm0019, am0034
 
-FIRST, SECOND = ("--from", "2012-01-05", "--to", "2012-01-06"), ("--from", "2012-01-07", "--to", "2012-01-08")
+FIRST = ("--from", "2012-01-05", "--to", "2012-01-06")
+SECOND = ("--from", "2012-01-07", "--to", "2012-01-08")
 
 
 @pytest.mark.usefixtures("either_database")
 def test_a_seal_stays_and_later_results_are_restatements(inputs, home, tmp_path):
-    published((case := am0034()).write(inputs), home)
+    case = am0034()
+    published(case.write(inputs), home)
     sealed = n2o_json("seal", "p", *FIRST)
     assert sealed["credits"] == 2455
     assert "overlaps the sealed period" in n2o("seal", "p", "--from", "2012-01-06", "--to", "2012-01-08", code=1).stderr
@@ -28,7 +32,8 @@ def test_a_seal_stays_and_later_results_are_restatements(inputs, home, tmp_path)
     assert n2o_json("history", "p")["seals"][0]["restatements"] == []
     n2o("run", case.regulate("2012-01-06", until="2012-01-06", kg_per_t=4).write(inputs))
     (seal,) = n2o_json("history", "p")["seals"]
-    assert (seal["credits"], seal["restatements"][0]["difference_tco2e"]) == (2455, -670)
+    assert seal["credits"] == 2455
+    assert seal["restatements"][0]["difference_tco2e"] == -670
     assert "(-670): regulation R2 added" in n2o("history", "p").stdout
     assert b"2455,3," in n2o("export", "p", "restatement_history").stdout_bytes
     assert not log.check_passed(home, "annual_emission_reductions", "sealed_periods_are_unchanged")
@@ -40,7 +45,8 @@ def test_a_seal_stays_and_later_results_are_restatements(inputs, home, tmp_path)
 
 
 def test_a_restatement_names_the_file_key_or_code_that_caused_it(inputs, home, monkeypatch):
-    published((case := am0034()).write(inputs), home)
+    case = am0034()
+    published(case.write(inputs), home)
     n2o("seal", "p", *FIRST)
     published(case.level(N2O, 300, "2012-01-05").write(inputs), home)
     case.period["uncertainty_pct"] = 6
@@ -54,7 +60,8 @@ def test_a_restatement_names_the_file_key_or_code_that_caused_it(inputs, home, m
 
 
 def test_provisional_undelivered_or_outdated_figures_are_not_sealed(inputs, home):
-    published((case := am0034()).write(inputs), home)
+    case = am0034()
+    published(case.write(inputs), home)
     assert "the data end at" in n2o("seal", "p", "--from", "2012-01-05", "--to", "2012-01-09", code=1).stderr
     case.period["end"] = "2012-12-31"
     case.write(inputs)
@@ -64,15 +71,40 @@ def test_provisional_undelivered_or_outdated_figures_are_not_sealed(inputs, home
 
 
 def test_status(inputs, home):
-    (case := acm0019()).period["end"] = "2021-12-31"
+    case = acm0019()
+    case.period["end"] = "2021-12-31"
     published(case.write(inputs), home)
     case.level(N2O, 90).write(inputs)
     state = n2o_json("status")["plants"]["p"]
-    assert (state["last_delivered_hour"], state["out_of_date"]) == (
-        "2021-01-04T23:00:00+00:00",
-        ["file ams-2021-01.csv changed"],
-    )
+    assert state["last_delivered_hour"] == "2021-01-04T23:00:00+00:00"
+    assert state["out_of_date"] == ["file ams-2021-01.csv changed"]
     assert "2021-01 is overdue" in n2o("status").stdout
+
+
+def test_status_and_seal_hash_only_the_files_that_changed(inputs, home, monkeypatch):
+    monkeypatch.setattr(archive, "SETTLED_NS", 0)
+    published(acm0019("2021-01-30").write(inputs), home)
+    hashed = []
+
+    def noting_extracts(path):
+        if path.suffix == ".csv":
+            hashed.append(path.name)
+        return hash_of_file(path)
+
+    monkeypatch.setattr(archive, "hash_of_file", noting_extracts)
+    n2o("seal", "p", "--from", "2021-01-30", "--to", "2021-01-31")
+    assert "Up to date" in n2o("status").stdout
+    assert hashed == []
+
+    # An edit that keeps the file's size and modification time.
+    path = inputs / "p/ams-2021-02.csv"
+    before = path.stat()
+    path.write_text(path.read_text().replace("101.0", "102.0"))
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    for _ in range(2):
+        assert "file ams-2021-02.csv changed" in n2o("status").stdout
+    assert hashed == ["ams-2021-02.csv"]
+    assert published(inputs, home).version == 2
 
 
 @pytest.mark.parametrize(("today", "expected"), [((2021, 3, 10), False), ((2021, 3, 11), True)])
@@ -83,7 +115,8 @@ def test_a_month_is_overdue_ten_days_after_its_end(today, expected):
 
 
 def test_a_change_is_due_once_it_has_come_to_rest():
-    watch, ticks = {}, [("a", 0), ("b", 50), ("b", 100), ("b", 110), ("b", 500), ("a", 600), ("a", 660)]
+    watch = {}
+    ticks = [("a", 0), ("b", 50), ("b", 100), ("b", 110), ("b", 500), ("a", 600), ("a", 660)]
     assert [advance(watch, seen, now_s, 60) for seen, now_s in ticks] == [False, False, False, True, False, False, True]
 
 
@@ -106,7 +139,8 @@ def test_new_changed_and_removed_inputs_are_seen_but_not_another_jurisdiction_s_
 
 
 def test_what_if_stores_nothing(inputs, home, tmp_path):
-    (case := am0034()).write(inputs)
+    case = am0034()
+    case.write(inputs)
     (tmp_path / "draft.yaml").write_text("regulations: [{id: D, jurisdiction: XA, from: 2012-01-07, kg_per_t: 4}]")
     (year,) = n2o_json("what-if", inputs, "--regulations", tmp_path / "draft.yaml")["plants"]["p"]["years"]
     assert year == {"year": 2012, "credits_before": 4910, "credits_after": 3571, "difference": -1339}

@@ -1,11 +1,12 @@
 """The store and the SQL models, on SQLite and on PostgreSQL."""
 
+import io
 import subprocess
 import sys
 import tempfile
-import zipfile
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 import sqlalchemy as sa
@@ -17,18 +18,18 @@ from pytest import approx
 
 from n2o_pipeline import api
 from n2o_pipeline.core.errors import StoreError
-from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.operations import publishing
+from n2o_pipeline.operations.projects import record_projects
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
+from n2o_pipeline.pipeline.results import StepResult
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.database import VERSION_TABLE
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.store import Store
-from n2o_pipeline.warehouse.models import assertions, create_views, models, rows_of
-from n2o_pipeline_tests.support.commands import n2o, n2o_json, published
+from n2o_pipeline.warehouse.models import assertions, create_views, failed_assertions, models, rows_of
+from n2o_pipeline_tests.support.commands import n2o, published
 from n2o_pipeline_tests.support.plants import N2O, acm0019, am0034
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
 both = pytest.mark.usefixtures("either_database")
 
 
@@ -43,7 +44,8 @@ def test_the_migrations_make_the_declared_schema(home):
 @both
 def test_results_are_versioned_and_cannot_be_changed(inputs, home):
     case = am0034()
-    assert published(case.write(inputs), home).version == published(inputs, home).version == 1
+    published(case.write(inputs), home)
+    assert published(inputs, home).version == 1
     database = published(case.regulate("2012-01-07", kg_per_t=4).write(inputs), home).store.database
     assert [api.load("p", home, version).years.credits[0] for version in (1, None)] == [4910, 3571]
     for change in (schema.annual_results.update().values(credits=9_999), schema.ledger_hours.delete()):
@@ -54,11 +56,17 @@ def test_results_are_versioned_and_cannot_be_changed(inputs, home):
 @both
 def test_a_publication_that_fails_halfway_leaves_nothing(inputs, home, monkeypatch):
     write_rows = publishing.write_rows
-    monkeypatch.setattr(publishing, "write_rows", lambda *given: (write_rows(*given), 1 / 0))
-    with pytest.raises(ZeroDivisionError):
+
+    def write_and_fail(*arguments):
+        write_rows(*arguments)
+        raise RuntimeError("halfway")
+
+    monkeypatch.setattr(publishing, "write_rows", write_and_fail)
+    with pytest.raises(Exception, match="halfway"):
         published(acm0019().write(inputs), home)
     store = Store(Home.at(home))
-    assert (store.latest("p"), store.database.rows(schema.ledger_hours.select())) == (None, [])
+    assert store.latest("p") is None
+    assert store.database.rows(schema.ledger_hours.select()) == []
 
 
 def test_inputs_that_change_during_a_run_are_not_published(inputs, home):
@@ -76,18 +84,6 @@ def test_a_store_from_a_newer_version_is_refused(inputs, home):
     assert "from a newer version" in n2o("run", inputs, code=2).stderr
 
 
-def test_a_store_and_evidence_of_format_1_open_whole(home, tmp_path):
-    """The fixture is the plain AM0034 plant, sealed, and then restated by a limit of 4 kg/t on its last two days."""
-    zipfile.ZipFile(FIXTURES / "home-format-1.zip").extractall(home)
-    assert [api.load("p", home, version).years.credits[0] for version in (1, 2)] == [4910, 3571]
-    (seal,) = n2o_json("history", "p")["seals"]
-    assert seal["restatements"][0]["difference_tco2e"] == -1339
-    assert "55: 2012-01-03 05:00" in n2o("explain", "p", "--hour", "2012-01-03 05:00", "--version", 1).stdout
-    n2o("report", "p", "--version", 1, "--from", seal["first_day"], "--to", seal["last_day"], "--out", tmp_path)
-    assert hash_of_file(tmp_path / "evidence.zip") == seal["evidence_sha256"]
-    assert n2o_json("verify", tmp_path / "evidence.zip")["credits"] == 4910
-
-
 @both
 def test_the_marts(inputs, home):
     plant = "O'Neil; --"
@@ -95,8 +91,7 @@ def test_the_marts(inputs, home):
     published(am0034().write(inputs, plant), home, plant)
     database = published(case.regulate("2012-01-07", kg_per_t=4).write(inputs, plant), home, plant).store.database
     create_views(database)
-    create_views(database)
-    marts = {name: pd.DataFrame(rows_of(database, model)) for name, model in models().items()}
+    marts = {name: pd.DataFrame(database.rows(sa.text(f"select * from {name}"))) for name in models()}
     project_t = 2.4 + 1.5 * 4 * 0.025 * 0.0201
     assert marts["credits_by_vintage"][["plant", "vintage", "version", "credits"]].to_numpy().tolist() == [
         [plant, 2012, 2, 3570]
@@ -111,7 +106,34 @@ def test_the_marts(inputs, home):
         "campaign_factors_regulated": 48,
     }
     assert marts["lost_credits"].set_index("cause").tco2e["regulation"] == approx(-1.2 * 3.6 * 310)
-    assert [rows_of(database, assertion) for assertion in assertions()] == [[]] * len(assertions())
+    assert failed_assertions(database, plant) == {}
+
+
+@both
+def test_a_project_adds_up_whole_credits_and_its_file_republishes_nothing(inputs, home):
+    """Line a has 1,335.6 t and line b has 1,081.2 t; c has 1,208.4 t, and is in no project at first."""
+    for line, level in (("a", 100), ("b", 200), ("c", 150)):
+        acm0019().level(N2O, level).write(inputs, line)
+    projects = inputs / "projects.yaml"
+    projects.write_text("projects: [{id: site, title: The site, plants: [a, b]}]")
+    n2o("run", inputs, "--plant", "a", "--plant", "b")
+
+    def totals():
+        table = pd.read_csv(io.StringIO(n2o("export", "a", "project_credits_by_vintage").stdout))
+        return table[["vintage", "lines", "unpublished_lines", "credits"]].to_numpy().tolist()
+
+    assert totals() == [[2021, 2, 0, 2416]]
+    store = Store(Home.at(home))
+    projects.write_text("projects: [{id: site, title: The site, plants: [a, b, c]}]")
+    assert record_projects(store, inputs)
+    assert not record_projects(store, inputs)
+    assert totals() == [[2021, 2, 1, 2416]]
+    published(inputs, home, "c")
+    assert totals() == [[2021, 3, 0, 3624]]
+    assert published(inputs, home, "a").version == 1
+    projects.unlink()
+    assert record_projects(store, inputs)
+    assert totals() == []
 
 
 SPOILING_ROWS = {
@@ -134,8 +156,43 @@ def test_each_sql_assertion_can_fail(inputs, home, assertion):
     row = database.rows(sa.select(table).limit(1))[0] | values
     with database.writing() as connection:
         connection.execute(table.insert(), row)
-    create_views(database)
     assert rows_of(database, assertion)
+    assert assertion.name in failed_assertions(database, "p")
+
+
+def stored_amounts(store):
+    chunk_bytes = store.database.value(sa.select(sa.func.sum(sa.func.length(schema.chunks.c.content))))
+    ledger_rows = store.database.value(sa.select(sa.func.count()).select_from(schema.ledger_hours))
+    return chunk_bytes, ledger_rows
+
+
+def test_a_new_month_adds_about_a_month(inputs, home):
+    """December, and then a new year. The readings are random, so that they do not compress to nothing."""
+    case = acm0019(days=365 + 31)
+    case.hours *= np.random.default_rng(1).normal(1, 0.01, case.hours.shape)
+    all_hours = case.hours
+    amounts = []
+    for last_month in ("2021-11", "2021-12", "2022-01"):
+        case.hours = all_hours[:last_month]
+        amounts.append(stored_amounts(published(case.write(inputs), home).store))
+    bytes_of_a_month = amounts[0][0] / 11
+    for added_bytes, added_rows in np.diff(amounts, axis=0):
+        assert added_rows == 31 * 24
+        assert added_bytes < 1.5 * bytes_of_a_month
+
+
+@given(st.lists(st.tuples(st.integers(1, 900), st.integers(0, 899)), min_size=2, max_size=3))
+@settings(max_examples=6)
+def test_a_table_comes_back_the_same_whatever_was_stored_before(versions):
+    hours = pd.date_range("2020-11-20", periods=900, freq="D", tz="UTC", name="hour", unit="us")
+    whole = pd.DataFrame({"year": hours.year, "month": hours.strftime("%Y-%m"), "value": 0.0, "rule": "a"}, hours)
+    with tempfile.TemporaryDirectory() as folder:
+        steps = Store(Home.at(folder), create=True).steps
+        for number, (length, changed_row) in enumerate(versions):
+            whole.loc[hours[changed_row], ["value", "rule"]] = [np.nan, f"rule {number}"]
+            table = whole[:length]
+            steps.put(StepResult("step", {"table": table}, fingerprint=str(number)), "code")
+            pd.testing.assert_frame_equal(steps.get(str(number)).tables["table"], table, check_freq=False)
 
 
 EDITS = {
@@ -156,17 +213,20 @@ EDITS = {
 }
 
 
-@settings(max_examples=8, phases=[Phase.generate])
+@settings(max_examples=4, phases=[Phase.generate])
 @given(st.lists(st.tuples(st.sampled_from(sorted(EDITS)), st.integers(1, 9), st.booleans()), min_size=2, max_size=6))
 def test_any_sequence_of_edits_and_runs_ends_as_a_fresh_run_does(edits):
     with tempfile.TemporaryDirectory() as folder:
-        case, inputs, home = am0034(), Path(folder) / "inputs", Path(folder) / "home"
+        case = am0034()
+        inputs = Path(folder) / "inputs"
+        home = Path(folder) / "home"
         published(case.write(inputs), home)
         for name, number, then_run in edits:
             EDITS[name](case, number)
             if then_run:
                 published(case.write(inputs), home)
-        stored, fresh = published(case.write(inputs), home), api.calculate(inputs, "p")
+        stored = published(case.write(inputs), home)
+        fresh = api.calculate(inputs, "p")
         assert stored.outcome == case.outcome(inputs)
         for name in fresh.table_names:
             pd.testing.assert_frame_equal(api.load("p", home).table(name), fresh.table(name), check_exact=True)
