@@ -42,17 +42,23 @@ class Readings:
 
 def repeated_hours(sealed: Readings, other: Readings) -> pd.DatetimeIndex:
     """The hours of `other` that repeat readings of `sealed`."""
-    found = pd.DatetimeIndex(other.means.index[:0])
+    no_hours = other.means.index[:0]
     channels = [name for name in sealed.means if name in other.means]
     if not channels or sealed.means.empty:
-        return found
-    for shift in _likely_shifts(sealed, other, channels):
-        hours = pd.DatetimeIndex(sealed.means.index + shift)
-        present = hours.isin(other.means.index)
-        if present.sum() >= LEAST_HOURS:
+        return pd.DatetimeIndex(no_hours)
+    repeats_by_shift = {}
+    for shift in sorted(_likely_shifts(sealed, other, channels), key=abs):
+        hours = sealed.means.index + shift
+        if hours.isin(other.means.index).sum() >= LEAST_HOURS:
             repeats = _repeats(sealed.means[channels], other.means[channels].reindex(hours))
-            found = pd.DatetimeIndex(found.union(hours[repeats & present]))
-    return found
+            if repeats.any():
+                repeats_by_shift[shift] = hours[repeats]
+    if not repeats_by_shift:
+        return pd.DatetimeIndex(no_hours)
+    # Once the two are known to be one line, the days that happen not to agree are no less sealed.
+    best_shift = max(repeats_by_shift, key=lambda shift: len(repeats_by_shift[shift]))
+    found = (sealed.means.index + best_shift).append(list(repeats_by_shift.values()))
+    return pd.DatetimeIndex(other.means.index.intersection(found))
 
 
 def _likely_shifts(sealed: Readings, other: Readings, channels: list[str]) -> set[pd.Timedelta]:
@@ -75,45 +81,51 @@ def _unique_rows(readings: Readings, channels: list[str]) -> pd.DataFrame:
     return rows.rename_axis("hour").reset_index()
 
 
+@dataclass(frozen=True)
+class _Agreement:
+    """Of one channel, for each block of hours."""
+
+    follows: np.ndarray
+    """It has the sealed level, and rises and falls with the sealed readings."""
+    is_identical: np.ndarray
+    """It has the very same values, and they are too many for a set point or a pattern."""
+
+
 def _repeats(sealed: pd.DataFrame, other: pd.DataFrame) -> np.ndarray:
-    """For each hour. One channel is not enough, since two real lines may share a meter or a set point."""
+    """For each hour. One channel is not enough, since two real lines may share a meter."""
     agreements = {name: _agreement(name, sealed[name], other[name]) for name in sealed}
-
-    def in_any(names: tuple[str, ...], quality: str) -> np.ndarray:
-        blocks = np.zeros(-(-len(sealed) // BLOCK_HOURS), dtype=bool)
-        for name in names:
-            if name in agreements:
-                blocks |= agreements[name][quality].to_numpy()
-        return blocks
-
-    others = (*FLOWS, *THROUGHPUTS)
-    with_n2o = in_any(CONCENTRATIONS, "agrees") & in_any(others, "agrees") & in_any(COMPARED, "varies")
-    without_n2o = in_any(FLOWS, "is_irregular") & in_any(THROUGHPUTS, "is_irregular")
-    return np.repeat(with_n2o | without_n2o, BLOCK_HOURS)[: len(sealed)]
+    follows = pd.DataFrame({name: agreement.follows for name, agreement in agreements.items()})
+    is_identical = pd.DataFrame({name: agreement.is_identical for name, agreement in agreements.items()})
+    with_n2o = follows.filter(CONCENTRATIONS).any(axis="columns") & (follows.sum(axis="columns") >= 2)
+    without_n2o = is_identical.filter(FLOWS).any(axis="columns") & is_identical.filter(THROUGHPUTS).any(axis="columns")
+    return np.repeat((with_n2o | without_n2o).to_numpy(), BLOCK_HOURS)[: len(sealed)]
 
 
-def _agreement(channel: str, sealed: pd.Series, other: pd.Series) -> pd.DataFrame:
-    """For each block: whether the channel `agrees`, and whether it also `varies`, or even `is_irregular`."""
+def _agreement(channel: str, sealed: pd.Series, other: pd.Series) -> _Agreement:
+    """In logarithms, so that a difference is a share of the reading."""
     levels = _blocks(np.log(sealed.to_numpy()))
-    log_ratios = _blocks(np.log(other.to_numpy())) - levels
-    usual_log_ratio = _quantile(log_ratios, 0.5)
-    scatter = _quantile(np.abs(log_ratios - usual_log_ratio[:, np.newaxis]), 0.5)
-    own_change = _quantile(np.abs(np.diff(levels)), 0.75)
+    ratios = _blocks(np.log(other.to_numpy())) - levels
+    has_enough_hours = np.isfinite(ratios).sum(axis=1) >= LEAST_HOURS
 
-    is_level = np.abs(usual_log_ratio) <= LEVEL_TOLERANCE
+    usual_ratio = _quantile(ratios, 0.5)
+    is_level = np.abs(usual_ratio) <= LEVEL_TOLERANCE
     if channel in CONCENTRATIONS:
         # The same numbers, declared as ppm in only one of the two.
-        is_level |= np.abs(np.abs(usual_log_ratio) - np.log(N2O_KG_PER_NM3)) <= _EQUAL
-    has_enough_hours = np.isfinite(log_ratios).sum(axis=1) >= LEAST_HOURS
-    agrees = has_enough_hours & is_level & (scatter <= SCATTER_TOLERANCE * own_change + _EQUAL)
+        is_level |= np.abs(np.abs(usual_ratio) - np.log(N2O_KG_PER_NM3)) <= _EQUAL
+
+    steps = np.abs(np.diff(levels))
+    scatter = _quantile(np.abs(ratios - usual_ratio[:, np.newaxis]), 0.5)
+    is_close = scatter <= SCATTER_TOLERANCE * _quantile(steps, 0.75) + _EQUAL
+
+    # Coarse or held readings of two lines can be equal for hours on end, but they do not step together.
+    step_errors = np.abs(np.diff(ratios))
+    is_step = (steps > _EQUAL) & np.isfinite(step_errors)
+    steps_taken_by_both = (is_step & (step_errors <= steps / 2)).sum(axis=1)
+    steps_together = steps_taken_by_both > is_step.sum(axis=1) / 2
+
+    follows = has_enough_hours & is_level & is_close & steps_together
     distinct_values = (np.diff(np.sort(levels)) > _EQUAL).sum(axis=1) + 1
-    return pd.DataFrame(
-        {
-            "agrees": agrees,
-            "varies": agrees & (distinct_values > 1),
-            "is_irregular": agrees & (distinct_values >= LEAST_HOURS) & (scatter <= _EQUAL),
-        }
-    )
+    return _Agreement(follows=follows, is_identical=follows & (scatter <= _EQUAL) & (distinct_values >= LEAST_HOURS))
 
 
 def _blocks(values: np.ndarray) -> np.ndarray:

@@ -146,10 +146,8 @@ class Database:
 
     def _use_write_ahead_log(self, home: Home) -> None:
         """Readers and the writer then never wait for each other. The file keeps the setting."""
-        with self.reading() as connection:
-            # This also fails at once, and in plain words, if the store cannot be written.
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
-            connection.exec_driver_sql("ROLLBACK")
+        if not os.access(home.path, os.W_OK):
+            raise StoreError(self.name, "its folder cannot be written to", "Use an account that may write there.")
         # SQLite does not make two processes that both change the mode wait for each other.
         with home.locked("journal"), self.reading() as connection:
             connection.exec_driver_sql(f"PRAGMA busy_timeout = {READER_TIMEOUT_S * 1_000}")

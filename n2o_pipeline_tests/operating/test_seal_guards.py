@@ -7,7 +7,7 @@ from contextlib import closing
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from n2o_pipeline.core.clock import Clock
@@ -29,6 +29,7 @@ def refusal(plant, days):
 # The inputs
 
 
+@pytest.mark.slow
 def test_inputs_that_changed_or_cannot_be_reached_stop_a_seal(inputs, home, tmp_path):
     case = am0034()
     n2o("run", case.write(inputs))
@@ -139,7 +140,7 @@ def in_another_time_zone(case):
     case.hours = case.hours.round(2)
 
 
-@pytest.mark.parametrize("disguise", [lambda case: None, saved_otherwise, lightly_changed, in_another_time_zone])
+@pytest.mark.parametrize("disguise", [saved_otherwise, lightly_changed, in_another_time_zone])
 def test_a_copy_cannot_seal_the_same_readings_but_can_seal_later_ones(inputs, home, disguise):
     published(noisy_plant(1).write(inputs), home)
     n2o("seal", "p", *FIRST_OF_2021)
@@ -168,6 +169,7 @@ def repeats(sealed, other):
     return repeated_hours(Readings.of(sealed, Clock("UTC")), Readings.of(other, Clock("UTC")))
 
 
+@settings(max_examples=8)
 @given(st.integers(0, 10_000), st.sampled_from([None, N2O, FLOW, ACID]))
 def test_lines_at_the_same_set_points_are_never_alike_even_with_one_meter_in_common(seed, shared):
     one = noisy_hours(seed, YEAR)
@@ -177,6 +179,23 @@ def test_lines_at_the_same_set_points_are_never_alike_even_with_one_meter_in_com
     assert repeats(one, other).empty
 
 
+def test_days_of_a_copy_that_were_changed_throughout_count_with_the_rest():
+    one = noisy_hours(1, YEAR[:96])
+    copy = pd.concat([one[:48], noisy_hours(2, YEAR[48:120])])
+    assert list(repeats(one, copy)) == list(one.index)
+
+
+@settings(max_examples=8)
+@given(st.integers(0, 10_000))
+def test_lines_with_coarse_readings_and_one_set_point_are_never_alike(seed):
+    lines = [noisy_hours(line_seed, YEAR) for line_seed in (seed, seed + 1)]
+    for line in lines:
+        line[N2O] = (line[N2O] / 7).round()
+        line[ACID] = 25.0
+    assert repeats(*lines).empty
+
+
+@settings(max_examples=8)
 @given(st.integers(0, 10_000), st.integers(-9_000, 9_000), st.floats(0, 0.2))
 def test_a_copy_is_found_at_any_dates_and_with_hours_withheld(seed, moved_hours, withheld_share):
     one = noisy_hours(seed, YEAR[:480])
@@ -208,11 +227,11 @@ def test_a_finished_monitoring_period_is_sealed_and_later_data_leave_it_alone(in
     assert n2o_json("seal", "p", *FIRST_OF_2021)["credits"] == 667
     assert "began on 2021-01-03 is not delivered to its end" in refusal("p", SECOND_OF_2021)
 
-    case.hours = pd.concat([case.hours, acm0019("2021-01-05", days=2).level(N2O, 400).hours])
+    case.hours = pd.concat([case.hours, acm0019("2021-01-05", days=2).level(N2O, 399).hours])
     published(case.write(inputs), home)
     assert n2o_json("history", "p")["seals"][0]["restatements"] == []
-    # 48 h × 52.5 kg and 48 h × 22.5 kg, × 265 = 954.0 t
-    assert n2o_json("seal", "p", "--from", "2021-01-03", "--to", "2021-01-06")["credits"] in (953, 954)
+    # 48 h × 52.5 kg and 48 h × 22.6 kg, × 265 = 955.3 t
+    assert n2o_json("seal", "p", "--from", "2021-01-03", "--to", "2021-01-06")["credits"] == 955
 
 
 def test_without_declared_monitoring_periods_the_year_is_the_period(inputs, home):

@@ -116,14 +116,15 @@ def test_a_project_adds_up_whole_credits_and_its_file_republishes_nothing(inputs
         acm0019().level(N2O, level).write(inputs, line)
     projects = inputs / "projects.yaml"
     projects.write_text("projects: [{id: site, title: The site, plants: [a, b]}]")
-    n2o("run", inputs, "--plant", "a", "--plant", "b")
+    published(inputs, home, "a")
+    store = published(inputs, home, "b").store
+    assert record_projects(store, inputs)
 
     def totals():
         table = pd.read_csv(io.StringIO(n2o("export", "a", "project_credits_by_vintage").stdout))
         return table[["vintage", "lines", "unpublished_lines", "credits"]].to_numpy().tolist()
 
     assert totals() == [[2021, 2, 0, 2416]]
-    store = Store(Home.at(home))
     projects.write_text("projects: [{id: site, title: The site, plants: [a, b, c]}]")
     assert record_projects(store, inputs)
     assert not record_projects(store, inputs)

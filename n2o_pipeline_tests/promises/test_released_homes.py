@@ -42,8 +42,18 @@ def test_its_versions_and_seals_give_the_same_archives(released, tmp_path, plant
     hashes = json.loads((released / "whole-archives.json").read_text())
     assert hash_of_file(whole_evidence(released, plant)) == hashes[plant]
     (seal,) = n2o_json("history", plant)["seals"]
+    days = [date.fromisoformat(seal[key]) for key in ("first_day", "last_day")]
+    sealed = evidence_of(Store(Home.at(released)).publication(plant), tmp_path / "sealed.zip", *days)
+    assert hash_of_file(sealed) == seal["evidence_sha256"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("plant", ["abatement-off", "now-blocked"])
+def test_a_version_that_today_s_rules_would_not_give_is_reported_as_it_was_stored(released, tmp_path, plant):
+    (seal,) = n2o_json("history", plant)["seals"]
     n2o("report", plant, "--from", seal["first_day"], "--to", seal["last_day"], "--out", tmp_path / "out")
     assert hash_of_file(tmp_path / "out/evidence.zip") == seal["evidence_sha256"]
+    assert f"{seal['credits']:,}" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("plant", PLANTS)
