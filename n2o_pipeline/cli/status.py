@@ -2,11 +2,32 @@
 
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from n2o_pipeline.cli import display, options
 from n2o_pipeline.core.errors import InputError
+
+if TYPE_CHECKING:
+    from n2o_pipeline.store.store import Store
+
+
+def _plant_ids(store: "Store", folder: Path | None, chosen: tuple[str, ...]) -> list[str]:
+    """Those that the store knows, and those that are so far only in the input folder."""
+    from n2o_pipeline.plant.folder import PLANT_FILE
+    from n2o_pipeline.plant.yaml_file import did_you_mean
+
+    found = set(store.plant_ids())
+    if folder:
+        names = [path.parent.name for path in folder.glob(f"*/{PLANT_FILE}")]
+        found.update(name for name in names if not name.startswith("."))
+    known = sorted(found)
+    for plant_id in chosen:
+        if plant_id not in known:
+            remedy = f"{did_you_mean(plant_id, known)}The plants are {', '.join(known) or 'none'}."
+            raise InputError(str(folder or store.home.path), f"there is no plant {plant_id!r}", remedy)
+    return sorted(set(chosen)) or known
 
 
 @click.command()
@@ -18,26 +39,21 @@ def status(inputs: Path | None, chosen: tuple[str, ...], home: Path | None, as_j
     """Show each plant's last delivered hour, what is out of date and what blocks."""
     from n2o_pipeline.operations.changes import in_short
     from n2o_pipeline.operations.status import status_of
-    from n2o_pipeline.plant.folder import InputFolder
     from n2o_pipeline.store.home import INPUTS_VARIABLE
 
     store = options.store_at(home)
     if inputs is None and os.environ.get(INPUTS_VARIABLE):
         inputs = Path(os.environ[INPUTS_VARIABLE])
-    plant_ids = set(store.plant_ids())
-    folder = inputs or store.home.inputs
-    if not plant_ids.issuperset(chosen) and folder is None:
-        raise InputError(str(store.home.path), "it does not know every plant that was named", "Give the input folder.")
-    if folder and (folder.is_dir() or not plant_ids.issuperset(chosen)):
-        unknown = tuple(plant_id for plant_id in chosen if plant_id not in plant_ids)
-        plant_ids.update(InputFolder(folder).plant_ids(unknown))
-    plants = {plant_id: status_of(store, inputs, plant_id) for plant_id in sorted(set(chosen) or plant_ids)}
+    plant_ids = _plant_ids(store, inputs or store.home.inputs, chosen)
+    plants = {plant_id: status_of(store, inputs, plant_id) for plant_id in plant_ids}
     if as_json:
         display.print_json({"plants": plants})
         return
     for plant_id, state in plants.items():
-        published = f"version {state['version']}, last delivered hour {state['last_delivered_hour']}"
-        display.say(f"{plant_id}: {published if state['version'] else 'nothing published'}")
+        if state["version"]:
+            display.say(f"{plant_id}: version {state['version']}, last delivered hour {state['last_delivered_hour']}")
+        else:
+            display.say(f"{plant_id}: nothing published")
         display.say(f"  Out of date: {in_short(state['out_of_date'])}" if state["out_of_date"] else "  Up to date")
         for line in filter(None, [state["overdue"], *state["restated"]]):
             display.say(f"  {line}")

@@ -10,6 +10,7 @@ from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.operations.changes import changes
 from n2o_pipeline.pipeline.inputs import load_inputs
+from n2o_pipeline.plant.folder import InputFolder
 from n2o_pipeline.store.store import Publication, Store
 
 GRACE = timedelta(days=10)
@@ -57,9 +58,20 @@ def restated(store: Store, plant_id: str) -> list[str]:
     return sentences
 
 
+def _refuse_misnamed_regulations(inputs: Path) -> None:
+    """A run would stop at such a file, so results that overlook it are not up to date."""
+    try:
+        InputFolder(inputs).plant_ids()
+    except InputError as error:
+        # A fault inside another plant's folder is no matter of this plant's.
+        if Path(error.where).parent == inputs:
+            raise
+
+
 def out_of_date(inputs: Path, plant_id: str, latest: Publication | None) -> list[str]:
     """What has changed since the latest version, or why the inputs cannot be used."""
     try:
+        _refuse_misnamed_regulations(inputs)
         if latest is None:
             # Nothing is compared, so no file needs its hash.
             load_inputs(inputs, plant_id, lambda file: file)

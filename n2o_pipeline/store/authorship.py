@@ -33,7 +33,8 @@ def authorship_now(inputs_folder: Path | None, plant_id: str, who: str | None, w
     # A folder that merely lies inside some repository is not described by its commit.
     if inputs_folder and _git(inputs_folder, "ls-files", "--", f"{plant_id}/{PLANT_FILE}"):
         commit = _git(inputs_folder, "rev-parse", "--verify", "HEAD")
-        changed = _git(inputs_folder, "status", "--porcelain", "-unormal", "--", plant_id, REGULATIONS_FILE)
+        paths = (plant_id, REGULATIONS_FILE)
+        changed = _git(inputs_folder, "status", "--porcelain", "-unormal", "--", *paths)
         if commit and changed is not None:
             authorship["git_commit"] = commit
             authorship["git_uncommitted"] = bool(changed)

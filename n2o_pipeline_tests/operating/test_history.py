@@ -19,6 +19,7 @@ def git(folder, *arguments):
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
+@pytest.mark.slow
 def test_versions_and_seals_say_who_why_and_from_which_commit(inputs, home, monkeypatch):
     monkeypatch.delenv("N2O_WHO", raising=False)
     case = acm0019()

@@ -43,10 +43,13 @@ def test_inputs_that_changed_or_cannot_be_reached_stop_a_seal(inputs, home, tmp_
 
 def test_each_plant_is_held_against_the_folder_of_its_own_run(home, tmp_path, monkeypatch):
     published(am0034().write(tmp_path / "one"), home)
-    published(acm0019().write(tmp_path / "other", "q"), home, "q").store.record_inputs("p", tmp_path / "one")
+    published(acm0019().write(tmp_path / "other", "q"), home, "q")
     monkeypatch.setenv("N2O_INPUTS", str(am0034().level(N2O, 300, "2012-01-05").write(tmp_path / "newer")))
     assert "file ams-2012-01.csv changed" in refusal("p", FIRST)
     monkeypatch.delenv("N2O_INPUTS")
+    misnamed = (tmp_path / "one/regulations.yaml").rename(tmp_path / "one/regulations.yml")
+    assert "Rename it to regulations.yaml" in refusal("p", FIRST)
+    misnamed.rename(tmp_path / "one/regulations.yaml")
     assert n2o_json("seal", "p", *FIRST)["credits"] == 2455
 
 

@@ -1,9 +1,11 @@
 """People who read the store with SQL do the pipeline no harm, and it does them none."""
 
+import io
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 import sqlalchemy as sa
 
@@ -37,13 +39,18 @@ def rename_a_column(monkeypatch):
     monkeypatch.setattr(models_module, "models", lambda: models)
 
 
+def exported_credits():
+    return pd.read_csv(io.StringIO(n2o("export", "p", "credits_by_vintage").stdout)).credits.tolist()
+
+
 def run_seal_and_export(inputs):
     n2o("run", acm0019().level(N2O, 200).write(inputs))
     # 48 h × (62.5 - 20) kg × 265 = 540.6 t
     assert n2o_json("seal", "p", *DAYS)["credits"] == 540
-    assert ",1081," in n2o("export", "p", "credits_by_vintage").stdout
+    assert exported_credits() == [1081]
 
 
+@pytest.mark.slow
 def test_a_half_read_cursor_in_sqlite_stops_nothing(inputs, home):
     store_with_views(inputs, home)
     with closing(sqlite3.connect(home / "store.db")) as reader:
@@ -106,7 +113,7 @@ def test_a_role_that_may_only_select_can_export_and_keeps_its_grants(postgres, i
         connection.exec_driver_sql("create view my_own as select plant from credits_by_vintage")
     url = postgres.set(username=role, password="for-this-test")
     monkeypatch.setenv("N2O_DATABASE_URL", url.render_as_string(hide_password=False))
-    assert ",1335," in n2o("export", "p", "credits_by_vintage").stdout
+    assert exported_credits() == [1335]
     assert n2o_json("status")["plants"]["p"]["out_of_date"] == []
     assert "Use an account that may do this" in n2o("seal", "p", *DAYS, code=2).stderr
 

@@ -170,6 +170,11 @@ def stored_amounts(store):
 def test_a_new_month_adds_about_a_month(inputs, home):
     """December, and then a new year. The readings are random, so that they do not compress to nothing."""
     case = acm0019(days=365 + 31)
+    # A month would restate the earlier hours of a longer monitoring period, and those would be stored again.
+    months = pd.period_range("2021-01", "2022-01", freq="M")
+    case.period["monitoring_periods"] = [
+        {"start": month.start_time.date(), "end": month.end_time.date()} for month in months
+    ]
     case.hours *= np.random.default_rng(1).normal(1, 0.01, case.hours.shape)
     all_hours = case.hours
     amounts = []

@@ -125,6 +125,7 @@ def test_a_home_that_does_not_know_its_inputs_seals_nothing_and_shows_no_sample(
     assert "does not know its input folder" in plants["plain"]["out_of_date"][0]
 
 
+@pytest.mark.slow
 def test_a_restated_seal_opens_whole(home, tmp_path):
     """The fixture is the plain AM0034 plant, sealed, and then restated by a limit of 4 kg/t on its last two days."""
     with zipfile.ZipFile(FIXTURES / "home-format-1.zip") as archive:
@@ -147,4 +148,4 @@ def test_the_figures_of_a_period_keep_their_bytes(released):
         outcome=stored.outcome, figures=stored.figures, tables=stored.tables, file_hashes={}, clock=stored.clock
     )
     files = result_files(calculated, Period(date(2021, 12, 30), date(2022, 1, 1)), format_version=2)
-    assert hashlib.sha256(files[PERIOD_FIGURES]).hexdigest()[:16] == "PINNED"
+    assert hashlib.sha256(files[PERIOD_FIGURES]).hexdigest()[:16] == "be92fc33f6a60709"
