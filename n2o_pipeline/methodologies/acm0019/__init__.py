@@ -12,7 +12,7 @@ from n2o_pipeline.methodologies.acm0019.catalogue import NAME
 from n2o_pipeline.methodologies.acm0019.ledger import ledger
 from n2o_pipeline.methodologies.acm0019.mass_flow import tail_gas_mass_flow
 from n2o_pipeline.methodologies.acm0019.warnings import warn_of_periods
-from n2o_pipeline.methodologies.base import Correction, Methodology, ReportPart, Text, no_other_readings
+from n2o_pipeline.methodologies.base import Correction, Methodology, ReportPart, Text
 from n2o_pipeline.methodologies.crediting.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.eligibility import no_dates_to_check
 from n2o_pipeline.methodologies.crediting.hours import STACK_READINGS_EVERY_S, TAIL_GAS, credited_spans

@@ -16,7 +16,7 @@ from n2o_pipeline.core.trace import used
 from n2o_pipeline.hourly.local_time import by_year, first_reason
 from n2o_pipeline.hourly.policy import MeasurementPolicy, columns_at, no_spans, no_stand_ins
 from n2o_pipeline.hourly.tables import HOURLY
-from n2o_pipeline.methodologies.base import Methodology, ReportPart, Text, no_other_readings, rows_field
+from n2o_pipeline.methodologies.base import Methodology, ReportPart, Text, rows_field
 from n2o_pipeline.methodologies.crediting import eligibility, part
 from n2o_pipeline.methodologies.crediting.config import CreditingPeriod
 from n2o_pipeline.methodologies.crediting.figures import period_trace
