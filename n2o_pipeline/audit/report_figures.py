@@ -65,13 +65,14 @@ class LinkedFigures:
         """That of the first one that exists."""
         return next((self.anchors[figure_id] for figure_id in figure_ids if figure_id in self.anchors), None)
 
-    def anchor_of_value(self, value: object, scopes: Sequence[str]) -> str | None:
-        """A table's cell does not name its figure. It is the only one of its subject that has just this value."""
-        found = []
-        for figure in self.all:
-            if figure.value == value and any(f"/{scope}/" in f"/{figure.id}" for scope in scopes):
-                found.append(figure.id)
-        return self.anchor_of(found) if len(found) == 1 else None
+    def anchor_of_value(self, value: float, scopes: Sequence[str], *, symbol: str, unit: str) -> str | None:
+        """A table's cell does not name its figure, which is found by its value among those of the row's subject."""
+        equal = [figure for figure in self.all if figure.value == value]
+        of_subject = [figure for figure in equal if any(f"/{scope}/" in f"/{figure.id}" for scope in scopes)]
+        # Several may have one value, as a campaign's factor and the moving average of that campaign alone do.
+        by_symbol = [figure for figure in of_subject or equal if figure.symbol == symbol]
+        by_unit = [figure for figure in of_subject if figure.unit == unit]
+        return self.anchor_of([figure.id for figure in (*by_symbol, *by_unit, *of_subject)])
 
     def _evidence_behind(self, group: HourGroup) -> Evidence:
         files = []

@@ -60,7 +60,9 @@ def shown_table(
                 cells.append(Cell("–", _is_number(column)))
             elif _is_number(column):
                 text = f"{value:,.{places.get(column.name, 0)}f}"
-                cells.append(Cell(text, is_number=True, anchor=figures.anchor_of_value(value, scopes)))
+                first_word = column.meaning.split()[0].rstrip(",")
+                anchor = figures.anchor_of_value(value, scopes, symbol=first_word, unit=_unit(column))
+                cells.append(Cell(text, is_number=True, anchor=anchor))
             else:
                 cells.append(Cell(number_text(value), is_number=False))
         rows.append(cells)
@@ -84,11 +86,13 @@ def _places(values: pd.Series) -> int:
     return max(5 - whole_digits, 0)
 
 
+def _unit(column: Column) -> str:
+    return next((unit for ending, unit in _UNITS_BY_ENDING.items() if column.name.endswith(ending)), "")
+
+
 def _title(column: Column) -> str:
-    for ending, unit in _UNITS_BY_ENDING.items():
-        if column.name.endswith(ending):
-            return f"{column.meaning} [{unit}]"
-    return column.meaning
+    unbroken_unit = _unit(column).replace(" ", "\N{NO-BREAK SPACE}")
+    return f"{column.meaning} [{unbroken_unit}]" if unbroken_unit else column.meaning
 
 
 def campaign_totals(ledger: pd.DataFrame, clock: Clock) -> pd.DataFrame:

@@ -57,7 +57,10 @@ def test_the_report_works_offline_and_leads_from_its_credits_to_lines(inputs, ho
     targets = page.evaluate("[...document.links].map(link => link.getAttribute('href'))")
     anchors = page.evaluate("[...document.querySelectorAll('[id]')].map(element => '#' + element.id)")
     assert set(targets) <= set(anchors)
-    assert page.locator("#campaign_factors a").count() > 0
+    assert page.locator("#campaign_factors a").count() == page.locator("#campaign_factors td.n").count()
+    # P1's own factor, its moving average and EF_p are all 1.
+    page.locator("#campaign_factors a").nth(3).click()
+    assert page.inner_text(":target").startswith("EF_ma")
     assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == 7
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.outside == []

@@ -36,7 +36,7 @@ def declarations(given: StepInputs[AM0034Plant]) -> Iterator[Declaration]:
         yield declared(f"{path}.{key}", period.unc_pct, f"an uncertainty of {other_pct:g} %", other)
 
     baseline = config.baseline_campaigns(plant)[0]
-    unrepresentative = Alternative(f"{baseline.id} not being a normal campaign without abatement", None)
+    unrepresentative = Alternative(f"abnormal operation or abatement in campaign {baseline.id}", None)
     yield Declaration({f"campaigns[{plant.campaigns.index(baseline)}].role": baseline.role}, [unrepresentative])
     yield from _readings(plant)
 

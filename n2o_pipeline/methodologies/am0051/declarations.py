@@ -107,7 +107,7 @@ def _lowest_window(given: StepInputs[CreditedPlant], campaign: SecondaryCampaign
     sample = hours[ndf_sample(hours, ranges.bounds_of(given.table(PERMITTED_RANGES), NAME))]
     count = LEAST_NDF_HOURS.count
     sums = sample[[N2O_FOR_NDF, N2O_PRIMARY]].rolling(count).sum()
-    ratios = (sums[N2O_FOR_NDF] / sums[N2O_PRIMARY])
+    ratios = sums[N2O_FOR_NDF] / sums[N2O_PRIMARY]
     if ratios.isna().all():
         return None
     last = int(ratios.argmin())
