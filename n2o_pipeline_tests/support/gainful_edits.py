@@ -130,7 +130,7 @@ def bad_days_as_many_short_faults():
 
 
 def bad_days_withheld_as_a_shutdown():
-    true, edited = with_copy(honest.am0051().level(SECONDARY, 3_000, "2012-02-13", "2012-02-16"))
+    true, edited = with_copy(honest.am0051().level(SECONDARY, 2_000, "2012-02-13", "2012-02-16"))
     edited.hours = edited.hours.drop(edited.hours["2012-02-13":"2012-02-16"].index)
     edited.event("shutdown", "2012-02-13", "2012-02-16")
     return true, edited, "events"
