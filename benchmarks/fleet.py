@@ -84,7 +84,9 @@ def write_plant(folder: Path, seed: int, years: int, methodology: str = "AM0034"
         }
     )
     plant = parsed_plant(content.encode(), folder.name)
-    table = readings(plant, Process(seed, 7.0, 0.85), plant.clock.span(first, last))
+    table = readings(
+        plant, Process(seed=seed, unabated_kg_per_t=7.0, share_destroyed=0.85), plant.clock.span(first, last)
+    )
     if methodology != "AM0051":
         table = table[[*STACK, *channels.OPERATING_PARAMETERS, channels.ACID]]
     write_months(table, folder)

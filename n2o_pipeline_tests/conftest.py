@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, settings
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.store import Store
 from n2o_pipeline_tests.support.commands import ROOT, n2o
+from n2o_pipeline_tests.support.processes import PATIENCE_S
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=25, database=None, suppress_health_check=list(HealthCheck)
@@ -86,7 +87,7 @@ def page():
             viewport={"width": 1500, "height": 1100}
         )
         page.outside = []
-        page.set_default_timeout(60_000)
+        page.set_default_timeout(1_000 * PATIENCE_S // 4)
 
         def refuse(route):
             page.outside.append(route.request.url)

@@ -9,7 +9,7 @@ from n2o_pipeline.operations.status import overdue_now, restated
 from n2o_pipeline.operations.workspace import PlantRun
 from n2o_pipeline.orchestration import markdown
 from n2o_pipeline.orchestration.graph import CONFIGURATION, PlantGraph
-from n2o_pipeline.orchestration.metadata import findings_table
+from n2o_pipeline.orchestration.metadata import findings_list
 from n2o_pipeline.orchestration.specs import NO_WARNINGS, NOT_OVERDUE, SEALS_HOLD, USABLE, watching_checks
 from n2o_pipeline.pipeline.results import Check, StepResult
 from n2o_pipeline.store.store import Store
@@ -55,7 +55,7 @@ def _warnings(graph: PlantGraph, result: StepResult) -> CheckResults:
         detail = " ".join(finding.message for finding in findings) or "Passed."
         found |= results([Check(name, not findings, detail)], WARN)
         if findings:
-            found[name]["metadata"] = {"findings": findings_table(findings, graph.plant)}
+            found[name]["metadata"] = {"findings": findings_list(findings, graph.plant)}
     return found
 
 

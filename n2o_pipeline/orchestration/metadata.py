@@ -36,14 +36,18 @@ def rounded(value: Value) -> Value:
     return float(round(value)) if abs(value) >= 1_000 else float(f"{value:.4g}")
 
 
-def findings_table(findings: Iterable[Finding], plant: PlantConfig) -> dg.MetadataValue:
-    rows = []
+def findings_list(findings: Iterable[Finding], plant: PlantConfig) -> dg.MetadataValue:
+    items = []
     for finding in findings:
         fields = finding.as_json(plant.clock, plant.answers.get(finding.code))
-        days = f"{fields['start'][:10]} to {fields['end'][:10]}" if fields["start"] and fields["end"] else ""
-        stake = f"{finding.tco2e_at_stake:,.0f}" if finding.tco2e_at_stake else ""
-        rows.append((finding.severity, finding.message, days, stake, finding.remedy, fields.get("answer", "")))
-    return table(("severity", "message", "when", "tCO2e at stake, all years", "remedy", "the plant's answer"), rows)
+        sentences = [f"{finding.severity.capitalize()}: {finding.message}"]
+        if fields["start"] and fields["end"]:
+            sentences.append(f"From {fields['start'][:10]} to {fields['end'][:10]}.")
+        if finding.tco2e_at_stake:
+            sentences.append(f"At stake over all years: {finding.tco2e_at_stake:,.0f} tCO2e.")
+        sentences.append(f"The plant's answer: {fields['answer']}" if "answer" in fields else finding.remedy)
+        items.append(f"- {markdown.escaped(' '.join(sentences))}")
+    return dg.MetadataValue.md("\n".join(items))
 
 
 def _short_scope(figure: Figure) -> str:

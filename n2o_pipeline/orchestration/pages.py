@@ -2,17 +2,13 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
 
 import dagster as dg
-import numpy as np
 import pandas as pd
 
 from n2o_pipeline.audit.derivation import Derivation, tree_lines
-from n2o_pipeline.audit.raw_lines import Sources, lines_by_file, log_lines, ranges_text
-from n2o_pipeline.core.channels import QUANTITIES
+from n2o_pipeline.audit.raw_lines import Sources
 from n2o_pipeline.core.findings import Finding
-from n2o_pipeline.hourly.tables import STATUSES, VERDICT_MEANINGS
 from n2o_pipeline.operations.workspace import PlantRun
 from n2o_pipeline.orchestration import markdown
 from n2o_pipeline.orchestration.file_server import link_to
@@ -21,18 +17,16 @@ from n2o_pipeline.orchestration.metadata import (
     ROW_COUNT,
     Metadata,
     figure_tables,
-    findings_table,
+    findings_list,
     frame_table,
     key_figures,
-    table,
 )
+from n2o_pipeline.orchestration.month_pages import MonthPages
 from n2o_pipeline.pipeline.results import figures_of, tables_of
-from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, LEDGER, RAW
+from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, LEDGER, QUALITY, RAW
 from n2o_pipeline.store.store import Publication
 
 SHOWN_TABLES = ("conditions", "control_charts", "calibration_weeks", "deductions", "lost_credits", "doubts")
-MEASURED = STATUSES[0]
-NO_READING = STATUSES[1]
 
 
 class StepPages:
@@ -43,19 +37,20 @@ class StepPages:
         self.publication = publication
         """Only the last step has one."""
         self.result = run.calculation.result(name)
+        self.months = MonthPages(run.calculation, graph)
 
     def of(self, partition: str | None) -> Metadata:
         if self.name == RAW:
-            page = self._files(str(partition))
+            page = self.months.files(str(partition))
         elif self.name == HOURLY:
-            page = self._statuses(str(partition))
+            page = self.months.hours(str(partition))
         elif partition:
             page = self._year(int(partition))
         else:
             page = self._whole()
         if self.publication:
             home = self.run.workspace.home
-            page["published version"] = self.publication.version
+            page = {"published version": self.publication.version} | page
             page["Data Docs"] = dg.MetadataValue.url(link_to(home, home.data_docs(self.run.plant_id) / "index.html"))
         for parent in self.graph.reads[self.name]:
             page[f"upstream: {parent}"] = dg.MetadataValue.asset(self.graph.key(parent))
@@ -67,9 +62,11 @@ class StepPages:
         page = key_figures(figures) | figure_tables(figures)
         if self.name == LEDGER:
             page["hours by rule"] = frame_table(self._hours_by_rule)
+        if self.name == QUALITY:
+            page["availability by month"] = self.months.availability_chart()
         page |= self._tables(year=None)
         if self.result.findings:
-            page["findings"] = findings_table(self.result.findings, self.graph.plant)
+            page["findings"] = findings_list(self.result.findings, self.graph.plant)
         page["recalculated"] = self.name in self.run.calculation.recalculated
         return page
 
@@ -89,14 +86,14 @@ class StepPages:
         rows = self.result.tables[self.graph.steps[self.name].makes[0].name]
         rows = rows[rows.year == year]
         page: Metadata = {}
-        if "provisional" in rows:
-            page["status"] = (
-                "Provisional: data that it depends on are still to come" if rows.provisional.any() else "Final"
-            )
+        if "provisional" in rows and rows.provisional.any():
+            page["status"] = f"Provisional: data that {year} depends on are still to come."
+        elif "provisional" in rows:
+            page["status"] = f"Final: all data that {year} depends on are delivered."
         page |= key_figures(figures, with_scope=False) if len(rows) == 1 else _totals(rows)
         warnings = self._warnings_of(year)
-        page["warnings"] = findings_table(warnings, self.graph.plant) if warnings else "None."
-        page["months and their files"] = self._months_of(year)
+        page["warnings"] = findings_list(warnings, self.graph.plant) if warnings else "None."
+        page["months and their files"] = self.months.of_year(year)
         if self.name == ANNUAL:
             page["derivation"] = self._derivation_of(year)
             page["hours by rule"] = frame_table(self._hours_by_rule[self._hours_by_rule.year == year])
@@ -131,26 +128,6 @@ class StepPages:
         return warnings
 
     @cached_property
-    def _files_by_month(self) -> dict[str, list[str]]:
-        files: dict[str, list[str]] = {}
-        for name in ("lineage", "production_log"):
-            for month, file in self._all_tables[name][["month", "file"]].drop_duplicates().to_numpy():
-                files.setdefault(month, []).append(file)
-        return files
-
-    def _months_of(self, year: int) -> dg.MetadataValue:
-        rows = []
-        for month, files in sorted(self._files_by_month.items()):
-            if month.startswith(f"{year}-"):
-                hours = markdown.Link(month, self._address(HOURLY, month))
-                lines = markdown.Link(", ".join(sorted(set(files))), self._address(RAW, month))
-                rows.append((hours, lines))
-        return table(("validated hours", "files, lines and hashes"), rows)
-
-    def _address(self, asset: str, partition: str) -> str:
-        return f"/assets/{self.graph.prefix}/{asset}?view=partitions&partition={partition}"
-
-    @cached_property
     def _derivation(self) -> Derivation:
         figures = figures_of(self.run.calculation.results().values())
         return Derivation(figures, Sources(self.graph.plant, self._all_tables), depth=2)
@@ -161,60 +138,6 @@ class StepPages:
             if figure.symbol == "credits" and figure.year == year:
                 lines += tree_lines(self._derivation.tree(figure))
         return dg.MetadataValue.md(markdown.verbatim("\n".join(lines)))
-
-    @cached_property
-    def _row_numbers_by_month(self) -> Mapping[str, Mapping[Any, Any]]:
-        return {name: rows.groupby("month").indices for name, rows in self.result.tables.items() if "month" in rows}
-
-    def _rows(self, name: str, month: str) -> pd.DataFrame:
-        return self.result.tables[name].iloc[self._row_numbers_by_month[name].get(month, [])]
-
-    def _files(self, month: str) -> Metadata:
-        lineage = self._rows("lineage", month)
-        log = self._rows("production_log", month)
-        files = lines_by_file(lineage)
-        if len(log):
-            files += lines_by_file(log_lines(log))
-        rows = [(item["file"], ranges_text(item["lines"]), item["sha256"]) for item in files]
-        page: Metadata = {
-            "files": table(("file", "lines", "SHA-256"), rows),
-            ROW_COUNT: len(self._row_numbers_by_month["hourly_means"][month]),
-            "rows of lineage": len(lineage),
-        }
-        for verdict, meaning in VERDICT_MEANINGS.items():
-            if count := int(lineage[verdict].to_numpy().sum()):
-                page[meaning.lower()] = count
-        return page
-
-    @cached_property
-    def _hourly_columns(self) -> dict[str, np.ndarray]:
-        hours = self.result.tables[HOURLY]
-        names = ["operating", "production_t", *(f"{channel}_status" for channel in QUANTITIES)]
-        return {name: hours[name].to_numpy() for name in names}
-
-    def _statuses(self, month: str) -> Metadata:
-        columns = self._hourly_columns
-        hours = self._row_numbers_by_month[HOURLY][month]
-        operating = hours[columns["operating"][hours]]
-        page: Metadata = {
-            ROW_COUNT: len(hours),
-            "operating [h]": len(operating),
-            "production [t]": round(float(np.nansum(columns["production_t"][hours])), 1),
-        }
-        rows = []
-        for channel in QUANTITIES:
-            statuses = columns[f"{channel}_status"][operating].tolist()
-            if channel in self._channels_in_use and statuses:
-                rows.append([channel, *map(statuses.count, STATUSES)])
-                page[f"availability of {channel} [%]"] = round(100 * statuses.count(MEASURED) / len(statuses), 1)
-        page["operating hours by status"] = table(("channel", *STATUSES), rows)
-        page["files, lines and hashes"] = dg.MetadataValue.md(f"[Those of {month}]({self._address(RAW, month)})")
-        return page
-
-    @cached_property
-    def _channels_in_use(self) -> set[str]:
-        statuses = self.result.tables[HOURLY]
-        return {channel for channel in QUANTITIES if (statuses[f"{channel}_status"] != NO_READING).any()}
 
 
 def _totals(rows: pd.DataFrame) -> Metadata:

@@ -61,12 +61,12 @@ class Recorder:
             self.update.save_shape()
 
     def fail_if_undelivered(self) -> None:
-        """A backfill would wait for ever for a partition that is neither materialized nor failed."""
+        """A run that was asked only for partitions without data has done nothing that was asked."""
         if not self._undelivered:
             return
         problem = f"no data have been delivered for {', '.join(sorted(self._undelivered))}"
-        if self._undelivered == set(self.asked) or "dagster/backfill" in self.context.run.tags:
-            raise RefusalError(self.graph.plant_id, problem, "All else that was asked for is done.")
+        if self._undelivered == set(self.asked):
+            raise RefusalError(self.graph.plant_id, problem, "Deliver the files, and run again.")
         self.context.log.warning(f"These stay missing, as {problem}.")
 
     def _require_usable_inputs(self) -> Events:

@@ -66,7 +66,7 @@ def _dependency(graph: PlantGraph, name: str, parent: str) -> dg.AssetDep:
 def _schemas(step: Step) -> dict[str, Any]:
     """From the same declarations as the pandera schemas that guard the tables."""
     main, *others = step.makes
-    metadata: dict[str, Any] = {"dagster/table_name": main.name, "dagster/column_schema": _schema(main)}
+    metadata: dict[str, Any] = {"table": main.name, "dagster/column_schema": _schema(main)}
     for table in others:
         metadata[f"columns of {table.name}"] = _schema(table)
     return metadata

@@ -42,6 +42,10 @@ def test_the_definitions_merge_with_others_and_loading_them_writes_nothing(input
     assert merged.resolve_job_def("line_1_ingest").partitions_def.get_partition_keys() == ["2021-01"]
     assert merged.resolve_job_def("line_2_credit").partitions_def.get_partition_keys() == ["2021"]
 
+    schedule = merged.resolve_schedule_def("line_1_monthly")
+    assert schedule.job_name == "line_1_update"
+    assert len(schedule.evaluate_tick(dg.build_schedule_context()).run_requests) == 1
+
     specs = {spec.key.to_user_string(): spec for spec in merged.resolve_all_asset_specs() if spec.key != mine.key}
     assert all(spec.description and spec.code_version for spec in specs.values())
     columns = specs["line-1/hourly_ledger"].metadata["dagster/column_schema"].columns

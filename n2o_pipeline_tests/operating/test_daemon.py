@@ -1,69 +1,126 @@
-"""The real Dagster web server and daemon, as `n2o ui` starts them."""
+"""The Dagster UI in a browser, with the real webserver and daemon that `n2o ui` starts."""
 
-import dagster as dg
+import re
+
 import pytest
 
 from n2o_pipeline import api
 from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline_tests.support import dagster_log as log
-from n2o_pipeline_tests.support.commands import n2o, published
-from n2o_pipeline_tests.support.plants import N2O, acm0019, am0034
-from n2o_pipeline_tests.support.processes import dagster_ui, eventually, graphql
+from n2o_pipeline_tests.support.commands import n2o
+from n2o_pipeline_tests.support.plants import acm0019, am0034
+from n2o_pipeline_tests.support.processes import dagster_ui, eventually
 
-LOCATION = {"repositoryLocationName": "n2o_pipeline.definitions", "repositoryName": "__repository__"}
 ANNUAL = "annual_emission_reductions"
+REPORT = "monitoring_report"
+LOCATION = "locations/n2o_pipeline.definitions"
 
 
-def test_an_auditor_follows_a_year_s_credits_to_a_raw_file(inputs, home, page):
-    n2o("run", am0034().write(inputs))
-    with dagster_ui(home, "--read-only") as address:
-        page.goto(f"{address}/assets/p/{ANNUAL}?view=partitions&partition=2012")
-        assert "4910" in page.get_by_role("row").filter(has_text="credits [tCO2e], 2012").inner_text()
-        assert not page.get_by_text("Unsynced").count()
-        for upstream in (
-            "hourly_ledger",
-            "campaign_emission_factors",
-            "baseline_factor",
-            "validated_hourly",
-            "raw_ams_extracts",
-        ):
-            page.get_by_role("link", name=f"p / {upstream}").first.click()
-            page.wait_for_url(f"**/{upstream}*")
-        row = page.get_by_role("row").filter(has_text=hash_of_file(inputs / "p/ams-2012-01.csv")).last
-        assert row.inner_text().split()[:2] == ["ams-2012-01.csv", "2–193"]
-        assert page.get_by_role("button", name="Materialize").first.is_disabled()
-    assert page.outside == []
+def shown(page, name):
+    """The value of a row of the page's metadata."""
+    row = page.get_by_role("row").filter(has=page.get_by_role("cell", name=name, exact=True))
+    return row.first.get_by_role("cell").last
+
+
+def open_year(page, ui, year):
+    page.goto(f"{ui.address}/assets/p/{ANNUAL}?view=partitions&partition={year}")
+
+
+def wait_for_report(home, version):
+    def is_recorded():
+        latest = log.pages(home, REPORT).get(None, {})
+        return latest.get("published version") == version and all(run.is_finished for run in log.runs(home))
+
+    eventually(is_recorded)
+    assert [run.job_name for run in log.runs(home) if not run.is_success] == []
 
 
 def credits():
-    return api.load("p").years.credits.sum()
+    return api.load("p").years.credits.tolist()
 
 
 @pytest.mark.slow
-def test_a_backfill_the_sensor_and_the_schedule_each_publish(inputs, home):
-    (case := acm0019()).period["end"] = "2021-03-31"
-    published(case.write(inputs), home)
+def test_an_auditor_follows_a_year_s_credits_to_a_raw_file(inputs, home, page):
+    n2o("run", am0034().write(inputs))
+    with dagster_ui(home, "--read-only") as ui:
+        open_year(page, ui, 2012)
+        assert shown(page, "credits [tCO2e]").inner_text() == "4910"
+        assert shown(page, "status").inner_text().startswith("Final")
+        assert page.get_by_role("button", name="Materialize").first.is_disabled()
+        data_docs = shown(page, "Data Docs").get_by_role("link").get_attribute("href")
 
-    def switch(verb, kind, name):
-        selector = f'{{repositoryLocationName: $l, repositoryName: $r, {kind.lower()}Name: "{name}"}}'
-        change = f"{verb}{kind}({kind.lower()}Selector: {selector})"
-        query = f"mutation($l: String!, $r: String!) {{ {change} {{ __typename }} }}"
-        graphql(address, query, l=LOCATION["repositoryLocationName"], r=LOCATION["repositoryName"])
+        page.goto(ui.address + page.get_by_role("link", name="ams-2012-01.csv").get_attribute("href"))
+        row = page.get_by_role("row").filter(has_text=hash_of_file(inputs / "p/ams-2012-01.csv")).last
+        assert row.inner_text().split()[:2] == ["ams-2012-01.csv", "2–193"]
 
-    with dagster_ui(home, N2O_SETTLE_SECONDS="2", N2O_SCHEDULE="* * * * *") as address:
-        case.regulate("2021-01-04", kg_per_t=1).write(inputs)
-        keys = [node["assetKey"] for node in graphql(address, "{ assetNodes { assetKey { path } } }")["assetNodes"]]
-        keys = [key for key in keys if key["path"][1] != "monitoring_report"]
-        launch = "mutation($p: LaunchBackfillParams!) { launchPartitionBackfill(backfillParams: $p) { __typename } }"
-        graphql(address, launch, p={"assetSelection": keys, "allPartitions": True})
-        instance = log.instance(home)
-        eventually(lambda: instance.get_backfills()[0].status.value not in ("REQUESTED", "CANCELING"), 400)
-        assert (instance.get_backfills()[0].status.value, credits()) == ("COMPLETED_SUCCESS", 1001)
+        page.goto(data_docs)
+        assert "reconciliation" in page.inner_text("body")
+    assert page.outside == []
 
-        switch("start", "Sensor", "changed_inputs")
-        case.level(N2O, 200).write(inputs)
-        eventually(lambda: credits() == 810)
 
-        switch("start", "Schedule", "p_monthly")
-        eventually(lambda: instance.get_latest_materialization_event(dg.AssetKey(["p", "monitoring_report"])), 200)
-        assert not log.check_passed(home, ANNUAL, "no_month_is_overdue")
+@pytest.mark.slow
+def test_a_monthly_run_and_a_backfill_from_the_ui_on_a_home_that_n2o_run_has_never_touched(inputs, home, page):
+    """Each hour earns (62.5 - 10) kg × 265, or (25 - 10) kg × 265 under a limit of 1 kg/t."""
+    case = acm0019("2020-12-30", days=35)
+    case.period["end"] = "2021-03-31"
+    all_hours = case.hours
+    case.hours = all_hours[:"2021-01"]
+    case.write(inputs)
+
+    with dagster_ui(home, "--inputs", inputs, N2O_SETTLE_SECONDS="6") as ui:
+        page.goto(f"{ui.address}/{LOCATION}/jobs/p_update")
+        page.get_by_role("button", name="Materialize all").click()
+        page.get_by_role("button", name="Confirm").click()
+        page.get_by_text("Launched run").wait_for()
+        page.goto("about:blank")
+        wait_for_report(home, version=1)
+        assert credits() == [667, 10_350]  # 48 and 744 hours
+        assert ui.unsynced() == set()
+
+        case.hours = all_hours
+        case.write(inputs)
+        eventually(lambda: REPORT in ui.unsynced())
+        page.goto(f"{ui.address}/{LOCATION}/jobs/p_update")
+        page.get_by_role("button", name="Materialize all").click()
+        page.get_by_text("Launched run").wait_for()
+        page.goto("about:blank")
+        wait_for_report(home, version=2)
+        assert credits() == [667, 11_018]  # 48 and 792 hours
+        assert ui.unsynced() == set()
+        assert ui.assets()["p/validated_hourly"]["partitionStats"] == {"numMaterialized": 3, "numPartitions": 4}
+        assert ui.partition_state("validated_hourly", "2020-12") == "FRESH"
+
+        # Only the regulations are written, so that no extract looks new.
+        limit = "regulations: [{id: R1, jurisdiction: XA, from: 2021-02-01, kg_per_t: 1}]"
+        (inputs / "regulations.yaml").write_text(limit)
+        eventually(lambda: REPORT in ui.unsynced() and all(run.is_finished for run in log.runs(home)))
+        assert "hourly_ledger" in ui.unsynced() or "tail_gas_mass_flow" in ui.unsynced()
+        assert "measurement_quality" not in ui.unsynced()
+        assert api.load("p").version == 2
+
+        page.goto(f"{ui.address}/{LOCATION}/asset-groups/p/lineage")
+        page.get_by_role("button", name="Materialize all").locator("xpath=following::button[1]").click()
+        page.get_by_text("Materialize unsynced").click()
+        page.get_by_role("button", name=re.compile(r"Materialize \d+ assets")).click()
+        page.get_by_placeholder("ex: ").fill("2021-02")
+        page.keyboard.press("Enter")
+        page.get_by_role("button", name=re.compile("^Launch")).click()
+        eventually(ui.backfill_states)
+        page.goto("about:blank")
+        eventually(lambda: ui.backfill_states() != ["REQUESTED"])
+        assert ui.backfill_states() == ["COMPLETED_SUCCESS"]
+        wait_for_report(home, version=3)
+        assert credits() == [667, 10_541]  # 744 hours as before, and 48 under the limit
+        assert ui.unsynced() == set()
+        assert [ui.partition_state(ANNUAL, year) for year in ("2020", "2021")] == ["FRESH", "FRESH"]
+
+        open_year(page, ui, 2021)
+        assert shown(page, "credits [tCO2e]").inner_text() == "10541"
+        assert shown(page, "published version").inner_text() == "3"
+        assert shown(page, "status").inner_text().startswith("Provisional")
+        page.goto(f"{ui.address}/assets/p/{REPORT}")
+        page.goto(shown(page, "report.html").get_by_role("link").get_attribute("href"))
+        assert "10,541" in page.inner_text("body")
+    assert not log.check_passed(home, ANNUAL, "no_month_is_overdue")
+    assert log.check_passed(home, "stg_ledger", "no_hour_is_counted_twice", plant="warehouse")
+    assert page.outside == []

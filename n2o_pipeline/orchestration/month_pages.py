@@ -1,0 +1,122 @@
+"""What the Dagster UI shows of a plant's months: their files, their hours, and how much of them was measured."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import dagster as dg
+import numpy as np
+import pandas as pd
+
+from n2o_pipeline.audit.raw_lines import lines_by_file, log_lines, ranges_text
+from n2o_pipeline.core.channels import N2O, QUANTITIES
+from n2o_pipeline.hourly.tables import STATUSES, VERDICT_MEANINGS
+from n2o_pipeline.orchestration import markdown
+from n2o_pipeline.orchestration.graph import PlantGraph
+from n2o_pipeline.orchestration.metadata import ROW_COUNT, Metadata, table
+from n2o_pipeline.pipeline.calculation import Calculation
+from n2o_pipeline.pipeline.steps import HOURLY, RAW
+
+MEASURED = STATUSES[0]
+NO_READING = STATUSES[1]
+PERCENT_PER_BLOCK = 2.5
+
+
+class MonthPages:
+    def __init__(self, calculation: Calculation, graph: PlantGraph) -> None:
+        self.calculation = calculation
+        self.graph = graph
+        self._row_numbers: dict[str, Mapping[Any, Any]] = {}
+
+    def _table(self, name: str) -> pd.DataFrame:
+        return self.calculation.result(HOURLY if name == HOURLY else RAW).tables[name]
+
+    def _rows_by_month(self, name: str) -> Mapping[Any, Any]:
+        if name not in self._row_numbers:
+            self._row_numbers[name] = self._table(name).groupby("month").indices
+        return self._row_numbers[name]
+
+    def _rows(self, name: str, month: str) -> pd.DataFrame:
+        return self._table(name).iloc[self._rows_by_month(name).get(month, [])]
+
+    def _address(self, asset: str, month: str) -> str:
+        return f"/assets/{self.graph.prefix}/{asset}?view=partitions&partition={month}"
+
+    def files(self, month: str) -> Metadata:
+        lineage = self._rows("lineage", month)
+        files = lines_by_file(lineage)
+        if month in self._rows_by_month("production_log"):
+            files += lines_by_file(log_lines(self._rows("production_log", month)))
+        rows = [(item["file"], ranges_text(item["lines"]), item["sha256"]) for item in files]
+        page: Metadata = {
+            "files": table(("file", "lines", "SHA-256"), rows),
+            ROW_COUNT: len(self._rows_by_month("hourly_means")[month]),
+            "rows of lineage": len(lineage),
+        }
+        for verdict, meaning in VERDICT_MEANINGS.items():
+            if count := int(lineage[verdict].to_numpy().sum()):
+                page[meaning.lower()] = count
+        return page
+
+    def hours(self, month: str) -> Metadata:
+        hours = self._rows_by_month(HOURLY)[month]
+        operating = self._operating_hours(month)
+        page: Metadata = {
+            ROW_COUNT: len(hours),
+            "operating [h]": len(operating),
+            "production [t]": round(float(np.nansum(self._table(HOURLY).production_t.to_numpy()[hours])), 1),
+        }
+        rows = []
+        for channel, all_statuses in self._statuses.items():
+            statuses = all_statuses[operating].tolist()
+            rows.append([channel, *map(statuses.count, STATUSES)])
+            if statuses:
+                page[f"availability of {channel} [%]"] = round(100 * statuses.count(MEASURED) / len(statuses), 1)
+        page["operating hours by status"] = table(("channel", *STATUSES), rows)
+        page["files, lines and hashes"] = dg.MetadataValue.md(f"[Those of {month}]({self._address(RAW, month)})")
+        return page
+
+    @cached_property
+    def _operating(self) -> np.ndarray:
+        return self._table(HOURLY).operating.to_numpy()
+
+    def _operating_hours(self, month: str) -> np.ndarray:
+        hours = self._rows_by_month(HOURLY)[month]
+        return hours[self._operating[hours]]
+
+    @cached_property
+    def _statuses(self) -> dict[str, np.ndarray]:
+        """Of each channel that the plant has."""
+        statuses = {channel: self._table(HOURLY)[f"{channel}_status"] for channel in QUANTITIES}
+        return {channel: column.to_numpy() for channel, column in statuses.items() if (column != NO_READING).any()}
+
+    def availability_chart(self) -> dg.MetadataValue:
+        """Dagster's own plots show only the 120 months before today, and so nothing of an older plant."""
+        is_measured = (self._table(HOURLY)[f"{N2O}_status"] == MEASURED).to_numpy()
+        lines = [f"Operating hours in which {N2O} is measured"]
+        for month in sorted(self._rows_by_month(HOURLY)):
+            operating = self._operating_hours(month)
+            if not len(operating):
+                lines.append(f"{month}   not operating")
+                continue
+            percent = 100 * is_measured[operating].mean()
+            bar = "█" * int(percent / PERCENT_PER_BLOCK)
+            lines.append(f"{month} {percent:5.1f} % {bar}")
+        return dg.MetadataValue.md(markdown.verbatim("\n".join(lines)))
+
+    @cached_property
+    def _files_by_month(self) -> dict[str, set[str]]:
+        files: dict[str, set[str]] = {}
+        for name in ("lineage", "production_log"):
+            for month, file in self._table(name)[["month", "file"]].drop_duplicates().to_numpy():
+                files.setdefault(month, set()).add(file)
+        return files
+
+    def of_year(self, year: int) -> dg.MetadataValue:
+        rows = []
+        for month, files in sorted(self._files_by_month.items()):
+            if month.startswith(f"{year}-"):
+                hours = markdown.Link(month, self._address(HOURLY, month))
+                lines = markdown.Link(", ".join(sorted(files)), self._address(RAW, month))
+                rows.append((hours, lines))
+        return table(("validated hours", "files, lines and hashes"), rows)
