@@ -57,6 +57,6 @@ def _print_verdict(verdict: "Verdict") -> None:
     _print_list("Calculated with other versions than the archive was:", verdict.other_versions)
     if verdict.new_warnings:
         display.say("This version raises warnings that the archive does not have:")
-        display.print_findings(verdict.new_warnings)  # type: ignore[arg-type]
+        display.print_findings(verdict.new_warnings)
     display.say(f"Signature: {verdict.signature}.")
     display.say(f"SHA-256 of the archive, to compare with its seal or report: {verdict.sha256}")

@@ -27,7 +27,7 @@ def what_can_still_change(publication: Publication, span: Span) -> list[str]:
     """A reason for each thing that can. The span is wholly delivered."""
     plant = publication.configuration
     parts = installed.crediting_parts(installed.methodologies_of(plant))
-    reasons = []
+    reasons: list[str] = []
     for period in plant.periods_in_order:
         # Earlier hours count too, through the deficit and the balance that they bring forward.
         if period.span(plant.clock).start >= span.end:

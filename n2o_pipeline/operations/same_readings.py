@@ -43,12 +43,13 @@ class Readings:
 def repeated_hours(sealed: Readings, other: Readings) -> pd.DatetimeIndex:
     """The hours of `other` that repeat readings of `sealed`."""
     no_hours = other.means.index[:0]
-    channels = [name for name in sealed.means if name in other.means]
+    channels = [name for name in sealed.means.columns if name in other.means]
     if not channels or sealed.means.empty:
         return pd.DatetimeIndex(no_hours)
+    sealed_hours = pd.DatetimeIndex(sealed.means.index)
     repeats_by_shift = {}
     for shift in sorted(_likely_shifts(sealed, other, channels), key=abs):
-        hours = sealed.means.index + shift
+        hours = sealed_hours + shift
         if hours.isin(other.means.index).sum() >= LEAST_HOURS:
             repeats = _repeats(sealed.means[channels], other.means[channels].reindex(hours))
             if repeats.any():
@@ -57,7 +58,7 @@ def repeated_hours(sealed: Readings, other: Readings) -> pd.DatetimeIndex:
         return pd.DatetimeIndex(no_hours)
     # Once the two are known to be one line, the days that happen not to agree are no less sealed.
     best_shift = max(repeats_by_shift, key=lambda shift: len(repeats_by_shift[shift]))
-    found = (sealed.means.index + best_shift).append(list(repeats_by_shift.values()))
+    found = (sealed_hours + best_shift).append(list(repeats_by_shift.values()))
     return pd.DatetimeIndex(other.means.index.intersection(found))
 
 
@@ -93,7 +94,7 @@ class _Agreement:
 
 def _repeats(sealed: pd.DataFrame, other: pd.DataFrame) -> np.ndarray:
     """For each hour. One channel is not enough, since two real lines may share a meter."""
-    agreements = {name: _agreement(name, sealed[name], other[name]) for name in sealed}
+    agreements = {name: _agreement(name, sealed[name], other[name]) for name in sealed.columns}
     follows = pd.DataFrame({name: agreement.follows for name, agreement in agreements.items()})
     is_identical = pd.DataFrame({name: agreement.is_identical for name, agreement in agreements.items()})
     with_n2o = follows.filter(CONCENTRATIONS).any(axis="columns") & (follows.sum(axis="columns") >= 2)

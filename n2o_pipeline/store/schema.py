@@ -24,7 +24,7 @@ def _link(name: str, target: str) -> sa.Column:
 
 
 def _columns_of(spec: TableSpec, without: tuple[str, ...] = ()) -> list[sa.Column]:
-    columns = []
+    columns: list[sa.Column] = []
     for column in spec.columns:
         if column.name in without:
             continue
