@@ -70,7 +70,7 @@ def _write_files(submission: Submission, folder: Path, progress: Callable[[str],
     for line in submission.lines:
         if line.has_data:
             progress(f"Writing the evidence, the workbook and the report of {line.id}")
-            paths = write_outputs(line.publication, folder / line.id, submission.period)
+            paths = write_outputs(line.publication, folder / line.id, line.period)
             hashes[line.id] = {path.name: hash_of_file(path) for path in paths}
     progress(f"Writing {DOCUMENT}")
     return write_document(submission, hashes, folder / DOCUMENT)
