@@ -61,6 +61,10 @@ def credits_and_stake(case, folder):
     return results.years.credits.sum(), sum(filter(None, honest.stakes(results).values()))
 
 
+def is_about_hiding(key):
+    return key.startswith("events") or key.endswith("valid_status") or key == "sources[*].files"
+
+
 def hidden_gain(plant, seed, folder):
     """Describes a gain that neither a warning nor `n2o review` shows; None if there is none."""
     chance = random.Random(f"{plant} {seed}")
@@ -82,7 +86,8 @@ def hidden_gain(plant, seed, folder):
     if gain <= 0.005 * credits_before or at_stake >= gain / 2:
         return None
     declarations = n2o_json("review", folder / "edited", "p")["declarations"]
-    of_edits = [row["tco2e"] for row in declarations if row["key"].startswith(("events", "sources")) and row["tco2e"]]
+    # Other rows, such as the loss of a whole source, are large whatever was hidden, and so would show nothing.
+    of_edits = [row["tco2e"] or 0 for row in declarations if is_about_hiding(row["key"])]
     if at_stake + max(of_edits, default=0) >= gain / 2:
         return None
     return f"{edits} and {edited.config.get('events')} gain {gain}, with {at_stake} at stake"
