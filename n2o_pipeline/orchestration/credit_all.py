@@ -9,7 +9,7 @@ from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations import notifications
 from n2o_pipeline.operations.projects import record_projects
 from n2o_pipeline.operations.workspace import BLOCKED, OK, PlantRun, Workspace
-from n2o_pipeline.orchestration.settings import COMMAND, own_run_tags
+from n2o_pipeline.orchestration.settings import COMMAND, own_run_tags, uses_celery
 from n2o_pipeline.orchestration.shapes import configuration_of, shape_of
 from n2o_pipeline.pipeline.inputs import regulations_without_plant
 from n2o_pipeline.warehouse.models import assertions, create_views, first_rows
@@ -92,6 +92,8 @@ def _an_assertion_fails(workspace: Workspace) -> bool:
 
 def _unfinished(run: PlantRun, earlier_attempt: int, failure: str | None) -> str | None:
     """Why the store has no verdict on the present inputs, or why Dagster could not record a good one."""
+    if failure == "" and uses_celery() and not _is_credited(run):
+        return "its results are of other inputs or code. Give the workers this version, and run again."
     if not failure:
         return None
     attempt = run.store.latest_attempt(run.plant_id)

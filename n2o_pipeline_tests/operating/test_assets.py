@@ -65,6 +65,7 @@ def test_few_edges_carry_every_source_to_every_whole_plant_asset_that_rests_on_i
         assert sum(CONFIGURATION in parents for parents in graph.edges.values()) <= 4
 
 
+@pytest.mark.slow
 def test_one_asset_by_hand_first_brings_up_to_date_what_it_rests_on(inputs, home):
     case = running_period()
     assert log.materialize(case.write(inputs), home, ["hourly_ledger"]).success

@@ -60,7 +60,7 @@ def test_an_auditor_follows_a_year_s_credits_to_a_raw_file(inputs, home, page):
 
 @pytest.mark.slow
 def test_a_monthly_run_and_a_backfill_from_the_ui_on_a_home_that_n2o_run_has_never_touched(inputs, home, page):
-    """Each hour earns (62.5 - 10) kg × 265, or (25 - 10) kg × 265 under a limit of 1 kg/t."""
+    """Each hour earns 52.5 kg, at a GWP of 298 in 2020 and 265 in 2021. An hour under a limit earns nothing."""
     case = acm0019("2020-12-30", days=35)
     case.period["end"] = "2021-03-31"
     all_hours = case.hours
@@ -74,7 +74,7 @@ def test_a_monthly_run_and_a_backfill_from_the_ui_on_a_home_that_n2o_run_has_nev
         page.get_by_text("Launched run").wait_for()
         page.goto("about:blank")
         wait_for_report(home, version=1)
-        assert credits() == [667, 10_350]  # 48 and 744 hours
+        assert credits() == [750, 10_350]  # 48 and 744 hours
         assert ui.unsynced() == set()
 
         case.hours = all_hours
@@ -85,16 +85,16 @@ def test_a_monthly_run_and_a_backfill_from_the_ui_on_a_home_that_n2o_run_has_nev
         page.get_by_text("Launched run").wait_for()
         page.goto("about:blank")
         wait_for_report(home, version=2)
-        assert credits() == [667, 11_018]  # 48 and 792 hours
+        assert credits() == [750, 11_018]  # 48 and 792 hours
         assert ui.unsynced() == set()
         assert ui.assets()["p/validated_hourly"]["partitionStats"] == {"numMaterialized": 3, "numPartitions": 4}
         assert ui.partition_state("validated_hourly", "2020-12") == "FRESH"
 
         # Only the regulations are written, so that no extract looks new.
-        limit = "regulations: [{id: R1, jurisdiction: XA, from: 2021-02-01, kg_per_t: 1}]"
+        limit = "regulations: [{id: R1, jurisdiction: XA, from: 2021-01-30, kg_per_t: 1}]"
         (inputs / "regulations.yaml").write_text(limit)
         eventually(lambda: REPORT in ui.unsynced() and all(run.is_finished for run in log.runs(home)))
-        assert "hourly_ledger" in ui.unsynced() or "tail_gas_mass_flow" in ui.unsynced()
+        assert "tail_gas_mass_flow" in ui.unsynced()
         assert "measurement_quality" not in ui.unsynced()
         assert api.load("p").version == 2
 
@@ -110,17 +110,17 @@ def test_a_monthly_run_and_a_backfill_from_the_ui_on_a_home_that_n2o_run_has_nev
         eventually(lambda: ui.backfill_states() != ["REQUESTED"])
         assert ui.backfill_states() == ["COMPLETED_SUCCESS"]
         wait_for_report(home, version=3)
-        assert credits() == [667, 10_541]  # 744 hours as before, and 48 under the limit
+        assert credits() == [750, 9_683]  # The 696 hours before the limit
         assert ui.unsynced() == set()
         assert [ui.partition_state(ANNUAL, year) for year in ("2020", "2021")] == ["FRESH", "FRESH"]
 
         open_year(page, ui, 2021)
-        assert shown(page, "credits [tCO2e]").inner_text() == "10541"
+        assert shown(page, "credits [tCO2e]").inner_text() == "9683"
         assert shown(page, "published version").inner_text() == "3"
         assert shown(page, "status").inner_text().startswith("Provisional")
         page.goto(f"{ui.address}/assets/p/{REPORT}")
         page.goto(shown(page, "report.html").get_by_role("link").get_attribute("href"))
-        assert "10,541" in page.inner_text("body")
+        assert "9,683" in page.inner_text("body")
     assert not log.check_passed(home, ANNUAL, "no_month_is_overdue")
     assert log.check_passed(home, "stg_ledger", "no_hour_is_counted_twice", plant="warehouse")
     assert page.outside == []
