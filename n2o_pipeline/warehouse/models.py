@@ -75,10 +75,6 @@ def assertions() -> list[SqlFile]:
     return _files("assertions")
 
 
-def sql_version() -> str:
-    return hash_of([file.text for file in (*models().values(), *assertions())])
-
-
 def create_views(database: Database) -> None:
     queries = {name: model.query for name, model in models().items()}
     refs = {name: model.refs for name, model in models().items()}

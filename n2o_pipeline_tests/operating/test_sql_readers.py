@@ -1,6 +1,7 @@
 """People who read the store with SQL do the pipeline no harm, and it does them none."""
 
 import io
+import os
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
@@ -126,3 +127,14 @@ def test_a_role_that_may_only_select_can_export_and_keeps_its_grants(postgres, i
     with sa.create_engine(url, poolclass=sa.NullPool).connect() as reader:
         assert reader.exec_driver_sql("select edition from credits_by_vintage").all() == [(1,)]
         assert reader.exec_driver_sql("select * from project_credits_by_vintage").all() == []
+
+
+def test_a_home_that_cannot_be_written_to_is_read_without_a_log(inputs, home, monkeypatch):
+    """Permissions do not hold for root, so the folder is only said to be read-only."""
+    database = store_with_views(inputs, home)
+    monkeypatch.setattr(database_module.os, "access", lambda _path, mode: mode != os.W_OK)
+    assert exported_credits() == [1335]
+    with database.reading() as connection:
+        connection.exec_driver_sql("select * from stg_ledger").fetchone()
+        assert not (home / "store.db-wal").exists()
+    assert "Use an account that may do this" in n2o("seal", "p", *DAYS, code=2).stderr
