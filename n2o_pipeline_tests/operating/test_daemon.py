@@ -35,6 +35,27 @@ def wait_for_report(home, version):
     assert [run.job_name for run in log.runs(home) if not run.is_success] == []
 
 
+def materialize_unsynced(page, ui, month):
+    page.goto(f"{ui.address}/{LOCATION}/asset-groups/p/lineage")
+    page.get_by_text("monitoring_report").first.wait_for()
+    page.get_by_role("button", name="Materialize all").locator("xpath=following::button[1]").click()
+    page.get_by_text("Materialize unsynced").click()
+    page.get_by_role("button", name=re.compile(r"Materialize \d+ assets")).click()
+    launch = page.get_by_role("button", name="Launch 1 run")
+
+    def is_chosen():
+        """The dialog clears the field when it has loaded the partitions."""
+        page.get_by_placeholder("ex: ").fill(month)
+        page.keyboard.press("Enter")
+        page.wait_for_timeout(1_000)
+        return launch.is_visible()
+
+    eventually(is_chosen)
+    launch.click()
+    page.get_by_text("Launched run").wait_for()
+    page.goto("about:blank")
+
+
 def credits():
     return api.load("p").years.credits.tolist()
 
@@ -98,17 +119,7 @@ def test_a_monthly_run_and_a_backfill_from_the_ui_on_a_home_that_n2o_run_has_nev
         assert "measurement_quality" not in ui.unsynced()
         assert api.load("p").version == 2
 
-        page.goto(f"{ui.address}/{LOCATION}/asset-groups/p/lineage")
-        page.get_by_role("button", name="Materialize all").locator("xpath=following::button[1]").click()
-        page.get_by_text("Materialize unsynced").click()
-        page.get_by_role("button", name=re.compile(r"Materialize \d+ assets")).click()
-        page.get_by_placeholder("ex: ").fill("2021-02")
-        page.keyboard.press("Enter")
-        page.get_by_role("button", name=re.compile("^Launch")).click()
-        eventually(ui.backfill_states)
-        page.goto("about:blank")
-        eventually(lambda: ui.backfill_states() != ["REQUESTED"])
-        assert ui.backfill_states() == ["COMPLETED_SUCCESS"]
+        materialize_unsynced(page, ui, month="2021-02")
         wait_for_report(home, version=3)
         assert credits() == [750, 9_683]  # The 696 hours before the limit
         assert ui.unsynced() == set()
