@@ -65,9 +65,9 @@ def fleet_job(
     def batch_op(number: int, plant_ids: list[str]) -> dg.OpDefinition:
         @dg.op(name=f"plants_{number}", description=f"Credits {', '.join(plant_ids)}.", out={})
         def credit_batch(context: dg.OpExecutionContext, n2o_workspace: WorkspaceResource) -> None:
-            tune_collector()
             workspace = n2o_workspace.workspace()
             for plant_id in plant_ids:
+                _free_memory()
                 run = PlantRun(workspace, plant_id, who=who, why=why)
                 failure = credit_plant(run, context.instance, progress=lambda _text: None)
                 _failure_note(notes_folder, plant_id).write_text(failure, encoding="utf-8")
@@ -88,8 +88,9 @@ def fleet_job(
     return job
 
 
-def tune_collector() -> None:
-    """The libraries' millions of objects last as long as the process, so the collector need not scan them."""
+def _free_memory() -> None:
+    """Drops all of the plant before. What survives is the libraries', and need not be scanned again."""
+    gc.collect()
     gc.freeze()
     gc.set_threshold(200_000, 20, 20)
 
