@@ -22,11 +22,19 @@ def day_of(*header, row):
     return lines(*header, *(row.format(start=hour, end=hour + 1, value=100 + hour) for hour in HOURS))
 
 
-def init(inputs, content):
+def init(inputs, content, name="export.dat"):
     folder = inputs / "p"
     folder.mkdir(parents=True)
-    (folder / "export.dat").write_bytes(content.encode() if isinstance(content, str) else content)
+    (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
     return n2o("init", folder, "--methodology", "ACM0019", "--timezone", "UTC").stdout
+
+
+def draft_text(inputs):
+    return (inputs / "p/plant.yaml").read_text()
+
+
+def drafted_source(inputs):
+    return yaml.safe_load(draft_text(inputs))["sources"][0]
 
 
 def drafted_means(inputs):
@@ -66,6 +74,8 @@ EXPORTS = {
     "year, month and day": day_of("Year,Month,Day,Hour,N2O", row="2024,3,14,{start},{value}"),
     "month name": day_of("Время;N2O", row="14-мар-2024 {start:02}:00:00;{value},0"),
     "unit in each cell": day_of("Time,N2O", row="2024-03-14 {start:02}:00,{value} mg/Nm³"),
+    "dotted date and time": day_of("Date;Time;N2O", row="14.03.2024;{start:02}.00.00;{value}"),
+    "month name with a dot": day_of("Fecha;Hora;N2O", row="14-mar.-24;{start:02}:00;{value}"),
     "status": day_of(
         "Time,N2O,N2O status", row="2024-03-14 {start:02}:00,{value},OK\n2024-03-14 {start:02}:30,999,CAL"
     ),
@@ -131,8 +141,24 @@ def test_each_pen_keeps_its_own_times(inputs, header):
             "Time,Acid", "2024-03-14 00:00,300", "2024-03-14 12:00,420", "2024-03-15 00:00,310", "2024-03-15 12:00,410"
         ),
         xlsx({"Mar 2024": [("Day", "Acid"), (14, 720), (15, 720)]}),
+        lines("Datum;Acid", "14.03.24;720", "15.03.24;720"),
+        lines("Fecha;Acid", "14-mar.-24;720", "15-mar.-24;720"),
+        lines("Date,Acid totaliser (t)", "2024-03-14,5000", "2024-03-15,5720", "2024-03-16,6440"),
+        lines("Date,Acid", "2024-03-14,5000", "2024-03-15,5720", "2024-03-16,6440"),
+        lines("Date,Acid", "2024-03-16,6440", "2024-03-15,5720", "2024-03-14,5000"),
+        lines("Date,Acid to date,Acid", "2024-03-14,5000,720", "2024-03-15,5720,720"),
     ],
-    ids=["shifts", "timed shifts", "a sheet for each month"],
+    ids=[
+        "shifts",
+        "timed shifts",
+        "a sheet for each month",
+        "dotted dates",
+        "month name with a dot",
+        "a totaliser by name",
+        "a totaliser by its values",
+        "a totaliser with the newest first",
+        "a total beside the day's figure",
+    ],
 )
 def test_a_production_log_is_drafted_as_one(inputs, content):
     said = init(inputs, content)
@@ -150,3 +176,61 @@ def test_a_draft_that_cannot_read_its_export_says_so(inputs):
 
 def test_a_draft_without_any_channel_says_so(inputs):
     assert "no channel could be guessed" in init(inputs, day_of("Time,AI-401", row="2024-03-14 {start:02}:00,{value}"))
+
+
+@pytest.mark.parametrize("header", ["Date;Time;N2O", "Printed 20.03.2024\n\nDate;Time;N2O", "A;B;N2O"])
+def test_dotted_dates_with_short_years_outrank_a_name_or_title(inputs, header):
+    init(inputs, lines(header, "13.03.24;23:00;1", "14.03.24;00:00;2"), name="export_2024-03-20.csv")
+    assert measured(drafted_means(inputs)) == {"03-13 23": 1, "03-14 00": 2}
+
+
+@pytest.mark.parametrize("day", ["13.03", "13 Mar", "W11-3"])
+def test_an_unreadable_date_column_is_not_replaced_by_the_files_name(inputs, day):
+    said = init(inputs, day_of("Date;Time;N2O", row=day + ";{start:02}:00;{value}"), name="export_2024-03-20.csv")
+    assert drafted_source(inputs)["timestamp"] == {"column": ["Date", "Time"], "marks": "start"}
+    assert "the draft cannot read it yet" in said
+
+
+def test_a_long_number_with_a_unit_is_no_time(inputs):
+    init(inputs, day_of("Date;Time;Flow", row="14-mar.-24;{start:02}:00;85{value} Nm3/h"))
+    assert measured(drafted_means(inputs), "stack_flow_nm3_h")["03-14 01"] == 85_101
+
+
+def test_every_unused_column_is_listed(inputs):
+    row = "{start},2024-03-14 {start:02}:00,2024-03-14 {end:02}:00,{value},85000 furlongs,fine,,7"
+    init(inputs, day_of("Record,From,To,N2O,Distance,Remark,Spare,", row=row))
+    assert "# Not mapped: Record; To; Distance; Remark; Spare; #8\n" in draft_text(inputs)
+
+
+def test_an_hourly_totaliser_is_drafted_as_one(inputs):
+    init(inputs, lines("Time,HNO3 totalizer (t)", "2024-03-14 00:00,5000", "2024-03-14 01:00,5030"))
+    assert measured(drafted_means(inputs), "hno3_t_h") == {"03-14 00": 30}
+    assert "totaliser: true  # Confirm" in draft_text(inputs)
+
+
+def test_production_that_creeps_up_gets_only_a_hint(inputs):
+    said = init(inputs, lines("Date,Acid", "2024-03-14,301", "2024-03-15,302", "2024-03-16,303"))
+    assert "2024-03-14  hno3_t 301" in said
+    assert "# totaliser: true  # Confirm" in draft_text(inputs)
+
+
+@pytest.mark.parametrize(
+    ("hours", "marks"),
+    [([*range(6, 24), *range(6)], "start"), (range(24), "start"), (range(1, 25), "end"), ([*range(1, 24), 0], "end")],
+)
+def test_hour_columns_are_ends_only_if_they_run_to_the_days_end(inputs, hours, marks):
+    titles = ",".join(f"{hour:02}:00" for hour in hours)
+    values = ",".join(str(100 + hour) for hour in hours)
+    init(inputs, lines(f"Date,Item,{titles}", f"2024-03-14,N2O,{values}"))
+    assert drafted_source(inputs)["timestamp"]["marks"] == marks
+    assert "Not mapped" not in draft_text(inputs)
+
+
+def test_the_example_of_a_time_is_the_files_own(inputs):
+    init(inputs, day_of("Time,N2O", row="{start:02}:00,{value}"), name="2024-03-14.csv")
+    assert "times like 00:00\n" in draft_text(inputs)
+
+
+def test_a_note_without_a_remedy_ends_with_its_message(inputs):
+    init(inputs, lines("Date,Acid", "2024-03-14,720", "2024-03-15,720", "Total,1440"))
+    assert n2o("hourly", inputs, "p", "--log").stderr.endswith("('Total').\n")

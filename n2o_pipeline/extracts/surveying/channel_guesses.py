@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from n2o_pipeline.core import channels, units
 from n2o_pipeline.extracts.surveying.series import Series
+from n2o_pipeline.extracts.surveying.totalisers import is_totaliser, only_rises
 from n2o_pipeline.extracts.surveying.words import spaced
 
 _ACID = r"hno3|acid|säure|ácido|acide|кислот|硝酸|produc|produk"
@@ -42,27 +43,42 @@ class Guess:
     channel: str
     series: Series
     """With the unit that its title gives, if it had no other."""
+    is_totaliser: bool
+    only_rises: bool
 
 
 def guess_channels(all_series: list[Series], *, is_log: bool, taken: set[str]) -> list[Guess]:
     """Each series is used once, and no channel in `taken`."""
     names = channels.LOG_COLUMNS if is_log else channels.CHANNELS
-    guesses = {series.title: series for series in all_series if series.title in names and series.title not in taken}
+    named = [series for series in all_series if series.title in names and series.title not in taken]
+    guesses = {series.title: _guess(series.title, series) for series in named}
     left = [series for series in all_series if series.title not in names]
     for channel, hint in (_LOG_HINTS if is_log else _HINTS).items():
-        fitting = [series for series in left if re.search(hint, spaced(series.title)) and _unit_fits(series, channel)]
-        if fitting and channel not in guesses and channel not in taken:
-            left.remove(fitting[0])
-            guesses[channel] = replace(fitting[0], unit=fitting[0].unit or _unit_in_title(fitting[0].title, channel))
-    return [Guess(channel, series) for channel, series in guesses.items()]
+        if channel in guesses or channel in taken:
+            continue
+        hinted = {series: _guess(channel, series) for series in left if re.search(hint, spaced(series.title))}
+        fitting = [series for series, guess in hinted.items() if _unit_fits(series, guess)]
+        if fitting:
+            # A total beside the figure itself, such as the month to date, only repeats it.
+            chosen = min(fitting, key=lambda series: hinted[series].is_totaliser)
+            left.remove(chosen)
+            guesses[channel] = hinted[chosen]
+    return list(guesses.values())
 
 
-def _unit_fits(series: Series, channel: str) -> bool:
+def _guess(channel: str, series: Series) -> Guess:
+    is_total = is_totaliser(series, channel)
+    if not series.unit and series.title != channel:
+        series = replace(series, unit=_unit_in_title(series.title, channel, is_total))
+    return Guess(channel, series, is_totaliser=is_total, only_rises=only_rises(series, channel))
+
+
+def _unit_fits(series: Series, guess: Guess) -> bool:
     if series.unit:
-        return units.conversion(channel, series.unit) is not None
-    return channel not in _ONLY_BY_UNIT
+        return units.conversion(guess.channel, series.unit, guess.is_totaliser) is not None
+    return guess.channel not in _ONLY_BY_UNIT
 
 
-def _unit_in_title(title: str, channel: str) -> str:
-    words = re.split(r"[\s_,]+", title)[1:]
-    return next((word for word in words if units.conversion(channel, word)), "")
+def _unit_in_title(title: str, channel: str, is_total: bool) -> str:
+    words = [word.strip("()[]") for word in re.split(r"[\s_,]+", title)[1:]]
+    return next((word for word in words if units.conversion(channel, word, is_total)), "")

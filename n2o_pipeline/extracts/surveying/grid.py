@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from n2o_pipeline.core import units
 from n2o_pipeline.extracts.files.table import Head
@@ -11,11 +11,15 @@ from n2o_pipeline.extracts.layout.cells import PADDING, cell_at, folded, looks_d
 from n2o_pipeline.extracts.layout.header import BRACKETED
 from n2o_pipeline.extracts.layout.stated_units import UNIT_NAMES
 from n2o_pipeline.extracts.surveying import words
+from n2o_pipeline.extracts.times.dates import dates_within
+from n2o_pipeline.extracts.times.month_names import AmbiguousMonth
 from n2o_pipeline.extracts.values.numbers import NUMBER
 
 _HEADER_ROWS = 8
 _NUMBER_WITH_UNIT = re.compile(r"[-+]?[\d.,]*\d ?(?P<unit>[^\d\s.,:/-].*)")
 _PATH_OR_ADDRESS = re.compile(r"\\|[a-zA-Z]_|\.[a-zA-Z]{3}$|^\d+(\.\d+){3}$|^\d{5,}[-a-zA-SU-Z]")
+_LONG_NUMBER_AND_WORD = re.compile(r"\d{5,}([.,]\d+)? ?[^\d\s.,:/T-]")
+_LONGEST_DATE = 40
 _IS_NUMBER = re.compile("|".join(NUMBER.values()))
 
 
@@ -29,7 +33,23 @@ def is_number(text: str) -> bool:
 
 
 def is_date_or_time(text: str) -> bool:
-    return looks_dated(text) and not looks_numeric(text) and not _PATH_OR_ADDRESS.search(text)
+    if looks_numeric(text) or unit_in_cell(text) or _PATH_OR_ADDRESS.search(text):
+        return False
+    if looks_dated(text) and not _LONG_NUMBER_AND_WORD.match(text):
+        return True
+    return not is_number(text) and holds_a_date(text)
+
+
+@lru_cache(maxsize=16_384)
+def holds_a_date(text: str) -> bool:
+    """By the reader's own grammar, so that a draft knows the spellings that can be read."""
+    # Asking is slow, and a date has at least a day and a year.
+    if len(text) > _LONGEST_DATE or not re.search(r"\d\D+\d|\d{8}", text):
+        return False
+    try:
+        return bool(dates_within([text]))
+    except AmbiguousMonth:
+        return True
 
 
 @dataclass(eq=False)

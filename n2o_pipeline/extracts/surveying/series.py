@@ -35,6 +35,8 @@ class Series:
     tag: tuple[str, ...] = ()
     unit: str = ""
     status: Status | None = None
+    cells: tuple[str, ...] = ()
+    """Its filled cells in the head of the table."""
 
 
 @dataclass
@@ -71,13 +73,26 @@ def content_beside(times: TimeColumns, columns: list[Column], stamps: list[str])
         for tag, row in _first_rows(tags).items():
             unit = unit_column.cells[row] if unit_column else ""
             unit = unit if units.is_unit(unit) else _unit_in(tag) or (value.unit if value else "")
-            series.append(Series(" ".join([*tag, title]).strip(), value.name if value else None, tag, unit, status))
+            found = Series(
+                title=" ".join([*tag, title]).strip(),
+                column=value.name if value else None,
+                tag=tag,
+                unit=unit,
+                status=status,
+                cells=_cells_of_tag(value, tags, tag) if value else (),
+            )
+            series.append(found)
     return Content(series, tags, shift)
 
 
 def tagged_like(example: Series, tag: tuple[str, ...]) -> Series:
     """For a tag that first occurs below the head."""
     return Series(" ".join(tag), example.column, tag, _unit_in(tag), example.status)
+
+
+def _cells_of_tag(value: Column, tag_columns: list[Column], tag: tuple[str, ...]) -> tuple[str, ...]:
+    rows = zip(value.cells, *(column.cells for column in tag_columns), strict=True)
+    return tuple(cell for cell, *row_tag in rows if cell and tuple(row_tag) == tag)
 
 
 def _first_rows(tags: list[Column]) -> dict[tuple[str, ...], int]:

@@ -22,7 +22,8 @@ class SourceDraft:
     survey: Survey
     """That of the first table."""
     guesses: list[Guess]
-    unmapped: list[str]
+    unmapped_columns: list[str]
+    unmapped_tags: list[str]
     open_orders: list[str]
     """Of day, month and year, if the first rows leave more than one."""
 
@@ -97,6 +98,7 @@ def _drafts_of(
     group: _Group, guesses: list[Guess], all_sheets: dict[str, list[str]], all_files: list[str]
 ) -> list[SourceDraft]:
     mapped = {guess.series.title for guess in guesses}
+    unmapped_tags = [series.title for series in group.series if series.tag and series.title not in mapped]
     orders = possible_orders(text for survey in group.surveys for text in survey.open_dates)
     names_by_sheets: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for name, sheets in group.sheets_by_file.items():
@@ -110,11 +112,23 @@ def _drafts_of(
                 sheets=list(chosen_sheets),
                 survey=group.surveys[0],
                 guesses=guesses,
-                unmapped=[series.title for series in group.series if series.title and series.title not in mapped],
+                unmapped_columns=_unmapped_columns(group, guesses),
+                unmapped_tags=unmapped_tags,
                 open_orders=orders if len(orders) > 1 else [],
             )
             drafts.append(draft)
     return drafts
+
+
+def _unmapped_columns(group: _Group, guesses: list[Guess]) -> list[str]:
+    used = {guess.series.column for guess in guesses}
+    used |= {guess.series.status.column for guess in guesses if guess.series.status}
+    titles = {}
+    for survey in group.surveys:
+        for column in survey.other_columns:
+            if column.name not in used and (column.title or column.filled):
+                titles[column.position] = column.title or column.name
+    return [titles[position] for position in sorted(titles)]
 
 
 def _patterns(names: list[str], all_files: list[str]) -> list[str]:

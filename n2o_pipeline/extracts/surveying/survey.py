@@ -1,5 +1,6 @@
 """What a file's tables seem to hold: one survey for each source that plant.yaml would need."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -30,6 +31,7 @@ from n2o_pipeline.plant.sources import Source, Timestamp
 _SHIFTS_FROM_S = 6 * 3_600
 _BLOCKS_SEARCHED_FOR_TAGS = 8
 _MOST_TAGS = 2_000
+_MIDNIGHT = re.compile(r"0?0(:00)*|12(:00)* ?am")
 
 
 @dataclass
@@ -42,6 +44,9 @@ class Survey:
     tag_columns: list[str]
     shift_column: str | None
     series: list[Series]
+    """With their cells from the oldest to the newest."""
+    other_columns: list[Column]
+    """Those that give no time, tag or shift."""
     step_s: float | None
     is_regular: bool
     open_dates: list[str]
@@ -64,9 +69,21 @@ def surveys(path: Path, name: str) -> tuple[list[Survey], list[str]]:
             for kind, head in table.heads().items():
                 grid = find_grid(head) if head else None
                 if grid and (of_table := list(_surveys_of(grid, sheet, kind))):
+                    of_table[0].other_columns += _columns_of_no_survey(grid, of_table)
                     found += [_with_later_tags(survey, table) for survey in of_table]
                     break
     return found, titles
+
+
+def _columns_of_no_survey(grid: Grid, found: list[Survey]) -> list[Column]:
+    """Such as "To" beside "From", or a time with no numbers beside it."""
+    known = set()
+    for survey in found:
+        known.update(survey.timestamp["column"], survey.tag_columns, [survey.shift_column])
+        known.update(column.name for column in survey.other_columns)
+        if "hour_columns" in survey.timestamp:
+            known.update(column.name for column in grid.columns if hour_label(column.title))
+    return [column for column in grid.columns if column.name not in known]
 
 
 def _surveys_of(grid: Grid, sheet: str | None, kind: str) -> Iterator[Survey]:
@@ -86,7 +103,7 @@ def _surveys_of(grid: Grid, sheet: str | None, kind: str) -> Iterator[Survey]:
         details = [kind, f"names on line {grid.names_line}" if grid.names_line else "no names"]
         if decimal_marks_proved([cell for column in columns for cell in column.cells]) == {","}:
             details.append("decimal commas")
-        details.append(f"times like {next(filter(None, texts), '')}")
+        details.append(f"times like {times.example}")
         yield Survey(
             sheet=sheet,
             description=", ".join(details),
@@ -94,11 +111,19 @@ def _surveys_of(grid: Grid, sheet: str | None, kind: str) -> Iterator[Survey]:
             timestamp=_timestamp_keys(times, stamps),
             tag_columns=[column.name for column in content.tag_columns],
             shift_column=content.shift_column.name if content.shift_column else None,
-            series=content.series,
+            series=_oldest_first(content.series, stamps),
+            other_columns=[column for column in columns if column not in [*content.tag_columns, content.shift_column]],
             step_s=step_s,
             is_regular=bool(step_s and np.mean(np.abs(steps_s - step_s) <= 0.2 * step_s) > 0.7),
             open_dates=[] if times.format else list(date_order.open_dates(pl.Series(texts, dtype=pl.String))),
         )
+
+
+def _oldest_first(all_series: list[Series], stamps: Stamps) -> list[Series]:
+    wall_us = stamps.wall_us[stamps.wall_us != NO_TIME]
+    if len(wall_us) and wall_us[0] > wall_us[-1]:
+        return [replace(series, cells=series.cells[::-1]) for series in all_series]
+    return all_series
 
 
 def _with_their_columns(groups: list[TimeColumns], columns: list[Column]) -> Iterator[tuple[TimeColumns, list[Column]]]:
@@ -169,14 +194,20 @@ def _timestamp_keys(times: TimeColumns, stamps: Stamps) -> dict[str, Any]:
 
 def _close_their_days(times: TimeColumns, stamps: Stamps) -> bool:
     if times.hour_columns:
-        labels = [hour_label(column.title) or "" for column in times.hour_columns]
-        return not labels[0].startswith(("0:", "00")) and labels[0] != "0" and not any("-" in label for label in labels)
+        return _hours_run_to_24([hour_label(column.title) or "" for column in times.hour_columns])
     if stamps.hour_numbers is not None:
         return bool(len(stamps.hour_numbers) and 0 not in stamps.hour_numbers and stamps.hour_numbers.max() >= 24)
     wall_us = stamps.wall_us[stamps.wall_us != NO_TIME]
     falls_to_midnight = (np.diff(wall_us) < -20 * HOUR_US) & (wall_us[1:] % DAY_US == 0)
     starts_after_midnight = len(wall_us) > 1 and wall_us[0] % DAY_US == wall_us[1] - wall_us[0]
     return stamps.row_at_24 is not None or bool(falls_to_midnight.any() and starts_after_midnight)
+
+
+def _hours_run_to_24(labels: list[str]) -> bool:
+    """A spreadsheet shows a closing 24:00 as 00:00."""
+    if _MIDNIGHT.fullmatch(labels[0]) or any(re.search("[-–~]", label) for label in labels):
+        return False
+    return bool(_MIDNIGHT.fullmatch(labels[-1])) or any(label.startswith("24") for label in labels)
 
 
 def _with_later_tags(survey: Survey, table: Table) -> Survey:

@@ -3,9 +3,10 @@
 import re
 from dataclasses import dataclass, field
 
+from n2o_pipeline.extracts.layout.cells import has_digit
 from n2o_pipeline.extracts.layout.hour_columns import hour_label
 from n2o_pipeline.extracts.surveying import words
-from n2o_pipeline.extracts.surveying.grid import Column
+from n2o_pipeline.extracts.surveying.grid import Column, holds_a_date
 
 _CLOCK = re.compile(r"(?i)\d\d?[ab]?[:.h]\d\d([:.]\d\d([.,:]\d+)?)? ?([ap]\.? ?m\.?|uhr)?")
 _PERIOD = re.compile(r"\d\d?([:.]?\d\d)?\D? ?([-–~～]|to|bis) ?\d\d?([:.]?\d\d)?\D?")
@@ -33,6 +34,11 @@ class TimeColumns:
         return min(column.position for column in self.columns)
 
     @property
+    def example(self) -> str:
+        """The first time, as the file writes it."""
+        return " ".join(column.filled[0] for column in self.columns)
+
+    @property
     def is_called_an_end(self) -> bool:
         return any(column.is_called(words.END) for column in self.columns + self.hour_columns[:1])
 
@@ -44,7 +50,13 @@ def find_time_columns(columns: list[Column]) -> list[TimeColumns]:
     if len(hours) < words.FEWEST_HOUR_COLUMNS:
         hours = []
     columns = [column for column in columns if column not in hours and column.filled]
-    groups = _written_dates(columns) or _dates_in_parts(columns) or _numeric_dates(columns) or _without_dates(columns)
+    groups = (
+        _written_dates(columns)
+        or _dates_in_parts(columns)
+        or _numeric_dates(columns)
+        or _dates_by_title(columns)
+        or _without_dates(columns)
+    )
     if hours and groups:
         groups[0].hour_columns = hours
         return groups[:1]
@@ -63,10 +75,26 @@ def _has_date_alone(column: Column) -> bool:
     return all(not re.search(r"\d:\d\d", cell) or re.search(r" 0?0:00(:00)?$", cell) for cell in column.filled)
 
 
+def _date_columns(columns: list[Column]) -> list[Column]:
+    """13.03.24 may be a date or a time of day. It is a time only if it is no date, or the date is in another column."""
+    dated = [column for column in columns if column.mostly() and not column.mostly(_PERIOD)]
+    dates = [column for column in dated if not column.mostly(_CLOCK)]
+    either = [column for column in dated if column not in dates and _is_read_as_dates(column)]
+    dates += [column for column in either if column.is_called(words.DATE)]
+    if not dates:
+        not_called_times = [column for column in either if not column.is_called(words.TIME)]
+        dates = not_called_times[:1] or either[:1]
+    return sorted(dates, key=lambda column: column.position)
+
+
+def _is_read_as_dates(column: Column) -> bool:
+    """Some times of day pass for dates too, so nearly all cells must."""
+    cells = [cell for cell in column.filled if _CLOCK.fullmatch(cell)]
+    return sum(":" not in cell and holds_a_date(cell) for cell in cells) >= 0.9 * len(cells)
+
+
 def _written_dates(columns: list[Column]) -> list[TimeColumns]:
-    dates = [
-        column for column in columns if column.mostly() and not column.mostly(_CLOCK) and not column.mostly(_PERIOD)
-    ]
+    dates = _date_columns(columns)
     groups = []
     for date, next_date in zip(dates, [*dates[1:], None], strict=False):
         group = TimeColumns([date])
@@ -160,6 +188,28 @@ def _numeric_dates(columns: list[Column]) -> list[TimeColumns]:
             continue
         return [group]
     return []
+
+
+def _dates_by_title(columns: list[Column]) -> list[TimeColumns]:
+    """Dates of an unknown spelling. Reading them may fail, but a date from the file's name could be silently wrong."""
+    for column in columns:
+        if _is_called_a_date(column) and not column.mostly(_DAY_NUMBER):
+            group = TimeColumns([column])
+            _add_time_of_day(group, [other for other in columns if other is not column])
+            return [group]
+    return []
+
+
+def _is_called_a_date(column: Column) -> bool:
+    if column.is_called(words.TOTALISER):
+        return False
+    if column.is_called(words.DATE_WORD):
+        return True
+    # "Day" may also head the names of weekdays, "Data" readings, and "Tag" an instrument's name.
+    has_digits = any(map(has_digit, column.filled))
+    if column.is_called(words.TAG) or not has_digits:
+        return False
+    return column.is_called(words.DAY) or (column.is_called("^data$") and not column.has_numbers)
 
 
 def _without_dates(columns: list[Column]) -> list[TimeColumns]:

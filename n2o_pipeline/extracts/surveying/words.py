@@ -9,6 +9,8 @@ MONTH = r"^(month|mon|mo|mm|monat|mes|mês|mois|mese|maand|месяц|月|월)$"
 DAY = r"^(day|dd|dy|tag|día|dia|jour|giorno|dag|dzień|день|число|日|일)$"
 HOUR = r"\b(hour|hr|hh|he|stunde|std|hora|heure|ora|uur|godzina|час|saat)\b|^(时|時|小时|시|시간)$"
 MINUTE = r"^(minute|min|mn|minuto|minuut|минута|分|분)$"
+DATE_WORD = r"(\b(date|fecha)|datum)\b|дата|tarih|日期|日付|날짜|일자"
+"""Narrower than DATE: it is not found in "Updated", "Data" or "Tonnes per day"."""
 DATE = r"date|datum|fecha|\bdata\b|дата|tarih|日期|日付|날짜|일자|\b(day|día|dia|jour)\b"
 TIME = r"time|zeit|tijd|\bczas\b|время|时间|時間|時刻|日時|일시|period|stamp|epoch|^seconds$|" + HOUR
 ANY_TIME = f"{DATE}|{TIME}"
@@ -18,6 +20,9 @@ QUANTITY = r"n2o|flow|temp|press|acid|hno3|nh3|ammonia"
 TAG = r"\btag|^var ?name|^(name|item|point|signal|sensor|parameter|param|variable|channel|field|pollutant|metric)\b"
 VALUE = r"val(ue|or|eur)?\b|wert|reading|measurement|значение|值|値|값"
 STATUS = r"status|quality|\bqual|valid|flag|qualität|estado|état|статус|качество|状态|标记|상태"
+TOTALISER = (
+    r"totali[sz]|cumul|kumul|running total|meter reading|hour meter|counter|zähler|to date|\b[my]td\b|累计|累計|積算"
+)
 COUNTER = r"^(record|rec|row|line|index|no|nr|id|ndx|table|#)$|\bid$"
 GOOD_STATUSES = ("good", "ok", "valid", "normal", "gut", "gültig", "bueno", "192")
 SUMMARY = IS_SUMMARY_LABEL
