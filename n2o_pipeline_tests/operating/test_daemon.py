@@ -17,9 +17,9 @@ LOCATION = "locations/n2o_pipeline.definitions"
 
 
 def shown(page, name):
-    """The value of a row of the page's metadata."""
+    """The value of a row of the page's metadata. The last cell is for buttons."""
     row = page.get_by_role("row").filter(has=page.get_by_role("cell", name=name, exact=True))
-    return row.first.get_by_role("cell").last
+    return row.first.get_by_role("cell").nth(-2)
 
 
 def open_year(page, ui, year):
@@ -68,7 +68,7 @@ def test_an_auditor_follows_a_year_s_credits_to_a_raw_file(inputs, home, page):
         assert shown(page, "credits [tCO2e]").inner_text() == "4910"
         assert shown(page, "status").inner_text().startswith("Final")
         assert page.get_by_role("button", name="Materialize").first.is_disabled()
-        data_docs = shown(page, "Data Docs").get_by_role("link").get_attribute("href")
+        data_docs = shown(page, "Data Docs").get_by_role("link").first.get_attribute("href")
 
         page.goto(ui.address + page.get_by_role("link", name="ams-2012-01.csv").get_attribute("href"))
         row = page.get_by_role("row").filter(has_text=hash_of_file(inputs / "p/ams-2012-01.csv")).last
@@ -107,6 +107,7 @@ def test_a_monthly_run_and_a_backfill_from_the_ui_on_a_home_that_n2o_run_has_nev
         page.goto("about:blank")
         wait_for_report(home, version=2)
         assert credits() == [750, 11_018]  # 48 and 792 hours
+        assert log.pages(home, ANNUAL)["2021"]["status"].startswith("Provisional")
         assert ui.unsynced() == set()
         assert ui.assets()["p/validated_hourly"]["partitionStats"] == {"numMaterialized": 3, "numPartitions": 4}
         assert ui.partition_state("validated_hourly", "2020-12") == "FRESH"
@@ -128,9 +129,10 @@ def test_a_monthly_run_and_a_backfill_from_the_ui_on_a_home_that_n2o_run_has_nev
         open_year(page, ui, 2021)
         assert shown(page, "credits [tCO2e]").inner_text() == "9683"
         assert shown(page, "published version").inner_text() == "3"
-        assert shown(page, "status").inner_text().startswith("Provisional")
+        # No hour that is still to come can earn anything.
+        assert shown(page, "status").inner_text().startswith("Final")
         page.goto(f"{ui.address}/assets/p/{REPORT}")
-        page.goto(shown(page, "report.html").get_by_role("link").get_attribute("href"))
+        page.goto(shown(page, "report.html").get_by_role("link").first.get_attribute("href"))
         assert "9,683" in page.inner_text("body")
     assert not log.check_passed(home, ANNUAL, "no_month_is_overdue")
     assert log.check_passed(home, "stg_ledger", "no_hour_is_counted_twice", plant="warehouse")
