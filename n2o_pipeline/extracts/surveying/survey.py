@@ -77,7 +77,7 @@ def surveys(path: Path, name: str) -> tuple[list[Survey], list[str]]:
 
 def _columns_of_no_survey(grid: Grid, found: list[Survey]) -> list[Column]:
     """Such as "To" beside "From", or a time with no numbers beside it."""
-    known = set()
+    known: set[str | None] = set()
     for survey in found:
         known.update(survey.timestamp["column"], survey.tag_columns, [survey.shift_column])
         known.update(column.name for column in survey.other_columns)
