@@ -63,7 +63,7 @@ def fleet_job(
     """One step for each batch of plants. Dagster calls this again in each process that it starts."""
 
     def batch_op(number: int, plant_ids: list[str]) -> dg.OpDefinition:
-        @dg.op(name=f"plants_{number}", description=f"Credits {', '.join(plant_ids)}.", out={})
+        @dg.op(name=f"plants_{number}", description=f"Credits {', '.join(plant_ids)}.", out=dg.Out(dg.Nothing))
         def credit_batch(context: dg.OpExecutionContext, n2o_workspace: WorkspaceResource) -> None:
             workspace = n2o_workspace.workspace()
             for plant_id in plant_ids:
@@ -79,7 +79,7 @@ def fleet_job(
     @dg.job(
         name=FLEET_JOB,
         executor_def=executor() if uses_celery() else on_cores,
-        resource_defs={WORKSPACE: WorkspaceResource(inputs=inputs, home=home), "io_manager": dg.fs_io_manager},
+        resource_defs={WORKSPACE: WorkspaceResource(inputs=inputs, home=home)},
     )
     def job() -> None:
         for number, plant_ids in enumerate(batches, start=1):
