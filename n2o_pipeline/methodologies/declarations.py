@@ -4,7 +4,7 @@ A methodology lists its own in `declarations.py` in its folder, and classes its 
 depends on either.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, TypeVar
@@ -36,8 +36,6 @@ class Alternative:
     """None if it blocks the plant whatever the data are. If it changes `sources`, the files are read again."""
     tests_eligibility: bool = False
     """Most alternatives skip that step: a longer period, for one, is priced for its hours and not for its length."""
-    further_changes: tuple[Callable[[StepInputs[Any]], Change], ...] = ()
-    """Each is made from the plant as it has been calculated with the changes before it."""
 
 
 @dataclass(frozen=True)

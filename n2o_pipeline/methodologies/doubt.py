@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
 from n2o_pipeline.core.findings import FindingKind
 from n2o_pipeline.core.trace import When
+from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.model import Plant
 from n2o_pipeline.plant.regulations import Regulation
 
@@ -21,6 +23,8 @@ class Change:
     regulations: tuple[Regulation, ...] | None = None
     edits: Mapping[str, Edit] = field(default_factory=dict)
     """By a table's name, what is done to it before later steps read it. An edit returns a copy."""
+    further: tuple[Callable[[StepInputs[Any]], "Change"], ...] = ()
+    """Changes that follow. Each is made from the plant as it has been calculated with those before it."""
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,9 @@ class Calculated:
     tables: Tables
     figures: Mapping[str, Figure]
 
+    def as_step_inputs(self) -> StepInputs[Any]:
+        return StepInputs(self.plant, self.regulations, self.tables, Trace(upstream=self.figures))
+
 
 def tables_made(step: Step, given: StepInputs[Any]) -> dict[str, pd.DataFrame]:
     made = step.run(given)
@@ -41,6 +44,16 @@ def recalculated(
 
     No file is read, and no contract is checked or warning raised, since nothing of this is published.
     """
+    then = _with_one_change(now, change, steps_for, skipped)
+    for further_change in change.further:
+        if then:
+            then = _with_one_change(then, further_change(then.as_step_inputs()), steps_for, skipped)
+    return then
+
+
+def _with_one_change(
+    now: Calculated, change: Change, steps_for: Callable[[PlantConfig], Mapping[str, Step]], skipped: Collection[str]
+) -> Calculated | None:
     plant = cast(PlantConfig, change.plant or now.plant)
     regulations = now.regulations if change.regulations is None else change.regulations
     changed_keys = {key for key in type(plant).model_fields if getattr(plant, key) != getattr(now.plant, key)}

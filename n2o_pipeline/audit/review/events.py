@@ -10,7 +10,8 @@ from n2o_pipeline.core import channels
 from n2o_pipeline.hourly.policy import Measurement
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.crediting.config import CreditedPlant
-from n2o_pipeline.methodologies.crediting.doubts.gaps import gaps_of
+from n2o_pipeline.methodologies.crediting.doubts.covering import spans_of
+from n2o_pipeline.methodologies.crediting.doubts.gaps import gaps_of, unabated_in_new_gaps
 from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.part import Crediting
 from n2o_pipeline.methodologies.crediting.tables import Parts
@@ -51,8 +52,12 @@ def _declared_events(given: StepInputs[CreditedPlant], parts: Parts, measurement
                 groups.append(of_kind)
 
     # Without its event, a shutdown with no readings is only a gap, and what is substituted there still earns.
-    gap_changes = tuple(
-        partial(_unabated_in_new_gaps, given.hourly.operating, part, measurement) for part in parts.values()
+    # Outside every campaign it would cost nothing at all, so its hours are first given to one.
+    was_operating = given.hourly.operating
+    after_a_shutdown = (
+        partial(_baselines_over_new_hours, was_operating),
+        *(partial(_new_hours_covered, was_operating, part) for part in parts.values()),
+        *unabated_in_new_gaps(given, measurement, parts),
     )
     for indexes in groups:
         left_out = set(indexes)
@@ -65,22 +70,35 @@ def _declared_events(given: StepInputs[CreditedPlant], parts: Parts, measurement
         else:
             value = f"{len(indexes)} events ({', '.join(kinds)})"
             text = "none of these events"
-        alternative = Alternative(text, Change(plant=changed(plant, events=others)))
+        change = Change(plant=changed(plant, events=others))
         if "shutdown" in kinds:
             text += ", and no N2O destroyed in any gap that this opens"
-            alternative = replace(alternative, text=text, further_changes=gap_changes)
-        yield Declaration({item_path("events", indexes): value}, [alternative])
+            change = replace(change, further=after_a_shutdown)
+        yield Declaration({item_path("events", indexes): value}, [Alternative(text, change)])
 
 
-def _unabated_in_new_gaps(
-    was_operating: pd.Series, part: Crediting, measurement: Measurement, given: StepInputs[CreditedPlant]
-) -> Change:
-    newly_operating = given.hourly.operating & ~was_operating
-    if not newly_operating.any():
+def _baselines_over_new_hours(was_operating: pd.Series, given: StepInputs[CreditedPlant]) -> Change:
+    """A baseline campaign takes in the hours beside it that now operate and lie in no campaign."""
+    plant = given.plant
+    in_campaigns = inside([campaign.span(plant.clock) for campaign in plant.campaigns], given.hourly)
+    runs = spans_of(given.hourly.operating & ~was_operating & ~in_campaigns)
+    campaigns = []
+    for campaign in plant.campaigns:
+        span = campaign.span(plant.clock)
+        for run in runs if campaign.role == "baseline" else ():
+            if run.end == span.start:
+                campaign = changed(campaign, start=run.start)
+            if run.start == span.end:
+                campaign = changed(campaign, end=run.end)
+        campaigns.append(campaign)
+    return Change(plant=changed(plant, campaigns=tuple(campaigns)))
+
+
+def _new_hours_covered(was_operating: pd.Series, part: Crediting, given: StepInputs[CreditedPlant]) -> Change:
+    covering = part.covering(given.plant, given.hourly)
+    if covering is None or not (covering.hours & ~was_operating).any():
         return Change()
-    gaps = gaps_of(given, measurement, part)
-    hours = newly_operating & (gaps.ordinary | gaps.doubtful)
-    return part.gaps.worst_case(given, hours) if hours.any() else Change()
+    return Change(plant=covering.plants[0])
 
 
 def _undeclared_failures(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:

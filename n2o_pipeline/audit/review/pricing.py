@@ -71,7 +71,7 @@ def prices_of(inputs: PlantInputs, now: Calculated, credits_of: Callable[[Calcul
 
 
 def declarations_of(inputs: PlantInputs, now: Calculated) -> Iterator[Declaration]:
-    given = _step_inputs(now)
+    given = now.as_step_inputs()
     methodologies = installed.methodologies_of(now.plant)
     parts = installed.crediting_parts(methodologies)
     measurement = installed.measurement_for(methodologies)
@@ -86,10 +86,6 @@ def declarations_of(inputs: PlantInputs, now: Calculated) -> Iterator[Declaratio
     yield from instruments.declarations(given, measurement)
     yield from sources.declarations(given, feeds)
     yield from values.declarations(given, feeds)
-
-
-def _step_inputs(calculated: Calculated) -> StepInputs[Any]:
-    return StepInputs(calculated.plant, calculated.regulations, calculated.tables, Trace(upstream=calculated.figures))
 
 
 def _methodology_declarations(methodology: Methodology, given: StepInputs[Any]) -> Iterator[Declaration]:
@@ -141,11 +137,7 @@ class _Pricing:
         except InputError:
             return None
         skipped = NOT_FOR_CREDITS if alternative.tests_eligibility else (*NOT_FOR_CREDITS, ELIGIBILITY)
-        then = recalculated(self.now, change, steps_for, skipped)
-        for further_change in alternative.further_changes:
-            if then:
-                then = recalculated(then, further_change(_step_inputs(then)), steps_for, skipped)
-        return then
+        return recalculated(self.now, change, steps_for, skipped)
 
     def _with_files_read_again(self, change: Change) -> Change:
         """Only if the change is to how they are read. What they then give replaces the raw tables."""

@@ -1,7 +1,8 @@
 """Doubts about hours that lack a value, and about stops that the readings contradict."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
@@ -118,6 +119,10 @@ class Gaps:
     """Short gaps, if they are few. `n2o review` prices them."""
     doubtful: pd.Series
 
+    @property
+    def all(self) -> pd.Series:
+        return self.ordinary | self.doubtful
+
 
 def gaps_of(given: Given, measurement: Measurement, part: Crediting) -> Gaps:
     columns = {column.name: column for column in measurement.columns}
@@ -134,6 +139,19 @@ def gaps_of(given: Given, measurement: Measurement, part: Crediting) -> Gaps:
     are_few = is_short.sum() < MOST_ORDINARY_GAPS.value() * needed.sum()
     ordinary = is_short & are_few
     return Gaps(ordinary=unrecorded & ordinary, doubtful=unrecorded & ~ordinary)
+
+
+def unabated_in_new_gaps(given: Given, measurement: Measurement, parts: Parts) -> tuple[Callable[[Given], Change], ...]:
+    """What follows a change that makes hours count. If nothing was recorded in them, nothing was destroyed.
+
+    Without it, hours that are withheld as well as uncovered would cost only what their substitutes cost.
+    """
+    return tuple(partial(_unabated_in_new_gaps, given, measurement, part) for part in parts.values())
+
+
+def _unabated_in_new_gaps(before: Given, measurement: Measurement, part: Crediting, after: Given) -> Change:
+    hours = gaps_of(after, measurement, part).all & ~gaps_of(before, measurement, part).all
+    return part.gaps.worst_case(after, hours) if hours.any() else Change()
 
 
 def unrecorded_values(given: Given, measurement: Measurement, parts: Parts) -> Iterator[Doubt]:
