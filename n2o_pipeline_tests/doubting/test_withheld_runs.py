@@ -16,9 +16,9 @@ def without_days(case, first, last):
 
 
 def bad_project_campaign():
-    """P2 emits more than the baseline did."""
+    """P2 emits almost as much as the baseline did, which raises the moving average that P3 must take."""
     true = honest.am0034()
-    true.hours.loc["2012-02-19":"2012-02-24", N2O] *= 9.6
+    true.hours.loc["2012-02-19":"2012-02-24", N2O] *= 7.5
     edited = without_days(true, "2012-02-19", "2012-02-24")
     edited.config["campaigns"] = [item for item in edited.config["campaigns"] if item["id"] != "P2"]
     return true, edited, ("2012-02-19", "2012-02-24")
