@@ -7,9 +7,6 @@ import click
 
 from n2o_pipeline.cli import display, options
 
-_NO_REMEDY = "None."
-"""What findings.yaml says where there is nothing to do."""
-
 
 def _all_keys() -> list[str]:
     from n2o_pipeline.pipeline.inputs import plant_keys
@@ -37,7 +34,4 @@ def hourly(inputs: Path, plant_id: str, shows_log: bool) -> None:
         if day_count := len(extracts.production_log["date"]):
             display.say(f"The production log has {day_count} days. Add --log to see them.", err=True)
     for finding in findings:
-        line = f"{finding.severity}: {finding.message}"
-        if finding.remedy != _NO_REMEDY:
-            line += f" {finding.remedy}"
-        display.say(line, err=True)
+        display.say(f"{finding.severity}: {finding.message} {finding.remedy}", err=True)

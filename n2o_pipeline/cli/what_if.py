@@ -7,7 +7,6 @@ from typing import Any
 import click
 
 from n2o_pipeline.cli import display, options
-from n2o_pipeline.cli.run import exit_code
 
 
 @click.command("what-if")
@@ -28,7 +27,17 @@ def what_if(
         display.print_json({"plants": plants})
     else:
         _print_comparison(plants)
-    sys.exit(exit_code(plants))
+    sys.exit(_exit_code(plants))
+
+
+def _exit_code(plants: dict[str, Any]) -> int:
+    """As for `n2o run`: 2 for unusable input, and 1 for a blocked plant."""
+    codes = {finding["code"] for outcome in plants.values() for finding in outcome["findings"]}
+    if "unusable_input" in codes:
+        return 2
+    if any(outcome["status"] != "ok" for outcome in plants.values()):
+        return 1
+    return 0
 
 
 def _print_comparison(plants: dict[str, Any]) -> None:

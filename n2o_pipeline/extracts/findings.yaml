@@ -27,7 +27,7 @@ empty_file:
 no_final_line_end:
   severity: info
   meaning: A file's last line has no line end, but its last value looks whole.
-  remedy: None, if the file was fully copied.
+  remedy: Nothing needs to be done if the file was fully copied.
 unreadable_values:
   severity: warning
   meaning: Some cells are neither numbers nor known error texts, and count as missing.
@@ -71,15 +71,15 @@ damaged_lines:
 rows_past_midnight:
   severity: info
   meaning: The order of the rows shows that some keep their date past midnight, so they are read as the next day's.
-  remedy: None, if the sheet is dated by the day on which its first shift starts.
+  remedy: Nothing needs to be done if the sheet is dated by the day on which its first shift starts.
 rows_out_of_order:
   severity: info
   meaning: The time steps back between rows, but the rows fit together once they are sorted.
-  remedy: None, if exports were joined or sorted. Otherwise check the dates on these lines.
+  remedy: Nothing needs to be done if exports were joined or sorted. Otherwise check the dates on these lines.
 summary_rows:
   severity: info
   meaning: Rows that are labelled as sums, means, minima or maxima are not readings.
-  remedy: None.
+  remedy: Nothing needs to be done.
 stamps_may_close:
   severity: warning
   meaning: Days end with 24:00 or a closing 00:00, as they do when stamps end their intervals, but stamps are read as starts.

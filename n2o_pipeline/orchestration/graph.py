@@ -101,7 +101,7 @@ class PlantGraph:
         for name in self.reads:
             parents = self._parents_to_watch(name)
             carried[name] = set()
-            implied = set()
+            implied: set[str] = set()
             for parent in parents:
                 implied.update(other for other in self.ancestors(parent) if self.partitioned_by(other))
                 if self.partitioned_by(name) or not self.partitioned_by(parent):

@@ -84,7 +84,7 @@ def slice_hashes(table: pd.DataFrame, column: str) -> dict[str, str]:
     for place, (key, start, end) in enumerate(zip(keys, starts, ends, strict=True)):
         digest = hashlib.sha256(names + f"{end - start}".encode() + firsts[place].tobytes() + varies[place].tobytes())
         for number in np.flatnonzero(varies[place]):
-            digest.update(np.ascontiguousarray(arrays[number][start:end]))
+            digest.update(np.ascontiguousarray(arrays[number][start:end]).data)
         hashes[str(key)] = digest.hexdigest()
     return hashes
 

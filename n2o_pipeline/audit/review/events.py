@@ -1,6 +1,6 @@
 """The events that a plant declares, those that it may have left out, and its ordinary gaps."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -54,7 +54,7 @@ def _declared_events(given: StepInputs[CreditedPlant], parts: Parts, measurement
     # Without its event, a shutdown with no readings is only a gap, and what is substituted there still earns.
     # Outside every campaign it would cost nothing at all, so its hours are first given to one.
     was_operating = given.hourly.operating
-    after_a_shutdown = (
+    after_a_shutdown: tuple[Callable[[StepInputs[CreditedPlant]], Change], ...] = (
         partial(_baselines_over_new_hours, was_operating),
         *(partial(_new_hours_covered, was_operating, part) for part in parts.values()),
         *unabated_in_new_gaps(given, measurement, parts),

@@ -19,7 +19,7 @@ gauze_undeclared:
 gauze_supplier_changed:
   severity: info
   meaning: The gauze supplier changed. That alone changes no figure.
-  remedy: None.
+  remedy: Nothing needs to be done.
 gauze_composition_changed:
   severity: warning
   meaning: A campaign used another gauze composition.
@@ -51,7 +51,7 @@ documented_range:
 documented_range_unused:
   severity: info
   meaning: A range in plant.yaml is not used, since a preferred source exists.
-  remedy: None.
+  remedy: Nothing needs to be done.
 eligible:
   severity: blocking
   meaning: An applicability condition, or a limit on the dates of periods and campaigns, is broken.
