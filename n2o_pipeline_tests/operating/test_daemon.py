@@ -132,7 +132,7 @@ def test_a_monthly_run_and_a_backfill_from_the_ui_on_a_home_that_n2o_run_has_nev
         # No hour that is still to come can earn anything.
         assert shown(page, "status").inner_text().startswith("Final")
         page.goto(f"{ui.address}/assets/p/{REPORT}")
-        page.goto(shown(page, "report.html").get_by_role("link").first.get_attribute("href"))
+        page.goto(page.locator("a[href$='/v3/report.html']").first.get_attribute("href"))
         assert "9,683" in page.inner_text("body")
     assert not log.check_passed(home, ANNUAL, "no_month_is_overdue")
     assert log.check_passed(home, "stg_ledger", "no_hour_is_counted_twice", plant="warehouse")
