@@ -107,13 +107,13 @@ class Cost:
 
 
 def memory_mb(session_id: int) -> float:
-    """Of the processes in a session. A page that several of them share counts once."""
-    total_kb = 0
+    """Of the processes in a session. A page that they share counts for each, so this errs on the high side."""
+    pages = 0
     for process in Path("/proc").glob("[0-9]*"):
         with suppress(OSError, IndexError):
             if os.getsid(int(process.name)) == session_id:
-                total_kb += int((process / "smaps_rollup").read_text().split("Pss:")[1].split()[0])
-    return total_kb / 1024
+                pages += int((process / "statm").read_text().split()[1])
+    return pages * os.sysconf("SC_PAGE_SIZE") / MB
 
 
 def cost_of_run(source: Path, inputs: Path, home: Path) -> Cost:
