@@ -7,11 +7,11 @@ from functools import lru_cache
 from pathlib import Path
 
 from n2o_pipeline.audit.period import Period, period_of_seal
+from n2o_pipeline.audit.same_readings import Readings, repeated_hours
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.errors import RefusalError
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.operations.finality import what_can_still_change
-from n2o_pipeline.operations.same_readings import Readings, repeated_hours
 from n2o_pipeline.operations.status import out_of_date
 from n2o_pipeline.store.home import INPUTS_VARIABLE
 from n2o_pipeline.store.records import Seal

@@ -11,7 +11,7 @@ from n2o_pipeline.plant.projects import Project, Report
 from n2o_pipeline.store.store import Publication, Store
 from n2o_pipeline.submission.estimate import YearEstimate, estimates
 from n2o_pipeline.submission.lines import Line
-from n2o_pipeline.submission.standing import BLOCKED, Notice, notices_of
+from n2o_pipeline.submission.standing import BLOCKED, Notice, copy_notices, notices_of
 
 ChangesSince = Callable[[Publication], Sequence[str]]
 """Says what has changed in a line's inputs, or in the code, since one of its versions."""
@@ -78,8 +78,9 @@ def gather(
         line = _with_its_seal(store, Line(latest, period, seal=None))
         if as_sealed:
             line = _as_sealed(store, line)
-        lines.append(line)
         notices += notices_of(store, line, changes_since(latest))
+        notices += copy_notices(store, line, lines)
+        lines.append(line)
     submission = Submission(project, period, lines, notices)
     if not submission.credited_lines:
         problem = f"no line of {project.id} has a delivered hour in it that lies in a crediting period"
@@ -105,9 +106,20 @@ def _with_its_seal(store: Store, line: Line) -> Line:
     for seal in store.seals(line.id):
         sealed = Line(line.publication, Period(seal["first_day"], seal["last_day"]), seal)
         lies_inside = (sealed.span & line.span) == sealed.span
-        if lies_inside and sealed.credited_spans == line.credited_spans:
+        if lies_inside and _holds_all_that_counts(sealed, line):
             return sealed
     return line
+
+
+def _holds_all_that_counts(part: Line, whole: Line) -> bool:
+    """The other days lie in no crediting period, or they are known to count nothing, as after a regulation."""
+    if part.credited_spans == whole.credited_spans:
+        return True
+    delivered = whole.publication.delivered
+    if any(span & delivered != span for span in whole.credited_spans):
+        return False
+    other_hours = whole.ledger.drop(part.ledger.index)
+    return not other_hours[["baseline_tco2e", "project_tco2e"]].to_numpy().any()
 
 
 def _as_sealed(store: Store, line: Line) -> Line:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from n2o_pipeline.audit.outputs import NAMES, write_outputs
+from n2o_pipeline.audit.outputs import EVIDENCE, NAMES, write_outputs
+from n2o_pipeline.audit.signing import signature_path
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.submission.contents import Submission
@@ -16,6 +17,7 @@ from n2o_pipeline.submission.word import edits
 from n2o_pipeline.submission.word.text import NotGiven
 
 DOCUMENT = Path("monitoring_report.docx")
+LINE_FILES = (*NAMES, signature_path(Path(EVIDENCE)).name)
 ANOTHER_OUT = "Give another --out."
 
 
@@ -31,7 +33,7 @@ class Written:
 def write_submission(
     submission: Submission, out: Path, *, input_folders: Iterable[Path], progress: Callable[[str], object]
 ) -> Written:
-    names = [DOCUMENT, *(Path(line.id, name) for line in submission.lines for name in NAMES)]
+    names = [DOCUMENT, *(Path(line.id, name) for line in submission.lines for name in LINE_FILES)]
     _refuse_unfit(out, names, list(input_folders))
     folders = [*(out / line.id for line in submission.lines), out, *out.parents]
     new_folders = [folder for folder in folders if not folder.exists()]

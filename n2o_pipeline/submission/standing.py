@@ -4,7 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from n2o_pipeline.audit.period import Period
+from n2o_pipeline.audit.same_readings import Readings, repeated_hours
 from n2o_pipeline.core.clock import Span
+from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.store.store import Store
 from n2o_pipeline.submission.lines import Line
 
@@ -102,3 +104,26 @@ def _other_seals(store: Store, line: Line) -> Iterator[Notice]:
                     "The two periods together may claim more than their year has."
                 )
                 yield Notice(line.id, "restated in another period of the same year", detail)
+
+
+def copy_notices(store: Store, line: Line, earlier_lines: Sequence[Line]) -> Iterator[Notice]:
+    """Where a line repeats the readings of another line of the report, or of another plant's seal."""
+    others = list(earlier_lines)
+    for seal in store.seals():
+        if seal["plant"] != line.id:
+            sealed_days = Period(seal["first_day"], seal["last_day"])
+            others.append(Line(store.publication(seal["plant"], seal["version"]), sealed_days, seal))
+    readings = _readings(line)
+    named = set()
+    for other in others:
+        if other.id not in named and len(hours := repeated_hours(_readings(other), readings)):
+            named.add(other.id)
+            detail = (
+                f"Its readings from {line.clock.text(hours[0])} on are those of {other.id} in {other.period}. "
+                "No tonne can be claimed twice."
+            )
+            yield Notice(line.id, "a copy of another line", detail)
+
+
+def _readings(line: Line) -> Readings:
+    return Readings.of(line.span.of(line.publication.tables[HOURLY_MEANS.name]), line.clock)

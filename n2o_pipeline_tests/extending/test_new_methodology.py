@@ -106,7 +106,7 @@ def test_toys_get_their_results_assets_checks_explanations_and_reports(extended)
     assert "reporting/hourly_ledger" not in keys
 
     assert "reporting" in extended.n2o("status")
-    assert "reporting" in extended.n2o("history", "reporting")
+    assert "Version 1" in extended.n2o("history", "reporting")
 
     explanation = extended.n2o("explain", "both", 2021)
     for text in ("[TOY Eq. 1]", "EF_toy = 3 kg/t", "N2O_y = 0.48 t N2O", "ams.csv, lines 2–189"):

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from n2o_pipeline.audit.same_readings import Readings, repeated_hours
 from n2o_pipeline.core.clock import Clock
-from n2o_pipeline.operations.same_readings import Readings, repeated_hours
 from n2o_pipeline.store import schema
 from n2o_pipeline_tests.support.commands import n2o, n2o_json, published
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, acm0019, am0034, am0051

@@ -7,7 +7,10 @@ import zipfile
 from pathlib import Path
 
 import docx
+import numpy as np
 import pytest
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
 from n2o_pipeline_tests.support import word
 from n2o_pipeline_tests.support.commands import ROOT, n2o, n2o_json, published
@@ -174,3 +177,27 @@ def test_refusals_write_nothing(case, inputs, home, out, tmp_path):
     assert "with --inputs" in submit(home, out, DAYS, code=2).stderr
     assert "Did you mean 'work'?" in submit(home, out, DAYS, "--inputs", moved, code=2).stderr
     assert not out.exists()
+
+
+def test_a_line_that_copies_another_is_named(inputs, home, out):
+    case = acm0019()
+    case.hours *= np.random.default_rng(1).uniform(0.95, 1.05, case.hours.shape)
+    published(case.write(inputs), home)
+    published(case.write(inputs, "copy"), home, "copy")
+    write_project(inputs, ["p", "copy"])
+    result = submit(home, out, DAYS)
+    assert says(result, out, "copy is a copy of another line.", "are those of p in 2021-01-01 to 2021-01-04")
+    assert "p is a copy" not in result.stdout
+
+
+def test_a_signed_seal_that_ends_where_a_regulation_ends_the_crediting(inputs, home, out, tmp_path):
+    published(acm0019().regulate("2021-01-03", kg_per_t=1.0).write(inputs), home)
+    write_project(inputs, ["p"])
+    key = Ed25519PrivateKey.generate().private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption())
+    (tmp_path / "key.pem").write_bytes(key)
+    n2o("seal", "p", "--from", "2021-01-01", "--to", "2021-01-02", "--sign", tmp_path / "key.pem")
+    result = submit(home, out, DAYS, "--as-sealed")
+    assert ": 667 credits" in result.stdout
+    assert "not sealed" not in result.stdout
+    assert "already claimed" not in result.stdout
+    assert (out / "p" / "evidence.zip.sig").is_file()

@@ -28,7 +28,7 @@ def write_fixed(writer: Writer, submission: Submission) -> None:
                 _write_parameter(writer, line, figure)
         rows = [[figure.label, wording.quantity(figure)] for figure in given if not _is_number(figure)]
         if rows:
-            columns = [Column("Key of plant.yaml", 2), Column("Value", 1)]
+            columns = [Column("Key of plant.yaml or regulations.yaml", 2), Column("Value", 1)]
             writer.table(f"Dates and choices that the credits of {line.id} rest on", columns, rows)
 
 
