@@ -96,6 +96,7 @@ def assert_agrees(calculated, stored):
 
 @needs_libreoffice
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_every_cell_recalculates_to_its_stored_value(workbooks, name):
     calculated = workbooks.calculated(name)
     assert_has_results(calculated, workbooks.pipeline_years(name))
@@ -115,6 +116,7 @@ def test_the_samples_recalculate(samples, tmp_path, plant):
 
 @needs_libreoffice
 @pytest.mark.parametrize("name", workbook_edits.INPUTS)
+@pytest.mark.slow
 def test_a_changed_input_changes_the_result_as_it_does_in_the_pipeline(workbooks, name):
     calculated = workbooks.calculated(f"{name}, edited")
     assert_has_results(calculated, workbooks.pipeline_years(f"{name}, edited"))
@@ -122,12 +124,14 @@ def test_a_changed_input_changes_the_result_as_it_does_in_the_pipeline(workbooks
 
 
 @needs_libreoffice
+@pytest.mark.slow
 def test_each_late_span_takes_the_larger_of_the_declared_error_and_those_found(workbooks):
     """The analyser's failed test finds a sixth and its late QAL2 5 %. The flow meter's finds 20 %. Both declare 10."""
     assert spreadsheet.figures(workbooks.calculated("late and failed tests"), "error_applied") == approx([100 / 6, 20])
 
 
 @needs_libreoffice
+@pytest.mark.slow
 def test_each_error_that_was_found_in_late_hours_stands_beside_the_pipeline_s(workbooks):
     rows = workbooks.calculated("late and failed tests")["Calculation"]
     in_pipeline_pct = [float(row[5]) for row in rows if row[1] == "error_found" and row[5]]
@@ -135,24 +139,28 @@ def test_each_error_that_was_found_in_late_hours_stands_beside_the_pipeline_s(wo
 
 
 @needs_libreoffice
+@pytest.mark.slow
 def test_the_reach_of_trimming_is_a_parameter(workbooks):
     """The baseline's sample is 46 hours. At ten deviations its peak of 9,000 stays; the others add up to 89,980."""
     assert spreadsheet.figures(workbooks.calculated("k_trim"), "NCSG_BC")[0] == approx((89_980 + 9_000) / 46)
 
 
 @needs_libreoffice
+@pytest.mark.slow
 def test_the_campaigns_before_the_floor_are_a_parameter(workbooks):
     """The first ten add up to 23. The eleventh now enters the average as 0.5, and not as 1."""
     assert spreadsheet.figures(workbooks.calculated("n_floor"), "EF_p")[-1] == approx(23.5 / 11)
 
 
 @needs_libreoffice
+@pytest.mark.slow
 def test_the_hours_of_an_ndf_window_are_a_parameter(workbooks):
     """The window has 48."""
     assert spreadsheet.years(workbooks.calculated("h_NDF"))[0].credits == 0
 
 
 @needs_libreoffice
+@pytest.mark.slow
 def test_the_longest_gap_that_is_filled_is_a_parameter(workbooks):
     """A gap of eight hours, with 200 t of acid, leaves the set s."""
     (before_t,) = spreadsheet.figures(workbooks.calculated("AM0051"), "P")
@@ -160,6 +168,7 @@ def test_the_longest_gap_that_is_filled_is_a_parameter(workbooks):
 
 
 @needs_libreoffice
+@pytest.mark.slow
 def test_the_hours_beside_a_gap_are_a_parameter(workbooks):
     """The gap begins in the third hour, and takes the one hour after it, which reads 1 % below 1,900."""
     reactor = workbooks.calculated("h_window")["Reactor"]

@@ -48,6 +48,7 @@ def test_a_warning_prices_the_withheld_days(tmp_path, edit):
 
 
 @pytest.mark.parametrize("edit", [bad_project_campaign, low_start_of_baseline])
+@pytest.mark.slow
 def test_the_review_prices_a_shutdown_that_is_declared_over_them(tmp_path, edit):
     true, edited, days = edit()
     edited.event("shutdown", *days)

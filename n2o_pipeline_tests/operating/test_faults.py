@@ -31,6 +31,7 @@ def assert_lack_of_space_is_explained(run):
     assert "Traceback" not in errors
 
 
+@pytest.mark.slow
 def test_a_run_killed_just_before_its_commit_publishes_nothing(inputs, home):
     published(acm0019().write(inputs), home)
     assert killed_at(acm0019().level(N2O, 200).write(inputs), home, "INSERT INTO credit_steps")
@@ -42,12 +43,14 @@ def test_a_run_killed_just_before_its_commit_publishes_nothing(inputs, home):
     assert all(run.is_success for run in log.runs(home) if run.run_id != dead.run_id)
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_publish_once(inputs, home):
     runs = [started(acm0019().write(inputs)), started(inputs)]
     assert [json.loads(run.communicate()[0])["plants"]["p"]["version"] for run in runs] == [1, 1]
 
 
 @pytest.mark.parametrize("most_bytes", [1_000, 200_000])
+@pytest.mark.slow
 def test_a_write_that_the_system_refuses_is_explained(inputs, home, most_bytes):
     published(acm0019().write(inputs), home)
     acm0019().level(N2O, 200).write(inputs)
@@ -87,6 +90,7 @@ def test_a_damaged_archive_file_is_refused_and_then_restored(inputs, home, tmp_p
         assert hash_of_file(copy) == copy.name
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_or_a_lost_dagster_history_is_made_again(inputs, home):
     case = acm0019()
     published(case.write(inputs), home)

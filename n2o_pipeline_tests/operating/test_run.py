@@ -193,6 +193,7 @@ def test_output_survives_a_stream_in_cp1252(inputs, home):
     assert "\\u0141ód\\u017a" in status.stdout
 
 
+@pytest.mark.slow
 def test_only_a_run_with_work_to_do_imports_dagster_or_great_expectations(inputs, home):
     n2o("run", acm0019().write(inputs))
     calls = [["--help"], ["explain", "p", "2021"], ["check", str(inputs)], ["run", str(inputs)]]

@@ -221,6 +221,7 @@ EDITS = {
 
 @settings(max_examples=4, phases=[Phase.generate])
 @given(st.lists(st.tuples(st.sampled_from(sorted(EDITS)), st.integers(1, 9), st.booleans()), min_size=2, max_size=6))
+@pytest.mark.slow
 def test_any_sequence_of_edits_and_runs_ends_as_a_fresh_run_does(edits):
     with tempfile.TemporaryDirectory() as folder:
         case = am0034()

@@ -231,6 +231,6 @@ def test_the_example_of_a_time_is_the_files_own(inputs):
     assert "times like 00:00\n" in draft_text(inputs)
 
 
-def test_a_note_without_a_remedy_ends_with_its_message(inputs):
+def test_a_note_says_when_nothing_needs_to_be_done(inputs):
     init(inputs, lines("Date,Acid", "2024-03-14,720", "2024-03-15,720", "Total,1440"))
-    assert n2o("hourly", inputs, "p", "--log").stderr.endswith("('Total').\n")
+    assert n2o("hourly", inputs, "p", "--log").stderr.endswith("('Total'). Nothing needs to be done.\n")

@@ -43,6 +43,7 @@ def contents(folder):
     return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
 
 
+@pytest.mark.slow
 def test_a_sealed_and_restated_period_of_release_0_1_0(inputs, home, out):
     """The plain AM0034 plant earns 2,400 t × 6.6 kg/t × 310 = 4,910.4 t.
 
@@ -79,6 +80,7 @@ def test_days_that_another_seal_claims(case, inputs, home, out):
     assert says(result, out, overlap, "sealed with 333 credits and has 270 in this version", "p is not sealed.")
 
 
+@pytest.mark.slow
 def test_lines_that_are_provisional_incomplete_out_of_date_and_without_data(inputs, home, out):
     running = acm0019()
     running.period["end"] = "2022-12-31"
@@ -190,6 +192,7 @@ def test_a_line_that_copies_another_is_named(inputs, home, out):
     assert "p is a copy" not in result.stdout
 
 
+@pytest.mark.slow
 def test_a_signed_seal_that_ends_where_a_regulation_ends_the_crediting(inputs, home, out, tmp_path):
     published(acm0019().regulate("2021-01-03", kg_per_t=1.0).write(inputs), home)
     write_project(inputs, ["p"])
