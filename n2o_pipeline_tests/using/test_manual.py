@@ -109,7 +109,8 @@ def test_the_manual_s_commands_run(tmp_path):
     """All but installing, and the servers, which have tests of their own."""
     (tmp_path / "draft.yaml").write_text(next(text for text in blocks("yaml") if text.startswith("# draft.yaml")))
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    shell_lines = [line for text in blocks("sh") for line in text.splitlines()]
+    # A command that stands on two pages is run once.
+    shell_lines = dict.fromkeys(line for text in blocks("sh") for line in text.splitlines())
     commands = [["sh", "-c", line] for line in shell_lines if re.match(r"n2o (?!ui|worker)|mkdir|cp ", line)]
     commands += [[sys.executable, "-c", text] for text in blocks("python")]
     for command in commands:
