@@ -71,7 +71,7 @@ def gather(
 ) -> Submission:
     if period.first_day > period.last_day:
         raise InputError(f"The period {period}", "it ends before it starts", "Check --from and --to.")
-    lines = []
+    lines: list[Line] = []
     notices = []
     for plant_id in project.plants:
         latest = _latest(store, project, plant_id)
