@@ -45,6 +45,7 @@ def test_the_archive_alone_verifies(evidence):
     assert "Not compared" not in output
 
 
+@pytest.mark.slow
 def test_the_same_results_give_the_same_bytes_in_another_home_with_another_history(evidence, tmp_path, monkeypatch):
     monkeypatch.setenv("N2O_WHO", "another account")
     evidence_in(tmp_path, am0034())

@@ -27,6 +27,7 @@ def assert_lines_exist(leaf, folder):
     assert 2 <= leaf["lines"][0][0] <= leaf["lines"][-1][1] <= line_count(path)
 
 
+@pytest.mark.slow
 def test_every_sample_year_ends_in_raw_lines_configuration_keys_and_cited_parameters(samples):
     for plant, publication in samples.items():
         for year in publication.outcome["years"]:
@@ -44,6 +45,7 @@ def test_every_sample_year_ends_in_raw_lines_configuration_keys_and_cited_parame
                     assert leaf["clause"]
 
 
+@pytest.mark.slow
 def test_an_hour_of_two_second_data_shows_its_1800_lines_and_its_logged_day(samples):
     tree = Explanation(samples["demo-acm0019"], depth=0).of_hour("2024-03-12 01:20")
     readings, logged = [node["text"] for node in nodes(tree) if node["kind"] == "raw lines"]

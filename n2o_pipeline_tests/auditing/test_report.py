@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -35,6 +36,7 @@ def test_adjacent_periods_never_add_up_to_more_than_their_whole(net, deficit, da
     assert share_of_credits(balance, 0, len(net)) == max(int(balance[-1]), 0)
 
 
+@pytest.mark.slow
 def test_the_report_works_offline_and_leads_from_its_credits_to_lines(inputs, home, tmp_path, page):
     published(short_second_campaign().write(inputs), home)
     n2o("report", "p", "--out", tmp_path, "--from", "2012-01-07", "--to", "2012-01-08")

@@ -178,6 +178,7 @@ def test_a_flow_that_is_too_low_in_every_month_fails_its_suite(inputs):
     assert [check.detail for check in checks if not check.passed] == ["2021-01: tail_gas_nm3_per_t is 1000."]
 
 
+@pytest.mark.slow
 def test_the_samples_pass_the_suites_on_delivered_data(samples):
     for publication in samples.values():
         checks = delivery_checks(publication.results[GATE])

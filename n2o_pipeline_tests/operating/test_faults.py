@@ -79,6 +79,7 @@ def test_a_full_disk(inputs, home, free_kb):
         subprocess.run(["umount", "--lazy", home], check=True)
 
 
+@pytest.mark.slow
 def test_a_damaged_archive_file_is_refused_and_then_restored(inputs, home, tmp_path):
     n2o("run", acm0019().write(inputs))
     for name in ("ams-2021-01.csv", "plant.yaml"):

@@ -36,6 +36,7 @@ def parsed(monkeypatch):
     return names
 
 
+@pytest.mark.slow
 def test_each_change_recalculates_only_what_depends_on_it(inputs, home, parsed):
     other = acm0019()
     other.config["jurisdiction"] = "XB"
@@ -74,6 +75,7 @@ def test_each_change_recalculates_only_what_depends_on_it(inputs, home, parsed):
     assert "A new limit" in n2o("history", "p", "--json").stdout
 
 
+@pytest.mark.slow
 def test_a_blocked_plant_keeps_its_results_and_stops_no_other(inputs, home):
     published(am0034().write(inputs), home)
     acm0019().write(inputs, "Ål 2")
@@ -98,6 +100,7 @@ def test_a_blocked_plant_keeps_its_results_and_stops_no_other(inputs, home):
     assert shown["upstream: validated_hourly"] == dg.AssetKey(["p", "validated_hourly"])
 
 
+@pytest.mark.slow
 def test_a_half_made_folder_stops_no_other_plant_but_a_misnamed_regulations_file_stops_all(inputs, home):
     acm0019().write(inputs)
     for name in ("draft/plant.yml", "empty/plant.yaml"):
@@ -113,6 +116,7 @@ def test_a_half_made_folder_stops_no_other_plant_but_a_misnamed_regulations_file
     assert not log.materialize(inputs, home, ["regulations"]).success
 
 
+@pytest.mark.slow
 def test_the_gate_stops_an_implausible_factor_and_writes_data_docs(inputs, home):
     am0034().level(N2O, 9_000, "2012-01-03", "2012-01-04").write(inputs)
     plant = n2o_json("run", inputs, code=1)["plants"]["p"]
@@ -132,6 +136,7 @@ def test_an_instrument_s_tests_are_checks_of_their_own(inputs, home):
     assert not log.check_passed(home, "measurement_quality", "no_calibration_range_exceeded")
 
 
+@pytest.mark.slow
 def test_a_plant_with_no_credited_hour_yet_runs_and_reports(inputs, home, tmp_path):
     case = acm0019()
     case.period.update(start="2021-02-01", end="2021-12-31")
@@ -142,6 +147,7 @@ def test_a_plant_with_no_credited_hour_yet_runs_and_reports(inputs, home, tmp_pa
     assert "Verified: 0 credits" in n2o("verify", tmp_path / "evidence.zip").stdout
 
 
+@pytest.mark.slow
 def test_a_failing_sql_assertion_fails_this_run_and_the_next(inputs, home):
     database = published(acm0019().write(inputs), home).store.database
     with database.writing() as connection:

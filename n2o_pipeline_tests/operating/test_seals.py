@@ -21,6 +21,7 @@ SECOND = ("--from", "2012-01-07", "--to", "2012-01-08")
 
 
 @pytest.mark.usefixtures("either_database")
+@pytest.mark.slow
 def test_a_seal_stays_and_later_results_are_restatements(inputs, home, tmp_path):
     case = am0034()
     published(case.write(inputs), home)

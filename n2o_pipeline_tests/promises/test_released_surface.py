@@ -4,6 +4,8 @@ import json
 import math
 from pathlib import Path
 
+import pytest
+
 from n2o_pipeline_tests.promises.surface import surface
 
 RELEASED = Path(__file__).parents[1] / "fixtures" / "surface-0.1.0.json"
@@ -32,6 +34,7 @@ def broken_promises(released, present, place=""):
         yield f"{place} was {released!r} and is {present!r}"
 
 
+@pytest.mark.slow
 def test_nothing_released_has_moved(samples_home):
     released = json.loads(RELEASED.read_text(encoding="utf-8"))
     assert list(broken_promises(released, surface(samples_home))) == []

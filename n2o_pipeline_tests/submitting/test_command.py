@@ -181,6 +181,7 @@ def test_refusals_write_nothing(case, inputs, home, out, tmp_path):
     assert not out.exists()
 
 
+@pytest.mark.slow
 def test_a_line_that_copies_another_is_named(inputs, home, out):
     case = acm0019()
     case.hours *= np.random.default_rng(1).uniform(0.95, 1.05, case.hours.shape)

@@ -103,6 +103,7 @@ def test_the_public_names():
     assert api.__all__ == ["BlockedError", "Results", "UserError", "calculate", "dagster_definitions", "load"]
 
 
+@pytest.mark.slow
 def test_every_table_can_be_exported(inputs, home, tmp_path):
     published(am0034().write(inputs), home)
     for name in n2o("export", "p").stdout.split():
