@@ -20,7 +20,7 @@ def report(
 ) -> None:
     """Write report.html, calculation.xlsx and evidence.zip. By default they cover all data."""
     from n2o_pipeline.audit.outputs import write_outputs
-    from n2o_pipeline.audit.period import Period, period_of
+    from n2o_pipeline.audit.period import period_of, period_of_seal
 
     store = options.store_at(home)
     publication = store.publication(plant_id, version)
@@ -28,7 +28,7 @@ def report(
     if store.home.inputs and out.resolve().is_relative_to(store.home.inputs):
         raise InputError(str(out), "lies inside the input folder, which is never written to", "Give another --out.")
     for seal in store.seals(plant_id):
-        if Period(seal["first_day"], seal["last_day"]) == period and seal["version"] != publication.version:
+        if period_of_seal(seal) == period and seal["version"] != publication.version:
             display.say(f"This period was sealed earlier. Add --version {seal['version']} for those files.", err=True)
     if store.latest_attempt(plant_id)["status"] == "blocked" and version is None:
         display.say(f"The plant is blocked, so these are its earlier results, version {publication.version}.", err=True)

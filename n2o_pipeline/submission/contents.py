@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from n2o_pipeline.audit.period import Period
+from n2o_pipeline.audit.period import Period, period_of_seal
 from n2o_pipeline.core.errors import InputError, RefusalError
 from n2o_pipeline.methodologies.base import Methodology
 from n2o_pipeline.plant.projects import Project, Report
@@ -104,7 +104,7 @@ def _with_its_seal(store: Store, line: Line) -> Line:
     It is then reported for those days, which earn the same, so that its evidence is the one that was sealed.
     """
     for seal in store.seals(line.id):
-        sealed = Line(line.publication, Period(seal["first_day"], seal["last_day"]), seal)
+        sealed = Line(line.publication, period_of_seal(seal), seal)
         lies_inside = (sealed.span & line.span) == sealed.span
         if lies_inside and _holds_all_that_counts(sealed, line):
             return sealed

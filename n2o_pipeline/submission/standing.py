@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from n2o_pipeline.audit.period import Period
+from n2o_pipeline.audit.period import period_of_seal
 from n2o_pipeline.audit.same_readings import Readings, repeated_hours
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
@@ -90,7 +90,7 @@ def _other_seals(store: Store, line: Line) -> Iterator[Notice]:
     """A tonne that another seal holds must not be claimed again."""
     years = {vintage["year"] for vintage in line.earned.vintages}
     for seal in store.seals(line.id):
-        sealed = Period(seal["first_day"], seal["last_day"])
+        sealed = period_of_seal(seal)
         if sealed == line.period:
             continue
         if sealed.span(line.clock) & line.span:
@@ -111,7 +111,7 @@ def copy_notices(store: Store, line: Line, earlier_lines: Sequence[Line]) -> Ite
     others = list(earlier_lines)
     for seal in store.seals():
         if seal["plant"] != line.id:
-            sealed_days = Period(seal["first_day"], seal["last_day"])
+            sealed_days = period_of_seal(seal)
             others.append(Line(store.publication(seal["plant"], seal["version"]), sealed_days, seal))
     readings = _readings(line)
     named = set()
