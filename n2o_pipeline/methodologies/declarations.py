@@ -16,6 +16,7 @@ from n2o_pipeline.core.figures import Value
 from n2o_pipeline.hourly.local_time import delivered
 from n2o_pipeline.methodologies.crediting.config import CreditedPlant, CreditingPeriod, PeriodKind
 from n2o_pipeline.methodologies.crediting.doubts.covering import spans_of
+from n2o_pipeline.methodologies.crediting.hours import LEAST_STOP_FOR_A_CHANGE
 from n2o_pipeline.methodologies.doubt import Change
 from n2o_pipeline.methodologies.step import StepInputs
 
@@ -24,8 +25,6 @@ Item = TypeVar("Item")
 MOST_SINGLE_ROWS = 4
 """Each row costs a calculation, so a longer list gets rows for this many items, and one for all together."""
 REFERENCE_UNCERTAINTY_PCT = 7.5
-LEAST_STOP_FOR_A_CHANGE = timedelta(hours=12)
-"""A shorter stop leaves no time to change a catalyst."""
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core import channels
-from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.clock import HOUR, Span
 from n2o_pipeline.hourly.assumptions import assumed
 from n2o_pipeline.hourly.local_time import in_spans
 from n2o_pipeline.methodologies.crediting.catalogue import UNSTEADY_HOURS
@@ -17,6 +17,8 @@ PRODUCTION_CHANNELS = (channels.ACID, channels.LOGGED_ACID, channels.OPERATING)
 STACK_READINGS_EVERY_S = dict.fromkeys((*TAIL_GAS, channels.ACTUAL_FLOW, channels.MASS_FLOW), 2)
 """AM0034, data and parameters monitored; ACM0019 paragraph 26."""
 IN_RANGE = "assumed_in_range"
+LEAST_STOP_FOR_A_CHANGE = 12 * HOUR
+"""A shorter stop leaves no time to change the gauzes or a catalyst."""
 
 Bounds = Mapping[str, tuple[float, float]]
 

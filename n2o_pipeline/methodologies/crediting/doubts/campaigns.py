@@ -17,7 +17,7 @@ from n2o_pipeline.methodologies.crediting import ranges
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS, HISTORICAL_CAMPAIGNS
 from n2o_pipeline.methodologies.crediting.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.doubts.covering import covered_by_campaigns, spans_of, with_campaign
-from n2o_pipeline.methodologies.crediting.hours import IN_RANGE, inside, is_only_unmeasured
+from n2o_pipeline.methodologies.crediting.hours import IN_RANGE, LEAST_STOP_FOR_A_CHANGE, inside, is_only_unmeasured
 from n2o_pipeline.methodologies.crediting.tables import PERMITTED_RANGES
 from n2o_pipeline.methodologies.doubt import Change, Doubt
 from n2o_pipeline.methodologies.step import StepInputs
@@ -181,7 +181,7 @@ def unlisted_history(given: Given, measurement: Measurement) -> Iterator[Doubt]:
 def _gauze_changes(hourly: pd.DataFrame) -> list[Span]:
     """The edges of the data, and the stops that are long enough to change the gauzes in."""
     first, *stops, last = _Stops(hourly).spans
-    return [first, *(stop for stop in stops if stop.end - stop.start >= NEAR_A_STOP / 2), last]
+    return [first, *(stop for stop in stops if stop.end - stop.start >= LEAST_STOP_FOR_A_CHANGE), last]
 
 
 def unmeasured_parameters(given: Given, methodology: str, baseline_hours: pd.Series) -> Iterator[Doubt]:
