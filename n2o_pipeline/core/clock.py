@@ -4,7 +4,7 @@ import calendar
 import re
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -64,6 +64,11 @@ def utc_instants(hours: "pd.Index") -> np.ndarray:
     return hours.to_numpy(dtype="datetime64[us]")
 
 
+@lru_cache(maxsize=4_096)
+def _midnight(day: date, zone: tzinfo) -> datetime:
+    return datetime.combine(day, time(), zone).astimezone(UTC)
+
+
 def _plain_utc(instant: datetime) -> datetime:
     return instant.astimezone(UTC).replace(tzinfo=None)
 
@@ -78,7 +83,7 @@ class Clock:
 
     def start(self, moment: date) -> datetime:
         if not isinstance(moment, datetime):
-            moment = datetime.combine(moment, time())
+            return _midnight(moment, self.zone)
         return (moment if moment.tzinfo else moment.replace(tzinfo=self.zone)).astimezone(UTC)
 
     def end(self, moment: date | None) -> datetime:

@@ -35,10 +35,12 @@ class TableSpec:
     key: tuple[str, ...] = ()
 
     @property
-    def dtypes(self) -> dict[str, str]:
+    def dtypes(self) -> dict[str, Any]:
         return {column.name: DTYPES[column.kind] for column in self.columns}
 
     def of_rows(self, rows: list[dict[str, Any]]) -> pd.DataFrame:
+        if not rows:
+            return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in self.dtypes.items()})
         return self._typed(pd.DataFrame(rows, columns=list(self.dtypes)))
 
     def of_table(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -56,8 +58,8 @@ class TableSpec:
     def _typed(self, table: pd.DataFrame) -> pd.DataFrame:
         """Converts only the columns that need it, since each conversion costs."""
         present = table.dtypes.to_dict()
-        changes = {name: dtype for name, dtype in self.dtypes.items() if present[name] != dtype}
-        return table.astype(changes) if changes else table
+        changed = {name: table[name].astype(dtype) for name, dtype in self.dtypes.items() if present[name] != dtype}
+        return table.assign(**changed) if changed else table
 
     def row_schema(self, without: tuple[str, ...] = ()) -> dict[str, Any]:
         """The JSON Schema of one row."""

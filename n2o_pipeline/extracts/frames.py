@@ -25,11 +25,13 @@ class Frames:
 
 def frames_of(extracts: Extracts) -> Frames:
     hours = _hour_index(extracts.hours_us)
+    files = pd.DataFrame(extracts.files).drop_duplicates("file", ignore_index=True)
+    hashes = files.set_index("file")["sha256"]
     return Frames(
         means=pd.DataFrame(extracts.means, index=hours),
-        lineage=_lineage_table(extracts.lineages, extracts.file_names),
+        lineage=_lineage_table(extracts.lineages, extracts.file_names, hashes),
         production_log=pd.DataFrame(extracts.production_log).astype({"date": "str", "file": "str"}),
-        files=pd.DataFrame(extracts.files).drop_duplicates("file", ignore_index=True),
+        files=files,
         findings=extracts.findings,
         unused=pd.DataFrame(extracts.unused, index=hours),
     )
@@ -39,7 +41,7 @@ def _hour_index(hours_us: np.ndarray) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(hours_us.astype("datetime64[us]"), name="hour").tz_localize("UTC")
 
 
-def _lineage_table(lineages: dict[str, np.ndarray], names: dict[int, str]) -> pd.DataFrame:
+def _lineage_table(lineages: dict[str, np.ndarray], names: dict[int, str], hashes: pd.Series) -> pd.DataFrame:
     """One row per hour, channel and file, in that order."""
     parts = [*lineages.values(), np.empty(0, dtype=LINEAGE)]
 
@@ -60,9 +62,12 @@ def _lineage_table(lineages: dict[str, np.ndarray], names: dict[int, str]) -> pd
         in_order = values.take(order).astype(np.int64, copy=False)
         return in_order if len(starts) == len(order) else function.reduceat(in_order, starts)
 
+    file_names = [names[origin] for origin in origins_by_name]
+    file_of_row = file_codes[first_rows]
     table = {
         "channel": pd.array(list(lineages), dtype="str").take(channel_codes[first_rows]),
-        "file": pd.array([names[origin] for origin in origins_by_name], dtype="str").take(file_codes[first_rows]),
+        "file": pd.array(file_names, dtype="str").take(file_of_row),
+        "sha256": pd.array(hashes[file_names].tolist(), dtype="str").take(file_of_row),
         "first_line": reduced(np.minimum, column("first_line")),
         "last_line": reduced(np.maximum, column("last_line")),
     }

@@ -8,16 +8,28 @@ import pandas as pd
 from n2o_pipeline.core.clock import HOUR, Clock, Span
 
 
+def runs_of(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The value of each run of equal values, and for each row the number of its run."""
+    starts_run = np.ones(len(values), dtype=bool)
+    starts_run[1:] = values[1:] != values[:-1]
+    starts = np.flatnonzero(starts_run)
+    lengths = np.diff(starts, append=len(values))
+    return values[starts], np.repeat(np.arange(len(starts)), lengths)
+
+
 def local_days(hours: pd.Index, clock: Clock) -> np.ndarray:
     local = pd.DatetimeIndex(hours).tz_convert(clock.zone).tz_localize(None)
     return local.to_numpy().astype("datetime64[D]")
 
 
 def with_year_and_month(table: pd.DataFrame, days: np.ndarray) -> pd.DataFrame:
-    months, rows = np.unique(days.astype("datetime64[M]"), return_inverse=True)
-    names = pd.array(np.datetime_as_string(months), dtype="str").take(rows)
-    years = days.astype("datetime64[Y]").astype(np.int64) + 1970
-    return table.assign(year=years, month=names)
+    # The calendar is slow to consult, so that is done once for all rows of a day.
+    dates, date_of_row = runs_of(days)
+    months, month_of_date = runs_of(dates.astype("datetime64[M]"))
+    month_of_row = month_of_date[date_of_row]
+    names = pd.array(np.datetime_as_string(months), dtype="str")
+    years = months.astype("datetime64[Y]").astype(np.int64) + 1970
+    return table.assign(year=years[month_of_row], month=names.take(month_of_row))
 
 
 def by_year(hours: pd.DataFrame) -> Iterator[tuple[int, pd.DataFrame]]:
@@ -47,13 +59,18 @@ def in_spans(spans: Iterable[Span], hours: pd.Index) -> np.ndarray:
 
 def run_lengths(mask: np.ndarray) -> np.ndarray:
     """For each true hour, the length of the run of true hours that it is in; 0 for the others."""
-    runs = np.cumsum(~mask)
-    return np.bincount(runs, mask)[runs].astype(int) * mask
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    lengths = edges[1::2] - edges[::2]
+    of_hours = np.zeros(len(mask), dtype=int)
+    of_hours[mask] = np.repeat(lengths, lengths)
+    return of_hours
 
 
 def first_reason(reasons: dict[str, pd.Series], otherwise: str) -> pd.Series:
     """For each hour, the name of the first mask that holds it."""
     masks = list(reasons.values())
-    places = np.select([mask.to_numpy() for mask in masks], range(len(masks)), len(masks))
+    places = np.full(len(masks[0]), len(masks))
+    for place in reversed(range(len(masks))):
+        places[masks[place].to_numpy()] = place
     names = pd.array([*reasons, otherwise], dtype="str")
-    return pd.Series(names.take(places), masks[0].index)
+    return pd.Series(names.take(places), masks[0].index, copy=False)

@@ -88,6 +88,8 @@ class Days:
 
     def logged(self, log: pd.DataFrame, column: str) -> pd.Series:
         """For each hour, the log's entry for its day."""
+        if log.empty:
+            return pd.Series(np.nan, self.hours)
         by_date = log.set_index("date")[column].reindex(np.datetime_as_string(self.dates))
         return pd.Series(by_date.to_numpy()[self.of_hour], self.hours)
 

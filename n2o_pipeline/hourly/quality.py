@@ -73,14 +73,16 @@ def check_intervals(
     lineage: pd.DataFrame,
 ) -> None:
     counted = _counted_hours(plant, hourly, measurement)
-    rows = means.index.get_indexer(lineage.index)
-    valid = lineage["valid"].to_numpy()
+    valid = lineage["valid"]
     for methodology, policy in sorted(measurement.policies.items()):
         coarse = {}
         for name, longest_s in policy.longest_interval_s.items():
-            of_channel = (lineage.channel == name).to_numpy() & (rows >= 0)
-            readings = np.bincount(rows[of_channel], valid[of_channel], len(means))
             covered_s = 3_600 * means[f"{name}_coverage"]
+            if not covered_s.any():
+                continue
+            of_channel = valid[lineage.channel == name]
+            rows = means.index.get_indexer(of_channel.index)
+            readings = np.bincount(rows[rows >= 0], of_channel.to_numpy()[rows >= 0], len(means))
             too_few = counted & (covered_s > JITTER * longest_s * readings)
             if too_few.any():
                 coarse[f"{name} every {longest_s} s"] = too_few

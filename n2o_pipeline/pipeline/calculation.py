@@ -42,9 +42,12 @@ class InMemoryCache:
 
 
 class Calculation:
-    def __init__(self, inputs: PlantInputs, cache: StepCache | None = None) -> None:
+    def __init__(self, inputs: PlantInputs, cache: StepCache | None = None, *, with_versions: bool = True) -> None:
+        """Results that are neither stored nor reused can go without their versions, which take long to hash."""
+        assert with_versions or cache is None, "A cache finds a result by the versions of those before it."
         self.inputs = inputs
         self.cache = cache
+        self.with_versions = with_versions
         self.steps = steps_for(inputs.plant)
         self.recalculated: list[str] = []
         self._results: dict[str, StepResult] = {}
@@ -90,6 +93,9 @@ class Calculation:
         )
 
     def _cached_or_run(self, step: Step, upstream: list[StepResult]) -> StepResult:
+        if not self.with_versions:
+            self.recalculated.append(step.name)
+            return self._run(step, upstream)
         fingerprint = self._fingerprint(step, upstream)
         if self.cache and (cached := self.cache.get(fingerprint)):
             return cached

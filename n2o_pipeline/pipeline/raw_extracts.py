@@ -53,8 +53,7 @@ def _raw_extracts(given: StepInputs[Plant]) -> list[pd.DataFrame]:
     coverages = found.means.reindex(columns=[f"{name}_coverage" for name in channels.CHANNELS], fill_value=0.0)
     means = with_year_and_month(values.join(coverages), local_days(values.index, clock))
 
-    lineage = found.lineage.assign(sha256=found.lineage.file.map(hashes))
-    lineage = with_year_and_month(lineage, local_days(lineage.index, clock))
+    lineage = with_year_and_month(found.lineage, local_days(found.lineage.index, clock))
 
     log = found.production_log.assign(sha256=found.production_log.file.map(hashes))
     log = with_year_and_month(log, log.date.to_numpy().astype("datetime64[D]"))

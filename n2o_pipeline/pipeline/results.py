@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import ChainMap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, cast
 
@@ -50,16 +50,33 @@ def figures_of(results: Iterable[StepResult]) -> dict[str, Figure]:
     return {key: figure for result in results for key, figure in result.figures.items()}
 
 
+def _is_constant(column: pd.Series) -> bool:
+    """True only if all rows have one value, or all have none."""
+    values = column.to_numpy() if column.dtype.kind in "fiub" else column.array
+    if pd.isna(values[0]):
+        return column.dtype.kind == "f" and bool(np.isnan(values).all())
+    return values[0] == values[-1] == values[len(values) // 2] and bool((values == values[0]).all())
+
+
 def _words(column: pd.Series) -> list[np.ndarray]:
     """A column as arrays of 64-bit words that depend on its values alone, not on any library's storage format."""
     if column.dtype.kind in "fiub":
         # Adding zero turns -0.0 into 0.0, and every NaN is given the same bits.
-        values = column.to_numpy(dtype="<f8") + 0.0
-        values[np.isnan(values)] = np.nan
+        values = np.add(column.to_numpy(), 0.0, dtype="<f8")
+        if column.dtype.kind == "f":
+            values[np.isnan(values)] = np.nan
         return [values.view("<u8")]
     places, texts = pd.factorize(column, use_na_sentinel=False)
     digests = b"".join(hashlib.sha256(str(text).encode()).digest()[:16] for text in texts)
-    return [half[places] for half in np.frombuffer(digests, dtype="<u8").reshape(-1, 2).T]
+    return [half.take(places) for half in np.frombuffer(digests, dtype="<u8").reshape(-1, 2).T]
+
+
+def _words_of_table(table: pd.DataFrame) -> Iterator[np.ndarray]:
+    """A column that never changes is given by its first row."""
+    for _, column in table.items():
+        yield from _words(column.iloc[:1] if _is_constant(column) else column)
+    if isinstance(table.index, pd.DatetimeIndex):
+        yield utc_instants(table.index).view("<u8")
 
 
 def slice_hashes(table: pd.DataFrame, column: str) -> dict[str, str]:
@@ -73,17 +90,21 @@ def slice_hashes(table: pd.DataFrame, column: str) -> dict[str, str]:
     if table.empty:
         return {key: hashlib.sha256(names).hexdigest() for key in keys}
 
-    arrays = [words for _, values in table.items() for words in _words(values)]
-    if isinstance(table.index, pd.DatetimeIndex):
-        arrays.append(utc_instants(table.index).view("<u8"))
+    arrays = list(_words_of_table(table))
     # Most columns are empty or constant. Such a column is in a slice's hash by its one value.
-    firsts = np.array([words[starts] for words in arrays]).T.copy()
-    varies = np.array([np.minimum.reduceat(words, starts) < np.maximum.reduceat(words, starts) for words in arrays]).T
+    firsts = np.empty((len(starts), len(arrays)), dtype="<u8")
+    varies = np.zeros((len(starts), len(arrays)), dtype=bool)
+    for number, words in enumerate(arrays):
+        if len(words) == 1:
+            firsts[:, number] = words[0]
+        else:
+            firsts[:, number] = words[starts]
+            varies[:, number] = np.minimum.reduceat(words, starts) < np.maximum.reduceat(words, starts)
     ends = [*starts[1:], len(table)]
     hashes = {}
     for place, (key, start, end) in enumerate(zip(keys, starts, ends, strict=True)):
         digest = hashlib.sha256(names + f"{end - start}".encode() + firsts[place].tobytes() + varies[place].tobytes())
-        for number in np.flatnonzero(varies[place]):
+        for number in np.flatnonzero(varies[place]).tolist():
             digest.update(np.ascontiguousarray(arrays[number][start:end]).data)
         hashes[str(key)] = digest.hexdigest()
     return hashes

@@ -25,7 +25,7 @@ from n2o_pipeline.plant.model import Campaign
 
 def normal_length_t(given: StepInputs[AM0034Plant]) -> float:
     """CL_normal."""
-    return float(given.table(NORMAL_CAMPAIGN).cl_normal_t.iloc[0])
+    return float(given.table(NORMAL_CAMPAIGN)["cl_normal_t"].iloc[0])
 
 
 def sample_of(campaign: Campaign, hours: pd.DataFrame, in_sample: pd.Series) -> pd.DataFrame:
@@ -158,7 +158,8 @@ def _record_uncut_terms(
     symbols.record_mean(
         trace,
         symbols.VSG_BC,
-        trimmed_mean(sample[STACK_FLOW].dropna()),
+        trimmed_mean(sample[STACK_FLOW]),
+        channel=STACK_FLOW,
         inputs=checks,
         excluded=[
             *not_counted,

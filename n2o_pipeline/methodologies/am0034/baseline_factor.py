@@ -22,8 +22,8 @@ from n2o_pipeline.plant.model import Campaign
 class BaselineTerms:
     """The terms of Eq. 1 and 2, at one cut."""
 
-    in_sample: pd.Series
     before_cut: pd.Series
+    sample_beyond_cut: pd.Series
     concentration: TrimmedMean
     flow: TrimmedMean
     operating_hours: int
@@ -40,18 +40,19 @@ class BaselineTerms:
 
 def terms_at_cut(plant: AM0034Plant, sample: pd.DataFrame, cut_t: float) -> BaselineTerms:
     """`sample` is one campaign's rows of the table baseline_sample. The cut comes first, then the trimming."""
-    concentrations = sample[N2O]
-    in_sample = concentrations.notna()
-    before_cut = is_before_cut(sample["cumulative_production_t"], in_sample, cut_t)
+    concentrations = sample[N2O].to_numpy()
+    in_sample = ~np.isnan(concentrations)
+    before_cut = is_before_cut(sample["cumulative_production_t"].to_numpy(), in_sample, cut_t)
+    cut_concentrations = pd.Series(np.where(before_cut, concentrations, np.nan), sample.index)
     # By footnote 2, the cut drops concentrations only.
     rest = sample[before_cut] if plant.am0034_readings.cut == "everything" else sample
     trim = bool(sample["trimmed"].to_numpy().all())
     downtime_t = rest["downtime_t_n2o"].to_numpy()
     return BaselineTerms(
-        in_sample=in_sample,
-        before_cut=before_cut,
-        concentration=trimmed_mean(concentrations[in_sample.to_numpy() & before_cut.to_numpy()], trim),
-        flow=trimmed_mean(rest[STACK_FLOW].dropna(), trim),
+        before_cut=pd.Series(before_cut, sample.index),
+        sample_beyond_cut=pd.Series(in_sample & ~before_cut, sample.index),
+        concentration=trimmed_mean(cut_concentrations, trim),
+        flow=trimmed_mean(rest[STACK_FLOW], trim),
         operating_hours=int(rest["counted"].to_numpy().sum()),
         downtime_hours=int(np.isfinite(downtime_t).sum()),
         downtime_t=np.nansum(downtime_t),
@@ -78,8 +79,9 @@ def record_factor(
         trace,
         symbols.NCSG_BC,
         terms.concentration,
+        channel=N2O,
         inputs=[cut, uncut.cite(symbols.OUT_OF_RANGE)],
-        excluded=[left_out("beyond the cut", terms.in_sample & ~terms.before_cut, N2O)],
+        excluded=[left_out("beyond the cut", terms.sample_beyond_cut, N2O)],
         rulings=[] if cuts_everything else ["cut_drops_concentrations"],
     )
     if cuts_everything:
@@ -119,8 +121,9 @@ def _record_cut_terms(trace: Trace, uncut: Trace, terms: BaselineTerms, cut: Fig
         trace,
         symbols.VSG_BC,
         terms.flow,
+        channel=STACK_FLOW,
         inputs=[cut, reading, uncut.cite(symbols.VSG_BC)],
-        excluded=[left_out("beyond the cut", terms.in_sample & ~terms.before_cut, STACK_FLOW)],
+        excluded=[left_out("beyond the cut", terms.sample_beyond_cut, STACK_FLOW)],
     )
     values = {
         symbols.OH_BC: terms.operating_hours,

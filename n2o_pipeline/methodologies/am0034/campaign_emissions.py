@@ -19,10 +19,13 @@ from n2o_pipeline.methodologies.crediting.hours import TAIL_GAS, is_steady
 def project_hours(hourly: pd.DataFrame) -> pd.DataFrame:
     """What project campaigns need of each hour. It is worked out once, and each campaign takes its rows."""
     mass_t = equations.emissions_t(hourly[STACK_FLOW], hourly[N2O], 1)
+    in_sample = which.project_sample(hourly)
     columns = [*TAIL_GAS, *(f"{name}_status" for name in TAIL_GAS), "operating", "production_t", "production_basis"]
     return hourly[columns].assign(
         mass_t=mass_t.where(hourly.operating),
-        in_sample=which.project_sample(hourly),
+        in_sample=in_sample,
+        sample_flow=hourly[STACK_FLOW].where(in_sample),
+        sample_concentration=hourly[N2O].where(in_sample),
         downtime=which.is_project_downtime(hourly),
         unabated=which.is_unabated(hourly),
         steady=is_steady(hourly.operating),
@@ -53,27 +56,26 @@ class CampaignEmissions:
 
     @property
     def sample_t(self) -> float:
-        if not len(self.flow.kept):
+        if not self.flow.sample_size:
             return 0.0
-        return equations.emissions_t(self.flow.value, self.concentration.value, len(self.flow.kept))
+        return equations.emissions_t(self.flow.value, self.concentration.value, self.flow.sample_size)
 
     @property
     def total_t(self) -> float:
-        return self.sample_t + self.downtime.sum() * self.substitute.mass_t + self.unabated_t
+        return self.sample_t + self.downtime.to_numpy().sum() * self.substitute.mass_t + self.unabated_t
 
 
 def campaign_emissions(hours: pd.DataFrame, downtime_reading: str) -> CampaignEmissions:
     """From all of the campaign's rows of `project_hours`. At least one must be measured."""
-    sample = hours["in_sample"]
     unabated = hours["unabated"]
     trim = not hours["untrimmed"].to_numpy().any()
-    flow = trimmed_mean(hours[STACK_FLOW][sample.to_numpy()], trim)
+    flow = trimmed_mean(hours["sample_flow"], trim)
     return CampaignEmissions(
-        sample=sample,
+        sample=hours["in_sample"],
         downtime=hours["downtime"],
         unabated=unabated,
         flow=flow,
-        concentration=trimmed_mean(hours[N2O][sample.to_numpy()], trim),
+        concentration=trimmed_mean(hours["sample_concentration"], trim),
         substitute=_substitute(hours, flow, downtime_reading),
         unabated_t=hours["mass_t"].to_numpy()[unabated.to_numpy()].sum(),
     )
@@ -98,7 +100,7 @@ def record_emissions(
         return trace.record(symbols.PE_N, emissions.total_t)
     terms = []
     inputs = []
-    if emissions.sample.any():
+    if emissions.flow.sample_size:
         terms.append("VSG × NCSG × OH × 1e-9")
         inputs += _record_sample(trace, hours, emissions, dates)
     if emissions.downtime.any():
@@ -127,15 +129,19 @@ def record_emissions(
 
 def _record_sample(trace: Trace, hours: pd.DataFrame, emissions: CampaignEmissions, dates: Figure) -> list[Figure]:
     excluded = [
-        left_out("not operating", ~hours.operating, OPERATING),
+        left_out("not operating", ~hours["operating"], OPERATING),
         left_out("downtime", emissions.downtime, *TAIL_GAS),
         left_out("abatement off", emissions.unabated, ABATEMENT_ON),
     ]
-    flow = symbols.record_mean(trace, symbols.VSG, emissions.flow, inputs=[dates], excluded=excluded)
-    concentration = symbols.record_mean(trace, symbols.NCSG, emissions.concentration, inputs=[dates], excluded=excluded)
+    flow = symbols.record_mean(
+        trace, symbols.VSG, emissions.flow, channel=STACK_FLOW, inputs=[dates], excluded=excluded
+    )
+    concentration = symbols.record_mean(
+        trace, symbols.NCSG, emissions.concentration, channel=N2O, inputs=[dates], excluded=excluded
+    )
     count = trace.record(
         symbols.OH,
-        emissions.sample.sum(),
+        emissions.flow.sample_size,
         equation="count of hours",
         inputs=[dates],
         hours=[used("operating", emissions.sample, OPERATING)],

@@ -29,7 +29,7 @@ def campaign_factors(given: StepInputs[AM0034Plant]) -> pd.DataFrame:
         for campaign in config.project_campaigns(plant, period):
             hours = campaign.span(plant.clock).of(hourly)
             # A campaign with no production has no number and no factor.
-            if hours.production_t.any():
+            if hours["production_t"].any():
                 rows.append(_campaign_row(given, period, campaign, hours, averaged))
     return CAMPAIGN_FACTORS.of_rows(rows)
 
@@ -149,9 +149,8 @@ def _at_length(
     if production.number >= normal_length_t(given):
         factors = given.table(BASELINE_FACTORS)
         row = (factors["crediting_period"].to_numpy() == period.name) & (factors["id"].to_numpy() == baseline.id)
-        return factors["ef_bl_kg_per_t"].to_numpy()[row].item(), symbols.baseline_trace(trace, period, baseline).cite(
-            symbols.EF_BL
-        )
+        factor_kg_per_t = factors["ef_bl_kg_per_t"].to_numpy()[row].item()
+        return factor_kg_per_t, symbols.baseline_trace(trace, period, baseline).cite(symbols.EF_BL)
     sample = baseline.span(given.plant.clock).of(given.table(BASELINE_SAMPLE))
     terms = terms_at_cut(given.plant, sample, production.number)
     recut_trace = trace.within(symbols.baseline_scope(baseline))

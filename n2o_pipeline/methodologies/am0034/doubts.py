@@ -169,8 +169,8 @@ def _trimming_of_baselines(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
 
 def _trimming_of_projects(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
     sample = which.project_sample(given.hourly)
-    flows = given.hourly[STACK_FLOW][sample]
-    concentrations = given.hourly[N2O][sample]
+    flows = given.hourly[STACK_FLOW].where(sample)
+    concentrations = given.hourly[N2O].where(sample)
     lowered = {}
     for campaign in config.numbered_campaigns(given.plant):
         span = campaign.span(given.plant.clock)

@@ -1,5 +1,6 @@
 """Which hours count under AM0034. Each function gives a mask over some hours of the validated hourly table."""
 
+import numpy as np
 import pandas as pd
 
 from n2o_pipeline.methodologies.crediting.hours import Bounds, has_tail_gas, is_in_range
@@ -31,11 +32,11 @@ def baseline_sample(hours: pd.DataFrame, bounds: Bounds) -> pd.Series:
     return is_in_oh_bc(hours) & is_in_range(hours, bounds) & ~is_baseline_downtime(hours)
 
 
-def is_before_cut(cumulative_t: pd.Series, in_sample: pd.Series, cut_t: float) -> pd.Series:
+def is_before_cut(cumulative_t: np.ndarray, in_sample: np.ndarray, cut_t: float) -> np.ndarray:
     """The hours that end within the cut, but at least those up to the second sample hour (campaign length)."""
-    earlier_sample_hours = in_sample.to_numpy().cumsum() - in_sample.to_numpy()
-    within_cut = cumulative_t.to_numpy() <= cut_t * CUT_SLACK
-    return pd.Series(within_cut | (earlier_sample_hours < 2), cumulative_t.index)
+    earlier_sample_hours = in_sample.cumsum() - in_sample
+    within_cut = cumulative_t <= cut_t * CUT_SLACK
+    return within_cut | (earlier_sample_hours < 2)
 
 
 def is_compared(hours: pd.DataFrame, parameter: str) -> pd.Series:

@@ -17,9 +17,8 @@ from n2o_pipeline.plant.model import Campaign
 def compare_with_history(plant: AM0034Plant, campaign: Campaign, hourly: pd.DataFrame, trace: Trace) -> list[Figure]:
     """Gives the p-value of each parameter. A difference blocks the plant, unless it is justified."""
     span = campaign.span(plant.clock)
-    compared = hourly[["complete", *OPERATING_PARAMETERS]]
-    baseline = span.of(compared)
-    history = ranges.historical_hours(plant, compared)
+    baseline = span.of(hourly)
+    history = ranges.historical_hours(plant, hourly)
     tests = []
     differences = []
     for name in OPERATING_PARAMETERS:

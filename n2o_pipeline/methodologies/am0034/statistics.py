@@ -12,24 +12,48 @@ from n2o_pipeline.methodologies.am0034.catalogue import TRIM_DEVIATIONS
 @dataclass(frozen=True)
 class TrimmedMean:
     value: float
-    kept: pd.Series
-    """Which of the values it is the mean of."""
     plain_mean: float
     deviation: float
+    values: pd.Series
+    """Missing in the hours that are not in the sample."""
+    is_kept: np.ndarray
+    """For each value of the sample, whether the mean is of it."""
+
+    @property
+    def sample_size(self) -> int:
+        return len(self.is_kept)
+
+    @property
+    def kept(self) -> pd.Series:
+        return self._of_all_hours(self.is_kept)
+
+    @property
+    def trimmed(self) -> pd.Series:
+        return self._of_all_hours(~self.is_kept)
+
+    def _of_all_hours(self, of_sample: np.ndarray) -> pd.Series:
+        mask = np.zeros(len(self.values), dtype=bool)
+        mask[~np.isnan(self.values.to_numpy())] = of_sample
+        return pd.Series(mask, self.values.index, copy=False)
 
 
 def trimmed_mean(values: pd.Series, trim: bool = True) -> TrimmedMean:
-    """Drops, once, the values beyond 1.96 sample standard deviations of the mean (statistical evaluation, a to d)."""
+    """Drops, once, the values beyond 1.96 sample standard deviations of the mean (statistical evaluation, a to d).
+
+    The sample is the values that are not missing.
+    """
     numbers = values.to_numpy()
+    numbers = numbers[~np.isnan(numbers)]
+    kept = np.ones(len(numbers), dtype=bool)
     if not len(numbers):
-        return TrimmedMean(math.nan, values.notna(), math.nan, 0.0)
+        return TrimmedMean(value=math.nan, plain_mean=math.nan, deviation=0.0, values=values, is_kept=kept)
     plain_mean = numbers.mean()
     deviation = numbers.std(ddof=1) if len(numbers) > 1 else 0.0
-    kept = np.ones(len(numbers), dtype=bool)
     # Equal values may differ from their own mean in the last bit, and must not be trimmed for that.
     if trim and numbers.min() < numbers.max():
         kept = np.abs(numbers - plain_mean) <= TRIM_DEVIATIONS.value() * deviation
-    return TrimmedMean(numbers[kept].mean(), pd.Series(kept, values.index, name=values.name), plain_mean, deviation)
+    mean = numbers[kept].mean()
+    return TrimmedMean(value=mean, plain_mean=plain_mean, deviation=deviation, values=values, is_kept=kept)
 
 
 def effective_sample_size(values: np.ndarray) -> float:

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from n2o_pipeline.core.channels import CHANNELS
 from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.trace import Selection, Trace, left_out, used
@@ -84,16 +86,19 @@ def record_mean(
     quantity: Quantity,
     mean: TrimmedMean,
     *,
+    channel: str,
     inputs: Sequence[Figure],
     excluded: Sequence[Selection],
     rulings: Sequence[str] = (),
 ) -> Figure:
-    channel = str(mean.kept.name)
+    if not trace.detailed:
+        return trace.record(quantity, mean.value)
+    count = np.count_nonzero(mean.is_kept)
     return trace.record(
         quantity,
         mean.value,
-        equation=f"mean of the {mean.kept.sum()} values within {mean.plain_mean:.7g} ± k_trim × {mean.deviation:.7g}",
+        equation=f"mean of the {count} values within {mean.plain_mean:.7g} ± k_trim × {mean.deviation:.7g}",
         inputs=[*inputs, trace.parameter(TRIM_DEVIATIONS)],
-        hours=[used("in the mean", mean.kept, channel), left_out("trimmed", ~mean.kept, channel), *excluded],
+        hours=[used("in the mean", mean.kept, channel), left_out("trimmed", mean.trimmed, channel), *excluded],
         rulings=rulings,
     )

@@ -37,18 +37,19 @@ def warn_of_campaigns(given: StepInputs[AM0034Plant]) -> None:
     plant = given.plant
     baseline = baseline_campaigns(plant)[0]
     normal_t = normal_length_t(given)
+    hourly_production_t = given.hourly.production_t
+    last_delivered = delivered(given.hourly).end
     for campaign in numbered_campaigns(plant):
         span = campaign.span(plant.clock)
-        hours = span.of(given.hourly)
-        production_t = hours.production_t.sum()
+        production_t = span.of(hourly_production_t).sum()
         if not production_t:
             message = f"Campaign {campaign.id} has {{n}} operating hours but no production."
-            given.trace.flag(FINDINGS["campaign_without_production"], message, hours.operating)
+            given.trace.flag(FINDINGS["campaign_without_production"], message, span.of(given.hourly.operating))
             continue
         if campaign.composition != baseline.composition:
             message = f"Campaign {campaign.id} has another gauze composition than baseline {baseline.id}."
             given.trace.flag(GAUZE_CHANGED, message, span)
-        has_ended = span.end <= delivered(given.hourly).end
+        has_ended = span.end <= last_delivered
         if has_ended and production_t < SHORT_SHARE_OF_NORMAL * normal_t:
             message = f"Campaign {campaign.id} made {production_t:,.0f} t, against a normal {normal_t:,.0f} t."
             given.trace.flag(FINDINGS["short_campaign"], message, span)

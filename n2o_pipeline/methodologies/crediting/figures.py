@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core import channels
@@ -41,12 +42,22 @@ def capacity_setting(trace: Trace, plant: CreditedPlant) -> Figure:
     return trace.setting("capacity", "design_capacity_t_per_year", plant.design_capacity_t_per_year, "t/year")
 
 
+def masks_by_text(texts: pd.Series) -> dict[str, pd.Series]:
+    """For each text that occurs, the hours that have it."""
+    places, distinct = texts.array.factorize()
+    return {text: pd.Series(places == place, texts.index) for place, text in enumerate(distinct.tolist())}
+
+
 def production_hours(hours: pd.DataFrame) -> Iterator[Selection]:
-    basis = hours.production_basis
-    yield used("metered", basis == "meter", channels.ACID)
-    yield used("share of the logged day", basis == "log", *PRODUCTION_CHANNELS)
-    yield left_out("no production figure", basis == "no figure", *PRODUCTION_CHANNELS)
-    yield left_out("not operating", basis == "not operating", channels.OPERATING)
+    with_basis = masks_by_text(hours["production_basis"])
+    if "meter" in with_basis:
+        yield used("metered", with_basis["meter"], channels.ACID)
+    if "log" in with_basis:
+        yield used("share of the logged day", with_basis["log"], *PRODUCTION_CHANNELS)
+    if "no figure" in with_basis:
+        yield left_out("no production figure", with_basis["no figure"], *PRODUCTION_CHANNELS)
+    if "not operating" in with_basis:
+        yield left_out("not operating", with_basis["not operating"], channels.OPERATING)
 
 
 def record_production(
@@ -55,7 +66,7 @@ def record_production(
     """The sum of the hours' production."""
     return trace.record(
         quantity,
-        hours.production_t.sum(),
+        hours["production_t"].sum(),
         equation="sum of hours",
         inputs=inputs,
         hours=production_hours(hours),
@@ -65,9 +76,10 @@ def record_production(
 
 def substitution_hours(hours: pd.DataFrame, mask: pd.Series, names: Sequence[str]) -> Iterator[Selection]:
     """The masked hours, by the first of these channels that is not measured, and why."""
+    unexplained = mask.to_numpy()
     for name in names:
-        missing = mask & hours[name].isna()
-        status = hours[f"{name}_status"]
-        for why in status[missing].unique():
-            yield substituted(f"{name}: {why}", missing & (status == why), name)
-        mask = mask & ~missing
+        missing = unexplained & np.isnan(hours[name].to_numpy())
+        if missing.any():
+            for why, with_status in masks_by_text(hours[f"{name}_status"][missing]).items():
+                yield substituted(f"{name}: {why}", with_status, name)
+        unexplained = unexplained & ~missing

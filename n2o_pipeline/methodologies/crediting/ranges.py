@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from n2o_pipeline.core.channels import OPERATING_PARAMETERS
 from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.methodologies.crediting.catalogue import HIGH_PERCENTILE, HISTORICAL_CAMPAIGNS, LOW_PERCENTILE
@@ -31,7 +32,10 @@ def normal_history(plant: CreditedPlant) -> list[Campaign]:
 
 
 def historical_hours(plant: CreditedPlant, hourly: pd.DataFrame) -> pd.DataFrame:
-    return hourly[inside([campaign.span(plant.clock) for campaign in normal_history(plant)], hourly)]
+    """With just the columns that history is asked for."""
+    spans = [campaign.span(plant.clock) for campaign in normal_history(plant)]
+    columns = ["operating", "complete", "production_t", "production_basis", *OPERATING_PARAMETERS]
+    return hourly.loc[inside(spans, hourly), columns]
 
 
 def has_historical_gauze(plant: CreditedPlant, campaign: Campaign) -> bool:
