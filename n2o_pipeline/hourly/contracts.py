@@ -38,13 +38,16 @@ def _is_plainly_sound(column: Column, values: pd.Series) -> bool:
     """Whether a column is sure to pass its part of the schema."""
     if values.dtype != DTYPES[column.kind]:
         return False
-    if not column.optional and values.array.isna().any():
-        return False
     if column.kind in ("text", "flag"):
+        if not column.optional and values.count() < len(values):
+            return False
         return not column.choices or set(values.array.unique().tolist()) <= set(column.choices)
     low, high = _bounds(column)
     numbers = values.to_numpy()
-    return not (numbers < low).any() and not (numbers > high).any()
+    if column.optional or not len(numbers):
+        return not (numbers < low).any() and not (numbers > high).any()
+    # A missing number makes both extremes missing, and so fails too.
+    return bool(low <= numbers.min() and numbers.max() <= high)
 
 
 def _has_plainly_sound_columns(spec: TableSpec, table: pd.DataFrame) -> bool:

@@ -10,7 +10,7 @@ from n2o_pipeline.hourly import calibration, operation
 from n2o_pipeline.hourly.assumptions import OPERATES, assumed
 from n2o_pipeline.hourly.gas_conversion import normal_flow_nm3_h
 from n2o_pipeline.hourly.measurement import Signal, has_coverage, signals_of, under_events
-from n2o_pipeline.hourly.policy import Measurement, MeasurementPolicy
+from n2o_pipeline.hourly.policy import MeasuredColumn, Measurement, MeasurementPolicy
 from n2o_pipeline.hourly.tables import validated_hourly_table
 from n2o_pipeline.plant.model import SizedPlant
 
@@ -53,9 +53,10 @@ def validated_hourly(
         "late_production_error": pd.Series(errors[channels.ACID], hours),
     }
     for name, signal in signals.items():
-        hidden = signal.faulty & has_coverage(signal.coverage, by_name[name])
-        columns[f"{name}_hidden"] = signal.calibrated.where(hidden)
-    return validated_hourly_table(measurement).of_parts([pd.DataFrame(columns)])
+        columns[f"{name}_hidden"] = _hidden_values(signal, by_name[name])
+    table = validated_hourly_table(measurement)
+    # Columns that are put in order afterwards are copied a second time.
+    return table.of_parts([pd.DataFrame({name: columns[name] for name in table.dtypes})])
 
 
 def late_errors(plant: SizedPlant, signals: Mapping[str, Signal], measurement: Measurement) -> dict[str, np.ndarray]:
@@ -74,13 +75,33 @@ def late_errors(plant: SizedPlant, signals: Mapping[str, Signal], measurement: M
     return errors
 
 
+def _is_absent(signal: Signal) -> bool:
+    """It has no value in any hour, and no declared fault."""
+    return bool(np.isnan(signal.calibrated.to_numpy()).all() and not signal.faulty.any())
+
+
+def _hidden_values(signal: Signal, column: MeasuredColumn) -> pd.Series:
+    """The values that would be measured but for a declared fault."""
+    if not signal.faulty.any():
+        return pd.Series(np.nan, signal.faulty.index)
+    return signal.calibrated.where(signal.faulty & has_coverage(signal.coverage, column))
+
+
 def measured_values(
     signals: Mapping[str, Signal], complete: pd.Series, measurement: Measurement, errors: Mapping[str, np.ndarray]
 ) -> dict[str, pd.Series]:
     """Each column's values where they are measured, and `<column>_status`, which says why the others are not."""
     columns = {}
+    status_if_absent = None
     for column in measurement.columns:
         signal = signals[column.channel]
+        if _is_absent(signal):
+            # A plant lacks most channels, and all of those have the same status.
+            if status_if_absent is None:
+                status_if_absent = signal.status(column, signal.is_dead(complete))
+            columns[column.name] = signal.calibrated
+            columns[f"{column.name}_status"] = status_if_absent
+            continue
         dead = signal.is_dead(complete)
         columns[column.name] = signal.covered(column).mask(dead) * (1 + errors[column.channel])
         columns[f"{column.name}_status"] = signal.status(column, dead)

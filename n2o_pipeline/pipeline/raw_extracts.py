@@ -23,6 +23,15 @@ class FileInputs(StepInputs[Plant]):
     cache: ReadCache
 
 
+def _with_every_channel(means: pd.DataFrame) -> pd.DataFrame:
+    """A channel that no source has is missing in every hour, and covers none of it."""
+    columns = {}
+    for name in channels.CHANNELS:
+        columns[name] = means.get(name, np.nan)
+        columns[f"{name}_coverage"] = means.get(f"{name}_coverage", 0.0)
+    return pd.DataFrame(columns, means.index, copy=False)
+
+
 def _unused_readings(means: pd.DataFrame, unused: pd.DataFrame) -> list[pd.DataFrame]:
     parts = []
     for name in channels.CHANNELS:
@@ -49,9 +58,7 @@ def _raw_extracts(given: StepInputs[Plant]) -> list[pd.DataFrame]:
     clock = given.plant.clock
     hashes = found.files.set_index("file").sha256
 
-    values = found.means.reindex(columns=list(channels.CHANNELS))
-    coverages = found.means.reindex(columns=[f"{name}_coverage" for name in channels.CHANNELS], fill_value=0.0)
-    means = with_year_and_month(values.join(coverages), local_days(values.index, clock))
+    means = with_year_and_month(_with_every_channel(found.means), local_days(found.means.index, clock))
 
     lineage = with_year_and_month(found.lineage, local_days(found.lineage.index, clock))
 

@@ -66,9 +66,13 @@ def _words(column: pd.Series) -> list[np.ndarray]:
         if column.dtype.kind == "f":
             values[np.isnan(values)] = np.nan
         return [values.view("<u8")]
-    places, texts = pd.factorize(column, use_na_sentinel=False)
+    # Most texts stay the same for many rows, and comparing neighbours is quicker than looking each one up.
+    cells = column.array
+    starts = np.flatnonzero(np.r_[True, cells[1:] != cells[:-1]])
+    places, texts = pd.factorize(cells[starts], use_na_sentinel=False)
+    lengths = np.diff(starts, append=len(column))
     digests = b"".join(hashlib.sha256(str(text).encode()).digest()[:16] for text in texts)
-    return [half.take(places) for half in np.frombuffer(digests, dtype="<u8").reshape(-1, 2).T]
+    return [np.repeat(half[places], lengths) for half in np.frombuffer(digests, dtype="<u8").reshape(-1, 2).T]
 
 
 def _words_of_table(table: pd.DataFrame) -> Iterator[np.ndarray]:
