@@ -18,7 +18,7 @@ def definitions_of(workspace: Workspace, with_executor: bool = True) -> dg.Defin
     if not graphs:
         # This says why, if the input folder itself is at fault.
         workspace.plants()
-    assets = [plant_assets(graph) for graph in graphs]
+    assets = [step for graph in graphs for step in plant_assets(graph)]
     assets.append(sql_assets([graph.key(graph.last_step) for graph in graphs]))
 
     warehouse_job = sql_job()

@@ -1,12 +1,13 @@
-"""A plant's assets. They are one Dagster step, since each step costs a dozen events and the calculation is quick."""
+"""A plant's assets. They share Dagster steps, since each step costs a dozen events and the calculation is quick."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import dagster as dg
 
 from n2o_pipeline.core.errors import InputError, RefusalError, UserError
 from n2o_pipeline.operations.workspace import PlantRun
-from n2o_pipeline.orchestration.graph import REPORT, PlantGraph
+from n2o_pipeline.orchestration.graph import REPORT, YEAR, PlantGraph
 from n2o_pipeline.orchestration.recording import Recorder
 from n2o_pipeline.orchestration.resources import WorkspaceResource
 from n2o_pipeline.orchestration.settings import MOST_RETRIES, WHO_TAG, WHY_TAG, own_run_tags
@@ -17,21 +18,33 @@ from n2o_pipeline.orchestration.updating import PlantUpdate
 _RETRIES = dg.RetryPolicy(max_retries=MOST_RETRIES, delay=15, backoff=dg.Backoff.EXPONENTIAL)
 
 
-def _declared(graph: PlantGraph, retry_policy: dg.RetryPolicy | None) -> Any:
+def _declared(graph: PlantGraph, step: str, names: Sequence[str], retry_policy: dg.RetryPolicy | None) -> Any:
     return dg.multi_asset(
-        name=f"{graph.name}__steps",
-        specs=[asset_spec(graph, name) for name in graph.reads],
-        check_specs=[check for name in graph.reads for check in check_specs(graph, name)],
+        name=f"{graph.name}__{step}",
+        specs=[asset_spec(graph, name) for name in names],
+        check_specs=[check for name in names for check in check_specs(graph, name)],
         can_subset=True,
         backfill_policy=dg.BackfillPolicy.single_run(),
         retry_policy=retry_policy,
     )
 
 
-def plant_assets(graph: PlantGraph) -> dg.AssetsDefinition:
-    """For the code location."""
+def _names_by_step(graph: PlantGraph) -> dict[str, list[str]]:
+    """Parts of Dagster fail on a step with both months and years, so the years and what follows them are a second."""
+    names: dict[str, list[str]] = {"steps": [], "years": []}
+    for name in graph.reads:
+        rests_on_years = any(graph.partitioned_by(other) == YEAR for other in (name, *graph.ancestors(name)))
+        names["years" if rests_on_years else "steps"].append(name)
+    return names
 
-    @_declared(graph, _RETRIES)
+
+def plant_assets(graph: PlantGraph) -> list[dg.AssetsDefinition]:
+    """For the code location."""
+    return [_assets_of_step(graph, step, names) for step, names in _names_by_step(graph).items() if names]
+
+
+def _assets_of_step(graph: PlantGraph, step: str, names: Sequence[str]) -> dg.AssetsDefinition:
+    @_declared(graph, step, names, _RETRIES)
     def assets(context: dg.AssetExecutionContext, n2o_workspace: WorkspaceResource) -> Any:
         workspace = n2o_workspace.workspace()
         tags = context.run.tags
@@ -44,6 +57,7 @@ def plant_assets(graph: PlantGraph) -> dg.AssetsDefinition:
             yield from recorder.events()
             recorder.finish()
             if update.recorded & {graph.last_step, REPORT}:
+                context.log.info(f"{graph.plant_id} is at version {run.store.publication(graph.plant_id).version}.")
                 failed = refresh_sql(workspace, context.instance, inner_tags)
                 if failed:
                     problem = f"these SQL assertions fail: {', '.join(failed)}"
@@ -60,7 +74,7 @@ def plant_assets(graph: PlantGraph) -> dg.AssetsDefinition:
 def _assets_within(update: PlantUpdate) -> dg.AssetsDefinition:
     """The same assets, for a run that an update launches. The update decides what follows, also after a failure."""
 
-    @_declared(update.graph, retry_policy=None)
+    @_declared(update.graph, "steps", list(update.graph.reads), retry_policy=None)
     def assets(context: dg.AssetExecutionContext, n2o_workspace: WorkspaceResource) -> Any:
         try:
             yield from Recorder(context, update.graph, update, is_inner=True).events()

@@ -37,9 +37,6 @@ LOST = "The process that was to credit it ended early."
 
 def credit_plant(run: PlantRun, instance: dg.DagsterInstance, progress: Progress) -> str:
     """Returns why it failed, or an empty text."""
-    # The plant before is held in Dagster's reference cycles, with all of its tables. They are young objects,
-    # and a full collection would scan every library's too.
-    gc.collect(generation=1)
     try:
         with storage_failures_explained(), quick_writes(run.workspace.home):
             update = start_update(run, instance, own_run_tags(COMMAND))
@@ -50,11 +47,23 @@ def credit_plant(run: PlantRun, instance: dg.DagsterInstance, progress: Progress
     except Exception as error:
         # Even a fault of the product itself must not stop the other plants.
         return f"{type(error).__name__}: {error}".partition("\n")[0]
+    finally:
+        # Dagster's caches keep a run's definitions alive, and through them all of the plant's tables.
+        vars(run).pop("calculation", None)
     return ""
 
 
 def _failure_note(folder: str, plant_id: str) -> Path:
     return Path(folder) / hash_of(plant_id)
+
+
+def _claimed(folder: str, plant_id: str) -> bool:
+    """True for only the first process that asks."""
+    try:
+        _failure_note(folder, plant_id).with_suffix(".begun").touch(exist_ok=False)
+    except FileExistsError:
+        return False
+    return True
 
 
 def fleet_job(
@@ -63,10 +72,14 @@ def fleet_job(
     """One step for each batch of plants. Dagster calls this again in each process that it starts."""
 
     def batch_op(number: int, plant_ids: list[str]) -> dg.OpDefinition:
-        @dg.op(name=f"plants_{number}", description=f"Credits {', '.join(plant_ids)}.", out=dg.Out(dg.Nothing))
+        description = f"Credits those of these plants that no other step has begun: {', '.join(plant_ids)}."
+
+        @dg.op(name=f"plants_{number}", description=description, out=dg.Out(dg.Nothing))
         def credit_batch(context: dg.OpExecutionContext, n2o_workspace: WorkspaceResource) -> None:
             workspace = n2o_workspace.workspace()
             for plant_id in plant_ids:
+                if not _claimed(notes_folder, plant_id):
+                    continue
                 _free_memory()
                 run = PlantRun(workspace, plant_id, who=who, why=why)
                 failure = credit_plant(run, context.instance, progress=lambda _text: None)
@@ -101,7 +114,8 @@ def _batches(plant_ids: Sequence[str]) -> list[list[str]]:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     worthwhile = max(1, min(cores, len(plant_ids) // FEWEST_PLANTS_PER_PROCESS))
     processes = min(whole_number(PROCESSES_VARIABLE, default=worthwhile), len(plant_ids))
-    return [list(plant_ids[first::processes]) for first in range(processes)]
+    # Plants differ in size, so each process takes whichever is next when it is free.
+    return [list(plant_ids) for _ in range(processes)]
 
 
 @contextmanager

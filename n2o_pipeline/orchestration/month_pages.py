@@ -19,7 +19,7 @@ from n2o_pipeline.pipeline.steps import HOURLY, RAW
 
 MEASURED = STATUSES[0]
 NO_READING = STATUSES[1]
-PERCENT_PER_BLOCK = 2.5
+PERCENT_PER_BLOCK = 5
 
 
 class MonthPages:
@@ -37,7 +37,11 @@ class MonthPages:
         return self._row_numbers[name]
 
     def _rows(self, name: str, month: str) -> pd.DataFrame:
-        return self._table(name).iloc[self._rows_by_month(name).get(month, [])]
+        rows = self._rows_by_month(name).get(month, [])
+        if len(rows) and rows[-1] - rows[0] + 1 == len(rows):
+            # A slice copies nothing.
+            rows = slice(rows[0], rows[-1] + 1)
+        return self._table(name).iloc[rows]
 
     def _address(self, asset: str, month: str) -> str:
         return f"/assets/{self.graph.prefix}/{asset}?view=partitions&partition={month}"

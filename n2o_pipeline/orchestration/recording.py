@@ -57,7 +57,7 @@ class Recorder:
         if self.graph.last_step in self.update.recorded:
             # A version is published whole, so the years that were not asked for are part of it too.
             self.update.catch_up([self.graph.last_step])
-        if self.update.recorded >= set(SOURCES):
+        if self.update.recorded >= set(SOURCES) or self.update.recorded & {self.graph.last_step, REPORT}:
             self.update.save_shape()
 
     def fail_if_undelivered(self) -> None:
@@ -130,7 +130,7 @@ class Recorder:
                 page = pages.of(key) | {FINGERPRINT: versions.fingerprint(name, key)}
                 self.context.add_asset_metadata(page, asset_key=self.graph.key(name), partition_key=key)
                 versions.note_recorded(name, key)
-            yield self._result(name, {})
+            yield self._result(name)
         elif not self.is_inner:
             # An output would mark the whole range as materialized, so the part with data gets a run of its own.
             self._undelivered |= undelivered
@@ -140,11 +140,14 @@ class Recorder:
 
     def _whole(self, name: str, page: Metadata) -> dg.MaterializeResult:
         self.update.versions.note_recorded(name)
-        return self._result(name, page | {FINGERPRINT: self.update.versions.fingerprint(name)})
+        page = page | {FINGERPRINT: self.update.versions.fingerprint(name)}
+        # Dagster would log a result's own metadata twice.
+        self.context.add_asset_metadata(page, asset_key=self.graph.key(name))
+        return self._result(name)
 
-    def _result(self, name: str, page: Metadata) -> dg.MaterializeResult:
+    def _result(self, name: str) -> dg.MaterializeResult:
         version = dg.DataVersion(self.update.versions.of_asset[name])
-        return dg.MaterializeResult(asset_key=self.graph.key(name), metadata=page, data_version=version)
+        return dg.MaterializeResult(asset_key=self.graph.key(name), data_version=version)
 
     def _checks_of(self, name: str) -> Events:
         yield from self._selected(name, checks.of_asset(self.run, self.graph, name))

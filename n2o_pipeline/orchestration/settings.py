@@ -58,6 +58,8 @@ def _settings(home: Home) -> dict[str, Any]:
         # This is for runs that crash. A step that fails is tried again by its own policy, unless a rule blocks it.
         "run_retries": {"enabled": True, "max_retries": MOST_RETRIES, "retry_on_asset_or_op_failure": False},
         "run_monitoring": {"enabled": True, "max_runtime_seconds": LONGEST_RUN_S},
+        # Otherwise each worker process prints a line for debugging. The UI still shows every event.
+        "python_logs": {"python_log_level": "INFO"},
         # No step prints anything, and capturing the output would start four more processes for each run.
         "compute_logs": {"module": "dagster.core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"},
     }

@@ -95,8 +95,8 @@ def sql_assets(published: Sequence[dg.AssetKey], outcome: SqlOutcome | None = No
         for name, model in models().items():
             if sql_key(name) in context.selected_asset_keys:
                 version = dg.DataVersion(hash_of(model.text, state))
-                page = _page(database, model, with_rows)
-                yield dg.MaterializeResult(asset_key=sql_key(name), metadata=page, data_version=version)
+                context.add_asset_metadata(_page(database, model, with_rows), asset_key=sql_key(name))
+                yield dg.MaterializeResult(asset_key=sql_key(name), data_version=version)
 
         check_keys = sorted(context.selected_asset_check_keys)
         rows_by_assertion = first_rows(database, [checks[key] for key in check_keys], SHOWN_ROWS)

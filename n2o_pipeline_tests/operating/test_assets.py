@@ -42,6 +42,9 @@ def test_the_definitions_merge_with_others_and_loading_them_writes_nothing(input
     assert merged.resolve_job_def("line_1_ingest").partitions_def.get_partition_keys() == ["2021-01"]
     assert merged.resolve_job_def("line_2_credit").partitions_def.get_partition_keys() == ["2021"]
 
+    # Dagster's telemetry asks each step for this, and fails if it has two.
+    assert all(step.partitions_def for step in merged.assets if any(spec.partitions_def for spec in step.specs))
+
     schedule = merged.resolve_schedule_def("line_1_monthly")
     assert schedule.job_name == "line_1_update"
     assert len(schedule.evaluate_tick(dg.build_schedule_context()).run_requests) == 1
@@ -100,6 +103,14 @@ def test_a_month_without_data_is_never_materialized(inputs, home):
     months = {"dagster/asset_partition_range_start": "2021-01", "dagster/asset_partition_range_end": "2021-03"}
     assert log.materialize(inputs, home, [RAW], tags=months).success
     assert list(log.pages(home, RAW)) == ["2021-01"]
+
+
+@pytest.mark.slow
+def test_months_without_data_do_not_make_a_run_skip_the_report(inputs, home):
+    months = {"dagster/asset_partition_range_start": "2021-01", "dagster/asset_partition_range_end": "2021-03"}
+    selected = [CONFIGURATION, FILES, RAW, "validated_hourly", "hourly_ledger", REPORT]
+    assert log.materialize(running_period().write(inputs), home, selected, tags=months).success
+    assert log.metadata(home, REPORT)["published version"] == 1
 
 
 @pytest.mark.slow
