@@ -10,9 +10,10 @@ import pandas as pd
 from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.core.errors import InputError, UserError
 from n2o_pipeline.core.findings import FindingJson
+from n2o_pipeline.methodologies.reporting.tables import ANY_REGIME
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import load_inputs
-from n2o_pipeline.pipeline.outcome import outcome_of
+from n2o_pipeline.pipeline.outcome import Row, outcome_of
 from n2o_pipeline.pipeline.results import tables_of
 from n2o_pipeline.pipeline.steps import HOURLY, LEDGER
 from n2o_pipeline.plant.folder import InputFolder
@@ -44,6 +45,7 @@ class Results:
     findings: list[FindingJson] = field(repr=False)
     _tables: Mapping[str, pd.DataFrame] = field(repr=False)
     _clock: Clock = field(repr=False)
+    _emissions: list[Row] = field(repr=False, default_factory=list)
 
     @property
     def table_names(self) -> list[str]:
@@ -72,6 +74,11 @@ class Results:
         """Reductions and credits of each crediting period and calendar year."""
         return self.table("annual_results")
 
+    @property
+    def emissions(self) -> pd.DataFrame:
+        """The reported N2O of each emission report and calendar year. It has no rows if the plant has no reports."""
+        return ANY_REGIME.years.of_rows(self._emissions)
+
 
 def calculate(inputs: Path | str, plant: str) -> Results:
     """Calculates from an input folder. It stores nothing, and does not pass the publication gate."""
@@ -82,7 +89,7 @@ def calculate(inputs: Path | str, plant: str) -> Results:
     outcome = outcome_of(results, calculation.inputs)
     if outcome["status"] != "ok":
         raise BlockedError(plant, outcome["findings"])
-    return Results(plant, None, outcome["findings"], tables_of(results.values()), clock)
+    return Results(plant, None, outcome["findings"], tables_of(results.values()), clock, outcome.get("emissions", []))
 
 
 def load(plant: str, home: Path | str | None = None, version: int | None = None) -> Results:
@@ -91,7 +98,8 @@ def load(plant: str, home: Path | str | None = None, version: int | None = None)
     from n2o_pipeline.store.store import Store
 
     found = Store(Home.at(home)).publication(plant, version)
-    return Results(plant, found.version, found.outcome["findings"], found.tables, found.clock)
+    outcome = found.outcome
+    return Results(plant, found.version, outcome["findings"], found.tables, found.clock, outcome.get("emissions", []))
 
 
 def dagster_definitions(inputs: Path | str, home: Path | str | None = None) -> "Definitions":

@@ -22,7 +22,17 @@ TOLERANCE = 1e-9
 NAMED = 5
 
 _FIGURE_WORDING = ("label", "clause", "equation", "worked", "rulings", "inputs", "hours")
-_RESULTS_ALWAYS_THERE = ("status", "years", "findings", "delivered", "lost_credits", "monitoring_period", "raw_files")
+_RESULTS_ALWAYS_THERE = (
+    "status",
+    "years",
+    "findings",
+    "delivered",
+    "lost_credits",
+    "monitoring_period",
+    "raw_files",
+    "emissions",
+    "emission_gaps",
+)
 _HOURLY_ALWAYS_THERE = ("hour", "year", "month", "operating", "production_t")
 _ABSENT = object()
 

@@ -20,6 +20,7 @@ from n2o_pipeline.core.files import as_csv
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.crediting.part_of_year import credits_of_span
 from n2o_pipeline.methodologies.crediting.tables import LEDGER
+from n2o_pipeline.methodologies.installed import METHODOLOGIES, reporting_parts
 from n2o_pipeline.pipeline.outcome import Outcome
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
 from n2o_pipeline.store.store import Publication
@@ -31,7 +32,6 @@ FIGURES = "results/figures.json"
 PARAMETERS = "parameters.json"
 PERIOD_FIGURES = "results/period_figures.json"
 HOURLY_CSV = f"results/{HOURLY}.csv"
-LEDGER_CSV = f"results/{LEDGER}.csv"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,10 +64,11 @@ def result_files(calculated: Calculated, period: Period, format_version: int) ->
         FIGURES: _json({figure.id: figure.as_json() for figure in figures if figure.kind == "derived"}),
         PARAMETERS: _json({figure.id: figure.as_json() for figure in figures if figure.kind != "derived"}),
     }
-    for name, table in ((HOURLY_CSV, HOURLY), (LEDGER_CSV, LEDGER)):
-        # A plant that only reports emissions has no ledger.
+    reported = [part.tables.hours.name for part in reporting_parts(list(METHODOLOGIES.values())).values()]
+    for table in (HOURLY, LEDGER, *reported):
+        # A plant has the hours only of what it earns or reports.
         if table in calculated.tables:
-            files[name] = as_csv(calculated.tables[table].tz_convert(calculated.clock.zone)).encode()
+            files[f"results/{table}.csv"] = as_csv(calculated.tables[table].tz_convert(calculated.clock.zone)).encode()
     if format_version >= 2:
         files[PERIOD_FIGURES] = _json({figure.id: figure.as_json() for figure in earned.figures.values()})
     return files

@@ -15,7 +15,8 @@ from n2o_pipeline.core.figures import Figure, number_text
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.hourly.tables import FILES, HOURLY_MEANS, LINEAGE, VERDICT_MEANINGS
 from n2o_pipeline.methodologies.crediting.annual import CREDITS
-from n2o_pipeline.methodologies.installed import methodologies_of
+from n2o_pipeline.methodologies.installed import methodologies_of, reporting_parts
+from n2o_pipeline.methodologies.reporting.part import year_scope
 from n2o_pipeline.pipeline.steps import HOURLY, LEDGER
 from n2o_pipeline.plant.values import parse_moment
 from n2o_pipeline.plant.yaml_file import did_you_mean
@@ -34,6 +35,7 @@ class Explanation:
         self.publication = publication
         self.figures = publication.figures
         self.methodologies = methodologies_of(publication.configuration)
+        self.regimes = reporting_parts(self.methodologies)
         self.sources = Sources(publication.configuration, publication.tables)
         self.derivation = Derivation(self.figures, self.sources, depth)
 
@@ -43,18 +45,34 @@ class Explanation:
         return {"plant": plant, "version": version} | _group(f"{plant}, version {version}: {subject}", children)
 
     def of_year(self, year: int) -> Node:
-        symbols = {CREDITS.symbol, *(item.reporting.total.symbol for item in self.methodologies if item.reporting)}
-        tops = [figure for figure in self.figures.values() if figure.symbol in symbols]
-        of_year = [figure for figure in tops if figure.year == year]
-        if not of_year:
-            years = ", ".join(dict.fromkeys(str(figure.year) for figure in tops)) or "none"
-            raise InputError(self.publication.plant, f"no credits are stored for {year}", f"The years are: {years}.")
-        credits = sum(figure.number for figure in of_year if figure.symbol == CREDITS.symbol)
+        outcome = self.publication.outcome
+        all_emissions = outcome.get("emissions", [])
+        credited = [figure for figure in self.figures.values() if figure.symbol == CREDITS.symbol]
+        of_year = [figure for figure in credited if figure.year == year]
+        emissions = [row for row in all_emissions if row["year"] == year]
+        if not of_year and not emissions:
+            stored = sorted({row["year"] for row in (*outcome["years"], *all_emissions)})
+            subject = "credits or emissions" if self.regimes else "credits"
+            remedy = f"The years are: {', '.join(map(str, stored)) or 'none'}."
+            raise InputError(self.publication.plant, f"no {subject} are stored for {year}", remedy)
+        totals: Node = {"year": year, "credits": sum(figure.number for figure in of_year)}
+        if self.regimes:
+            totals["emissions"] = emissions
         trees = [self.derivation.tree(figure) for figure in of_year]
-        return {"year": year, "credits": credits} | self._root(str(year), trees)
+        for row in emissions:
+            trees += self._tops(self._figures_of_emissions(row), year)
+        return totals | self._root(str(year), trees)
+
+    def _figures_of_emissions(self, row: dict[str, Any]) -> list[Figure]:
+        """Those of the year and the report that the row is in."""
+        scope = year_scope(row["regime"], row["report"], row["year"])
+        return [figure for figure in self.figures.values() if figure.kind == "derived" and figure.scope == scope]
 
     def of_period(self, period: Period) -> Node:
         """The credits that a report or a seal of these days has."""
+        if not self.publication.configuration.crediting_periods:
+            problem = "it earns no credits, and emissions are reported by the calendar year"
+            raise InputError(self.publication.plant, problem, "Give a YEAR or --hour instead of --from and --to.")
         earned = self.publication.credits_in(period.span(self.publication.clock))
         derivation = Derivation(self.figures | earned.figures, self.sources, self.derivation.depth)
         totals = {"from": str(period.first_day), "to": str(period.last_day), "credits": earned.credits}
@@ -80,7 +98,7 @@ class Explanation:
     def of_campaign(self, name: str, year: int | None) -> Node:
         campaigns = self._campaigns()
         if name not in campaigns:
-            remedy = f"{did_you_mean(name, list(campaigns))}These have figures: {', '.join(campaigns)}."
+            remedy = f"{did_you_mean(name, list(campaigns))}These have figures: {', '.join(campaigns) or 'none'}."
             raise InputError(self.publication.plant, f"no figure belongs to the campaign {name!r}", remedy)
         return self._root(f"campaign {name}", self._tops(campaigns[name], year))
 
@@ -116,6 +134,9 @@ class Explanation:
         ]
         if LEDGER in self.publication.tables:
             children += [self._ledger_entry(row) for row in records(self._rows_at(LEDGER, hour))]
+        for part in self.regimes.values():
+            rows = records(self._rows_at(part.tables.hours.name, hour))
+            children += [self._emission_entry(row, hour) for row in rows]
         return self._root(f"the hour from {self.publication.clock.text(hour)}", children)
 
     def _rows_at(self, table_name: str, hour: datetime) -> pd.DataFrame:
@@ -140,6 +161,18 @@ class Explanation:
         factors = self._tops(self._campaigns().get(row["campaign"], []), row["year"])
         return _group(f"Ledger: {row['rule']}. {row['reason']}", factors, details) | {"ledger": row}
 
+    def _emission_entry(self, row: dict[str, Any], hour: datetime) -> Node:
+        details = [f"not valid: {row['reason']}"] if row["reason"] else []
+        if not row["counted"]:
+            return _group(f"{row['regime']}: the hour does not count", [], details) | {"emissions": row}
+        details.append(f"n2o_mg_nm3 = {number_text(row['n2o_mg_nm3'])} ({row['concentration_rule']})")
+        details.append(f"flow_nm3_h = {number_text(row['flow_nm3_h'])} ({row['flow_rule']})")
+        # The year's own figures count the hour as substituted too, but do not stand in for its values.
+        of_year = {quantity.symbol for quantity in self.regimes[row["regime"]].figures.values()}
+        others = [figure for figure in self._figures_of_emissions(row) if figure.symbol not in of_year]
+        substitutes = [self.derivation.tree(figure) for figure in others if _substitutes_in(figure, hour)]
+        return _group(f"{row['regime']}: {number_text(row['n2o_t'])} t N2O", substitutes, details) | {"emissions": row}
+
     def _with_text(self, node: Node) -> Node:
         """With the lines themselves, from the archived file."""
         if node["kind"] != "raw lines":
@@ -159,6 +192,11 @@ class Explanation:
                 if lines:
                     return node | {"text": [{"line": number, "text": lines[number]} for number in numbers]}
         return node
+
+
+def _substitutes_in(figure: Figure, hour: datetime) -> bool:
+    intervals = [interval for group in figure.hours if group.use == "substituted" for interval in group.intervals]
+    return any(start_s <= hour.timestamp() < end_s for start_s, end_s in intervals)
 
 
 def _reading(channel: str, means: dict[str, Any], values: dict[str, Any], lineage: pd.DataFrame) -> str:

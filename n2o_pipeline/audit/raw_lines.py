@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from n2o_pipeline.core.channels import ACID, STACK_FLOW
+from n2o_pipeline.core.channels import ACID, AIR_BALANCE, STACK_FLOW
 from n2o_pipeline.core.clock import Span, utc_instants
 from n2o_pipeline.core.findings import Intervals
 from n2o_pipeline.core.trace import intervals_of
@@ -105,7 +105,8 @@ class Sources:
                     line = f"{item.line.intercept:g} + {item.line.slope:g} × reading of {channel}"
                     yield _key(item.key, f"{line}, from {clock.text(item.start)}")
         for index, event in enumerate(self.plant.events):
-            if touches(event.span(clock)) and (event.kind != "ams_fault" or set(event.channels) & set(channels)):
+            voided = set(event.channels) if event.names_channels else {*event.channels, *AIR_BALANCE}
+            if touches(event.span(clock)) and (event.kind != "ams_fault" or voided & set(channels)):
                 text = f"{event.kind} from {event.start} to {event.end}: {event.reason or 'no reason given'}"
                 yield _key(f"events[{index}]", text)
 

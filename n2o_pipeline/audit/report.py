@@ -1,6 +1,7 @@
 """report.html: one self-contained, printable monitoring report."""
 
 from datetime import timedelta
+from functools import cached_property
 from importlib import metadata
 from typing import Any
 
@@ -19,6 +20,8 @@ from n2o_pipeline.hourly.tables import CONTROL_CHARTS, STATUSES
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting import tables as crediting_tables
 from n2o_pipeline.methodologies.crediting.part_of_year import Vintage, credits_of_span
+from n2o_pipeline.methodologies.reporting.part import year_scope
+from n2o_pipeline.pipeline.outcome import Row
 from n2o_pipeline.pipeline.pricing import Calculated
 from n2o_pipeline.pipeline.results import Check
 from n2o_pipeline.pipeline.steps import HOURLY, LEDGER, RANGES
@@ -61,27 +64,30 @@ class _Report:
         self.ledger = self.span.of(self.tables.get(LEDGER, no_ledger))
         self.earned = publication.credits_in(self.span)
         self.campaigns = report_tables.campaign_totals(self.ledger, self.clock)
-        self.reported = self._reported_totals()
-        roots = [total["figure"] for total in self.reported]
+        self.regimes = installed.reporting_parts(self.methodologies)
+        self.years = self.clock.years(self.span)
+        self.emissions = [row for row in publication.outcome.get("emissions", ()) if row["year"] in self.years]
+        roots = []
+        for row in self.emissions:
+            for column in self.regimes[row["regime"]].figures:
+                roots.append(publication.figures[self._emission_figure_id(row, column)])
         if self.parts:
             roots.append(self.earned.total)
         self.figures = LinkedFigures(publication.figures | self.earned.figures, roots, Sources(self.plant, self.tables))
 
-    def _reported_totals(self) -> list[dict[str, Any]]:
-        """Each regime's figure for the whole years that the period touches."""
-        years = self.clock.years(self.span)
-        totals = []
-        for methodology in self.methodologies:
-            if not methodology.reporting:
-                continue
-            rows = records(self.tables[methodology.reporting.years.name])
-            provisional_years = {row["year"] for row in rows if row.get("provisional")}
-            for figure in self.publication.figures.values():
-                if figure.symbol == methodology.reporting.total.symbol and figure.year in years:
-                    is_provisional = figure.year in provisional_years
-                    totals.append({"regime": methodology.name, "figure": figure, "provisional": is_provisional})
-        return totals
+    def _emission_figure_id(self, row: Row, column: str) -> str:
+        quantity = self.regimes[row["regime"]].figures[column]
+        return f"{year_scope(row['regime'], row['report'], row['year'])}/{quantity.symbol}"
 
+    def emission_anchor(self, row: Row, column: str) -> str | None:
+        if column not in self.regimes[row["regime"]].figures:
+            return None
+        return self.figures.anchor_of([self._emission_figure_id(row, column)])
+
+    def gaps(self) -> list[Row]:
+        return [gap for gap in self.publication.outcome["emission_gaps"] if gap["year"] in self.years]
+
+    @cached_property
     def review(self) -> Review:
         """By today's code, which may give an earlier release's inputs other credits, or block them."""
 
@@ -165,6 +171,7 @@ def report_html(publication: Publication, period: Period | None, evidence_sha256
         report=report,
         figures=report.figures,
         findings=publication.outcome["findings"],
+        emission_codes={code for item in report.methodologies if item.reporting for code in item.findings},
         all_credits=sum(year["credits"] for year in publication.outcome["years"]),
         campaigns=records(report.campaigns),
         rulings=report.rulings(),

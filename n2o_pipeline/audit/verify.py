@@ -20,7 +20,7 @@ from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.corrections import corrections_for
 from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs
-from n2o_pipeline.pipeline.outcome import outcome_of
+from n2o_pipeline.pipeline.outcome import Row, outcome_of
 from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
 from n2o_pipeline.pipeline.steps import DOUBTS, QUALITY, TESTS
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
@@ -44,6 +44,8 @@ class Verdict:
     same_code: bool = False
     credits: int | None = None
     """Those that the archive's inputs give for its period."""
+    emissions: list[Row] = field(default_factory=list)
+    """The reported years that they give, whatever the period."""
     differences: list[str] = field(default_factory=list)
     corrected_rules: list[str] = field(default_factory=list)
     """The corrections since release 0.1.0 that may account for the differences."""
@@ -137,6 +139,7 @@ def _recalculate(verdict: Verdict, manifest: Manifest, inputs: PlantInputs, fold
     period = Period(manifest.period.first_day, manifest.period.last_day)
     files = result_files(calculated, period, manifest.format_version)
     verdict.credits = sum(vintage["credits"] for vintage in json.loads(files[RESULTS])["monitoring_period"])
+    verdict.emissions = outcome.get("emissions", [])
     comparison = Comparison(same_code=verdict.same_code, optional_figures=_optional_figures(results))
     _compare(comparison, files, folder)
 

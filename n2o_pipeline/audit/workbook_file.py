@@ -23,6 +23,7 @@ _STYLES = {
     "whole": {"num_format": "#,##0"},
     "bold": {"num_format": "#,##0", "bold": True},
     "tenths": {"num_format": "#,##0.0"},
+    "thousandths": {"num_format": "#,##0.000"},
     "small": {"num_format": "0.0E+00"},
 }
 _LINE_HEIGHT = 16

@@ -5,10 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
-
 from n2o_pipeline.audit.workbook_file import Cell, Heading, WorkbookFile, stored_result, write_text
-from n2o_pipeline.core.tables import TableSpec, records
 from n2o_pipeline.spreadsheet.book import Book
 from n2o_pipeline.spreadsheet.formula import ABS, MAX, Formula, N
 from n2o_pipeline.spreadsheet.sheet import FIRST_ROW, NO_FORMULA, RELATIVE, Column, HourlySheet
@@ -22,13 +19,21 @@ def relative_difference(here: Formula, in_pipeline: Formula) -> Formula:
     return ABS(here - in_pipeline) / MAX(ABS(in_pipeline), NEAR_ZERO)
 
 
-def write_reported(workbook: WorkbookFile, spec: TableSpec, table: pd.DataFrame) -> None:
-    """The years of a regime that only reports emissions. It has no formulas."""
-    note = f"{spec.meaning}. These are the pipeline's values; the workbook does not calculate them again."
-    name = spec.name.replace("_", " ").capitalize()[:31]
-    sheet = workbook.sheet(name, note, [(column.meaning, 20) for column in spec.columns])
-    for index, row in enumerate(records(table), _FIRST_INDEX):
-        workbook.write_row(sheet, index, list(row.values()))
+def write_gaps(workbook: WorkbookFile, gaps: list[dict[str, Any]]) -> None:
+    note = "The gaps in the emission reports, as the pipeline lists them. These are values, not formulas."
+    headings = {
+        "year": ("Year", 8),
+        "regime": ("Regime", 12),
+        "start": ("From", 28),
+        "end": ("Until", 28),
+        "substituted_hours": ("Substituted [h]", 16),
+        "substituted_t_n2o": ("Their N2O [t]", 16),
+        "whole_gap_hours": ("Whole gap [h]", 16),
+        "reason": ("Reason", 100),
+    }
+    sheet = workbook.sheet("Gaps", note, list(headings.values()))
+    for index, gap in enumerate(gaps, _FIRST_INDEX):
+        workbook.write_row(sheet, index, [gap[name] for name in headings], {5: "thousandths"})
 
 
 def write_parameters(workbook: WorkbookFile, book: Book) -> None:

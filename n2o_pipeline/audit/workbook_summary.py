@@ -1,4 +1,4 @@
-"""The workbook's first sheet: each year's credits beside the pipeline's, and the reason where they differ."""
+"""The workbook's first sheet: each year's credits and emissions beside the pipeline's, and why any differ."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,6 +9,7 @@ from n2o_pipeline.audit.workbook_sheets import relative_difference
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.annual import CREDITS
 from n2o_pipeline.methodologies.crediting.workbook_years import Year
+from n2o_pipeline.methodologies.reporting.workbook import ReportedYear
 from n2o_pipeline.pipeline.corrections import corrections_for
 from n2o_pipeline.pipeline.versions import calculation_version
 from n2o_pipeline.spreadsheet import formula as fx
@@ -39,12 +40,29 @@ _COLUMNS = (
 _STYLES = {index: style for index, (_, style) in enumerate(_COLUMNS) if style}
 _CREDITS_COLUMN = 9
 
-_CREDITED_NOTE = (
+_EMISSION_COLUMNS = (
+    ("Year", "text"),
+    ("Regime", "text"),
+    ("Report from", "text"),
+    ("Production [t]", "tenths"),
+    ("Operating [h]", "whole"),
+    ("Substituted [h]", "whole"),
+    ("Their N2O [t]", "thousandths"),
+    ("N2O emitted [t]", "thousandths"),
+    ("Emissions [tCO2e]", "bold"),
+    ("Pipeline: N2O [t]", "thousandths"),
+    ("Pipeline: emissions [tCO2e]", "whole"),
+    ("Sheet and pipeline", "text"),
+    ("Status", "text"),
+)
+
+Reported = tuple[ReportedYear, Mapping[str, Any]]
+"""A reported year's cells, and the pipeline's row."""
+
+_FORMULAS_NOTE = (
     "Every figure here is a formula that leads back to the blue cells of Hours and Parameters. Try changing one."
 )
-_UNCREDITED_NOTE = (
-    "This plant has no year with credits. Any emissions that it reports are on the next sheet, from the pipeline."
-)
+_NO_YEARS_NOTE = "No delivered hour of this plant is credited or reported yet."
 _NOTES = (
     "Calculation holds each single figure beside the pipeline's. The later sheets hold one row for each hour.",
     "Taken from the pipeline: hourly means, remarks (coverage, faults, frozen signals), which hours are late, dates, "
@@ -53,7 +71,13 @@ _NOTES = (
 
 
 def write_summary(
-    workbook: WorkbookFile, publication: Publication, period: Period, *, book: Book, years: list[Year]
+    workbook: WorkbookFile,
+    publication: Publication,
+    period: Period,
+    *,
+    book: Book,
+    years: list[Year],
+    reported: list[Reported],
 ) -> None:
     sheet = workbook.blank_sheet("Summary")
     sheet.hide_gridlines(2)
@@ -66,7 +90,7 @@ def write_summary(
         alert = f"Figures that differ from the pipeline's, as this file was written: {len(differing)}. See below."
         write_text(sheet, 2, 0, alert, workbook.styles["alert"])
 
-    notes = [_CREDITED_NOTE if years else _UNCREDITED_NOTE, *_NOTES]
+    notes = [_FORMULAS_NOTE if years or reported else _NO_YEARS_NOTE, *_NOTES]
     if differing:
         notes = [*_why_they_differ(publication, differing), "", *notes]
     first_row = _HEADER_ROW
@@ -74,6 +98,9 @@ def write_summary(
         _write_years(workbook, sheet, publication, period=period, years=years)
         # The header, the years, their total and an empty row.
         first_row += len(years) + 3
+    if reported:
+        _write_emissions(workbook, sheet, first_row, reported)
+        first_row += len(reported) + 2
     for row, note in enumerate(notes, first_row):
         write_text(sheet, row, 0, note)
 
@@ -142,6 +169,37 @@ def _year_row(number: int, cells: Year, stored: Mapping[str, Any], stored_in_per
         stored["reductions_tco2e"],
         stored["credits"],
         stored_in_period,
-        Formula(f'IF({agrees.text},"agree","DIFFER")', "agree" if agrees.value else "DIFFER"),
+        _verdict(agrees),
         "provisional" if stored["provisional"] else "final",
     ]
+
+
+def _verdict(agrees: Formula) -> Formula:
+    return Formula(f'IF({agrees.text},"agree","DIFFER")', "agree" if agrees.value else "DIFFER")
+
+
+def _write_emissions(workbook: WorkbookFile, sheet: Any, header_row: int, reported: list[Reported]) -> None:
+    """Of whole years, whatever the monitoring period is."""
+    workbook.write_header(sheet, header_row, [(title, 13) for title, _ in _EMISSION_COLUMNS])
+    styles = {index: style for index, (_, style) in enumerate(_EMISSION_COLUMNS)}
+    for row, (cells, stored) in enumerate(reported, header_row + 1):
+        agrees = fx.AND(
+            relative_difference(cells.n2o_t, Formula(f"J{row + 1}", stored["n2o_t"])) <= AGREEMENT,
+            cells.co2e_t.equals(Formula(f"K{row + 1}", stored["co2e_t"])),
+        )
+        values = [
+            stored["year"],
+            stored["regime"],
+            stored["report"],
+            cells.production,
+            cells.operating_hours,
+            cells.substituted_hours,
+            cells.substituted_t_n2o,
+            cells.n2o_t,
+            cells.co2e_t,
+            stored["n2o_t"],
+            stored["co2e_t"],
+            _verdict(agrees),
+            "provisional" if stored["provisional"] else "final",
+        ]
+        workbook.write_row(sheet, row, values, styles)

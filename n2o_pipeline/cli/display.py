@@ -6,6 +6,7 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from decimal import Decimal
 from typing import Any, TextIO
 
 import click
@@ -62,6 +63,9 @@ def print_json(value: Any) -> None:
 
 
 def _cell_text(cell: object) -> str:
+    """A Decimal keeps its places."""
+    if isinstance(cell, Decimal):
+        return f"{cell:,}"
     if isinstance(cell, int | float):
         return f"{cell:,.0f}"
     return writable(plain(cell or ""), sys.stdout)
@@ -76,12 +80,18 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     rows = list(rows)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for index, name in enumerate(header):
-        numeric = any(isinstance(row[index], int | float) for row in rows)
+        numeric = any(isinstance(row[index], int | float | Decimal) for row in rows)
         justify: Any = "right" if numeric else "left"
         table.add_column(writable(name, sys.stdout), justify=justify, no_wrap=numeric, overflow="fold")
     for row in rows:
         table.add_row(*(Text(_cell_text(cell)) for cell in row))
     Console(width=None if sys.stdout.isatty() else 200).print(table)
+
+
+def emissions_text(year: Mapping[str, Any]) -> str:
+    """Of one row of a result's `emissions`."""
+    text = "{n2o_t:,.3f} t N2O, or {co2e_t:,} tCO2e, emitted in {year} under {regime}".format(**year)
+    return f"{text} (provisional)" if year["provisional"] else text
 
 
 def _print_finding(finding: Mapping[str, Any]) -> None:

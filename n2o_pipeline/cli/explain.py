@@ -30,7 +30,7 @@ def explain(
     home: Path | None,
     as_json: bool,
 ) -> None:
-    """Show how the credits of a year or of any days came about, down to raw lines."""
+    """Show how credits or reported emissions came about, down to raw lines."""
     from n2o_pipeline.audit.derivation import tree_lines
     from n2o_pipeline.audit.explain import Explanation
     from n2o_pipeline.audit.period import period_of

@@ -37,6 +37,8 @@ def export(plant_id: str, table: str | None, out: Path | None, version: int | No
         if version:
             raise InputError(table, "a SQL model shows only the latest version", "Leave --version out.")
         frame = frame_of(options.store_at(home).database, models()[table], plant_id)
+    elif table == "emissions":
+        frame = results.emissions
     else:
         frame = results.table(SHORT_NAMES.get(table, table))
     if not out:

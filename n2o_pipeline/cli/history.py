@@ -8,7 +8,7 @@ import click
 from n2o_pipeline.cli import display, options
 
 if TYPE_CHECKING:
-    from n2o_pipeline.operations.history import SealEntry, VersionEntry
+    from n2o_pipeline.operations.history import RestatedEmissions, SealEntry, VersionEntry
     from n2o_pipeline.store.authorship import Authorship
 
 SHOWN_CHANGES = 20
@@ -44,10 +44,23 @@ def _print_authorship(made: "Authorship") -> None:
 def _print_version(version: "VersionEntry") -> None:
     display.say(f"Version {version['version']}, {version['published_utc']} UTC: {version['credits']:,} credits")
     _print_authorship(version)
+    for year in version.get("emissions", ()):
+        display.say(f"  {display.emissions_text(year)}")
+    for restated in version.get("restated_emissions", ()):
+        display.say(f"  {_restated_text(restated)}")
     for change in version["changes"][:SHOWN_CHANGES]:
         display.say(f"  - {change}")
     if len(version["changes"]) > SHOWN_CHANGES:
         display.say(f"  - and {len(version['changes']) - SHOWN_CHANGES} more; --json lists all")
+
+
+def _restated_text(restated: "RestatedEmissions") -> str:
+    verb = "Updated while provisional" if restated["was_provisional"] else "Restated"
+    before = "{year} under {regime} had {n2o_t_before:,.3f} t N2O, or {co2e_t_before:,} tCO2e".format(**restated)
+    if restated["co2e_t"] is None:
+        return f"Withdrawn: {before}, and is no longer reported"
+    difference = restated["co2e_t"] - restated["co2e_t_before"]
+    return f"{verb}: {before}, and now has {restated['co2e_t']:,} tCO2e ({difference:+,})"
 
 
 def _print_seal(seal: "SealEntry") -> None:

@@ -20,14 +20,14 @@ def _copy_samples(folder: Path) -> None:
     if taken := [path.name for path in samples.iterdir() if (folder / path.name).exists()]:
         raise InputError(str(folder), f"already holds {taken[0]}", "Give a new folder.")
     shutil.copytree(samples, folder, dirs_exist_ok=True, copy_function=shutil.copyfile)
-    display.say(f"Wrote three synthetic plants to {folder}. Next: n2o run {folder}")
+    display.say(f"Wrote four synthetic plants to {folder}. Next: n2o run {folder}")
 
 
 @click.command()
 @click.argument("folder", type=options.PATH)
 @click.option("--methodology", metavar="NAME", help="The one to draft the keys of. A wrong name lists them.")
 @click.option("--timezone", metavar="ZONE", help="The plant's time zone, as in Europe/Madrid.")
-@click.option("--samples", is_flag=True, help="Write the three synthetic sample plants to FOLDER instead.")
+@click.option("--samples", is_flag=True, help="Write the four synthetic sample plants to FOLDER instead.")
 def init(folder: Path, methodology: str | None, timezone: str | None, samples: bool) -> None:
     """Draft FOLDER/plant.yaml from the exports in FOLDER, which is one plant's folder inside your inputs."""
     if samples == bool(methodology):

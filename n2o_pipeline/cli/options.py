@@ -1,6 +1,6 @@
 """Arguments and options that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -39,3 +39,10 @@ def period(required: bool) -> Callable[[Any], Any]:
     first = click.option("--from", "first_day", help="The period's first day, as YYYY-MM-DD.", **shared)
     last = click.option("--to", "last_day", help="Its last day, included.", **shared)
     return lambda command: first(last(command))
+
+
+def exit_code_of(outcomes: Collection[Mapping[str, Any]]) -> int:
+    """2 if any plant's input is unusable, and 1 if any is blocked."""
+    if any(finding["code"] == "unusable_input" for outcome in outcomes for finding in outcome["findings"]):
+        return 2
+    return 1 if any(outcome["status"] != "ok" for outcome in outcomes) else 0

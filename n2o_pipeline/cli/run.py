@@ -2,6 +2,7 @@
 
 import os
 import sys
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,26 +14,44 @@ if TYPE_CHECKING:
     from n2o_pipeline.orchestration.credit_all import RunSummary
 
 _HEADER = ("Plant", "Year", "Method", "Acid\nt", "Baseline\ntCO2e", "Project\ntCO2e", "Credits\ntCO2e", "")
+_EMISSIONS_HEADER = ("Plant", "Year", "Regime", "Acid\nt", "Substituted\nh", "Emitted\nt N2O", "Emitted\ntCO2e", "")
 _FIELDS = ("methodology", "production_t", "baseline_tco2e", "project_tco2e", "credits")
 
 
-def _remark_without_years(outcome: dict[str, Any]) -> str:
-    if outcome["status"] == "blocked":
-        return "blocked"
-    return "no credited hour yet"
-
-
-def print_credits(plants: dict[str, dict[str, Any]]) -> None:
+def _print_credits(plants: dict[str, dict[str, Any]]) -> None:
     rows: list[list[Any]] = []
     for plant_id, outcome in plants.items():
         for year in outcome["years"]:
             figures = [year[field] for field in _FIELDS]
             remark = "provisional" if year["provisional"] else ""
             rows.append([plant_id, str(year["year"]), *figures, remark])
-        if not outcome["years"]:
+        if not outcome["years"] and "emissions" not in outcome:
             no_figures = ["" for _ in _FIELDS]
-            rows.append([plant_id, "", *no_figures, _remark_without_years(outcome)])
-    display.print_table(_HEADER, rows)
+            remark = "blocked" if outcome["status"] == "blocked" else "no credited hour yet"
+            rows.append([plant_id, "", *no_figures, remark])
+    if rows:
+        display.print_table(_HEADER, rows)
+
+
+def _print_emissions(plants: dict[str, dict[str, Any]]) -> None:
+    rows: list[list[Any]] = []
+    for plant_id, outcome in plants.items():
+        for year in outcome.get("emissions", ()):
+            n2o_t = Decimal(f"{year['n2o_t']:.3f}")
+            figures = [year["production_t"], year["substituted_hours"], n2o_t, year["co2e_t"]]
+            remark = "provisional" if year["provisional"] else ""
+            rows.append([plant_id, str(year["year"]), year["regime"], *figures, remark])
+        if outcome.get("emissions") == []:
+            remark = "blocked" if outcome["status"] == "blocked" else "no reported hour yet"
+            rows.append([plant_id, *("" for _ in _EMISSIONS_HEADER[2:]), remark])
+    if rows:
+        display.say()
+        display.print_table(_EMISSIONS_HEADER, rows)
+
+
+def print_results(plants: dict[str, dict[str, Any]]) -> None:
+    _print_credits(plants)
+    _print_emissions(plants)
     for plant_id, outcome in plants.items():
         if outcome["findings"]:
             display.say(f"\nFindings for {plant_id}")
@@ -56,19 +75,16 @@ def _print_problems(summary: "RunSummary") -> None:
     if summary.unchanged:
         display.say(f"Unchanged, so not recalculated: {', '.join(summary.unchanged)}.", err=True)
     for name in summary.failed_assertions:
-        display.say(f"The SQL assertion {name} fails. Do not use these credits; `n2o ui` shows its rows.", err=True)
+        display.say(f"The SQL assertion {name} fails. Do not use these figures; `n2o ui` shows its rows.", err=True)
     for error in summary.errors:
         display.say(f"Error: {error}", err=True)
 
 
 def exit_code(summary: "RunSummary") -> int:
-    outcomes = summary.plants.values()
-    codes = {finding["code"] for outcome in outcomes for finding in outcome["findings"]}
-    if summary.errors or "unusable_input" in codes:
+    if summary.errors:
         return 2
-    if summary.failed_assertions or any(outcome["status"] != "ok" for outcome in outcomes):
-        return 1
-    return 0
+    of_plants = options.exit_code_of(summary.plants.values())
+    return of_plants or (1 if summary.failed_assertions else 0)
 
 
 @click.command()
@@ -78,7 +94,7 @@ def exit_code(summary: "RunSummary") -> int:
 @options.as_json
 @click.option("--why", metavar="TEXT", help="The reason, kept with each version that this run publishes.")
 def run(inputs: Path, chosen: tuple[str, ...], home: Path | None, as_json: bool, why: str | None) -> None:
-    """Credit the plants in INPUTS through Dagster, and store the results."""
+    """Calculate credits and emissions through Dagster, and store the results."""
     from n2o_pipeline.operations.workspace import Workspace
     from n2o_pipeline.orchestration.credit_all import credit_all
     from n2o_pipeline.store.authorship import WHY_VARIABLE
@@ -91,6 +107,6 @@ def run(inputs: Path, chosen: tuple[str, ...], home: Path | None, as_json: bool,
     if as_json:
         display.print_json({"plants": summary.plants})
     else:
-        print_credits(summary.plants)
+        print_results(summary.plants)
     _print_problems(summary)
     sys.exit(exit_code(summary))

@@ -48,7 +48,11 @@ def _print_verdict(verdict: "Verdict") -> None:
         display.say(f"NOT VERIFIED. Differences: {len(verdict.differences):,}; --json lists all.")
     else:
         extent = "All hashes and figures agree." if verdict.same_code else "All that was compared agrees."
-        display.say(f"Verified: {verdict.credits:,} credits for {verdict.plant}. {extent}")
+        subject = (
+            "the emissions of" if verdict.emissions and not verdict.credits else f"{verdict.credits:,} credits for"
+        )
+        display.say(f"Verified: {subject} {verdict.plant}. {extent}")
+        _print_list("Reported:", [display.emissions_text(year) for year in verdict.emissions])
     _print_list("Rules that were corrected after release 0.1.0, and bear on this plant:", verdict.corrected_rules)
     if not verdict.same_code:
         display.say("The archive says that another version of the code made it.")

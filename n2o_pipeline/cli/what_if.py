@@ -19,7 +19,7 @@ from n2o_pipeline.cli import display, options
 def what_if(
     inputs: Path, regulations: Path | None, plant_yaml: Path | None, chosen: tuple[str, ...], as_json: bool
 ) -> None:
-    """Show credits before and after a draft change. Stores nothing."""
+    """Show credits and emissions before and after a draft change. Stores nothing."""
     from n2o_pipeline.operations.what_if import what_if as compare
 
     plants = compare(inputs, chosen, regulations, plant_yaml)
@@ -27,27 +27,25 @@ def what_if(
         display.print_json({"plants": plants})
     else:
         _print_comparison(plants)
-    sys.exit(_exit_code(plants))
+    sys.exit(options.exit_code_of(plants.values()))
 
 
-def _exit_code(plants: dict[str, Any]) -> int:
-    """As for `n2o run`: 2 for unusable input, and 1 for a blocked plant."""
-    codes = {finding["code"] for outcome in plants.values() for finding in outcome["findings"]}
-    if "unusable_input" in codes:
-        return 2
-    if any(outcome["status"] != "ok" for outcome in plants.values()):
-        return 1
-    return 0
+def _print_years(plants: dict[str, Any], field: str, *, keys: tuple[str, str], title: str) -> None:
+    rows = []
+    for plant_id, outcome in plants.items():
+        for year in outcome.get(field, ()):
+            figures = [year[key] for key in (*keys, "difference")]
+            cells = ["blocked" if figure is None else figure for figure in figures]
+            rows.append([plant_id, str(year["year"]), *cells])
+    if rows:
+        display.print_table(("Plant", "Year", f"{title} before", f"{title} after", "Difference"), rows)
 
 
 def _print_comparison(plants: dict[str, Any]) -> None:
-    rows = []
-    for plant_id, outcome in plants.items():
-        for year in outcome["years"]:
-            figures = [year[key] for key in ("credits_before", "credits_after", "difference")]
-            cells = ["blocked" if figure is None else figure for figure in figures]
-            rows.append([plant_id, str(year["year"]), *cells])
-    display.print_table(("Plant", "Year", "Credits before", "Credits after", "Difference"), rows)
+    _print_years(plants, "years", keys=("credits_before", "credits_after"), title="Credits")
+    _print_years(plants, "emissions", keys=("co2e_t_before", "co2e_t_after"), title="Emitted tCO2e")
+    if not any(outcome["years"] or outcome.get("emissions") for outcome in plants.values()):
+        display.say("No year has a figure, before or after.")
     for plant_id, outcome in plants.items():
         if outcome["findings"]:
             display.say(f"\nNew findings for {plant_id}")

@@ -30,6 +30,9 @@ MASS_FLOW = "stack_mass_flow_kg_h"
 STACK_TEMPERATURE = "stack_temp_c"
 STACK_PRESSURE = "stack_pressure_pa"
 MOISTURE = "stack_moisture_pct"
+PRIMARY_AIR = "primary_air_nm3_h"
+SECONDARY_AIR = "secondary_air_nm3_h"
+OXYGEN = "stack_o2_pct"
 OPERATING = "operating"
 ABATEMENT_ON = "abatement_on"
 
@@ -51,6 +54,9 @@ CHANNELS = {
         Channel(STACK_TEMPERATURE, "TSG", "°C", "Stack temperature", (-100, 1_500), (0, 300)),
         Channel(STACK_PRESSURE, "PSG", "Pa", "Absolute stack pressure", (10_000, 1e7), (60_000, 1_700_000)),
         Channel(MOISTURE, "v_H2O", "%", "Water in the wet tail gas, by volume", (0, 90), (0, 20)),
+        Channel(PRIMARY_AIR, "V_prim", "Nm3/h", "Primary air into the plant, dry", (0, 1e7), (1_000, 900_000)),
+        Channel(SECONDARY_AIR, "V_sec", "Nm3/h", "Secondary air into the plant, dry", (0, 1e7), (100, 400_000)),
+        Channel(OXYGEN, "v_O2", "%", "Oxygen in the dry tail gas, by volume", (0, 100), (0.5, 10)),
         Channel(OPERATING, "operating", "share", "The plant runs", (0, 1)),
         Channel(ABATEMENT_ON, "abatement_on", "share", "The abatement works", (0, 1)),
     )
@@ -58,6 +64,8 @@ CHANNELS = {
 
 CONCENTRATIONS = (N2O, N2O_PRIMARY, N2O_SECONDARY)
 GAS_FLOWS = (STACK_FLOW, REACTOR_FLOW)
+AIR_FLOWS = (PRIMARY_AIR, SECONDARY_AIR)
+AIR_BALANCE = (*AIR_FLOWS, OXYGEN)
 TEMPERATURES = (TEMPERATURE, STACK_TEMPERATURE)
 OPERATING_PARAMETERS = (TEMPERATURE, PRESSURE, NH3_FLOW, NH3_RATIO)
 STATES = (OPERATING, ABATEMENT_ON)

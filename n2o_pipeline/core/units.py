@@ -52,7 +52,7 @@ _PASCALS = {"Pa": 1, "hPa": 100, "kPa": 1e3, "MPa": 1e6, "mbar": 100, "bar": 1e5
 
 UNITS: dict[str, dict[str, Conversion]] = {
     **dict.fromkeys(channels.CONCENTRATIONS, _CONCENTRATION),
-    **dict.fromkeys(channels.GAS_FLOWS, _per_time({"Nm3": 1, "kNm3": 1e3})),
+    **dict.fromkeys((*channels.GAS_FLOWS, *channels.AIR_FLOWS), _per_time({"Nm3": 1, "kNm3": 1e3})),
     channels.TEMPERATURE: {"°C": SAME, "K": Conversion(1, -NORMAL_TEMPERATURE_K), "°F": Conversion(5 / 9, -160 / 9)},
     channels.PRESSURE: {
         **{unit: Conversion(scale) for unit, scale in _PASCALS.items()},
@@ -61,7 +61,7 @@ UNITS: dict[str, dict[str, Conversion]] = {
     },
     channels.ACTUAL_FLOW: _per_time({"m3": 1, "Am3": 1}),
     channels.MASS_FLOW: _per_time({"kg": 1, "t": 1e3}),
-    channels.MOISTURE: {"%": SAME, "vol%": SAME, "share": Conversion(100)},
+    **{name: {"%": SAME, "vol%": SAME, "share": Conversion(100)} for name in (channels.MOISTURE, channels.OXYGEN)},
     channels.NH3_FLOW: _per_time({"kg": 1, "t": 1e3, "Nm3": NH3_KG_PER_NM3}),
     channels.NH3_RATIO: {
         "%": SAME,

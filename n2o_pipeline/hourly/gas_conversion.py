@@ -27,6 +27,9 @@ def normal_flow_nm3_h(tail_gas: TailGas, values: Mapping[str, Any], molar_mass_k
 def require_inputs(tail_gas: TailGas, means: pd.DataFrame) -> None:
     absent = [name for name in tail_gas.inputs if means[name].isna().all()]
     others = [name for name in (channels.ACTUAL_FLOW, channels.MASS_FLOW) if means[name].notna().any()]
+    # A plant that balances its air needs no meter of the tail gas.
+    if absent == [channels.STACK_FLOW] and not others and means[channels.PRIMARY_AIR].notna().any():
+        return
     if absent == [channels.MOISTURE]:
         problem = f"a {tail_gas.flow_basis} flow and a {tail_gas.concentration_basis} concentration need the moisture"
         raise InputError("plant.yaml, tail_gas", problem, f"Deliver the channel {channels.MOISTURE}.")

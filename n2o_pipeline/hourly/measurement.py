@@ -14,7 +14,7 @@ from n2o_pipeline.plant.model import Plant
 
 COVERAGE_SLACK = 1e-9
 """Forty minutes of readings add up to a hair less than two thirds."""
-FLOWS = (*channels.GAS_FLOWS, channels.ACTUAL_FLOW, channels.MASS_FLOW)
+FLOWS = (*channels.GAS_FLOWS, *channels.AIR_FLOWS, channels.ACTUAL_FLOW, channels.MASS_FLOW)
 FROZEN_TOLERANCE = 1e-9
 
 

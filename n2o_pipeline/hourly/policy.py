@@ -61,7 +61,7 @@ class MeasurementPolicy:
 def _lowers_the_flow(plant: Plant, channel: str) -> bool:
     """Whether a higher value of the channel gives a lower tail gas flow at normal conditions."""
     if channel == channels.MOISTURE:
-        return plant.tail_gas.flow_basis == "wet"
+        return plant.tail_gas.flow_basis == "wet" and plant.tail_gas.concentration_basis == "dry"
     return channel == channels.STACK_TEMPERATURE
 
 

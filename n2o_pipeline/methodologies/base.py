@@ -7,7 +7,6 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
-from n2o_pipeline.core.figures import Quantity
 from n2o_pipeline.core.findings import FindingKind, finding_kinds
 from n2o_pipeline.core.packaged import packaged_text
 from n2o_pipeline.core.parameters import Parameter, Ruling, parameters_in, rulings_in
@@ -15,17 +14,11 @@ from n2o_pipeline.core.tables import TableSpec, records
 from n2o_pipeline.hourly.policy import MeasurementPolicy
 from n2o_pipeline.methodologies.crediting.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.part import Crediting
+from n2o_pipeline.methodologies.reporting.part import EmissionReport, Reporting
 from n2o_pipeline.methodologies.step import Step, StepInputs
-from n2o_pipeline.plant.values import OpenSpanned
 from n2o_pipeline.plant.yaml_file import ListRule
 
 Tables = Mapping[str, pd.DataFrame]
-
-
-class EmissionReport(OpenSpanned):
-    """An item of `emission_reports`. Each regime's model adds its own keys."""
-
-    regime: str
 
 
 class PlantConfig(CreditedPlant):
@@ -73,17 +66,6 @@ class Correction:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Reporting:
-    """The part of a regime that reports emissions and earns nothing."""
-
-    report: type[EmissionReport]
-    years: TableSpec
-    """Its results, one row for each year."""
-    total: Quantity
-    """The figure of a year at which an explanation starts."""
-
-
-@dataclass(frozen=True, kw_only=True)
 class Text:
     """What a monitoring report says of the methodology's text."""
 
@@ -103,7 +85,7 @@ class Methodology:
     """A model with the keys that it adds at the top of plant.yaml."""
     measurement: MeasurementPolicy
     steps: tuple[Step, ...]
-    """Its own, upstream first."""
+    """Its own, upstream first. The last step of a regime that reports emissions makes its years."""
     results: tuple[ResultField, ...]
     report: ReportPart
     crediting: Crediting | None

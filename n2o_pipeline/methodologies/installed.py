@@ -17,6 +17,7 @@ from n2o_pipeline.methodologies.base import Methodology, PlantConfig
 from n2o_pipeline.methodologies.crediting import catalogue as crediting_catalogue
 from n2o_pipeline.methodologies.crediting.part import Crediting
 from n2o_pipeline.methodologies.registry import FOLDERS
+from n2o_pipeline.methodologies.reporting.part import Reporting
 from n2o_pipeline.plant.yaml_file import KeyProblem
 
 _LOADED: list[Methodology] = [import_module(f"{__package__}.{folder}").METHODOLOGY for folder in FOLDERS]
@@ -32,6 +33,14 @@ def methodologies_of(plant: PlantConfig) -> list[Methodology]:
 
 def crediting_parts(methodologies: list[Methodology]) -> dict[str, Crediting]:
     return {methodology.name: methodology.crediting for methodology in methodologies if methodology.crediting}
+
+
+def reporting_parts(methodologies: list[Methodology]) -> dict[str, Reporting]:
+    return {methodology.name: methodology.reporting for methodology in methodologies if methodology.reporting}
+
+
+def reporting_parts_of(plant: PlantConfig) -> dict[str, Reporting]:
+    return reporting_parts(methodologies_of(plant))
 
 
 def measurement_for(methodologies: list[Methodology]) -> Measurement:

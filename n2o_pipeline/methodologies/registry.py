@@ -4,4 +4,5 @@ FOLDERS = (
     "am0034",
     "am0051",
     "acm0019",
+    "eu_ets",
 )

@@ -65,6 +65,8 @@ def _value_changes(old: Any, new: Any, path: str) -> Iterator[str]:
             yield from _value_changes(old.get(key), new.get(key), f"{path}.{key}" if path else key)
     elif isinstance(old, list) and isinstance(new, list):
         yield from _item_changes(old, new, path)
+    elif path.rpartition(".")[2] == "from":
+        yield f"{path} was {_shown(old)} and is now {_shown(new)}"
     else:
         yield f"{path} changed from {_shown(old)} to {_shown(new)}"
 

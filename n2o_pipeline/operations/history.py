@@ -1,12 +1,27 @@
 """A plant's versions, seals and restatements."""
 
+from collections.abc import Iterator
 from datetime import date, datetime
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from n2o_pipeline.operations.changes import changes
+from n2o_pipeline.pipeline.outcome import Row
 from n2o_pipeline.store.authorship import Authorship
 from n2o_pipeline.store.records import Restatement, Seal, Totals
 from n2o_pipeline.store.store import Publication, Store
+
+
+class RestatedEmissions(TypedDict):
+    """A reported figure that differs from the version before. It is None in a version that lacks the year."""
+
+    year: int
+    regime: str
+    n2o_t_before: float
+    co2e_t_before: int
+    n2o_t: float | None
+    co2e_t: int | None
+    was_provisional: bool
+    """If so, new data may be all that changed it."""
 
 
 class VersionEntry(Authorship):
@@ -14,6 +29,8 @@ class VersionEntry(Authorship):
     published_utc: datetime
     credits: int
     changes: list[str]
+    emissions: NotRequired[list[Row]]
+    restated_emissions: NotRequired[list[RestatedEmissions]]
 
 
 class RestatementEntry(Restatement):
@@ -50,13 +67,43 @@ def history_of(store: Store, plant_id: str) -> History:
 
 
 def _version_entry(new: Publication, old: Publication | None) -> VersionEntry:
-    return {
+    entry: VersionEntry = {
         "version": new.version,
         "published_utc": new.published_utc,
         "credits": sum(year["credits"] for year in new.outcome["years"]),
         "changes": changes(old.manifest, old.configuration, new.manifest, new.configuration) if old else [],
         **new.authorship,
     }
+    before = old.outcome.get("emissions", []) if old else []
+    if before or "emissions" in new.outcome:
+        entry["emissions"] = new.outcome.get("emissions", [])
+        entry["restated_emissions"] = list(_restated(before, entry["emissions"]))
+    return entry
+
+
+def _restated(old_rows: list[Row], new_rows: list[Row]) -> Iterator[RestatedEmissions]:
+    """By calendar year, since the reports' dates may have been changed."""
+    for year, regime in dict.fromkeys((row["year"], row["regime"]) for row in old_rows):
+        before = [row for row in old_rows if row["year"] == year and row["regime"] == regime]
+        now = [row for row in new_rows if row["year"] == year and row["regime"] == regime]
+        if not now or _n2o_t(now) != _n2o_t(before) or _co2e_t(now) != _co2e_t(before):
+            yield RestatedEmissions(
+                year=year,
+                regime=regime,
+                n2o_t_before=_n2o_t(before),
+                co2e_t_before=_co2e_t(before),
+                n2o_t=_n2o_t(now) if now else None,
+                co2e_t=_co2e_t(now) if now else None,
+                was_provisional=any(row["provisional"] for row in before),
+            )
+
+
+def _n2o_t(rows: list[Row]) -> float:
+    return round(sum(row["n2o_t"] for row in rows), 3)
+
+
+def _co2e_t(rows: list[Row]) -> int:
+    return sum(row["co2e_t"] for row in rows)
 
 
 def seal_entry(seal: Seal) -> SealEntry:

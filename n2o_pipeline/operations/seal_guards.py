@@ -2,13 +2,11 @@
 
 import os
 from collections import Counter
-from datetime import UTC
-from functools import lru_cache
 from pathlib import Path
 
 from n2o_pipeline.audit.period import Period, period_of_seal
-from n2o_pipeline.audit.same_readings import Readings, repeated_hours
-from n2o_pipeline.core.clock import Span
+from n2o_pipeline.audit.same_readings import Readings
+from n2o_pipeline.audit.sealed_readings import SealedReadings, span_of
 from n2o_pipeline.core.errors import RefusalError
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.operations.finality import what_can_still_change
@@ -21,10 +19,6 @@ from n2o_pipeline.warehouse.models import failed_assertions
 _NOT_TWICE = "No tonne can be claimed twice."
 
 
-def span_of(seal: Seal) -> Span:
-    return Span(seal["start_utc"].replace(tzinfo=UTC), seal["end_utc"].replace(tzinfo=UTC))
-
-
 class SealGuards:
     def __init__(self, publication: Publication, period: Period) -> None:
         self.publication = publication
@@ -32,8 +26,7 @@ class SealGuards:
         self.period = period
         self.span = period.span(publication.clock)
         self.earned = publication.credits_in(self.span)
-        # Seals that follow each other are often of one version.
-        self._sealed_version = lru_cache(maxsize=1)(self.store.publication)
+        self.sealed = SealedReadings(self.store)
 
     def check(self, seals: list[Seal]) -> None:
         """`seals` are those of all plants."""
@@ -58,6 +51,9 @@ class SealGuards:
                 raise self._refusal(problem, f"{_NOT_TWICE} Choose days outside it.")
 
     def _refuse_undelivered(self) -> None:
+        if not self.publication.configuration.crediting_periods:
+            problem = "a seal records credits as claimed, and this plant only reports emissions"
+            raise self._refusal(problem, "Keep the files of `n2o report`; `n2o history` shows any later restatement.")
         if not self.earned.vintages:
             raise self._refusal("no delivered hour of it lies in a crediting period", "Check the dates.")
         if self.span.end > self.publication.delivered.end:
@@ -104,10 +100,7 @@ class SealGuards:
         clock = self.publication.clock
         readings = Readings.of(self.publication.tables[HOURLY_MEANS.name], clock)
         of_same_line = []
-        for seal in sorted(seals, key=lambda seal: seal["publication_id"]):
-            then = self._sealed_version(seal["plant"], seal["version"])
-            sealed = Readings.of(span_of(seal).of(then.tables[HOURLY_MEANS.name]), then.clock)
-            hours = repeated_hours(sealed, readings)
+        for seal, hours in self.sealed.repeated_by(readings, seals):
             in_period = hours[self.span.holds(hours)]
             if len(in_period):
                 problem = (
@@ -115,8 +108,7 @@ class SealGuards:
                     f"as those of the plant {seal['plant']} from {period_of_seal(seal)}"
                 )
                 raise self._refusal(problem, f"{_NOT_TWICE} Choose other days, or give this line its own readings.")
-            if len(hours):
-                of_same_line.append(seal)
+            of_same_line.append(seal)
         return of_same_line
 
     def _refuse_overclaim(self, seals: list[Seal]) -> None:
@@ -129,7 +121,7 @@ class SealGuards:
             claimed[vintage["year"]] += vintage["credits"]
         for seal in seals:
             if any(seal["first_day"].year <= year <= seal["last_day"].year for year in claimed):
-                for vintage in self._sealed_version(seal["plant"], seal["version"]).credits_in(span_of(seal)).vintages:
+                for vintage in self.sealed.version(seal["plant"], seal["version"]).credits_in(span_of(seal)).vintages:
                     if vintage["year"] in claimed:
                         claimed[vintage["year"]] += vintage["credits"]
         for year, total in claimed.items():

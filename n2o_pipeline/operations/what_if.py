@@ -1,15 +1,15 @@
-"""Credits before and after a draft change. Nothing is stored."""
+"""Credits and emissions before and after a draft change. Nothing is stored."""
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.methodologies.installed import plant_model
 from n2o_pipeline.pipeline.calculation import Calculation, InMemoryCache
 from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs
-from n2o_pipeline.pipeline.outcome import Outcome, outcome_of
+from n2o_pipeline.pipeline.outcome import Outcome, Row, outcome_of
 from n2o_pipeline.plant.folder import InputFolder
 from n2o_pipeline.plant.regulations import Regulations, territory
 from n2o_pipeline.plant.yaml_file import load_model
@@ -30,25 +30,37 @@ def _amended(inputs: PlantInputs, draft: Regulations) -> PlantInputs:
     return replace(inputs, all_regulations=Regulations.model_construct(regulations=tuple(rules.values())))
 
 
-def _credits_in(outcome: Outcome, year: int) -> int | None:
+def _total_in(outcome: Outcome, year: int, *, field: str, column: str) -> int | None:
     """None for a blocked plant."""
     if outcome["status"] != "ok":
         return None
-    return sum(row["credits"] for row in outcome["years"] if row["year"] == year)
+    return sum(row[column] for row in _rows(outcome, field) if row["year"] == year)
+
+
+def _rows(outcome: Outcome, field: str) -> list[Row]:
+    return cast(list[Row], outcome.get(field, []))
+
+
+def _by_year(old: Outcome, new: Outcome, *, field: str, column: str) -> list[Row]:
+    years = []
+    for year in sorted({row["year"] for row in _rows(old, field) + _rows(new, field)}):
+        earlier = _total_in(old, year, field=field, column=column)
+        later = _total_in(new, year, field=field, column=column)
+        difference = None if earlier is None or later is None else later - earlier
+        years.append({"year": year, f"{column}_before": earlier, f"{column}_after": later, "difference": difference})
+    return years
 
 
 def _compared(before: PlantInputs, after: PlantInputs) -> dict[str, Any]:
     cache = InMemoryCache()
     old = outcome_of(Calculation(before, cache).results(), before)
     new = outcome_of(Calculation(after, cache).results(), after)
-    years = []
-    for year in sorted({row["year"] for row in old["years"] + new["years"]}):
-        earlier = _credits_in(old, year)
-        later = _credits_in(new, year)
-        difference = None if earlier is None or later is None else later - earlier
-        years.append({"year": year, "credits_before": earlier, "credits_after": later, "difference": difference})
+    years = _by_year(old, new, field="years", column="credits")
     findings = [item for item in new["findings"] if item not in old["findings"] or item["severity"] == "blocking"]
-    return {"status_before": old["status"], "status": new["status"], "years": years, "findings": findings}
+    compared = {"status_before": old["status"], "status": new["status"], "years": years, "findings": findings}
+    if "emissions" in old or "emissions" in new:
+        compared["emissions"] = _by_year(old, new, field="emissions", column="co2e_t")
+    return compared
 
 
 def what_if(inputs: Path, chosen: tuple[str, ...], regulations: Path | None, plant_yaml: Path | None) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +15,7 @@ from n2o_pipeline.core.packaged import bundled_folder
 from n2o_pipeline.extracts.cache import ReadCache
 from n2o_pipeline.operations.publishing import fingerprint_of, publish
 from n2o_pipeline.pipeline.calculation import Calculation
-from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs
+from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs, parsed_plant
 from n2o_pipeline.pipeline.outcome import blocked_outcome
 from n2o_pipeline.pipeline.results import StepResult
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE, InputFolder
@@ -178,6 +178,10 @@ class PlantRun:
         """As the latest attempt left it."""
         attempt = self.store.latest_attempt(self.plant_id)
         if attempt["status"] != OK:
-            return {"status": BLOCKED, "years": [], "findings": attempt["findings"]}
+            outcome = {"status": BLOCKED, "years": [], "findings": attempt["findings"]}
+            with suppress(InputError):
+                if parsed_plant(InputFolder(self.workspace.inputs).plant_yaml(self.plant_id), "").emission_reports:
+                    outcome["emissions"] = []
+            return outcome
         publication = self.store.publication(self.plant_id)
         return {**publication.outcome, "version": publication.version}

@@ -8,7 +8,11 @@ import pandas as pd
 
 from n2o_pipeline.audit.derivation import Derivation, tree_lines
 from n2o_pipeline.audit.raw_lines import Sources
+from n2o_pipeline.core.figures import Quantity
 from n2o_pipeline.core.findings import Finding
+from n2o_pipeline.methodologies.crediting.annual import CREDITS
+from n2o_pipeline.methodologies.installed import methodologies_of
+from n2o_pipeline.methodologies.reporting.part import Reporting
 from n2o_pipeline.operations.workspace import PlantRun
 from n2o_pipeline.orchestration import markdown
 from n2o_pipeline.orchestration.file_server import link_to
@@ -22,11 +26,13 @@ from n2o_pipeline.orchestration.metadata import (
     key_figures,
 )
 from n2o_pipeline.orchestration.month_pages import MonthPages
+from n2o_pipeline.pipeline.emission_doubts import doubts_name
 from n2o_pipeline.pipeline.results import figures_of, tables_of
 from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, LEDGER, QUALITY, RAW
 from n2o_pipeline.store.store import Publication
 
 SHOWN_TABLES = ("conditions", "control_charts", "calibration_weeks", "deductions", "lost_credits", "doubts")
+MOST_ROWS_SHOWN = 500
 
 
 class StepPages:
@@ -77,8 +83,9 @@ class StepPages:
             if year and "year" in rows:
                 rows = rows[rows.year == year]
             page[f"rows of {spec.name}" if page else ROW_COUNT] = len(rows)
-            if spec.name in SHOWN_TABLES:
-                page[spec.name.replace("_", " ")] = frame_table(rows)
+            is_of_regime = self._regime is not None and spec.hourly == "no"
+            if spec.name in SHOWN_TABLES or is_of_regime:
+                page[spec.name.replace("_", " ")] = frame_table(rows.head(MOST_ROWS_SHOWN))
         return page
 
     def _year(self, year: int) -> Metadata:
@@ -90,14 +97,24 @@ class StepPages:
             page["status"] = f"Provisional: data that {year} depends on are still to come."
         elif "provisional" in rows:
             page["status"] = f"Final: all data that {year} depends on are delivered."
-        page |= key_figures(figures, with_scope=False) if len(rows) == 1 else _totals(rows)
+        page |= _totals(rows) if self._regime or len(rows) != 1 else key_figures(figures, with_scope=False)
         warnings = self._warnings_of(year)
         page["warnings"] = findings_list(warnings, self.graph.plant) if warnings else "None."
         page["months and their files"] = self.months.of_year(year)
         if self.name == ANNUAL:
-            page["derivation"] = self._derivation_of(year)
+            page["derivation"] = self._derivation_of(year, CREDITS)
             page["hours by rule"] = frame_table(self._hours_by_rule[self._hours_by_rule.year == year])
+        if self._regime:
+            page["derivation"] = self._derivation_of(year, self._regime.figures["co2e_t"])
         return page | figure_tables(figures) | self._tables(year)
+
+    @cached_property
+    def _regime(self) -> Reporting | None:
+        """The reporting regime that the step belongs to, if any."""
+        for methodology in methodologies_of(self.graph.plant):
+            if methodology.reporting and self.name in (doubts_name(methodology), *(s.name for s in methodology.steps)):
+                return methodology.reporting
+        return None
 
     @cached_property
     def _all_tables(self) -> Mapping[str, pd.DataFrame]:
@@ -132,14 +149,21 @@ class StepPages:
         figures = figures_of(self.run.calculation.results().values())
         return Derivation(figures, Sources(self.graph.plant, self._all_tables), depth=2)
 
-    def _derivation_of(self, year: int) -> dg.MetadataValue:
+    def _derivation_of(self, year: int, quantity: Quantity) -> dg.MetadataValue:
         lines: list[str] = []
         for figure in self.result.figures.values():
-            if figure.symbol == "credits" and figure.year == year:
+            if figure.symbol == quantity.symbol and figure.year == year:
                 lines += tree_lines(self._derivation.tree(figure))
         return dg.MetadataValue.md(markdown.verbatim("\n".join(lines)))
 
 
 def _totals(rows: pd.DataFrame) -> Metadata:
-    """For a year that lies in several crediting periods. Its equations show each period by itself."""
+    """For reported emissions, and for a year that lies in several crediting periods."""
+    if "co2e_t" in rows:
+        return {
+            "emissions [tCO2e]": int(rows.co2e_t.sum()),
+            "N2O emitted [t]": round(float(rows.n2o_t.sum()), 3),
+            "operating [h]": int(rows.operating_hours.sum()),
+            "substituted [h]": int(rows.substituted_hours.sum()),
+        }
     return {"credits [tCO2e]": int(rows.credits.sum())} if "credits" in rows else {}

@@ -14,7 +14,7 @@ from n2o_pipeline.orchestration.graph import CONFIGURATION, FILES, MONTH, REGULA
 from n2o_pipeline.pipeline.calculation import CONTRACT
 from n2o_pipeline.pipeline.steps import ANNUAL, Step
 from n2o_pipeline.pipeline.versions import calculation_version
-from n2o_pipeline.warehouse.gate import DELIVERY_SUITES, SUITES
+from n2o_pipeline.warehouse.gate import DELIVERY_SUITES, EMISSION_SUITES, SUITES
 
 USABLE = "inputs_are_usable"
 NO_WARNINGS = "no_warnings"
@@ -22,7 +22,7 @@ SEALS_HOLD = "sealed_periods_are_unchanged"
 NOT_OVERDUE = "no_month_is_overdue"
 
 _DESCRIPTIONS = {
-    CONFIGURATION: "The plant's plant.yaml: sources, calibrations, events, campaigns and crediting periods.",
+    CONFIGURATION: "The plant's plant.yaml: sources, calibrations, events, campaigns, periods and reports.",
     FILES: "The files that plant.yaml names, as they are kept in the archive.",
     REGULATIONS: "The N2O limits of the plant's jurisdiction, which give EF_reg.",
     REPORT: "report.html, calculation.xlsx and evidence.zip. Materializing it first credits the present inputs.",
@@ -114,6 +114,8 @@ def check_specs(graph: PlantGraph, name: str) -> Iterator[dg.AssetCheckSpec]:
             yield spec(suite, f"The Great Expectations suite {suite}, which gates publication.", blocking=True)
         yield spec(SEALS_HOLD, "No sealed monitoring period has been restated.")
     if name == graph.last_step:
+        for suite in EMISSION_SUITES if graph.plant.emission_reports else ():
+            yield spec(suite, f"The Great Expectations suite {suite}, which gates publication.", blocking=True)
         for suite, description in DELIVERY_SUITES.items():
             yield spec(suite, description)
-        yield spec(NOT_OVERDUE, f"Each month of a crediting period is published within {GRACE.days} days of its end.")
+        yield spec(NOT_OVERDUE, f"Each credited or reported month is published within {GRACE.days} days of its end.")

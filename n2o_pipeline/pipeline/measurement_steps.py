@@ -9,8 +9,10 @@ from n2o_pipeline.hourly import quality, tables
 from n2o_pipeline.hourly.catalogue import FINDINGS
 from n2o_pipeline.hourly.cross_checks import cross_check
 from n2o_pipeline.hourly.instrument_tests import instrument_tests
+from n2o_pipeline.hourly.measurement import signals_of
 from n2o_pipeline.hourly.policy import Measurement
-from n2o_pipeline.hourly.validation import MEASUREMENT_KEYS, validated_hourly
+from n2o_pipeline.hourly.validation import MEASUREMENT_KEYS, late_errors, measured_values, validated_hourly
+from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.step import QUALITY, RAW, TESTS, Step, StepInputs
 from n2o_pipeline.plant.model import SizedPlant
 
@@ -66,12 +68,23 @@ def _warn_of_quality(measurement: Measurement, given: StepInputs[SizedPlant]) ->
     quality.check_untested(given.plant, given.hourly, measurement, given.trace)
 
 
+def _measurement_quality(measurement: Measurement, given: StepInputs[PlantConfig]) -> pd.DataFrame:
+    plant = given.plant
+    hourly = given.hourly
+    if plant.emission_reports and plant.quality_assurance:
+        # The count against the valid range takes each late error out again. The hourly table has only those of credits.
+        signals = signals_of(plant, given.table(tables.HOURLY_MEANS))
+        values = measured_values(signals, hourly.complete, measurement, late_errors(plant, signals, measurement))
+        hourly = hourly.assign(**{item.channel: values[item.channel] for item in plant.quality_assurance})
+    return quality.measurement_quality(plant, hourly, measurement, given.trace)
+
+
 def quality_step(measurement: Measurement) -> Step:
     return Step(
         name=QUALITY,
         description="Overdue calibrations, the weekly count against the valid range of EN 14181, and the frequency "
         "of readings.",
-        run=lambda given: quality.measurement_quality(given.plant, given.hourly, measurement, given.trace),
+        run=partial(_measurement_quality, measurement),
         warn=partial(_warn_of_quality, measurement),
         makes=(tables.CALIBRATION_WEEKS,),
         upstream=(RAW, TESTS, tables.HOURLY),

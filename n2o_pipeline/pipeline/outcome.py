@@ -40,6 +40,8 @@ class Outcome(TypedDict):
     lost_credits: NotRequired[list[Row]]
     permitted_ranges: NotRequired[dict[str, Bounds]]
     permitted_ranges_by_methodology: NotRequired[dict[str, dict[str, Bounds]]]
+    emissions: NotRequired[list[Row]]
+    emission_gaps: NotRequired[list[Row]]
     version: NotRequired[int]
     error: NotRequired[str]
 
@@ -65,7 +67,10 @@ def findings_json(findings: Iterable[Finding], inputs: PlantInputs) -> list[Find
 
 
 def blocked_outcome(findings: Iterable[Finding], inputs: PlantInputs) -> Outcome:
-    return {"status": "blocked", "years": [], "findings": findings_json(findings, inputs)}
+    outcome: Outcome = {"status": "blocked", "years": [], "findings": findings_json(findings, inputs)}
+    if inputs.plant.emission_reports:
+        outcome["emissions"] = []
+    return outcome
 
 
 def outcome_of(results: Mapping[str, StepResult], inputs: PlantInputs) -> Outcome:
@@ -89,10 +94,18 @@ def outcome_of(results: Mapping[str, StepResult], inputs: PlantInputs) -> Outcom
         first = next(name for name in in_time_order if name in by_methodology)
         outcome["permitted_ranges"] = by_methodology[first]
         outcome["permitted_ranges_by_methodology"] = by_methodology
+    if regimes := installed.reporting_parts_of(inputs.plant).values():
+        outcome["emissions"] = _in_time_order([tables[part.tables.years.name] for part in regimes])
+        outcome["emission_gaps"] = _in_time_order([tables[part.tables.gaps.name] for part in regimes])
     for methodology in installed.methodologies_of(inputs.plant):
         for field in methodology.results:
             cast(dict[str, Any], outcome)[field.name] = field.value(tables)
     return outcome
+
+
+def _in_time_order(tables: list[pd.DataFrame]) -> list[Row]:
+    rows = [row for table in tables for row in records(table)]
+    return sorted(rows, key=lambda row: row["year"])
 
 
 def _years(annual: pd.DataFrame) -> list[Row]:

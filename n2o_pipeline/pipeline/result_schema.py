@@ -6,6 +6,7 @@ from pydantic import TypeAdapter
 
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting import tables
+from n2o_pipeline.methodologies.reporting.tables import ANY_REGIME
 from n2o_pipeline.pipeline.outcome import Outcome
 
 
@@ -21,6 +22,8 @@ def result_schema() -> dict[str, Any]:
         year["properties"][column.name] = {"type": "integer", "description": column.meaning}
     fields["years"]["items"] = year
     fields["lost_credits"]["items"] = tables.lost_credits_table(installed.crediting_parts(methodologies)).row_schema()
+    fields["emissions"]["items"] = ANY_REGIME.years.row_schema()
+    fields["emission_gaps"]["items"] = ANY_REGIME.gaps.row_schema()
     for methodology in methodologies:
         fields |= {field.name: field.schema for field in methodology.results}
     return {

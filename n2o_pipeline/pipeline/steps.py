@@ -15,6 +15,7 @@ from n2o_pipeline.methodologies.crediting.tables import LEDGER
 from n2o_pipeline.methodologies.step import QUALITY, RAW, TESTS, Step
 from n2o_pipeline.pipeline import measurement_steps, versions
 from n2o_pipeline.pipeline.doubts import doubts_step
+from n2o_pipeline.pipeline.emission_doubts import emission_doubts_step
 from n2o_pipeline.pipeline.raw_extracts import RAW_STEP
 
 __all__ = ["ANNUAL", "DOUBTS", "ELIGIBILITY", "HOURLY", "LEDGER", "QUALITY", "RANGES", "RAW", "TESTS", "Step"]
@@ -38,15 +39,41 @@ def steps_of(plant: PlantConfig, methodologies: list[Methodology]) -> dict[str, 
     if plant.quality_assurance:
         shared.insert(0, measurement_steps.TESTS_STEP)
     steps += [replace(step, code_version=shared_version) for step in shared]
+    measuring = [step.name for step in steps]
     for methodology in methodologies:
-        if not methodology.crediting:
-            steps += _own_steps(methodology)
+        if methodology.reporting:
+            steps += _reporting_steps(plant, methodology, measuring)
     if plant.crediting_periods:
-        steps += _crediting_steps(plant, [methodology for methodology in methodologies if methodology.crediting], steps)
+        steps += _crediting_steps(
+            plant, [methodology for methodology in methodologies if methodology.crediting], measuring
+        )
 
     # A step names all that it can read, but this plant may lack some of it.
     names = {step.name for step in steps}
     return {step.name: replace(step, upstream=tuple(name for name in step.upstream if name in names)) for step in steps}
+
+
+def steps_for_credits(plant: PlantConfig) -> dict[str, Step]:
+    """Those that price a change in credits. What blocks only an emission report must not seem to cost credits."""
+    return steps_of(plant, [item for item in installed.methodologies_of(plant) if item.crediting])
+
+
+def steps_for_emissions(methodology: Methodology, plant: PlantConfig) -> dict[str, Step]:
+    """Those that price a change in one regime's emissions."""
+    names = {RAW, TESTS, HOURLY, QUALITY, *(step.name for step in methodology.steps)}
+    return {name: step for name, step in steps_for(plant).items() if name in names}
+
+
+def _reporting_steps(plant: PlantConfig, methodology: Methodology, measuring: list[str]) -> list[Step]:
+    """The doubts come before the years, so that a plant's last step is one by year."""
+    *steps, years = _own_steps(methodology)
+    upstream = [*measuring, *(step.name for step in steps)]
+    doubts = emission_doubts_step(plant, methodology, upstream, partial(steps_for_emissions, methodology))
+    return [
+        *steps,
+        replace(doubts, code_version=years.code_version),
+        replace(years, upstream=(*years.upstream, doubts.name)),
+    ]
 
 
 def _own_steps(methodology: Methodology) -> list[Step]:
@@ -54,7 +81,7 @@ def _own_steps(methodology: Methodology) -> list[Step]:
     return [replace(step, code_version=version) for step in methodology.steps]
 
 
-def _crediting_steps(plant: PlantConfig, methodologies: list[Methodology], earlier: list[Step]) -> list[Step]:
+def _crediting_steps(plant: PlantConfig, methodologies: list[Methodology], measuring: list[str]) -> list[Step]:
     parts = installed.crediting_parts(methodologies)
     added = installed.year_columns()
     versioned = partial(replace, code_version=versions.steps_version(methodologies))
@@ -67,7 +94,7 @@ def _crediting_steps(plant: PlantConfig, methodologies: list[Methodology], earli
         *factor_steps,
     ]
     steps.append(versioned(crediting.ledger_step(parts, added, factor_names)))
-    doubts = doubts_step(plant, methodologies, [step.name for step in (*earlier, *steps)], steps_for)
+    doubts = doubts_step(plant, methodologies, [*measuring, *(step.name for step in steps)], steps_for_credits)
     steps += [versioned(crediting.deductions_step(parts, factor_names)), versioned(doubts)]
     steps.append(versioned(crediting.annual_step(parts, added)))
     return steps

@@ -24,6 +24,7 @@ def _shared_version() -> str:
         code_version("hourly", "pipeline"),
         hash_of_sources(_METHODOLOGIES, "*", _NOT_CALCULATING),
         hash_of_sources(_METHODOLOGIES / "crediting", "**/*", _NOT_CALCULATING),
+        hash_of_sources(_METHODOLOGIES / "reporting", "**/*", _NOT_CALCULATING),
         installed.measurement_for([]).columns,
         installed.year_columns(),
     )

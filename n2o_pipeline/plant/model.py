@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, TypeAdapter, ValidationError, model_validator
+from pydantic import Field, TypeAdapter, ValidationError, field_serializer, model_validator
 
 from n2o_pipeline.core import channels as channel
 from n2o_pipeline.core.clock import Clock
@@ -39,9 +39,18 @@ class Event(Spanned):
     reason: str | None = None
     channels: ChannelNames = (channel.N2O, channel.STACK_FLOW)
 
+    @property
+    def names_channels(self) -> bool:
+        return "channels" in self.model_fields_set
+
+    @field_serializer("channels")
+    def _named_channels(self, channels: tuple[str, ...]) -> tuple[str, ...] | None:
+        """A fault that names none also voids an air balance, so a fingerprint must tell it from one that names two."""
+        return channels if self.names_channels else None
+
     @model_validator(mode="after")
     def _check_channels(self) -> Self:
-        if self.kind != "ams_fault" and "channels" in self.model_fields_set:
+        if self.kind != "ams_fault" and self.names_channels:
             raise KeyProblem(("channels",), "only an ams_fault has channels")
         return self
 

@@ -9,7 +9,8 @@ from n2o_pipeline.plant.values import Moment, NotNegative, Percent, Positive, on
 from n2o_pipeline.plant.yaml_file import KeyProblem, Section
 
 Reading = Annotated[float, Field(ge=-1e9, le=1e9)]
-GasChannel = Annotated[str, AfterValidator(lambda name: one_of(name, (*channels.CONCENTRATIONS, *channels.GAS_FLOWS)))]
+_GAS_CHANNELS = (*channels.CONCENTRATIONS, *channels.GAS_FLOWS, *channels.AIR_BALANCE)
+GasChannel = Annotated[str, AfterValidator(lambda name: one_of(name, _GAS_CHANNELS))]
 
 
 class Comparison(Section):

@@ -1,4 +1,4 @@
-"""The three sample plants' exports, each in another dialect."""
+"""The sample plants' exports, in several dialects."""
 
 from datetime import date
 from pathlib import Path
@@ -13,7 +13,7 @@ from n2o_pipeline.methodologies.installed import plant_model
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
 from n2o_pipeline.plant.projects import PROJECTS_FILE
 from n2o_pipeline.plant.yaml_file import load_model
-from n2o_pipeline.samples.process import Process, readings, two_second_readings
+from n2o_pipeline.samples.process import Process, air_readings, readings, two_second_readings
 
 STACK = [channel.N2O, channel.STACK_FLOW]
 LOCAL_TIME = "%Y-%m-%d %H:%M:%S"
@@ -66,10 +66,20 @@ def _write_acm0019_exports(plant: PlantConfig, folder: Path) -> None:
     write_csv(log, folder / "production.csv", date_format="%Y-%m-%d")
 
 
+def _write_eu_ets_exports(plant: PlantConfig, folder: Path) -> None:
+    """Hourly means, with air flows and oxygen instead of a meter of the tail gas."""
+    process = Process(seed=2066, unabated_kg_per_t=6.0, share_destroyed=0.94)
+    span = plant.clock.span(date(2025, 1, 1), date(2025, 2, 28))
+    table = readings(plant, process, span)
+    air = air_readings(table[channel.STACK_FLOW], seed=16)
+    write_months(pd.concat([table[[channel.N2O, channel.ACID]], air], axis=1), folder / "ams")
+
+
 EXPORT_WRITERS = {
     "demo-am0034": _write_am0034_exports,
     "demo-am0051": _write_am0051_exports,
     "demo-acm0019": _write_acm0019_exports,
+    "demo-eu-ets": _write_eu_ets_exports,
 }
 
 

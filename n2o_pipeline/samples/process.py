@@ -24,6 +24,9 @@ AMBIENT_PRESSURE_PA = 101_325
 HOURS_PER_OUTAGE = 1_500
 LONGEST_OUTAGE_H = 5
 FINE_READINGS_PER_HOUR = 1_800
+OXYGEN_IN_AIR_PCT = 20.95
+OXYGEN_IN_TAIL_GAS_PCT = 3.0
+PRIMARY_SHARE_OF_AIR = 0.84
 
 
 @dataclass(frozen=True)
@@ -97,7 +100,9 @@ def _add_undeclared_outages(table: pd.DataFrame, random: np.random.RandomState) 
 def _schedule(plant: PlantConfig, hours: pd.DatetimeIndex) -> _Schedule:
     clock = plant.clock
     running = np.full(len(hours), not plant.campaigns)
-    abated = clock.span(plant.periods_in_order[0].start, None).holds(hours)
+    abated = np.full(len(hours), True)
+    if plant.crediting_periods:
+        abated = clock.span(plant.periods_in_order[0].start, None).holds(hours)
     gauze_age = np.full(len(hours), 0.5)
     for campaign in plant.campaigns:
         inside = campaign.span(clock).holds(hours)
@@ -124,3 +129,18 @@ def two_second_readings(hourly: pd.DataFrame, seed: int) -> pd.DataFrame:
     noise = 1 + 0.01 * np.random.RandomState(seed).standard_normal(fine.shape)
     times = pd.date_range(hourly.index[0], periods=len(fine), freq="2s", name="timestamp")
     return (fine * noise).set_axis(times)
+
+
+def air_readings(tail_gas_nm3_h: pd.Series, seed: int) -> pd.DataFrame:
+    """The air that goes in and the oxygen that comes out, for a tail gas flow. A stopped plant's stack holds air."""
+    noise = np.random.RandomState(seed).standard_normal((2, len(tail_gas_nm3_h)))
+    oxygen_pct = np.where(tail_gas_nm3_h == 0, OXYGEN_IN_AIR_PCT, OXYGEN_IN_TAIL_GAS_PCT + 0.15 * noise[0])
+    air_nm3_h = tail_gas_nm3_h * (100 - oxygen_pct) / (100 - OXYGEN_IN_AIR_PCT)
+    primary_nm3_h = air_nm3_h * (PRIMARY_SHARE_OF_AIR + 0.003 * noise[1])
+    return pd.DataFrame(
+        {
+            channel.PRIMARY_AIR: primary_nm3_h,
+            channel.SECONDARY_AIR: air_nm3_h - primary_nm3_h,
+            channel.OXYGEN: oxygen_pct,
+        }
+    )

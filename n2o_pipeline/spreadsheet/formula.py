@@ -6,6 +6,7 @@ A value is a number, or an array with one number for each delivered hour. NaN st
 import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Decimal
 from functools import reduce
 from typing import Any
 
@@ -103,6 +104,11 @@ def _aggregate(
     return _function(name, of_range)
 
 
+def _rounded(value: Any, places: int) -> float:
+    """A single number. As in a spreadsheet, its decimal digits decide, and halves go away from zero."""
+    return float(Decimal(str(float(value))).quantize(Decimal(10) ** -places, ROUND_HALF_UP))
+
+
 # These work hour by hour.
 IF = _function("IF", lambda test, yes, no: np.where(test.is_true, yes.value, no.value))
 AND = _function("AND", lambda *tests: reduce(np.logical_and, [test.is_true for test in tests]))
@@ -115,6 +121,7 @@ COUNT = _function("COUNT", lambda *cells: sum(1.0 - np.isnan(cell.value) for cel
 N = _function("N", lambda cell: np.nan_to_num(cell.value))
 INT = _function("INT", lambda item: np.floor(item.value))
 ABS = _function("ABS", lambda item: np.abs(item.value))
+ROUND = _function("ROUND", lambda item, places: _rounded(item.value, int(places.value)))
 SQRT = _function("SQRT", lambda item: np.sqrt(item.value))
 
 # These reduce a range to one number.

@@ -6,20 +6,17 @@ from dataclasses import dataclass
 import pandas as pd
 
 from n2o_pipeline.core import channels
-from n2o_pipeline.core.channels import ACID, CHANNELS, N2O, NH3_FLOW, STACK_FLOW
-from n2o_pipeline.core.clock import NO_END, Span
+from n2o_pipeline.core.channels import ACID, N2O, NH3_FLOW, STACK_FLOW
 from n2o_pipeline.hourly.catalogue import FROZEN_HOURS, LEAST_COVERAGE
-from n2o_pipeline.hourly.gas_conversion import normal_flow_nm3_h
 from n2o_pipeline.hourly.policy import Measurement
 from n2o_pipeline.hourly.tables import CONTROL_CHARTS, HOURLY, HOURLY_MEANS, LINEAGE, PRODUCTION_LOG
 from n2o_pipeline.plant.model import SizedPlant
 from n2o_pipeline.spreadsheet.book import Book
 from n2o_pipeline.spreadsheet.control_charts import control_charts
-from n2o_pipeline.spreadsheet.formula import ABS, AND, EMPTY, IF, ISNUMBER, MAX, OR, Formula, N, all_numbers
-from n2o_pipeline.spreadsheet.instruments import calibrations_of
-from n2o_pipeline.spreadsheet.late_errors import late_error
+from n2o_pipeline.spreadsheet.formula import EMPTY, IF, ISNUMBER, Formula, N
 from n2o_pipeline.spreadsheet.operation import Operation
 from n2o_pipeline.spreadsheet.sheet import Column, HourlySheet
+from n2o_pipeline.spreadsheet.values import Readings, Values
 
 Tables = Mapping[str, pd.DataFrame]
 
@@ -39,6 +36,8 @@ class Hours:
     capacity: Formula
     late_errors: dict[str, Formula]
     """By channel, the share by which its values are moved. A channel that is never moved has none."""
+    values: Values
+    unmoved_production: Formula
 
     @property
     def operating(self) -> Formula:
@@ -48,12 +47,30 @@ class Hours:
     def complete(self) -> Formula:
         return self.share.equals(1)
 
+    def under(
+        self, measurement: Measurement, sheet: HourlySheet, statuses: pd.DataFrame
+    ) -> tuple[dict[str, Column], Formula]:
+        """The measured values and the production of a regime with a policy of its own, from the same blue cells."""
+        names = [column.name for column in measurement.columns]
+        values = Values(self.values.readings, sheet, names, statuses=statuses, measurement=measurement)
+        values.fill(self.share)
+        production_t = N(self.unmoved_production)
+        if ACID in values.errors:
+            production_t = production_t * (1 + values.errors[ACID])
+        return values.measured, production_t
+
 
 def hours_sheet(book: Book, plant: SizedPlant, tables: Tables, measurement: Measurement) -> Hours:
     capacity = book.parameter("capacity", plant.design_capacity_t_per_year, "t/year", "design_capacity_t_per_year")
     sheet = book.sheet("Hours", _NOTE, slice(0, len(book.hours)))
     sheet.remarks("Source: file and lines", _sources(tables[LINEAGE.name], book.hours))
-    values = _Values(book, sheet, plant, tables=tables, measurement=measurement)
+    read = {*_ALWAYS, *(column.name for column in measurement.read_columns)}
+    in_order = dict.fromkeys([N2O, STACK_FLOW, ACID, *SIDE_BY_SIDE, *(column.name for column in measurement.columns)])
+    names = [name for name in in_order if name in read]
+    book.mention(LEAST_COVERAGE)
+    book.mention(FROZEN_HOURS)
+    readings = Readings(book, sheet, plant, tables[HOURLY_MEANS.name])
+    values = Values(readings, sheet, names, statuses=tables[HOURLY], measurement=measurement)
     operation = Operation(book, sheet, plant, means=tables[HOURLY_MEANS.name], log=tables[PRODUCTION_LOG.name])
     # A version from before a ruling lacks the hours that the ruling switches off.
     is_off = tables[HOURLY].abatement_off | measurement.is_unabated(plant, book.hours)
@@ -66,17 +83,22 @@ def hours_sheet(book: Book, plant: SizedPlant, tables: Tables, measurement: Meas
     ammonia = values.unmoved(NH3_FLOW)
     share = sheet.column("Operating share", "", operation.share(acid, ammonia, capacity))
     values.fill(share)
-    production_t = operation.production_t(share, acid)
     if ACID in values.errors:
-        unmoved_t = sheet.column("Production, before the error", "t", production_t)
-        production_t = IF(ISNUMBER(unmoved_t), unmoved_t * (1 + values.errors[ACID]), EMPTY)
+        unmoved_t = sheet.column("Production, before the error", "t", operation.production_t(share, acid))
+        production = sheet.column(
+            "Production", "t", IF(ISNUMBER(unmoved_t), unmoved_t * (1 + values.errors[ACID]), EMPTY)
+        )
+    else:
+        production = unmoved_t = sheet.column("Production", "t", operation.production_t(share, acid))
     return Hours(
         measured=values.measured,
         share=share,
-        production=sheet.column("Production", "t", production_t),
+        production=production,
         abatement_off=abatement_off,
         capacity=capacity,
         late_errors=values.errors,
+        values=values,
+        unmoved_production=unmoved_t,
     )
 
 
@@ -87,109 +109,3 @@ def _sources(lineage: pd.DataFrame, hours: pd.Index) -> list[str]:
     for row, file, first, last in zip(rows, by_file.file, by_file.first_line, by_file.last_line, strict=True):
         places[row].append(f"{file}: {first}–{last}" if last > first else f"{file}: {first}")
     return ["; ".join(of_hour) for of_hour in places]
-
-
-class _Values:
-    """The columns that lead from each channel's raw means to its measured values."""
-
-    def __init__(
-        self, book: Book, sheet: HourlySheet, plant: SizedPlant, *, tables: Tables, measurement: Measurement
-    ) -> None:
-        self.book = book
-        self.tail_gas = plant.tail_gas
-        self.sheet = sheet
-        self.channel_of = {column.name: column.channel for column in measurement.columns}
-        read = {*_ALWAYS, *(column.name for column in measurement.read_columns)}
-        in_order = dict.fromkeys([N2O, STACK_FLOW, ACID, *SIDE_BY_SIDE, *self.channel_of])
-        names = [name for name in in_order if name in read]
-
-        self.raw: dict[str, Column] = {}
-        delivered = [self.channel_of[name] for name in names if name != STACK_FLOW]
-        for channel in dict.fromkeys([*delivered, *self.tail_gas.inputs]):
-            means = tables[HOURLY_MEANS.name][channel]
-            self.raw[channel] = self.sheet.given(f"{channel}, raw", CHANNELS[channel].unit, means)
-
-        self.has_no_remark = {}
-        for name in names:
-            remarks = tables[HOURLY][f"{name}_status"].replace({"measured": "", "no valid reading": ""})
-            self.has_no_remark[name] = self.sheet.remarks(f"{name}, remark", remarks.tolist())
-        book.mention(LEAST_COVERAGE)
-        book.mention(FROZEN_HOURS)
-
-        self.calibrations = {channel: calibrations_of(book, plant, channel) for channel in channels.QUANTITIES}
-        self.errors: dict[str, Formula] = {}
-        for channel in dict.fromkeys([*self.raw, STACK_FLOW]):
-            calibrations = self.calibrations[channel]
-            error = late_error(
-                book, self.sheet, plant, channel=channel, calibrations=calibrations, measurement=measurement
-            )
-            if error is not None:
-                self.errors[channel] = error
-        if self.tail_gas.needs_conversion:
-            self._convert_flow()
-        self.measured = {name: self.sheet.column(name, CHANNELS[self.channel_of[name]].unit) for name in names}
-
-    def _calibrated(self, channel: str) -> list[tuple[slice, Formula]]:
-        """Each formula holds from its first row, until a later one replaces it."""
-        raw = self.raw[channel]
-        by_rows: list[tuple[slice, Formula]] = [(self.sheet.rows, raw)]
-        for function, line in self.calibrations[channel].lines.items():
-            by_rows.append((self.book.rows(Span(function.start, NO_END)), MAX(0, line(N(raw)))))
-        return by_rows
-
-    def _put_measured(self, column: Column, name: str, *, error: Formula | None, share: Column | None = None) -> None:
-        channel = self.channel_of[name]
-        raw = self.raw[channel]
-        for rows, calibrated in self._calibrated(channel):
-            value = calibrated if error is None else calibrated * (1 + error)
-            if share is not None and channel in channels.GAS_FLOWS:
-                is_dead = AND(share.equals(1), OR(raw.equals(0), calibrated.equals(0)))
-                value = IF(is_dead, EMPTY, value)
-            column.put(IF(AND(ISNUMBER(raw), self.has_no_remark[name]), value, EMPTY), rows)
-
-    def unmoved(self, channel: str) -> Column:
-        """Its measured values, before any error is applied."""
-        column = self.measured[channel]
-        if channel in self.errors:
-            column = self.sheet.column(f"{channel}, before the error", column.unit)
-        self._put_measured(column, channel, error=None)
-        return column
-
-    def fill(self, share: Column) -> None:
-        """The measured columns need the operating share, since a flow of zero is dead only in a complete hour."""
-        for name, column in self.measured.items():
-            self._put_measured(column, name, error=self.errors.get(self.channel_of[name]), share=share)
-
-    def _input_of_conversion(self, channel: str) -> Column:
-        """Calibrated. The flow's own calibration applies only after the conversion."""
-        raw = self.raw[channel]
-        if channel == STACK_FLOW or not self.calibrations[channel].lines:
-            return raw
-        column = self.sheet.column(f"{channel}, calibrated", raw.unit)
-        for rows, calibrated in self._calibrated(channel):
-            column.put(IF(ISNUMBER(raw), calibrated, EMPTY), rows)
-        return column
-
-    def _normal_flow(self, inputs: Mapping[str, Formula]) -> Formula:
-        molar_mass = None
-        if self.tail_gas.molar_mass_kg_per_kmol:
-            key = "tail_gas.molar_mass_kg_per_kmol"
-            molar_mass = self.book.parameter("molar_mass", self.tail_gas.molar_mass_kg_per_kmol, "kg/kmol", key)
-        return normal_flow_nm3_h(self.tail_gas, inputs, molar_mass)
-
-    def _convert_flow(self) -> None:
-        """The converted flow takes the place of the raw one, and moves with the errors of what it is made from."""
-        inputs = {channel: self._input_of_conversion(channel) for channel in self.tail_gas.inputs}
-        content = IF(all_numbers(*inputs.values()), self._normal_flow(inputs), EMPTY)
-        flow = self.sheet.column("Flow at normal conditions, on the concentration's basis", "Nm3/h", content)
-        self.raw[STACK_FLOW] = flow
-
-        moved = {}
-        for channel, column in inputs.items():
-            if channel in self.errors and channel != STACK_FLOW:
-                moved[channel] = column + ABS(column) * self.errors[channel]
-        if moved:
-            factor = IF(N(flow) > 0, MAX(0, self._normal_flow({**inputs, **moved}) / flow), 1)
-            if STACK_FLOW in self.errors:
-                factor = factor * (1 + self.errors[STACK_FLOW])
-            self.errors[STACK_FLOW] = self.sheet.column(f"{STACK_FLOW}, moved in all by", "share", factor - 1)

@@ -5,6 +5,7 @@ import sqlalchemy as sa
 from n2o_pipeline.core.tables import TableSpec
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting import tables
+from n2o_pipeline.methodologies.reporting.tables import ANY_REGIME
 
 metadata = sa.MetaData()
 
@@ -28,7 +29,7 @@ def _columns_of(spec: TableSpec, without: tuple[str, ...] = ()) -> list[sa.Colum
     for column in spec.columns:
         if column.name in without:
             continue
-        sql_type = sa.BigInteger if column.name == "credits" else _SQL_TYPES[column.kind]
+        sql_type = sa.BigInteger if column.name in ("credits", "co2e_t") else _SQL_TYPES[column.kind]
         columns.append(sa.Column(column.name, sql_type, nullable=column.optional))
     return columns
 
@@ -151,6 +152,25 @@ credit_steps = sa.Table(
     metadata,
     _link("publication_id", "publications"),
     *_columns_of(tables.lost_credits_table({})),
+)
+emission_hours = sa.Table(
+    "emission_hours",
+    metadata,
+    _link("slice_id", "slices"),
+    _required("hour_utc", sa.DateTime),
+    *_columns_of(ANY_REGIME.hours),
+)
+emission_years = sa.Table(
+    "emission_years",
+    metadata,
+    _link("publication_id", "publications"),
+    *_columns_of(ANY_REGIME.years),
+)
+emission_gaps = sa.Table(
+    "emission_gaps",
+    metadata,
+    _link("publication_id", "publications"),
+    *_columns_of(ANY_REGIME.gaps),
 )
 
 # Projects. Each list is all of projects.yaml's lines at one time.

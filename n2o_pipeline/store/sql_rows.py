@@ -15,6 +15,7 @@ from n2o_pipeline.core.clock import utc_instants
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.hourly.tables import HOURLY
+from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.tables import ANNUAL_RESULTS, LEDGER, LOST_CREDITS
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.chunks import looked_up
@@ -25,12 +26,20 @@ Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class SqlRows:
-    """Made before the transaction, so that other writers wait only for the writing. A slice is a month's rows."""
+class HourSlice:
+    """A month of an hourly table, and the SQL table that takes it."""
 
-    ledger: pd.DataFrame | None
-    ledger_slices: dict[str, slice]
-    """By its hash, the place of each slice in the ledger."""
+    table: sa.Table
+    hours: pd.DataFrame
+    rows: slice
+    """The month's place in `hours`. Most months are stored already, so none is cut out before it is needed."""
+
+
+@dataclass(frozen=True)
+class SqlRows:
+    """Made before the transaction, so that other writers wait only for the writing. A slice is known by its hash."""
+
+    hour_slices: dict[str, HourSlice]
     channel_slices: dict[str, list[Row]]
     unsliced: dict[sa.Table, list[Row]]
 
@@ -39,28 +48,31 @@ def sql_rows_of(plant_id: str, tables: Mapping[str, pd.DataFrame]) -> SqlRows:
     channel_slices = {}
     for rows in _channel_hours_by_month(tables[HOURLY]).values():
         channel_slices[hash_of(plant_id, schema.channel_hours.name, rows)] = rows
+    hour_slices: dict[str, HourSlice] = {}
+    unsliced: dict[sa.Table, list[Row]] = defaultdict(list)
     # A plant that only reports emissions has no ledger.
-    if LEDGER not in tables:
-        return SqlRows(ledger=None, ledger_slices={}, channel_slices=channel_slices, unsliced={})
-    ledger = tables[LEDGER]
-    unsliced = {
-        schema.rule_reasons: records(ledger.loc[~ledger.rule.duplicated(), ["rule", "reason"]]),
-        schema.annual_results: records(tables[ANNUAL_RESULTS]),
-        schema.credit_steps: records(tables[LOST_CREDITS]),
-    }
-    return SqlRows(
-        ledger=ledger, ledger_slices=_ledger_slices(plant_id, ledger), channel_slices=channel_slices, unsliced=unsliced
-    )
+    if LEDGER in tables:
+        ledger = tables[LEDGER]
+        hour_slices |= _hour_slices(plant_id, schema.ledger_hours, ledger.drop(columns="reason"))
+        unsliced[schema.rule_reasons] = records(ledger.loc[~ledger.rule.duplicated(), ["rule", "reason"]])
+        unsliced[schema.annual_results] = records(tables[ANNUAL_RESULTS])
+        unsliced[schema.credit_steps] = records(tables[LOST_CREDITS])
+    for part in installed.reporting_parts(list(installed.METHODOLOGIES.values())).values():
+        if part.tables.hours.name in tables:
+            hour_slices |= _hour_slices(plant_id, schema.emission_hours, tables[part.tables.hours.name])
+            unsliced[schema.emission_years] += records(tables[part.tables.years.name])
+            unsliced[schema.emission_gaps] += records(tables[part.tables.gaps.name])
+    return SqlRows(hour_slices=hour_slices, channel_slices=channel_slices, unsliced=unsliced)
 
 
-def _ledger_slices(plant_id: str, ledger: pd.DataFrame) -> dict[str, slice]:
-    if ledger.empty:
+def _hour_slices(plant_id: str, table: sa.Table, hours: pd.DataFrame) -> dict[str, HourSlice]:
+    if hours.empty:
         return {}
-    changes = np.flatnonzero(np.diff(pd.factorize(ledger["month"])[0])) + 1
-    bounds = [0, *changes.tolist(), len(ledger)]
+    changes = np.flatnonzero(np.diff(pd.factorize(hours["month"])[0])) + 1
+    bounds = [0, *changes.tolist(), len(hours)]
     slices = {}
-    for (start, stop), content in zip(pairwise(bounds), row_hashes(ledger.drop(columns="reason"), bounds), strict=True):
-        slices[hash_of(plant_id, schema.ledger_hours.name, content)] = slice(start, stop)
+    for (start, stop), content in zip(pairwise(bounds), row_hashes(hours, bounds), strict=True):
+        slices[hash_of(plant_id, table.name, content)] = HourSlice(table, hours, slice(start, stop))
     return slices
 
 
@@ -86,14 +98,14 @@ def _channel_hours_by_month(hourly: pd.DataFrame) -> dict[str, list[Row]]:
 
 
 def write_rows(connection: sa.Connection, publication_id: int, rows: SqlRows) -> None:
-    hashes = [*rows.ledger_slices, *rows.channel_slices]
+    hashes = [*rows.hour_slices, *rows.channel_slices]
     known = looked_up(connection, schema.slices.c.sha256, schema.slices.c.id, hashes)
     _insert(connection, schema.slices, [{"sha256": sha256} for sha256 in hashes if sha256 not in known])
     slice_ids = looked_up(connection, schema.slices.c.sha256, schema.slices.c.id, hashes)
 
-    for sha256, place in rows.ledger_slices.items():
-        if sha256 not in known and rows.ledger is not None:
-            _insert_ledger(connection, rows.ledger.iloc[place], slice_ids[sha256])
+    for sha256, month in rows.hour_slices.items():
+        if sha256 not in known:
+            _insert_hours(connection, month.table, month.hours.iloc[month.rows], slice_ids[sha256])
     channel_rows = []
     for sha256, of_month in rows.channel_slices.items():
         if sha256 not in known:
@@ -110,15 +122,15 @@ def _insert(connection: sa.Connection, table: sa.Table, rows: list[Row]) -> None
         connection.execute(table.insert(), rows)
 
 
-def _insert_ledger(connection: sa.Connection, hours: pd.DataFrame, slice_id: int) -> None:
-    names = [column.name for column in schema.ledger_hours.columns]
+def _insert_hours(connection: sa.Connection, table: sa.Table, hours: pd.DataFrame, slice_id: int) -> None:
+    names = [column.name for column in table.columns]
     instants = utc_instants(hours.index)
     if connection.dialect.name != "sqlite":
-        _insert(connection, schema.ledger_hours, records(hours.assign(slice_id=slice_id, hour_utc=instants)[names]))
+        _insert(connection, table, records(hours.assign(slice_id=slice_id, hour_utc=instants)[names]))
         return
     # Plain tuples go in several times as fast. SQLite stores NaN as NULL, and the times are in SQLAlchemy's form.
     columns = {name: column.tolist() for name, column in hours.items()}
     columns["slice_id"] = [slice_id] * len(hours)
     columns["hour_utc"] = [text.replace("T", " ") for text in np.datetime_as_string(instants).tolist()]
-    statement = str(schema.ledger_hours.insert().compile(connection))
+    statement = str(table.insert().compile(connection))
     connection.exec_driver_sql(statement, list(zip(*(columns[name] for name in names), strict=True)))

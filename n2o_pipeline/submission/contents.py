@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from n2o_pipeline.audit.period import Period, period_of_seal
+from n2o_pipeline.audit.sealed_readings import SealedReadings
 from n2o_pipeline.core.errors import InputError, RefusalError
 from n2o_pipeline.methodologies.base import Methodology
 from n2o_pipeline.plant.projects import Project, Report
@@ -73,13 +74,15 @@ def gather(
         raise InputError(f"The period {period}", "it ends before it starts", "Check --from and --to.")
     lines: list[Line] = []
     notices = []
+    seals = store.seals()
+    sealed = SealedReadings(store)
     for plant_id in project.plants:
         latest = _latest(store, project, plant_id)
         line = _with_its_seal(store, Line(latest, period, seal=None))
         if as_sealed:
             line = _as_sealed(store, line)
         notices += notices_of(store, line, changes_since(latest))
-        notices += copy_notices(store, line, lines)
+        notices += copy_notices(line, lines, seals=seals, sealed=sealed)
         lines.append(line)
     submission = Submission(project, period, lines, notices)
     if not submission.credited_lines:
@@ -132,6 +135,8 @@ def _as_sealed(store: Store, line: Line) -> Line:
 
 
 def _when_credited(line: Line) -> str:
+    if not line.plant.crediting_periods:
+        return f"{line.id} only reports emissions, which `n2o report` shows."
     spans = [period.span(line.clock) & line.publication.delivered for period in line.plant.periods_in_order]
     days = [str(line.days_of(span)) for span in spans if span]
     if not days:

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 from n2o_pipeline.audit.period import period_of_seal
 from n2o_pipeline.audit.same_readings import Readings, repeated_hours
+from n2o_pipeline.audit.sealed_readings import SealedReadings
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
+from n2o_pipeline.store.records import Seal
 from n2o_pipeline.store.store import Store
 from n2o_pipeline.submission.lines import Line
 
@@ -106,20 +108,21 @@ def _other_seals(store: Store, line: Line) -> Iterator[Notice]:
                 yield Notice(line.id, "restated in another period of the same year", detail)
 
 
-def copy_notices(store: Store, line: Line, earlier_lines: Sequence[Line]) -> Iterator[Notice]:
+def copy_notices(
+    line: Line, earlier_lines: Sequence[Line], *, seals: list[Seal], sealed: SealedReadings
+) -> Iterator[Notice]:
     """Where a line repeats the readings of another line of the report, or of another plant's seal."""
-    others = list(earlier_lines)
-    for seal in store.seals():
-        if seal["plant"] != line.id:
-            sealed_days = period_of_seal(seal)
-            others.append(Line(store.publication(seal["plant"], seal["version"]), sealed_days, seal))
     readings = _readings(line)
+    repeats = [(other.id, other.period, repeated_hours(_readings(other), readings)) for other in earlier_lines]
+    of_other_plants = [seal for seal in seals if seal["plant"] != line.id]
+    for seal, hours in sealed.repeated_by(readings, of_other_plants):
+        repeats.append((seal["plant"], period_of_seal(seal), hours))
     named = set()
-    for other in others:
-        if other.id not in named and len(hours := repeated_hours(_readings(other), readings)):
-            named.add(other.id)
+    for other_id, period, hours in repeats:
+        if other_id not in named and len(hours):
+            named.add(other_id)
             detail = (
-                f"Its readings from {line.clock.text(hours[0])} on are those of {other.id} in {other.period}. "
+                f"Its readings from {line.clock.text(hours[0])} on are those of {other_id} in {period}. "
                 "No tonne can be claimed twice."
             )
             yield Notice(line.id, "a copy of another line", detail)

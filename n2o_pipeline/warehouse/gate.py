@@ -10,15 +10,27 @@ from n2o_pipeline.core.findings import finding_kinds
 from n2o_pipeline.core.hashing import code_version, hash_of
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.core.trace import Trace, intervals_of
+from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.crediting.tables import ANNUAL_RESULTS
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.results import Check, StepResult, tables_of
 from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, LEDGER, RAW
+from n2o_pipeline.warehouse.emission_suites import EMISSION_SUITES, emissions_table
 from n2o_pipeline.warehouse.suites import MONTHLY_SUITES, SUITES, Expected, monthly_table, yearly_table
 
-__all__ = ["DELIVERY_SUITES", "FINDINGS", "GATE", "OBSERVED", "SUITES", "delivery_checks", "gate", "gate_version"]
+__all__ = [
+    "DELIVERY_SUITES",
+    "EMISSION_SUITES",
+    "FINDINGS",
+    "GATE",
+    "OBSERVED",
+    "SUITES",
+    "delivery_checks",
+    "gate",
+    "gate_version",
+]
 
 GATE = "publication_gate"
 FINDINGS = finding_kinds(__package__)
@@ -69,13 +81,16 @@ def _unexpected_rows(table: pd.DataFrame, bounds: Mapping[str, Expected]) -> dic
     }
 
 
-def observed_values(yearly: pd.DataFrame | None, monthly: pd.DataFrame | None) -> pd.DataFrame:
+def observed_values(
+    yearly: pd.DataFrame | None, monthly: pd.DataFrame | None, emissions: pd.DataFrame | None
+) -> pd.DataFrame:
     parts = []
     suites: dict[str, dict[str, Expected]] = {}
-    if yearly is not None:
-        # The expectations pass over missing values. A year may have none, so there they are put out of bounds.
-        parts.append(yearly.fillna(math.inf).assign(when=yearly.year.astype(str)))
-        suites |= SUITES
+    for years, of_table in ((yearly, SUITES), (emissions, EMISSION_SUITES)):
+        if years is not None:
+            # The expectations pass over missing values. A year may have none, so there they are put out of bounds.
+            parts.append(years.fillna(math.inf).assign(when=years.year.astype(str)))
+            suites |= of_table
     if monthly is not None:
         parts.append(monthly.assign(when=monthly.index))
         suites |= MONTHLY_SUITES
@@ -97,19 +112,29 @@ def _failures(observed: pd.DataFrame, suite: str) -> list[dict[str, Any]]:
     return records(observed[(observed.suite == suite) & ~observed.passed])
 
 
-def judged(plant: PlantConfig, yearly: pd.DataFrame | None, monthly: pd.DataFrame | None = None) -> StepResult:
-    """A plant with no crediting period has no yearly table."""
-    observed = observed_values(yearly, monthly)
+def judged(
+    plant: PlantConfig,
+    yearly: pd.DataFrame | None,
+    monthly: pd.DataFrame | None = None,
+    emissions: pd.DataFrame | None = None,
+) -> StepResult:
+    """A plant with no crediting period has no yearly table, and one with no emission report none of emissions."""
+    observed = observed_values(yearly, monthly, emissions)
+    blocking_suites: dict[str, dict[str, Expected]] = {}
+    if yearly is not None:
+        blocking_suites |= SUITES
+    if emissions is not None:
+        blocking_suites |= EMISSION_SUITES
     findings = []
     checks = []
-    for suite in SUITES if yearly is not None else ():
+    for suite, columns in blocking_suites.items():
         problems = []
         for row in _failures(observed, suite):
             value = "missing" if row["value"] == math.inf else f"{row['value']:.6g}"
             problem = f"The suite {suite} fails for {row['when']}: {row['column']} is {value}."
             findings.append(FINDINGS[GATE].finding(problem, intervals_of(plant.clock.year(int(row["when"])))))
             problems.append(problem)
-        checks.append(Check(suite, not problems, " ".join(problems) or f"Within bounds: {', '.join(SUITES[suite])}."))
+        checks.append(Check(suite, not problems, " ".join(problems) or f"Within bounds: {', '.join(columns)}."))
     return StepResult(GATE, tables={OBSERVED: observed}, findings=findings, checks=checks)
 
 
@@ -136,7 +161,9 @@ def gate_version() -> str:
 
 def gate(calculation: Calculation, results: Mapping[str, StepResult]) -> StepResult:
     plant = calculation.inputs.plant
-    upstream = {name: results[name].version for name in (HOURLY, LEDGER, ANNUAL) if name in results}
+    regimes = [methodology for methodology in installed.methodologies_of(plant) if methodology.reporting]
+    judged_steps = [HOURLY, LEDGER, ANNUAL, *(step.name for regime in regimes for step in regime.steps)]
+    upstream = {name: results[name].version for name in judged_steps if name in results}
     configuration = plant.model_dump(mode="json", exclude={"name", "answers"})
     fingerprint = hash_of(GATE, gate_version(), upstream, results[RAW].version, configuration)
     if calculation.cache and (cached := calculation.cache.get(fingerprint)):
@@ -147,7 +174,8 @@ def gate(calculation: Calculation, results: Mapping[str, StepResult]) -> StepRes
     if ANNUAL in results:
         yearly = yearly_table(plant, tables[HOURLY], tables[LEDGER], tables[ANNUAL_RESULTS])
     monthly = monthly_table(StepInputs(plant, calculation.inputs.regulations, tables, Trace()))
-    result = judged(plant, yearly, monthly)
+    emissions = emissions_table(plant, tables) if regimes else None
+    result = judged(plant, yearly, monthly, emissions)
     result.fingerprint = fingerprint
     result.upstream_versions = upstream
     result.version = hash_of([vars(check) for check in result.checks])

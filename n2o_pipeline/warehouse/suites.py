@@ -14,7 +14,6 @@ from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue import LEAST_AMMONIA_PER_ACID, MOST_ACID_FOR_TAIL_GAS
 from n2o_pipeline.methodologies.crediting.doubts.production import LEAST_HOURS_OF_A_MONTH, acid_per_unit
-from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.step import StepInputs
 
 TOLERANCE_T = 0.001
@@ -118,6 +117,11 @@ def _due_hours(plant: PlantConfig, hourly: pd.DataFrame) -> list[tuple[str, int,
 def monthly_table(given: StepInputs[Any]) -> pd.DataFrame:
     """Indexed by month. A value is missing where the month has too little to compare."""
     hourly = given.hourly
+    # A plant that balances its air has its tail gas only in its emission report.
+    for part in installed.reporting_parts_of(given.plant).values():
+        if hourly[channels.STACK_FLOW].isna().all():
+            reported = given.table(part.tables.hours)
+            hourly = hourly.assign(**{channels.STACK_FLOW: reported.flow_nm3_h.mask(reported.substituted)})
     flow = channels.STACK_FLOW if hourly[channels.STACK_FLOW].notna().any() else channels.REACTOR_FLOW
     acid_per_gas = acid_per_unit(hourly, flow)
     columns = {
@@ -149,23 +153,14 @@ def _available_pct(given: StepInputs[Any]) -> pd.Series:
     hourly = given.hourly
     needed = pd.Series(False, hourly.index)
     lacking = needed.copy()
-    for name, hours in _needs(given):
-        needed |= hours
-        lacking |= hours & hourly[name].isna()
-    months = (~lacking)[needed].groupby(hourly.month)
-    return (100 * months.mean())[months.size() >= LEAST_HOURS_OF_A_MONTH]
-
-
-def _needs(given: StepInputs[Any]) -> list[tuple[str, pd.Series]]:
-    """Columns of the hourly table, each with hours in which a methodology needs it."""
-    hourly = given.hourly
-    needs: list[tuple[str, pd.Series]] = []
     for methodology in installed.methodologies_of(given.plant):
         if methodology.crediting:
-            needs += methodology.crediting.gaps.needs(given).items()
-            continue
-        policy = methodology.measurement
-        hours = inside(policy.counted_spans(given.plant), hourly) & hourly.operating
-        # A regime lists every channel that it can use, and a plant delivers only some of them.
-        needs += [(column.channel, hours) for column in policy.columns if hourly[column.channel].notna().any()]
-    return needs
+            for name, hours in methodology.crediting.gaps.needs(given).items():
+                needed |= hours
+                lacking |= hours & hourly[name].isna()
+        if methodology.reporting:
+            reported = given.table(methodology.reporting.tables.hours)
+            needed |= reported.operating.reindex(hourly.index, fill_value=False)
+            lacking |= reported.substituted.reindex(hourly.index, fill_value=False)
+    months = (~lacking)[needed].groupby(hourly.month)
+    return (100 * months.mean())[months.size() >= LEAST_HOURS_OF_A_MONTH]

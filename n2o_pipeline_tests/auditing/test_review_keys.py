@@ -8,15 +8,16 @@ import yaml
 from pydantic import BaseModel
 
 from n2o_pipeline.audit.review.keys import CLASSES, key_classes
-from n2o_pipeline.audit.review.pricing import declarations_of
+from n2o_pipeline.audit.review.pricing import declarations_of, emission_declarations_of
 from n2o_pipeline.core.channels import READABLE
-from n2o_pipeline.methodologies.installed import plant_model
+from n2o_pipeline.methodologies.installed import METHODOLOGIES, plant_model
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import load_inputs, parsed_plant
 from n2o_pipeline.pipeline.pricing import Calculated
 from n2o_pipeline.pipeline.results import figures_of, tables_of
 from n2o_pipeline.plant.regulations import Regulations
 from n2o_pipeline_tests.support import honest
+from n2o_pipeline_tests.support.emissions import balancing
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, NH3, TEMPERATURE
 
 
@@ -56,7 +57,11 @@ def paths_of_rows(case, folder, change_config):
     plant = parsed_plant(yaml.safe_dump(case.config).encode(), "p")
     now = Calculated(plant, inputs.regulations, tables_of(results), figures_of(results))
     paths = set()
-    for declaration in declarations_of(replace(inputs, plant=plant), now):
+    if plant.emission_reports:
+        declarations = emission_declarations_of(now, METHODOLOGIES["EU_ETS"])
+    else:
+        declarations = declarations_of(replace(inputs, plant=plant), now)
+    for declaration in declarations:
         assert declaration.alternatives
         for path, value in declaration.settings.items():
             # The rows for what is left out stand for no key of a list's items.
@@ -134,6 +139,7 @@ def test_each_priced_key_gives_a_row_or_lies_in_an_item_that_does(tmp_path):
     paths |= paths_of_rows(honest.am0034(), tmp_path / "b", with_every_campaign_key)
     paths |= paths_of_rows(honest.am0034(), tmp_path / "c", with_uncertainty_components)
     paths |= paths_of_rows(honest.am0051(), tmp_path / "d", lambda case: None)
+    paths |= paths_of_rows(balancing(unabated_mg_nm3=1_000), tmp_path / "e", lambda case: None)
 
     def has_row(key):
         item = key.rpartition(".")[0].removesuffix(".*")

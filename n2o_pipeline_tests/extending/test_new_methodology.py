@@ -98,7 +98,7 @@ def test_toys_get_their_results_assets_checks_explanations_and_reports(extended)
         assert [year["credits"] for year in plants[plant]["years"]] == [622]
         assert plants[plant]["toy_hours"] == [{"year": 2021, "hours": 47}]
     for plant in ("reporting", "both"):
-        assert plants[plant]["tally"] == [{"year": 2021, "n2o_t": approx(0.48)}]
+        assert [(row["year"], row["n2o_t"]) for row in plants[plant]["emissions"]] == [(2021, approx(0.48))]
     assert plants["reporting"]["years"] == []
 
     keys = json.loads(extended.python(ASSETS_AND_CHECKS))
@@ -109,10 +109,13 @@ def test_toys_get_their_results_assets_checks_explanations_and_reports(extended)
     assert "Version 1" in extended.n2o("history", "reporting")
 
     explanation = extended.n2o("explain", "both", 2021)
-    for text in ("[TOY Eq. 1]", "EF_toy = 3 kg/t", "N2O_y = 0.48 t N2O", "ams.csv, lines 2–189"):
+    for text in ("[TOY Eq. 1]", "EF_toy = 3 kg/t", "CO2e_y = 144 tCO2e", "ams.csv, lines 2–189"):
         assert text in explanation
 
-    for plant, text in (("both", "Measured hours of the toy"), ("reporting", "N2O emitted in each year")):
+    for plant, text in (
+        ("both", "Measured hours of the toy"),
+        ("reporting", "0.480 t N2O, emitted in 2021 under TALLY"),
+    ):
         extended.n2o("report", plant, "--out", plant)
         assert text in (extended.folder / plant / "report.html").read_text(encoding="utf-8")
         extended.n2o("verify", f"{plant}/evidence.zip")

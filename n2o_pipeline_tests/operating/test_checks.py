@@ -18,12 +18,8 @@ from n2o_pipeline.warehouse.gate import GATE, OBSERVED, SUITES, delivery_checks,
 from n2o_pipeline.warehouse.suites import yearly_table
 from n2o_pipeline_tests.support.catalogue import FINDINGS, STEPS
 from n2o_pipeline_tests.support.commands import published
+from n2o_pipeline_tests.support.emissions import configured, reporting, with_report
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, NH3, TEMPERATURE, acm0019, am0034, am0051, instrument
-
-
-def configured(case, **keys):
-    case.config.update(keys)
-    return case
 
 
 def with_file(text):
@@ -54,6 +50,10 @@ BLOCKED = {
     "baseline_representative": lambda: alternately_hot(am0034()),
     "campaigns_measured": lambda: am0034().put("2012-01-05", "2012-01-06", **{N2O: None}),
     "factors_defined": lambda: acm0019("2004-01-01"),
+    "report_too_early": lambda: reporting("2020-12-31"),
+    "not_dry": lambda: configured(reporting(), tail_gas={"flow_basis": "wet", "concentration_basis": "wet"}),
+    "no_substitute_concentration": lambda: reporting().put(None, "2021-01-04", **{N2O: None}),
+    "no_substitute_flow": lambda: reporting(flow="air_balance"),
 }
 
 
@@ -80,7 +80,7 @@ def test_a_rule_fails_its_step_s_check(inputs, code):
 
 def test_every_table_s_contract_refuses_a_missing_value_even_if_pandera_is_switched_off(inputs):
     qal3 = {"span_reference": 9, "zero_sd": 1, "span_sd": 1, "checks": [{"date": "2021-01-02", "zero": 0, "span": 9}]}
-    logged = configured(acm0019(), quality_assurance=[instrument(qal3=qal3)])
+    logged = configured(with_report(acm0019()), quality_assurance=[instrument(qal3=qal3)])
     logged.config["sources"].append({"files": "log.csv", "kind": "production_log"})
     logged.files["log.csv"] = "date,hno3_t\n2021-01-01,600\n"
     tables = {}

@@ -19,7 +19,7 @@ from n2o_pipeline_tests.using.generated_docs import PAGES, filled
 
 TEXTS = {page: page.read_text(encoding="utf-8") for page in PAGES}
 MANUAL = "\n".join(TEXTS.values())
-CALCULATION_PAGES = ("calculation.md", "am0034.md", "am0051.md", "acm0019.md", "worked-example.md")
+CALCULATION_PAGES = ("calculation.md", "am0034.md", "am0051.md", "acm0019.md", "eu_ets.md", "worked-example.md")
 FUNCTION = re.compile(r"`(\w+)\(\)`")
 LEAST_PLANT = {
     "jurisdiction": "XA",

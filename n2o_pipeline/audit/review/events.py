@@ -28,9 +28,19 @@ from n2o_pipeline.methodologies.step import StepInputs
 
 UNABATED_MULTIPLE_OF_MEDIAN = 2
 
+FurtherChanges = tuple[Callable[[StepInputs[CreditedPlant]], Change], ...]
+
 
 def declarations(given: StepInputs[CreditedPlant], parts: Parts, measurement: Measurement) -> Iterator[Declaration]:
-    yield from _declared_events(given, parts, measurement)
+    # Without its event, a shutdown with no readings is only a gap, and what is substituted there still earns.
+    # Outside every campaign it would cost nothing at all, so its hours are first given to one.
+    was_operating = given.hourly.operating
+    after_a_shutdown: FurtherChanges = (
+        partial(_baselines_over_new_hours, was_operating),
+        *(partial(_new_hours_covered, was_operating, part) for part in parts.values()),
+        *unabated_in_new_gaps(given, measurement, parts),
+    )
+    yield from declared_events(given, after_a_shutdown)
     yield from _undeclared_failures(given)
     for part in parts.values():
         hours = gaps_of(given, measurement, part).ordinary
@@ -39,7 +49,7 @@ def declarations(given: StepInputs[CreditedPlant], parts: Parts, measurement: Me
             yield Declaration({"sources[*].files": f"{hours.sum():,} operating hours in short gaps"}, [alternative])
 
 
-def _declared_events(given: StepInputs[CreditedPlant], parts: Parts, measurement: Measurement) -> Iterator[Declaration]:
+def declared_events(given: StepInputs[CreditedPlant], after_a_shutdown: FurtherChanges) -> Iterator[Declaration]:
     plant = given.plant
     hours = [plant.clock.hours_in(event.span(plant.clock)) for event in plant.events]
     longest_first = sorted(range(len(plant.events)), key=lambda index: -hours[index])
@@ -51,14 +61,6 @@ def _declared_events(given: StepInputs[CreditedPlant], parts: Parts, measurement
             if of_kind not in groups:
                 groups.append(of_kind)
 
-    # Without its event, a shutdown with no readings is only a gap, and what is substituted there still earns.
-    # Outside every campaign it would cost nothing at all, so its hours are first given to one.
-    was_operating = given.hourly.operating
-    after_a_shutdown: tuple[Callable[[StepInputs[CreditedPlant]], Change], ...] = (
-        partial(_baselines_over_new_hours, was_operating),
-        *(partial(_new_hours_covered, was_operating, part) for part in parts.values()),
-        *unabated_in_new_gaps(given, measurement, parts),
-    )
     for indexes in groups:
         left_out = set(indexes)
         others = tuple(event for index, event in enumerate(plant.events) if index not in left_out)

@@ -28,7 +28,7 @@ from n2o_pipeline.methodologies.step import StepInputs
 
 INSTRUMENT_ERROR_PCT = 10.0
 LATE_ERROR_PCT = 20.0
-_METERS = (channels.ACID, *channels.CONCENTRATIONS, *channels.GAS_FLOWS)
+_METERS = (channels.ACID, *channels.CONCENTRATIONS, *channels.GAS_FLOWS, *channels.AIR_BALANCE)
 _BASES = {
     (None, None): "one moisture basis for both",
     ("wet", "dry"): "a wet flow and a dry concentration",

@@ -3,7 +3,7 @@
 #
 #   checked     A wrong value is refused, blocks the plant, or raises a warning.
 #   priced      `n2o review` has a row for the key, or for the item that holds it.
-#   no_effect   It cannot change a credit.
+#   no_effect   It cannot change a credit or a reported tonne.
 
 checked:
   # A file is refused under the wrong one, or leaves gaps, which are a doubt.
@@ -91,6 +91,9 @@ priced:
   - crediting_periods.start
   - crediting_periods.end
   - crediting_periods.gwp
+  - emission_reports.regime
+  - emission_reports.start
+  - emission_reports.end
   - eligibility.production_started
   - eligibility.capacity_2005_t_per_year
   - eligibility.earlier_abatement
@@ -135,7 +138,3 @@ no_effect:
   - quality_assurance.qal3.checks.zero
   - quality_assurance.qal3.checks.span
   - quality_assurance.qal3.checks.adjusted
-  # An emission report earns nothing.
-  - emission_reports.regime
-  - emission_reports.start
-  - emission_reports.end

@@ -1,11 +1,11 @@
 """Gathers a plant's declarations, and calculates the plant again with each alternative."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 import pandas as pd
 
@@ -19,11 +19,12 @@ from n2o_pipeline.methodologies.base import Methodology
 from n2o_pipeline.methodologies.declarations import Alternative, Declaration
 from n2o_pipeline.methodologies.doubt import Change
 from n2o_pipeline.methodologies.step import StepInputs
-from n2o_pipeline.pipeline.doubts import NOT_FOR_CREDITS, credits_by_year
+from n2o_pipeline.pipeline.doubts import NOT_FOR_CREDITS, StepsFor, credits_by_year
+from n2o_pipeline.pipeline.emission_doubts import emissions_by_year
 from n2o_pipeline.pipeline.inputs import PlantInputs
 from n2o_pipeline.pipeline.pricing import Calculated, recalculated, tables_made
 from n2o_pipeline.pipeline.raw_extracts import RAW_STEP, FileInputs
-from n2o_pipeline.pipeline.steps import ELIGIBILITY, steps_for
+from n2o_pipeline.pipeline.steps import ELIGIBILITY, steps_for_credits, steps_for_emissions
 
 
 class DeclarationJson(TypedDict):
@@ -32,6 +33,8 @@ class DeclarationJson(TypedDict):
     against: str
     tco2e: int
     blocks: bool
+    regime: NotRequired[str]
+    """Only where `tco2e` is of reported emissions."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ class Price:
     settings: dict[str, Value]
     against: str
     tco2e: int
-    """The credits now, less those with the alternative. It is negative if the alternative earns more."""
+    """The credits now less those with the alternative, or the emissions with it less those now."""
     blocks: bool
 
     @property
@@ -64,15 +67,40 @@ def all_credits(calculated: Calculated) -> int:
 
 
 def prices_of(inputs: PlantInputs, now: Calculated, credits_of: Callable[[Calculated], int]) -> list[Price]:
-    """Largest first."""
-    pricing = _Pricing(inputs, now, credits_of)
-    prices = [pricing.price(declaration) for declaration in declarations_of(inputs, now)]
-    return sorted(prices, key=lambda price: (-price.tco2e, not price.blocks))
+    """In credits."""
+    return _Pricing(inputs, now, credits_of, steps_for_credits).prices(declarations_of(inputs, now))
+
+
+def emission_prices_of(inputs: PlantInputs, now: Calculated, regime: Methodology) -> list[Price]:
+    """A tonne that is not reported is worth as much to the plant as a credit, so emissions count as negative ones."""
+    part = regime.reporting
+    assert part
+
+    def negative_tco2e(calculated: Calculated) -> int:
+        return -int(sum(emissions_by_year(part, calculated).values()))
+
+    pricing = _Pricing(inputs, now, negative_tco2e, partial(steps_for_emissions, regime))
+    return pricing.prices(emission_declarations_of(now, regime))
+
+
+def emission_declarations_of(now: Calculated, regime: Methodology) -> Iterator[Declaration]:
+    part = regime.reporting
+    assert part
+    given = now.as_step_inputs()
+    measurement = part.measurement(now.plant)
+    feeds = feeds_of(given, measurement)
+
+    yield from _methodology_declarations(regime, given)
+    yield site.capacity_of_reporting_plant(given)
+    yield from events.declared_events(given, after_a_shutdown=(partial(part.unabated_in_new_gaps, given),))
+    yield from instruments.declarations(given, measurement)
+    yield from sources.declarations(given, feeds)
+    yield from values.declarations(given, feeds)
 
 
 def declarations_of(inputs: PlantInputs, now: Calculated) -> Iterator[Declaration]:
     given = now.as_step_inputs()
-    methodologies = installed.methodologies_of(now.plant)
+    methodologies = [methodology for methodology in installed.methodologies_of(now.plant) if methodology.crediting]
     parts = installed.crediting_parts(methodologies)
     measurement = installed.measurement_for(methodologies)
     feeds = feeds_of(given, measurement)
@@ -95,13 +123,20 @@ def _methodology_declarations(methodology: Methodology, given: StepInputs[Any]) 
 
 
 class _Pricing:
-    def __init__(self, inputs: PlantInputs, now: Calculated, credits_of: Callable[[Calculated], int]) -> None:
+    def __init__(
+        self, inputs: PlantInputs, now: Calculated, credits_of: Callable[[Calculated], int], steps_for: StepsFor
+    ) -> None:
+        self.steps_for = steps_for
         self.inputs = inputs
         self.now = now
         self.credits_of = credits_of
         self.credits_now = credits_of(now)
         # Several declarations may share an alternative. A configuration cannot be hashed, so this is a list.
         self._known: list[tuple[Alternative, int | None]] = []
+
+    def prices(self, declarations: Iterable[Declaration]) -> list[Price]:
+        """Largest first."""
+        return sorted(map(self.price, declarations), key=lambda price: (-price.tco2e, not price.blocks))
 
     def price(self, declaration: Declaration) -> Price:
         prices = [self._price_against(declaration, alternative) for alternative in declaration.alternatives]
@@ -114,7 +149,7 @@ class _Pricing:
         return Price(
             settings=dict(declaration.settings),
             against=alternative.text,
-            tco2e=self.credits_now - (credits_then or 0),
+            tco2e=abs(self.credits_now) if credits_then is None else self.credits_now - credits_then,
             blocks=credits_then is None,
         )
 
@@ -137,7 +172,7 @@ class _Pricing:
         except InputError:
             return None
         skipped = NOT_FOR_CREDITS if alternative.tests_eligibility else (*NOT_FOR_CREDITS, ELIGIBILITY)
-        return recalculated(self.now, change, steps_for, skipped)
+        return recalculated(self.now, change, self.steps_for, skipped)
 
     def _with_files_read_again(self, change: Change) -> Change:
         """Only if the change is to how they are read. What they then give replaces the raw tables."""

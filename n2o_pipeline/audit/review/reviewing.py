@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from n2o_pipeline.audit.review.pricing import Price, all_credits, prices_of
+from n2o_pipeline.audit.review.pricing import Price, all_credits, emission_prices_of, prices_of
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.extracts.cache import ReadCache
+from n2o_pipeline.methodologies.installed import methodologies_of
 from n2o_pipeline.pipeline.calculation import Calculation, InMemoryCache
 from n2o_pipeline.pipeline.inputs import PlantInputs
 from n2o_pipeline.pipeline.outcome import outcome_of
@@ -17,11 +18,22 @@ from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
 
 
 @dataclass(frozen=True)
+class RegimeReview:
+    """What one regime's reported emissions rest on, over all years."""
+
+    name: str
+    co2e_t: int
+    prices: list[Price]
+
+
+@dataclass(frozen=True)
 class Review:
     is_blocked: bool
     credits: int
     findings: list[FindingJson]
     prices: list[Price]
+    """In credits."""
+    regimes: tuple[RegimeReview, ...] = ()
 
     def findings_of(self, severity: str) -> list[FindingJson]:
         return [finding for finding in self.findings if finding["severity"] == severity]
@@ -38,11 +50,20 @@ def review_of(
         outcome = outcome_of(results, inputs)
         if outcome["status"] == "blocked":
             return Review(is_blocked=True, credits=0, findings=outcome["findings"], prices=[])
-        if not inputs.plant.crediting_periods:
-            return Review(is_blocked=False, credits=0, findings=outcome["findings"], prices=[])
         now = Calculated(inputs.plant, inputs.regulations, tables_of(results.values()), figures_of(results.values()))
-        prices = prices_of(inputs, now, credits_of)
-        return Review(is_blocked=False, credits=credits_of(now), findings=outcome["findings"], prices=prices)
+        is_credited = bool(inputs.plant.crediting_periods)
+        regimes = []
+        for methodology in methodologies_of(inputs.plant):
+            if methodology.reporting:
+                co2e_t = sum(row["co2e_t"] for row in outcome["emissions"] if row["regime"] == methodology.name)
+                regimes.append(RegimeReview(methodology.name, co2e_t, emission_prices_of(inputs, now, methodology)))
+        return Review(
+            is_blocked=False,
+            credits=credits_of(now) if is_credited else 0,
+            findings=outcome["findings"],
+            prices=prices_of(inputs, now, credits_of) if is_credited else [],
+            regimes=tuple(regimes),
+        )
 
 
 @contextmanager

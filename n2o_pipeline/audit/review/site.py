@@ -88,6 +88,13 @@ def _capacity(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
         yield Declaration(settings, [against("a fifth less than the plant made in its best year", 0.8 * made_t)])
 
 
+def capacity_of_reporting_plant(given: StepInputs[CreditedPlant]) -> Declaration:
+    """The capacity sets the rate from which a plant is seen to run, so a high one can turn hours into stops."""
+    capacity_t = given.plant.design_capacity_t_per_year
+    smaller = changed(given.plant, design_capacity_t_per_year=capacity_t / 10)
+    return declared("design_capacity_t_per_year", capacity_t, "a tenth of it, as the sign that the plant runs", smaller)
+
+
 def _highest_yearly_rate_t(given: StepInputs[CreditedPlant]) -> float:
     """A part of a year is scaled up to a whole one."""
     clock = given.plant.clock

@@ -78,7 +78,7 @@ def _likeliest_unit(given: StepInputs[CreditedPlant], feed: Feed) -> str | None:
     """For a flow, the unit that brings it nearest to what a plant of this size has."""
     design_t_h = operation.design_rate_t_h(given.plant)
     usual_levels = {
-        **dict.fromkeys(channels.GAS_FLOWS, USUAL_GAS_NM3_PER_T * design_t_h),
+        **dict.fromkeys((*channels.GAS_FLOWS, channels.PRIMARY_AIR), USUAL_GAS_NM3_PER_T * design_t_h),
         channels.NH3_FLOW: AMMONIA_PER_ACID.value() * design_t_h,
         channels.ACID: design_t_h,
     }
@@ -158,7 +158,7 @@ def _off_values(feeds: Sequence[Feed]) -> Declaration:
 
 def _odd_values(given: StepInputs[CreditedPlant], feeds: Sequence[Feed]) -> Iterator[Declaration]:
     """To give no sentinel, status or fault for a value is to say that it is a real reading, however odd."""
-    meters = (channels.ACID, *channels.CONCENTRATIONS, *channels.GAS_FLOWS)
+    meters = (channels.ACID, *channels.CONCENTRATIONS, *channels.GAS_FLOWS, *channels.AIR_FLOWS)
     low = {}
     high = {}
     for feed in feeds:

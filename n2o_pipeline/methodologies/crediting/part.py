@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 import pandas as pd
 
@@ -108,6 +108,13 @@ class GapRule:
     """By column of the hourly table, the hours in which it is needed."""
     worst_case: Callable[[StepInputs[Any], pd.Series], Change]
     """Settles the given hours against the plant."""
+
+
+class HasGapRule(Protocol):
+    """A methodology that earns credits, or a regime that reports emissions."""
+
+    @property
+    def gaps(self) -> GapRule: ...
 
 
 @dataclass(frozen=True)

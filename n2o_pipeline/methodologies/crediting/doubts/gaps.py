@@ -1,6 +1,6 @@
 """Doubts about hours that lack a value, and about stops that the readings contradict."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -15,7 +15,7 @@ from n2o_pipeline.hourly.policy import MeasuredColumn, Measurement
 from n2o_pipeline.hourly.tables import HOURLY_MEANS, UNUSED_READINGS
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS, LONGEST_ORDINARY_GAP, MOST_ORDINARY_GAPS
 from n2o_pipeline.methodologies.crediting.config import CreditedPlant
-from n2o_pipeline.methodologies.crediting.part import Crediting
+from n2o_pipeline.methodologies.crediting.part import Crediting, HasGapRule
 from n2o_pipeline.methodologies.crediting.tables import Parts
 from n2o_pipeline.methodologies.doubt import Change, Doubt
 from n2o_pipeline.methodologies.step import StepInputs
@@ -124,7 +124,7 @@ class Gaps:
         return self.ordinary | self.doubtful
 
 
-def gaps_of(given: Given, measurement: Measurement, part: Crediting) -> Gaps:
+def gaps_of(given: Given, measurement: Measurement, part: HasGapRule) -> Gaps:
     columns = {column.name: column for column in measurement.columns}
     needed = pd.Series(False, given.hourly.index)
     lacking = needed.copy()
@@ -154,7 +154,7 @@ def _unabated_in_new_gaps(before: Given, measurement: Measurement, part: Crediti
     return part.gaps.worst_case(after, hours) if hours.any() else Change()
 
 
-def unrecorded_values(given: Given, measurement: Measurement, parts: Parts) -> Iterator[Doubt]:
+def unrecorded_values(given: Given, measurement: Measurement, parts: Mapping[str, HasGapRule]) -> Iterator[Doubt]:
     for name, part in parts.items():
         hours = gaps_of(given, measurement, part).doubtful
         if hours.any():

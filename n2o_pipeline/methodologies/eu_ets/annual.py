@@ -1,0 +1,159 @@
+"""The step that sums each report's hours to calendar years, and lists their gaps. Annex IV, section 16."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from n2o_pipeline.core.channels import ACID, OPERATING
+from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.figures import Figure, Quantity
+from n2o_pipeline.core.trace import Selection, Trace, left_out, substituted, used
+from n2o_pipeline.hourly.local_time import by_year, delivered
+from n2o_pipeline.hourly.quality import INSTRUMENTS
+from n2o_pipeline.methodologies.base import PlantConfig
+from n2o_pipeline.methodologies.eu_ets import equations, symbols
+from n2o_pipeline.methodologies.eu_ets import hours as which
+from n2o_pipeline.methodologies.eu_ets.catalogue import GWP, NAME, OXYGEN_IN_AIR, TABLES, VALID_COVERAGE
+from n2o_pipeline.methodologies.eu_ets.config import ETSReport, channels_of, reports_of
+from n2o_pipeline.methodologies.eu_ets.gaps import list_of_gaps
+from n2o_pipeline.methodologies.step import StepInputs
+
+
+def annual_emissions(given: StepInputs[PlantConfig]) -> list[pd.DataFrame]:
+    plant = given.plant
+    clock = plant.clock
+    ledger = given.table(TABLES.hours)
+    rows = []
+    for report in reports_of(plant):
+        span = report.span(clock)
+        for year, hours in by_year(span.of(ledger)):
+            to_come = Span(delivered(hours).end, (span & clock.year(year)).end)
+            row = {"year": year, "regime": NAME, "report": report.name, "provisional": clock.hours_in(to_come) > 0}
+            figures = _Year(plant, report, hours, symbols.year_trace(given.trace, report, year))
+            rows.append(row | figures.results())
+    # A calculation that only prices a change has no use for the gaps, of which there may be thousands.
+    gaps = list_of_gaps(plant, ledger) if given.trace.detailed else TABLES.gaps.of_rows([])
+    return [TABLES.years.of_rows(rows), gaps]
+
+
+class _Year:
+    """The figures of one report's part of a calendar year."""
+
+    def __init__(self, plant: PlantConfig, report: ETSReport, hours: pd.DataFrame, trace: Trace) -> None:
+        self.plant = plant
+        self.report = report
+        self.hours = hours
+        self.trace = trace
+        self.channels = channels_of(plant, report)
+
+    def results(self) -> dict[str, Any]:
+        trace = self.trace
+        hours = self.hours
+        valid_n2o = self._valid_n2o()
+        substituted_n2o = self._substituted_n2o()
+        n2o = trace.record(
+            symbols.N2O_SUM,
+            valid_n2o.number + substituted_n2o.number,
+            equation="N2O_valid + N2O_subst",
+            inputs=[valid_n2o, substituted_n2o],
+        )
+        reported = trace.record(
+            symbols.N2O_REPORTED,
+            equations.reported_n2o_t(n2o.number),
+            equation="N2O_sum, rounded to three decimals",
+            inputs=[n2o],
+        )
+        gwp = trace.parameter(GWP)
+        co2e = trace.record(
+            symbols.CO2E,
+            equations.reported_co2e_t(reported.number, gwp.number),
+            equation="N2O_y × GWP_ETS, rounded to whole tonnes",
+            inputs=[reported, gwp],
+        )
+
+        operating = self._count(symbols.OPERATING_HOURS, used("operating", hours.operating, OPERATING))
+        lacking = self._count(symbols.SUBSTITUTED_HOURS, substituted("not valid", hours.substituted, *self.channels))
+        volume = self._sum(symbols.VOLUME, hours.flow_nm3_h, used("counted", hours.counted, *self.channels))
+        production = self._sum(symbols.PRODUCTION, hours.production_t, used("operating", hours.operating, ACID))
+        return {
+            "n2o_t": reported.value,
+            "co2e_t": co2e.value,
+            "operating_hours": operating.value,
+            "substituted_hours": lacking.value,
+            "substituted_t_n2o": substituted_n2o.value,
+            "mean_kg_per_h": self._mean(symbols.MEAN_MASS_FLOW, n2o, operating, scale=equations.KG_PER_T),
+            "mean_flow_nm3_h": self._mean(symbols.MEAN_FLOW, volume, operating),
+            "mean_concentration_mg_nm3": self._mean(symbols.MEAN_CONCENTRATION, n2o, volume, scale=equations.MG_PER_T),
+            "production_t": production.value,
+        }
+
+    def _valid_n2o(self) -> Figure:
+        hours = self.hours
+        valid = hours.counted & ~hours.substituted
+        equation = "sum of concentration × flow / 10^9"
+        if self.report.flow == "air_balance":
+            equation += ", with flow = (primary air + secondary air + V_seal) × (1 - O2_air) / (1 - oxygen / 100)"
+        rulings = ["stopped_hours_count"]
+        if self.plant.quality_assurance or self.plant.instruments:
+            rulings.append("late_goes_up")
+        return self.trace.record(
+            symbols.N2O_VALID,
+            hours.n2o_t[valid].sum(),
+            equation=equation,
+            inputs=list(self._settings()),
+            hours=[
+                used("operating, with valid values", valid & hours.operating, *self.channels),
+                used("not operating, but with valid values", valid & ~hours.operating, *self.channels),
+                left_out("not operating, and no valid values", ~hours.counted, OPERATING),
+            ],
+            rulings=rulings,
+        )
+
+    def _settings(self) -> Iterator[Figure]:
+        trace = self.trace
+        report = self.report
+        yield trace.setting("method", f"{report.key}.flow", report.flow)
+        if report.flow == "air_balance":
+            yield trace.setting("V_seal", f"{report.key}.seal_air_nm3_h", report.seal_air_nm3_h, "Nm3/h")
+            yield trace.parameter(OXYGEN_IN_AIR)
+        yield trace.parameter(VALID_COVERAGE)
+        # The step that judges the instruments is skipped where a change is only priced.
+        if trace.detailed:
+            yield trace.top().cite(INSTRUMENTS)
+
+    def _substituted_n2o(self) -> Figure:
+        hours = self.hours
+        trace = self.trace
+        figure_ids = [trace.scope + quantity.symbol for quantity in symbols.SUBSTITUTES]
+        return trace.record(
+            symbols.N2O_SUBSTITUTED,
+            hours.n2o_t[hours.substituted].sum(),
+            equation="sum of concentration × flow / 10^9",
+            inputs=[trace.upstream[figure_id] for figure_id in figure_ids if figure_id in trace.upstream],
+            hours=self._by_substitute(),
+            rulings=["gap_on_end"] if hours.substituted.any() else [],
+        )
+
+    def _by_substitute(self) -> Iterator[Selection]:
+        hours = self.hours
+        kinds = hours.loc[hours.substituted, ["concentration_rule", "flow_rule"]].drop_duplicates()
+        for concentration_rule, flow_rule in zip(kinds.concentration_rule, kinds.flow_rule, strict=True):
+            of_kind = (hours.concentration_rule == concentration_rule) & (hours.flow_rule == flow_rule)
+            names = [*self.channels, ACID] if flow_rule == which.FROM_PRODUCTION else self.channels
+            yield substituted(f"concentration: {concentration_rule}; flow: {flow_rule}", of_kind, *names)
+
+    def _count(self, quantity: Quantity, selection: Selection) -> Figure:
+        return self.trace.record(quantity, selection.mask.sum(), equation="count of hours", hours=[selection])
+
+    def _sum(self, quantity: Quantity, values: pd.Series, selection: Selection) -> Figure:
+        return self.trace.record(quantity, values[selection.mask].sum(), equation="sum of hours", hours=[selection])
+
+    def _mean(self, quantity: Quantity, total: Figure, divisor: Figure, scale: float = 1) -> float | None:
+        """There is none if the divisor is zero."""
+        value = scale * total.number / divisor.number if divisor.number else None
+        equation = f"{total.symbol} / {divisor.symbol}"
+        if scale != 1:
+            equation = f"{scale:,.0f} × {equation}"
+        self.trace.record(quantity, value, equation=equation, inputs=[total, divisor])
+        return value

@@ -1,0 +1,1 @@
+"""What the regimes share that report emissions and earn nothing."""
