@@ -25,11 +25,9 @@ def intervals_of_hours(hours_us: np.ndarray) -> Intervals:
     if (steps_us <= 0).any():
         return intervals_of_hours(np.unique(hours_us))
     breaks = np.flatnonzero(steps_us != 3_600_000_000)
-    firsts_us = [hours_us[0].item(), *hours_us[breaks + 1].tolist()]
-    lasts_us = [*hours_us[breaks].tolist(), hours_us[-1].item()]
-    return tuple(
-        (first // 1_000_000, last // 1_000_000 + 3_600) for first, last in zip(firsts_us, lasts_us, strict=True)
-    )
+    starts_s = np.concatenate([hours_us[:1], hours_us[breaks + 1]]) // 1_000_000
+    ends_s = np.concatenate([hours_us[breaks], hours_us[-1:]]) // 1_000_000 + 3_600
+    return tuple(zip(starts_s.tolist(), ends_s.tolist(), strict=True))
 
 
 class FindingJson(TypedDict):
