@@ -120,7 +120,14 @@ def availability(hours: pd.DataFrame, all_hours: pd.DataFrame) -> list[dict[str,
     rows = []
     for name in QUANTITIES:
         column = f"{name}_status"
-        if len(operating) and column in all_hours and (all_hours[column] != "no valid reading").any():
+        if len(operating) and column in all_hours and _was_delivered(all_hours, name):
             counts = [int((operating[column] == status).sum()) for status in STATUSES]
             rows.append({"channel": CHANNELS[name], "hours": counts})
     return rows
+
+
+def _was_delivered(hours: pd.DataFrame, channel: str) -> bool:
+    """A fault that names no channels also covers a tail gas meter that the plant does not have."""
+    has_readings = ~hours[f"{channel}_status"].isin(["no valid reading", "declared fault"])
+    hidden = f"{channel}_hidden"
+    return bool(has_readings.any() or (hidden in hours and hours[hidden].notna().any()))

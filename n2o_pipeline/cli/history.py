@@ -42,7 +42,9 @@ def _print_authorship(made: "Authorship") -> None:
 
 
 def _print_version(version: "VersionEntry") -> None:
-    display.say(f"Version {version['version']}, {version['published_utc']} UTC: {version['credits']:,} credits")
+    heading = f"Version {version['version']}, {version['published_utc']} UTC"
+    only_reports = "emissions" in version and not version["credits"]
+    display.say(heading if only_reports else f"{heading}: {version['credits']:,} credits")
     _print_authorship(version)
     for year in version.get("emissions", ()):
         display.say(f"  {display.emissions_text(year)}")

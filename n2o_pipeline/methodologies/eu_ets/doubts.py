@@ -22,7 +22,7 @@ from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.doubt import Change, Doubt
 from n2o_pipeline.methodologies.eu_ets import equations, flow_doubts, hour_doubts, readings
 from n2o_pipeline.methodologies.eu_ets import hours as which
-from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, NAME, TABLES
+from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, TABLES
 from n2o_pipeline.methodologies.eu_ets.config import channels_of, reported_spans, reports_of
 from n2o_pipeline.methodologies.reporting.part import Reporting
 from n2o_pipeline.methodologies.step import StepInputs
@@ -73,7 +73,10 @@ def doubts(part: Reporting, given: Given) -> Iterator[Doubt]:
     reported = inside(reported_spans(given.plant), given.hourly)
 
     yield from _within(reported, "emissions_in_unused_values", gaps.recorded_values(given, measurement))
-    yield from _within(reported, "emissions_unrecorded", gaps.unrecorded_values(given, measurement, {NAME: part}))
+    unrecorded = gaps.gaps_of(given, measurement, part).doubtful
+    if unrecorded.any():
+        message = "In {n} operating hours nothing was recorded for a reported value, so it is substituted or held."
+        yield Doubt(FINDINGS["emissions_unrecorded"], message, unrecorded, (worst_case(given, unrecorded),))
     yield from _within(reported, "emissions_lowered_by_calibration", settings.untested_calibrations(given))
     yield from _within(reported, "emissions_in_mixed_units", units.mixed_units(given, measurement))
     yield from flow_doubts.other_flow(given)

@@ -1,6 +1,6 @@
 """Doubts about hours that lack a value, and about stops that the readings contradict."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -154,7 +154,7 @@ def _unabated_in_new_gaps(before: Given, measurement: Measurement, part: Crediti
     return part.gaps.worst_case(after, hours) if hours.any() else Change()
 
 
-def unrecorded_values(given: Given, measurement: Measurement, parts: Mapping[str, HasGapRule]) -> Iterator[Doubt]:
+def unrecorded_values(given: Given, measurement: Measurement, parts: Parts) -> Iterator[Doubt]:
     for name, part in parts.items():
         hours = gaps_of(given, measurement, part).doubtful
         if hours.any():
