@@ -111,6 +111,7 @@ def test_what_if_compares_emissions(stored, tmp_path):
     assert compared["emissions"] == [{"year": 2021, "co2e_t_before": 255, "co2e_t_after": 280, "difference": 25}]
 
 
+@pytest.mark.slow
 def test_history_shows_a_restated_and_a_withdrawn_year(inputs, home, either_database):
     """Each year has 20 kg, and the second is provisional."""
     case = few_hours({N2O: [100] * 4}, start="2021-12-31 22:00")

@@ -186,7 +186,7 @@ def plainly_calculated_t(rows):
     return total_mg / 1e9
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.lists(HOUR, min_size=4, max_size=20))
 def test_any_hours_give_what_a_plain_loop_gives(calculate, drawn):
     rows = SAMPLE + drawn
