@@ -107,13 +107,16 @@ class Cost:
 
 
 def memory_mb(session_id: int) -> float:
-    """Of the processes in a session. A page that they share counts for each, so this errs on the high side."""
-    pages = 0
+    """Of the processes in a session: what each has of its own, and once the libraries' files that they all map."""
+    own_pages = 0
+    file_pages = 0
     for process in Path("/proc").glob("[0-9]*"):
-        with suppress(OSError, IndexError):
+        with suppress(OSError, ValueError):
             if os.getsid(int(process.name)) == session_id:
-                pages += int((process / "statm").read_text().split()[1])
-    return pages * os.sysconf("SC_PAGE_SIZE") / MB
+                resident, of_files = map(int, (process / "statm").read_text().split()[1:3])
+                own_pages += resident - of_files
+                file_pages = max(file_pages, of_files)
+    return (own_pages + file_pages) * os.sysconf("SC_PAGE_SIZE") / MB
 
 
 def cost_of_run(source: Path, inputs: Path, home: Path) -> Cost:
