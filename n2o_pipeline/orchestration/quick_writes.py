@@ -75,7 +75,8 @@ class _Reuse:
         try:
             return idle.pop()
         except IndexError:
-            connection = sqlite3.connect(path, factory=_KeptConnection, **options | {"check_same_thread": False})
+            options["check_same_thread"] = False
+            connection = _KeptConnection(path, **options)
         if connection.execute("PRAGMA journal_mode").fetchone() == ("wal",):
             connection.execute("PRAGMA synchronous = NORMAL")
             connection.idle = idle

@@ -17,6 +17,7 @@ import pandas as pd
 from n2o_pipeline.core.files import written_whole
 from n2o_pipeline.core.packaged import packaged_text
 from n2o_pipeline.core.tables import records
+from n2o_pipeline.warehouse.emission_suites import EMISSION_SUITES
 from n2o_pipeline.warehouse.suites import MONTHLY_SUITES, SUITES, Expected
 
 _LOG = logging.getLogger(__name__)
@@ -40,13 +41,14 @@ def write_data_docs(
 def _page(observed: pd.DataFrame, plant_id: str, version: int | None) -> str:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     template = environment.from_string(packaged_text(__package__, "data_docs.html"))
+    yearly = {name: columns for name, columns in (SUITES | EMISSION_SUITES).items() if (observed.suite == name).any()}
     return template.render(
         plant_id=plant_id,
         version=version,
         written=datetime.now(UTC).strftime("%Y-%m-%d %H:%M"),
         library_version=metadata.version("great-expectations"),
         monthly=_section(observed, MONTHLY_SUITES),
-        yearly=_section(observed, SUITES),
+        yearly=_section(observed, yearly or SUITES),
     )
 
 

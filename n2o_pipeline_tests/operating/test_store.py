@@ -28,6 +28,7 @@ from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.store import Store
 from n2o_pipeline.warehouse.models import assertions, create_views, failed_assertions, models, rows_of
 from n2o_pipeline_tests.support.commands import n2o, published
+from n2o_pipeline_tests.support.emissions import with_report
 from n2o_pipeline_tests.support.plants import N2O, acm0019, am0034
 
 both = pytest.mark.usefixtures("either_database")
@@ -146,13 +147,16 @@ SPOILING_ROWS = {
     "an_idle_hour_earns_nothing": (schema.ledger_hours, {"operating": False}),
     "credits_never_exceed_reductions": (schema.annual_results, {"credits": 1336}),
     "lost_credits_add_up_to_the_credits": (schema.credit_steps, {"tco2e": 2**-20}),
+    "the_hours_sum_to_the_reported_emissions": (schema.emission_hours, {"operating": False}),
+    "every_operating_hour_is_reported_once": (schema.emission_hours, {}),
+    "the_gaps_hold_all_substituted_emissions": (schema.emission_years, {"substituted_t_n2o": 0.001}),
 }
 
 
 @both
 @pytest.mark.parametrize("assertion", assertions(), ids=lambda assertion: assertion.name)
 def test_each_sql_assertion_can_fail(inputs, home, assertion):
-    database = published(acm0019().write(inputs), home).store.database
+    database = published(with_report(acm0019()).write(inputs), home).store.database
     table, values = SPOILING_ROWS[assertion.name]
     row = database.rows(sa.select(table).limit(1))[0] | values
     with database.writing() as connection:

@@ -17,7 +17,7 @@ def outer_runs(home):
 
 
 @pytest.mark.slow
-def test_a_killed_service_finishes_its_work_when_started_again_and_picks_up_a_new_plant(inputs, home):
+def test_a_killed_service_finishes_its_work_picks_up_a_new_plant_and_keeps_its_schedule(inputs, home):
     acm0019().write(inputs)
     with webhook_receiver() as (address, messages):
         environment = {"N2O_SETTLE_SECONDS": "2", "N2O_NOTIFY": address, "no_proxy": "127.0.0.1"}
@@ -29,7 +29,7 @@ def test_a_killed_service_finishes_its_work_when_started_again_and_picks_up_a_ne
 
         (inputs / "draft").mkdir()
         (inputs / "draft/plant.yml").write_text("name: draft")
-        with dagster_ui(home, "--inputs", inputs, **environment) as ui:
+        with dagster_ui(home, "--inputs", inputs, N2O_SCHEDULE="* * * * *", **environment) as ui:
             eventually(lambda: outer_runs(home)[-1].is_success)
             killed, repeated = outer_runs(home)
             assert repeated.parent_run_id == killed.run_id
@@ -37,8 +37,10 @@ def test_a_killed_service_finishes_its_work_when_started_again_and_picks_up_a_ne
             assert api.load("p").years.credits[0] == 1335
             assert [message["title"] for message in messages] == ["n2o-pipeline: a run of p_update failed"]
 
+            ui.start_schedule("p_monthly")
             acm0019().write(inputs, "q")
             eventually(lambda: "q/monitoring_report" in ui.assets())
+            eventually(lambda: any(run.is_success and "dagster/schedule_name" in run.tags for run in outer_runs(home)))
 
             ui.process.send_signal(signal.SIGTERM)
             assert ui.process.wait(60) == 0

@@ -98,6 +98,10 @@ class Ui:
         query = "mutation($sensor: SensorSelector!) { startSensor(sensorSelector: $sensor) { __typename } }"
         self.graphql(query, sensor=LOCATION | {"sensorName": name})
 
+    def start_schedule(self, name):
+        query = "mutation($schedule: ScheduleSelector!) { startSchedule(scheduleSelector: $schedule) { __typename } }"
+        self.graphql(query, schedule=LOCATION | {"scheduleName": name})
+
     def backfill_states(self):
         query = "{ backfills: partitionBackfillsOrError { ... on PartitionBackfills { results { status } } } }"
         return [backfill["status"] for backfill in self.graphql(query)["backfills"]["results"]]
