@@ -1,14 +1,17 @@
 import os
 import shutil
 import uuid
+from itertools import count
 
 import pytest
 import sqlalchemy as sa
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
+from n2o_pipeline.pipeline.calculation import InMemoryCache
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.store import Store
+from n2o_pipeline_tests.support.calculated import Calculated
 from n2o_pipeline_tests.support.commands import ROOT, n2o
 from n2o_pipeline_tests.support.processes import PATIENCE_S
 
@@ -31,6 +34,15 @@ def inputs(tmp_path):
 def home(tmp_path, monkeypatch):
     monkeypatch.setenv("N2O_HOME", str(tmp_path / "home"))
     return tmp_path / "home"
+
+
+@pytest.fixture(scope="module")
+def calculate(tmp_path_factory):
+    """Gives a case's `Calculated`. Most cases differ in one key, so they share the product's own step cache."""
+    cache = InMemoryCache()
+    folder = tmp_path_factory.mktemp("calculated")
+    numbers = count()
+    return lambda case: Calculated(case, folder / str(next(numbers)), cache)
 
 
 @pytest.fixture

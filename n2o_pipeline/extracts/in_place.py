@@ -9,7 +9,7 @@ import polars as pl
 from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.extracts.cache import ReadCache
 from n2o_pipeline.extracts.microseconds import SECOND_US
-from n2o_pipeline.extracts.plant_extracts import Extracts, read_extracts
+from n2o_pipeline.extracts.plant_extracts import Extracts
 from n2o_pipeline.extracts.raw_file import source_files
 from n2o_pipeline.extracts.source_reader import SourceReader, readers_of
 from n2o_pipeline.plant.folder import PLANT_FILE, InputFolder
@@ -36,11 +36,6 @@ def open_folder(inputs: Path, plant_id: str, all_keys: AllKeys = set) -> tuple[P
         known.update(all_keys())
     plant = load_model(Plant, content, name, ignored=known - READING_KEYS)
     return plant, readers_of(plant, source_files(folder, plant_id, plant), ReadCache())
-
-
-def read_folder(inputs: Path, plant_id: str, all_keys: AllKeys = set) -> tuple[Plant, Extracts]:
-    plant, readers = open_folder(inputs, plant_id, all_keys)
-    return plant, read_extracts(plant, readers)
 
 
 def means_as_csv(extracts: Extracts, clock: Clock) -> str:

@@ -77,11 +77,11 @@ def _version_entry(new: Publication, old: Publication | None) -> VersionEntry:
     before = old.outcome.get("emissions", []) if old else []
     if before or "emissions" in new.outcome:
         entry["emissions"] = new.outcome.get("emissions", [])
-        entry["restated_emissions"] = list(_restated(before, entry["emissions"]))
+        entry["restated_emissions"] = list(restated_years(before, entry["emissions"]))
     return entry
 
 
-def _restated(old_rows: list[Row], new_rows: list[Row]) -> Iterator[RestatedEmissions]:
+def restated_years(old_rows: list[Row], new_rows: list[Row]) -> Iterator[RestatedEmissions]:
     """By calendar year, since the reports' dates may have been changed."""
     for year, regime in dict.fromkeys((row["year"], row["regime"]) for row in old_rows):
         before = [row for row in old_rows if row["year"] == year and row["regime"] == regime]

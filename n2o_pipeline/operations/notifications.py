@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from n2o_pipeline.core.files import written_whole
 from n2o_pipeline.core.hashing import hash_of
-from n2o_pipeline.operations.status import overdue_now, restated
+from n2o_pipeline.operations.status import overdue_now, restated, restated_emissions
 from n2o_pipeline.operations.workspace import BLOCKED, OK
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.schema import attempts
@@ -43,7 +43,7 @@ def plant_notices(store: Store, plant_id: str) -> list[Notice]:
         text = "\n".join(f"{finding['message']} {finding['remedy']}" for finding in blocking)
         event = hash_of(plant_id, BLOCKED, text, _latest_success(store, plant_id))
         notices.append(Notice(event, f"{plant_id} is blocked", text))
-    for text in restated(store, plant_id):
+    for text in [*restated(store, plant_id), *restated_emissions(store, plant_id)]:
         notices.append(Notice(hash_of(plant_id, text), f"{plant_id} has a restated period", text))
     latest = store.latest(plant_id)
     if latest and (text_if_late := overdue_now(latest)):

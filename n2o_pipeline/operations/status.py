@@ -9,7 +9,9 @@ from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.operations.changes import changes
+from n2o_pipeline.operations.history import restated_years
 from n2o_pipeline.pipeline.inputs import load_inputs
+from n2o_pipeline.pipeline.outcome import Row
 from n2o_pipeline.plant.folder import InputFolder
 from n2o_pipeline.store.store import Publication, Store
 
@@ -58,6 +60,25 @@ def restated(store: Store, plant_id: str) -> list[str]:
     return sentences
 
 
+def restated_emissions(store: Store, plant_id: str) -> list[str]:
+    """The years whose emissions differ from those of the first version in which they were final."""
+    versions = [publication.outcome.get("emissions", []) for publication in store.publications(plant_id)]
+    first_final: dict[tuple[int, str], list[Row]] = {}
+    for rows in reversed(versions):
+        for year, regime in dict.fromkeys((row["year"], row["regime"]) for row in rows):
+            of_year = [row for row in rows if row["year"] == year and row["regime"] == regime]
+            if not any(row["provisional"] for row in of_year):
+                first_final.setdefault((year, regime), of_year)
+
+    sentences = []
+    for rows in first_final.values():
+        for change in restated_years(rows, versions[0]):
+            before = "{year} under {regime} was final with {n2o_t_before:,.3f} t N2O".format(**change)
+            now = "is no longer reported" if change["n2o_t"] is None else f"now has {change['n2o_t']:,.3f} t"
+            sentences.append(f"{before} and {now}.")
+    return sentences
+
+
 def _refuse_misnamed_regulations(inputs: Path) -> None:
     """A run would stop at such a file, so results that overlook it are not up to date."""
     try:
@@ -101,5 +122,5 @@ def status_of(store: Store, inputs: Path | None, plant_id: str) -> Status:
         overdue=overdue_now(latest) if latest else None,
         out_of_date=changed,
         blocking=[finding for finding in findings if finding["severity"] == "blocking"],
-        restated=restated(store, plant_id),
+        restated=[*restated(store, plant_id), *restated_emissions(store, plant_id)],
     )

@@ -154,15 +154,16 @@ class PlantGraph:
         if months:
             self.data_months = [min(months), max(months)]
 
-    @cached_property
+    @property
     def _covered(self) -> Span:
         """From the start of the first crediting period or emission report to the end of the last."""
         clock = self.plant.clock
         spans = [period.span(clock) for period in self.plant.crediting_periods]
         for report in self.plant.emission_reports:
-            # One with no end runs to the end of the present year.
-            this_year = max(datetime.now(clock.zone).year, report.start.year)
-            spans.append(report.span(clock) if report.end else clock.span(report.start, date(this_year, 12, 31)))
+            # One with no end runs to the end of the present year, or of the data if they go further.
+            data_years = [int(month[:4]) for month in self.data_months]
+            last_year = max(datetime.now(clock.zone).year, report.start.year, *data_years)
+            spans.append(report.span(clock) if report.end else clock.span(report.start, date(last_year, 12, 31)))
         return Span(min(span.start for span in spans), max(span.end for span in spans))
 
     @property
@@ -175,7 +176,7 @@ class PlantGraph:
         after_last = date.fromisoformat(f"{max(months)}-01") + timedelta(days=31)
         return min(months), f"{after_last:%Y-%m}"
 
-    @cached_property
+    @property
     def year_bounds(self) -> tuple[str, str]:
         """The first year, and the one after the last."""
         years = self.plant.clock.years(self._covered)

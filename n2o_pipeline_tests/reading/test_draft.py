@@ -6,8 +6,8 @@ import pytest
 import yaml
 
 from n2o_pipeline.extracts.frames import frames_of
-from n2o_pipeline.extracts.in_place import open_folder, read_folder
-from n2o_pipeline.extracts.plant_extracts import read_logs
+from n2o_pipeline.extracts.in_place import open_folder
+from n2o_pipeline.extracts.plant_extracts import read_extracts, read_logs
 from n2o_pipeline.pipeline.inputs import plant_keys
 from n2o_pipeline_tests.support.commands import n2o
 from n2o_pipeline_tests.support.export_files import xlsx
@@ -38,7 +38,7 @@ def drafted_source(inputs):
 
 
 def drafted_means(inputs):
-    _, extracts = read_folder(inputs, "p", plant_keys)
+    extracts = read_extracts(*open_folder(inputs, "p", plant_keys))
     return frames_of(extracts)
 
 

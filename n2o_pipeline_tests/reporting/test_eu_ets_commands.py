@@ -118,6 +118,9 @@ def test_history_shows_a_restated_and_a_withdrawn_year(inputs, home, either_data
     published(case.write(inputs), home)
     case.config["calibrations"] = [{"channel": N2O, "from": "2021-01-01", "slope": 2}]
     published(case.write(inputs), home)
+    assert n2o_json("status", inputs)["plants"]["p"]["restated"] == [
+        "2021 under EU_ETS was final with 0.020 t N2O and now has 0.040 t."
+    ]
     case.config["calibrations"][0]["from"] = "2021-01-02"
     case.config["emission_reports"][0]["start"] = "2022-01-01"
     latest = published(case.write(inputs), home)
@@ -129,6 +132,7 @@ def test_history_shows_a_restated_and_a_withdrawn_year(inputs, home, either_data
     assert "Withdrawn: 2021 under EU_ETS had 0.040 t N2O" in text
     assert "calibrations[0].from was 2021-01-01 and is now 2021-01-02" in text
     assert [len(version["restated_emissions"]) for version in n2o_json("history", "p")["versions"]] == [0, 2, 1]
+    assert "2021 under EU_ETS was final with 0.020 t N2O and is no longer reported." in n2o("status", inputs).stdout
 
 
 SPOILT = {

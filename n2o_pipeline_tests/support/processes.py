@@ -102,10 +102,6 @@ class Ui:
         query = "mutation($schedule: ScheduleSelector!) { startSchedule(scheduleSelector: $schedule) { __typename } }"
         self.graphql(query, schedule=LOCATION | {"scheduleName": name})
 
-    def backfill_states(self):
-        query = "{ backfills: partitionBackfillsOrError { ... on PartitionBackfills { results { status } } } }"
-        return [backfill["status"] for backfill in self.graphql(query)["backfills"]["results"]]
-
 
 @contextmanager
 def dagster_ui(home, *arguments, **environment):

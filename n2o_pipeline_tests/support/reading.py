@@ -5,7 +5,8 @@ import math
 import yaml
 
 from n2o_pipeline.extracts.frames import frames_of
-from n2o_pipeline.extracts.in_place import read_folder
+from n2o_pipeline.extracts.in_place import open_folder
+from n2o_pipeline.extracts.plant_extracts import read_extracts
 
 N2O = "n2o_mg_nm3"
 
@@ -37,8 +38,7 @@ def write_plant(inputs, files, timezone="UTC", supersedes=(), **source):
 
 def read(inputs, files, timezone="UTC", supersedes=(), **source):
     write_plant(inputs, files, timezone, supersedes, **source)
-    _, extracts = read_folder(inputs, "p")
-    return frames_of(extracts)
+    return frames_of(read_extracts(*open_folder(inputs, "p")))
 
 
 def read_log(inputs, logs, plant_zone="UTC", **source):
