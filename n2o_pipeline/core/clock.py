@@ -61,7 +61,7 @@ class Span:
 
 def utc_instants(hours: "pd.Index") -> np.ndarray:
     """An index of hours as numpy's instants, to the microsecond."""
-    return hours.to_numpy(dtype="datetime64[us]")
+    return np.asarray(hours, dtype="datetime64[us]")
 
 
 @lru_cache(maxsize=4_096)

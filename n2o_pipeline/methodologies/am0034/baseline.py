@@ -160,6 +160,7 @@ def _record_uncut_terms(
         symbols.VSG_BC,
         trimmed_mean(sample[STACK_FLOW]),
         channel=STACK_FLOW,
+        hours=sample.index,
         inputs=checks,
         excluded=[
             *not_counted,

@@ -43,20 +43,19 @@ def terms_at_cut(plant: AM0034Plant, sample: pd.DataFrame, cut_t: float) -> Base
     concentrations = sample[N2O].to_numpy()
     in_sample = ~np.isnan(concentrations)
     before_cut = is_before_cut(sample["cumulative_production_t"].to_numpy(), in_sample, cut_t)
-    cut_concentrations = pd.Series(np.where(before_cut, concentrations, np.nan), sample.index)
     # By footnote 2, the cut drops concentrations only.
-    rest = sample[before_cut] if plant.am0034_readings.cut == "everything" else sample
+    counts = before_cut if plant.am0034_readings.cut == "everything" else np.ones(len(sample), dtype=bool)
     trim = bool(sample["trimmed"].to_numpy().all())
-    downtime_t = rest["downtime_t_n2o"].to_numpy()
+    downtime_t = sample["downtime_t_n2o"].to_numpy()[counts]
     return BaselineTerms(
         before_cut=pd.Series(before_cut, sample.index),
         sample_beyond_cut=pd.Series(in_sample & ~before_cut, sample.index),
-        concentration=trimmed_mean(cut_concentrations, trim),
-        flow=trimmed_mean(rest[STACK_FLOW], trim),
-        operating_hours=int(rest["counted"].to_numpy().sum()),
+        concentration=trimmed_mean(np.where(before_cut, concentrations, np.nan), trim),
+        flow=trimmed_mean(np.where(counts, sample[STACK_FLOW].to_numpy(), np.nan), trim),
+        operating_hours=int(sample["counted"].to_numpy()[counts].sum()),
         downtime_hours=int(np.isfinite(downtime_t).sum()),
         downtime_t=np.nansum(downtime_t),
-        production_t=rest["production_t"].to_numpy().sum(),
+        production_t=sample["production_t"].to_numpy()[counts].sum(),
     )
 
 
@@ -80,6 +79,7 @@ def record_factor(
         symbols.NCSG_BC,
         terms.concentration,
         channel=N2O,
+        hours=terms.before_cut.index,
         inputs=[cut, uncut.cite(symbols.OUT_OF_RANGE)],
         excluded=[left_out("beyond the cut", terms.sample_beyond_cut, N2O)],
         rulings=[] if cuts_everything else ["cut_drops_concentrations"],
@@ -122,6 +122,7 @@ def _record_cut_terms(trace: Trace, uncut: Trace, terms: BaselineTerms, cut: Fig
         symbols.VSG_BC,
         terms.flow,
         channel=STACK_FLOW,
+        hours=terms.before_cut.index,
         inputs=[cut, reading, uncut.cite(symbols.VSG_BC)],
         excluded=[left_out("beyond the cut", terms.sample_beyond_cut, STACK_FLOW)],
     )

@@ -8,29 +8,11 @@ import pandas as pd
 from n2o_pipeline.core.channels import ABATEMENT_ON, N2O, OPERATING, STACK_FLOW
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Trace, left_out, used
-from n2o_pipeline.hourly.assumptions import assumed
 from n2o_pipeline.methodologies.am0034 import equations, symbols
-from n2o_pipeline.methodologies.am0034 import hours as which
+from n2o_pipeline.methodologies.am0034.project_hours import ProjectHours
 from n2o_pipeline.methodologies.am0034.statistics import TrimmedMean, trimmed_mean
 from n2o_pipeline.methodologies.crediting.figures import substitution_hours
-from n2o_pipeline.methodologies.crediting.hours import TAIL_GAS, is_steady
-
-
-def project_hours(hourly: pd.DataFrame) -> pd.DataFrame:
-    """What project campaigns need of each hour. It is worked out once, and each campaign takes its rows."""
-    mass_t = equations.emissions_t(hourly[STACK_FLOW], hourly[N2O], 1)
-    in_sample = which.project_sample(hourly)
-    columns = [*TAIL_GAS, *(f"{name}_status" for name in TAIL_GAS), "operating", "production_t", "production_basis"]
-    return hourly[columns].assign(
-        mass_t=mass_t.where(hourly.operating),
-        in_sample=in_sample,
-        sample_flow=hourly[STACK_FLOW].where(in_sample),
-        sample_concentration=hourly[N2O].where(in_sample),
-        downtime=which.is_project_downtime(hourly),
-        unabated=which.is_unabated(hourly),
-        steady=is_steady(hourly.operating),
-        untrimmed=assumed(hourly, which.UNTRIMMED),
-    )
+from n2o_pipeline.methodologies.crediting.hours import TAIL_GAS
 
 
 @dataclass(frozen=True)
@@ -38,7 +20,7 @@ class Substitute:
     """What each downtime hour adds."""
 
     mass_t: float
-    candidates: pd.Series
+    candidates: np.ndarray
     """The hourly values whose highest it was taken from."""
     concentration_mg_nm3: float | None = None
     """Given if the mass is that of this concentration at the campaign's mean flow."""
@@ -46,9 +28,9 @@ class Substitute:
 
 @dataclass(frozen=True)
 class CampaignEmissions:
-    sample: pd.Series
-    downtime: pd.Series
-    unabated: pd.Series
+    sample: np.ndarray
+    downtime: np.ndarray
+    unabated: np.ndarray
     flow: TrimmedMean
     concentration: TrimmedMean
     substitute: Substitute
@@ -62,35 +44,34 @@ class CampaignEmissions:
 
     @property
     def total_t(self) -> float:
-        return self.sample_t + self.downtime.to_numpy().sum() * self.substitute.mass_t + self.unabated_t
+        return self.sample_t + self.downtime.sum() * self.substitute.mass_t + self.unabated_t
 
 
-def campaign_emissions(hours: pd.DataFrame, downtime_reading: str) -> CampaignEmissions:
-    """From all of the campaign's rows of `project_hours`. At least one must be measured."""
-    unabated = hours["unabated"]
-    trim = not hours["untrimmed"].to_numpy().any()
-    flow = trimmed_mean(hours["sample_flow"], trim)
+def campaign_emissions(hours: ProjectHours, downtime_reading: str) -> CampaignEmissions:
+    """From all of the campaign's hours. At least one must be measured."""
+    trim = not hours.untrimmed.any()
+    flow = trimmed_mean(np.where(hours.in_sample, hours.flow_nm3_h, np.nan), trim)
+    concentration = trimmed_mean(np.where(hours.in_sample, hours.concentration_mg_nm3, np.nan), trim)
     return CampaignEmissions(
-        sample=hours["in_sample"],
-        downtime=hours["downtime"],
-        unabated=unabated,
+        sample=hours.in_sample,
+        downtime=hours.downtime,
+        unabated=hours.unabated,
         flow=flow,
-        concentration=trimmed_mean(hours["sample_concentration"], trim),
+        concentration=concentration,
         substitute=_substitute(hours, flow, downtime_reading),
-        unabated_t=hours["mass_t"].to_numpy()[unabated.to_numpy()].sum(),
+        unabated_t=hours.mass_t[hours.unabated].sum(),
     )
 
 
-def _substitute(hours: pd.DataFrame, flow: TrimmedMean, reading: str) -> Substitute:
+def _substitute(hours: ProjectHours, flow: TrimmedMean, reading: str) -> Substitute:
     """The highest hourly mass. Another reading falls back on that if it has no hours to go by."""
     if reading == "highest_concentration" and hours.in_sample.any():
-        concentrations = hours[N2O].where(hours.operating)
-        highest = concentrations.max()
-        return Substitute(equations.emissions_t(flow.value, highest, 1), concentrations, highest)
-    mass_t = hours["mass_t"]
+        highest = np.nanmax(hours.concentration_mg_nm3)
+        return Substitute(equations.emissions_t(flow.value, highest, 1), hours.concentration_mg_nm3, highest)
+    mass_t = hours.mass_t
     if reading == "highest_steady_mass" and (hours.in_sample & hours.steady).any():
-        mass_t = mass_t.where(hours.in_sample & hours.steady)
-    return Substitute(np.nanmax(mass_t.to_numpy()), mass_t)
+        mass_t = np.where(hours.in_sample & hours.steady, mass_t, np.nan)
+    return Substitute(np.nanmax(mass_t), mass_t)
 
 
 def record_emissions(
@@ -110,9 +91,9 @@ def record_emissions(
             emissions.downtime.sum(),
             equation="count of hours",
             inputs=[dates],
-            hours=substitution_hours(hours, emissions.downtime, TAIL_GAS),
+            hours=substitution_hours(hours, pd.Series(emissions.downtime, hours.index), TAIL_GAS),
         )
-        inputs += [count, _record_substitute(trace, emissions.substitute, downtime_reading)]
+        inputs += [count, _record_substitute(trace, hours.index, emissions.substitute, downtime_reading)]
     if emissions.unabated.any():
         terms.append("PE_off")
         unabated = trace.record(
@@ -120,7 +101,7 @@ def record_emissions(
             emissions.unabated_t,
             equation="sum of flow × concentration × 1e-9",
             inputs=[dates],
-            hours=[used("abatement off", emissions.unabated, *TAIL_GAS)],
+            hours=[used("abatement off", pd.Series(emissions.unabated, hours.index), *TAIL_GAS)],
             rulings=["abatement_off_untrimmed"],
         )
         inputs.append(unabated)
@@ -130,36 +111,37 @@ def record_emissions(
 def _record_sample(trace: Trace, hours: pd.DataFrame, emissions: CampaignEmissions, dates: Figure) -> list[Figure]:
     excluded = [
         left_out("not operating", ~hours["operating"], OPERATING),
-        left_out("downtime", emissions.downtime, *TAIL_GAS),
-        left_out("abatement off", emissions.unabated, ABATEMENT_ON),
+        left_out("downtime", pd.Series(emissions.downtime, hours.index), *TAIL_GAS),
+        left_out("abatement off", pd.Series(emissions.unabated, hours.index), ABATEMENT_ON),
     ]
     flow = symbols.record_mean(
-        trace, symbols.VSG, emissions.flow, channel=STACK_FLOW, inputs=[dates], excluded=excluded
+        trace, symbols.VSG, emissions.flow, channel=STACK_FLOW, hours=hours.index, inputs=[dates], excluded=excluded
     )
     concentration = symbols.record_mean(
-        trace, symbols.NCSG, emissions.concentration, channel=N2O, inputs=[dates], excluded=excluded
+        trace, symbols.NCSG, emissions.concentration, channel=N2O, hours=hours.index, inputs=[dates], excluded=excluded
     )
     count = trace.record(
         symbols.OH,
         emissions.flow.sample_size,
         equation="count of hours",
         inputs=[dates],
-        hours=[used("operating", emissions.sample, OPERATING)],
+        hours=[used("operating", pd.Series(emissions.sample, hours.index), OPERATING)],
     )
     return [flow, concentration, count]
 
 
-def _record_substitute(trace: Trace, substitute: Substitute, reading: str) -> Figure:
+def _record_substitute(trace: Trace, hours: pd.Index, substitute: Substitute, reading: str) -> Figure:
     equation = "highest flow × concentration × 1e-9"
     inputs = [trace.setting("reading", "am0034_readings.downtime", reading)]
     if substitute.concentration_mg_nm3 is not None:
         equation = f"VSG × {substitute.concentration_mg_nm3:.7g} × 1e-9"
         inputs.append(trace.cite(symbols.VSG))
+    is_highest = pd.Series(substitute.candidates == np.nanmax(substitute.candidates), hours)
     return trace.record(
         symbols.M_MAX,
         substitute.mass_t,
         equation=equation,
         inputs=inputs,
-        hours=[used("the highest", substitute.candidates == substitute.candidates.max(), *TAIL_GAS)],
+        hours=[used("the highest", is_highest, *TAIL_GAS)],
         rulings=["project_downtime"] if reading == "highest_mass" else [],
     )

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.figures import Figure
@@ -9,28 +10,36 @@ from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.methodologies.am0034 import config, equations, symbols
 from n2o_pipeline.methodologies.am0034.baseline import normal_length_t
 from n2o_pipeline.methodologies.am0034.baseline_factor import record_factor, terms_at_cut
-from n2o_pipeline.methodologies.am0034.campaign_emissions import campaign_emissions, project_hours, record_emissions
+from n2o_pipeline.methodologies.am0034.campaign_emissions import campaign_emissions, record_emissions
 from n2o_pipeline.methodologies.am0034.catalogue import CAMPAIGNS_BEFORE_FLOOR, FINDINGS
 from n2o_pipeline.methodologies.am0034.config import AM0034Period, AM0034Plant
+from n2o_pipeline.methodologies.am0034.project_hours import ProjectHours, project_hours
 from n2o_pipeline.methodologies.am0034.tables import BASELINE_FACTORS, BASELINE_SAMPLE, CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.crediting import figures
 from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
+from n2o_pipeline.methodologies.crediting.hours import TAIL_GAS
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.model import Campaign
+
+_TRACED_COLUMNS = [*TAIL_GAS, *(f"{name}_status" for name in TAIL_GAS), "operating", "production_t", "production_basis"]
+"""Those by which a campaign's figures say what they did with each hour."""
 
 
 def campaign_factors(given: StepInputs[AM0034Plant]) -> pd.DataFrame:
     plant = given.plant
-    hourly = project_hours(given.hourly)
+    all_hours = project_hours(given.hourly)
+    traced = given.hourly[_TRACED_COLUMNS]
     # By campaign, the factor that enters later averages. A campaign that spans a renewal is in it once.
     averaged: dict[str, Figure] = {}
     rows = []
     for period in plant.periods(AM0034Period):
         for campaign in config.project_campaigns(plant, period):
-            hours = campaign.span(plant.clock).of(hourly)
+            of_campaign = campaign.span(plant.clock).rows(traced.index)
+            hours = all_hours.at(of_campaign)
             # A campaign with no production has no number and no factor.
-            if hours["production_t"].any():
-                rows.append(_campaign_row(given, period, campaign, hours, averaged))
+            if hours.production_t.any():
+                table = traced.iloc[of_campaign]
+                rows.append(_campaign_row(given, period, campaign, hours=hours, table=table, averaged=averaged))
     return CAMPAIGN_FACTORS.of_rows(rows)
 
 
@@ -38,19 +47,21 @@ def _campaign_row(
     given: StepInputs[AM0034Plant],
     period: AM0034Period,
     campaign: Campaign,
-    hours: pd.DataFrame,
+    *,
+    hours: ProjectHours,
+    table: pd.DataFrame,
     averaged: dict[str, Figure],
 ) -> dict[str, Any]:
     trace = symbols.campaign_trace(given.trace, period, campaign)
-    if not hours["mass_t"].count():
+    if np.isnan(hours.mass_t).all():
         message = f"Campaign {campaign.id} has production, but no hour with both concentration and flow."
-        trace.block(FINDINGS["campaigns_measured"], message, hours.operating)
+        trace.block(FINDINGS["campaigns_measured"], message, table.operating)
 
     dates = figures.campaign_setting(trace, campaign)
     reading = given.plant.am0034_readings.downtime
-    production = figures.record_production(trace, symbols.NAP_N, hours, inputs=[dates])
+    production = figures.record_production(trace, symbols.NAP_N, table, inputs=[dates])
     emissions = record_emissions(
-        trace, hours, campaign_emissions(hours, reading), dates=dates, downtime_reading=reading
+        trace, table, campaign_emissions(hours, reading), dates=dates, downtime_reading=reading
     )
     factor = trace.record(
         symbols.EF_N,

@@ -7,8 +7,9 @@ from n2o_pipeline.methodologies.am0034 import equations
 from n2o_pipeline.methodologies.am0034 import hours as which
 from n2o_pipeline.methodologies.am0034.baseline import normal_length_t, sample_of
 from n2o_pipeline.methodologies.am0034.baseline_factor import terms_at_cut
-from n2o_pipeline.methodologies.am0034.campaign_emissions import campaign_emissions, project_hours
+from n2o_pipeline.methodologies.am0034.campaign_emissions import campaign_emissions
 from n2o_pipeline.methodologies.am0034.config import AM0034Period, AM0034Plant, baseline_campaigns, project_campaigns
+from n2o_pipeline.methodologies.am0034.project_hours import ProjectHours, project_hours
 from n2o_pipeline.methodologies.am0034.tables import BASELINE_SAMPLE, CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.crediting.lost_credits import losses_table
 from n2o_pipeline.methodologies.crediting.part import Cause
@@ -39,9 +40,9 @@ def _factor_without_downtime(plant: AM0034Plant, sample: pd.DataFrame, cut_t: fl
     return equations.campaign_factor_kg_per_t(mass_t, terms.production_t or sample.production_t.sum())
 
 
-def _downtime_kg_per_t(plant: AM0034Plant, hours: pd.DataFrame) -> float:
+def _downtime_kg_per_t(plant: AM0034Plant, hours: ProjectHours) -> float:
     """What the substitutes of a project campaign add to its factor, beyond its means."""
-    if not hours["downtime"].any() or not hours["in_sample"].any():
+    if not hours.downtime.any() or not hours.in_sample.any():
         return 0.0
     emissions = campaign_emissions(hours, plant.am0034_readings.downtime)
     usual_t = equations.emissions_t(emissions.flow.value, emissions.concentration.value, 1)
@@ -51,7 +52,7 @@ def _downtime_kg_per_t(plant: AM0034Plant, hours: pd.DataFrame) -> float:
 
 def losses(given: StepInputs[AM0034Plant], period: AM0034Period, ledger: pd.DataFrame) -> pd.DataFrame:
     plant = given.plant
-    hourly = project_hours(given.hourly)
+    all_hours = project_hours(given.hourly)
     baseline = baseline_campaigns(plant)[0]
     hours = baseline.span(plant.clock).of(given.hourly)
     sample = baseline.span(plant.clock).of(given.table(BASELINE_SAMPLE))
@@ -77,8 +78,9 @@ def losses(given: StepInputs[AM0034Plant], period: AM0034Period, ledger: pd.Data
         at_length = certain
         if factors["production_t"] < normal_t:
             at_length = _factor_before_uncertainty(plant, sample, factors["production_t"]) * certain_share
+        campaign_hours = all_hours.at(span.rows(given.hourly.index))
         lost_kg_per_t[OUT_OF_RANGE][rows] = as_measured - in_range
-        lost_kg_per_t[DOWNTIME][rows] = in_range - with_downtime + _downtime_kg_per_t(plant, span.of(hourly))
+        lost_kg_per_t[DOWNTIME][rows] = in_range - with_downtime + _downtime_kg_per_t(plant, campaign_hours)
         lost_kg_per_t[UNCERTAINTY][rows] = with_downtime - certain
         lost_kg_per_t[SHORT_CAMPAIGNS][rows] = certain - at_length
         lost_kg_per_t[GAUZE][rows] = at_length - factors["ef_bl_kg_per_t"]

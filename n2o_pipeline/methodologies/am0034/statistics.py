@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
+from numpy.typing import ArrayLike
 
 from n2o_pipeline.methodologies.am0034.catalogue import TRIM_DEVIATIONS
 
@@ -14,46 +14,33 @@ class TrimmedMean:
     value: float
     plain_mean: float
     deviation: float
-    values: pd.Series
-    """Missing in the hours that are not in the sample."""
-    is_kept: np.ndarray
-    """For each value of the sample, whether the mean is of it."""
+    in_sample: np.ndarray
+    kept: np.ndarray
+    """These two say of each hour whether it is in the sample, and whether it is in the mean."""
 
     @property
     def sample_size(self) -> int:
-        return len(self.is_kept)
-
-    @property
-    def kept(self) -> pd.Series:
-        return self._of_all_hours(self.is_kept)
-
-    @property
-    def trimmed(self) -> pd.Series:
-        return self._of_all_hours(~self.is_kept)
-
-    def _of_all_hours(self, of_sample: np.ndarray) -> pd.Series:
-        mask = np.zeros(len(self.values), dtype=bool)
-        mask[~np.isnan(self.values.to_numpy())] = of_sample
-        return pd.Series(mask, self.values.index, copy=False)
+        return int(np.count_nonzero(self.in_sample))
 
 
-def trimmed_mean(values: pd.Series, trim: bool = True) -> TrimmedMean:
+def trimmed_mean(values: ArrayLike, trim: bool = True) -> TrimmedMean:
     """Drops, once, the values beyond 1.96 sample standard deviations of the mean (statistical evaluation, a to d).
 
     The sample is the values that are not missing.
     """
-    numbers = values.to_numpy()
-    numbers = numbers[~np.isnan(numbers)]
-    kept = np.ones(len(numbers), dtype=bool)
-    if not len(numbers):
-        return TrimmedMean(value=math.nan, plain_mean=math.nan, deviation=0.0, values=values, is_kept=kept)
-    plain_mean = numbers.mean()
-    deviation = numbers.std(ddof=1) if len(numbers) > 1 else 0.0
+    numbers = np.asarray(values)
+    in_sample = ~np.isnan(numbers)
+    sample = numbers[in_sample]
+    if not len(sample):
+        return TrimmedMean(value=math.nan, plain_mean=math.nan, deviation=0.0, in_sample=in_sample, kept=in_sample)
+    plain_mean = sample.mean()
+    deviation = sample.std(ddof=1) if len(sample) > 1 else 0.0
+    kept = in_sample
     # Equal values may differ from their own mean in the last bit, and must not be trimmed for that.
-    if trim and numbers.min() < numbers.max():
-        kept = np.abs(numbers - plain_mean) <= TRIM_DEVIATIONS.value() * deviation
+    if trim and sample.min() < sample.max():
+        kept = in_sample & (np.abs(numbers - plain_mean) <= TRIM_DEVIATIONS.value() * deviation)
     mean = numbers[kept].mean()
-    return TrimmedMean(value=mean, plain_mean=plain_mean, deviation=deviation, values=values, is_kept=kept)
+    return TrimmedMean(value=mean, plain_mean=plain_mean, deviation=deviation, in_sample=in_sample, kept=kept)
 
 
 def effective_sample_size(values: np.ndarray) -> float:

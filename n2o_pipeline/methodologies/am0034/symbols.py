@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-import numpy as np
+import pandas as pd
 
 from n2o_pipeline.core.channels import CHANNELS
 from n2o_pipeline.core.figures import Figure, Quantity
@@ -87,18 +87,20 @@ def record_mean(
     mean: TrimmedMean,
     *,
     channel: str,
+    hours: pd.Index,
     inputs: Sequence[Figure],
     excluded: Sequence[Selection],
     rulings: Sequence[str] = (),
 ) -> Figure:
     if not trace.detailed:
         return trace.record(quantity, mean.value)
-    count = np.count_nonzero(mean.is_kept)
+    kept = pd.Series(mean.kept, hours)
+    trimmed = pd.Series(mean.in_sample & ~mean.kept, hours)
     return trace.record(
         quantity,
         mean.value,
-        equation=f"mean of the {count} values within {mean.plain_mean:.7g} ± k_trim × {mean.deviation:.7g}",
+        equation=f"mean of the {mean.kept.sum()} values within {mean.plain_mean:.7g} ± k_trim × {mean.deviation:.7g}",
         inputs=[*inputs, trace.parameter(TRIM_DEVIATIONS)],
-        hours=[used("in the mean", mean.kept, channel), left_out("trimmed", mean.trimmed, channel), *excluded],
+        hours=[used("in the mean", kept, channel), left_out("trimmed", trimmed, channel), *excluded],
         rulings=rulings,
     )
