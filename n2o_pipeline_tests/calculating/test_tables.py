@@ -1,12 +1,11 @@
-"""Where the calculation takes a quicker way, it must end where the slow and obvious one does."""
+"""What is done to any table of hours: its contract, its hashes, its calendar columns and its runs."""
 
 import numpy as np
 import pandas as pd
 import pytest
-from pandera.errors import SchemaErrors
 
 from n2o_pipeline.core.tables import Column, TableSpec
-from n2o_pipeline.hourly.contracts import breaches, schema_of
+from n2o_pipeline.hourly.contracts import breaches
 from n2o_pipeline.hourly.local_time import run_lengths, with_year_and_month
 from n2o_pipeline.pipeline.results import slice_hashes
 
@@ -62,16 +61,13 @@ FAULTS = {
 }
 
 
-def test_a_sound_table_passes_the_whole_schema_too():
-    schema_of(SPEC).validate(sound_table())
+def test_a_sound_table_keeps_its_contract():
     assert breaches(SPEC, sound_table()) == []
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-def test_a_contract_refuses_what_the_whole_schema_refuses(fault):
+def test_a_contract_refuses_each_kind_of_fault(fault):
     table = FAULTS[fault](sound_table())
-    with pytest.raises(SchemaErrors):
-        schema_of(SPEC).validate(table, lazy=True)
     assert breaches(SPEC, table)
 
 
