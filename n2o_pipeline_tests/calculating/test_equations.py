@@ -16,6 +16,7 @@ from n2o_pipeline.methodologies.acm0019 import equations as acm0019
 from n2o_pipeline.methodologies.am0034 import equations as am0034
 from n2o_pipeline.methodologies.am0051 import equations as am0051
 from n2o_pipeline.methodologies.crediting import equations as crediting
+from n2o_pipeline.methodologies.eu_ets import equations as eu_ets
 
 MISSING = math.nan
 FOLDERS = sorted(path.parent.name for path in PACKAGE_FOLDER.glob("methodologies/*/equations.py"))
@@ -261,3 +262,30 @@ def test_crediting_deficit_left_tco2e(reductions_tco2e, left_tco2e):
 )
 def test_crediting_credits_of_part(highest_before_tco2e, lowest_after_tco2e, credits):
     assert crediting.credits_of_part(highest_before_tco2e, lowest_after_tco2e, credits_of_year=500) == credits
+
+
+def test_eu_ets_air_balance_nm3_h():
+    """Air that loses no oxygen keeps its volume. 100,000 Nm3 of air have 79,050 Nm3 of other gases."""
+    flows = eu_ets.air_balance_nm3_h(hours(100_000, 100_000, 100_000, 100_000), hours(20.95, 0, 50, 100))
+    assert flows.tolist() == approx([100_000, 79_050, 158_100, MISSING], nan_ok=True)
+
+
+def test_eu_ets_dry_share():
+    assert eu_ets.dry_share(hours(0, 20, 100)).tolist() == approx([1, 0.8, MISSING], nan_ok=True)
+
+
+def test_eu_ets_substitute():
+    assert eu_ets.substitute(100, 7) == 114
+
+
+def test_eu_ets_emitted_t():
+    assert eu_ets.emitted_t(hours(250), hours(100_000)).tolist() == approx([0.025])
+
+
+def test_eu_ets_reported_n2o_t():
+    assert [eu_ets.reported_n2o_t(n2o_t) for n2o_t in (68.15005, 1.0004999, 1.0005)] == [68.150, 1.000, 1.001]
+
+
+def test_eu_ets_reported_co2e_t():
+    """0.1 t is 26.5 tCO2e, and 68.15 t are 18,059.75."""
+    assert [eu_ets.reported_co2e_t(n2o_t, 265) for n2o_t in (0.099, 0.1, 68.15)] == [26, 27, 18_060]
