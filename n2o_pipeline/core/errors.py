@@ -7,7 +7,8 @@ class UserError(Exception):
     exit_code = 2
 
     def __init__(self, where: str, problem: str, remedy: str) -> None:
-        super().__init__(f"{where}: {problem.rstrip('.')}. {remedy}")
+        full_stop = "" if problem.endswith("?") else "."
+        super().__init__(f"{where}: {problem.rstrip('.')}{full_stop} {remedy}")
         self.where = where
         self.problem = problem.rstrip(".")
         self.remedy = remedy

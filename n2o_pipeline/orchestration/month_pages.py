@@ -18,7 +18,6 @@ from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.steps import HOURLY, RAW
 
 MEASURED = STATUSES[0]
-NO_READING = STATUSES[1]
 PERCENT_PER_BLOCK = 5
 
 
@@ -91,8 +90,13 @@ class MonthPages:
     @cached_property
     def _statuses(self) -> dict[str, np.ndarray]:
         """Of each channel that the plant has."""
-        statuses = {channel: self._table(HOURLY)[f"{channel}_status"] for channel in QUANTITIES}
-        return {channel: column.to_numpy() for channel, column in statuses.items() if (column != NO_READING).any()}
+        statuses = {}
+        for channel in QUANTITIES:
+            column = self._table(HOURLY)[f"{channel}_status"]
+            # A fault that names no channels is also declared of a meter that the plant lacks.
+            if self._table("hourly_means")[channel].notna().any() or (column == MEASURED).any():
+                statuses[channel] = column.to_numpy()
+        return statuses
 
     def availability_chart(self) -> dg.MetadataValue:
         """Dagster's own plots show only the 120 months before today, and so nothing of an older plant."""

@@ -16,7 +16,7 @@ from n2o_pipeline.methodologies.reporting.part import Reporting
 from n2o_pipeline.operations.workspace import PlantRun
 from n2o_pipeline.orchestration import markdown
 from n2o_pipeline.orchestration.file_server import link_to
-from n2o_pipeline.orchestration.graph import PlantGraph
+from n2o_pipeline.orchestration.graph import YEAR, PlantGraph
 from n2o_pipeline.orchestration.metadata import (
     ROW_COUNT,
     Metadata,
@@ -58,6 +58,8 @@ class StepPages:
             home = self.run.workspace.home
             page = {"published version": self.publication.version} | page
             page["Data Docs"] = dg.MetadataValue.url(link_to(home, home.data_docs(self.run.plant_id) / "index.html"))
+        elif self.graph.partitioned_by(self.name) == YEAR:
+            page["published only with"] = dg.MetadataValue.asset(self.graph.key(self.graph.last_step))
         for parent in self.graph.reads[self.name]:
             page[f"upstream: {parent}"] = dg.MetadataValue.asset(self.graph.key(parent))
         page["content hash"] = self.result.partition_versions[partition] if partition else self.result.version

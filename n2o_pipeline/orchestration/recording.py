@@ -7,7 +7,7 @@ import dagster as dg
 
 from n2o_pipeline.core.errors import InputError, RefusalError
 from n2o_pipeline.orchestration import checks, metadata
-from n2o_pipeline.orchestration.graph import CONFIGURATION, REPORT, SOURCES, PlantGraph
+from n2o_pipeline.orchestration.graph import CONFIGURATION, REPORT, SOURCES, YEAR, PlantGraph
 from n2o_pipeline.orchestration.metadata import Metadata
 from n2o_pipeline.orchestration.pages import StepPages
 from n2o_pipeline.orchestration.specs import USABLE
@@ -54,9 +54,9 @@ class Recorder:
                 self.update.launch([name])
             elif self.asked and not self._undelivered:
                 self.update.launch([name], self.asked)
-        if self.graph.last_step in self.update.recorded:
-            # A version is published whole, so the years that were not asked for are part of it too.
-            self.update.catch_up([self.graph.last_step])
+        if any(self.graph.partitioned_by(name) == YEAR for name in self.update.recorded):
+            # No year is shown without being published, and a version is published whole.
+            self.update.catch_up([*self.graph.ancestors(self.graph.last_step), self.graph.last_step])
         if self.update.recorded >= set(SOURCES) or self.update.recorded & {self.graph.last_step, REPORT}:
             self.update.save_shape()
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.tables import records
+from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.hourly.local_time import in_spans
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.base import Methodology, PlantConfig
@@ -29,7 +30,7 @@ NOT_FOR_CREDITS = (RAW, QUALITY, tables.DEDUCTIONS, DOUBTS)
 """The steps that a priced calculation skips: it reads no file, and the others only explain or warn."""
 _SKIPPED = (*NOT_FOR_CREDITS, ELIGIBILITY)
 """A settlement may join two crediting periods into one that would be too long. That is not what is being priced."""
-_UNREAD_KEYS = ("name", "answers")
+UNREAD_KEYS = ("name", "answers")
 
 
 @dataclass(frozen=True)
@@ -90,8 +91,21 @@ def number_of_warnings(largest_first: Sequence[ByYear], credits: ByYear) -> int:
     return len(largest_first)
 
 
+def flagged_rows(priced: Sequence[PricedDoubt], totals: ByYear, trace: Trace) -> list[dict[str, Any]]:
+    """Raises each doubt as a warning or an info, and gives a row for each year that it bears on."""
+    largest_first = sorted(priced, key=lambda item: -item.tco2e)
+    warnings = number_of_warnings([item.by_year for item in largest_first], totals)
+    rows = []
+    for place, item in enumerate(largest_first):
+        kind = item.doubt.kind if place < warnings else replace(item.doubt.kind, severity="info")
+        trace.flag(kind, item.doubt.message, item.doubt.hours, item.tco2e)
+        finding = {"code": kind.code, "message": trace.findings[-1].message, "severity": kind.severity}
+        rows += [finding | {"year": year, "tco2e": tco2e} for year, tco2e in item.by_year.items()]
+    return rows
+
+
 def _doubts(methodologies: list[Methodology], steps_for: StepsFor, given: StepInputs[PlantConfig]) -> pd.DataFrame:
-    plant = given.plant.model_copy(update=dict.fromkeys(_UNREAD_KEYS))
+    plant = given.plant.model_copy(update=dict.fromkeys(UNREAD_KEYS))
     given = replace(given, plant=plant)
     parts = installed.crediting_parts(methodologies)
     doubts = list(doubts_of(parts, installed.measurement_for(methodologies), given))
@@ -104,18 +118,8 @@ def _doubts(methodologies: list[Methodology], steps_for: StepsFor, given: StepIn
     now = recalculated(Calculated(plant, given.regulations, known, given.trace.upstream), Change(), steps_for, _SKIPPED)
     assert now is not None
 
-    priced = sorted((_priced(now, doubt, steps_for) for doubt in doubts), key=lambda item: -item.tco2e)
-    warnings = number_of_warnings([item.by_year for item in priced], credits_by_year(now))
-    rows = []
-    for place, item in enumerate(priced):
-        kind = item.doubt.kind if place < warnings else replace(item.doubt.kind, severity="info")
-        given.trace.flag(kind, item.doubt.message, item.doubt.hours, item.tco2e)
-        message = given.trace.findings[-1].message
-        for year, tco2e in item.by_year.items():
-            rows.append(
-                {"code": kind.code, "message": message, "severity": kind.severity, "year": year, "tco2e": tco2e}
-            )
-    return tables.DOUBTS.of_rows(rows)
+    priced = [_priced(now, doubt, steps_for) for doubt in doubts]
+    return tables.DOUBTS.of_rows(flagged_rows(priced, credits_by_year(now), given.trace))
 
 
 def doubts_step(
@@ -128,6 +132,6 @@ def doubts_step(
         run=partial(_doubts, methodologies, steps_for),
         makes=(tables.DOUBTS,),
         upstream=tuple(upstream),
-        keys=tuple(key for key in type(plant).model_fields if key not in _UNREAD_KEYS),
+        keys=tuple(key for key in type(plant).model_fields if key not in UNREAD_KEYS),
         reads_regulations=True,
     )

@@ -12,10 +12,8 @@ from n2o_pipeline.methodologies.crediting import tables
 from n2o_pipeline.methodologies.doubt import Change, Doubt
 from n2o_pipeline.methodologies.reporting.part import Reporting
 from n2o_pipeline.methodologies.step import Step, StepInputs
-from n2o_pipeline.pipeline.doubts import NOT_FOR_CREDITS, ByYear, PricedDoubt, StepsFor, number_of_warnings
+from n2o_pipeline.pipeline.doubts import NOT_FOR_CREDITS, UNREAD_KEYS, ByYear, PricedDoubt, StepsFor, flagged_rows
 from n2o_pipeline.pipeline.pricing import Calculated, recalculated
-
-_UNREAD_KEYS = ("name", "answers")
 
 
 def doubts_name(methodology: Methodology) -> str:
@@ -52,7 +50,7 @@ def _priced(part: Reporting, now: Calculated, doubt: Doubt, steps_for: StepsFor)
 
 
 def _doubts(part: Reporting, spec: TableSpec, steps_for: StepsFor, given: StepInputs[PlantConfig]) -> pd.DataFrame:
-    plant = given.plant.model_copy(update=dict.fromkeys(_UNREAD_KEYS))
+    plant = given.plant.model_copy(update=dict.fromkeys(UNREAD_KEYS))
     given = replace(given, plant=plant)
     doubts = []
     for doubt in part.doubts(given):
@@ -69,15 +67,8 @@ def _doubts(part: Reporting, spec: TableSpec, steps_for: StepsFor, given: StepIn
     now = recalculated(so_far, Change(), steps_for, NOT_FOR_CREDITS)
     assert now is not None
 
-    priced = sorted((_priced(part, now, doubt, steps_for) for doubt in doubts), key=lambda item: -item.tco2e)
-    warnings = number_of_warnings([item.by_year for item in priced], emissions_by_year(part, now))
-    rows = []
-    for place, item in enumerate(priced):
-        kind = item.doubt.kind if place < warnings else replace(item.doubt.kind, severity="info")
-        given.trace.flag(kind, item.doubt.message, item.doubt.hours, item.tco2e)
-        finding = {"code": kind.code, "message": given.trace.findings[-1].message, "severity": kind.severity}
-        rows += [finding | {"year": year, "tco2e": tco2e} for year, tco2e in item.by_year.items()]
-    return spec.of_rows(rows)
+    priced = [_priced(part, now, doubt, steps_for) for doubt in doubts]
+    return spec.of_rows(flagged_rows(priced, emissions_by_year(part, now), given.trace))
 
 
 def emission_doubts_step(
@@ -92,5 +83,5 @@ def emission_doubts_step(
         run=partial(_doubts, methodology.reporting, spec, steps_for),
         makes=(spec,),
         upstream=tuple(upstream),
-        keys=tuple(key for key in type(plant).model_fields if key not in _UNREAD_KEYS),
+        keys=tuple(key for key in type(plant).model_fields if key not in UNREAD_KEYS),
     )

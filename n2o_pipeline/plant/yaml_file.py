@@ -164,6 +164,10 @@ class _Document:
             text = f"the key {last!r} is missing"
         elif problem["type"] == "union_tag_not_found":
             text = f"the key {problem['ctx']['discriminator']} is missing"
+        elif problem["type"] == "union_tag_invalid":
+            context = problem["ctx"]
+            refusal = f"{context['discriminator']} cannot be {shown(context['tag'])} here"
+            text = f"{refusal}. Give one of {context['expected_tags']}"
         elif problem["type"] in {"model_type", "dict_type", "model_attributes_type"}:
             text = f"expected keys and values, found {shown(problem['input'])}"
         elif problem["type"] == "tuple_type":

@@ -12,6 +12,7 @@ from n2o_pipeline.orchestration.graph import CONFIGURATION, FILES, REGULATIONS, 
 from n2o_pipeline.store.home import Home
 from n2o_pipeline_tests.support import dagster_log as log
 from n2o_pipeline_tests.support.commands import DAGSTER_COMMAND, ROOT, n2o
+from n2o_pipeline_tests.support.emissions import with_report
 from n2o_pipeline_tests.support.plants import N2O, acm0019
 
 ANNUAL = "annual_emission_reductions"
@@ -93,6 +94,13 @@ def test_one_asset_by_hand_first_brings_up_to_date_what_it_rests_on(inputs, home
     # The home knows its inputs, although `n2o run` has never touched it.
     case.regulate("2021-01-01", kg_per_t=1).write(inputs)
     assert "out of date" in n2o("seal", "p", "--from", "2021-01-01", "--to", "2021-01-04", code=1).stderr
+
+
+@pytest.mark.slow
+def test_a_year_of_emissions_is_not_shown_without_being_published(inputs, home):
+    assert log.materialize(with_report(acm0019()).write(inputs), home, ["ets_annual_emissions"], "2021").success
+    assert api.load("p").emissions.co2e_t.tolist() == [254]
+    assert log.pages(home, ANNUAL)["2021"]["published version"] == 1
 
 
 def test_a_month_without_data_is_never_materialized(inputs, home):

@@ -91,8 +91,7 @@ def test_a_stopped_day_with_acid_in_the_log(calculate, logged_t, expected):
         .put("2021-01-02", **{N2O: None, FLOW: None, ACID: None})
         .event("shutdown", "2021-01-02", "2021-01-02")
     )
-    case.config["sources"].append({"files": "log.csv", "kind": "production_log"})
-    case.files["log.csv"] = f"date,hno3_t\n2021-01-01,600\n2021-01-02,{logged_t}\n"
+    with_log(case, {"2021-01-01": 600, "2021-01-02": logged_t})
     assert doubts(calculate(case)) == expected
 
 
@@ -148,6 +147,61 @@ def test_hours_before_the_first_delivered_one(calculate):
         "emissions_not_delivered": ("warning", None),
         "emissions_not_reported": ("warning", 254),
     }
+
+
+def with_log(case, acid_t_by_day):
+    case.config["sources"].append({"files": "log.csv", "kind": "production_log"})
+    case.files["log.csv"] = "date,hno3_t\n" + "".join(f"{day},{acid_t}\n" for day, acid_t in acid_t_by_day.items())
+    return case
+
+
+@pytest.mark.parametrize(
+    ("logged_day", "keys", "is_doubted"),
+    [
+        ("2022-01-02", {}, True),
+        ("2022-01-09", {"end": "2022-01-06"}, True),
+        ("2022-01-09", {}, False),  # The year is provisional.
+        ("2021-12-31", {}, False),  # No report is of that year.
+    ],
+)
+def test_logged_acid_on_a_day_with_neither_report_nor_readings(calculate, logged_day, keys, is_doubted):
+    """600 t at 4.5 kg/t are 2.7 t, beside the 0.96 t."""
+    case = with_log(reporting("2022-01-03", **keys), {logged_day: 600})
+    assert doubts(calculate(case)) == ({"emissions_not_reported": ("warning", 970 - 254)} if is_doubted else {})
+
+
+def test_logged_acid_in_a_shutdown_before_the_first_reading(calculate):
+    case = with_log(reporting("2021-01-02"), {"2021-01-01": 600}).event("shutdown", "2021-01-01", "2021-01-01")
+    case.config["emission_reports"][0]["start"] = "2021-01-01"
+    assert doubts(calculate(case)) == {"emissions_not_reported": ("warning", 970 - 254)}
+
+
+def test_a_report_that_starts_after_all_readings_of_its_year(calculate):
+    case = reporting()
+    case.config["emission_reports"][0]["start"] = "2021-04-01"
+    assert doubts(calculate(case)) == {"emissions_not_reported": ("warning", 254)}
+
+
+@pytest.mark.parametrize(("logged_t", "is_doubted"), [(640, True), (620, False)])
+def test_a_short_stop_on_a_day_with_more_acid_than_its_other_hours_could_make(calculate, logged_t, is_doubted):
+    """Twenty hours at 5 % above the design rate of 30.08 t/h make 632 t."""
+    case = with_log(reporting(), {"2021-01-01": 600, "2021-01-02": logged_t})
+    case.put(*FOUR_HOURS, **{N2O: None, FLOW: None, ACID: None}).event("shutdown", *AS_EVENT)
+    # As running hours they have the 140 t that the meter lacks, at 4.5 kg/t: 0.63 t beside 0.92 t.
+    assert doubts(calculate(case)) == ({"emissions_while_stopped": ("warning", 411 - 244)} if is_doubted else {})
+
+
+@pytest.mark.parametrize(("declared_mg_nm3", "is_doubted"), [(1.9, True), (1_900, False)])
+def test_an_unabated_concentration_that_no_unabated_plant_has(calculate, declared_mg_nm3, is_doubted):
+    """Two hours of 112.5 kg stand against 0.2 kg each, beside 0.9398 t: 1.165 t against 0.940 t."""
+    case = reporting(unabated_mg_nm3=declared_mg_nm3)
+    case.put("2021-01-02 00:00", "2021-01-02 01:00", **{N2O: None}, abatement_on=0)
+    assert doubts(calculate(case)) == ({"emissions_unabated_too_low": ("warning", 309 - 249)} if is_doubted else {})
+
+
+def test_less_gas_than_the_acid_s_air_in_every_month(calculate):
+    """A tonne has 1,000 Nm3, and at the limit twice that: 0.48 t for 0.24 t."""
+    assert doubts(calculate(reporting().level(FLOW, 25_000))) == {"emissions_flow_too_low": ("warning", 127 - 64)}
 
 
 def test_the_review_prices_what_no_data_disprove(inputs):

@@ -77,17 +77,31 @@ def doubts(part: Reporting, given: Given) -> Iterator[Doubt]:
     if unrecorded.any():
         message = "In {n} operating hours nothing was recorded for a reported value, so it is substituted or held."
         yield Doubt(FINDINGS["emissions_unrecorded"], message, unrecorded, (worst_case(given, unrecorded),))
+    yield from _low_unabated_value(given, unrecorded)
     yield from _within(reported, "emissions_lowered_by_calibration", settings.untested_calibrations(given))
     yield from _within(reported, "emissions_in_mixed_units", units.mixed_units(given, measurement))
     yield from flow_doubts.other_flow(given)
     yield from flow_doubts.flow_below_production(given)
     yield from hour_doubts.hours_not_delivered(given)
+    yield from hour_doubts.logged_days_not_delivered(given)
 
     # These make more hours count. If nothing was recorded in those, nothing was destroyed.
     in_new_gaps = (partial(part.unabated_in_new_gaps, given),)
     stops = _within(reported, "emissions_while_stopped", hour_doubts.doubtful_stops(given))
     for doubt in (*stops, *hour_doubts.hours_not_reported(given)):
         yield replace(doubt, settlements=tuple(replace(change, further=in_new_gaps) for change in doubt.settlements))
+
+
+def _low_unabated_value(given: Given, already_doubted: pd.Series) -> Iterator[Doubt]:
+    """`unabated_mg_nm3` stands in for hours without abatement, so it must give what such hours emit."""
+    ledger = given.table(TABLES.hours)
+    production_t = ledger.production_t.where(which.produces(ledger), operation.design_rate_t_h(given.plant))
+    least_t = production_t * IPCC_FACTOR.value() / equations.KG_PER_T
+    too_low = (ledger.concentration_rule == which.DECLARED) & (ledger.n2o_t < least_t)
+    hours = too_low.reindex(already_doubted.index, fill_value=False) & ~already_doubted
+    if hours.any():
+        message = f"In {{n}} hours `unabated_mg_nm3` gives under {IPCC_FACTOR.value():g} kg of N2O for a tonne of acid."
+        yield Doubt(FINDINGS["emissions_unabated_too_low"], message, hours, (worst_case(given, hours),))
 
 
 def _within(reported: pd.Series, code: str, found: Iterable[Doubt]) -> Iterator[Doubt]:

@@ -32,6 +32,10 @@ emissions_unrecorded:
   severity: warning
   meaning: Nothing was recorded for a reported value, beyond a few short gaps, so the substitute may be far too low.
   remedy: Deliver the missing readings. If there are none, keep the evidence that the abatement worked.
+emissions_unabated_too_low:
+  severity: warning
+  meaning: A report's `unabated_mg_nm3` is used as a substitute, and gives less N2O than a plant without abatement emits.
+  remedy: Correct the value, which is in mg/Nm3 and has no separator for thousands, or keep the measurement behind it.
 emissions_while_stopped:
   severity: warning
   meaning: Hours do not count as the plant is said to stand, but readings or the production log show it running.
@@ -50,8 +54,8 @@ emissions_flow_too_low:
   remedy: Check the flow meters, their units and their calibrations.
 emissions_not_reported:
   severity: warning
-  meaning: Running hours of a reported year, or between two reports, lie in no report.
-  remedy: Correct the dates under `emission_reports`, or keep the evidence that the plant was outside the scheme.
+  meaning: Running hours of a reported year, or between two reports, lie in no report. Or the log has acid on days of such a year that have no readings.
+  remedy: Correct the dates under `emission_reports` and deliver the readings, or keep the evidence that the plant was outside the scheme.
 emissions_not_delivered:
   severity: warning
   meaning: An emission report starts before the first delivered hour, so its first hours are in no figure.

@@ -10,7 +10,7 @@ from n2o_pipeline.methodologies.crediting.doubts import production
 from n2o_pipeline.methodologies.doubt import Change, Doubt
 from n2o_pipeline.methodologies.eu_ets import hours as which
 from n2o_pipeline.methodologies.eu_ets import readings
-from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, MOST_BETWEEN_FLOWS, TABLES
+from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, LEAST_GAS_PER_ACID, MOST_BETWEEN_FLOWS, TABLES
 from n2o_pipeline.methodologies.eu_ets.config import reports_of
 from n2o_pipeline.methodologies.step import StepInputs
 
@@ -37,18 +37,22 @@ def other_flow(given: Given) -> Iterator[Doubt]:
 
 
 def flow_below_production(given: Given) -> Iterator[Doubt]:
-    """A month with far more acid for its tail gas than the median month has too little gas."""
+    """A month has too little gas if it has far more acid for it than the median month, or than air can make."""
     ledger = given.table(TABLES.hours)
     hours = ledger.assign(
         flow=ledger.flow_nm3_h.where(ledger.flow_rule == which.VALID), has_production=which.produces(ledger)
     )
     most = MOST_ACID_FOR_TAIL_GAS.value()
     ratios = production.acid_per_unit(hours, "flow")
-    share_of_limit = ratios / (most * ratios.median())
+    least_nm3_per_t = LEAST_GAS_PER_ACID.value()
+    share_of_limit = (ratios / (most * ratios.median())).clip(lower=ratios * least_nm3_per_t)
     excess = share_of_limit[share_of_limit > 1]
     if len(excess):
         factors = ledger.month.map(excess).astype(float).fillna(1.0)
-        message = f"In {len(excess)} months the acid for the tail gas is over {most:g} times the median month's."
+        message = (
+            f"In {len(excess)} months the acid for the tail gas is over {most:g} times the median month's, "
+            f"or a tonne has under {least_nm3_per_t:,g} Nm3."
+        )
         doubted = (factors > 1) & ledger.operating
         yield Doubt(FINDINGS["emissions_flow_too_low"], message, doubted, (with_more_flow(factors),))
 

@@ -42,3 +42,9 @@ most_between_flows:
   unit: ""
   source: Our own threshold
   value: 0.05
+least_gas_per_acid:
+  symbol: least_gas_per_acid
+  label: Least tail gas for a tonne of acid in a month, without a doubt
+  unit: Nm3/t
+  source: Our own threshold; the nitrogen of the air that a tonne needs is alone about 2,700 Nm3
+  value: 2000
