@@ -1,0 +1,63 @@
+"""The comparison of AM0034's baseline campaign, on the 3rd and 4th, with history, on the 1st and 2nd."""
+
+from contextlib import suppress
+
+import pytest
+
+from n2o_pipeline.core.trace import Blocked, Trace
+from n2o_pipeline.methodologies.am0034.representativeness import compare_with_history
+from n2o_pipeline_tests.support.plants import NH3, TEMPERATURE, am0034
+from n2o_pipeline_tests.support.priced import plant_of
+from n2o_pipeline_tests.support.variants import documented
+
+BLOCKED_AS_DIFFERENT = {"baseline_representative": "blocking"}
+
+
+@pytest.fixture(scope="module")
+def plain_hours(calculate):
+    return calculate(am0034()).hourly
+
+
+@pytest.fixture
+def hourly(plain_hours):
+    return plain_hours.copy()
+
+
+def findings_of(case, hourly):
+    plant = plant_of(case)
+    trace = Trace()
+    with suppress(Blocked):
+        compare_with_history(plant, plant.campaigns_as("baseline")[0], hourly, trace)
+    return {finding.code: finding.severity for finding in trace.findings}
+
+
+def with_documented_temperature():
+    case = am0034()
+    case.config["permitted_ranges"] = [documented(TEMPERATURE, "literature", 800, 900)]
+    return case
+
+
+def test_a_difference_blocks_unless_it_is_justified_and_then_it_warns(hourly):
+    case = am0034()
+    hourly.loc["2012-01-03":, NH3] = 6_000
+    assert findings_of(case, hourly) == BLOCKED_AS_DIFFERENT
+    case.campaign("B")["representativeness_justification"] = "Low demand"
+    assert findings_of(case, hourly) == {"baseline_difference_justified": "warning"}
+
+
+def test_a_documented_range_does_not_spare_a_parameter_that_history_has(hourly):
+    hourly.loc["2012-01-03":, TEMPERATURE] = 880
+    assert findings_of(with_documented_temperature(), hourly) == BLOCKED_AS_DIFFERENT
+
+
+def test_a_parameter_that_only_a_document_gives_does_not_spare_the_others(hourly):
+    hourly.loc[:"2012-01-02", TEMPERATURE] = float("nan")
+    assert findings_of(with_documented_temperature(), hourly) == {}
+    hourly.loc["2012-01-03":, NH3] = 6_000
+    assert findings_of(with_documented_temperature(), hourly) == BLOCKED_AS_DIFFERENT
+
+
+@pytest.mark.parametrize(("hours", "expected"), [(1, {"baseline_measured": "blocking"}), (2, {})])
+def test_history_needs_two_hours_of_each_parameter(hourly, hours, expected):
+    hourly.loc[hourly.index[hours:48], TEMPERATURE] = float("nan")
+    assert findings_of(am0034(), hourly) == expected

@@ -1,0 +1,61 @@
+"""What the doubts and the declarations of a synthetic plant are made from, and the prices of a few declarations."""
+
+from unittest import mock
+
+import yaml
+from pytest import approx
+
+from n2o_pipeline.audit.review import pricing
+from n2o_pipeline.methodologies.installed import METHODOLOGIES
+from n2o_pipeline.pipeline.inputs import parsed_plant
+from n2o_pipeline.pipeline.pricing import Calculated
+from n2o_pipeline.pipeline.results import figures_of, tables_of
+
+
+def tonnes(value):
+    """Credits are whole tonnes, so a price may be one tonne off."""
+    return approx(value, abs=1.01)
+
+
+def _after(calculated, results):
+    inputs = calculated.calculation.inputs
+    return Calculated(inputs.plant, inputs.regulations, tables_of(results), figures_of(results))
+
+
+def step_inputs(calculated, step="doubts"):
+    """What a step is given. The step itself is not run."""
+    calculation = calculated.calculation
+    results = [calculation.result(name) for name in calculation.steps[step].upstream]
+    return _after(calculated, results).as_step_inputs()
+
+
+def review_prices(calculated, declarations, *parts_of_keys):
+    """By key, the review's prices of a methodology's `declarations`. To be quick, only keys with one of these parts."""
+    inputs = calculated.calculation.inputs
+    now = _after(calculated, calculated.calculation.results().values())
+
+    def is_wanted(key):
+        return any(part in key for part in parts_of_keys)
+
+    chosen = [item for item in declarations(now.as_step_inputs()) if any(map(is_wanted, item.settings))]
+    if inputs.plant.emission_reports:
+        with mock.patch.object(pricing, "emission_declarations_of", return_value=chosen):
+            prices = pricing.emission_prices_of(inputs, now, METHODOLOGIES["EU_ETS"])
+    else:
+        with mock.patch.object(pricing, "declarations_of", return_value=chosen):
+            prices = pricing.prices_of(inputs, now, pricing.all_credits)
+    by_key = {}
+    for price in prices:
+        for key in filter(is_wanted, price.settings):
+            by_key.setdefault(key.removeprefix("crediting_periods[0]."), price.tco2e)
+    return by_key
+
+
+def plant_of(case):
+    """Its configuration, with no file written or read."""
+    return parsed_plant(yaml.safe_dump(case.config).encode(), "p")
+
+
+def hours_in(mask):
+    """As day of the month and hour, such as "03 04:00"."""
+    return mask.index[mask].strftime("%d %H:%M").tolist()
