@@ -3,11 +3,16 @@
 import numpy as np
 import pandas as pd
 
+from n2o_pipeline.methodologies.crediting.doubts.campaigns import unmeasured_parameters
 from n2o_pipeline.methodologies.crediting.hours import is_in_range, is_only_unmeasured, is_steady
+from n2o_pipeline.methodologies.crediting.ranges import bounds_of
 from n2o_pipeline_tests.support.plants import NH3, TEMPERATURE
-from n2o_pipeline_tests.support.timelines import marked, running
+from n2o_pipeline_tests.support.timelines import marked, plant_with, running, step_inputs
 
-BOUNDS = {TEMPERATURE: (880, 900), NH3: (6_000, 8_000)}
+RANGES = pd.DataFrame(
+    [("AM0034", TEMPERATURE, 880, 900), ("AM0034", NH3, np.nan, 8_000), ("AM0051", NH3, 7_000, 7_000)],
+    columns=["methodology", "parameter", "min", "max"],
+)
 HOURS = pd.DataFrame(
     [
         (880, 6_000),
@@ -25,11 +30,18 @@ HOURS = pd.DataFrame(
 
 
 def test_an_hour_is_in_range_if_each_parameter_is_measured_and_inside_its_bounds_or_on_them():
-    assert marked(is_in_range(HOURS, BOUNDS)) == [0, 1]
+    assert marked(is_in_range(HOURS, bounds_of(RANGES, "AM0034"))) == [0, 1]
 
 
 def test_an_hour_only_lacks_a_parameter_if_those_that_are_measured_are_in_range():
-    assert marked(is_only_unmeasured(HOURS, BOUNDS)) == [4, 5]
+    assert marked(is_only_unmeasured(HOURS, bounds_of(RANGES, "AM0034"))) == [4, 5]
+
+
+def test_only_baseline_hours_are_doubted_for_lacking_a_parameter():
+    given = step_inputs(plant_with(), HOURS, permitted_ranges=RANGES)
+    in_baseline = running(8, stops=[(0, 5)]).operating
+    (doubt,) = unmeasured_parameters(given, "AM0034", in_baseline)
+    assert marked(doubt.hours) == [5]
 
 
 def test_the_five_hours_before_and_after_a_stop_are_unsteady_but_not_those_at_the_edge_of_the_data():

@@ -74,3 +74,9 @@ def test_the_parameters_with_no_design_limits_are_named():
     design = {name: limits for name, limits in DESIGN.items() if name != NH3}
     (finding,) = findings_of(design_specification=design)["design_undeclared"]
     assert f"for {NH3}." in finding.message
+
+
+def test_a_plant_with_no_historical_campaign_needs_documented_ranges():
+    with pytest.raises(ValueError, match="needs a campaign with `role: historical`"):
+        findings_of(LATER)
+    assert "documented_range" in findings_of(LATER, permitted_ranges=[documented(NH3, "literature", None, 8_000)])

@@ -8,7 +8,9 @@ import pytest
 from pytest import approx
 
 from n2o_pipeline.hourly.assumptions import OPERATES
+from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.doubts import gaps
+from n2o_pipeline.methodologies.doubt import Change
 from n2o_pipeline_tests.support import variants
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, NH3, SECONDARY, acm0019, am0051
 from n2o_pipeline_tests.support.timelines import (
@@ -17,7 +19,9 @@ from n2o_pipeline_tests.support.timelines import (
     measurement_of,
     parts_of,
     read_inputs,
+    running,
     stamp,
+    step_inputs,
 )
 
 
@@ -68,6 +72,30 @@ def test_a_value_that_was_held_for_over_an_hour_is_a_gap(gappy):
     held = pd.DataFrame({"channel": N2O, "recorded": np.nan, "held": True}, [at(100), at(101)])
     given = replace(gappy, tables={**gappy.tables, "unused_readings": held})
     assert marked(gaps_in(given).ordinary) == [10, 11, 12, 30, 31, 100, 101]
+
+
+def telling_hours(part):
+    """Its worst case is just the list of the hours that it is asked to settle."""
+    return replace(part, gaps=replace(part.gaps, worst_case=lambda _given, hours: marked(hours)))
+
+
+def test_nothing_was_destroyed_in_the_gaps_that_a_settlement_brings_into_a_crediting_period(gappy):
+    (period,) = gappy.plant.crediting_periods
+    before = replace(gappy, plant=gappy.plant.with_period(period, start=at(25)))
+    parts = {"ACM0019": telling_hours(parts_of(gappy.plant)["ACM0019"])}
+    (further_change,) = gaps.unabated_in_new_gaps(before, measurement_of(gappy.plant), parts)
+    assert further_change(gappy) == [10, 11, 12, 20, 21, 22, 23]
+    assert further_change(before) == Change()
+
+
+def test_nothing_was_destroyed_in_the_gaps_that_a_settlement_brings_into_an_emission_report():
+    """Of six hours, the report has the third and the fourth, and then also the first two."""
+    part = telling_hours(installed.METHODOLOGIES["EU_ETS"].reporting)
+    reported = running(4).assign(substituted=[True, False, True, False])
+    before = step_inputs(None, running(6), **{part.tables.hours.name: reported[2:]})
+    after = step_inputs(None, running(6), **{part.tables.hours.name: reported})
+    assert part.unabated_in_new_gaps(before, after) == [0]
+    assert part.unabated_in_new_gaps(before, before) == Change()
 
 
 def test_only_what_was_recorded_under_a_fault_counts_when_the_fault_is_withdrawn(gappy):

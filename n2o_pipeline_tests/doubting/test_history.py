@@ -68,6 +68,11 @@ def test_a_campaign_lacks_parameters_if_over_a_tenth_of_its_operating_hours_do(u
     assert odd_ones(hourly, history(3)) == expected
 
 
+def test_a_campaign_that_never_operates_lacks_parameters():
+    (doubt,) = odd_history(step_inputs(plant_with(history(4)), running(400, stops=[(0, 100)])))
+    assert "H1 lacks operating parameters" in doubt.message
+
+
 def test_no_campaign_is_odd_for_a_parameter_that_all_lack():
     assert odd_ones(running(300).assign(**{TEMPERATURE: np.nan}), history(3)) == []
 
