@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from n2o_pipeline.hourly.assumptions import OPERATES
+from n2o_pipeline.hourly.policy import MeasuredColumn, Measurement
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.doubts import gaps
 from n2o_pipeline.methodologies.doubt import Change
@@ -69,7 +70,8 @@ def test_a_longer_gap_is_doubtful_and_so_is_a_dead_signal(gappy):
 
 
 def test_a_value_that_was_held_for_over_an_hour_is_a_gap(gappy):
-    held = pd.DataFrame({"channel": N2O, "recorded": np.nan, "held": True}, [at(100), at(101)])
+    """ACM0019 does not need the ammonia flow."""
+    held = pd.DataFrame({"channel": [N2O, N2O, NH3], "recorded": np.nan, "held": True}, [at(100), at(101), at(110)])
     given = replace(gappy, tables={**gappy.tables, "unused_readings": held})
     assert marked(gaps_in(given).ordinary) == [10, 11, 12, 30, 31, 100, 101]
 
@@ -105,6 +107,17 @@ def test_only_what_was_recorded_under_a_fault_counts_when_the_fault_is_withdrawn
     means = settled_means(doubt, gappy)
     assert means[N2O][at(40)] == 400
     assert means[f"{N2O}_coverage"][[at(10), at(40)]].tolist() == [0, 1]
+
+
+def test_a_record_is_unused_if_any_column_of_its_channel_lacks_it(gappy):
+    """As where two methodologies ask for a different coverage. The more lenient column has a value in hour 40."""
+    columns = (MeasuredColumn(N2O, N2O, 2 / 3), MeasuredColumn("lenient", N2O, 8 / 60))
+    policy = replace(installed.METHODOLOGIES["ACM0019"].measurement, columns=columns)
+    hourly = gappy.hourly.assign(lenient=gappy.hourly[N2O])
+    hourly.loc[at(40), "lenient"] = 400
+    given = replace(gappy, tables={**gappy.tables, "validated_hourly": hourly})
+    (doubt,) = gaps.recorded_values(given, Measurement({"both": policy}, columns))
+    assert marked(doubt.hours) == [40, 41]
 
 
 def test_a_fault_cannot_hide_that_abatement_was_off(calculate):

@@ -41,7 +41,7 @@ def test_only_the_month_beyond_its_ammonia_is_cut_to_270_kg_a_tonne():
     (doubt,) = excess_doubts(hourly)
     assert marked(doubt.hours) == list(range(FEBRUARY, FEBRUARY + 24))
     assert settled(doubt, hourly).production_t.tolist() == approx([25] * FEBRUARY + [20] * 24 + [0] * 6)
-    assert "25%" in doubt.message
+    assert "up to 25% above" in doubt.message
 
 
 @pytest.mark.parametrize(("ammonia_kg_per_t", "is_doubted"), [(269, True), (271, False)])

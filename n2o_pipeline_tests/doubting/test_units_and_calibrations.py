@@ -55,6 +55,18 @@ def test_tonnes_of_a_solution_are_another_unit_and_either_unit_may_apply_through
     assert [means[ACID][doubt.hours].tolist() for means in settled] == [approx([15] * 46), approx([25] * 46)]
 
 
+def test_a_harmless_change_of_one_channel_s_unit_does_not_hide_the_step_of_another(calculate):
+    """The early source has the same N2O in another unit, and no reading of the flow, whose unit differs too."""
+    case = acm0019("2012-01-01", days=2)
+    early = case.hours[:24]
+    case.hours = case.hours[24:]
+    case.files["early.csv"] = early.assign(**{N2O: early[N2O] / 1_000, FLOW: None, ACID: 15_000}).to_csv()
+    mappings = {N2O: {"unit": "g/Nm3"}, FLOW: {"unit": "kNm3/h"}, ACID: {"unit": "kg/h"}}
+    case.config["sources"].append({"files": "early.csv", "interval": "1h", "channels": mappings})
+    (doubt,) = unit_doubts(read_inputs(calculate(case)))
+    assert doubt.message.startswith(ACID)
+
+
 @pytest.mark.parametrize(
     ("channel", "declared", "value", "other", "expected"),
     [
