@@ -85,9 +85,9 @@ class _Report:
         return self.figures.anchor_of([self._emission_figure_id(row, column)])
 
     def reported_days(self, row: Row) -> str:
-        """The part of the row's year that lies in its report."""
+        """The delivered part of the row's year that lies in its report."""
         report = next(item for item in self.plant.emission_reports if item.name == row["report"])
-        span = report.span(self.clock) & self.clock.year(row["year"])
+        span = report.span(self.clock) & self.clock.year(row["year"]) & self.publication.delivered
         last = span.end - timedelta(seconds=1)
         return f"{self.clock.local(span.start):%m-%d} to {self.clock.local(last):%m-%d}"
 
