@@ -3,14 +3,12 @@
 In 2021, EF_new is 2.5 kg/t. Option 1 gives 2.6 at low and 4.1 at medium pressure, and option 2 gives 3.4 and 5.4.
 """
 
-from dataclasses import replace
-
 import pytest
 from pytest import approx
 
 from n2o_pipeline.methodologies.acm0019.declarations import declarations
 from n2o_pipeline_tests.support.plants import acm0019
-from n2o_pipeline_tests.support.priced import plant_of, review_prices, step_inputs, tonnes
+from n2o_pipeline_tests.support.priced import review_prices, step_inputs, tonnes, varied
 
 CREDITS_OF_A_DAY = 333.9
 CREDITS_OF_1_KG_PER_T = 2_400 * 0.265
@@ -22,12 +20,16 @@ def fuel(first_day, last_day, co2_t):
 
 
 @pytest.fixture(scope="module")
-def alternative_plant(calculate):
+def given(calculate):
+    return step_inputs(calculate(acm0019()))
+
+
+@pytest.fixture
+def alternative_plant(given):
     """Gives the configuration that a key is priced against, or None if the key has no row."""
-    given = step_inputs(calculate(acm0019()))
 
     def find(case, key):
-        for declaration in declarations(replace(given, plant=plant_of(case))):
+        for declaration in declarations(varied(given, case)):
             if any(path.endswith(key) for path in declaration.settings):
                 return declaration.alternatives[0].change.plant
         return None
@@ -104,3 +106,25 @@ def test_a_tertiary_unit_with_no_record_is_priced_against_the_reference_fuel(alt
     case.period["abatement"] = "tertiary"
     (record,) = alternative_plant(case, "fuel_use").crediting_periods[0].fuel_use
     assert record.quantity * record.carbon_t_per_unit * 44 / 12 == approx(0.02 * 2_400)
+
+
+def test_a_row_shows_the_value_that_is_declared(given):
+    def values_of(case):
+        rows = declarations(varied(given, case))
+        return {key.removeprefix("crediting_periods[0]."): value for row in rows for key, value in row.settings.items()}
+
+    case = acm0019()
+    assert values_of(case) == {
+        "eligibility.catalyst_installed": None,
+        "case": 2,
+        "abatement": "secondary",
+        "fuel_use": None,
+    }
+    case.period.update(case=1, existing_factors="option_1", fuel_use=[fuel(1, 4, 30)])
+    case.config.update(burner_pressure_kpa=450, eligibility={"catalyst_installed": "2021-01-02"})
+    values = values_of(case)
+    assert values["case"] == 1
+    assert values["existing_factors"] == "option_1"
+    assert values["fuel_use[0].quantity"] == 30
+    assert values["eligibility.catalyst_installed"] == "2021-01-02"
+    assert "fuel_use" not in values

@@ -2,10 +2,13 @@
 
 from contextlib import suppress
 
+import numpy as np
 import pytest
+from pytest import approx
 
 from n2o_pipeline.core.trace import Blocked, Trace
 from n2o_pipeline.methodologies.am0034.representativeness import compare_with_history
+from n2o_pipeline.methodologies.am0034.statistics import welch_p_value
 from n2o_pipeline_tests.support.plants import NH3, TEMPERATURE, am0034
 from n2o_pipeline_tests.support.priced import plant_of
 from n2o_pipeline_tests.support.variants import documented
@@ -61,3 +64,16 @@ def test_a_parameter_that_only_a_document_gives_does_not_spare_the_others(hourly
 def test_history_needs_two_hours_of_each_parameter(hourly, hours, expected):
     hourly.loc[hourly.index[hours:48], TEMPERATURE] = float("nan")
     assert findings_of(am0034(), hourly) == expected
+
+
+def test_the_variances_are_not_pooled_and_one_of_them_may_be_zero():
+    """t = 2 / √(1/3) = 3.464, with 3 degrees of freedom. Tables give 0.0405. Pooled, there would be 6."""
+    varying = np.array([0.0, 2, 0, 2])
+    constant = np.full(4, 3.0)
+    assert welch_p_value(varying, constant) == approx(0.0405, abs=1e-4)
+    assert welch_p_value(constant, varying) == approx(0.0405, abs=1e-4)
+
+
+def test_two_constant_samples_are_certainly_alike_or_certainly_different():
+    assert welch_p_value(np.full(4, 3.0), np.full(4, 3.0)) == 1
+    assert welch_p_value(np.full(4, 3.0), np.full(4, 4.0)) == 0

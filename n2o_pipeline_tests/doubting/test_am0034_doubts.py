@@ -7,8 +7,9 @@ from pytest import approx
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.am0034 import doubts
 from n2o_pipeline.methodologies.am0034.hours import NO_EMISSIONS
-from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, NH3, am0034
-from n2o_pipeline_tests.support.priced import hours_in, step_inputs
+from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, NH3, TEMPERATURE, am0034
+from n2o_pipeline_tests.support.priced import hours_in, plant_of, step_inputs
+from n2o_pipeline_tests.support.variants import repeated_baseline
 
 
 @pytest.fixture(scope="module")
@@ -20,6 +21,7 @@ def with_gaps(calculate):
         case.put(f"{day} 04:00", **{ACID: None})
         case.put(f"{day} 08:00", **{N2O: None, ACID: 10})
         case.put(f"{day} 12:00", **{N2O: None, ACID: None})
+        case.put(f"{day} 04:00", f"{day} 08:00", **{TEMPERATURE: None})
     case.put("2012-01-04 00:00", operating=0.5, **{ACID: None})
     case.put("2012-01-07", "2012-01-12", **{ACID: None})
     case.put("2012-01-08 00:00", **{ACID: 0, NH3: 0})
@@ -64,6 +66,17 @@ def test_a_project_gap_emitted_at_the_baseline_factor_and_gains_no_acid(settled)
 
 def test_hours_that_are_not_doubted_get_no_acid(settled):
     assert not settled.production_t["2012-01-07":].any()
+
+
+def test_only_measured_hours_of_oh_bc_are_doubted_as_left_out_and_noise_is_no_doubt_about_trimming(with_gaps):
+    """The temperature is missing from 04:00, which has no acid, to 08:00, which has no concentration."""
+    (doubt,) = doubts.doubts(with_gaps)
+    assert doubt.kind.code == "baseline_hours_left_out"
+    assert hours_in(doubt.hours) == ["03 05:00", "03 06:00", "03 07:00"]
+
+
+def test_a_repeated_baseline_that_is_used_covers_its_hours(with_gaps):
+    assert doubts.covering(plant_of(repeated_baseline(1_500)), with_gaps.hourly) is None
 
 
 def test_a_run_could_have_been_the_baseline_with_48_hours_above_half_of_its_concentration(calculate):

@@ -14,7 +14,7 @@ from n2o_pipeline_tests.support.priced import hours_in, plant_of, step_inputs
 @pytest.fixture(scope="module")
 def with_gaps(calculate):
     """The NDF window is the 3rd and the 4th, and the hours from the 5th on are credited."""
-    case = am0051()
+    case = am0051().put("2012-01-01", "2012-01-04", **{ACID: 28})
     case.put("2012-01-02 04:00", **{TEMPERATURE: None})
     case.put("2012-01-03 00:00", operating=0.5, **{TEMPERATURE: None})
     case.put("2012-01-03 04:00", **{TEMPERATURE: None})
@@ -82,18 +82,22 @@ def test_with_no_ndf_at_all_only_a_pair_that_emits_more_than_all_of_q_pc_is_doub
     given = step_inputs(calculate(case))
     (doubt,) = doubts.doubts(given)
 
+    assert not given.tables["period_emissions"].substituted.any()
     assert doubt.kind.code == "uncounted_hours_emit"
     assert doubt.hours.sum() == 20
     edit = doubt.settlements[0].edits["period_emissions"]
     assert edit(given.tables["period_emissions"]).project_t_n2o.sum() == approx(20 * (0.21 - 0.1843))
 
 
-@pytest.mark.parametrize(("last_day_of_p1", "uncovered_hours"), [("2012-01-08", 48), ("2012-01-06", 72)])
+@pytest.mark.parametrize(("last_day_of_p1", "uncovered_hours"), [("2012-01-08", 47), ("2012-01-06", 71)])
 def test_a_secondary_campaign_grows_over_running_hours_on_both_sides(with_gaps, last_day_of_p1, uncovered_hours):
+    """The plant stands in one hour of the 5th."""
+    hourly = with_gaps.hourly.copy()
+    hourly.loc["2012-01-05 12:00", "operating"] = False
     case = am0051()
     case.period["secondary_campaigns"][0].update(start="2012-01-06", end="2012-01-07")
     case.campaign("P1")["end"] = last_day_of_p1
-    covering = doubts.covering(plant_of(case), with_gaps.hourly)
+    covering = doubts.covering(plant_of(case), hourly)
 
     assert covering.hours.sum() == uncovered_hours
     (secondary,) = covering.plants[0].crediting_periods[0].secondary_campaigns

@@ -1,7 +1,7 @@
 """The prices of an emission report's own keys in `n2o review`. A day of 10 kg an hour is 63.6 tCO2e."""
 
 from n2o_pipeline.methodologies.eu_ets.declarations import declarations
-from n2o_pipeline_tests.support.emissions import balancing, reporting, with_report
+from n2o_pipeline_tests.support.emissions import PRIMARY_AIR, balancing, reporting, with_report
 from n2o_pipeline_tests.support.plants import FLOW, N2O
 from n2o_pipeline_tests.support.priced import review_prices, tonnes
 
@@ -30,5 +30,6 @@ def test_a_report_is_priced_against_all_hours_up_to_its_neighbour_the_other_flow
 def test_a_gap_with_no_abatement_off_declared_is_priced_as_unabated(calculate):
     """Four hours would have 25 t × 4.5 kg/t in place of 10.2 kg. With a measured flow, no seal air is priced."""
     case = reporting().put("2021-01-02 00:00", "2021-01-02 03:00", **{N2O: None})
+    case.hours[PRIMARY_AIR] = case.hours[FLOW]
     prices = review_prices(calculate(case), declarations, "events", "seal_air", "basis")
     assert prices == {"events": tonnes(4 * (112.5 - 10.2) * 0.265)}

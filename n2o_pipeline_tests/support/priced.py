@@ -1,11 +1,13 @@
 """What the doubts and the declarations of a synthetic plant are made from, and the prices of a few declarations."""
 
+from dataclasses import replace
 from unittest import mock
 
 import yaml
 from pytest import approx
 
 from n2o_pipeline.audit.review import pricing
+from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.methodologies.installed import METHODOLOGIES
 from n2o_pipeline.pipeline.inputs import parsed_plant
 from n2o_pipeline.pipeline.pricing import Calculated
@@ -59,3 +61,21 @@ def plant_of(case):
 def hours_in(mask):
     """As day of the month and hour, such as "03 04:00"."""
     return mask.index[mask].strftime("%d %H:%M").tolist()
+
+
+def varied(given, case=None, **tables):
+    """A step's inputs with another case's configuration or other tables, and no findings. Nothing is calculated."""
+    plant = plant_of(case) if case else given.plant
+    return replace(given, plant=plant, tables={**given.tables, **tables}, trace=Trace(upstream=given.trace.upstream))
+
+
+def warnings_of(warn, given):
+    """The codes that a step's `warn` raises."""
+    warn(given)
+    return [finding.code for finding in given.trace.findings]
+
+
+def lost_t(calculated, gwp):
+    """The steps of the lost credits in t N2O, by cause, without the rounding to whole credits."""
+    steps = calculated.table("lost_credits").groupby("cause").tco2e.sum().drop("rounding", errors="ignore") / gwp
+    return steps[steps.abs() > 1e-6].to_dict()
