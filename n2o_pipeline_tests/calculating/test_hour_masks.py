@@ -5,6 +5,7 @@ import pandas as pd
 
 from n2o_pipeline.methodologies.crediting.doubts.campaigns import unmeasured_parameters
 from n2o_pipeline.methodologies.crediting.hours import is_in_range, is_only_unmeasured, is_steady
+from n2o_pipeline.methodologies.crediting.range_setting import is_feeding
 from n2o_pipeline.methodologies.crediting.ranges import bounds_of
 from n2o_pipeline_tests.support.plants import NH3, TEMPERATURE
 from n2o_pipeline_tests.support.timelines import marked, plant_with, running, step_inputs
@@ -46,3 +47,8 @@ def test_only_baseline_hours_are_doubted_for_lacking_a_parameter():
 
 def test_the_five_hours_before_and_after_a_stop_are_unsteady_but_not_those_at_the_edge_of_the_data():
     assert marked(is_steady(running(20, stops=[(8, 10)]).operating)) == [0, 1, 2, 15, 16, 17, 18, 19]
+
+
+def test_ranges_rest_on_operating_hours_with_any_measured_ammonia_flow_above_zero():
+    history = running(4, stops=[(3, 4)]).assign(**{NH3: [0.5, 0, np.nan, 7_000]})
+    assert marked(is_feeding(history)) == [0]

@@ -4,12 +4,15 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from n2o_pipeline.core.clock import Clock
+from n2o_pipeline.core.clock import Clock, Span
 from n2o_pipeline.core.trace import Trace
+from n2o_pipeline.methodologies.crediting.ledger_rows import USED_CAPACITY_T, LedgerRows, capacity_t
+from n2o_pipeline.methodologies.crediting.part import Rule
 from n2o_pipeline.methodologies.crediting.regulation import regulated_factors
 from n2o_pipeline.plant.regulations import Regulation
-from n2o_pipeline_tests.support.plants import FLOW, N2O, acm0019, am0034
-from n2o_pipeline_tests.support.timelines import put, running
+from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, acm0019, am0034, am0051
+from n2o_pipeline_tests.support.timelines import at, plant_with, put, running
+from n2o_pipeline_tests.support.workbook_cases import certified
 
 
 @pytest.fixture(scope="module")
@@ -33,6 +36,41 @@ def test_a_year_is_final_as_soon_as_its_last_credited_hour_is_delivered(turn_of_
 def test_a_period_with_no_data_does_not_hide_the_deductions_of_the_next(turn_of_year):
     deductions = turn_of_year.table("deductions")
     assert deductions[deductions.tco2e > 0][["year", "cause"]].to_numpy().tolist() == [[2013, "h_r"]]
+
+
+def test_the_deficits_of_two_bad_periods_add_up(calculate):
+    """Each day saves 333.9 tCO2e. On each of the first two, which are periods of their own, fuel emits 440."""
+    case = acm0019()
+    periods = [case.period | {"start": "2021-01-03"}]
+    for day in ("2021-01-01", "2021-01-02"):
+        fuel = {"start": day, "end": day, "quantity": 160, "carbon_t_per_unit": 0.75}
+        periods.append(case.period | {"start": day, "end": day, "abatement": "tertiary", "fuel_use": [fuel]})
+    case.config["crediting_periods"] = periods
+    years = calculate(case).table("annual_results")
+    assert years.deficit_brought_forward_tco2e.tolist() == approx([0, 106.1, 212.2])
+    assert years.credits.tolist() == [0, 0, 455]
+
+
+@pytest.mark.parametrize(("used_t", "left_t"), [(100, 200), (400, 0)])
+def test_acid_that_no_hour_holds_uses_up_capacity_down_to_nothing(used_t, left_t):
+    """Ten hours have a capacity of 300 t."""
+    hours = running(10).assign(**{USED_CAPACITY_T: used_t / 10})
+    assert capacity_t(plant_with(), Span(at(0), at(10)), 2012, hours) == approx(left_t)
+
+
+def test_late_production_is_raised_against_the_capacity_in_an_ndf_window_too(calculate):
+    """All six days, the first two of which measure the NDF, are late by 2 %."""
+    case = am0051()
+    case.period["start"] = "2012-01-03"
+    case.config["instruments"] = [certified(ACID, "2011-01-01", "2011-12-31", accuracy_pct=2)]
+    assert calculate(case).table("ledger_years").capped_production_t.tolist() == approx([3_600 * 1.02])
+
+
+def test_an_hour_of_the_ledger_has_the_rule_that_was_last_given_to_it():
+    rows = LedgerRows(running(4, stops=[(3, 4)]), unassigned=Rule("unassigned", "No campaign holds it"))
+    rows.fill(Span(at(0), at(2)), rule="credited")
+    rows.fill(Span(at(1), at(2)), rule="unassigned")
+    assert rows.table().rule.tolist() == ["credited", "unassigned", "unassigned", "not_operating"]
 
 
 def ef_reg_kg_per_t(hourly, **limit):
@@ -68,3 +106,10 @@ def test_only_a_nox_regulation_that_starts_within_the_period_asks_for_reassessme
     case.regulate("2012-01-04", pollutant="NOx")
     case.regulate("2012-01-09", pollutant="NOx")
     assert "baseline_needs_reassessment" not in calculate(case).findings("eligibility")
+
+
+def test_only_a_condition_that_is_declared_counts_as_met(calculate):
+    case = am0034()
+    case.config["eligibility"] = {"nscr": False}
+    conditions = calculate(case).table("conditions")
+    assert conditions.declared[conditions.met].tolist() == ["no"]

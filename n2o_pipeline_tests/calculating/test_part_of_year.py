@@ -77,9 +77,9 @@ def test_a_part_reports_the_sums_of_its_own_hours():
 
 
 def test_the_figures_of_a_part_name_the_hours_in_it_before_it_and_after_it():
-    groups = [group for figure in uneven_year().earned(3, 5).figures.values() for group in figure.hours]
+    groups = [group for figure in uneven_year().earned(1, 3).figures.values() for group in figure.hours]
     counts = {group.reason: group.count for group in groups}
-    assert counts == {"before the period": 3, "in the period": 2, "after the period": 2}
+    assert counts == {"before the period": 1, "in the period": 2, "after the period": 4}
 
 
 def test_each_year_and_crediting_period_of_a_span_is_credited_by_itself():

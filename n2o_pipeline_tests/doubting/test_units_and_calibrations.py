@@ -9,6 +9,7 @@ from n2o_pipeline.methodologies.crediting.doubts.settings import untested_calibr
 from n2o_pipeline.methodologies.crediting.doubts.units import as_if_in_unit, mixed_units, source_of_hours
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, TEMPERATURE, acm0019
 from n2o_pipeline_tests.support.timelines import (
+    at,
     hours_of,
     marked,
     measurement_of,
@@ -65,6 +66,23 @@ def test_a_harmless_change_of_one_channel_s_unit_does_not_hide_the_step_of_anoth
     case.config["sources"].append({"files": "early.csv", "interval": "1h", "channels": mappings})
     (doubt,) = unit_doubts(read_inputs(calculate(case)))
     assert doubt.message.startswith(ACID)
+
+
+@pytest.mark.parametrize("mapping_source", [0, 1])
+def test_an_hour_has_the_unit_of_the_source_that_gave_its_valid_readings(mapping_source):
+    """Two sources read shared.csv, and one of them maps the N2O. Hour 2 only holds the value of hour 1."""
+    sources = [{"files": "shared.csv"}, {"files": "shared.csv"}, {"files": "other.csv"}]
+    sources[mapping_source]["channels"] = {N2O: {"unit": "ppm"}}
+    lines = [("shared.csv", N2O, 1), ("shared.csv", FLOW, 1), ("shared.csv", N2O, 0), ("other.csv", N2O, 1)]
+    given = step_inputs(
+        plant_with(sources=sources),
+        running(3),
+        source_files=pd.DataFrame({"source": [0, 1, 2], "path": [source["files"] for source in sources]}),
+        files=pd.DataFrame({"file": ["shared.csv", "other.csv"], "path": ["shared.csv", "other.csv"]}),
+        lineage=pd.DataFrame(lines, [at(0), at(1), at(1), at(1)], columns=["file", "channel", "valid"]),
+        hourly_means=running(3).assign(**{N2O: 100}),
+    )
+    assert source_of_hours(given, N2O).tolist() == [mapping_source, 2, 2]
 
 
 @pytest.mark.parametrize(
