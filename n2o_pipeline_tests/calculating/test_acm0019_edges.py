@@ -31,7 +31,7 @@ def with_gaps(calculate):
     case.put("2021-01-02", **{N2O: None})
     case.put("2021-01-03 00:00", **{ACID: 0})
     case.put("2021-01-04 00:00", "2021-01-04 03:00", **{N2O: None})
-    case.put("2021-01-04 04:00", "2021-01-04 07:00", **{ACID: 0}, operating=1)
+    case.put("2021-01-04 04:00", "2021-01-04 11:00", **{ACID: 0}, operating=1)
     case.period["monitoring_periods"] = [{"start": day, "end": day} for day in ("2021-01-01", "2021-01-02")]
     case.period["fuel_use"] = [FUEL_OF_THE_2ND_AND_3RD, FUEL_OF_THE_1ST]
     return calculate(case)
@@ -67,13 +67,13 @@ def test_each_monitoring_period_has_its_share_of_each_fuel_record_in_any_order(w
 def test_gaps_lose_credits_against_the_usual_rate_of_measured_hours_with_production(with_gaps):
     """The 1st lacks three hours of 10.201 kg. The 2nd has no usual rate, so it loses its whole baseline.
 
-    On the 4th, 20 hours with production would have saved 52.5 kg each, the four unmeasured ones included.
+    On the 4th, 16 hours with production would have saved 52.5 kg each, the four unmeasured ones included.
     """
     usual_kg = (240 - 3 * 10.201) / 21
     steps_t = lost_t(with_gaps, gwp=265)
     assert steps_t["downtime"] == approx(-(10.201 - usual_kg + 24 * 62.5) / 1_000)
     assert steps_t["h_r"] == approx(-(62.5 - usual_kg) / 1_000)
-    assert steps_t["regulation"] == approx(-20 * 0.0525)
+    assert steps_t["regulation"] == approx(-16 * 0.0525)
 
 
 def test_values_are_needed_only_in_the_operating_hours_of_monitoring_periods(given):

@@ -1,17 +1,21 @@
 """AM0034 under its other readings, where periods adjoin, and where an hour or a campaign makes little acid."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from n2o_pipeline.methodologies.am0034.baseline import sample_of
+from n2o_pipeline.core.trace import Blocked
+from n2o_pipeline.methodologies.am0034.baseline import baseline_factors, sample_of
 from n2o_pipeline.methodologies.am0034.campaign_emissions import campaign_emissions
 from n2o_pipeline.methodologies.am0034.config import conditions, project_campaigns
 from n2o_pipeline.methodologies.am0034.declarations import declarations
+from n2o_pipeline.methodologies.am0034.ledger import ledger
 from n2o_pipeline.methodologies.am0034.project_hours import project_hours
 from n2o_pipeline.methodologies.am0034.warnings import warn_of_baseline, warn_of_campaigns
+from n2o_pipeline.plant.regulations import Regulation
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, am0034
 from n2o_pipeline_tests.support.priced import lost_t, plant_of, review_prices, step_inputs, tonnes, varied, warnings_of
 from n2o_pipeline_tests.support.variants import repeated_baseline, short_second_campaign
@@ -102,3 +106,22 @@ def test_a_baseline_gauze_that_history_lacks_warns_with_or_without_a_justificati
     given = varied(step_inputs(cut_everywhere), case)
     assert warnings_of(warn_of_baseline, given) == ["gauze_composition_changed"]
     assert given.trace.findings[0].message.endswith(ending)
+
+
+def test_a_plant_whose_only_baseline_is_marked_abnormal_is_blocked(cut_everywhere):
+    case = am0034()
+    case.campaign("B")["abnormal"] = True
+    given = varied(step_inputs(cut_everywhere), case)
+    with pytest.raises(Blocked):
+        baseline_factors(given)
+    assert [finding.code for finding in given.trace.findings] == ["baseline_measured"]
+
+
+def test_a_limit_that_equals_the_factor_for_a_new_gauze_marks_no_hour_as_regulated(cut_everywhere):
+    given = step_inputs(cut_everywhere)
+    limit = Regulation.model_validate({"id": "R", "jurisdiction": "XA", "from": "2012-01-06", "kg_per_t": 4.5})
+    capped = given.tables["campaign_factors"].assign(ef_bl_kg_per_t=4.5)
+    given = replace(varied(given, campaign_factors=capped), regulations=(limit,))
+    rows = ledger(given, given.plant.crediting_periods[0], given.hourly["2012-01-05":"2012-01-07"]).rows
+    assert rows.ef_reg_kg_per_t.max() == 4.5
+    assert set(rows.rule) == {"campaign_factors"}
