@@ -8,7 +8,6 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, create_model, model_validator
 
-from n2o_pipeline.core.findings import FindingKind
 from n2o_pipeline.core.parameters import Ruling
 from n2o_pipeline.core.tables import Column
 from n2o_pipeline.hourly import catalogue as hourly_catalogue
@@ -60,14 +59,6 @@ def all_rulings() -> dict[str, Ruling]:
     for methodology in _LOADED:
         rulings |= methodology.rulings
     return rulings
-
-
-def all_findings() -> dict[str, FindingKind]:
-    """Those of the hourly table and of the methodologies."""
-    findings = hourly_catalogue.FINDINGS | crediting_catalogue.FINDINGS
-    for methodology in _LOADED:
-        findings |= methodology.findings
-    return findings
 
 
 class _WholeFile(PlantConfig):

@@ -283,6 +283,13 @@ def test_procedure_b_hours_are_priced_as_measured(inputs):
     assert stakes(calculated(case, inputs)) == {"procedure_b_understates": tonnes(24 * 112.5 * 80 / 184.3 * GWP_2012)}
 
 
+def test_procedure_b_hours_with_no_calculated_flow_are_priced_as_destroying_nothing(inputs):
+    case = honest.am0051().put("2012-02-14", nh3_air_ratio_pct=0)
+    case.period["reactor_flow"] = "calculated"
+    price = stakes(calculated(case, inputs))["procedure_b_understates"]
+    assert price == tonnes(24 * 112.5 * (1 - 20 / 184.3) * GWP_2012)
+
+
 FUEL = {"start": "2021-01-01", "end": "2021-01-05", "quantity": 30, "carbon_t_per_unit": 0.75}
 
 

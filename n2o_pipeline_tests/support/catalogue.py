@@ -9,7 +9,10 @@ from n2o_pipeline.pipeline.steps import steps_of
 from n2o_pipeline.warehouse.gate import FINDINGS as GATE_FINDINGS
 from n2o_pipeline_tests.support.commands import ROOT
 
-FINDINGS = READER_FINDINGS | installed.all_findings() | GATE_FINDINGS
+FINDINGS = READER_FINDINGS | hourly.FINDINGS | crediting.FINDINGS
+for _methodology in installed.METHODOLOGIES.values():
+    FINDINGS |= _methodology.findings
+FINDINGS |= GATE_FINDINGS
 RULINGS = installed.all_rulings()
 PARAMETERS = {
     "hourly": hourly.PARAMETERS,

@@ -119,7 +119,8 @@ def logged_acm0019():
         certified(FLOW, "2020-01-01", "2021-01-03"),
     ]
     fuel = {"start": "2021-01-02", "end": "2021-01-09", "quantity": 5, "carbon_t_per_unit": 0.7}
-    case.period.update(case=1, existing_factors={2021: 3}, fuel_use=[fuel])
+    by_heat = {"start": "2021-01-01", "end": "2021-01-01", "quantity": 4, "ncv_gj_per_unit": 48, "co2_t_per_gj": 0.056}
+    case.period.update(case=1, existing_factors={2021: 3}, fuel_use=[by_heat, fuel])
     return case
 
 

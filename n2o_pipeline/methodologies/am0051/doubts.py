@@ -132,6 +132,7 @@ def doubts(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
     measured = _ndf_hours(given) & which.has_both_concentrations(given.hourly)
     yield from campaign_doubts.unmeasured_parameters(given, NAME, measured)
     yield from _procedure_b(given)
+    yield from _without_reactor_flow(given)
     yield from _pairs_that_count_nothing(given)
 
 
@@ -155,6 +156,16 @@ def _procedure_b(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
         project_t = (emissions.baseline_t_n2o * measured_share).fillna(emissions.project_t_n2o)
         change = Change(edits={PERIOD_EMISSIONS.name: lambda table: table.assign(project_t_n2o=project_t)})
         yield Doubt(FINDINGS["procedure_b_understates"], message, measured_share.notna(), (change,))
+
+
+def _without_reactor_flow(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
+    """An ammonia ratio of zero gives no calculated flow. Such an hour still earns, under procedure B."""
+    emissions = given.table(PERIOD_EMISSIONS)
+    hours = (emissions.rule == which.PROCEDURE_B.name) & emissions.after_primary_t.isna()
+    if hours.any():
+        message = "{n} hours under procedure B have no reactor flow, so no mass shows that N2O was destroyed in them."
+        change = Change(edits={PERIOD_EMISSIONS.name: partial(_with_project_as_baseline, hours)})
+        yield Doubt(FINDINGS["procedure_b_understates"], message, hours, (change,))
 
 
 def _pairs_that_count_nothing(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
