@@ -45,10 +45,15 @@ def needed_values(given: Given) -> Mapping[str, pd.Series]:
     return needs
 
 
+def _least_unabated_t(plant: PlantConfig, ledger: pd.DataFrame) -> pd.Series:
+    """What each hour emits at least without abatement. One with no production is taken at the design rate."""
+    production_t = ledger.production_t.where(which.produces(ledger), operation.design_rate_t_h(plant))
+    return production_t * IPCC_FACTOR.value() / equations.KG_PER_T
+
+
 def worst_case(given: Given, hours: pd.Series) -> Change:
     """A missing flow was the highest that was valid. Where the concentration is missing, nothing was destroyed."""
     declared_mg_nm3 = max(report.unabated_mg_nm3 or 0.0 for report in reports_of(given.plant))
-    design_t_h = operation.design_rate_t_h(given.plant)
 
     def edit(ledger: pd.DataFrame) -> pd.DataFrame:
         doubted = hours.reindex(ledger.index, fill_value=False) & ledger.counted
@@ -60,8 +65,7 @@ def worst_case(given: Given, hours: pd.Series) -> Change:
         highest_mg_nm3 = max(ledger.n2o_mg_nm3[ledger.operating].max(), declared_mg_nm3)
         n2o_t = equations.emitted_t(ledger.n2o_mg_nm3.mask(unabated, highest_mg_nm3), flow)
         # A plant whose abatement was never seen to fail has no unabated hour of its own.
-        production_t = ledger.production_t.where(which.produces(ledger), design_t_h)
-        least_t = production_t.where(unabated, 0.0) * IPCC_FACTOR.value() / equations.KG_PER_T
+        least_t = _least_unabated_t(given.plant, ledger).where(unabated, 0.0)
         return ledger.assign(n2o_t=ledger.n2o_t.mask(doubted, n2o_t.clip(lower=least_t)))
 
     return Change(edits={TABLES.hours.name: edit})
@@ -95,8 +99,7 @@ def doubts(part: Reporting, given: Given) -> Iterator[Doubt]:
 def _low_unabated_value(given: Given, already_doubted: pd.Series) -> Iterator[Doubt]:
     """`unabated_mg_nm3` stands in for hours without abatement, so it must give what such hours emit."""
     ledger = given.table(TABLES.hours)
-    production_t = ledger.production_t.where(which.produces(ledger), operation.design_rate_t_h(given.plant))
-    least_t = production_t * IPCC_FACTOR.value() / equations.KG_PER_T
+    least_t = _least_unabated_t(given.plant, ledger)
     too_low = (ledger.concentration_rule == which.DECLARED) & (ledger.n2o_t < least_t)
     hours = too_low.reindex(already_doubted.index, fill_value=False) & ~already_doubted
     if hours.any():
