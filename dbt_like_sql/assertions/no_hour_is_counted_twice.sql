@@ -1,5 +1,5 @@
 -- A plant's ledger holds each hour once.
-select plant, count(*) - count(distinct hour_utc) as repeated_hours
+select min(plant) as plant, count(*) - count(distinct hour_utc) as repeated_hours
 from {{ ref('stg_ledger') }}
-group by plant
+group by publication_id
 having count(*) <> count(distinct hour_utc)

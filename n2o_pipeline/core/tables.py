@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 DTYPES = {"number": "float64", "integer": "int64", "text": "str", "flag": "bool"}
@@ -79,3 +80,11 @@ def records(table: pd.DataFrame) -> list[dict[str, Any]]:
         columns.append([value if value == value else None for value in column.tolist()])
     names = list(table.columns)
     return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def starts_run(column: pd.Series) -> np.ndarray:
+    """The rows that are the first, that differ from the one before, or where either of the two is missing."""
+    values = column.array
+    starts = np.ones(len(values), dtype=bool)
+    starts[1:] = values[1:] != values[:-1]
+    return starts

@@ -112,6 +112,10 @@ class PlantRun:
     def calculation(self) -> Calculation:
         return Calculation(self.workspace.archived_inputs(self.plant_id), self.store.steps)
 
+    def free_tables(self) -> None:
+        """For the end of an attempt that something still refers to."""
+        vars(self).pop("calculation", None)
+
     @cached_property
     def fingerprint(self) -> str:
         return fingerprint_of(self.calculation.inputs)

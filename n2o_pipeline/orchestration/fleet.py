@@ -1,10 +1,13 @@
-"""The Dagster runs of `n2o run`: in this process, on all cores, or on the Celery workers."""
+"""The Dagster runs of `n2o run`: in this process and in one more for each other core, or on the Celery workers."""
 
 import gc
 import os
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -38,7 +41,7 @@ LOST = "The process that was to credit it ended early."
 def credit_plant(run: PlantRun, instance: dg.DagsterInstance, progress: Progress) -> str:
     """Returns why it failed, or an empty text."""
     try:
-        with storage_failures_explained(), quick_writes(run.workspace.home):
+        with storage_failures_explained(), quick_writes(run.workspace.home), run.store.database.kept_open():
             update = start_update(run, instance, own_run_tags(COMMAND))
             update.on_step = lambda name: progress(f"{run.plant_id}: {name}")
             update.credit()
@@ -49,21 +52,43 @@ def credit_plant(run: PlantRun, instance: dg.DagsterInstance, progress: Progress
         return f"{type(error).__name__}: {error}".partition("\n")[0]
     finally:
         # Dagster's caches keep a run's definitions alive, and through them all of the plant's tables.
-        vars(run).pop("calculation", None)
+        run.free_tables()
     return ""
 
 
-def _failure_note(folder: str, plant_id: str) -> Path:
-    return Path(folder) / hash_of(plant_id)
+@dataclass(frozen=True)
+class _Notes:
+    """A folder in which the processes say which plants they have begun, and how each ended."""
+
+    folder: str
+
+    def _path(self, plant_id: str) -> Path:
+        return Path(self.folder) / hash_of(plant_id)
+
+    def claim(self, plant_id: str) -> bool:
+        """True for only the first process that asks."""
+        try:
+            self._path(plant_id).with_suffix(".begun").touch(exist_ok=False)
+        except FileExistsError:
+            return False
+        return True
+
+    def finish(self, plant_id: str, failure: str) -> None:
+        self._path(plant_id).write_text(failure, encoding="utf-8")
+
+    def is_finished(self, plant_id: str) -> bool:
+        return self._path(plant_id).exists()
+
+    def failure(self, plant_id: str) -> str:
+        return self._path(plant_id).read_text(encoding="utf-8") if self.is_finished(plant_id) else LOST
 
 
-def _claimed(folder: str, plant_id: str) -> bool:
-    """True for only the first process that asks."""
-    try:
-        _failure_note(folder, plant_id).with_suffix(".begun").touch(exist_ok=False)
-    except FileExistsError:
-        return False
-    return True
+def _credit_unclaimed(runs: Iterable[PlantRun], instance: dg.DagsterInstance, notes: _Notes) -> None:
+    """Plants differ in size, so each process takes whichever is next when it is free."""
+    for run in runs:
+        if notes.claim(run.plant_id):
+            _free_memory()
+            notes.finish(run.plant_id, credit_plant(run, instance, progress=lambda _text: None))
 
 
 def fleet_job(
@@ -72,18 +97,13 @@ def fleet_job(
     """One step for each batch of plants. Dagster calls this again in each process that it starts."""
 
     def batch_op(number: int, plant_ids: list[str]) -> dg.OpDefinition:
-        description = f"Credits those of these plants that no other step has begun: {', '.join(plant_ids)}."
+        description = f"Credits those of these plants that no other process has begun: {', '.join(plant_ids)}."
 
         @dg.op(name=f"plants_{number}", description=description, out=dg.Out(dg.Nothing))
         def credit_batch(context: dg.OpExecutionContext, n2o_workspace: WorkspaceResource) -> None:
             workspace = n2o_workspace.workspace()
-            for plant_id in plant_ids:
-                if not _claimed(notes_folder, plant_id):
-                    continue
-                _free_memory()
-                run = PlantRun(workspace, plant_id, who=who, why=why)
-                failure = credit_plant(run, context.instance, progress=lambda _text: None)
-                _failure_note(notes_folder, plant_id).write_text(failure, encoding="utf-8")
+            runs = (PlantRun(workspace, plant_id, who=who, why=why) for plant_id in plant_ids)
+            _credit_unclaimed(runs, context.instance, _Notes(notes_folder))
 
         return credit_batch
 
@@ -108,14 +128,10 @@ def _free_memory() -> None:
     gc.set_threshold(200_000, 20, 20)
 
 
-def _batches(plant_ids: Sequence[str]) -> list[list[str]]:
-    if uses_celery():
-        return [[plant_id] for plant_id in plant_ids]
+def _process_count(plant_count: int) -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    worthwhile = max(1, min(cores, len(plant_ids) // FEWEST_PLANTS_PER_PROCESS))
-    processes = min(whole_number(PROCESSES_VARIABLE, default=worthwhile), len(plant_ids))
-    # Plants differ in size, so each process takes whichever is next when it is free.
-    return [list(plant_ids) for _ in range(processes)]
+    worthwhile = max(1, min(cores, plant_count // FEWEST_PLANTS_PER_PROCESS))
+    return min(whole_number(PROCESSES_VARIABLE, default=worthwhile), plant_count)
 
 
 @contextmanager
@@ -139,27 +155,49 @@ def credit_plants(
     workspace: Workspace, instance: dg.DagsterInstance, plant_ids: Sequence[str], progress: Progress, why: str | None
 ) -> dict[str, str]:
     """Returns why each plant failed, or an empty text."""
-    batches = _batches(plant_ids)
-    if not batches or (len(batches) == 1 and not uses_celery()):
+    process_count = _process_count(len(plant_ids))
+    if not plant_ids or (process_count == 1 and not uses_celery()):
         return {name: credit_plant(PlantRun(workspace, name, why=why), instance, progress) for name in plant_ids}
 
-    if uses_celery():
-        progress("Waiting for the Celery workers")
     with TemporaryDirectory(dir=workspace.home.path, prefix=".part-") as folder:
-        notes = {plant_id: _failure_note(folder, plant_id) for plant_id in plant_ids}
-        arguments = {
-            "inputs": str(workspace.inputs.resolve()),
-            "home": str(workspace.home.path),
-            "batches": batches,
-            "notes_folder": folder,
-            "who": os.environ.get(WHO_VARIABLE),
-            "why": why,
-        }
-        job = dg.build_reconstructable_job(__name__, fleet_job.__name__, reconstructable_kwargs=arguments)
+        notes = _Notes(folder)
 
         def report_progress() -> None:
-            progress(f"{sum(note.exists() for note in notes.values())} of {len(notes)} plants are done")
+            progress(f"{sum(map(notes.is_finished, plant_ids))} of {len(plant_ids)} plants are done")
 
+        execute = partial(_execute_fleet_job, workspace, instance, notes=notes, why=why)
         with _watching(workspace.home, report_progress):
-            dg.execute_job(job, instance, run_config=QUIET, tags=own_run_tags(COMMAND))
-        return {name: note.read_text(encoding="utf-8") if note.exists() else LOST for name, note in notes.items()}
+            if uses_celery():
+                progress("Waiting for the Celery workers")
+                execute([[plant_id] for plant_id in plant_ids])
+            else:
+                # This process has the libraries already, so it starts on the plants while the others import them.
+                with ThreadPoolExecutor(1) as beside:
+                    others = beside.submit(execute, [list(plant_ids)] * (process_count - 1))
+                    _credit_here([PlantRun(workspace, name, why=why) for name in plant_ids], instance, notes)
+                others.result()
+        return {plant_id: notes.failure(plant_id) for plant_id in plant_ids}
+
+
+def _credit_here(runs: list[PlantRun], instance: dg.DagsterInstance, notes: _Notes) -> None:
+    try:
+        _credit_unclaimed(runs, instance, notes)
+    finally:
+        # After an interruption, the other processes must not go on to further plants.
+        for run in runs:
+            notes.claim(run.plant_id)
+
+
+def _execute_fleet_job(
+    workspace: Workspace, instance: dg.DagsterInstance, batches: list[list[str]], *, notes: _Notes, why: str | None
+) -> None:
+    arguments = {
+        "inputs": str(workspace.inputs.resolve()),
+        "home": str(workspace.home.path),
+        "batches": batches,
+        "notes_folder": notes.folder,
+        "who": os.environ.get(WHO_VARIABLE),
+        "why": why,
+    }
+    job = dg.build_reconstructable_job(__name__, fleet_job.__name__, reconstructable_kwargs=arguments)
+    dg.execute_job(job, instance, run_config=QUIET, tags=own_run_tags(COMMAND))

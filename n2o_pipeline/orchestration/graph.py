@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from functools import cached_property, lru_cache
 from zoneinfo import ZoneInfo
 
@@ -148,7 +148,8 @@ class PlantGraph:
 
     def partition_keys(self, name: str) -> Sequence[str]:
         definition = self.partitions_of(name)
-        return definition.get_partition_keys() if definition else []
+        minute = datetime.now(UTC).replace(second=0, microsecond=0)
+        return _keys_at(definition, minute) if definition else []
 
     def include_months(self, months: Collection[str]) -> None:
         if months:
@@ -189,6 +190,12 @@ def _windows(cron: str, key_format: str, bounds: tuple[str, str], zone_name: str
     return dg.TimeWindowPartitionsDefinition(
         start=start, end=end, fmt=key_format, cron_schedule=cron, timezone=zone_name, end_offset=1
     )
+
+
+@lru_cache(maxsize=16)
+def _keys_at(definition: dg.PartitionsDefinition, moment: datetime) -> Sequence[str]:
+    """Dagster works each key out from the cron schedule, and a run asks for them many times."""
+    return definition.get_partition_keys(current_time=moment)
 
 
 def graph_of(workspace: Workspace, plant_id: str) -> PlantGraph:

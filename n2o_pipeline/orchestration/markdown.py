@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 MOST_ROWS = 400
+_MARKUP = re.compile(r"[\\`*_\[\]<>|&~#!$]")
 
 
 @dataclass(frozen=True)
@@ -18,8 +19,8 @@ class Link:
 def escaped(text: object) -> str:
     one_line = " ".join(str(text).split())
     # An invisible character after the start of an address keeps it from turning into a link.
-    unlinked = re.sub(r"(:(?=//)|www(?=\.)|@)", "\\1\u2060", one_line)
-    return re.sub(r"([\\`*_\[\]<>|&~#!$])", r"\\\1", unlinked)
+    unlinked = one_line.replace("://", ":\u2060//").replace("www.", "www\u2060.").replace("@", "@\u2060")
+    return _MARKUP.sub(lambda match: f"\\{match[0]}", unlinked)
 
 
 def _cell(value: object) -> str:

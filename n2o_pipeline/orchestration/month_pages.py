@@ -1,7 +1,9 @@
 """What the Dagster UI shows of a plant's months: their files, their hours, and how much of them was measured."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import dagster as dg
@@ -10,6 +12,7 @@ import pandas as pd
 
 from n2o_pipeline.audit.raw_lines import lines_by_file, log_lines, ranges_text
 from n2o_pipeline.core.channels import N2O, QUANTITIES
+from n2o_pipeline.core.tables import starts_run
 from n2o_pipeline.hourly.tables import STATUSES, VERDICT_MEANINGS
 from n2o_pipeline.orchestration import markdown
 from n2o_pipeline.orchestration.graph import PlantGraph
@@ -32,7 +35,7 @@ class MonthPages:
 
     def _rows_by_month(self, name: str) -> Mapping[Any, Any]:
         if name not in self._row_numbers:
-            self._row_numbers[name] = self._table(name).groupby("month").indices
+            self._row_numbers[name] = _rows_by_value(self._table(name)["month"])
         return self._row_numbers[name]
 
     def _rows(self, name: str, month: str) -> pd.DataFrame:
@@ -70,11 +73,12 @@ class MonthPages:
             "production [t]": round(float(np.nansum(self._table(HOURLY).production_t.to_numpy()[hours])), 1),
         }
         rows = []
-        for channel, all_statuses in self._statuses.items():
-            statuses = all_statuses[operating].tolist()
-            rows.append([channel, *map(statuses.count, STATUSES)])
-            if statuses:
-                page[f"availability of {channel} [%]"] = round(100 * statuses.count(MEASURED) / len(statuses), 1)
+        for channel, statuses in self._statuses.items():
+            counts = np.bincount(statuses[operating], minlength=len(STATUSES)).tolist()
+            rows.append([channel, *counts])
+            if len(operating):
+                measured = counts[STATUSES.index(MEASURED)]
+                page[f"availability of {channel} [%]"] = round(100 * measured / len(operating), 1)
         page["operating hours by status"] = table(("channel", *STATUSES), rows)
         page["files, lines and hashes"] = dg.MetadataValue.md(f"[Those of {month}]({self._address(RAW, month)})")
         return page
@@ -89,13 +93,14 @@ class MonthPages:
 
     @cached_property
     def _statuses(self) -> dict[str, np.ndarray]:
-        """Of each channel that the plant has."""
+        """Of each channel that the plant has, as places in STATUSES."""
         statuses = {}
         for channel in QUANTITIES:
             column = self._table(HOURLY)[f"{channel}_status"]
             # A fault that names no channels is also declared of a meter that the plant lacks.
-            if self._table("hourly_means")[channel].notna().any() or (column == MEASURED).any():
-                statuses[channel] = column.to_numpy()
+            if self._table("hourly_means")[channel].notna().any() or self._table(HOURLY)[channel].notna().any():
+                codes, texts = column.array.factorize()
+                statuses[channel] = np.array([STATUSES.index(text) for text in texts])[codes]
         return statuses
 
     def availability_chart(self) -> dg.MetadataValue:
@@ -116,7 +121,10 @@ class MonthPages:
     def _files_by_month(self) -> dict[str, set[str]]:
         files: dict[str, set[str]] = {}
         for name in ("lineage", "production_log"):
-            for month, file in self._table(name)[["month", "file"]].drop_duplicates().to_numpy():
+            rows = self._table(name)[["month", "file"]]
+            # Most rows repeat the one before, and dropping those first is far quicker.
+            rows = rows[starts_run(rows["month"]) | starts_run(rows["file"])]
+            for month, file in rows.drop_duplicates().to_numpy():
                 files.setdefault(month, set()).add(file)
         return files
 
@@ -128,3 +136,12 @@ class MonthPages:
                 lines = markdown.Link(", ".join(sorted(files)), self._address(RAW, month))
                 rows.append((hours, lines))
         return table(("validated hours", "files, lines and hashes"), rows)
+
+
+def _rows_by_value(column: pd.Series) -> dict[str, np.ndarray]:
+    """As `groupby` would give them, but quicker for a column whose values come in long runs."""
+    starts = np.flatnonzero(starts_run(column))
+    runs = defaultdict(list)
+    for value, bounds in zip(column.iloc[starts].tolist(), pairwise([*starts, len(column)]), strict=True):
+        runs[value].append(np.arange(*bounds))
+    return {value: np.concatenate(rows) for value, rows in runs.items()}

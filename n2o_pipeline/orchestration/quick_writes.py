@@ -8,14 +8,13 @@ import sqlite3
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 from weakref import WeakSet
 
 import sqlalchemy as sa
 
 from n2o_pipeline.store.home import Home
-
-_in_use: set[Home] = set()
 
 
 class _KeptConnection(sqlite3.Connection):
@@ -60,32 +59,26 @@ def _without_dialect(key: Any) -> Any:
 
 
 class _Reuse:
-    def __init__(self, home: Home) -> None:
-        self.folder = f"{home.dagster}/"
+    def __init__(self) -> None:
         self.opened: list[_KeptConnection] = []
         self.idle_by_path: dict[str, list[_KeptConnection]] = defaultdict(list)
         self.statements = _CompiledStatements()
 
-    def connect(self, _dialect: Any, _record: Any, arguments: list[Any], options: dict[str, Any]) -> Any:
-        """None leaves any other database to SQLAlchemy."""
-        path = str(arguments[0]) if arguments else ""
-        if not path.startswith(self.folder):
-            return None
+    def connect(self, path: str, options: dict[str, Any]) -> sqlite3.Connection:
         idle = self.idle_by_path[path]
         try:
             return idle.pop()
         except IndexError:
+            is_new = not Path(path).exists()
             options["check_same_thread"] = False
             connection = _KeptConnection(path, **options)
-        if connection.execute("PRAGMA journal_mode").fetchone() == ("wal",):
+        # Dagster turns to WAL mode only after it has made a run's tables, and has synced the disk for each.
+        mode_query = "PRAGMA journal_mode = WAL" if is_new else "PRAGMA journal_mode"
+        if connection.execute(mode_query).fetchone() == ("wal",):
             connection.execute("PRAGMA synchronous = NORMAL")
             connection.idle = idle
             self.opened.append(connection)
         return connection
-
-    def share_statements(self, connection: sa.Connection) -> None:
-        if str(connection.engine.url.database).startswith(self.folder):
-            connection.execution_options(compiled_cache=self.statements)
 
     def close(self) -> None:
         """A connection that another thread is using is closed when that thread hands it back."""
@@ -96,21 +89,39 @@ class _Reuse:
                 connection.close()
 
 
+_reuse_by_folder: dict[str, _Reuse] = {}
+
+
+def _reuse_for(database: object) -> _Reuse | None:
+    for folder, reuse in list(_reuse_by_folder.items()):
+        if str(database).startswith(folder):
+            return reuse
+    return None
+
+
+# These stay for good, since a listener may not be added or removed while another thread connects.
+@sa.event.listens_for(sa.Engine, "do_connect")
+def _connect(_dialect: Any, _record: Any, arguments: list[Any], options: dict[str, Any]) -> sqlite3.Connection | None:
+    """None leaves any other database to SQLAlchemy."""
+    reuse = _reuse_for(arguments[0]) if arguments else None
+    return reuse.connect(str(arguments[0]), options) if reuse else None
+
+
+@sa.event.listens_for(sa.Engine, "engine_connect")
+def _share_statements(connection: sa.Connection) -> None:
+    if reuse := _reuse_for(connection.engine.url.database):
+        connection.execution_options(compiled_cache=reuse.statements)
+
+
 @contextmanager
 def quick_writes(home: Home) -> Iterator[None]:
     """With this, a power cut may lose the last events, but cannot damage the log. The store still syncs in full."""
-    if home in _in_use:
+    folder = f"{home.dagster}/"
+    if folder in _reuse_by_folder:
         yield
         return
-    reuse = _Reuse(home)
-    listeners: dict[str, Any] = {"do_connect": reuse.connect, "engine_connect": reuse.share_statements}
-    _in_use.add(home)
-    for event, listener in listeners.items():
-        sa.event.listen(sa.Engine, event, listener)
+    _reuse_by_folder[folder] = _Reuse()
     try:
         yield
     finally:
-        _in_use.remove(home)
-        for event, listener in listeners.items():
-            sa.event.remove(sa.Engine, event, listener)
-        reuse.close()
+        _reuse_by_folder.pop(folder).close()

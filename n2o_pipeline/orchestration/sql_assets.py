@@ -1,6 +1,7 @@
 """The SQL models as assets, and the SQL assertions as their checks."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -76,6 +77,16 @@ def _is_quick_to_count(database: Database) -> bool:
     return database.rows(count)[0]["rows"] <= MOST_YEARS_COUNTED
 
 
+def _materializations(context: dg.AssetExecutionContext, database: Database) -> Iterator[dg.MaterializeResult]:
+    state = sorted(row["fingerprint"] for row in rows_of(database, models()["stg_publications"]))
+    with_rows = LAUNCHED_BY_TAG not in context.run.tags or _is_quick_to_count(database)
+    for name, model in models().items():
+        if sql_key(name) in context.selected_asset_keys:
+            version = dg.DataVersion(hash_of(model.text, state))
+            context.add_asset_metadata(_page(database, model, with_rows), asset_key=sql_key(name))
+            yield dg.MaterializeResult(asset_key=sql_key(name), data_version=version)
+
+
 def sql_assets(published: Sequence[dg.AssetKey], outcome: SqlOutcome | None = None) -> dg.AssetsDefinition:
     checks = {dg.AssetCheckKey(sql_key(file.refs[-1]), file.name): file for file in assertions()}
     check_specs = [
@@ -90,16 +101,12 @@ def sql_assets(published: Sequence[dg.AssetKey], outcome: SqlOutcome | None = No
             context.log.error(f"{error} The earlier projects stand.")
         create_views(database)
 
-        state = sorted(row["fingerprint"] for row in rows_of(database, models()["stg_publications"]))
-        with_rows = LAUNCHED_BY_TAG not in context.run.tags or _is_quick_to_count(database)
-        for name, model in models().items():
-            if sql_key(name) in context.selected_asset_keys:
-                version = dg.DataVersion(hash_of(model.text, state))
-                context.add_asset_metadata(_page(database, model, with_rows), asset_key=sql_key(name))
-                yield dg.MaterializeResult(asset_key=sql_key(name), data_version=version)
-
         check_keys = sorted(context.selected_asset_check_keys)
-        rows_by_assertion = first_rows(database, [checks[key] for key in check_keys], SHOWN_ROWS)
+        # The assertions take seconds for a fleet, and the database needs no Python meanwhile.
+        with ThreadPoolExecutor(1) as beside:
+            asserting = beside.submit(first_rows, database, [checks[key] for key in check_keys], SHOWN_ROWS)
+            yield from _materializations(context, database)
+        rows_by_assertion = asserting.result()
         for key in check_keys:
             rows = rows_by_assertion[checks[key]]
             if rows:

@@ -1,9 +1,10 @@
 """The input folder: its plants, and the files that they name. Nothing is ever written here."""
 
+import os
 import re
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from n2o_pipeline.core import limits
@@ -75,21 +76,28 @@ class InputFolder:
 
     def _refuse_misnamed(self, folder: Path, name: str) -> None:
         """An overlooked regulations file would over-credit without a word."""
+        if (folder / name).exists():
+            return
         stem = name.removesuffix(".yaml")
         near = {f"{start}{end}" for start in (stem, stem.rstrip("s")) for end in (".yaml", ".yml", ".yaml.txt")}
         for path in folder.iterdir():
-            if path.name.casefold() in near and not (folder / name).exists():
+            if path.name.casefold() in near:
                 raise InputError(str(path), "a file of this name is not read", f"Rename it to {name}.")
 
     def _checked(self, name: str) -> Path:
         path = self.path / name
         if not path.is_file():
             raise InputError(name, "not a regular file, or a broken link", "Put the file itself there.")
-        if not path.resolve().is_relative_to(self.path.resolve()):
+        if not os.path.realpath(path).startswith(self._real_path):
             raise InputError(name, "a link leads outside the input folder", "Put the file itself there.")
         if path.stat().st_size > limits.FILE_BYTES:
             raise InputError(name, f"larger than {limits.FILE_BYTES // limits.GB} GB", "Export shorter periods.")
         return path
+
+    @cached_property
+    def _real_path(self) -> str:
+        """With a separator at its end."""
+        return os.path.realpath(self.path).removesuffix(os.sep) + os.sep
 
     def _configuration(self, name: str) -> bytes:
         try:

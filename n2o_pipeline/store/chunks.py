@@ -1,26 +1,22 @@
 """Tables and figures as chunks of bytes, named by their SHA-256. What did not change is stored only once."""
 
 import hashlib
-import json
 import zlib
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import groupby
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import sqlalchemy as sa
 from pydantic import TypeAdapter
 
-from n2o_pipeline.core.clock import utc_instants
 from n2o_pipeline.core.errors import StoreError
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.hashing import hash_of
+from n2o_pipeline.pipeline.row_hashes import Rows
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.database import Database
-from n2o_pipeline.store.row_hashes import row_hashes
 
 FIGURES_PER_CHUNK = 16
 """On average."""
@@ -38,33 +34,13 @@ def looked_up(connection: sa.Connection, key: sa.Column, value: sa.Column, keys:
     return found
 
 
-@dataclass(frozen=True)
-class _Rows:
-    """A run of a table's rows."""
-
-    year: int
-    start: int
-    stop: int
-    sha256: str
+def _year_of(month: Rows) -> str:
+    return month.key.partition("-")[0]
 
 
-def _months_of(table: pd.DataFrame) -> list[_Rows]:
-    if "month" in table:
-        month = pd.factorize(table["month"])[0]
-    else:
-        month = utc_instants(table.index).astype("datetime64[M]").view("int64")
-    year = table["year"].to_numpy()
-    changes = np.flatnonzero((np.diff(month) != 0) | (np.diff(year) != 0)) + 1
-    bounds = [0, *changes.tolist(), len(table)]
-    months = []
-    for (start, stop), sha256 in zip(pairwise(bounds), row_hashes(table, bounds), strict=True):
-        months.append(_Rows(year=int(year[start]), start=start, stop=stop, sha256=sha256))
-    return months
-
-
-def _whole_year(months: list[_Rows]) -> _Rows:
+def _whole_year(months: list[Rows]) -> Rows:
     sha256 = hash_of([month.sha256 for month in months])
-    return _Rows(year=months[0].year, start=months[0].start, stop=months[-1].stop, sha256=sha256)
+    return Rows(key=_year_of(months[0]), start=months[0].start, stop=months[-1].stop, sha256=sha256)
 
 
 def _parquet(rows: pd.DataFrame) -> bytes:
@@ -84,21 +60,21 @@ class ChunkWriter:
         self._contents: dict[str, bytes] = {}
         self._chunk_by_rows: dict[str, str] = {}
 
-    def add_figures(self, figures: Iterable[Figure]) -> list[str]:
+    def add_figures(self, json_by_id: dict[str, str]) -> list[str]:
         """A figure's id decides whether a chunk ends after it, so a new figure changes only its own chunk."""
-        groups: list[list[Figure]] = [[]]
-        for figure in figures:
-            groups[-1].append(figure)
-            if zlib.crc32(figure.id.encode()) % FIGURES_PER_CHUNK == 0:
+        groups: list[list[str]] = [[]]
+        for figure_id, text in json_by_id.items():
+            groups[-1].append(text)
+            if zlib.crc32(figure_id.encode()) % FIGURES_PER_CHUNK == 0:
                 groups.append([])
-        texts = [json.dumps([figure.as_json() for figure in group]) for group in groups if group]
-        return [self._add(zlib.compress(text.encode())) for text in texts]
+        lists = [f"[{', '.join(group)}]" for group in groups if group]
+        return [self._add(zlib.compress(text.encode())) for text in lists]
 
-    def add_table(self, table: pd.DataFrame) -> list[str]:
-        if not isinstance(table.index, pd.DatetimeIndex) or "year" not in table or table.empty:
+    def add_table(self, table: pd.DataFrame, hashed_months: list[Rows]) -> list[str]:
+        if not hashed_months:
             return [self._add(_parquet(table))]
 
-        years = [list(months) for _, months in groupby(_months_of(table), key=lambda month: month.year)]
+        years = [list(months) for _, months in groupby(hashed_months, key=_year_of)]
         candidates = [rows.sha256 for months in years for rows in (*months, _whole_year(months))]
         with self.database.reading() as connection:
             index = schema.chunk_rows.c
@@ -129,7 +105,7 @@ class ChunkWriter:
         return sha256
 
 
-def _cut(months: list[_Rows], stored: dict[str, str], is_last_year: bool) -> list[_Rows]:
+def _cut(months: list[Rows], stored: dict[str, str], is_last_year: bool) -> list[Rows]:
     """One chunk for a year is quicker to write and to read. But a year that grows, or grew, is kept by the month."""
     year = _whole_year(months)
     if year.sha256 in stored:

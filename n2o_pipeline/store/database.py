@@ -32,7 +32,7 @@ def now_utc() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
 
 
-def _sqlite_engine(path: Path) -> sa.Engine:
+def _sqlite_engine(path: Path, pool: type[sa.Pool] = sa.NullPool) -> sa.Engine:
     if sqlite3.sqlite_version_info < LEAST_SQLITE:
         problem = f"this Python has SQLite {sqlite3.sqlite_version}, and the store needs 3.35 or later"
         raise StoreError(str(path), problem, f"Use a newer Python, or set {DATABASE_VARIABLE}.")
@@ -43,12 +43,14 @@ def _sqlite_engine(path: Path) -> sa.Engine:
         if not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists():
             uri += "?immutable=1"
         # The driver would start transactions late and leave DDL outside them; we start them ourselves.
-        connection = sqlite3.connect(uri, uri=True, timeout=BUSY_TIMEOUT_S, isolation_level=None)
+        connection = sqlite3.connect(
+            uri, uri=True, timeout=BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False
+        )
         connection.execute("PRAGMA foreign_keys = ON")
         return connection
 
     url = sa.URL.create("sqlite", database=str(path))
-    return sa.create_engine(url, creator=connect, poolclass=sa.NullPool, hide_parameters=True)
+    return sa.create_engine(url, creator=connect, poolclass=pool, hide_parameters=True)
 
 
 def _postgres_engine(url_text: str) -> sa.Engine:
@@ -79,6 +81,20 @@ class Database:
             stored = self._format(connection)
         if stored != FORMATS[-1]:
             self._upgrade(home, stored)
+
+    @contextmanager
+    def kept_open(self) -> Iterator[None]:
+        """For many transactions in a row. Closing SQLite's last connection copies its whole log into the file."""
+        if not isinstance(self.engine.pool, sa.NullPool):
+            yield
+            return
+        usual_engine = self.engine
+        self.engine = _sqlite_engine(Path(self.name), sa.QueuePool)
+        try:
+            yield
+        finally:
+            self.engine.dispose()
+            self.engine = usual_engine
 
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,9 +16,9 @@ from n2o_pipeline.core.tables import records
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.tables import ANNUAL_RESULTS, LEDGER, LOST_CREDITS
+from n2o_pipeline.pipeline.row_hashes import hashed_months
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.chunks import looked_up
-from n2o_pipeline.store.row_hashes import row_hashes
 
 _NO_READING = "no valid reading"
 Row = dict[str, Any]
@@ -66,13 +65,9 @@ def sql_rows_of(plant_id: str, tables: Mapping[str, pd.DataFrame]) -> SqlRows:
 
 
 def _hour_slices(plant_id: str, table: sa.Table, hours: pd.DataFrame) -> dict[str, HourSlice]:
-    if hours.empty:
-        return {}
-    changes = np.flatnonzero(np.diff(pd.factorize(hours["month"])[0])) + 1
-    bounds = [0, *changes.tolist(), len(hours)]
     slices = {}
-    for (start, stop), content in zip(pairwise(bounds), row_hashes(hours, bounds), strict=True):
-        slices[hash_of(plant_id, table.name, content)] = HourSlice(table, hours, slice(start, stop))
+    for month in hashed_months(hours):
+        slices[hash_of(plant_id, table.name, month.sha256)] = HourSlice(table, hours, slice(month.start, month.stop))
     return slices
 
 

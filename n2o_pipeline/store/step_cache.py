@@ -45,8 +45,8 @@ class StoredStepCache:
     def put(self, result: StepResult, code_version: str) -> None:
         chunks = ChunkWriter(self.database)
         summary = {
-            "tables": {name: chunks.add_table(table) for name, table in result.tables.items()},
-            "figures": chunks.add_figures(result.figures.values()),
+            "tables": {name: chunks.add_table(table, result.months[name]) for name, table in result.tables.items()},
+            "figures": chunks.add_figures(result.figure_texts),
             "findings": [vars(finding) for finding in result.findings],
             "checks": [asdict(check) for check in result.checks],
             "partition_versions": result.partition_versions,

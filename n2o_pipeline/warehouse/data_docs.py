@@ -7,6 +7,7 @@ import logging
 import math
 from collections.abc import Mapping
 from datetime import UTC, datetime
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -38,15 +39,19 @@ def write_data_docs(
         _LOG.warning("The Data Docs in %s were not written: %s", folder, error)
 
 
-def _page(observed: pd.DataFrame, plant_id: str, version: int | None) -> str:
+@cache
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    template = environment.from_string(packaged_text(__package__, "data_docs.html"))
+    library = {"library_version": metadata.version("great-expectations")}
+    return environment.from_string(packaged_text(__package__, "data_docs.html"), globals=library)
+
+
+def _page(observed: pd.DataFrame, plant_id: str, version: int | None) -> str:
     yearly = {name: columns for name, columns in (SUITES | EMISSION_SUITES).items() if (observed.suite == name).any()}
-    return template.render(
+    return _template().render(
         plant_id=plant_id,
         version=version,
         written=datetime.now(UTC).strftime("%Y-%m-%d %H:%M"),
-        library_version=metadata.version("great-expectations"),
         monthly=_section(observed, MONTHLY_SUITES),
         yearly=_section(observed, yearly or SUITES),
     )
