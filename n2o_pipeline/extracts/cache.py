@@ -1,16 +1,17 @@
 """Keeps what was read from a file, so that an unchanged file is parsed once. It can be deleted at any time.
 
-An entry is a compressed NumPy archive, at <folder>/parsed/<version of the code>/<plant>/<file's hash>-<key's hash>.
+An entry is a line of JSON and its arrays' bytes, compressed together and followed by a checksum.
+It is at <folder>/parsed/<version of the code>/<plant>/<file's hash>-<key's hash>.
 Any process may remove any entry at any moment: whoever misses it parses the file again.
 """
 
-import io
 import json
+import math
 import os
 import re
 import shutil
 import time
-import zipfile
+import zlib
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -19,6 +20,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.lib.format import descr_to_dtype, dtype_to_descr
 
 from n2o_pipeline.core.files import written_whole
 from n2o_pipeline.core.hashing import hash_of
@@ -30,6 +32,7 @@ UNUSED_ENTRY_S = 7 * _DAY_S
 """An entry for other settings of a file stays this long, since what-ifs and edits often return to them."""
 UNUSED_PLANT_S = 400 * _DAY_S
 _HASH_CHARACTERS = 16
+_CHECKSUM_BYTES = 4
 _ENTRY_OF_FIRST_RELEASE = re.compile(r"[0-9a-f]{64}")
 
 
@@ -58,7 +61,7 @@ class ReadCache:
         if self.folder is None:
             return compute()
         path = self._plant_folder / f"{file_sha256[:_HASH_CHARACTERS]}-{hash_of(file_sha256, key)}"
-        with suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        with suppress(OSError, ValueError, KeyError):
             value = from_entry(_loaded(path))
             with suppress(OSError):
                 os.utime(path)
@@ -102,22 +105,35 @@ class ReadCache:
 def _save(entry: Entry, path: Path) -> None:
     import pyarrow as pa
 
-    archive = io.BytesIO()
-    facts = np.frombuffer(json.dumps(entry.facts).encode(), dtype=np.uint8)
-    np.savez(archive, allow_pickle=False, facts=facts, **entry.arrays)
-    # Zstandard takes a tenth of the time of the archive's own compression.
+    layouts = {name: (dtype_to_descr(array.dtype), array.shape) for name, array in entry.arrays.items()}
+    head = json.dumps({"facts": entry.facts, "arrays": layouts}).encode() + b"\n"
+    parts = [head, *(array.tobytes() for array in entry.arrays.values())]
+    packed = pa.compress(b"".join(parts), "zstd", asbytes=True)
     with written_whole(path) as file:
-        file.write(pa.compress(archive.getbuffer(), "zstd"))
+        file.write(packed + _checksum(packed))
 
 
 def _loaded(path: Path) -> Entry:
+    """NumPy's own archives take several times as long to open. As nothing is a pickle, an entry cannot run code."""
     import pyarrow as pa
 
-    content = pa.input_stream(pa.py_buffer(path.read_bytes()), compression="zstd").read()
-    # Without pickles, an entry cannot run code. The archive's checksums reveal a damaged one.
-    with np.lib.npyio.NpzFile(io.BytesIO(content), allow_pickle=False) as archive:
-        arrays = dict(archive)
-    return Entry(json.loads(arrays.pop("facts").tobytes()), arrays)
+    stored = path.read_bytes()
+    packed = stored[:-_CHECKSUM_BYTES]
+    if stored != packed + _checksum(packed):
+        raise ValueError("The entry is damaged.")
+    content = pa.input_stream(pa.py_buffer(packed), compression="zstd").read()
+    position = content.index(b"\n") + 1
+    head = json.loads(content[:position])
+    arrays = {}
+    for name, (description, shape) in head["arrays"].items():
+        array = np.frombuffer(content, descr_to_dtype(description), count=math.prod(shape), offset=position)
+        arrays[name] = array.reshape(shape).copy()
+        position += array.nbytes
+    return Entry(head["facts"], arrays)
+
+
+def _checksum(content: bytes) -> bytes:
+    return zlib.crc32(content).to_bytes(_CHECKSUM_BYTES, "little")
 
 
 def _contents(folder: Path) -> list[Path]:

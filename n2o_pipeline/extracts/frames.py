@@ -38,7 +38,7 @@ def frames_of(extracts: Extracts) -> Frames:
 
 
 def _hour_index(hours_us: np.ndarray) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(hours_us.astype("datetime64[us]"), name="hour").tz_localize("UTC")
+    return pd.DatetimeIndex(hours_us, dtype="datetime64[us, UTC]", name="hour")
 
 
 def _lineage_table(lineages: dict[str, np.ndarray], names: dict[int, str], hashes: pd.Series) -> pd.DataFrame:

@@ -18,17 +18,6 @@ from n2o_pipeline.orchestration.updating import PlantUpdate
 _RETRIES = dg.RetryPolicy(max_retries=MOST_RETRIES, delay=15, backoff=dg.Backoff.EXPONENTIAL)
 
 
-def _declared(graph: PlantGraph, step: str, names: Sequence[str], retry_policy: dg.RetryPolicy | None) -> Any:
-    return dg.multi_asset(
-        name=f"{graph.name}__{step}",
-        specs=[asset_spec(graph, name) for name in names],
-        check_specs=[check for name in names for check in check_specs(graph, name)],
-        can_subset=True,
-        backfill_policy=dg.BackfillPolicy.single_run(),
-        retry_policy=retry_policy,
-    )
-
-
 def _names_by_step(graph: PlantGraph) -> dict[str, list[str]]:
     """Parts of Dagster fail on a step with both months and years, so the years and what follows them are a second."""
     names: dict[str, list[str]] = {"steps": [], "years": []}
@@ -44,7 +33,14 @@ def plant_assets(graph: PlantGraph) -> list[dg.AssetsDefinition]:
 
 
 def _assets_of_step(graph: PlantGraph, step: str, names: Sequence[str]) -> dg.AssetsDefinition:
-    @_declared(graph, step, names, _RETRIES)
+    @dg.multi_asset(
+        name=f"{graph.name}__{step}",
+        specs=[asset_spec(graph, name) for name in names],
+        check_specs=[check for name in names for check in check_specs(graph, name)],
+        can_subset=True,
+        backfill_policy=dg.BackfillPolicy.single_run(),
+        retry_policy=_RETRIES,
+    )
     def assets(context: dg.AssetExecutionContext, n2o_workspace: WorkspaceResource) -> Any:
         workspace = n2o_workspace.workspace()
         tags = context.run.tags
@@ -72,12 +68,21 @@ def _assets_of_step(graph: PlantGraph, step: str, names: Sequence[str]) -> dg.As
 
 
 def _assets_within(update: PlantUpdate) -> dg.AssetsDefinition:
-    """The same assets, for a run that an update launches. The update decides what follows, also after a failure."""
+    """The same assets, for a run that an update launches. The update decides what follows, also after a failure.
 
-    @_declared(update.graph, "steps", list(update.graph.reads), retry_policy=None)
+    It reports every check, but declares none. A declared check costs three events and a query, where one event will do.
+    """
+    graph = update.graph
+
+    @dg.multi_asset(
+        name=f"{graph.name}__steps",
+        specs=[asset_spec(graph, name) for name in graph.reads],
+        can_subset=True,
+        backfill_policy=dg.BackfillPolicy.single_run(),
+    )
     def assets(context: dg.AssetExecutionContext, n2o_workspace: WorkspaceResource) -> Any:
         try:
-            yield from Recorder(context, update.graph, update, is_inner=True).events()
+            yield from Recorder(context, graph, update, is_inner=True).events()
         except Exception as error:
             update.error = error
             if isinstance(error, UserError):

@@ -10,7 +10,7 @@ from n2o_pipeline.orchestration import checks, metadata
 from n2o_pipeline.orchestration.graph import CONFIGURATION, REPORT, SOURCES, YEAR, PlantGraph
 from n2o_pipeline.orchestration.metadata import Metadata
 from n2o_pipeline.orchestration.pages import StepPages
-from n2o_pipeline.orchestration.specs import USABLE
+from n2o_pipeline.orchestration.specs import USABLE, check_specs
 from n2o_pipeline.orchestration.updating import PlantUpdate
 from n2o_pipeline.orchestration.versions import FINGERPRINT
 from n2o_pipeline.pipeline.results import Check, StepResult
@@ -154,10 +154,14 @@ class Recorder:
 
     def _selected(self, name: str, results: dict[str, dict[str, Any]]) -> Events:
         key = self.graph.key(name)
-        for check_name, fields in results.items():
-            if dg.AssetCheckKey(key, check_name) in self.context.selected_asset_check_keys:
-                if self.asked or not self.graph.partitioned_by(name):
-                    yield dg.AssetCheckResult(asset_key=key, check_name=check_name, **fields)
-                else:
-                    # For a result, Dagster would look up the partition of this run, which has none.
-                    yield dg.AssetCheckEvaluation(asset_key=key, check_name=check_name, **fields)
+        for spec in check_specs(self.graph, name):
+            is_wanted = self.is_inner or spec.key in self.context.selected_asset_check_keys
+            if spec.name not in results or not is_wanted:
+                continue
+            fields = results[spec.name]
+            # For a result, Dagster would look up the partition of this run, which may have none.
+            lacks_partition = self.graph.partitioned_by(name) and not self.asked
+            if self.is_inner or lacks_partition:
+                yield dg.AssetCheckEvaluation(asset_key=key, check_name=spec.name, **fields)
+            else:
+                yield dg.AssetCheckResult(asset_key=key, check_name=spec.name, **fields)

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core import channels
+from n2o_pipeline.core.clock import utc_instants
 from n2o_pipeline.extracts.cache import ReadCache
 from n2o_pipeline.extracts.findings import FINDINGS
 from n2o_pipeline.extracts.raw_file import RawFile
 from n2o_pipeline.hourly import tables
-from n2o_pipeline.hourly.local_time import local_days, with_year_and_month
+from n2o_pipeline.hourly.local_time import local_days, runs_of, with_year_and_month
 from n2o_pipeline.methodologies.step import RAW, Step, StepInputs
 from n2o_pipeline.plant.model import Plant
 
@@ -60,7 +61,9 @@ def _raw_extracts(given: StepInputs[Plant]) -> list[pd.DataFrame]:
 
     means = with_year_and_month(_with_every_channel(found.means), local_days(found.means.index, clock))
 
-    lineage = with_year_and_month(found.lineage, local_days(found.lineage.index, clock))
+    # An hour has a row for each channel, and the time zone is consulted once for all of them.
+    hours, hour_of_row = runs_of(utc_instants(found.lineage.index))
+    lineage = with_year_and_month(found.lineage, local_days(pd.DatetimeIndex(hours, tz="UTC"), clock)[hour_of_row])
 
     log = found.production_log.assign(sha256=found.production_log.file.map(hashes))
     log = with_year_and_month(log, log.date.to_numpy().astype("datetime64[D]"))

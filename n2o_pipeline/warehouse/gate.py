@@ -1,8 +1,8 @@
 """Runs the Great Expectations suites: those that a plant's results must pass, and those on its delivered data."""
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any, Literal
+from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -44,15 +44,18 @@ _OBSERVED_TYPES = {"suite": "str", "column": "str", "when": "str", "value": "flo
 _MOST_MONTHS_NAMED = 6
 
 
-def _unexpected_rows(table: pd.DataFrame, bounds: Mapping[str, Expected]) -> dict[str, set[int]]:
-    """For each column that fails. All suites are validated in one call, since each call has a cost of its own."""
+def _unexpected_rows(observed: pd.DataFrame) -> set[int]:
+    """Those whose value is not between their `low` and `high`.
+
+    An expectation costs far more than its rows do, so two of them take the values of all suites at once.
+    """
     import great_expectations as gx
     from great_expectations.data_context.types.base import (
         DataContextConfig,
         InMemoryStoreBackendDefaults,
         ProgressBarsConfig,
     )
-    from great_expectations.expectations import ExpectColumnValuesToBeBetween
+    from great_expectations.expectations import ExpectColumnPairValuesAToBeGreaterThanB as ExpectGreater
 
     config = DataContextConfig(
         store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
@@ -60,25 +63,23 @@ def _unexpected_rows(table: pd.DataFrame, bounds: Mapping[str, Expected]) -> dic
         analytics_enabled=False,
     )
     source = gx.get_context(project_config=config, mode="ephemeral").data_sources.add_pandas("plant")
-    batch = source.read_dataframe(table, asset_name="observed")
+    batch = source.read_dataframe(observed, asset_name="observed")
+    expectations: list[Any] = [
+        ExpectGreater(column_A="value", column_B="low", or_equal=True),
+        ExpectGreater(column_A="high", column_B="value", or_equal=True),
+    ]
+    suite = gx.ExpectationSuite(GATE, expectations)
 
-    def failed(columns: Iterable[str], result_format: Literal["BOOLEAN_ONLY", "COMPLETE"]) -> dict[str, Any]:
-        expectations: list[Any] = [
-            ExpectColumnValuesToBeBetween(column=column, min_value=bounds[column].low, max_value=bounds[column].high)
-            for column in columns
-        ]
-        validation: Any = batch.validate(gx.ExpectationSuite(GATE, expectations), result_format=result_format)
-        return {
-            item.expectation_config.kwargs["column"]: item.result for item in validation.results if not item.success
-        }
-
-    # Naming the rows doubles an expectation's cost, so only those that fail are asked for them.
-    failed_columns = failed(bounds, "BOOLEAN_ONLY")
-    details = failed(failed_columns, "COMPLETE") if failed_columns else {}
-    # An expectation that could not be evaluated names no row, and fails them all.
-    return {
-        column: set(details.get(column, {}).get("unexpected_index_list") or table.index) for column in failed_columns
-    }
+    # Naming the rows doubles the cost, so they are asked for only after a failure.
+    if batch.validate(suite, result_format="BOOLEAN_ONLY").success:
+        return set()
+    validation: Any = batch.validate(suite, result_format="COMPLETE")
+    rows: set[int] = set()
+    for item in validation.results:
+        if not item.success:
+            # An expectation that could not be evaluated names no row, and fails them all.
+            rows.update(item.result.get("unexpected_index_list") or observed.index)
+    return rows or set(observed.index)
 
 
 def observed_values(
@@ -88,27 +89,31 @@ def observed_values(
     suites: dict[str, dict[str, Expected]] = {}
     for years, of_table in ((yearly, SUITES), (emissions, EMISSION_SUITES)):
         if years is not None:
-            # The expectations pass over missing values. A year may have none, so there they are put out of bounds.
+            # A missing value is passed over. A year may have none, so there it is put out of bounds.
             parts.append(years.fillna(math.inf).assign(when=years.year.astype(str)))
             suites |= of_table
     if monthly is not None:
         parts.append(monthly.assign(when=monthly.index))
         suites |= MONTHLY_SUITES
     table = pd.concat(parts, ignore_index=True)
-    bounds = {column: expected for columns in suites.values() for column, expected in columns.items()}
-    bounds = {column: expected for column, expected in bounds.items() if table[column].notna().any()}
-    unexpected = _unexpected_rows(table, bounds) if bounds else {}
 
     rows = []
     for suite, columns in suites.items():
-        for column in columns:
-            for row, (when, value) in enumerate(zip(table.when, table[column], strict=True)):
+        for column, expected in columns.items():
+            low = -math.inf if expected.low is None else expected.low
+            high = math.inf if expected.high is None else expected.high
+            for when, value in zip(table.when.tolist(), table[column].tolist(), strict=True):
                 if not math.isnan(value):
-                    rows.append((suite, column, when, value, row not in unexpected.get(column, ())))
-    return pd.DataFrame(rows, columns=list(_OBSERVED_TYPES)).astype(_OBSERVED_TYPES)
+                    rows.append((suite, column, when, value, low, high))
+    observed = pd.DataFrame(rows, columns=["suite", "column", "when", "value", "low", "high"])
+    unexpected = _unexpected_rows(observed) if rows else set()
+    observed["passed"] = ~observed.index.isin(unexpected)
+    return observed[list(_OBSERVED_TYPES)].astype(_OBSERVED_TYPES)
 
 
 def _failures(observed: pd.DataFrame, suite: str) -> list[dict[str, Any]]:
+    if observed.passed.all():
+        return []
     return records(observed[(observed.suite == suite) & ~observed.passed])
 
 

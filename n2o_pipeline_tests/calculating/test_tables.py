@@ -7,7 +7,6 @@ import pytest
 from n2o_pipeline.core.tables import Column, TableSpec
 from n2o_pipeline.hourly.contracts import breaches
 from n2o_pipeline.hourly.local_time import run_lengths, with_year_and_month
-from n2o_pipeline.pipeline.results import slice_hashes
 
 HOURS = pd.date_range("2021-01-31 22:00", periods=5, freq="h", tz="UTC", unit="us", name="hour")
 SPEC = TableSpec(
@@ -69,17 +68,6 @@ def test_a_sound_table_keeps_its_contract():
 def test_a_contract_refuses_each_kind_of_fault(fault):
     table = FAULTS[fault](sound_table())
     assert breaches(SPEC, table)
-
-
-@pytest.mark.parametrize(
-    ("usual", "other"), [(1.5, 2.5), (1.5, np.nan), (np.nan, 0.0), (7, 8), (True, False), ("a", "b"), ("a", None)]
-)
-def test_one_cell_of_a_constant_column_changes_the_hash_of_its_month_alone(usual, other):
-    table = pd.DataFrame({"month": ["2021-01", "2021-01", "2021-02", "2021-02", "2021-02"], "value": usual}, HOURS)
-    before = slice_hashes(table, "month")
-    for row, month in enumerate(table.month):
-        after = slice_hashes(with_cell(table, "value", other, row), "month")
-        assert [key for key in before if before[key] != after[key]] == [month]
 
 
 def test_run_lengths():

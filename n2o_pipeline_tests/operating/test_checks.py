@@ -2,6 +2,7 @@
 
 import re
 
+import jinja2
 import numpy as np
 import pandas as pd
 import pytest
@@ -186,6 +187,6 @@ def test_the_samples_pass_the_suites_on_delivered_data(samples):
 
 
 def test_data_docs_that_cannot_be_written_do_not_stop_a_publication(inputs, home, monkeypatch):
-    monkeypatch.setattr(data_docs, "packaged_text", lambda *_: "{% broken")
+    monkeypatch.setattr(data_docs, "_template", lambda: jinja2.Template("{% broken"))
     assert published(acm0019().write(inputs), home).version == 1
     assert not (home / "data_docs" / "p" / "index.html").exists()

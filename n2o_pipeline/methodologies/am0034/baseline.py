@@ -9,7 +9,7 @@ from n2o_pipeline.hourly.assumptions import assumed
 from n2o_pipeline.hourly.local_time import delivered, is_delivered
 from n2o_pipeline.methodologies.am0034 import equations, symbols
 from n2o_pipeline.methodologies.am0034 import hours as which
-from n2o_pipeline.methodologies.am0034.baseline_factor import record_factor, terms_at_cut
+from n2o_pipeline.methodologies.am0034.baseline_factor import BaselineSample, record_factor, terms_at_cut
 from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, MOST_OUT_OF_RANGE, NAME
 from n2o_pipeline.methodologies.am0034.config import RANGE_RULE, AM0034Period, AM0034Plant, baseline_campaigns
 from n2o_pipeline.methodologies.am0034.representativeness import compare_with_history
@@ -26,6 +26,10 @@ from n2o_pipeline.plant.model import Campaign
 def normal_length_t(given: StepInputs[AM0034Plant]) -> float:
     """CL_normal."""
     return float(given.table(NORMAL_CAMPAIGN)["cl_normal_t"].iloc[0])
+
+
+def stored_sample(given: StepInputs[AM0034Plant], baseline: Campaign) -> BaselineSample:
+    return BaselineSample.of_rows(baseline.span(given.plant.clock).of(given.table(BASELINE_SAMPLE)))
 
 
 def sample_of(campaign: Campaign, hours: pd.DataFrame, in_sample: pd.Series) -> pd.DataFrame:
@@ -73,7 +77,7 @@ def baseline_factors(given: StepInputs[AM0034Plant]) -> list[pd.DataFrame]:
         _record_uncut_terms(trace, campaign, hours, sample, checks=[out_of_range, *tests])
         samples.append(sample)
 
-        terms = terms_at_cut(plant, sample, cut_t)
+        terms = terms_at_cut(plant, BaselineSample.of_rows(sample), cut_t)
         cut = given.trace.cite(ranges.CL_NORMAL)
         for period in plant.periods(AM0034Period):
             period_trace = symbols.baseline_trace(trace, period, campaign)

@@ -1,6 +1,7 @@
 """EF_BL, from the part of a baseline campaign that a campaign length allows. Eq. 1 and 2."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,33 @@ from n2o_pipeline.methodologies.am0034.statistics import TrimmedMean, trimmed_me
 from n2o_pipeline.methodologies.crediting import figures, ranges
 from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
 from n2o_pipeline.plant.model import Campaign
+
+
+@dataclass(frozen=True)
+class BaselineSample:
+    """One campaign's rows of the table baseline_sample. Each short campaign cuts them anew, so they are arrays."""
+
+    hours: pd.Index
+    concentration_mg_nm3: np.ndarray
+    flow_nm3_h: np.ndarray
+    counted: np.ndarray
+    downtime_t: np.ndarray
+    production_t: np.ndarray
+    cumulative_production_t: np.ndarray
+    is_trimmed: bool
+
+    @classmethod
+    def of_rows(cls, rows: pd.DataFrame) -> Self:
+        return cls(
+            hours=rows.index,
+            concentration_mg_nm3=rows[N2O].to_numpy(),
+            flow_nm3_h=rows[STACK_FLOW].to_numpy(),
+            counted=rows["counted"].to_numpy(),
+            downtime_t=rows["downtime_t_n2o"].to_numpy(),
+            production_t=rows["production_t"].to_numpy(),
+            cumulative_production_t=rows["cumulative_production_t"].to_numpy(),
+            is_trimmed=bool(rows["trimmed"].all()),
+        )
 
 
 @dataclass(frozen=True)
@@ -38,24 +66,22 @@ class BaselineTerms:
         return equations.emissions_t(self.flow.value, self.concentration.value, measured_hours) + self.downtime_t
 
 
-def terms_at_cut(plant: AM0034Plant, sample: pd.DataFrame, cut_t: float) -> BaselineTerms:
-    """`sample` is one campaign's rows of the table baseline_sample. The cut comes first, then the trimming."""
-    concentrations = sample[N2O].to_numpy()
-    in_sample = ~np.isnan(concentrations)
-    before_cut = is_before_cut(sample["cumulative_production_t"].to_numpy(), in_sample, cut_t)
+def terms_at_cut(plant: AM0034Plant, sample: BaselineSample, cut_t: float) -> BaselineTerms:
+    """The cut comes first, then the trimming."""
+    in_sample = ~np.isnan(sample.concentration_mg_nm3)
+    before_cut = is_before_cut(sample.cumulative_production_t, in_sample, cut_t)
     # By footnote 2, the cut drops concentrations only.
-    counts = before_cut if plant.am0034_readings.cut == "everything" else np.ones(len(sample), dtype=bool)
-    trim = bool(sample["trimmed"].to_numpy().all())
-    downtime_t = sample["downtime_t_n2o"].to_numpy()[counts]
+    counts = before_cut if plant.am0034_readings.cut == "everything" else np.ones(len(in_sample), dtype=bool)
+    downtime_t = sample.downtime_t[counts]
     return BaselineTerms(
-        before_cut=pd.Series(before_cut, sample.index),
-        sample_beyond_cut=pd.Series(in_sample & ~before_cut, sample.index),
-        concentration=trimmed_mean(np.where(before_cut, concentrations, np.nan), trim),
-        flow=trimmed_mean(np.where(counts, sample[STACK_FLOW].to_numpy(), np.nan), trim),
-        operating_hours=int(sample["counted"].to_numpy()[counts].sum()),
+        before_cut=pd.Series(before_cut, sample.hours),
+        sample_beyond_cut=pd.Series(in_sample & ~before_cut, sample.hours),
+        concentration=trimmed_mean(np.where(before_cut, sample.concentration_mg_nm3, np.nan), sample.is_trimmed),
+        flow=trimmed_mean(np.where(counts, sample.flow_nm3_h, np.nan), sample.is_trimmed),
+        operating_hours=int(sample.counted[counts].sum()),
         downtime_hours=int(np.isfinite(downtime_t).sum()),
         downtime_t=np.nansum(downtime_t),
-        production_t=sample["production_t"].to_numpy()[counts].sum(),
+        production_t=sample.production_t[counts].sum(),
     )
 
 

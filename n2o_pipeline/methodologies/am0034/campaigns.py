@@ -1,5 +1,6 @@
 """The step for the project campaigns: each one's project factor and baseline factor. Eq. 4 to 6."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,21 +9,40 @@ import pandas as pd
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.methodologies.am0034 import config, equations, symbols
-from n2o_pipeline.methodologies.am0034.baseline import normal_length_t
-from n2o_pipeline.methodologies.am0034.baseline_factor import record_factor, terms_at_cut
+from n2o_pipeline.methodologies.am0034.baseline import normal_length_t, stored_sample
+from n2o_pipeline.methodologies.am0034.baseline_factor import BaselineSample, record_factor, terms_at_cut
 from n2o_pipeline.methodologies.am0034.campaign_emissions import campaign_emissions, record_emissions
 from n2o_pipeline.methodologies.am0034.catalogue import CAMPAIGNS_BEFORE_FLOOR, FINDINGS
 from n2o_pipeline.methodologies.am0034.config import AM0034Period, AM0034Plant
 from n2o_pipeline.methodologies.am0034.project_hours import ProjectHours, project_hours
-from n2o_pipeline.methodologies.am0034.tables import BASELINE_FACTORS, BASELINE_SAMPLE, CAMPAIGN_FACTORS
+from n2o_pipeline.methodologies.am0034.tables import BASELINE_FACTORS, CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.crediting import figures
 from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
 from n2o_pipeline.methodologies.crediting.hours import TAIL_GAS
+from n2o_pipeline.methodologies.crediting.tables import rows_of_period
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.model import Campaign
 
 _TRACED_COLUMNS = [*TAIL_GAS, *(f"{name}_status" for name in TAIL_GAS), "operating", "production_t", "production_basis"]
 """Those by which a campaign's figures say what they did with each hour."""
+
+
+@dataclass(frozen=True)
+class _Baselines:
+    """What a crediting period's campaigns take from the baseline campaigns. The last two are by their ids."""
+
+    normal_length_t: float
+    at_normal_length_kg_per_t: dict[str, float]
+    samples: dict[str, BaselineSample]
+
+
+def _baselines_of(given: StepInputs[AM0034Plant], period: AM0034Period) -> _Baselines:
+    rows = rows_of_period(given.table(BASELINE_FACTORS), period)
+    return _Baselines(
+        normal_length_t=normal_length_t(given),
+        at_normal_length_kg_per_t={name: row["ef_bl_kg_per_t"] for name, row in rows.items()},
+        samples={baseline.id: stored_sample(given, baseline) for baseline in config.baseline_campaigns(given.plant)},
+    )
 
 
 def campaign_factors(given: StepInputs[AM0034Plant]) -> pd.DataFrame:
@@ -33,13 +53,16 @@ def campaign_factors(given: StepInputs[AM0034Plant]) -> pd.DataFrame:
     averaged: dict[str, Figure] = {}
     rows = []
     for period in plant.periods(AM0034Period):
+        baselines = _baselines_of(given, period)
         for campaign in config.project_campaigns(plant, period):
             of_campaign = campaign.span(plant.clock).rows(traced.index)
             hours = all_hours.at(of_campaign)
             # A campaign with no production has no number and no factor.
             if hours.production_t.any():
                 table = traced.iloc[of_campaign]
-                rows.append(_campaign_row(given, period, campaign, hours=hours, table=table, averaged=averaged))
+                row = _campaign_row(given, period, campaign, hours=hours, table=table, averaged=averaged)
+                row["ef_bl_kg_per_t"] = _baseline_factor(given, period, campaign, baselines).value
+                rows.append(row)
     return CAMPAIGN_FACTORS.of_rows(rows)
 
 
@@ -88,7 +111,6 @@ def _campaign_row(
         "ef_n_kg_per_t": factor.value,
         "ef_ma_kg_per_t": average.value,
         "ef_p_kg_per_t": project_factor.value,
-        "ef_bl_kg_per_t": _baseline_factor(given, period, campaign, production).value,
     }
 
 
@@ -126,7 +148,7 @@ def _moving_average(trace: Trace, so_far: list[Figure]) -> Figure:
 
 
 def _baseline_factor(
-    given: StepInputs[AM0034Plant], period: AM0034Period, campaign: Campaign, production: Figure
+    given: StepInputs[AM0034Plant], period: AM0034Period, campaign: Campaign, baselines: _Baselines
 ) -> Figure:
     """The lowest of the baselines that bear on the campaign. A gauze that none of them had caps it."""
     plant = given.plant
@@ -136,7 +158,7 @@ def _baseline_factor(
     factors = []
     inputs = []
     for baseline in (first, *repeats):
-        factor_kg_per_t, figure = _at_length(given, period, baseline, production, trace)
+        factor_kg_per_t, figure = _at_length(plant, period, baseline, baselines, trace)
         factors.append(factor_kg_per_t)
         inputs.append(figure)
 
@@ -154,16 +176,14 @@ def _baseline_factor(
 
 
 def _at_length(
-    given: StepInputs[AM0034Plant], period: AM0034Period, baseline: Campaign, production: Figure, trace: Trace
+    plant: AM0034Plant, period: AM0034Period, baseline: Campaign, baselines: _Baselines, trace: Trace
 ) -> tuple[float, Figure]:
     """A baseline's EF_BL, and its figure. A campaign shorter than normal cuts it anew, whichever way that moves it."""
-    if production.number >= normal_length_t(given):
-        factors = given.table(BASELINE_FACTORS)
-        row = (factors["crediting_period"].to_numpy() == period.name) & (factors["id"].to_numpy() == baseline.id)
-        factor_kg_per_t = factors["ef_bl_kg_per_t"].to_numpy()[row].item()
+    production = trace.cite(symbols.NAP_N)
+    if production.number >= baselines.normal_length_t:
+        factor_kg_per_t = baselines.at_normal_length_kg_per_t[baseline.id]
         return factor_kg_per_t, symbols.baseline_trace(trace, period, baseline).cite(symbols.EF_BL)
-    sample = baseline.span(given.plant.clock).of(given.table(BASELINE_SAMPLE))
-    terms = terms_at_cut(given.plant, sample, production.number)
+    terms = terms_at_cut(plant, baselines.samples[baseline.id], production.number)
     recut_trace = trace.within(symbols.baseline_scope(baseline))
-    figure = record_factor(recut_trace, given.plant, period, baseline, terms=terms, cut=production)
+    figure = record_factor(recut_trace, plant, period, baseline, terms=terms, cut=production)
     return figure.number, figure

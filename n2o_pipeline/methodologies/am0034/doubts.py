@@ -13,12 +13,12 @@ from n2o_pipeline.hourly.assumptions import assuming
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.am0034 import config, equations
 from n2o_pipeline.methodologies.am0034 import hours as which
-from n2o_pipeline.methodologies.am0034.baseline import normal_length_t
+from n2o_pipeline.methodologies.am0034.baseline import normal_length_t, stored_sample
 from n2o_pipeline.methodologies.am0034.baseline_factor import terms_at_cut
 from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, NAME
 from n2o_pipeline.methodologies.am0034.config import AM0034Plant
 from n2o_pipeline.methodologies.am0034.statistics import TrimmedMean, trimmed_mean
-from n2o_pipeline.methodologies.am0034.tables import BASELINE_FACTORS, BASELINE_SAMPLE, CAMPAIGN_FACTORS
+from n2o_pipeline.methodologies.am0034.tables import BASELINE_FACTORS, CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS as SHARED_FINDINGS
 from n2o_pipeline.methodologies.crediting.doubts import campaigns as campaign_doubts
 from n2o_pipeline.methodologies.crediting.doubts.covering import (
@@ -160,7 +160,7 @@ def _trimming_of_baselines(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
     normal_t = normal_length_t(given)
     cuts_t = {normal_t, *given.table(CAMPAIGN_FACTORS).production_t.clip(upper=normal_t)}
     for campaign in config.baseline_campaigns(given.plant):
-        sample = campaign.span(given.plant.clock).of(given.table(BASELINE_SAMPLE))
+        sample = stored_sample(given, campaign)
         all_terms = [terms_at_cut(given.plant, sample, cut_t) for cut_t in cuts_t]
         effect = max(_effect_of_trimming(terms.flow, terms.concentration) for terms in all_terms)
         if effect > TRIMMING_NOISE:
@@ -169,12 +169,12 @@ def _trimming_of_baselines(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
 
 def _trimming_of_projects(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
     sample = which.project_sample(given.hourly)
-    flows = given.hourly[STACK_FLOW].where(sample)
-    concentrations = given.hourly[N2O].where(sample)
+    flows = given.hourly[STACK_FLOW].where(sample).to_numpy()
+    concentrations = given.hourly[N2O].where(sample).to_numpy()
     lowered = {}
     for campaign in config.numbered_campaigns(given.plant):
-        span = campaign.span(given.plant.clock)
-        effect = _effect_of_trimming(trimmed_mean(span.of(flows)), trimmed_mean(span.of(concentrations)))
+        rows = campaign.span(given.plant.clock).rows(sample.index)
+        effect = _effect_of_trimming(trimmed_mean(flows[rows]), trimmed_mean(concentrations[rows]))
         if effect < -TRIMMING_NOISE:
             lowered[campaign] = f"{campaign.id} by {-effect:.1%}"
     if lowered:

@@ -5,12 +5,12 @@ import pandas as pd
 
 from n2o_pipeline.methodologies.am0034 import equations
 from n2o_pipeline.methodologies.am0034 import hours as which
-from n2o_pipeline.methodologies.am0034.baseline import normal_length_t, sample_of
-from n2o_pipeline.methodologies.am0034.baseline_factor import terms_at_cut
+from n2o_pipeline.methodologies.am0034.baseline import normal_length_t, sample_of, stored_sample
+from n2o_pipeline.methodologies.am0034.baseline_factor import BaselineSample, terms_at_cut
 from n2o_pipeline.methodologies.am0034.campaign_emissions import campaign_emissions
 from n2o_pipeline.methodologies.am0034.config import AM0034Period, AM0034Plant, baseline_campaigns, project_campaigns
 from n2o_pipeline.methodologies.am0034.project_hours import ProjectHours, project_hours
-from n2o_pipeline.methodologies.am0034.tables import BASELINE_SAMPLE, CAMPAIGN_FACTORS
+from n2o_pipeline.methodologies.am0034.tables import CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.crediting.lost_credits import losses_table
 from n2o_pipeline.methodologies.crediting.part import Cause
 from n2o_pipeline.methodologies.crediting.tables import (
@@ -28,12 +28,12 @@ AVERAGE_AND_FLOOR = Cause("moving_average_and_floor", "Moving average and floor"
 CAUSES = (OUT_OF_RANGE, DOWNTIME, UNCERTAINTY, SHORT_CAMPAIGNS, GAUZE, AVERAGE_AND_FLOOR, REGULATION)
 
 
-def _factor_before_uncertainty(plant: AM0034Plant, sample: pd.DataFrame, cut_t: float) -> float:
+def _factor_before_uncertainty(plant: AM0034Plant, sample: BaselineSample, cut_t: float) -> float:
     terms = terms_at_cut(plant, sample, cut_t)
     return equations.campaign_factor_kg_per_t(terms.emissions_t, terms.production_t)
 
 
-def _factor_without_downtime(plant: AM0034Plant, sample: pd.DataFrame, cut_t: float) -> float:
+def _factor_without_downtime(plant: AM0034Plant, sample: BaselineSample, cut_t: float) -> float:
     """As if every hour of OH_BC had been measured, at the means of this sample."""
     terms = terms_at_cut(plant, sample, cut_t)
     mass_t = equations.emissions_t(terms.flow.value, terms.concentration.value, terms.operating_hours)
@@ -55,12 +55,12 @@ def losses(given: StepInputs[AM0034Plant], period: AM0034Period, ledger: pd.Data
     all_hours = project_hours(given.hourly)
     baseline = baseline_campaigns(plant)[0]
     hours = baseline.span(plant.clock).of(given.hourly)
-    sample = baseline.span(plant.clock).of(given.table(BASELINE_SAMPLE))
+    sample = stored_sample(given, baseline)
     all_measured = sample_of(baseline, hours, which.is_in_oh_bc(hours) & ~which.is_baseline_downtime(hours))
     normal_t = normal_length_t(given)
 
     # The baseline factor after each deduction in turn.
-    as_measured = _factor_without_downtime(plant, all_measured, normal_t)
+    as_measured = _factor_without_downtime(plant, BaselineSample.of_rows(all_measured), normal_t)
     in_range = _factor_without_downtime(plant, sample, normal_t)
     with_downtime = _factor_before_uncertainty(plant, sample, normal_t)
     certain_share = 1 - period.unc_pct / 100
