@@ -45,6 +45,8 @@ def credit_plant(run: PlantRun, instance: dg.DagsterInstance, progress: Progress
             update = start_update(run, instance, own_run_tags(COMMAND))
             update.on_step = lambda name: progress(f"{run.plant_id}: {name}")
             update.credit()
+    except dg.DagsterExecutionInterruptedError:
+        raise KeyboardInterrupt from None
     except UserError as error:
         return str(error)
     except Exception as error:

@@ -1,12 +1,13 @@
 """Brings a plant's assets up to date, through runs of its named jobs in this process."""
 
+import uuid
 from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from itertools import groupby
 
 import dagster as dg
 
-from n2o_pipeline.core.errors import InputError, UserError
+from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.operations.input_watch import signature
 from n2o_pipeline.operations.workspace import BLOCKED, PlantRun
 from n2o_pipeline.orchestration.file_server import link_to
@@ -18,8 +19,6 @@ from n2o_pipeline.orchestration.settings import PLANT_TAG
 from n2o_pipeline.orchestration.shapes import Shape, save_shape, shape_of
 from n2o_pipeline.orchestration.versions import Versions
 from n2o_pipeline.pipeline.steps import RAW
-
-_REMEDY = "Check the free space and the connections. `n2o ui` shows the run's log."
 
 
 class PlantUpdate:
@@ -177,12 +176,23 @@ class PlantUpdate:
             resources={WORKSPACE: WorkspaceResource.of(self.run.workspace)},
         )
         self.error = None
-        result = definitions.resolve_job_def(job.name).execute_in_process(
-            run_config=QUIET, instance=self.instance, raise_on_error=False, tags=self.tags | range_tags
-        )
-        self.on_run(job.name, result.run_id)
-        if not result.success:
-            raise self.error or UserError(job.name, "the Dagster run failed", _REMEDY)
+        run_id = str(uuid.uuid4())
+        try:
+            # Unless it raises errors, Dagster also swallows a Ctrl+C.
+            definitions.resolve_job_def(job.name).execute_in_process(
+                run_config=QUIET,
+                instance=self.instance,
+                raise_on_error=True,
+                run_id=run_id,
+                tags=self.tags | range_tags,
+            )
+        except Exception:
+            if not self.error:
+                raise
+        finally:
+            self.on_run(job.name, run_id)
+        if self.error:
+            raise self.error
 
 
 def _ranges(keys: Sequence[str], chosen: set[str]) -> list[tuple[str, str]]:

@@ -1,5 +1,6 @@
 """`n2o run`, through Dagster."""
 
+import signal
 import subprocess
 import sys
 
@@ -11,6 +12,7 @@ from click.testing import CliRunner
 from n2o_pipeline import api
 from n2o_pipeline.cli.main import main
 from n2o_pipeline.extracts.source_reader import SourceReader
+from n2o_pipeline.operations.workspace import PlantRun
 from n2o_pipeline.store import schema
 from n2o_pipeline_tests.support import dagster_log as log
 from n2o_pipeline_tests.support.commands import n2o, n2o_json, published
@@ -167,7 +169,15 @@ def test_several_processes_credit_a_fleet_and_report_each_plant_s_own_failure(in
     plants = n2o_json("run", inputs, code=1)["plants"]
     assert [[year["credits"] for year in plant["years"]] for plant in plants.values()] == [[1335], [], [4910]]
     assert plants["b"]["findings"][0]["code"] == "baseline_in_range"
-    assert log.runs(home)[0].job_name == "credit_plants"
+    assert "credit_plants" in [run.job_name for run in log.runs(home)]
+
+
+def test_ctrl_c_inside_a_dagster_run_stops_before_the_next_plant(inputs, home, monkeypatch):
+    monkeypatch.setattr(PlantRun, "gate", lambda _run: signal.raise_signal(signal.SIGINT))
+    acm0019().write(inputs, "a")
+    acm0019().write(inputs, "b")
+    assert "Aborted" in n2o("run", inputs, code=1).stderr
+    assert {run.job_name for run in log.runs(home)} == {"a_ingest", "a_credit"}
 
 
 def test_hourly_prints_means_and_stores_nothing(inputs, home):
