@@ -12,6 +12,7 @@ from datetime import date, timedelta
 from pathlib import Path
 
 import yaml
+from measuring import MB, size_mb
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.pipeline.inputs import parsed_plant
@@ -23,7 +24,6 @@ FIRST_YEAR = 2013
 CAMPAIGN_DAYS = 100
 FIRST_ROLES = ("historical", "historical", "historical", "baseline")
 UNCERTAINTIES = ("reactor_flow", "n2o_primary", "n2o_secondary", "n2o_tail")
-MB = 1024 * 1024
 
 N2O = "from n2o_pipeline.cli.main import main; main()"
 # Both leave out their imports, by doing the first plant once before the clock starts.
@@ -148,10 +148,6 @@ def source_of(version: str, folder: Path) -> Path:
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
     subprocess.run([sys.executable, "-m", "compileall", "-q", folder / "n2o_pipeline"], check=True)
     return folder
-
-
-def size_mb(path: Path) -> float:
-    return sum(file.stat().st_size for file in path.rglob("*") if file.is_file()) / MB
 
 
 def compare(name: str, folder: Path, sources: dict[str, Path]) -> None:

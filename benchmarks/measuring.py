@@ -8,6 +8,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+MB = 1024 * 1024
 N2O = str(Path(sys.executable).with_name("n2o"))
 
 
@@ -34,3 +35,7 @@ def compared(commands: dict[str, list], rounds: int) -> dict[str, Cost]:
         name: Cost(statistics.median(run[name].seconds for run in runs), max(run[name].peak_mb for run in runs))
         for name in commands
     }
+
+
+def size_mb(folder: Path) -> float:
+    return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file()) / MB

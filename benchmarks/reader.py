@@ -9,7 +9,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from measuring import N2O, compared, cost_of
+from measuring import MB, N2O, compared, cost_of, size_mb
 
 MEANS = {
     "n2o_mg_nm3": 300,
@@ -148,9 +148,12 @@ def whole_run(folder: Path, months: int, rounds: int) -> None:
     held = last.rename(folder / "held")
     cost_of(N2O, "run", inputs, "--home", folder / "growing")
     held.rename(last)
+    before_mb = size_mb(folder / "growing")
     new_month = cost_of(N2O, "run", inputs, "--home", folder / "growing")
+    growth_mb = size_mb(folder / "growing") - before_mb
     for title, cost in (("n2o run", first_run), ("n2o run with one new month", new_month)):
         print(f"{title:28} {cost.seconds:6.1f} s  {cost.peak_mb:5.0f} MB")
+    print(f"The new month's file has {last.stat().st_size / MB:.1f} MB, and the home grows by {growth_mb:.1f} MB")
 
 
 def small_file_times_s(folder: Path, rounds: int) -> dict[str, float]:

@@ -206,5 +206,6 @@ def _reading(channel: str, means: dict[str, Any], values: dict[str, Any], lineag
         return text
     status = values[f"{channel}_status"]
     if status == "measured":
-        return f"{text}; calibrated {number_text(values[channel])}"
+        # It may also have been converted, or moved for a late calibration.
+        return f"{text}; used as {number_text(values[channel])}"
     return f"{text}; {status}"

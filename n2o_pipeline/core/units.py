@@ -9,6 +9,7 @@ from typing import Any, Literal
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.gas import N2O_KG_PER_NM3, NH3_KG_PER_NM3, NORMAL_PRESSURE_PA, NORMAL_TEMPERATURE_K
 
+KG_PER_T = 1_000
 PA_PER_PSI = 6_894.757293168
 
 

@@ -81,11 +81,19 @@ def _version_entry(new: Publication, old: Publication | None) -> VersionEntry:
     return entry
 
 
+def by_year_and_regime(rows: list[Row]) -> dict[tuple[int, str], list[Row]]:
+    """A year has a row of emissions for each report in it."""
+    groups: dict[tuple[int, str], list[Row]] = {}
+    for row in rows:
+        groups.setdefault((row["year"], row["regime"]), []).append(row)
+    return groups
+
+
 def restated_years(old_rows: list[Row], new_rows: list[Row]) -> Iterator[RestatedEmissions]:
     """By calendar year, since the reports' dates may have been changed."""
-    for year, regime in dict.fromkeys((row["year"], row["regime"]) for row in old_rows):
-        before = [row for row in old_rows if row["year"] == year and row["regime"] == regime]
-        now = [row for row in new_rows if row["year"] == year and row["regime"] == regime]
+    new_by_year = by_year_and_regime(new_rows)
+    for (year, regime), before in by_year_and_regime(old_rows).items():
+        now = new_by_year.get((year, regime), [])
         if not now or _n2o_t(now) != _n2o_t(before) or _co2e_t(now) != _co2e_t(before):
             yield RestatedEmissions(
                 year=year,

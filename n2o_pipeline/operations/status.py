@@ -9,7 +9,7 @@ from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.operations.changes import changes
-from n2o_pipeline.operations.history import restated_years
+from n2o_pipeline.operations.history import by_year_and_regime, restated_years
 from n2o_pipeline.pipeline.inputs import load_inputs
 from n2o_pipeline.pipeline.outcome import Row
 from n2o_pipeline.plant.folder import InputFolder
@@ -65,10 +65,9 @@ def restated_emissions(store: Store, plant_id: str) -> list[str]:
     versions = [publication.outcome.get("emissions", []) for publication in store.publications(plant_id)]
     first_final: dict[tuple[int, str], list[Row]] = {}
     for rows in reversed(versions):
-        for year, regime in dict.fromkeys((row["year"], row["regime"]) for row in rows):
-            of_year = [row for row in rows if row["year"] == year and row["regime"] == regime]
+        for key, of_year in by_year_and_regime(rows).items():
             if not any(row["provisional"] for row in of_year):
-                first_final.setdefault((year, regime), of_year)
+                first_final.setdefault(key, of_year)
 
     sentences = []
     for rows in first_final.values():

@@ -5,8 +5,8 @@ That costs several times as much as the writing. What is written stays the same.
 """
 
 import sqlite3
-from collections import defaultdict
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -16,13 +16,19 @@ import sqlalchemy as sa
 
 from n2o_pipeline.store.home import Home
 
+MOST_IDLE_CONNECTIONS = 8
+"""Each run has a file of its own, and a process may hold only so many open."""
+_PAGE_BYTES = 1_024
+"""A run's file has some 30 tables and indexes that stay empty, and each takes a page."""
+
 
 class _KeptConnection(sqlite3.Connection):
     """Closing it only hands it back for the next event."""
 
-    def __init__(self, *arguments: Any, **options: Any) -> None:
-        super().__init__(*arguments, **options)
-        self.idle: list[_KeptConnection] | None = None
+    def __init__(self, path: str, **options: Any) -> None:
+        super().__init__(path, **options)
+        self.path = path
+        self.hand_back: Callable[[_KeptConnection], None] = _KeptConnection.close_for_good
         self._cursors: WeakSet[sqlite3.Cursor] = WeakSet()
 
     def cursor(self, *arguments: Any, **options: Any) -> Any:
@@ -34,11 +40,10 @@ class _KeptConnection(sqlite3.Connection):
         # A half-read cursor would make the next user see the log as it was then.
         while self._cursors:
             self._cursors.pop().close()
-        if self.idle is None:
-            super().close()
-        else:
-            self.rollback()
-            self.idle.append(self)
+        self.hand_back(self)
+
+    def close_for_good(self) -> None:
+        super().close()
 
 
 class _CompiledStatements(dict):
@@ -59,47 +64,58 @@ def _without_dialect(key: Any) -> Any:
 
 
 class _Reuse:
-    def __init__(self) -> None:
-        self.opened: list[_KeptConnection] = []
-        self.idle_by_path: dict[str, list[_KeptConnection]] = defaultdict(list)
+    """What one thread keeps of the databases in one folder."""
+
+    def __init__(self, folder: Path) -> None:
+        self.prefix = f"{folder}/"
         self.statements = _CompiledStatements()
+        self.is_closed = False
+        self.idle: list[_KeptConnection] = []
+        """The one that was used last comes last."""
 
     def connect(self, path: str, options: dict[str, Any]) -> sqlite3.Connection:
-        idle = self.idle_by_path[path]
-        try:
-            return idle.pop()
-        except IndexError:
-            is_new = not Path(path).exists()
-            options["check_same_thread"] = False
-            connection = _KeptConnection(path, **options)
-        # Dagster turns to WAL mode only after it has made a run's tables, and has synced the disk for each.
-        mode_query = "PRAGMA journal_mode = WAL" if is_new else "PRAGMA journal_mode"
-        if connection.execute(mode_query).fetchone() == ("wal",):
+        for connection in reversed(self.idle):
+            if connection.path == path:
+                self.idle.remove(connection)
+                return connection
+
+        is_new = not Path(path).exists()
+        connection = _KeptConnection(path, **(options | {"check_same_thread": False}))
+        if is_new:
+            connection.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
+            # Dagster turns to this mode only after it has made a run's tables, and has synced the disk for each.
+            connection.execute("PRAGMA journal_mode = WAL")
+        if connection.execute("PRAGMA journal_mode").fetchone() == ("wal",):
             connection.execute("PRAGMA synchronous = NORMAL")
-            connection.idle = idle
-            self.opened.append(connection)
+            connection.hand_back = self._take_back
         return connection
 
+    def _take_back(self, connection: _KeptConnection) -> None:
+        connection.rollback()
+        self.idle.append(connection)
+        if self.is_closed or len(self.idle) > MOST_IDLE_CONNECTIONS:
+            self.idle.pop(0).close_for_good()
+
     def close(self) -> None:
-        """A connection that another thread is using is closed when that thread hands it back."""
-        for connection in self.opened:
-            connection.idle = None
-        for idle in self.idle_by_path.values():
-            for connection in idle:
-                connection.close()
+        """A connection that is in use is closed when it is handed back."""
+        self.is_closed = True
+        while self.idle:
+            self.idle.pop().close_for_good()
 
 
-_reuse_by_folder: dict[str, _Reuse] = {}
+class _OfThread(threading.local):
+    reuse: _Reuse | None = None
+
+
+_of_thread = _OfThread()
 
 
 def _reuse_for(database: object) -> _Reuse | None:
-    for folder, reuse in list(_reuse_by_folder.items()):
-        if str(database).startswith(folder):
-            return reuse
-    return None
+    reuse = _of_thread.reuse
+    return reuse if reuse and str(database).startswith(reuse.prefix) else None
 
 
-# These stay for good, since a listener may not be added or removed while another thread connects.
+# These two stay for good, since a listener may not be added or removed while another thread connects.
 @sa.event.listens_for(sa.Engine, "do_connect")
 def _connect(_dialect: Any, _record: Any, arguments: list[Any], options: dict[str, Any]) -> sqlite3.Connection | None:
     """None leaves any other database to SQLAlchemy."""
@@ -116,12 +132,13 @@ def _share_statements(connection: sa.Connection) -> None:
 @contextmanager
 def quick_writes(home: Home) -> Iterator[None]:
     """With this, a power cut may lose the last events, but cannot damage the log. The store still syncs in full."""
-    folder = f"{home.dagster}/"
-    if folder in _reuse_by_folder:
+    if _of_thread.reuse:
         yield
         return
-    _reuse_by_folder[folder] = _Reuse()
+    reuse = _Reuse(home.dagster)
+    _of_thread.reuse = reuse
     try:
         yield
     finally:
-        _reuse_by_folder.pop(folder).close()
+        _of_thread.reuse = None
+        reuse.close()

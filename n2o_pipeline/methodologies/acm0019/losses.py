@@ -6,6 +6,7 @@ import pandas as pd
 
 from n2o_pipeline.core.channels import N2O, STACK_FLOW
 from n2o_pipeline.core.trace import Trace
+from n2o_pipeline.core.units import KG_PER_T
 from n2o_pipeline.hourly.local_time import by_year
 from n2o_pipeline.methodologies.acm0019 import equations
 from n2o_pipeline.methodologies.acm0019 import hours as which
@@ -14,7 +15,6 @@ from n2o_pipeline.methodologies.acm0019.config import ACM0019Period
 from n2o_pipeline.methodologies.acm0019.ledger import pieces
 from n2o_pipeline.methodologies.acm0019.piece import Piece
 from n2o_pipeline.methodologies.crediting.config import CreditedPlant
-from n2o_pipeline.methodologies.crediting.equations import KG_PER_T
 from n2o_pipeline.methodologies.crediting.lost_credits import losses_table
 from n2o_pipeline.methodologies.crediting.part import Cause
 from n2o_pipeline.methodologies.crediting.tables import DOWNTIME, REGULATION

@@ -5,9 +5,10 @@ from math import fsum
 
 import pandas as pd
 
+from n2o_pipeline.core.units import KG_PER_T
 from n2o_pipeline.methodologies.am0034.catalogue import CAMPAIGNS_BEFORE_FLOOR
 from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
-from n2o_pipeline.methodologies.crediting.equations import KG_PER_T, Number
+from n2o_pipeline.methodologies.crediting.equations import Number
 
 
 def emissions_t(flow_nm3_h: Number, concentration_mg_nm3: Number, hours: float) -> Number:

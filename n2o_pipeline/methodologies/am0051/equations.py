@@ -6,8 +6,8 @@ from math import hypot
 import pandas as pd
 
 from n2o_pipeline.core.gas import NH3_KG_PER_NM3
+from n2o_pipeline.core.units import KG_PER_T
 from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
-from n2o_pipeline.methodologies.crediting.equations import KG_PER_T
 
 
 def decomposition_factor(tail_mg_nm3: float, primary_mg_nm3: float, tail_pct: float, primary_pct: float) -> float:

@@ -6,7 +6,8 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-KG_PER_T = 1_000
+from n2o_pipeline.core.units import KG_PER_T
+
 Number = TypeVar("Number", float, pd.Series)
 
 

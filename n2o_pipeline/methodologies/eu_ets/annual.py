@@ -9,6 +9,7 @@ from n2o_pipeline.core.channels import ACID, OPERATING
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.trace import Selection, Trace, left_out, substituted, used
+from n2o_pipeline.core.units import KG_PER_T
 from n2o_pipeline.hourly.local_time import by_year, delivered
 from n2o_pipeline.hourly.quality import INSTRUMENTS
 from n2o_pipeline.methodologies.base import PlantConfig
@@ -82,7 +83,7 @@ class _Year:
             "operating_hours": operating.value,
             "substituted_hours": lacking.value,
             "substituted_t_n2o": substituted_n2o.value,
-            "mean_kg_per_h": self._mean(symbols.MEAN_MASS_FLOW, n2o, operating, scale=equations.KG_PER_T),
+            "mean_kg_per_h": self._mean(symbols.MEAN_MASS_FLOW, n2o, operating, scale=KG_PER_T),
             "mean_flow_nm3_h": self._mean(symbols.MEAN_FLOW, volume, operating),
             "mean_concentration_mg_nm3": self._mean(symbols.MEAN_CONCENTRATION, n2o, volume, scale=equations.MG_PER_T),
             "production_t": production.value,

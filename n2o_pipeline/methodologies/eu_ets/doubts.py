@@ -13,6 +13,7 @@ from typing import Any, cast
 import pandas as pd
 
 from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.units import KG_PER_T
 from n2o_pipeline.hourly import operation
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.base import PlantConfig
@@ -48,7 +49,7 @@ def needed_values(given: Given) -> Mapping[str, pd.Series]:
 def _least_unabated_t(plant: PlantConfig, ledger: pd.DataFrame) -> pd.Series:
     """What each hour emits at least without abatement. One with no production is taken at the design rate."""
     production_t = ledger.production_t.where(which.produces(ledger), operation.design_rate_t_h(plant))
-    return production_t * IPCC_FACTOR.value() / equations.KG_PER_T
+    return production_t * IPCC_FACTOR.value() / KG_PER_T
 
 
 def worst_case(given: Given, hours: pd.Series) -> Change:

@@ -7,7 +7,6 @@ import pandas as pd
 from n2o_pipeline.methodologies.eu_ets.catalogue import DEVIATIONS, OXYGEN_IN_AIR
 
 MG_PER_T = 1e9
-KG_PER_T = 1e3
 _KILOGRAM = Decimal("0.001")
 _TONNE = Decimal(1)
 

@@ -12,6 +12,7 @@ import pandas as pd
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.clock import HOUR, NO_START, Span
 from n2o_pipeline.core.tables import records
+from n2o_pipeline.core.units import KG_PER_T
 from n2o_pipeline.hourly import operation
 from n2o_pipeline.hourly.assumptions import OPERATES, assuming
 from n2o_pipeline.hourly.local_time import delivered
@@ -22,7 +23,7 @@ from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
 from n2o_pipeline.methodologies.crediting.doubts import gaps
 from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.doubt import Change, Doubt
-from n2o_pipeline.methodologies.eu_ets import equations, readings
+from n2o_pipeline.methodologies.eu_ets import readings
 from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, TABLES
 from n2o_pipeline.methodologies.eu_ets.config import reported_spans, reports_of, with_report
 from n2o_pipeline.methodologies.step import StepInputs
@@ -149,7 +150,7 @@ def logged_days_not_delivered(given: Given) -> Iterator[Doubt]:
         settlements: tuple[Change, ...] = ()
         if (ledger.counted & (ledger.year == year)).any():
             # Nothing was recorded, so nothing was destroyed.
-            n2o_t = acid_t * IPCC_FACTOR.value() / equations.KG_PER_T
+            n2o_t = acid_t * IPCC_FACTOR.value() / KG_PER_T
             settlements = (Change(edits={TABLES.hours.name: partial(_with_more_in_first_hour, n2o_t, year)}),)
         message = f"The log has {acid_t:,.0f} t of acid on {len(days)} days of {year} that have no readings."
         yield Doubt(FINDINGS["emissions_not_reported"], message, Span(days[0].start, days[-1].end), settlements)
