@@ -27,6 +27,7 @@ UNCERTAINTIES = ("reactor_flow", "n2o_primary", "n2o_secondary", "n2o_tail")
 
 N2O = "from n2o_pipeline.cli.main import main; main()"
 # Both leave out their imports, by doing the first plant once before the clock starts.
+# They take turns for each plant, since the machine's speed drifts.
 TIMED_FOR_EACH_PLANT = """
 import pathlib, sys, time
 import pandas as pd
@@ -39,12 +40,15 @@ def read(folder):
     pd.concat(pd.read_csv(path) for path in sorted(folder.glob("*.csv")))
 
 folders = sorted(pathlib.Path(sys.argv[1]).glob("plant-*"))
-for function in (calculate, read):
+seconds = {calculate: 0.0, read: 0.0}
+for function in seconds:
     function(folders[0])
-    start = time.perf_counter()
-    for folder in folders:
+for folder in folders:
+    for function in seconds:
+        start = time.perf_counter()
         function(folder)
-    print(time.perf_counter() - start)
+        seconds[function] += time.perf_counter() - start
+print(*seconds.values())
 """
 
 
