@@ -13,11 +13,17 @@ from n2o_pipeline.cli import display
 from n2o_pipeline.cli.tuning import tune_process
 from n2o_pipeline.core.errors import UserError
 
+_INTERRUPTED = 130
+
 
 class _Commands(click.Group):
     def invoke(self, context: click.Context) -> Any:
         try:
             return super().invoke(context)
+        except KeyboardInterrupt:
+            # Click would exit with 1, which here means that a plant is blocked.
+            display.say("\nInterrupted.", err=True)
+            sys.exit(_INTERRUPTED)
         except UserError as error:
             display.say(f"Error: {error}", err=True)
             sys.exit(error.exit_code)
@@ -35,7 +41,7 @@ class _Commands(click.Group):
 def main() -> None:
     """Carbon credits for N2O destruction at nitric acid plants, traced to the lines of raw files.
 
-    Exit codes: 0 done, 1 a plant is blocked or a check fails, 2 unusable input or call.
+    Exit codes: 0 done, 1 a plant is blocked or a check fails, 2 unusable input or call, 130 interrupted.
     """
     tune_process()
 

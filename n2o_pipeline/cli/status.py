@@ -57,4 +57,6 @@ def status(inputs: Path | None, chosen: tuple[str, ...], home: Path | None, as_j
         display.say(f"  Out of date: {in_short(state['out_of_date'])}" if state["out_of_date"] else "  Up to date")
         for line in filter(None, [state["overdue"], *state["restated"]]):
             display.say(f"  {line}")
+        if state["blocking"]:
+            display.say("  Its latest run was blocked. If that has been put right since, do `n2o run`.")
         display.print_findings(state["blocking"])

@@ -65,6 +65,13 @@ class StepPages:
         page["content hash"] = self.result.partition_versions[partition] if partition else self.result.version
         return page
 
+    def of_withdrawn(self, partition: str) -> Metadata:
+        """Dagster cannot take back one partition, so this page takes the place of its earlier figures."""
+        page: Metadata = {"status": f"Withdrawn: the present inputs give nothing for {partition}.", ROW_COUNT: 0}
+        if self.publication:
+            page["published version"] = self.publication.version
+        return page
+
     def _whole(self) -> Metadata:
         figures = self.result.figures.values()
         page = key_figures(figures) | figure_tables(figures)

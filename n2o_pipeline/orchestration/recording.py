@@ -124,17 +124,19 @@ class Recorder:
         versions = self.update.versions
         self.update.graph.include_months(self.run.calculation.result(RAW).partition_versions)
         delivered = versions.delivered(name)
-        undelivered = set(self.asked) - set(delivered)
+        shown = versions.shown(name)
+        undelivered = set(self.asked) - set(shown)
         if self.asked and not undelivered:
             for key in self.asked:
-                page = pages.of(key) | {FINGERPRINT: versions.fingerprint(name, key)}
+                page = pages.of(key) if key in delivered else pages.of_withdrawn(key)
+                page[FINGERPRINT] = versions.fingerprint(name, key)
                 self.context.add_asset_metadata(page, asset_key=self.graph.key(name), partition_key=key)
                 versions.note_recorded(name, key)
             yield self._result(name)
         elif not self.is_inner:
             # An output would mark the whole range as materialized, so the part with data gets a run of its own.
             self._undelivered |= undelivered
-            wanted = set(self.asked) & set(delivered) if self.asked else versions.due_partitions(name)
+            wanted = set(self.asked) & set(shown) if self.asked else versions.due_partitions(name)
             if wanted:
                 self.update.launch([name], wanted)
 

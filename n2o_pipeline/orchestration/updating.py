@@ -130,10 +130,9 @@ class PlantUpdate:
         due = self.versions.due_partitions(name)
         if not self._must_repeat(name):
             return due
-        delivered = self.versions.delivered(name)
         if self.graph.partitioned_by(name) == MONTH:
-            return due or delivered[-1:]
-        return delivered
+            return due or self.versions.delivered(name)[-1:]
+        return self.versions.shown(name)
 
     def _must_repeat(self, name: str) -> bool:
         """Inputs that are put back after a block look current, but their checks still show the failure."""

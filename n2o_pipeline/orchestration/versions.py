@@ -42,7 +42,7 @@ class Versions:
     def fingerprint(self, name: str, partition: str | None = None) -> str:
         """A month depends on its own data, and not on the other months' files."""
         if partition and self.graph.partitioned_by(name) == MONTH:
-            content = self.run.calculation.result(name).partition_versions[partition]
+            content = self.run.calculation.result(name).partition_versions.get(partition)
             return hash_of(content, asset_code_version(self.graph, name), self.of_asset[CONFIGURATION])
         return self.of_asset[name]
 
@@ -58,14 +58,23 @@ class Versions:
             with_data &= self.months_with_files
         return [key for key in self.graph.partition_keys(name) if key in with_data]
 
+    def shown(self, name: str) -> list[str]:
+        """The partitions that need a page, in time order: those that have data, and those that once had."""
+        delivered = self.delivered(name)
+        if self.run.calculation.result(name).blocked:
+            return delivered
+        keys = self.graph.partition_keys(name)
+        recorded = self._recorded_fingerprints(name, list(keys))
+        return [key for key in keys if recorded[key] or key in delivered]
+
     def is_current(self, name: str) -> bool:
         """For an asset without partitions."""
         return self._recorded_fingerprints(name, [None]).get(None) == self.fingerprint(name)
 
     def due_partitions(self, name: str) -> list[str]:
-        delivered = self.delivered(name)
-        recorded = self._recorded_fingerprints(name, list(delivered))
-        return [key for key in delivered if recorded.get(key) != self.fingerprint(name, key)]
+        shown = self.shown(name)
+        recorded = self._recorded_fingerprints(name, list(shown))
+        return [key for key in shown if recorded.get(key) != self.fingerprint(name, key)]
 
     def note_recorded(self, name: str, partition: str | None = None) -> None:
         self._recorded.setdefault(name, {})[partition] = self.fingerprint(name, partition)

@@ -114,6 +114,27 @@ def test_a_month_without_data_is_never_materialized(inputs, home):
 
 
 @pytest.mark.slow
+def test_a_withdrawn_month_and_year_lose_their_figures_until_they_come_back(inputs, home):
+    case = acm0019(start="2021-12-30")
+    n2o("run", case.write(inputs))
+    # 48 h × (62.5 - 10) kg × 265 is 667.8 t.
+    assert log.pages(home, ANNUAL)["2022"]["credits [tCO2e]"] == 667
+
+    (inputs / "p" / "ams-2022-01.csv").unlink()
+    n2o("run", inputs)
+    year = log.pages(home, ANNUAL)["2022"]
+    assert year["status"].startswith("Withdrawn")
+    assert year["published version"] == 2
+    assert "credits [tCO2e]" not in year
+    for asset in (RAW, "validated_hourly"):
+        assert log.pages(home, asset)["2022-01"]["status"].startswith("Withdrawn")
+
+    n2o("run", case.write(inputs))
+    assert log.pages(home, ANNUAL)["2022"]["credits [tCO2e]"] == 667
+    assert "ams-2022-01.csv" in log.pages(home, RAW)["2022-01"]["files"]
+
+
+@pytest.mark.slow
 def test_months_without_data_do_not_make_a_run_skip_the_report(inputs, home):
     months = {"dagster/asset_partition_range_start": "2021-01", "dagster/asset_partition_range_end": "2021-03"}
     selected = [CONFIGURATION, FILES, RAW, "validated_hourly", "hourly_ledger", REPORT]

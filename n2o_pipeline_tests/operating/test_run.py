@@ -13,11 +13,13 @@ from n2o_pipeline import api
 from n2o_pipeline.cli.main import main
 from n2o_pipeline.extracts.source_reader import SourceReader
 from n2o_pipeline.operations.workspace import PlantRun
+from n2o_pipeline.orchestration import run_locks
 from n2o_pipeline.store import schema
+from n2o_pipeline.store.home import Home, plant_lock
 from n2o_pipeline_tests.support import dagster_log as log
 from n2o_pipeline_tests.support.commands import n2o, n2o_json, published
 from n2o_pipeline_tests.support.plants import N2O, TEMPERATURE, acm0019, am0034, instrument
-from n2o_pipeline_tests.support.processes import free_port
+from n2o_pipeline_tests.support.processes import eventually, free_port, running
 from n2o_pipeline_tests.support.variants import BAD_AST, with_tests
 
 ANNUAL = "annual_emission_reductions"
@@ -176,8 +178,24 @@ def test_ctrl_c_inside_a_dagster_run_stops_before_the_next_plant(inputs, home, m
     monkeypatch.setattr(PlantRun, "gate", lambda _run: signal.raise_signal(signal.SIGINT))
     acm0019().write(inputs, "a")
     acm0019().write(inputs, "b")
-    assert "Aborted" in n2o("run", inputs, code=1).stderr
+    assert "Interrupted" in n2o("run", inputs, code=130).stderr
     assert {run.job_name for run in log.runs(home)} == {"a_ingest", "a_credit"}
+
+
+@pytest.mark.slow
+def test_the_other_processes_of_a_killed_run_end_too(inputs, home, tmp_path):
+    """The plants' locks hold both processes just before they publish."""
+    for plant in "ab":
+        acm0019().write(inputs, plant)
+    with (
+        Home.at(home).locked(plant_lock("a")),
+        Home.at(home).locked(plant_lock("b")),
+        running(tmp_path / "run.log", "run", inputs, N2O_PROCESSES="2") as process,
+    ):
+        eventually(lambda: len(list(home.glob(".part-*/*.begun"))) == 2)
+        eventually(lambda: len(run_locks.workers(Home.at(home))) == 3)
+        process.kill()
+        eventually(lambda: not any(worker.is_alive for worker in run_locks.workers(Home.at(home))), seconds=60)
 
 
 def test_hourly_prints_means_and_stores_nothing(inputs, home):
