@@ -25,6 +25,11 @@ for name in list(os.environ):
         del os.environ[name]
 
 
+def pytest_collection_modifyitems(items):
+    """The longest test goes first. At the end it would leave the other processes idle for minutes."""
+    items.sort(key=lambda item: item.name != "test_the_manual_s_commands_run")
+
+
 @pytest.fixture
 def inputs(tmp_path):
     return tmp_path / "inputs"
