@@ -1,16 +1,20 @@
 """The parse cache: it changes no result, survives rewording, and does not grow without end."""
 
+import math
 import os
 import shutil
+from functools import partial
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.core.packaged import PACKAGE_FOLDER
-from n2o_pipeline.extracts.cache import ReadCache
+from n2o_pipeline.extracts.cache import Entry, ReadCache
 from n2o_pipeline.extracts.cache_version import DECIDING_CODE, version_of_code
 from n2o_pipeline.extracts.frames import frames_of
+from n2o_pipeline.extracts.hourly_means.summary import LINEAGE, SUMS
 from n2o_pipeline.extracts.in_place import open_folder
 from n2o_pipeline.extracts.plant_extracts import read_extracts
 from n2o_pipeline.extracts.raw_file import RawFile
@@ -118,3 +122,18 @@ def test_only_code_that_decides_what_is_cached_voids_it(tmp_path, file, old, new
 
 def test_every_pattern_of_deciding_code_matches_a_file():
     assert [pattern for pattern in DECIDING_CODE if not any(PACKAGE_FOLDER.glob(pattern))] == []
+
+
+@pytest.mark.parametrize("dtype", [*SUMS.values(), LINEAGE, np.dtype("f8")])
+@pytest.mark.parametrize("shape", [(0,), (3,), (2, 3)])
+def test_arrays_come_back_from_the_cache_bit_for_bit(tmp_path, dtype, shape):
+    """An entry that cannot be loaded is parsed again without a word, so nothing else would show a fault here."""
+    content = np.random.default_rng(1).bytes(dtype.itemsize * math.prod(shape))
+    entry = Entry({"name": "two\nlines"}, {"one": np.frombuffer(content, dtype).reshape(shape), "other": np.arange(2)})
+    get = partial(ReadCache(tmp_path).get, "hash", "key", as_entry=lambda same: same, from_entry=lambda same: same)
+    get(lambda: entry)
+    loaded = get(lambda: pytest.fail("It was made again."))
+    array = loaded.arrays["one"]
+    assert (array.dtype, array.shape, array.tobytes()) == (dtype, shape, content)
+    assert loaded.arrays["other"].tolist() == [0, 1]
+    assert loaded.facts == entry.facts
