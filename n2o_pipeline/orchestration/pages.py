@@ -8,7 +8,7 @@ import pandas as pd
 
 from n2o_pipeline.audit.derivation import Derivation, tree_lines
 from n2o_pipeline.audit.raw_lines import Sources
-from n2o_pipeline.core.figures import Quantity
+from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.findings import Finding
 from n2o_pipeline.methodologies.crediting.annual import CREDITS
 from n2o_pipeline.methodologies.installed import methodologies_of
@@ -98,7 +98,7 @@ class StepPages:
         return page
 
     def _year(self, year: int) -> Metadata:
-        figures = [figure for figure in self.result.figures.values() if figure.year in (None, year)]
+        figures = self._figures_of(year)
         rows = self.result.tables[self.graph.steps[self.name].makes[0].name]
         rows = rows[rows.year == year]
         page: Metadata = {}
@@ -116,6 +116,12 @@ class StepPages:
         if self._regime:
             page["derivation"] = self._derivation_of(year, self._regime.figures["co2e_t"])
         return page | figure_tables(figures) | self._tables(year)
+
+    def _figures_of(self, year: int) -> list[Figure]:
+        """Without the parameters that only other years use, such as an earlier GWP."""
+        figures = [figure for figure in self.result.figures.values() if figure.year in (None, year)]
+        cited = {figure_id for figure in figures for figure_id in figure.inputs}
+        return [figure for figure in figures if figure.kind == "derived" or figure.id in cited]
 
     @cached_property
     def _regime(self) -> Reporting | None:

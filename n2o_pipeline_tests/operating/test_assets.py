@@ -1,6 +1,7 @@
 """The assets and jobs, launched as a user of Dagster launches them."""
 
 import os
+import re
 import subprocess
 
 import dagster as dg
@@ -67,6 +68,12 @@ def test_few_edges_carry_every_source_to_every_whole_plant_asset_that_rests_on_i
                 sources = {CONFIGURATION, FILES, REGULATIONS} & set(graph.ancestors(name))
                 assert sources <= reached[name], name
         assert sum(CONFIGURATION in parents for parents in graph.edges.values()) <= 4
+
+
+def test_a_year_s_page_shows_only_that_year_s_gwp(samples_home):
+    years = log.pages(samples_home, ANNUAL, plant="demo-am0034")
+    for year, gwp in (("2012", "310"), ("2013", "298")):
+        assert re.findall(r"\| GWP \| (\d+)", years[year]["parameters"]) == [gwp]
 
 
 @pytest.mark.slow
