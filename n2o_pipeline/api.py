@@ -83,7 +83,7 @@ class Results:
 def calculate(inputs: Path | str, plant: str) -> Results:
     """Calculates from an input folder. It stores nothing, and does not pass the publication gate."""
     InputFolder(Path(inputs)).plant_ids((plant,))
-    calculation = Calculation(load_inputs(Path(inputs), plant), with_versions=False)
+    calculation = Calculation(load_inputs(Path(inputs), plant), is_kept=False)
     results = calculation.results()
     clock = calculation.inputs.plant.clock
     outcome = outcome_of(results, calculation.inputs)

@@ -65,6 +65,12 @@ class Trace:
     year: int | None = None
     detailed: bool = True
     """False in a calculation that is made only for its credits. Its figures then have no hours or worked equation."""
+    with_hours: bool = True
+    """False where nobody will ask what a figure did with each hour. Tables and findings stay the same."""
+
+    @property
+    def records_hours(self) -> bool:
+        return self.detailed and self.with_hours
 
     def within(self, name: str, year: int | None = None) -> "Trace":
         """The same trace, for the figures of one period, campaign or year."""
@@ -104,7 +110,7 @@ class Trace:
         rulings: Sequence[str] = (),
     ) -> Figure:
         """In `equation`, an input's symbol stands for its value, and Σ before a symbol for the sum of all of them."""
-        groups = [selection.group() for selection in hours] if self.detailed else []
+        groups = [selection.group() for selection in hours] if self.records_hours else []
         figure = Figure(
             id=self.scope + quantity.symbol,
             kind="derived",

@@ -42,12 +42,12 @@ class InMemoryCache:
 
 
 class Calculation:
-    def __init__(self, inputs: PlantInputs, cache: StepCache | None = None, *, with_versions: bool = True) -> None:
-        """Results that are neither stored nor reused can go without their versions, which take long to hash."""
-        assert with_versions or cache is None, "A cache finds a result by the versions of those before it."
+    def __init__(self, inputs: PlantInputs, cache: StepCache | None = None, *, is_kept: bool = True) -> None:
+        """Results that are neither stored nor reused go without their versions and their figures' hours, for speed."""
+        assert is_kept or cache is None, "A cache finds a result by the versions of those before it."
         self.inputs = inputs
         self.cache = cache
-        self.with_versions = with_versions
+        self.is_kept = is_kept
         self.steps = steps_for(inputs.plant)
         self.recalculated: list[str] = []
         self._results: dict[str, StepResult] = {}
@@ -93,7 +93,7 @@ class Calculation:
         )
 
     def _cached_or_run(self, step: Step, upstream: list[StepResult]) -> StepResult:
-        if not self.with_versions:
+        if not self.is_kept:
             self.recalculated.append(step.name)
             return self._run(step, upstream)
         fingerprint = self._fingerprint(step, upstream)
@@ -112,7 +112,7 @@ class Calculation:
     def _inputs_of(self, step: Step, upstream: list[StepResult]) -> StepInputs[Any]:
         plant: PlantConfig = self.inputs.plant.only({"timezone", *step.keys})
         regulations = self.inputs.regulations if step.reads_regulations else ()
-        trace = Trace(upstream=figures_of(upstream))
+        trace = Trace(upstream=figures_of(upstream), with_hours=self.is_kept)
         if step.name == RAW:
             return FileInputs(
                 plant, (), {}, trace, files_by_source=self.inputs.files_by_source, cache=self.inputs.cache

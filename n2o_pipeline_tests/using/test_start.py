@@ -28,6 +28,16 @@ def test_the_samples_are_what_the_generator_makes_and_init_copies(tmp_path):
     assert "already holds" in n2o("init", "--samples", tmp_path / "copied", code=2).stderr
 
 
+@pytest.mark.parametrize("plant", ["demo-acm0019", "demo-am0034", "demo-am0051", "demo-eu-ets"])
+def test_calculate_gives_the_tables_and_findings_that_a_run_publishes(samples_home, plant):
+    calculated = api.calculate(SAMPLES, plant)
+    stored = api.load(plant, samples_home)
+    assert calculated.findings == stored.findings
+    assert calculated.table_names == stored.table_names
+    for name in stored.table_names:
+        pd.testing.assert_frame_equal(calculated.table(name), stored.table(name), check_exact=True, obj=name)
+
+
 def test_from_a_folder_of_exports_to_credits(inputs):
     folder = inputs / "north"
     folder.mkdir(parents=True)

@@ -1,6 +1,7 @@
 """EF_BL, from the part of a baseline campaign that a campaign length allows. Eq. 1 and 2."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -45,6 +46,10 @@ class BaselineSample:
             is_trimmed=bool(rows["trimmed"].all()),
         )
 
+    @cached_property
+    def uncut_flow(self) -> TrimmedMean:
+        return trimmed_mean(self.flow_nm3_h, self.is_trimmed)
+
 
 @dataclass(frozen=True)
 class BaselineTerms:
@@ -70,14 +75,19 @@ def terms_at_cut(plant: AM0034Plant, sample: BaselineSample, cut_t: float) -> Ba
     """The cut comes first, then the trimming."""
     in_sample = ~np.isnan(sample.concentration_mg_nm3)
     before_cut = is_before_cut(sample.cumulative_production_t, in_sample, cut_t)
-    # By footnote 2, the cut drops concentrations only.
-    counts = before_cut if plant.am0034_readings.cut == "everything" else np.ones(len(in_sample), dtype=bool)
+    if plant.am0034_readings.cut == "everything":
+        counts = before_cut
+        flow = trimmed_mean(np.where(before_cut, sample.flow_nm3_h, np.nan), sample.is_trimmed)
+    else:
+        # By footnote 2, the cut drops concentrations only.
+        counts = np.ones(len(in_sample), dtype=bool)
+        flow = sample.uncut_flow
     downtime_t = sample.downtime_t[counts]
     return BaselineTerms(
-        before_cut=pd.Series(before_cut, sample.hours),
-        sample_beyond_cut=pd.Series(in_sample & ~before_cut, sample.hours),
+        before_cut=pd.Series(before_cut, sample.hours, copy=False),
+        sample_beyond_cut=pd.Series(in_sample & ~before_cut, sample.hours, copy=False),
         concentration=trimmed_mean(np.where(before_cut, sample.concentration_mg_nm3, np.nan), sample.is_trimmed),
-        flow=trimmed_mean(np.where(counts, sample.flow_nm3_h, np.nan), sample.is_trimmed),
+        flow=flow,
         operating_hours=int(sample.counted[counts].sum()),
         downtime_hours=int(np.isfinite(downtime_t).sum()),
         downtime_t=np.nansum(downtime_t),

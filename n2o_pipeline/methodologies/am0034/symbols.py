@@ -92,7 +92,7 @@ def record_mean(
     excluded: Sequence[Selection],
     rulings: Sequence[str] = (),
 ) -> Figure:
-    if not trace.detailed:
+    if not trace.records_hours:
         return trace.record(quantity, mean.value)
     kept = pd.Series(mean.kept, hours)
     trimmed = pd.Series(mean.in_sample & ~mean.kept, hours)
