@@ -31,9 +31,9 @@ def explain(
     as_json: bool,
 ) -> None:
     """Show how credits or reported emissions came about, down to raw lines."""
-    from n2o_pipeline.audit.derivation import tree_lines
-    from n2o_pipeline.audit.explain import Explanation
-    from n2o_pipeline.audit.period import period_of
+    from n2o_pipeline.evidence.period import period_of
+    from n2o_pipeline.reports.derivation import tree_lines
+    from n2o_pipeline.reports.explain import Explanation
 
     has_period = bool(first_day or last_day)
     starts = [start for start in (campaign, hour, has_period) if start]

@@ -35,7 +35,7 @@ def init(folder: Path, methodology: str | None, timezone: str | None, samples: b
     if not methodology:
         _copy_samples(folder)
         return
-    from n2o_pipeline.operations.init_config import draft, read_back
+    from n2o_pipeline.drafting.plant_yaml import draft, read_back
 
     target = folder / "plant.yaml"
     remedy = "Give a folder that holds just one plant's exports."

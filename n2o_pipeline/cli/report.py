@@ -19,8 +19,8 @@ def report(
     plant_id: str, out: Path, first_day: date | None, last_day: date | None, version: int | None, home: Path | None
 ) -> None:
     """Write report.html, calculation.xlsx and evidence.zip. By default they cover all data."""
-    from n2o_pipeline.audit.outputs import write_outputs
-    from n2o_pipeline.audit.period import period_of, period_of_seal
+    from n2o_pipeline.evidence.period import period_of, period_of_seal
+    from n2o_pipeline.reports.outputs import write_outputs
 
     store = options.store_at(home)
     publication = store.publication(plant_id, version)

@@ -9,8 +9,8 @@ import click
 from n2o_pipeline.cli import display, options
 
 if TYPE_CHECKING:
-    from n2o_pipeline.audit.review.pricing import Price
-    from n2o_pipeline.audit.review.reviewing import Review
+    from n2o_pipeline.review.pricing import Price
+    from n2o_pipeline.review.reviewing import Review
 
 
 @click.command()
@@ -20,9 +20,9 @@ if TYPE_CHECKING:
 @options.as_json
 def review(inputs: Path, plant_id: str, as_json: bool) -> None:
     """Show which declarations credits and emissions rest on. Stores nothing."""
-    from n2o_pipeline.audit.review.reviewing import review_of
     from n2o_pipeline.pipeline.inputs import load_inputs
     from n2o_pipeline.plant.folder import InputFolder
+    from n2o_pipeline.review.reviewing import review_of
 
     InputFolder(inputs).plant_ids((plant_id,))
     with display.progress() as progress:

@@ -33,8 +33,8 @@ def seal(
     as_json: bool,
 ) -> None:
     """Record a monitoring period as submitted. A seal cannot be undone."""
-    from n2o_pipeline.audit.period import period_of
-    from n2o_pipeline.audit.signing import private_key_in
+    from n2o_pipeline.evidence.period import period_of
+    from n2o_pipeline.evidence.signing import private_key_in
     from n2o_pipeline.operations import sealing
     from n2o_pipeline.operations.history import seal_entry
 

@@ -11,9 +11,9 @@ from n2o_pipeline.cli import display, options
 from n2o_pipeline.core.errors import InputError
 
 if TYPE_CHECKING:
+    from n2o_pipeline.reports.word.contents import Submission
+    from n2o_pipeline.reports.word.outputs import Written
     from n2o_pipeline.store.home import Home
-    from n2o_pipeline.submission.contents import Submission
-    from n2o_pipeline.submission.outputs import Written
 
 
 @click.command()
@@ -27,11 +27,11 @@ def submission(
     project_id: str, first_day: date, last_day: date, out: Path, inputs: Path | None, as_sealed: bool, home: Path | None
 ) -> None:
     """Write a project's monitoring_report.docx, and each line's three files in a folder of its id."""
-    from n2o_pipeline.audit.period import Period
+    from n2o_pipeline.evidence.period import Period
     from n2o_pipeline.operations.status import out_of_date
     from n2o_pipeline.plant.projects import PROJECTS_FILE, load_projects
-    from n2o_pipeline.submission.contents import gather
-    from n2o_pipeline.submission.outputs import write_submission
+    from n2o_pipeline.reports.word.contents import gather
+    from n2o_pipeline.reports.word.outputs import write_submission
 
     store = options.store_at(home)
     folder = inputs or _inputs_of(store.home)

@@ -10,7 +10,7 @@ import click
 from n2o_pipeline.cli import display, options
 
 if TYPE_CHECKING:
-    from n2o_pipeline.audit.verify import Verdict
+    from n2o_pipeline.evidence.verify import Verdict
 
 SHOWN_DIFFERENCES = 40
 
@@ -22,7 +22,7 @@ SHOWN_DIFFERENCES = 40
 @options.as_json
 def verify(evidence: Path, public_key: Path | None, signature: Path | None, as_json: bool) -> None:
     """Check an evidence.zip, and recalculate from it alone. Exit 1 on any difference."""
-    from n2o_pipeline.audit import verify as verifying
+    from n2o_pipeline.evidence import verify as verifying
 
     if signature and not public_key:
         raise click.UsageError("--signature needs the signer's --public-key.")

@@ -12,7 +12,7 @@ from n2o_pipeline.core.packaged import packaged_text
 from n2o_pipeline.core.parameters import Parameter, Ruling, parameters_in, rulings_in
 from n2o_pipeline.core.tables import TableSpec, records
 from n2o_pipeline.hourly.policy import MeasurementPolicy
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.part import Crediting
 from n2o_pipeline.methodologies.reporting.part import EmissionReport, Reporting
 from n2o_pipeline.methodologies.step import Step, StepInputs
@@ -80,7 +80,7 @@ class Methodology:
     name: str
     text: Text
     package: str
-    """Its folder, which also holds parameters.yaml, rulings.yaml, findings.yaml and draft.yaml."""
+    """Its folder. Its `catalogue` holds parameters.yaml, rulings.yaml, findings.yaml and draft.yaml."""
     plant_keys: type[CreditedPlant] | None
     """A model with the keys that it adds at the top of plant.yaml."""
     measurement: MeasurementPolicy
@@ -94,17 +94,21 @@ class Methodology:
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
-        return parameters_in(self.package)
+        return parameters_in(self._catalogue)
 
     @cached_property
     def rulings(self) -> dict[str, Ruling]:
-        return rulings_in(self.package)
+        return rulings_in(self._catalogue)
 
     @cached_property
     def findings(self) -> dict[str, FindingKind]:
-        return finding_kinds(self.package)
+        return finding_kinds(self._catalogue)
 
     @property
     def draft(self) -> str:
         """Its part of the plant.yaml that `n2o init` writes."""
-        return packaged_text(self.package, "draft.yaml")
+        return packaged_text(self._catalogue, "draft.yaml")
+
+    @property
+    def _catalogue(self) -> str:
+        return f"{self.package}.catalogue"

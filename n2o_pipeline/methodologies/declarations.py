@@ -14,9 +14,9 @@ import pandas as pd
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.figures import Value
 from n2o_pipeline.hourly.local_time import delivered
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant, CreditingPeriod, PeriodKind
-from n2o_pipeline.methodologies.crediting.doubts.covering import spans_of
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, CreditingPeriod, PeriodKind
 from n2o_pipeline.methodologies.crediting.hours import LEAST_STOP_FOR_A_CHANGE
+from n2o_pipeline.methodologies.crediting.scenarios.covering import spans_of
 from n2o_pipeline.methodologies.doubt import Change
 from n2o_pipeline.methodologies.step import StepInputs
 

@@ -14,9 +14,9 @@ from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.hourly.cross_checks import IMPLAUSIBLE_SHARE_OF_DESIGN_RATE
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies import installed
-from n2o_pipeline.methodologies.crediting.config import CreditingPeriod
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditingPeriod
+from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER, LEDGER_YEARS
 from n2o_pipeline.methodologies.crediting.part import Crediting
-from n2o_pipeline.methodologies.crediting.tables import LEDGER, LEDGER_YEARS
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.store.store import Publication
 

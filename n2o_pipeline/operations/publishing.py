@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from n2o_pipeline.audit.period import period_of_seal, totals
 from n2o_pipeline.core.hashing import hash_of
+from n2o_pipeline.evidence.period import period_of_seal, totals
 from n2o_pipeline.methodologies.crediting.part_of_year import credits_of_span
 from n2o_pipeline.operations.changes import changes
 from n2o_pipeline.pipeline.inputs import PlantInputs

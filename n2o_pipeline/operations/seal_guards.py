@@ -4,13 +4,13 @@ import os
 from collections import Counter
 from pathlib import Path
 
-from n2o_pipeline.audit.period import Period, period_of_seal
-from n2o_pipeline.audit.same_readings import Readings
-from n2o_pipeline.audit.sealed_readings import SealedReadings, span_of
 from n2o_pipeline.core.errors import RefusalError
+from n2o_pipeline.evidence.period import Period, period_of_seal
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.operations.finality import what_can_still_change
 from n2o_pipeline.operations.status import out_of_date
+from n2o_pipeline.reports.same_readings import Readings
+from n2o_pipeline.reports.sealed_readings import SealedReadings, span_of
 from n2o_pipeline.store.home import INPUTS_VARIABLE
 from n2o_pipeline.store.records import Seal
 from n2o_pipeline.store.store import Publication

@@ -6,10 +6,10 @@ from tempfile import TemporaryFile
 import sqlalchemy as sa
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
-from n2o_pipeline.audit.evidence import write_evidence
-from n2o_pipeline.audit.period import Period, totals
-from n2o_pipeline.audit.signing import signed
 from n2o_pipeline.core.errors import RefusalError
+from n2o_pipeline.evidence.period import Period, totals
+from n2o_pipeline.evidence.signing import signed
+from n2o_pipeline.evidence.writing import write_evidence
 from n2o_pipeline.operations.seal_guards import SealGuards
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.authorship import authorship_now

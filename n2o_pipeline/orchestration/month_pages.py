@@ -10,7 +10,6 @@ import dagster as dg
 import numpy as np
 import pandas as pd
 
-from n2o_pipeline.audit.raw_lines import lines_by_file, log_lines, ranges_text
 from n2o_pipeline.core.channels import N2O, QUANTITIES
 from n2o_pipeline.core.tables import starts_run
 from n2o_pipeline.hourly.tables import STATUSES, VERDICT_MEANINGS
@@ -19,6 +18,7 @@ from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.metadata import ROW_COUNT, Metadata, table
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.steps import HOURLY, RAW
+from n2o_pipeline.reports.raw_lines import lines_by_file, log_lines, ranges_text
 
 MEASURED = STATUSES[0]
 PERCENT_PER_BLOCK = 5

@@ -6,8 +6,6 @@ from functools import cached_property
 import dagster as dg
 import pandas as pd
 
-from n2o_pipeline.audit.derivation import Derivation, tree_lines
-from n2o_pipeline.audit.raw_lines import Sources
 from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.findings import Finding
 from n2o_pipeline.methodologies.crediting.annual import CREDITS
@@ -29,6 +27,8 @@ from n2o_pipeline.orchestration.month_pages import MonthPages
 from n2o_pipeline.pipeline.emission_doubts import doubts_name
 from n2o_pipeline.pipeline.results import figures_of, tables_of
 from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, LEDGER, QUALITY, RAW
+from n2o_pipeline.reports.derivation import Derivation, tree_lines
+from n2o_pipeline.reports.raw_lines import Sources
 from n2o_pipeline.store.store import Publication
 
 SHOWN_TABLES = ("conditions", "control_charts", "calibration_weeks", "deductions", "lost_credits", "doubts")

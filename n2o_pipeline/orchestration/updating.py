@@ -67,7 +67,7 @@ class PlantUpdate:
     @cached_property
     def report(self) -> Metadata:
         """Writes the report of the latest version, once, and gives the links to its files."""
-        from n2o_pipeline.audit.outputs import write_outputs
+        from n2o_pipeline.reports.outputs import write_outputs
 
         home = self.run.workspace.home
         publication = self.run.store.publication(self.run.plant_id)

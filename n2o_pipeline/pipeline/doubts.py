@@ -14,10 +14,9 @@ from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.hourly.local_time import in_spans
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.base import Methodology, PlantConfig
-from n2o_pipeline.methodologies.crediting import tables
-from n2o_pipeline.methodologies.crediting.catalogue import NEGLIGIBLE_SHARE
-from n2o_pipeline.methodologies.crediting.doubts.gathering import doubts_of
+from n2o_pipeline.methodologies.crediting.catalogue import NEGLIGIBLE_SHARE, tables
 from n2o_pipeline.methodologies.crediting.eligibility import ELIGIBILITY
+from n2o_pipeline.methodologies.crediting.scenarios.gathering import doubts_of
 from n2o_pipeline.methodologies.crediting.steps import DOUBTS
 from n2o_pipeline.methodologies.doubt import Change, Doubt
 from n2o_pipeline.methodologies.step import QUALITY, RAW, Step, StepInputs

@@ -8,7 +8,7 @@ import pandas as pd
 
 from n2o_pipeline.core.tables import TableSpec, records
 from n2o_pipeline.methodologies.base import Methodology, PlantConfig
-from n2o_pipeline.methodologies.crediting import tables
+from n2o_pipeline.methodologies.crediting.catalogue import tables
 from n2o_pipeline.methodologies.doubt import Change, Doubt
 from n2o_pipeline.methodologies.reporting.part import Reporting
 from n2o_pipeline.methodologies.step import Step, StepInputs

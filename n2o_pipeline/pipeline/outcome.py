@@ -12,7 +12,7 @@ from n2o_pipeline.hourly.local_time import delivered
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS
-from n2o_pipeline.methodologies.crediting.tables import ANNUAL_RESULTS, LOST_CREDITS, PERMITTED_RANGES
+from n2o_pipeline.methodologies.crediting.catalogue.tables import ANNUAL_RESULTS, LOST_CREDITS, PERMITTED_RANGES
 from n2o_pipeline.pipeline.inputs import PlantInputs
 from n2o_pipeline.pipeline.results import StepResult, tables_of
 

@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from n2o_pipeline.methodologies import installed
-from n2o_pipeline.methodologies.crediting import tables
+from n2o_pipeline.methodologies.crediting.catalogue import tables
 from n2o_pipeline.methodologies.reporting.tables import ANY_REGIME
 from n2o_pipeline.pipeline.outcome import Outcome
 

@@ -8,10 +8,10 @@ from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.base import Methodology, PlantConfig
 from n2o_pipeline.methodologies.crediting import steps as crediting
 from n2o_pipeline.methodologies.crediting.annual import ANNUAL
+from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER
 from n2o_pipeline.methodologies.crediting.eligibility import ELIGIBILITY
 from n2o_pipeline.methodologies.crediting.ranges import RANGES
 from n2o_pipeline.methodologies.crediting.steps import DOUBTS
-from n2o_pipeline.methodologies.crediting.tables import LEDGER
 from n2o_pipeline.methodologies.step import QUALITY, RAW, TESTS, Step
 from n2o_pipeline.pipeline import measurement_steps, versions
 from n2o_pipeline.pipeline.doubts import doubts_step

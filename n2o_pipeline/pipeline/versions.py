@@ -9,7 +9,7 @@ from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.base import Methodology
 
 _METHODOLOGIES = PACKAGE_FOLDER / "methodologies"
-_NOT_CALCULATING = ("registry.py", "draft.yaml", "workbook*.py", "declarations.py", "keys.yaml")
+_NOT_CALCULATING = ("registry.py", "draft.yaml", "workbook.py", "workbook/*", "declarations.py", "keys.yaml")
 """The files under methodologies/ that no stored result depends on."""
 
 

@@ -4,7 +4,7 @@ import sqlalchemy as sa
 
 from n2o_pipeline.core.tables import TableSpec
 from n2o_pipeline.methodologies import installed
-from n2o_pipeline.methodologies.crediting import tables
+from n2o_pipeline.methodologies.crediting.catalogue import tables
 from n2o_pipeline.methodologies.reporting.tables import ANY_REGIME
 
 metadata = sa.MetaData()

@@ -15,7 +15,7 @@ from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies import installed
-from n2o_pipeline.methodologies.crediting.tables import ANNUAL_RESULTS, LEDGER, LOST_CREDITS
+from n2o_pipeline.methodologies.crediting.catalogue.tables import ANNUAL_RESULTS, LEDGER, LOST_CREDITS
 from n2o_pipeline.pipeline.row_hashes import hashed_months
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.chunks import looked_up

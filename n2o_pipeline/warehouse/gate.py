@@ -12,7 +12,7 @@ from n2o_pipeline.core.tables import records
 from n2o_pipeline.core.trace import Trace, intervals_of
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.base import PlantConfig
-from n2o_pipeline.methodologies.crediting.tables import ANNUAL_RESULTS
+from n2o_pipeline.methodologies.crediting.catalogue.tables import ANNUAL_RESULTS
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.results import Check, StepResult, tables_of

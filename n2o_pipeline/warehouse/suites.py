@@ -13,7 +13,7 @@ from n2o_pipeline.hourly.tables import PRODUCTION_LOG
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue import LEAST_AMMONIA_PER_ACID, MOST_ACID_FOR_TAIL_GAS
-from n2o_pipeline.methodologies.crediting.doubts.production import LEAST_HOURS_OF_A_MONTH, acid_per_unit
+from n2o_pipeline.methodologies.crediting.scenarios.production import LEAST_HOURS_OF_A_MONTH, acid_per_unit
 from n2o_pipeline.methodologies.step import StepInputs
 
 TOLERANCE_T = 0.001

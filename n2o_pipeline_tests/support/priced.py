@@ -6,12 +6,12 @@ from unittest import mock
 import yaml
 from pytest import approx
 
-from n2o_pipeline.audit.review import pricing
 from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.methodologies.installed import METHODOLOGIES
 from n2o_pipeline.pipeline.inputs import parsed_plant
 from n2o_pipeline.pipeline.pricing import Calculated
 from n2o_pipeline.pipeline.results import figures_of, tables_of
+from n2o_pipeline.review import pricing
 
 
 def tonnes(value):

@@ -7,13 +7,15 @@ from n2o_pipeline.core import channels
 from n2o_pipeline.hourly.catalogue import LEAST_COVERAGE
 from n2o_pipeline.hourly.policy import MeasurementPolicy, columns_at, no_spans, no_stand_ins
 from n2o_pipeline.hourly.tables import HOURLY
-from n2o_pipeline.methodologies.acm0019 import config, doubts, hours, losses, periods, symbols, tables, workbook
-from n2o_pipeline.methodologies.acm0019.catalogue import NAME
+from n2o_pipeline.methodologies.acm0019 import hours, periods
+from n2o_pipeline.methodologies.acm0019.catalogue import NAME, config, symbols, tables
 from n2o_pipeline.methodologies.acm0019.ledger import ledger
 from n2o_pipeline.methodologies.acm0019.mass_flow import tail_gas_mass_flow
-from n2o_pipeline.methodologies.acm0019.warnings import warn_of_periods
+from n2o_pipeline.methodologies.acm0019.scenarios import doubts, losses
+from n2o_pipeline.methodologies.acm0019.scenarios.warnings import warn_of_periods
+from n2o_pipeline.methodologies.acm0019.workbook import formulas
 from n2o_pipeline.methodologies.base import Correction, Methodology, ReportPart, Text
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.eligibility import no_dates_to_check
 from n2o_pipeline.methodologies.crediting.hours import STACK_READINGS_EVERY_S, TAIL_GAS, credited_spans
 from n2o_pipeline.methodologies.crediting.part import AnnualRule, Applicability, Crediting, GapRule
@@ -64,7 +66,7 @@ CREDITING = Crediting(
     gaps=GapRule(needs=doubts.needed_values, worst_case=doubts.worst_case),
     covering=doubts.covering,
     doubts=doubts.doubts,
-    formulas=workbook.ACM0019Formulas,
+    formulas=formulas.ACM0019Formulas,
 )
 
 

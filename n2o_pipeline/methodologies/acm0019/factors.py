@@ -3,12 +3,11 @@
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.parameters import Parameter
 from n2o_pipeline.core.trace import Trace
-from n2o_pipeline.methodologies.acm0019 import symbols
-from n2o_pipeline.methodologies.acm0019.catalogue import NEW_FACTOR, existing_factor_table
-from n2o_pipeline.methodologies.acm0019.config import ACM0019Period
+from n2o_pipeline.methodologies.acm0019.catalogue import NEW_FACTOR, existing_factor_table, symbols
+from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period
 from n2o_pipeline.methodologies.acm0019.equations import pressure_class
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.figures import period_key
 
 

@@ -4,9 +4,9 @@ import pandas as pd
 
 from n2o_pipeline.hourly.local_time import first_reason
 from n2o_pipeline.methodologies.acm0019.equations import underperforms
+from n2o_pipeline.methodologies.crediting.catalogue.tables import NOT_OPERATING
 from n2o_pipeline.methodologies.crediting.hours import is_steady
 from n2o_pipeline.methodologies.crediting.part import Rule
-from n2o_pipeline.methodologies.crediting.tables import NOT_OPERATING
 
 CREDITED = Rule("default_factor", "ACM0019 Eq. 1 or 2, and Eq. 6.", earns=True)
 ABATEMENT_OFF = Rule("h_r_abatement_off", "In h_r: abatement was off.")

@@ -9,12 +9,13 @@ from n2o_pipeline.core.channels import OPERATING
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.trace import Trace, left_out
 from n2o_pipeline.hourly.local_time import by_year
-from n2o_pipeline.methodologies.acm0019 import equations, periods, symbols
-from n2o_pipeline.methodologies.acm0019.config import ACM0019Period, FuelUse
+from n2o_pipeline.methodologies.acm0019 import equations, periods
+from n2o_pipeline.methodologies.acm0019.catalogue import symbols
+from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period, FuelUse
+from n2o_pipeline.methodologies.acm0019.catalogue.tables import TAIL_GAS_MASS_FLOW
 from n2o_pipeline.methodologies.acm0019.hours import ENDED, NO_MONITORING_PERIOD
 from n2o_pipeline.methodologies.acm0019.piece import Piece, credit_piece
-from n2o_pipeline.methodologies.acm0019.tables import TAIL_GAS_MASS_FLOW
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.figures import period_key, period_trace
 from n2o_pipeline.methodologies.crediting.ledger_rows import LedgerRows
 from n2o_pipeline.methodologies.crediting.part import PeriodLedger, Term

@@ -5,12 +5,13 @@ import pandas as pd
 from n2o_pipeline.core.channels import N2O, OPERATING, STACK_FLOW
 from n2o_pipeline.core.figures import Quantity
 from n2o_pipeline.core.trace import Trace, left_out, used
-from n2o_pipeline.methodologies.acm0019 import equations, periods, symbols
-from n2o_pipeline.methodologies.acm0019.config import ACM0019Period
+from n2o_pipeline.methodologies.acm0019 import equations, periods
+from n2o_pipeline.methodologies.acm0019.catalogue import symbols
+from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period
+from n2o_pipeline.methodologies.acm0019.catalogue.tables import TAIL_GAS_MASS_FLOW
 from n2o_pipeline.methodologies.acm0019.hours import maxima_sample
-from n2o_pipeline.methodologies.acm0019.tables import TAIL_GAS_MASS_FLOW
 from n2o_pipeline.methodologies.crediting.catalogue import UNSTEADY_HOURS
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.hours import TAIL_GAS
 from n2o_pipeline.methodologies.step import StepInputs
 

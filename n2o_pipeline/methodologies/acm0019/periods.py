@@ -1,8 +1,8 @@
 """The part of a crediting period in which ACM0019 applies, and its monitoring periods."""
 
 from n2o_pipeline.core.clock import Clock, Span
-from n2o_pipeline.methodologies.acm0019.config import ACM0019Period
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.plant.regulations import Regulation
 
 

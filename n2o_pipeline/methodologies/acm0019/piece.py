@@ -9,11 +9,12 @@ from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Trace, left_out, used
 from n2o_pipeline.core.units import KG_PER_T
-from n2o_pipeline.methodologies.acm0019 import equations, factors, symbols
+from n2o_pipeline.methodologies.acm0019 import equations, factors
 from n2o_pipeline.methodologies.acm0019 import hours as which
-from n2o_pipeline.methodologies.acm0019.config import ACM0019Period
+from n2o_pipeline.methodologies.acm0019.catalogue import symbols
+from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period
 from n2o_pipeline.methodologies.crediting import figures
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS, TAIL_GAS
 from n2o_pipeline.methodologies.crediting.ledger_rows import capacity_t, share_text
 

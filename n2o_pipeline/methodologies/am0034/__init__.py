@@ -7,10 +7,12 @@ from n2o_pipeline.core import channels
 from n2o_pipeline.hourly.catalogue import LEAST_COVERAGE
 from n2o_pipeline.hourly.policy import MeasurementPolicy, columns_at, no_spans, no_stand_ins
 from n2o_pipeline.hourly.tables import HOURLY
-from n2o_pipeline.methodologies.am0034 import config, doubts, ledger, losses, report, tables, warnings, workbook
+from n2o_pipeline.methodologies.am0034 import ledger
 from n2o_pipeline.methodologies.am0034.baseline import baseline_factors
 from n2o_pipeline.methodologies.am0034.campaigns import campaign_factors
-from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, NAME
+from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, NAME, config, report, tables
+from n2o_pipeline.methodologies.am0034.scenarios import doubts, losses, warnings
+from n2o_pipeline.methodologies.am0034.workbook import formulas
 from n2o_pipeline.methodologies.base import Correction, Methodology, Text
 from n2o_pipeline.methodologies.crediting.eligibility import no_dates_to_check
 from n2o_pipeline.methodologies.crediting.hours import STACK_READINGS_EVERY_S, TAIL_GAS, credited_spans, spans_as
@@ -80,7 +82,7 @@ CREDITING = Crediting(
     gaps=GapRule(needs=doubts.needed_values, worst_case=doubts.worst_case),
     covering=doubts.covering,
     doubts=doubts.doubts,
-    formulas=workbook.AM0034Formulas,
+    formulas=formulas.AM0034Formulas,
 )
 
 CORRECTIONS = (

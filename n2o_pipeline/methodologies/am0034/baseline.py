@@ -7,18 +7,18 @@ from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Trace, left_out, used
 from n2o_pipeline.hourly.assumptions import assumed
 from n2o_pipeline.hourly.local_time import delivered, is_delivered
-from n2o_pipeline.methodologies.am0034 import equations, symbols
+from n2o_pipeline.methodologies.am0034 import equations
 from n2o_pipeline.methodologies.am0034 import hours as which
 from n2o_pipeline.methodologies.am0034.baseline_factor import BaselineSample, record_factor, terms_at_cut
-from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, MOST_OUT_OF_RANGE, NAME
-from n2o_pipeline.methodologies.am0034.config import RANGE_RULE, AM0034Period, AM0034Plant, baseline_campaigns
+from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, MOST_OUT_OF_RANGE, NAME, symbols
+from n2o_pipeline.methodologies.am0034.catalogue.config import RANGE_RULE, AM0034Period, AM0034Plant, baseline_campaigns
+from n2o_pipeline.methodologies.am0034.catalogue.tables import BASELINE_FACTORS, BASELINE_SAMPLE
 from n2o_pipeline.methodologies.am0034.representativeness import compare_with_history
 from n2o_pipeline.methodologies.am0034.statistics import trimmed_mean
-from n2o_pipeline.methodologies.am0034.tables import BASELINE_FACTORS, BASELINE_SAMPLE
 from n2o_pipeline.methodologies.crediting import figures, ranges
 from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
+from n2o_pipeline.methodologies.crediting.catalogue.tables import NORMAL_CAMPAIGN, PERMITTED_RANGES
 from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS, TAIL_GAS, Bounds
-from n2o_pipeline.methodologies.crediting.tables import NORMAL_CAMPAIGN, PERMITTED_RANGES
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.model import Campaign
 

@@ -10,9 +10,9 @@ import pandas as pd
 from n2o_pipeline.core.channels import ACID, N2O, OPERATING, STACK_FLOW
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Trace, left_out, used
-from n2o_pipeline.methodologies.am0034 import equations, symbols
-from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS
-from n2o_pipeline.methodologies.am0034.config import AM0034Period, AM0034Plant, baseline_campaigns
+from n2o_pipeline.methodologies.am0034 import equations
+from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, symbols
+from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Period, AM0034Plant, baseline_campaigns
 from n2o_pipeline.methodologies.am0034.hours import is_before_cut
 from n2o_pipeline.methodologies.am0034.statistics import TrimmedMean, trimmed_mean
 from n2o_pipeline.methodologies.crediting import figures, ranges

@@ -8,7 +8,8 @@ import pandas as pd
 from n2o_pipeline.core.channels import ABATEMENT_ON, N2O, OPERATING, STACK_FLOW
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Trace, left_out, used
-from n2o_pipeline.methodologies.am0034 import equations, symbols
+from n2o_pipeline.methodologies.am0034 import equations
+from n2o_pipeline.methodologies.am0034.catalogue import symbols
 from n2o_pipeline.methodologies.am0034.project_hours import ProjectHours
 from n2o_pipeline.methodologies.am0034.statistics import TrimmedMean, trimmed_mean
 from n2o_pipeline.methodologies.crediting.figures import substitution_hours

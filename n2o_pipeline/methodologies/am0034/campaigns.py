@@ -8,18 +8,18 @@ import pandas as pd
 
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Trace
-from n2o_pipeline.methodologies.am0034 import config, equations, symbols
+from n2o_pipeline.methodologies.am0034 import equations
 from n2o_pipeline.methodologies.am0034.baseline import normal_length_t, stored_sample
 from n2o_pipeline.methodologies.am0034.baseline_factor import BaselineSample, record_factor, terms_at_cut
 from n2o_pipeline.methodologies.am0034.campaign_emissions import campaign_emissions, record_emissions
-from n2o_pipeline.methodologies.am0034.catalogue import CAMPAIGNS_BEFORE_FLOOR, FINDINGS
-from n2o_pipeline.methodologies.am0034.config import AM0034Period, AM0034Plant
+from n2o_pipeline.methodologies.am0034.catalogue import CAMPAIGNS_BEFORE_FLOOR, FINDINGS, config, symbols
+from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Period, AM0034Plant
+from n2o_pipeline.methodologies.am0034.catalogue.tables import BASELINE_FACTORS, CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.am0034.project_hours import ProjectHours, project_hours
-from n2o_pipeline.methodologies.am0034.tables import BASELINE_FACTORS, CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.crediting import figures
 from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
+from n2o_pipeline.methodologies.crediting.catalogue.tables import rows_of_period
 from n2o_pipeline.methodologies.crediting.hours import TAIL_GAS
-from n2o_pipeline.methodologies.crediting.tables import rows_of_period
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.model import Campaign
 

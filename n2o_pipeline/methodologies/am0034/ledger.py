@@ -6,16 +6,17 @@ import pandas as pd
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Trace, used
 from n2o_pipeline.hourly.local_time import by_year, first_reason
-from n2o_pipeline.methodologies.am0034 import equations, symbols
-from n2o_pipeline.methodologies.am0034.config import AM0034Period, AM0034Plant, project_campaigns
+from n2o_pipeline.methodologies.am0034 import equations
+from n2o_pipeline.methodologies.am0034.catalogue import symbols
+from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Period, AM0034Plant, project_campaigns
+from n2o_pipeline.methodologies.am0034.catalogue.tables import CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.am0034.hours import is_project_downtime
-from n2o_pipeline.methodologies.am0034.tables import CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.crediting import figures
+from n2o_pipeline.methodologies.crediting.catalogue.tables import NO_CAMPAIGN, NOT_OPERATING, rows_of_period
 from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS, inside
 from n2o_pipeline.methodologies.crediting.ledger_rows import LedgerRows
 from n2o_pipeline.methodologies.crediting.part import PeriodLedger, Rule, Term
 from n2o_pipeline.methodologies.crediting.regulation import regulated_factors
-from n2o_pipeline.methodologies.crediting.tables import NO_CAMPAIGN, NOT_OPERATING, rows_of_period
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.model import Campaign
 

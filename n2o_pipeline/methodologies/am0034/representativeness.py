@@ -5,9 +5,8 @@ import pandas as pd
 from n2o_pipeline.core.channels import OPERATING_PARAMETERS
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Trace, used
-from n2o_pipeline.methodologies.am0034 import symbols
-from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, SIGNIFICANCE
-from n2o_pipeline.methodologies.am0034.config import RANGE_RULE, AM0034Plant
+from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, SIGNIFICANCE, symbols
+from n2o_pipeline.methodologies.am0034.catalogue.config import RANGE_RULE, AM0034Plant
 from n2o_pipeline.methodologies.am0034.hours import is_compared
 from n2o_pipeline.methodologies.am0034.statistics import welch_p_value
 from n2o_pipeline.methodologies.crediting import ranges

@@ -7,11 +7,13 @@ from n2o_pipeline.core import channels
 from n2o_pipeline.hourly.catalogue import LEAST_COVERAGE
 from n2o_pipeline.hourly.policy import MeasuredColumn, MeasurementPolicy, columns_at, no_spans
 from n2o_pipeline.hourly.tables import HOURLY
-from n2o_pipeline.methodologies.am0051 import config, doubts, hours, losses, report, tables, warnings, workbook
-from n2o_pipeline.methodologies.am0051.catalogue import LEAST_N2O_MINUTES, NAME
+from n2o_pipeline.methodologies.am0051 import hours
+from n2o_pipeline.methodologies.am0051.catalogue import LEAST_N2O_MINUTES, NAME, config, report, tables
 from n2o_pipeline.methodologies.am0051.decomposition import decomposition_factors
 from n2o_pipeline.methodologies.am0051.emissions import period_emissions
 from n2o_pipeline.methodologies.am0051.ledger import ledger
+from n2o_pipeline.methodologies.am0051.scenarios import doubts, losses, warnings
+from n2o_pipeline.methodologies.am0051.workbook import formulas
 from n2o_pipeline.methodologies.base import Correction, Methodology, Text
 from n2o_pipeline.methodologies.crediting.hours import credited_spans
 from n2o_pipeline.methodologies.crediting.part import AnnualRule, Applicability, Crediting, GapRule
@@ -82,7 +84,7 @@ CREDITING = Crediting(
     gaps=GapRule(needs=doubts.needed_values, worst_case=doubts.worst_case),
     covering=doubts.covering,
     doubts=doubts.doubts,
-    formulas=workbook.AM0051Formulas,
+    formulas=formulas.AM0051Formulas,
 )
 
 CORRECTIONS = (

@@ -5,15 +5,15 @@ import pandas as pd
 from n2o_pipeline.core.channels import N2O, N2O_PRIMARY, OPERATING, OPERATING_PARAMETERS
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Trace, left_out, used
-from n2o_pipeline.methodologies.am0051 import config, equations, symbols
-from n2o_pipeline.methodologies.am0051.catalogue import LEAST_NDF_HOURS, NAME
-from n2o_pipeline.methodologies.am0051.config import N2O_FOR_NDF, AM0051Period, SecondaryCampaign
+from n2o_pipeline.methodologies.am0051 import equations
+from n2o_pipeline.methodologies.am0051.catalogue import LEAST_NDF_HOURS, NAME, config, symbols
+from n2o_pipeline.methodologies.am0051.catalogue.config import N2O_FOR_NDF, AM0051Period, SecondaryCampaign
+from n2o_pipeline.methodologies.am0051.catalogue.tables import DECOMPOSITION_FACTORS
 from n2o_pipeline.methodologies.am0051.hours import ndf_sample
-from n2o_pipeline.methodologies.am0051.tables import DECOMPOSITION_FACTORS
 from n2o_pipeline.methodologies.crediting import ranges
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue.tables import PERMITTED_RANGES
 from n2o_pipeline.methodologies.crediting.hours import Bounds, is_in_range
-from n2o_pipeline.methodologies.crediting.tables import PERMITTED_RANGES
 from n2o_pipeline.methodologies.step import StepInputs
 
 

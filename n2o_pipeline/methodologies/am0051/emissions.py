@@ -7,15 +7,15 @@ import pandas as pd
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.trace import Trace, left_out, used
 from n2o_pipeline.hourly.local_time import first_reason
-from n2o_pipeline.methodologies.am0051 import config, equations, filling, symbols
+from n2o_pipeline.methodologies.am0051 import equations, filling
 from n2o_pipeline.methodologies.am0051 import hours as which
-from n2o_pipeline.methodologies.am0051.catalogue import LONGEST_FILLED_GAP, NAME
-from n2o_pipeline.methodologies.am0051.config import AM0051Period, Pair
-from n2o_pipeline.methodologies.am0051.tables import DECOMPOSITION_FACTORS, PAIR_FACTORS, PERIOD_EMISSIONS
+from n2o_pipeline.methodologies.am0051.catalogue import LONGEST_FILLED_GAP, NAME, config, symbols
+from n2o_pipeline.methodologies.am0051.catalogue.config import AM0051Period, Pair
+from n2o_pipeline.methodologies.am0051.catalogue.tables import DECOMPOSITION_FACTORS, PAIR_FACTORS, PERIOD_EMISSIONS
 from n2o_pipeline.methodologies.crediting import figures, ranges
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue.tables import PERMITTED_RANGES, rows_of_period
 from n2o_pipeline.methodologies.crediting.hours import Bounds
-from n2o_pipeline.methodologies.crediting.tables import PERMITTED_RANGES, rows_of_period
 from n2o_pipeline.methodologies.step import StepInputs
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.methodologies.am0051.catalogue import FILLING_WINDOW, LONGEST_FILLED_GAP
-from n2o_pipeline.methodologies.am0051.config import AM0051Period
+from n2o_pipeline.methodologies.am0051.catalogue.config import AM0051Period
 from n2o_pipeline.methodologies.am0051.hours import may_be_filled
 from n2o_pipeline.methodologies.crediting.hours import Bounds
 

@@ -4,10 +4,10 @@ import pandas as pd
 
 from n2o_pipeline.core.channels import N2O_PRIMARY
 from n2o_pipeline.hourly.local_time import first_reason
-from n2o_pipeline.methodologies.am0051.config import N2O_FOR_NDF
+from n2o_pipeline.methodologies.am0051.catalogue.config import N2O_FOR_NDF
+from n2o_pipeline.methodologies.crediting.catalogue.tables import NO_CAMPAIGN, NOT_OPERATING
 from n2o_pipeline.methodologies.crediting.hours import Bounds, is_in_range
 from n2o_pipeline.methodologies.crediting.part import Rule
-from n2o_pipeline.methodologies.crediting.tables import NO_CAMPAIGN, NOT_OPERATING
 
 PROCEDURE_A = Rule("procedure_a", "AM0051 procedure A: in range, with a historical gauze composition.", earns=True)
 PROCEDURE_B = Rule("procedure_b", "AM0051 procedure B: out of range, or with another gauze composition.", earns=True)

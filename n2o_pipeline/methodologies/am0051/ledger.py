@@ -5,18 +5,19 @@ import pandas as pd
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Selection, Trace, left_out, used
 from n2o_pipeline.hourly.local_time import by_year
-from n2o_pipeline.methodologies.am0051 import equations, filling, symbols
+from n2o_pipeline.methodologies.am0051 import equations, filling
 from n2o_pipeline.methodologies.am0051 import hours as which
-from n2o_pipeline.methodologies.am0051.config import AM0051Period, Pair, pairs
-from n2o_pipeline.methodologies.am0051.tables import PERIOD_EMISSIONS
+from n2o_pipeline.methodologies.am0051.catalogue import symbols
+from n2o_pipeline.methodologies.am0051.catalogue.config import AM0051Period, Pair, pairs
+from n2o_pipeline.methodologies.am0051.catalogue.tables import PERIOD_EMISSIONS
 from n2o_pipeline.methodologies.crediting import figures
 from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue.tables import NO_CAMPAIGN
 from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS
 from n2o_pipeline.methodologies.crediting.ledger_rows import LedgerRows
 from n2o_pipeline.methodologies.crediting.part import PeriodLedger, Term
 from n2o_pipeline.methodologies.crediting.regulation import regulated_factors
-from n2o_pipeline.methodologies.crediting.tables import NO_CAMPAIGN
 from n2o_pipeline.methodologies.step import StepInputs
 
 _REGULATED = {which.PROCEDURE_A.name: which.REGULATED_A.name, which.PROCEDURE_B.name: which.REGULATED_B.name}

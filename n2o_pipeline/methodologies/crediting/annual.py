@@ -9,14 +9,14 @@ from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.tables import Column, records
 from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.hourly.quality import INSTRUMENTS
-from n2o_pipeline.methodologies.crediting import equations, figures, tables
-from n2o_pipeline.methodologies.crediting.catalogue import GWP
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant, CreditingPeriod
+from n2o_pipeline.methodologies.crediting import equations, figures
+from n2o_pipeline.methodologies.crediting.catalogue import GWP, tables
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, CreditingPeriod
+from n2o_pipeline.methodologies.crediting.catalogue.tables import Parts
 from n2o_pipeline.methodologies.crediting.eligibility import CONDITIONS_MET
 from n2o_pipeline.methodologies.crediting.ledger import production_of_year
 from n2o_pipeline.methodologies.crediting.ledger_rows import share_text
 from n2o_pipeline.methodologies.crediting.part import AnnualRule
-from n2o_pipeline.methodologies.crediting.tables import Parts
 from n2o_pipeline.methodologies.step import StepInputs
 
 ANNUAL = "annual_emission_reductions"

@@ -11,9 +11,9 @@ from n2o_pipeline.core.figures import Quantity, number_text
 from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.methodologies.crediting import catalogue
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant, CreditingPeriod
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, CreditingPeriod
+from n2o_pipeline.methodologies.crediting.catalogue.tables import CONDITIONS, Parts
 from n2o_pipeline.methodologies.crediting.part import Condition
-from n2o_pipeline.methodologies.crediting.tables import CONDITIONS, Parts
 from n2o_pipeline.methodologies.step import StepInputs
 
 ELIGIBILITY = "eligibility"

@@ -8,7 +8,7 @@ import pandas as pd
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.trace import Selection, Trace, left_out, substituted, used
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant, CreditingPeriod
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, CreditingPeriod
 from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS
 from n2o_pipeline.plant.model import Campaign
 from n2o_pipeline.plant.values import OpenSpanned

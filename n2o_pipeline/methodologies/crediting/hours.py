@@ -10,7 +10,7 @@ from n2o_pipeline.core.clock import HOUR, Span
 from n2o_pipeline.hourly.assumptions import assumed
 from n2o_pipeline.hourly.local_time import in_spans
 from n2o_pipeline.methodologies.crediting.catalogue import UNSTEADY_HOURS
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 
 TAIL_GAS = (channels.N2O, channels.STACK_FLOW)
 PRODUCTION_CHANNELS = (channels.ACID, channels.LOGGED_ACID, channels.OPERATING)

@@ -7,9 +7,9 @@ import pandas as pd
 
 from n2o_pipeline.core.clock import Clock, Span
 from n2o_pipeline.hourly.assumptions import assumed
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue.tables import NOT_OPERATING
 from n2o_pipeline.methodologies.crediting.part import Rule
-from n2o_pipeline.methodologies.crediting.tables import NOT_OPERATING
 
 USED_CAPACITY_T = "assumed_used_capacity_t"
 

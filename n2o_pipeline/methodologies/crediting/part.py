@@ -9,7 +9,7 @@ import pandas as pd
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.tables import Column
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant, CreditingPeriod, RangeSource
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, CreditingPeriod, RangeSource
 from n2o_pipeline.methodologies.doubt import Change, Doubt
 from n2o_pipeline.methodologies.step import StepInputs
 

@@ -14,8 +14,8 @@ from n2o_pipeline.core.tables import records
 from n2o_pipeline.core.trace import Trace, used
 from n2o_pipeline.methodologies.crediting import equations
 from n2o_pipeline.methodologies.crediting.annual import CREDITS
+from n2o_pipeline.methodologies.crediting.catalogue.tables import ANNUAL_RESULTS, LEDGER
 from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS, TAIL_GAS
-from n2o_pipeline.methodologies.crediting.tables import ANNUAL_RESULTS, LEDGER
 
 CLAUSE = "Part of a year"
 BASELINE = Quantity("BE_part", "Baseline emissions of this part of the year", "tCO2e", CLAUSE)

@@ -13,11 +13,11 @@ from n2o_pipeline.core.trace import Trace, left_out, used
 from n2o_pipeline.hourly.local_time import delivered, is_delivered
 from n2o_pipeline.methodologies.crediting import ranges
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS, HISTORICAL_CAMPAIGNS
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant, DocumentedRange
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, DocumentedRange
+from n2o_pipeline.methodologies.crediting.catalogue.tables import NORMAL_CAMPAIGN, PERMITTED_RANGES
 from n2o_pipeline.methodologies.crediting.equations import percentile
 from n2o_pipeline.methodologies.crediting.figures import campaign_setting, production_hours
 from n2o_pipeline.methodologies.crediting.part import RangeRule
-from n2o_pipeline.methodologies.crediting.tables import NORMAL_CAMPAIGN, PERMITTED_RANGES
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.model import Campaign
 

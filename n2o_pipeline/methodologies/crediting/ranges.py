@@ -8,7 +8,7 @@ from n2o_pipeline.core.channels import OPERATING_PARAMETERS
 from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.methodologies.crediting.catalogue import HIGH_PERCENTILE, HISTORICAL_CAMPAIGNS, LOW_PERCENTILE
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant, DocumentedRange
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, DocumentedRange
 from n2o_pipeline.methodologies.crediting.hours import Bounds, inside
 from n2o_pipeline.methodologies.crediting.part import RangeRule
 from n2o_pipeline.plant.model import Campaign

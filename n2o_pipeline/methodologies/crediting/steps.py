@@ -7,15 +7,15 @@ import pandas as pd
 
 from n2o_pipeline.core.tables import Column
 from n2o_pipeline.hourly.tables import HOURLY
-from n2o_pipeline.methodologies.crediting import range_setting, tables
+from n2o_pipeline.methodologies.crediting import range_setting
 from n2o_pipeline.methodologies.crediting.annual import ANNUAL, annual_results
-from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS
-from n2o_pipeline.methodologies.crediting.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS, tables
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue.tables import DEDUCTIONS, LEDGER, Parts
 from n2o_pipeline.methodologies.crediting.eligibility import ELIGIBILITY, ELIGIBLE, eligibility, warn_of_eligibility
 from n2o_pipeline.methodologies.crediting.ledger import hourly_ledger
-from n2o_pipeline.methodologies.crediting.lost_credits import deductions, lost_credits
 from n2o_pipeline.methodologies.crediting.ranges import RANGES
-from n2o_pipeline.methodologies.crediting.tables import DEDUCTIONS, LEDGER, Parts
+from n2o_pipeline.methodologies.crediting.scenarios.lost_credits import deductions, lost_credits
 from n2o_pipeline.methodologies.step import QUALITY, Step, StepInputs
 
 DOUBTS = "doubts"

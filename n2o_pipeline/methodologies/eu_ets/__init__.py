@@ -7,11 +7,13 @@ from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.hourly.validation import MEASUREMENT_KEYS
 from n2o_pipeline.methodologies.base import Methodology, ReportPart, Text
 from n2o_pipeline.methodologies.crediting.part import GapRule
-from n2o_pipeline.methodologies.eu_ets import config, doubts, readings, symbols, workbook
+from n2o_pipeline.methodologies.eu_ets import readings
 from n2o_pipeline.methodologies.eu_ets.annual import annual_emissions
-from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, GWP, NAME, TABLES
+from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, GWP, NAME, TABLES, config, symbols
 from n2o_pipeline.methodologies.eu_ets.gaps import warn_of_gaps
 from n2o_pipeline.methodologies.eu_ets.ledger import emission_hours
+from n2o_pipeline.methodologies.eu_ets.scenarios import doubts
+from n2o_pipeline.methodologies.eu_ets.workbook import formulas
 from n2o_pipeline.methodologies.reporting.part import Reporting
 from n2o_pipeline.methodologies.step import QUALITY, RAW, Step
 
@@ -53,7 +55,7 @@ REPORTING: Reporting = Reporting(
     measurement=readings.measurement_of,
     gaps=GapRule(needs=doubts.needed_values, worst_case=doubts.worst_case),
     doubts=lambda given: doubts.doubts(REPORTING, given),
-    formulas=workbook.reported_years,
+    formulas=formulas.reported_years,
 )
 
 METHODOLOGY = Methodology(

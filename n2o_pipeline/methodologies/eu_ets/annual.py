@@ -13,10 +13,10 @@ from n2o_pipeline.core.units import KG_PER_T
 from n2o_pipeline.hourly.local_time import by_year, delivered
 from n2o_pipeline.hourly.quality import INSTRUMENTS
 from n2o_pipeline.methodologies.base import PlantConfig
-from n2o_pipeline.methodologies.eu_ets import equations, symbols
+from n2o_pipeline.methodologies.eu_ets import equations
 from n2o_pipeline.methodologies.eu_ets import hours as which
-from n2o_pipeline.methodologies.eu_ets.catalogue import GWP, NAME, OXYGEN_IN_AIR, TABLES, VALID_COVERAGE
-from n2o_pipeline.methodologies.eu_ets.config import ETSReport, channels_of, reports_of
+from n2o_pipeline.methodologies.eu_ets.catalogue import GWP, NAME, OXYGEN_IN_AIR, TABLES, VALID_COVERAGE, symbols
+from n2o_pipeline.methodologies.eu_ets.catalogue.config import ETSReport, channels_of, reports_of
 from n2o_pipeline.methodologies.eu_ets.gaps import list_of_gaps
 from n2o_pipeline.methodologies.step import StepInputs
 

@@ -9,7 +9,7 @@ from n2o_pipeline.core.clock import HOUR, Span
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, LONGEST_UNTOLD_GAP, NAME, TABLES
-from n2o_pipeline.methodologies.eu_ets.config import reports_of
+from n2o_pipeline.methodologies.eu_ets.catalogue.config import reports_of
 from n2o_pipeline.methodologies.eu_ets.ledger import REASON_SEPARATOR
 from n2o_pipeline.methodologies.step import StepInputs
 

@@ -7,10 +7,10 @@ from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.hourly.local_time import by_year
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.methodologies.base import PlantConfig
-from n2o_pipeline.methodologies.eu_ets import equations, readings, symbols
+from n2o_pipeline.methodologies.eu_ets import equations, readings
 from n2o_pipeline.methodologies.eu_ets import hours as which
-from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, FIRST_YEAR, NAME, TABLES
-from n2o_pipeline.methodologies.eu_ets.config import ETSReport, channels_of, is_wet, reports_of
+from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, FIRST_YEAR, NAME, TABLES, symbols
+from n2o_pipeline.methodologies.eu_ets.catalogue.config import ETSReport, channels_of, is_wet, reports_of
 from n2o_pipeline.methodologies.eu_ets.substitutes import Substitutes
 from n2o_pipeline.methodologies.step import StepInputs
 

@@ -14,7 +14,13 @@ from n2o_pipeline.hourly.validation import measured_under
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.eu_ets import equations
 from n2o_pipeline.methodologies.eu_ets.catalogue import NAME, VALID_COVERAGE
-from n2o_pipeline.methodologies.eu_ets.config import ETSReport, channels_of, is_wet, reported_spans, reports_of
+from n2o_pipeline.methodologies.eu_ets.catalogue.config import (
+    ETSReport,
+    channels_of,
+    is_wet,
+    reported_spans,
+    reports_of,
+)
 
 _CHANNELS = (channels.N2O, channels.STACK_FLOW, *channels.AIR_BALANCE, channels.MOISTURE)
 

@@ -7,10 +7,10 @@ import pandas as pd
 from n2o_pipeline.core.channels import ABATEMENT_ON, ACID, MOISTURE, N2O
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Selection, Trace, substituted, used
-from n2o_pipeline.methodologies.eu_ets import equations, symbols
+from n2o_pipeline.methodologies.eu_ets import equations
 from n2o_pipeline.methodologies.eu_ets import hours as which
-from n2o_pipeline.methodologies.eu_ets.catalogue import DEVIATIONS, FINDINGS
-from n2o_pipeline.methodologies.eu_ets.config import ETSReport
+from n2o_pipeline.methodologies.eu_ets.catalogue import DEVIATIONS, FINDINGS, symbols
+from n2o_pipeline.methodologies.eu_ets.catalogue.config import ETSReport
 
 
 @dataclass

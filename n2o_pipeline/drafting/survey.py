@@ -1,0 +1,239 @@
+"""What a file's tables seem to hold: one survey for each source that plant.yaml would need."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.drafting.grid import Column, Grid, find_grid
+from n2o_pipeline.drafting.series import Content, Series, content_beside, tagged_like
+from n2o_pipeline.drafting.time_columns import TimeColumns, find_time_columns
+from n2o_pipeline.extracts.files.containers import damage_explained, tables_in
+from n2o_pipeline.extracts.files.sheets import Sheet
+from n2o_pipeline.extracts.files.table import INSIDE, Table
+from n2o_pipeline.extracts.layout.hour_columns import hour_label
+from n2o_pipeline.extracts.layout.plain_form import joined_stamps
+from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, NO_TIME, SECOND_US
+from n2o_pipeline.extracts.times import date_order
+from n2o_pipeline.extracts.times.month_names import AmbiguousMonth
+from n2o_pipeline.extracts.times.stamps import Stamps, parse_stamps
+from n2o_pipeline.extracts.times.style import detect_style
+from n2o_pipeline.extracts.values.numbers import decimal_marks_proved
+from n2o_pipeline.plant.sources import Source, Timestamp
+
+_SHIFTS_FROM_S = 6 * 3_600
+_BLOCKS_SEARCHED_FOR_TAGS = 8
+_MOST_TAGS = 2_000
+_MIDNIGHT = re.compile(r"0?0(:00)*|12(:00)* ?am")
+
+
+@dataclass
+class Survey:
+    sheet: str | None
+    description: str
+    names: tuple[str, ...]
+    timestamp: dict[str, Any]
+    """The keys of `timestamp` that were found."""
+    tag_columns: list[str]
+    shift_column: str | None
+    series: list[Series]
+    """With their cells from the oldest to the newest."""
+    other_columns: list[Column]
+    """Those that give no time, tag or shift."""
+    step_s: float | None
+    is_regular: bool
+    open_dates: list[str]
+    """Those whose meaning depends on the order of day, month and year."""
+
+    @property
+    def is_log(self) -> bool:
+        return (self.step_s or 0) >= _SHIFTS_FROM_S or (self.shift_column is not None and not self.step_s)
+
+
+def surveys(path: Path, name: str) -> tuple[list[Survey], list[str]]:
+    """Also gives the titles of all of a workbook's sheets."""
+    found = []
+    titles = []
+    with damage_explained(name):
+        for table in tables_in(path, name, Source(files="*", sheet=("*",))):
+            sheet = table.name.rpartition(INSIDE)[2] if isinstance(table, Sheet) else None
+            if sheet is not None:
+                titles.append(sheet)
+            for kind, head in table.heads().items():
+                grid = find_grid(head) if head else None
+                if grid and (of_table := list(_surveys_of(grid, sheet, kind))):
+                    of_table[0].other_columns += _columns_of_no_survey(grid, of_table)
+                    found += [_with_later_tags(survey, table) for survey in of_table]
+                    break
+    return found, titles
+
+
+def _columns_of_no_survey(grid: Grid, found: list[Survey]) -> list[Column]:
+    """Such as "To" beside "From", or a time with no numbers beside it."""
+    known: set[str | None] = set()
+    for survey in found:
+        known.update(survey.timestamp["column"], survey.tag_columns, [survey.shift_column])
+        known.update(column.name for column in survey.other_columns)
+        if "hour_columns" in survey.timestamp:
+            known.update(column.name for column in grid.columns if hour_label(column.title))
+    return [column for column in grid.columns if column.name not in known]
+
+
+def _surveys_of(grid: Grid, sheet: str | None, kind: str) -> Iterator[Survey]:
+    for times, columns in _with_their_columns(find_time_columns(grid.columns), grid.columns):
+        texts = _stamp_texts(times)
+        content = content_beside(times, columns, texts)
+        if not content.series:
+            continue
+        stamps = _stamps(times, _of_first_series(texts, content))
+        steps_s = np.diff(np.unique(stamps.wall_us[stamps.wall_us != NO_TIME])) / SECOND_US
+        step_s = float(np.median(steps_s)) if len(steps_s) else None
+        if times.hour_columns:
+            step_s = (
+                3_600 if len(times.hour_columns) < 48 else DAY_US / SECOND_US / (len(times.hour_columns) // 24 * 24)
+            )
+            steps_s = np.array([step_s])
+        details = [kind, f"names on line {grid.names_line}" if grid.names_line else "no names"]
+        if decimal_marks_proved([cell for column in columns for cell in column.cells]) == {","}:
+            details.append("decimal commas")
+        details.append(f"times like {times.example}")
+        yield Survey(
+            sheet=sheet,
+            description=", ".join(details),
+            names=tuple(column.name for column in grid.columns),
+            timestamp=_timestamp_keys(times, stamps),
+            tag_columns=[column.name for column in content.tag_columns],
+            shift_column=content.shift_column.name if content.shift_column else None,
+            series=_oldest_first(content.series, stamps),
+            other_columns=[column for column in columns if column not in [*content.tag_columns, content.shift_column]],
+            step_s=step_s,
+            is_regular=bool(step_s and np.mean(np.abs(steps_s - step_s) <= 0.2 * step_s) > 0.7),
+            open_dates=[] if times.format else list(date_order.open_dates(pl.Series(texts, dtype=pl.String))),
+        )
+
+
+def _oldest_first(all_series: list[Series], stamps: Stamps) -> list[Series]:
+    wall_us = stamps.wall_us[stamps.wall_us != NO_TIME]
+    if len(wall_us) and wall_us[0] > wall_us[-1]:
+        return [replace(series, cells=series.cells[::-1]) for series in all_series]
+    return all_series
+
+
+def _with_their_columns(groups: list[TimeColumns], columns: list[Column]) -> Iterator[tuple[TimeColumns, list[Column]]]:
+    """A column belongs to the nearest time on its left; or on its right, if each time follows its values."""
+    taken = {column.position for group in groups for column in group.columns + group.hour_columns}
+    free = [column for column in columns if column.position not in taken]
+    numbers = [column.position for column in free if column.has_numbers]
+    # Of times with no values between them, such as "From" and "To", one is enough.
+    distinct: list[TimeColumns] = []
+    for group in groups:
+        if not distinct or any(distinct[-1].position < position < group.position for position in numbers):
+            distinct.append(group)
+        elif distinct[-1].is_called_an_end and not group.is_called_an_end:
+            distinct[-1] = group
+    times_follow = bool(
+        numbers and distinct and numbers[0] < distinct[0].position and numbers[-1] < distinct[-1].position
+    )
+
+    def owner(column: Column) -> TimeColumns:
+        if times_follow:
+            return next((group for group in distinct if group.position > column.position), distinct[-1])
+        return next((group for group in reversed(distinct) if group.position < column.position), distinct[0])
+
+    for group in distinct:
+        yield group, [column for column in free if owner(column) is group]
+
+
+def _stamp_texts(times: TimeColumns) -> list[str]:
+    parts = [pl.Series(column.cells, dtype=pl.String) for column in times.columns]
+    parts[0] = parts[0].replace("", None).forward_fill()
+    if times.date_from_sheet:
+        # Any date will do for finding the step.
+        is_day = parts[0].str.contains(r"^\d\d?\.?$").all() and (
+            len(parts) > 1 or not times.columns[0].is_called("hour|time")
+        )
+        parts[0] = "2000-01-" + parts[0].str.strip_chars(".").str.zfill(2) if is_day else "2000-01-01 " + parts[0]
+    return joined_stamps(parts).fill_null("").to_list()
+
+
+def _of_first_series(texts: list[str], content: Content) -> list[str]:
+    tag = content.series[0].tag
+    rows = zip(texts, *(column.cells for column in content.tag_columns), strict=True)
+    return [text for text, *cells in rows if text and tuple(cells) == tag]
+
+
+def _stamps(times: TimeColumns, texts: list[str]) -> Stamps:
+    """Of several possible orders of day and month, the one that puts the rows closest together."""
+    series = pl.Series(texts, dtype=pl.String)
+    readings = [Stamps(np.empty(0, dtype=np.int64))]
+    with suppress(InputError, AmbiguousMonth):
+        style = detect_style(texts, Source(files="*", timestamp=Timestamp(format=times.format)), "UTC", "")
+        orders = date_order.possible_orders(date_order.open_dates(series))
+        readings = [parse_stamps(series, replace(style, order=style.order or order)) for order in orders]
+    return min(readings, key=lambda stamps: np.diff(np.unique(stamps.wall_us[stamps.wall_us != NO_TIME])).sum())
+
+
+def _timestamp_keys(times: TimeColumns, stamps: Stamps) -> dict[str, Any]:
+    keys: dict[str, Any] = {"column": [column.name for column in times.columns]}
+    if times.format:
+        keys["format"] = times.format
+    if times.date_from_sheet:
+        keys["date_from"] = "sheet"
+    if times.hour_columns:
+        keys["hour_columns"] = True
+    keys["marks"] = "end" if times.is_called_an_end or _close_their_days(times, stamps) else "start"
+    return keys
+
+
+def _close_their_days(times: TimeColumns, stamps: Stamps) -> bool:
+    if times.hour_columns:
+        return _hours_run_to_24([hour_label(column.title) or "" for column in times.hour_columns])
+    if stamps.hour_numbers is not None:
+        return bool(len(stamps.hour_numbers) and 0 not in stamps.hour_numbers and stamps.hour_numbers.max() >= 24)
+    wall_us = stamps.wall_us[stamps.wall_us != NO_TIME]
+    falls_to_midnight = (np.diff(wall_us) < -20 * HOUR_US) & (wall_us[1:] % DAY_US == 0)
+    starts_after_midnight = len(wall_us) > 1 and wall_us[0] % DAY_US == wall_us[1] - wall_us[0]
+    return stamps.row_at_24 is not None or bool(falls_to_midnight.any() and starts_after_midnight)
+
+
+def _hours_run_to_24(labels: list[str]) -> bool:
+    """A spreadsheet shows a closing 24:00 as 00:00."""
+    if _MIDNIGHT.fullmatch(labels[0]) or any(re.search("[-–~]", label) for label in labels):
+        return False
+    return bool(_MIDNIGHT.fullmatch(labels[-1])) or any(label.startswith("24") for label in labels)
+
+
+def _with_later_tags(survey: Survey, table: Table) -> Survey:
+    """An export that is sorted by tag shows only its first tag in its head."""
+    example = survey.series[0]
+    if not survey.tag_columns or example.column is None or len({series.column for series in survey.series}) > 1:
+        return survey
+    source = Source.model_validate(
+        {
+            "files": "*",
+            "timestamp": {"column": survey.timestamp["column"]},
+            "tag_column": survey.tag_columns,
+            "channels": {"operating": {"column": example.column, "tag": example.tag}},
+        }
+    )
+    known = {series.tag: series for series in survey.series}
+    table = replace(table, source=source)  # type: ignore[type-var]
+    # If this fails, reading the draft back will say why.
+    with suppress(InputError):
+        layout = table.layout()
+        assert layout
+        for block in islice(table.blocks(layout), _BLOCKS_SEARCHED_FOR_TAGS):
+            rows = block()
+            if not len(rows):
+                continue
+            tags = pl.DataFrame({str(column): rows.texts[column].str.strip_chars() for column in layout.tags})
+            for tag in tags.drop_nulls().unique(maintain_order=True).head(_MOST_TAGS).iter_rows():
+                known.setdefault(tag, tagged_like(example, tag))
+    return replace(survey, series=list(known.values()))

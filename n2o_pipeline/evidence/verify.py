@@ -1,0 +1,183 @@
+"""Checks an evidence archive's hashes, and calculates its results again from its inputs alone."""
+
+import csv
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+
+from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.core.findings import FindingJson
+from n2o_pipeline.core.hashing import hash_of_file
+from n2o_pipeline.evidence import signing
+from n2o_pipeline.evidence.comparison import Comparison
+from n2o_pipeline.evidence.period import Period
+from n2o_pipeline.evidence.unpacking import Manifest, unpack
+from n2o_pipeline.evidence.writing import MANIFEST, RESULTS, Calculated, input_members, result_files
+from n2o_pipeline.pipeline.calculation import Calculation
+from n2o_pipeline.pipeline.corrections import corrections_for
+from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs
+from n2o_pipeline.pipeline.outcome import Row, outcome_of
+from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
+from n2o_pipeline.pipeline.steps import DOUBTS, QUALITY, TESTS
+from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
+
+READER_CORRECTED = (
+    "The hourly means differ. The reader of raw files was corrected after release 0.1.0; "
+    "the manual's page on upgrading (docs/upgrading.md) lists how."
+)
+RULES_NOW_BLOCK = (
+    "The rule that is named above. The manual's page on upgrading (docs/upgrading.md) lists the inputs that "
+    "release 0.1.0 accepted and that are now blocked."
+)
+_STEPS_THAT_GAINED_FIGURES = (TESTS, QUALITY, DOUBTS)
+
+
+@dataclass
+class Verdict:
+    plant: str
+    sha256: str
+    format_version: int
+    same_code: bool = False
+    credits: int | None = None
+    """Those that the archive's inputs give for its period."""
+    emissions: list[Row] = field(default_factory=list)
+    """The reported years that they give, whatever the period."""
+    differences: list[str] = field(default_factory=list)
+    corrected_rules: list[str] = field(default_factory=list)
+    """The corrections since release 0.1.0 that may account for the differences."""
+    compared: list[str] = field(default_factory=list)
+    not_compared: list[str] = field(default_factory=list)
+    other_versions: list[str] = field(default_factory=list)
+    """The libraries and time zone data that were not the archive's in this recalculation."""
+    new_warnings: list[FindingJson] = field(default_factory=list)
+    """Those of a kind that the archive, made by other code, does not have."""
+    signature: str = "not checked"
+
+
+def verify(path: Path, public_key_file: Path | None = None, signature_file: Path | None = None) -> Verdict:
+    public_key = signing.public_key_in(public_key_file) if public_key_file else None
+    with TemporaryDirectory(prefix="n2o-verify-") as temporary:
+        folder = Path(temporary)
+        manifest, damaged = unpack(path, folder)
+        verdict = Verdict(plant=manifest.plant, sha256=hash_of_file(path), format_version=manifest.format_version)
+        if public_key:
+            _check_signature(verdict, public_key, signature_file or signing.signature_path(path))
+        elif signing.signature_path(path).exists():
+            verdict.signature = "not checked; give the signer's --public-key to check it"
+        verdict.differences += [f"{name} is damaged." for name in damaged]
+        verdict.differences += _hash_differences(manifest, folder)
+        verdict.compared.append(f"{MANIFEST}: the SHA-256 of {len(manifest.files):,} members")
+        try:
+            inputs = load_inputs(folder / "inputs", manifest.plant)
+        except InputError as error:
+            verdict.differences.append(f"The archive's inputs cannot be calculated. {error}")
+            verdict.not_compared.append("any result, since there is nothing to compare it with")
+        else:
+            _recalculate(verdict, manifest, _as_among_other_plants(inputs, manifest), folder)
+    return verdict
+
+
+def _check_signature(verdict: Verdict, public_key: Ed25519PublicKey, signature_file: Path) -> None:
+    if not signature_file.is_file():
+        verdict.signature = "missing"
+        verdict.differences.append(f"There is no signature: {signature_file} is missing. --signature can name another.")
+    elif signing.is_signed_by(public_key, signature_file, verdict.sha256):
+        verdict.signature = "valid"
+    else:
+        verdict.signature = "invalid"
+        verdict.differences.append(f"{signature_file} is not this key's signature of this archive.")
+
+
+def _hash_differences(manifest: Manifest, folder: Path) -> Iterator[str]:
+    present = {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()} - {MANIFEST}
+    for name in sorted(present | set(manifest.files)):
+        if name not in present:
+            yield f"{name} is in the manifest, but not in the archive."
+        elif name not in manifest.files:
+            yield f"{name} is in the archive, but not in the manifest."
+        elif hash_of_file(folder / name) != manifest.files[name]:
+            yield f"{name} does not have the SHA-256 that the manifest gives."
+
+
+def _as_among_other_plants(inputs: PlantInputs, manifest: Manifest) -> PlantInputs:
+    """The archive has one plant, so more regulations seem to bind none than did in the plant's input folder."""
+    unbound = tuple(text for text in inputs.unbound_regulations if text in manifest.unbound_regulations)
+    return replace(inputs, unbound_regulations=unbound)
+
+
+def _recalculate(verdict: Verdict, manifest: Manifest, inputs: PlantInputs, folder: Path) -> None:
+    verdict.same_code = manifest.code_version == inputs.manifest()["code_version"]
+    # A correction accounts for nothing in an archive whose hashes or signature do not hold.
+    is_of_first_release = manifest.format_version == 1 and not verdict.same_code and not verdict.differences
+    for name, version in manifest.environment.items():
+        if inputs.environment.get(name) != version:
+            verdict.other_versions.append(f"{name}: {version} then, {inputs.environment.get(name, 'none')} now")
+
+    results = Calculation(inputs).results()
+    outcome = outcome_of(results, inputs)
+    if outcome["status"] != "ok":
+        for finding in outcome["findings"]:
+            if finding["severity"] == "blocking":
+                rule = f"The rule {finding['code']} blocks the plant: {finding['message']}"
+                verdict.differences.append(f"The archive's inputs cannot be calculated. {rule}")
+        verdict.not_compared.append("any result, since a blocked plant has none")
+        if is_of_first_release:
+            verdict.corrected_rules.append(RULES_NOW_BLOCK)
+        return
+
+    calculated = Calculated(
+        outcome=outcome,
+        figures=figures_of(results.values()),
+        tables=tables_of(results.values()),
+        file_hashes=inputs.file_hashes,
+        clock=inputs.plant.clock,
+    )
+    period = Period(manifest.period.first_day, manifest.period.last_day)
+    files = result_files(calculated, period, manifest.format_version)
+    verdict.credits = sum(vintage["credits"] for vintage in json.loads(files[RESULTS])["monitoring_period"])
+    verdict.emissions = outcome.get("emissions", [])
+    comparison = Comparison(same_code=verdict.same_code, optional_figures=_optional_figures(results))
+    _compare(comparison, files, folder)
+
+    if comparison.differences and is_of_first_release:
+        verdict.corrected_rules = corrections_for(inputs, calculated.tables)
+        if comparison.changed_channels:
+            verdict.corrected_rules.append(READER_CORRECTED)
+    verdict.differences += comparison.differences
+    verdict.differences += _unused_members(manifest, inputs, files)
+    verdict.compared += comparison.compared
+    verdict.not_compared += comparison.not_compared
+    if not verdict.same_code:
+        stated_codes = [finding.get("code") for finding in comparison.stated_findings if isinstance(finding, dict)]
+        warnings = [finding for finding in outcome["findings"] if finding["severity"] == "warning"]
+        verdict.new_warnings = [finding for finding in warnings if finding["code"] not in stated_codes]
+
+
+def _optional_figures(results: Mapping[str, StepResult]) -> set[str]:
+    """Release 0.1.0 cited fewer parameters, and said less about the instruments."""
+    optional = set()
+    for step, result in results.items():
+        for figure in result.figures.values():
+            if figure.kind != "derived" or step in _STEPS_THAT_GAINED_FIGURES:
+                optional.add(figure.id)
+    return optional
+
+
+def _compare(comparison: Comparison, files: dict[str, bytes], folder: Path) -> None:
+    for name, content in files.items():
+        try:
+            comparison.add_file(name, (folder / name).read_bytes(), content)
+        except (OSError, ValueError, TypeError, RecursionError, csv.Error):
+            comparison.differences.append(f"{name} is missing or cannot be read.")
+    comparison.finish()
+
+
+def _unused_members(manifest: Manifest, inputs: PlantInputs, files: dict[str, bytes]) -> list[str]:
+    """They would pass for verified, though nothing was compared with them."""
+    used = {*files, *input_members(inputs.id, inputs.file_hashes | {PLANT_FILE: ""}), f"inputs/{REGULATIONS_FILE}"}
+    unused = sorted(manifest.files.keys() - used)
+    return [f"{name} is in the archive, but the calculation neither reads nor makes it." for name in unused]

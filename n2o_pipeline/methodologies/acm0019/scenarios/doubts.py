@@ -1,0 +1,121 @@
+"""ACM0019's doubts, each with the changed inputs that settle it against the plant."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from n2o_pipeline.core.channels import N2O, PRESSURE, STACK_FLOW
+from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.gas import NORMAL_PRESSURE_PA
+from n2o_pipeline.hourly.tables import HOURLY
+from n2o_pipeline.methodologies.acm0019 import periods
+from n2o_pipeline.methodologies.acm0019.catalogue import FINDINGS, LOW_PRESSURE_UP_TO, OPTIONS
+from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period
+from n2o_pipeline.methodologies.acm0019.equations import pressure_class
+from n2o_pipeline.methodologies.acm0019.ledger import co2_of_fuel_t
+from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS as SHARED_FINDINGS
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.hours import inside
+from n2o_pipeline.methodologies.crediting.part import Covering
+from n2o_pipeline.methodologies.crediting.scenarios.covering import running_gaps
+from n2o_pipeline.methodologies.doubt import Change, Doubt
+from n2o_pipeline.methodologies.step import StepInputs
+from n2o_pipeline.plant.values import Spanned
+
+
+def _monitored_spans(given: StepInputs[CreditedPlant], period: ACM0019Period) -> list[Span]:
+    applicable = periods.applicable_span(given.plant, period, given.n2o_regulations)
+    return list(periods.monitoring_periods(period, applicable, given.plant.clock).values())
+
+
+def needed_values(given: StepInputs[CreditedPlant]) -> dict[str, pd.Series]:
+    spans = [span for period in given.plant.periods(ACM0019Period) for span in _monitored_spans(given, period)]
+    needed = inside(spans, given.hourly) & given.hourly.operating
+    return {N2O: needed, STACK_FLOW: needed}
+
+
+def worst_case(_given: StepInputs[CreditedPlant], doubted: pd.Series) -> Change:
+    """Nothing was destroyed, so the hours are in h_r."""
+    return Change(edits={HOURLY: lambda hourly: hourly.assign(abatement_off=hourly.abatement_off | doubted)})
+
+
+def covering(plant: CreditedPlant, hourly: pd.DataFrame) -> Covering | None:
+    """Each gap between monitoring periods becomes one."""
+    all_gaps = []
+    for period in plant.periods(ACM0019Period):
+        if period.monitoring_periods:
+            declared = [item.span(plant.clock) for item in period.monitoring_periods]
+            gaps = running_gaps([period.span(plant.clock)], declared, hourly)
+            added = [Spanned.model_construct(start=gap.start, end=gap.end) for gap in gaps]
+            plant = plant.with_period(period, monitoring_periods=(*period.monitoring_periods, *added))
+            all_gaps += gaps
+    return Covering(inside(all_gaps, hourly) & hourly.operating, [plant]) if all_gaps else None
+
+
+def doubts(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
+    for period in given.plant.periods(ACM0019Period):
+        yield from _monitoring_periods(given.plant, period)
+        yield from _own_table(given.plant, period)
+        yield from _fuel(given, period)
+    yield from _burner_pressure(given)
+
+
+def _monitoring_periods(plant: CreditedPlant, period: ACM0019Period) -> Iterator[Doubt]:
+    """Bad hours cost less in a monitoring period of their own, and so do missing ones."""
+    if period.monitoring_periods:
+        message = f"The crediting period from {period.start} has other monitoring periods than calendar years."
+        change = Change(plant=plant.with_period(period, monitoring_periods=()))
+        yield Doubt(FINDINGS["monitoring_periods_chosen"], message, period.span(plant.clock), (change,))
+
+
+def _own_table(plant: CreditedPlant, period: ACM0019Period) -> Iterator[Doubt]:
+    if not isinstance(period.existing_factors, dict):
+        return
+    # With no declared pressure, the class with the lowest factors stands in.
+    pressure_kpa = plant.burner_pressure_kpa or LOW_PRESSURE_UP_TO.value()
+    with_pressure = plant.model_copy(update={"burner_pressure_kpa": pressure_kpa})
+    changes = [Change(plant=with_pressure.with_period(period, existing_factors=option)) for option in OPTIONS]
+    message = f"The ACM0019 period from {period.start} has its own table of EF_existing."
+    yield Doubt(SHARED_FINDINGS["default_overridden"], message, period.span(plant.clock), tuple(changes))
+
+
+def _fuel(given: StepInputs[CreditedPlant], period: ACM0019Period) -> Iterator[Doubt]:
+    if period.abatement != "tertiary":
+        return
+    clock = given.plant.clock
+    recorded = [fuel.span(clock) for fuel in period.fuel_use]
+    gaps = running_gaps(_monitored_spans(given, period), recorded, given.hourly)
+    if not gaps:
+        return
+    changes: tuple[Change, ...] = ()
+    if period.fuel_use:
+        highest = max(period.fuel_use, key=lambda fuel: co2_of_fuel_t(fuel) / clock.hours_in(fuel.span(clock)))
+        hourly_quantity = highest.quantity / clock.hours_in(highest.span(clock))
+        added = []
+        for gap in gaps:
+            quantity = hourly_quantity * clock.hours_in(gap)
+            added.append(highest.model_copy(update={"start": gap.start, "end": gap.end, "quantity": quantity}))
+        changes = (Change(plant=given.plant.with_period(period, fuel_use=(*period.fuel_use, *added))),)
+    message = f"No fuel record covers {{n}} operating hours of the tertiary unit in the period from {period.start}."
+    yield Doubt(FINDINGS["no_fuel_declared"], message, inside(gaps, given.hourly) & given.hourly.operating, changes)
+
+
+def _burner_pressure(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
+    plant = given.plant
+    by_pressure = [period for period in plant.periods(ACM0019Period) if isinstance(period.existing_factors, str)]
+    measured = given.hourly.complete & given.hourly[PRESSURE].notna()
+    if not by_pressure or not measured.any():
+        return
+    assert plant.burner_pressure_kpa is not None
+    delivered_kpa = given.hourly[PRESSURE][measured].median() / 1_000
+    # The delivered pressure may be absolute or above the atmosphere's.
+    readings_kpa = (delivered_kpa, delivered_kpa + NORMAL_PRESSURE_PA / 1_000)
+    by_class = {pressure_class(kpa): kpa for kpa in readings_kpa}
+    declared_class = pressure_class(plant.burner_pressure_kpa)
+    if declared_class not in by_class:
+        message = (
+            f"`burner_pressure_kpa: {plant.burner_pressure_kpa:g}` is {declared_class} pressure, "
+            f"but the delivered pressure is about {delivered_kpa:.0f} kPa."
+        )
+        changes = [Change(plant=plant.model_copy(update={"burner_pressure_kpa": kpa})) for kpa in by_class.values()]
+        yield Doubt(FINDINGS["burner_pressure_contradicted"], message, measured, tuple(changes))

@@ -1,0 +1,52 @@
+"""AM0034's declarations that no data can disprove, each with the alternatives that `n2o review` prices."""
+
+from collections.abc import Iterator
+from typing import get_args
+
+from n2o_pipeline.methodologies.am0034.catalogue import config
+from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Period, AM0034Plant, AM0034Readings
+from n2o_pipeline.methodologies.declarations import (
+    Alternative,
+    Declaration,
+    changed,
+    declared,
+    other_uncertainty_pct,
+    periods_with_paths,
+)
+from n2o_pipeline.methodologies.doubt import Change
+from n2o_pipeline.methodologies.step import StepInputs
+
+_READINGS = {
+    "concentration": "a campaign-length cut that drops concentrations only",
+    "everything": "a cut that also drops flow, hours and production",
+    "highest_mass": "downtime at the highest hourly mass",
+    "highest_concentration": "downtime at the highest concentration and the mean flow",
+    "highest_steady_mass": "downtime at the highest mass of steady hours",
+    "untrimmed": "ammonia maxima that are the highest hourly values",
+    "trimmed": "ammonia maxima that are the 97.5th percentiles",
+}
+
+
+def declarations(given: StepInputs[AM0034Plant]) -> Iterator[Declaration]:
+    plant = given.plant
+    for path, period in periods_with_paths(plant, AM0034Period):
+        key = "uncertainty_components_pct" if period.uncertainty_components_pct else "uncertainty_pct"
+        other_pct = other_uncertainty_pct(period.unc_pct)
+        other = plant.with_period(period, uncertainty_pct=other_pct, uncertainty_components_pct={})
+        yield declared(f"{path}.{key}", period.unc_pct, f"an uncertainty of {other_pct:g} %", other)
+
+    baseline = config.baseline_campaigns(plant)[0]
+    unrepresentative = Alternative(f"abnormal operation or abatement in campaign {baseline.id}", None)
+    yield Declaration({f"campaigns[{plant.campaigns.index(baseline)}].role": baseline.role}, [unrepresentative])
+    yield from _readings(plant)
+
+
+def _readings(plant: AM0034Plant) -> Iterator[Declaration]:
+    """Each point on which the text can be read in several ways has a row for each other way."""
+    for key, field in AM0034Readings.model_fields.items():
+        chosen = getattr(plant.am0034_readings, key)
+        for option in get_args(field.annotation):
+            if option != chosen:
+                other = changed(plant, am0034_readings=changed(plant.am0034_readings, **{key: option}))
+                alternative = Alternative(f"{option}: {_READINGS[option]}", Change(plant=other))
+                yield Declaration({f"am0034_readings.{key}": chosen}, [alternative])

@@ -1,0 +1,182 @@
+"""AM0034's doubts, each with the changed inputs that settle it against the plant."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from n2o_pipeline.core.channels import ACID, N2O, STACK_FLOW
+from n2o_pipeline.core.clock import HOUR, Span
+from n2o_pipeline.core.tables import records
+from n2o_pipeline.hourly.assumptions import assuming
+from n2o_pipeline.hourly.tables import HOURLY
+from n2o_pipeline.methodologies.am0034 import equations
+from n2o_pipeline.methodologies.am0034 import hours as which
+from n2o_pipeline.methodologies.am0034.baseline import normal_length_t, stored_sample
+from n2o_pipeline.methodologies.am0034.baseline_factor import terms_at_cut
+from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, NAME, config
+from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Plant
+from n2o_pipeline.methodologies.am0034.catalogue.tables import BASELINE_FACTORS, CAMPAIGN_FACTORS
+from n2o_pipeline.methodologies.am0034.statistics import TrimmedMean, trimmed_mean
+from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS as SHARED_FINDINGS
+from n2o_pipeline.methodologies.crediting.hours import has_tail_gas, inside
+from n2o_pipeline.methodologies.crediting.part import Covering
+from n2o_pipeline.methodologies.crediting.scenarios import campaigns as campaign_doubts
+from n2o_pipeline.methodologies.crediting.scenarios.covering import (
+    LEAST_HOURS_OF_A_CAMPAIGN,
+    covered_by_campaigns,
+    running_gaps,
+)
+from n2o_pipeline.methodologies.doubt import Change, Doubt
+from n2o_pipeline.methodologies.step import StepInputs
+from n2o_pipeline.plant.model import Campaign
+
+UNABATED_SHARE = 0.5
+"""An hour with more than this share of the baseline's concentration had no working catalyst."""
+TRIMMING_NOISE = 0.001
+"""Trimming moves the mean of plain noise by less than this share."""
+
+
+def _hours_of(given: StepInputs[AM0034Plant], campaigns: list[Campaign]) -> pd.Series:
+    return inside([campaign.span(given.plant.clock) for campaign in campaigns], given.hourly)
+
+
+def _baseline_hours(given: StepInputs[AM0034Plant]) -> pd.Series:
+    return _hours_of(given, config.baseline_campaigns(given.plant)) & given.hourly.complete
+
+
+def _without_factor(given: StepInputs[AM0034Plant]) -> pd.Series:
+    """The operating hours of campaigns with no production, which are in no moving average."""
+    with_factor = set(given.table(CAMPAIGN_FACTORS).id)
+    campaigns = [campaign for campaign in config.numbered_campaigns(given.plant) if campaign.id not in with_factor]
+    return _hours_of(given, campaigns) & given.hourly.operating
+
+
+def needed_values(given: StepInputs[AM0034Plant]) -> dict[str, pd.Series]:
+    project_hours = _hours_of(given, config.numbered_campaigns(given.plant)) & given.hourly.operating
+    baseline_hours = _baseline_hours(given)
+    needed = baseline_hours | project_hours
+    # Elsewhere in a project campaign, an hour with no production figure only costs the plant.
+    dropped = (baseline_hours | _without_factor(given)) & ~given.hourly.has_production
+    return {N2O: needed, STACK_FLOW: needed, ACID: dropped}
+
+
+def worst_case(given: StepInputs[AM0034Plant], doubted: pd.Series) -> Change:
+    """A baseline hour emitted nothing, and a project hour emitted as much as the baseline."""
+    return Change(edits={HOURLY: partial(_with_nothing_destroyed, given, doubted)})
+
+
+def _baseline_factor_of_hours(given: StepInputs[AM0034Plant]) -> pd.Series:
+    """In each hour of a project campaign its EF_BL; missing in the others."""
+    by_campaign = {row["id"]: row["ef_bl_kg_per_t"] for row in records(given.table(CAMPAIGN_FACTORS))}
+    usual = given.table(BASELINE_FACTORS).ef_bl_kg_per_t.iloc[0]
+    factors = np.full(len(given.hourly), np.nan)
+    for campaign in config.numbered_campaigns(given.plant):
+        factors[campaign.span(given.plant.clock).rows(given.hourly.index)] = by_campaign.get(campaign.id, usual)
+    return pd.Series(factors, given.hourly.index)
+
+
+def _with_nothing_destroyed(given: StepInputs[AM0034Plant], doubted: pd.Series, hourly: pd.DataFrame) -> pd.DataFrame:
+    # An hour with no production figure made the usual amount, and emitted for it.
+    unknown = doubted & ~hourly.has_production
+    production_t = hourly.production_t.mask(unknown, hourly.production_t[hourly.production_t > 0].median())
+    # Where the lack dropped the hour, that acid is counted. If its tail gas is measured, that was all it lacked.
+    was_dropped = unknown & (_baseline_hours(given) | _without_factor(given))
+    unmeasured = doubted & ~(was_dropped & has_tail_gas(hourly))
+
+    baseline_kg_per_t = _baseline_factor_of_hours(given)
+    in_project = unmeasured & baseline_kg_per_t.notna()
+    in_baseline = unmeasured & _baseline_hours(given)
+    # Only the product of flow and concentration counts in an hour with abatement off, so any flow will do.
+    flow = hourly[STACK_FLOW][hourly.complete & has_tail_gas(hourly)].median()
+    mass_t = equations.emissions_at_factor_t(baseline_kg_per_t, production_t)
+    concentration = mass_t / equations.emissions_t(flow, 1.0, 1)
+    changed = {
+        N2O: hourly[N2O].mask(in_project, concentration).mask(in_baseline),
+        STACK_FLOW: hourly[STACK_FLOW].mask(in_project, flow),
+        "abatement_off": hourly.abatement_off | in_project,
+        "production_t": production_t.where(was_dropped, hourly.production_t),
+        "has_production": hourly.has_production | was_dropped,
+        which.NO_EMISSIONS: in_baseline,
+    }
+    return hourly.assign(**changed)
+
+
+def covering(plant: AM0034Plant, hourly: pd.DataFrame) -> Covering | None:
+    """A baseline campaign that is not used covers nothing, or a bad project campaign could hide as one."""
+    whole = config.project_span(plant)
+    in_use = config.baseline_campaigns(plant)
+    idle = [item for item in plant.campaigns_as("baseline") if item not in in_use and item.span(plant.clock) & whole]
+    campaigns = tuple(campaign for campaign in plant.campaigns if campaign not in idle)
+    return covered_by_campaigns(plant.model_copy(update={"campaigns": campaigns}), hourly, [whole], role="project")
+
+
+def doubts(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
+    measured = _baseline_hours(given) & which.is_in_oh_bc(given.hourly) & has_tail_gas(given.hourly)
+    yield from campaign_doubts.unmeasured_parameters(given, NAME, measured)
+    yield from _passed_over_baseline(given)
+    yield from _trimming_of_baselines(given)
+    yield from _trimming_of_projects(given)
+
+
+def _passed_over_baseline(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
+    """A run with no catalyst between the baseline campaign and the project, which could have been the baseline."""
+    plant = given.plant
+    clock = plant.clock
+    first, *repeats = config.baseline_campaigns(plant)
+    between = Span(first.span(clock).end, config.project_span(plant).start)
+    in_use = [*repeats, *config.numbered_campaigns(plant)]
+    baseline_mg_nm3 = given.table(BASELINE_FACTORS).ncsg_mg_nm3.iloc[0]
+    for run in reversed(running_gaps([between], [campaign.span(clock) for campaign in in_use], given.hourly)):
+        hours = inside([run], given.hourly) & given.hourly.complete
+        unabated = hours & (given.hourly[N2O] > UNABATED_SHARE * baseline_mg_nm3)
+        if unabated.sum() < LEAST_HOURS_OF_A_CAMPAIGN:
+            continue
+        span = Span(run.start, unabated[unabated].index[-1].to_pydatetime() + HOUR)
+        others = [campaign for campaign in plant.campaigns if campaign != first and not campaign.span(clock) & span]
+        as_history = first.model_copy(update={"role": "historical"})
+        as_baseline = first.model_copy(update={"id": f"after {first.id}", "start": span.start, "end": span.end})
+        changed = plant.model_copy(update={"campaigns": (*others, as_history, as_baseline)})
+        message = f"{{n}} hours after baseline {first.id} ran with no catalyst, but are in no baseline that is used."
+        yield Doubt(SHARED_FINDINGS["hours_not_covered"], message, unabated, (Change(plant=changed),))
+        return
+
+
+def _effect_of_trimming(flow: TrimmedMean, concentration: TrimmedMean) -> float:
+    """The share by which trimming raises the emissions."""
+    untrimmed = flow.plain_mean * concentration.plain_mean
+    return flow.value * concentration.value / untrimmed - 1 if untrimmed > 0 else 0.0
+
+
+def _untrimmed(given: StepInputs[AM0034Plant], campaigns: list[Campaign], message: str) -> Doubt:
+    hours = _hours_of(given, campaigns)
+    change = Change(edits={HOURLY: assuming(which.UNTRIMMED, hours)})
+    return Doubt(FINDINGS["trimming_favours_plant"], message, hours, (change,))
+
+
+def _trimming_of_baselines(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
+    """At the normal length, and at the length of each shorter project campaign."""
+    normal_t = normal_length_t(given)
+    cuts_t = {normal_t, *given.table(CAMPAIGN_FACTORS).production_t.clip(upper=normal_t)}
+    for campaign in config.baseline_campaigns(given.plant):
+        sample = stored_sample(given, campaign)
+        all_terms = [terms_at_cut(given.plant, sample, cut_t) for cut_t in cuts_t]
+        effect = max(_effect_of_trimming(terms.flow, terms.concentration) for terms in all_terms)
+        if effect > TRIMMING_NOISE:
+            yield _untrimmed(given, [campaign], f"Trimming raises baseline {campaign.id} by up to {effect:.1%}.")
+
+
+def _trimming_of_projects(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
+    sample = which.project_sample(given.hourly)
+    flows = given.hourly[STACK_FLOW].where(sample).to_numpy()
+    concentrations = given.hourly[N2O].where(sample).to_numpy()
+    lowered = {}
+    for campaign in config.numbered_campaigns(given.plant):
+        rows = campaign.span(given.plant.clock).rows(sample.index)
+        effect = _effect_of_trimming(trimmed_mean(flows[rows]), trimmed_mean(concentrations[rows]))
+        if effect < -TRIMMING_NOISE:
+            lowered[campaign] = f"{campaign.id} by {-effect:.1%}"
+    if lowered:
+        message = f"Trimming lowers the emissions of campaign {', '.join(lowered.values())}."
+        yield _untrimmed(given, list(lowered), message)

@@ -1,0 +1,1 @@
+"""What would change under AM0051 if the inputs were otherwise. Nothing here changes a credit or a tonne."""

@@ -1,0 +1,131 @@
+"""AM0051's hourly emissions as formulas. Eq. 4 to 14."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from n2o_pipeline.core import channels
+from n2o_pipeline.core.gas import NH3_KG_PER_NM3
+from n2o_pipeline.methodologies.am0051.catalogue import LEAST_N2O_MINUTES, NAME, config, symbols
+from n2o_pipeline.methodologies.am0051.catalogue.config import N2O_FOR_NDF, AM0051Period, Pair
+from n2o_pipeline.methodologies.am0051.workbook.filling import Filling, filling
+from n2o_pipeline.methodologies.am0051.workbook.ndf import applied_factors, uncertainty_pct
+from n2o_pipeline.methodologies.crediting.workbook.context import Context, Emissions
+from n2o_pipeline.spreadsheet import formula as fx
+from n2o_pipeline.spreadsheet.formula import AND, EMPTY, IF, ISNUMBER, MAX, MIN, OR, Formula, N
+from n2o_pipeline.spreadsheet.hours import SIDE_BY_SIDE, Hours
+from n2o_pipeline.spreadsheet.sheet import Column, HourlySheet, size
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Masses:
+    counts: Column
+    in_set: Column
+    after_primary_t: Column
+    after_secondary_t: Column
+    margin: Formula
+    """What Eq. 11 multiplies Q_SC by."""
+
+
+class AM0051Formulas:
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        context.book.mention(LEAST_N2O_MINUTES)
+        self.ndfs = applied_factors(context)
+
+    def emissions(self, period: AM0051Period) -> Emissions:
+        book = self.context.book
+        span = period.span(self.context.plant.clock)
+        pairs = config.pairs(self.context.plant, period)
+        note = f"AM0051 from {period.start}: filling, Eq. 4 to 14, and procedures A, B and C."
+        sheet = book.sheet("Reactor", note, book.rows(span, *(pair.span for pair in pairs)))
+        masses = self._masses(period, sheet)
+        regulated = self.context.regulated_factor(period, sheet)
+        before_c = sheet.column("Baseline before procedure C", "t N2O")
+        result = Emissions(sheet.column("Baseline", "t N2O"), sheet.column("Project", "t N2O"))
+        allowed_t = regulated * N(self.context.hours.production) / 1000
+        for pair in pairs:
+            if size(book.rows(pair.span)) and (period.name, pair.secondary.id) in self.ndfs:
+                baseline_t, project_t = self._under_procedures(period, pair, masses)
+                credited = book.rows(pair.span & span)
+                before_c.put(baseline_t, credited)
+                result.baseline.put(IF(ISNUMBER(regulated), MIN(before_c, allowed_t), before_c), credited)
+                result.project.put(project_t, credited)
+        return result
+
+    @cached_property
+    def _with_tail_gas_as_secondary(self) -> Hours:
+        """Filling needs the channels side by side, so they are repeated at the end of the sheet."""
+        hours = self.context.hours
+        copies = {}
+        for name in SIDE_BY_SIDE:
+            source = hours.measured[N2O_FOR_NDF if name == channels.N2O_SECONDARY else name]
+            copies[name] = source.sheet.column(f"{name}, as used", source.unit, source)
+        return replace(hours, measured=copies)
+
+    def _masses(self, period: AM0051Period, sheet: HourlySheet) -> _Masses:
+        hours = self._with_tail_gas_as_secondary if period.n2o_secondary_at == "tail_gas" else self.context.hours
+        needed = {name: hours.measured[name] for name in period.needed_channels}
+        filled = filling(self.context.book, sheet, hours, period.needed_channels)
+        values = {name: IF(ISNUMBER(column), column, filled.value) for name, column in needed.items()}
+        has_channels = OR(fx.all_numbers(*needed.values()), ISNUMBER(filled.value))
+        does_count = AND(hours.complete, ISNUMBER(hours.production), has_channels)
+        counts = sheet.column("Counts", "1 = yes", fx.flag(does_count))
+        flow = sheet.column("Q_RG", "Nm3/h", self._reactor_flow(period, counts, values))
+
+        u_flow = uncertainty_pct(self.context, period, "reactor_flow")
+        u_primary = uncertainty_pct(self.context, period, "n2o_primary")
+        u_secondary = uncertainty_pct(self.context, period, "n2o_secondary")
+        primary_t = flow * (1 - u_flow / 100) * values[channels.N2O_PRIMARY] * (1 - u_primary / 100) * 1e-9
+        secondary_t = flow * values[channels.N2O_SECONDARY] * 1e-9
+        margin = 1 + fx.SQRT(u_flow * u_flow + u_secondary * u_secondary) / 100
+        in_range = fx.flag(self._in_range(hours, filled))
+        return _Masses(
+            counts=counts,
+            in_set=sheet.column("In range, so in s", "1 = yes", IF(ISNUMBER(flow), in_range, 0)),
+            after_primary_t=sheet.column("Q_PC", "t N2O", IF(ISNUMBER(flow), primary_t, EMPTY)),
+            after_secondary_t=sheet.column("Q_SC", "t N2O", IF(ISNUMBER(flow), secondary_t, EMPTY)),
+            margin=self.context.scope(period).figure("margin", margin, "Factor on Q_SC in Eq. 11"),
+        )
+
+    def _reactor_flow(self, period: AM0051Period, counts: Column, values: dict[str, Formula]) -> Formula:
+        if period.reactor_flow == "measured":
+            return IF(counts, values[channels.REACTOR_FLOW], EMPTY)
+        book = self.context.book
+        density = book.parameter("rho_NH3", NH3_KG_PER_NM3, "kg/Nm3", "Density of ammonia", source="ideal gas")
+        ratio_pct = values[channels.NH3_RATIO]
+        return IF(AND(counts, ratio_pct > 0), values[channels.NH3_FLOW] / density * (1 + 100 / ratio_pct), EMPTY)
+
+    def _in_range(self, hours: Hours, filled: Filling) -> Formula:
+        """A filled parameter is in range only if the means on both sides of its gap are."""
+        lower_mean = MIN(filled.before, filled.after)
+        higher_mean = MAX(filled.before, filled.after)
+        tests = []
+        for name, permitted in self.context.ranges.of(NAME).items():
+            value = hours.measured[name]
+            as_measured = AND(*permitted.holds(value, value))
+            as_filled = AND(*permitted.holds(lower_mean, higher_mean))
+            tests.append(IF(ISNUMBER(value), as_measured, as_filled))
+        return AND(*tests)
+
+    def _under_procedures(self, period: AM0051Period, pair: Pair, masses: _Masses) -> tuple[Formula, Formula]:
+        """An hour's baseline and project emissions, by procedure A or B."""
+        production = self.context.hours.production
+        rows = self.context.book.rows(pair.span)
+        scope = self.context.scope(period).within(symbols.pair_scope(pair))
+        ndf = self.ndfs[period.name, pair.secondary.id]
+        in_set = (masses.in_set.over(rows), "=", 1)
+        primary_t = scope.record(symbols.Q_PC, fx.sum_where(masses.after_primary_t.over(rows), in_set))
+        secondary_t = scope.record(symbols.Q_SC, fx.sum_where(masses.after_secondary_t.over(rows), in_set))
+        production_t = scope.record(symbols.P, fx.sum_where(production.over(rows), in_set))
+        can_earn = AND(ISNUMBER(ndf), primary_t > 0, production_t > 0)
+        earns = scope.figure("earns", fx.flag(can_earn), "It has an NDF and a set s", "1 = yes")
+        plant_factor = scope.record(symbols.EF_PLANT, IF(earns, 1000 * ndf * primary_t / production_t, 0))
+        not_destroyed = scope.record(symbols.DE, IF(earns, secondary_t / primary_t, 0))
+
+        baseline_t = production * MIN(self.context.ipcc_factor, plant_factor) / 1000
+        project_t = baseline_t * not_destroyed
+        if config.has_historical_catalyst(self.context.plant, pair.primary):
+            baseline_t = IF(masses.in_set, masses.after_primary_t * ndf, baseline_t)
+            project_t = IF(masses.in_set, masses.after_secondary_t * masses.margin, project_t)
+        counts = AND(earns, masses.counts)
+        return IF(counts, baseline_t, 0), IF(counts, project_t, 0)

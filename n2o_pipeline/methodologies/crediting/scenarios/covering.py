@@ -1,0 +1,86 @@
+"""Finds the running hours that no campaign holds, and campaigns that would hold them."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from n2o_pipeline.core.clock import HOUR, Span
+from n2o_pipeline.hourly.local_time import delivered
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.hours import inside
+from n2o_pipeline.methodologies.crediting.part import Covering
+from n2o_pipeline.plant.model import Campaign
+
+LEAST_HOURS_OF_A_CAMPAIGN = 48
+"""Fewer running hours are the edge of a neighbouring campaign, whose dates are whole days."""
+
+Role = Literal["historical", "project"]
+
+
+def spans_of(mask: pd.Series) -> list[Span]:
+    """Each run of true hours."""
+    edges = np.diff(mask.to_numpy(), prepend=False, append=False).nonzero()[0]
+    firsts = mask.index[edges[::2]]
+    lasts = mask.index[edges[1::2] - 1]
+    return [Span(first.to_pydatetime(), last.to_pydatetime() + HOUR) for first, last in zip(firsts, lasts, strict=True)]
+
+
+def running_gaps(wholes: Sequence[Span], taken: Sequence[Span], hourly: pd.DataFrame) -> list[Span]:
+    """The delivered parts of `wholes` outside all of `taken` in which the plant ran."""
+    gaps = []
+    for whole in wholes:
+        rest = whole & delivered(hourly)
+        for span in sorted((span for span in taken if span & rest), key=lambda span: span.start):
+            gaps.append(rest & Span(rest.start, span.start))
+            rest = rest & Span(span.end, rest.end)
+        gaps.append(rest)
+    return [gap for gap in gaps if gap and gap.of(hourly.operating).any()]
+
+
+def _added(plant: CreditedPlant, gap: Span, role: Role) -> CreditedPlant:
+    """With a new campaign, which has the gauze of the nearest one."""
+    nearest = min(plant.campaigns, key=lambda campaign: abs(plant.clock.start(campaign.start) - gap.start))
+    update = {"id": f"from {plant.clock.text(gap.start)}", "role": role, "start": gap.start, "end": gap.end}
+    campaign = nearest.model_copy(update={**update, "abnormal": False})
+    return plant.model_copy(update={"campaigns": (*plant.campaigns, campaign)})
+
+
+def _joined(plant: CreditedPlant, gap: Span, role: Role) -> CreditedPlant | None:
+    """With the gap added to the campaign of this role that it follows, or else precedes."""
+    campaigns = plant.campaigns_as(role)
+    before = [(item, {"end": gap.end}) for item in campaigns if item.span(plant.clock).end == gap.start]
+    after = [(item, {"start": gap.start}) for item in campaigns if item.span(plant.clock).start == gap.end]
+    for campaign, update in before + after:
+        return with_campaign(plant, campaign, **update)
+    return None
+
+
+def with_campaign(plant: CreditedPlant, campaign: Campaign, **keys: object) -> CreditedPlant:
+    """A copy in which one campaign has other values."""
+    changed = campaign.model_copy(update=keys)
+    campaigns = tuple(changed if other == campaign else other for other in plant.campaigns)
+    return plant.model_copy(update={"campaigns": campaigns})
+
+
+def covered_by_campaigns(
+    plant: CreditedPlant, hourly: pd.DataFrame, wholes: Sequence[Span], role: Role, aside: Sequence[Span] = ()
+) -> Covering | None:
+    """Once with a new campaign for each long gap, and once with every gap added to its neighbour."""
+    taken = [campaign.span(plant.clock) for campaign in plant.campaigns]
+    hours = inside(wholes, hourly) & ~inside([*taken, *aside], hourly) & hourly.operating
+    if not hours.any() or not plant.campaigns:
+        return None
+    with_new = plant
+    with_joined = plant
+    for gap in running_gaps(wholes, taken, hourly):
+        is_long = gap.of(hours).sum() >= LEAST_HOURS_OF_A_CAMPAIGN
+        if is_long:
+            with_new = _added(with_new, gap, role)
+            with_joined = _joined(with_joined, gap, role) or _added(with_joined, gap, role)
+        else:
+            with_new = _joined(with_new, gap, role) or with_new
+            with_joined = _joined(with_joined, gap, role) or with_joined
+    plants = [with_new] if with_new == with_joined else [with_new, with_joined]
+    return Covering(hours, plants)

@@ -1,0 +1,87 @@
+"""Doubts about production: more acid than its inputs allow, and logged acid that no hour holds."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from n2o_pipeline.core import channels
+from n2o_pipeline.core.tables import records
+from n2o_pipeline.hourly.assumptions import assuming
+from n2o_pipeline.hourly.local_time import local_days
+from n2o_pipeline.hourly.tables import HOURLY, PRODUCTION_LOG
+from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS, LEAST_AMMONIA_PER_ACID, MOST_ACID_FOR_TAIL_GAS
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.ledger_rows import USED_CAPACITY_T
+from n2o_pipeline.methodologies.doubt import Change, Doubt
+from n2o_pipeline.methodologies.step import StepInputs
+
+LEAST_HOURS_OF_A_MONTH = 24
+"""A month's ratio is taken only from this many hours, since a log spreads a day's acid evenly."""
+
+
+def acid_per_unit(hourly: pd.DataFrame, channel: str) -> pd.Series:
+    """By month, the acid for each unit of a flow, over the operating hours that have a figure for both."""
+    both = hourly.operating & hourly.has_production & hourly[channel].notna()
+    months = hourly[["month", "production_t", channel]][both].groupby("month")
+    sums = months.sum()
+    return (sums.production_t / sums[channel])[(months.size() >= LEAST_HOURS_OF_A_MONTH) & (sums.production_t > 0)]
+
+
+def beyond_inputs(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
+    hourly = given.hourly
+    least_kg_per_t = LEAST_AMMONIA_PER_ACID.value()
+    by_ammonia = acid_per_unit(hourly, channels.NH3_FLOW) * least_kg_per_t
+    yield from _above_limit(hourly, by_ammonia, f"what its ammonia can make at {least_kg_per_t:g} kg a tonne")
+
+    most = MOST_ACID_FOR_TAIL_GAS.value()
+    flow = channels.STACK_FLOW if hourly[channels.STACK_FLOW].notna().any() else channels.REACTOR_FLOW
+    ratios = acid_per_unit(hourly, flow)
+    by_flow = ratios / (most * ratios.median())
+    yield from _above_limit(hourly, by_flow, f"{most:g} times what the median month makes from its {flow}")
+
+
+def _above_limit(hourly: pd.DataFrame, share_of_limit: pd.Series, limit: str) -> Iterator[Doubt]:
+    excess = share_of_limit[share_of_limit > 1]
+    if excess.empty:
+        return
+    divisor = hourly.month.map(excess).astype(float).fillna(1.0)
+    change = Change(edits={HOURLY: lambda table: table.assign(production_t=table.production_t / divisor)})
+    message = f"In {len(excess)} months production is up to {excess.max() - 1:.0%} above {limit}."
+    yield Doubt(FINDINGS["production_beyond_inputs"], message, (divisor > 1) & hourly.operating, (change,))
+
+
+def unbooked_acid(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
+    """The log's acid of days that are stopped or not wholly delivered is in no hour, but was made all the same."""
+    log = given.table(PRODUCTION_LOG)
+    if log.empty:
+        return
+    plant = given.plant
+    hourly = given.hourly
+    days = hourly[["production_t", "operating"]].groupby(local_days(hourly.index, plant.clock).astype(str)).sum()
+    edge_days = days.index[[0, -1]]
+    booked = days.reindex(log.date, fill_value=0)
+    is_suspect = (booked.operating == 0) | booked.index.isin(edge_days)
+    unbooked_t = log[channels.LOGGED_ACID] - booked.production_t.to_numpy()
+    unbooked = log.assign(unbooked_t=unbooked_t)[
+        is_suspect.to_numpy() & (unbooked_t > 0.01 * log[channels.LOGGED_ACID])
+    ]
+
+    used_t = np.zeros(len(hourly))
+    counted_days = []
+    for day in records(unbooked):
+        start = plant.clock.start(pd.Timestamp(day["date"]).date())
+        for period in plant.crediting_periods:
+            rows = (period.span(plant.clock) & plant.clock.year(day["year"])).rows(hourly.index)
+            if period.span(plant.clock).holds(start) and rows.start < rows.stop:
+                # The delivered hour nearest to the day carries it, so that it falls in the right part of the year.
+                nearest = np.clip(hourly.index.searchsorted(start), rows.start, rows.stop - 1)
+                used_t[nearest] += day["unbooked_t"]
+                counted_days.append(plant.clock.span(start, pd.Timestamp(day["date"]).date()))
+    if counted_days:
+        message = (
+            f"The log has {used_t.sum():,.0f} t of acid on {len(counted_days)} days that are undelivered or stopped."
+        )
+        change = Change(edits={HOURLY: assuming(USED_CAPACITY_T, pd.Series(used_t, hourly.index))})
+        when = plant.clock.span(counted_days[0].start, counted_days[-1].end)
+        yield Doubt(FINDINGS["logged_acid_unbooked"], message, when, (change,))

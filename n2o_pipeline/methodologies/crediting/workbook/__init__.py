@@ -1,0 +1,1 @@
+"""The rules that credit methodologies share, as spreadsheet formulas."""

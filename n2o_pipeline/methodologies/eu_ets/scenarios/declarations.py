@@ -1,0 +1,91 @@
+"""What a plant declares in its emission reports, and the alternatives that `n2o review` prices that against."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from n2o_pipeline.core import channels
+from n2o_pipeline.hourly.tables import HOURLY_MEANS
+from n2o_pipeline.methodologies.base import PlantConfig
+from n2o_pipeline.methodologies.crediting.scenarios.gaps import gaps_of
+from n2o_pipeline.methodologies.declarations import Alternative, Declaration, declared
+from n2o_pipeline.methodologies.doubt import Change
+from n2o_pipeline.methodologies.eu_ets import REPORTING, readings
+from n2o_pipeline.methodologies.eu_ets import hours as which
+from n2o_pipeline.methodologies.eu_ets.catalogue import FIRST_YEAR, TABLES
+from n2o_pipeline.methodologies.eu_ets.catalogue.config import ETSReport, is_wet, with_report
+from n2o_pipeline.methodologies.eu_ets.scenarios import doubts, flow_doubts
+from n2o_pipeline.methodologies.step import StepInputs
+
+SEAL_SHARE_OF_PRIMARY_AIR = 0.02
+MOISTURE_PCT = 3.0
+"""Both are our own alternatives."""
+
+
+def declarations(given: StepInputs[PlantConfig]) -> Iterator[Declaration]:
+    for index, report in enumerate(given.plant.emission_reports):
+        if isinstance(report, ETSReport):
+            path = f"emission_reports[{index}]"
+            yield _dates(given, path, report)
+            yield from _flow(given, path, report)
+            yield from _unabated(given, path, report)
+    yield from _gaps(given)
+
+
+def _dates(given: StepInputs[PlantConfig], path: str, report: ETSReport) -> Declaration:
+    plant = given.plant
+    clock = plant.clock
+    span = report.span(clock)
+    others = [other.span(clock) for other in plant.emission_reports]
+    start = max([clock.year(FIRST_YEAR.count).start, *(other.end for other in others if other.end <= span.start)])
+    end = min((other.start for other in others if other.start >= span.end), default=None)
+    settings = {
+        f"{path}.regime": report.regime,
+        f"{path}.start": str(report.start),
+        f"{path}.end": str(report.end) if report.end else None,
+    }
+    change = Change(plant=with_report(plant, report, start=start, end=end))
+    return Declaration(settings, [Alternative("a report of all delivered hours that it could hold", change)])
+
+
+def _flow(given: StepInputs[PlantConfig], path: str, report: ETSReport) -> Iterator[Declaration]:
+    plant = given.plant
+    hours = report.span(plant.clock).of(given.hourly)
+    other = report.model_copy(update={"flow": flow_doubts.OTHER_FLOW[report.flow]})
+    if readings.dry_flow_nm3_h(plant, other, hours).notna().any():
+        alternative = Alternative(f"`flow: {other.flow}`", Change(plant=with_report(plant, report, flow=other.flow)))
+    else:
+        alternative = Alternative("a tenth more tail gas", flow_doubts.with_more_flow(pd.Series(1.1, hours.index)))
+    yield Declaration({f"{path}.flow": report.flow}, [alternative])
+
+    primary_nm3_h = hours[channels.PRIMARY_AIR][hours.operating].dropna()
+    if report.flow != "air_balance" or primary_nm3_h.empty:
+        return
+    seal_nm3_h = max(2 * report.seal_air_nm3_h, SEAL_SHARE_OF_PRIMARY_AIR * primary_nm3_h.median())
+    with_more_air = with_report(plant, report, seal_air_nm3_h=seal_nm3_h)
+    yield declared(f"{path}.seal_air_nm3_h", report.seal_air_nm3_h, f"{seal_nm3_h:,.0f} Nm3/h", with_more_air)
+
+    if not is_wet(plant):
+        factor = 1 / (1 - MOISTURE_PCT / 100)
+        edits = {HOURLY_MEANS.name: lambda means: means.assign(**{channels.N2O: means[channels.N2O] * factor})}
+        alternative = Alternative(f"a wet concentration, with {MOISTURE_PCT:g} % moisture", Change(edits=edits))
+        yield Declaration({"tail_gas.concentration_basis": plant.tail_gas.concentration_basis}, [alternative])
+
+
+def _unabated(given: StepInputs[PlantConfig], path: str, report: ETSReport) -> Iterator[Declaration]:
+    if report.unabated_mg_nm3:
+        doubled = with_report(given.plant, report, unabated_mg_nm3=2 * report.unabated_mg_nm3)
+        yield declared(f"{path}.unabated_mg_nm3", report.unabated_mg_nm3, "twice as much", doubled)
+
+
+def _gaps(given: StepInputs[PlantConfig]) -> Iterator[Declaration]:
+    """Short gaps raise no doubt. And to declare no `abatement_off` in any gap is to say that the abatement worked."""
+    short = gaps_of(doubts.with_valid_hourly(given), readings.measurement_of(given.plant), REPORTING).ordinary
+    if short.any():
+        alternative = Alternative("no N2O destroyed in those hours", doubts.worst_case(given, short))
+        yield Declaration({"sources[*].files": f"{short.sum():,} operating hours in short gaps"}, [alternative])
+    as_abated = given.table(TABLES.hours).concentration_rule == which.FROM_ALL_HOURS
+    if as_abated.any():
+        alternative = Alternative("no N2O destroyed in those hours", doubts.worst_case(given, as_abated))
+        value = f"no abatement_off in {as_abated.sum():,} hours without a valid concentration"
+        yield Declaration({"events": value}, [alternative])

@@ -1,0 +1,1 @@
+"""What people read of a result: explanations, charts, and the HTML, Word and Excel files."""

@@ -1,0 +1,1 @@
+"""calculation.xlsx, in which formulas calculate a result a second time."""

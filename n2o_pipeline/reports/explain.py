@@ -1,0 +1,211 @@
+"""Where an explanation starts: a year, a campaign or one hour."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+import pandas as pd
+
+from n2o_pipeline.core.channels import CHANNELS, QUANTITIES
+from n2o_pipeline.core.clock import HOUR, Span
+from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.core.figures import Figure, number_text
+from n2o_pipeline.core.tables import records
+from n2o_pipeline.evidence.period import Period
+from n2o_pipeline.hourly.tables import FILES, HOURLY_MEANS, LINEAGE, VERDICT_MEANINGS
+from n2o_pipeline.methodologies.crediting.annual import CREDITS
+from n2o_pipeline.methodologies.installed import methodologies_of, reporting_parts
+from n2o_pipeline.methodologies.reporting.part import year_scope
+from n2o_pipeline.pipeline.steps import HOURLY, LEDGER
+from n2o_pipeline.plant.values import parse_moment
+from n2o_pipeline.plant.yaml_file import did_you_mean
+from n2o_pipeline.reports.derivation import Derivation, Node
+from n2o_pipeline.reports.raw_lines import Sources
+from n2o_pipeline.store.store import Publication
+
+MOST_LINES = 100_000
+_LEDGER_COLUMNS = ("baseline_t_n2o", "project_t_n2o", "ef_reg_kg_per_t", "gwp", "baseline_tco2e", "project_tco2e")
+
+
+def _group(label: str, children: list[Node], details: list[str] | None = None) -> Node:
+    return {"kind": "group", "label": label, "details": details or [], "children": children}
+
+
+class Explanation:
+    def __init__(self, publication: Publication, depth: int | None = None) -> None:
+        self.publication = publication
+        self.figures = publication.figures
+        self.methodologies = methodologies_of(publication.configuration)
+        self.regimes = reporting_parts(self.methodologies)
+        self.sources = Sources(publication.configuration, publication.tables)
+        self.derivation = Derivation(self.figures, self.sources, depth)
+
+    def _root(self, subject: str, children: list[Node]) -> Node:
+        plant = self.publication.plant
+        version = self.publication.version
+        return {"plant": plant, "version": version} | _group(f"{plant}, version {version}: {subject}", children)
+
+    def of_year(self, year: int) -> Node:
+        outcome = self.publication.outcome
+        all_emissions = outcome.get("emissions", [])
+        credited = [figure for figure in self.figures.values() if figure.symbol == CREDITS.symbol]
+        of_year = [figure for figure in credited if figure.year == year]
+        emissions = [row for row in all_emissions if row["year"] == year]
+        if not of_year and not emissions:
+            stored = sorted({row["year"] for row in (*outcome["years"], *all_emissions)})
+            subject = "credits or emissions" if self.regimes else "credits"
+            remedy = f"The years are: {', '.join(map(str, stored)) or 'none'}."
+            raise InputError(self.publication.plant, f"no {subject} are stored for {year}", remedy)
+        totals: Node = {"year": year, "credits": sum(figure.number for figure in of_year)}
+        if self.regimes:
+            totals["emissions"] = emissions
+        trees = [self.derivation.tree(figure) for figure in of_year]
+        for row in emissions:
+            trees += self._tops(self._figures_of_emissions(row), year)
+        return totals | self._root(str(year), trees)
+
+    def _figures_of_emissions(self, row: dict[str, Any]) -> list[Figure]:
+        """Those of the year and the report that the row is in."""
+        scope = year_scope(row["regime"], row["report"], row["year"])
+        return [figure for figure in self.figures.values() if figure.kind == "derived" and figure.scope == scope]
+
+    def of_period(self, period: Period) -> Node:
+        """The credits that a report or a seal of these days has."""
+        if not self.publication.configuration.crediting_periods:
+            problem = "it earns no credits, and emissions are reported by the calendar year"
+            raise InputError(self.publication.plant, problem, "Give a YEAR or --hour instead of --from and --to.")
+        earned = self.publication.credits_in(period.span(self.publication.clock))
+        derivation = Derivation(self.figures | earned.figures, self.sources, self.derivation.depth)
+        totals = {"from": str(period.first_day), "to": str(period.last_day), "credits": earned.credits}
+        return totals | self._root(str(period), [derivation.tree(earned.total)])
+
+    def _campaigns(self) -> dict[str, list[Figure]]:
+        """By name, the figures of each campaign and of whatever else a methodology records figures for."""
+        plant = self.publication.configuration
+        scopes: dict[str, set[str]] = {campaign.id: set() for campaign in plant.campaigns}
+        for methodology in self.methodologies:
+            for name, of_subject in methodology.report.subjects(plant).items():
+                scopes.setdefault(name, set()).update(of_subject)
+        derived = [figure for figure in self.figures.values() if figure.kind == "derived"]
+        found = {}
+        for name in sorted(scopes):
+            in_scope = [figure for figure in derived if any(f"/{scope}/" in figure.id for scope in scopes[name])]
+            # A historical campaign has no figures of its own, only those that cite it.
+            figures = in_scope or [figure for figure in derived if f"plant.yaml: campaigns[{name}]" in figure.inputs]
+            if figures:
+                found[name] = figures
+        return found
+
+    def of_campaign(self, name: str, year: int | None) -> Node:
+        campaigns = self._campaigns()
+        if name not in campaigns:
+            remedy = f"{did_you_mean(name, list(campaigns))}These have figures: {', '.join(campaigns) or 'none'}."
+            raise InputError(self.publication.plant, f"no figure belongs to the campaign {name!r}", remedy)
+        return self._root(f"campaign {name}", self._tops(campaigns[name], year))
+
+    def _tops(self, figures: list[Figure], year: int | None) -> list[Node]:
+        figures = [figure for figure in figures if year is None or figure.year in (None, year)]
+        used = {key for figure in figures for key in figure.inputs}
+        return [self.derivation.tree(figure) for figure in figures if figure.id not in used]
+
+    def _hour_start(self, text: str) -> datetime:
+        clock = self.publication.clock
+        try:
+            moment = parse_moment(text)
+        except ValueError as error:
+            raise InputError("--hour", str(error), "An offset may follow.") from None
+        if not isinstance(moment, datetime):
+            raise InputError("--hour", "the time of day is missing", f"Write it like '{moment} 14:00'.")
+        if not moment.tzinfo and clock.start(moment) != clock.start(moment.replace(fold=1)):
+            raise InputError("--hour", "the clocks change at this time", "Add the UTC offset, as in +01:00.")
+        have = self.publication.delivered
+        instant = clock.start(moment)
+        if not have.holds(instant):
+            remedy = f"The data run from {clock.text(have.start)} to {clock.text(have.end)}."
+            raise InputError("--hour", "not delivered", remedy)
+        return (instant - (instant - have.start) % HOUR).astimezone(UTC)
+
+    def of_hour(self, text: str) -> Node:
+        hour = self._hour_start(text)
+        start_s = int(hour.timestamp())
+        sources = self.sources.behind(((start_s, start_s + 3_600),), list(CHANNELS))
+        children = [
+            self._hourly_values(hour),
+            _group("Raw lines and declarations", [self._with_text(node) for node in sources]),
+        ]
+        if LEDGER in self.publication.tables:
+            children += [self._ledger_entry(row) for row in records(self._rows_at(LEDGER, hour))]
+        for part in self.regimes.values():
+            rows = records(self._rows_at(part.tables.hours.name, hour))
+            children += [self._emission_entry(row, hour) for row in rows]
+        return self._root(f"the hour from {self.publication.clock.text(hour)}", children)
+
+    def _rows_at(self, table_name: str, hour: datetime) -> pd.DataFrame:
+        return Span(hour, hour + HOUR).of(self.publication.tables[table_name])
+
+    def _hourly_values(self, hour: datetime) -> Node:
+        (values,) = records(self._rows_at(HOURLY, hour))
+        (means,) = records(self._rows_at(HOURLY_MEANS.name, hour))
+        details = []
+        for channel, lineage in self._rows_at(LINEAGE.name, hour).groupby("channel", sort=False):
+            details.append(_reading(str(channel), means=means, values=values, lineage=lineage))
+        details.append(f"operating share {values['operating_share']:g} ({values['share_basis']})")
+        details.append(f"production {number_text(values['production_t'])} t ({values['production_basis']})")
+        if values["abatement_off"]:
+            details.append("abatement off")
+        return _group("Hourly values", [], details) | {"values": values}
+
+    def _ledger_entry(self, row: dict[str, Any]) -> Node:
+        details = [f"{column} = {number_text(row[column])}" for column in _LEDGER_COLUMNS]
+        if row["substituted"]:
+            details.append("a value is substituted")
+        factors = self._tops(self._campaigns().get(row["campaign"], []), row["year"])
+        return _group(f"Ledger: {row['rule']}. {row['reason']}", factors, details) | {"ledger": row}
+
+    def _emission_entry(self, row: dict[str, Any], hour: datetime) -> Node:
+        details = [f"not valid: {row['reason']}"] if row["reason"] else []
+        if not row["counted"]:
+            return _group(f"{row['regime']}: the hour does not count", [], details) | {"emissions": row}
+        details.append(f"n2o_mg_nm3 = {number_text(row['n2o_mg_nm3'])} ({row['concentration_rule']})")
+        details.append(f"flow_nm3_h = {number_text(row['flow_nm3_h'])} ({row['flow_rule']})")
+        # The year's own figures count the hour as substituted too, but do not stand in for its values.
+        of_year = {quantity.symbol for quantity in self.regimes[row["regime"]].figures.values()}
+        others = [figure for figure in self._figures_of_emissions(row) if figure.symbol not in of_year]
+        substitutes = [self.derivation.tree(figure) for figure in others if _substitutes_in(figure, hour)]
+        return _group(f"{row['regime']}: {number_text(row['n2o_t'])} t N2O", substitutes, details) | {"emissions": row}
+
+    def _with_text(self, node: Node) -> Node:
+        """With the lines themselves, from the archived file."""
+        if node["kind"] != "raw lines":
+            return node
+        from n2o_pipeline.extracts.excerpt import excerpt
+
+        publication = self.publication
+        files = publication.tables[FILES.name]
+        file_path = files.path[files.file == node["file"]].iloc[0]
+        archived = publication.store.archive.checked_path(node["sha256"], file_path)
+        first = node["lines"][0][0]
+        last = min(node["lines"][-1][1], first + MOST_LINES)
+        numbers = [number for start, end in node["lines"] for number in range(start, min(end, last) + 1)]
+        for source, paths in zip(publication.configuration.sources, publication.manifest["sources"], strict=True):
+            if file_path in paths:
+                lines = excerpt(archived, file_path, node["file"], source, first, last)
+                if lines:
+                    return node | {"text": [{"line": number, "text": lines[number]} for number in numbers]}
+        return node
+
+
+def _substitutes_in(figure: Figure, hour: datetime) -> bool:
+    intervals = [interval for group in figure.hours if group.use == "substituted" for interval in group.intervals]
+    return any(start_s <= hour.timestamp() < end_s for start_s, end_s in intervals)
+
+
+def _reading(channel: str, means: dict[str, Any], values: dict[str, Any], lineage: pd.DataFrame) -> str:
+    counts = ", ".join(f"{lineage[key].sum()} {key}" for key in VERDICT_MEANINGS if lineage[key].any())
+    text = f"{channel}: mean {number_text(means[channel])}, coverage {means[f'{channel}_coverage']:.0%} ({counts})"
+    if channel not in QUANTITIES:
+        return text
+    status = values[f"{channel}_status"]
+    if status == "measured":
+        # It may also have been converted, or moved for a late calibration.
+        return f"{text}; used as {number_text(values[channel])}"
+    return f"{text}; {status}"

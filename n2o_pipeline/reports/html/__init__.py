@@ -1,0 +1,1 @@
+"""report.html, the monitoring report of one plant."""

@@ -1,0 +1,94 @@
+"""The report's figures, each linked to those it came from and to the files and lines behind its hours."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from n2o_pipeline.core.figures import Figure, HourGroup
+from n2o_pipeline.core.findings import Intervals
+from n2o_pipeline.reports.raw_lines import Sources, ranges_text
+
+MOST_RANGES_SHOWN = 40
+MOST_INTERVALS_SHOWN = 6
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What stands behind some hours. Many figures use the same hours, so the report shows it once."""
+
+    anchor: str
+    when: str
+    files: list[dict[str, str]]
+    settings: list[dict[str, Any]]
+
+
+class LinkedFigures:
+    """All figures that some roots rest on, in the order of calculation."""
+
+    def __init__(self, everything: Mapping[str, Figure], roots: Iterable[Figure], sources: Sources) -> None:
+        needed: set[str] = set()
+        waiting = [figure.id for figure in roots]
+        while waiting:
+            figure_id = waiting.pop()
+            if figure_id not in needed:
+                needed.add(figure_id)
+                waiting += everything[figure_id].inputs
+        self.by_id = {figure_id: figure for figure_id, figure in everything.items() if figure_id in needed}
+        self.sources = sources
+        # An id may hold any text of the user's, so an anchor is a number.
+        self.anchors = {figure_id: f"f{number}" for number, figure_id in enumerate(self.by_id, 1)}
+        self._evidence: dict[tuple[Intervals, tuple[str, ...]], Evidence] = {}
+        for figure in self.by_id.values():
+            for group in figure.hours:
+                if (group.intervals, group.channels) not in self._evidence:
+                    self._evidence[group.intervals, group.channels] = self._evidence_behind(group)
+
+    @property
+    def all(self) -> list[Figure]:
+        return list(self.by_id.values())
+
+    @property
+    def evidence(self) -> list[Evidence]:
+        return list(self._evidence.values())
+
+    def evidence_of(self, group: HourGroup) -> Evidence:
+        return self._evidence[group.intervals, group.channels]
+
+    def derived_by_scope(self) -> dict[str, list[Figure]]:
+        by_scope: dict[str, list[Figure]] = {}
+        for figure in self.all:
+            if figure.kind == "derived":
+                by_scope.setdefault(figure.scope.replace("/", " › ") or "The plant", []).append(figure)
+        return by_scope
+
+    def anchor_of(self, figure_ids: Sequence[str]) -> str | None:
+        """That of the first one that exists."""
+        return next((self.anchors[figure_id] for figure_id in figure_ids if figure_id in self.anchors), None)
+
+    def anchor_of_value(self, value: float, scopes: Sequence[str], *, symbol: str, unit: str) -> str | None:
+        """A table's cell does not name its figure, which is found by its value among those of the row's subject."""
+        equal = [figure for figure in self.all if figure.value == value]
+        of_subject = [figure for figure in equal if any(f"/{scope}/" in f"/{figure.id}" for scope in scopes)]
+        # Several may have one value, as a campaign's factor and the moving average of that campaign alone do.
+        by_symbol = [figure for figure in of_subject or equal if figure.symbol == symbol]
+        by_unit = [figure for figure in of_subject if figure.unit == unit]
+        return self.anchor_of([figure.id for figure in (*by_symbol, *by_unit, *of_subject)])
+
+    def _evidence_behind(self, group: HourGroup) -> Evidence:
+        files = []
+        settings = []
+        for node in self.sources.behind(group.intervals, group.channels):
+            if node["kind"] == "raw lines":
+                lines = ranges_text(node["lines"], most=MOST_RANGES_SHOWN)
+                files.append({"name": node["file"], "sha256": node["sha256"], "lines": lines})
+            else:
+                settings.append(node)
+        return Evidence(f"h{len(self._evidence) + 1}", self._when(group.intervals), files, settings)
+
+    def _when(self, intervals: Intervals) -> str:
+        def text(instant: int) -> str:
+            return self.sources.plant.clock.text(instant)[:16].replace("T", " ")
+
+        if len(intervals) > MOST_INTERVALS_SHOWN:
+            return f"{len(intervals):,} runs between {text(intervals[0][0])} and {text(intervals[-1][1])}"
+        return ", ".join(f"{text(start)} to {text(end)}" for start, end in intervals)

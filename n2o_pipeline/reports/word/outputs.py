@@ -1,0 +1,100 @@
+"""Writes a submission's folder, whole or not at all."""
+
+import itertools
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.core.hashing import hash_of_file
+from n2o_pipeline.evidence.signing import signature_path
+from n2o_pipeline.reports.outputs import EVIDENCE, NAMES, write_outputs
+from n2o_pipeline.reports.word.contents import Submission
+from n2o_pipeline.reports.word.document import write_document
+from n2o_pipeline.reports.word.writing import edits
+from n2o_pipeline.reports.word.writing.text import NotGiven
+
+DOCUMENT = Path("monitoring_report.docx")
+LINE_FILES = (*NAMES, signature_path(Path(EVIDENCE)).name)
+ANOTHER_OUT = "Give another --out."
+
+
+@dataclass(frozen=True)
+class Written:
+    paths: list[Path]
+    not_given: dict[NotGiven, str]
+    """Each with its section."""
+    edited_document: Path | None
+    """Where an earlier document that somebody had worked on is kept now."""
+
+
+def write_submission(
+    submission: Submission, out: Path, *, input_folders: Iterable[Path], progress: Callable[[str], object]
+) -> Written:
+    names = [DOCUMENT, *(Path(line.id, name) for line in submission.lines for name in LINE_FILES)]
+    _refuse_unfit(out, names, list(input_folders))
+    folders = [*(out / line.id for line in submission.lines), out, *out.parents]
+    new_folders = [folder for folder in folders if not folder.exists()]
+    out.mkdir(parents=True, exist_ok=True)
+    try:
+        with TemporaryDirectory(dir=out, prefix=".part-") as temporary:
+            new = Path(temporary, "new")
+            not_given = _write_files(submission, new, progress)
+            written = [name for name in names if (new / name).exists()]
+            edited_document = _place_for_edited(out)
+            # Earlier files of a line that has none now go too, or they would pass for a part of this submission.
+            moves = {out / name: Path(temporary, "old", name) for name in names if (out / name).exists()}
+            if edited_document:
+                moves[out / DOCUMENT] = edited_document
+            _move_all([*moves.items(), *((new / name, out / name) for name in written)])
+    finally:
+        for folder in new_folders:
+            with suppress(OSError):
+                folder.rmdir()  # It goes only if it is still empty.
+    return Written([out / name for name in written], not_given, edited_document)
+
+
+def _refuse_unfit(out: Path, names: list[Path], input_folders: list[Path]) -> None:
+    for name in names:
+        folder = (out / name).parent
+        if any(folder.resolve().is_relative_to(inputs.resolve()) for inputs in input_folders):
+            raise InputError(str(folder), "lies inside the input folder, which is never written to", ANOTHER_OUT)
+        if folder.exists() and not folder.is_dir():
+            raise InputError(str(folder), "is a file, where a folder is needed", ANOTHER_OUT)
+        if (out / name).is_dir():
+            raise InputError(str(out / name), "is a folder, where a file is needed", ANOTHER_OUT)
+
+
+def _write_files(submission: Submission, folder: Path, progress: Callable[[str], object]) -> dict[NotGiven, str]:
+    hashes = {}
+    for line in submission.lines:
+        if line.has_data:
+            progress(f"Writing the evidence, the workbook and the report of {line.id}")
+            paths = write_outputs(line.publication, folder / line.id, line.period)
+            hashes[line.id] = {path.name: hash_of_file(path) for path in paths}
+    progress(f"Writing {DOCUMENT}")
+    return write_document(submission, hashes, folder / DOCUMENT)
+
+
+def _place_for_edited(out: Path) -> Path | None:
+    """The document is there to be edited, so writing it again must not cost anybody's work."""
+    if not (out / DOCUMENT).exists() or edits.is_as_saved(out / DOCUMENT):
+        return None
+    places = (out / f"{DOCUMENT.stem}.edited-{number}{DOCUMENT.suffix}" for number in itertools.count(1))
+    return next(place for place in places if not place.exists())
+
+
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    """If one move fails, as when a file is open in Word on Windows, the earlier ones are undone."""
+    done = []
+    try:
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            source.replace(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.replace(source)
+        raise

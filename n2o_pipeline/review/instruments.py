@@ -1,0 +1,227 @@
+"""What a plant declares of its instruments: calibrations, tests, certificates, and the basis of the tail gas."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from n2o_pipeline.core import channels
+from n2o_pipeline.core.figures import Value
+from n2o_pipeline.core.trace import Blocked, Trace
+from n2o_pipeline.hourly import calibration
+from n2o_pipeline.hourly.certificates import certified_channels, uncertified_error_pct
+from n2o_pipeline.hourly.instrument_tests import instrument_tests
+from n2o_pipeline.hourly.policy import Measurement
+from n2o_pipeline.hourly.tables import HOURLY_MEANS, PRODUCTION_LOG
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.declarations import (
+    Alternative,
+    Declaration,
+    changed,
+    declared,
+    item_path,
+    other_uncertainty_pct,
+    replaced,
+    singly_and_together,
+)
+from n2o_pipeline.methodologies.doubt import Change
+from n2o_pipeline.methodologies.step import StepInputs
+
+INSTRUMENT_ERROR_PCT = 10.0
+LATE_ERROR_PCT = 20.0
+_METERS = (channels.ACID, *channels.CONCENTRATIONS, *channels.GAS_FLOWS, *channels.AIR_BALANCE)
+_BASES = {
+    (None, None): "one moisture basis for both",
+    ("wet", "dry"): "a wet flow and a dry concentration",
+    ("dry", "wet"): "a dry flow and a wet concentration",
+}
+
+
+def declarations(given: StepInputs[CreditedPlant], measurement: Measurement) -> Iterator[Declaration]:
+    plant = given.plant
+    read = list(dict.fromkeys(column.channel for column in measurement.read_columns))
+    yield from _calibrations(plant)
+    for index in range(len(plant.quality_assurance)):
+        yield from _tests(given, measurement, index)
+        yield from _limits(given, measurement, index)
+    yield from _certificates(given, measurement)
+    yield from _untested(given, measurement, [name for name in read if name in _METERS])
+    if channels.STACK_FLOW in read:
+        yield from _tail_gas(given)
+
+
+def _calibrations(plant: CreditedPlant) -> Iterator[Declaration]:
+    for indexes in singly_and_together(range(len(plant.calibrations))):
+        items = list(plant.calibrations)
+        for index in indexes:
+            items[index] = changed(items[index], slope=1.0, intercept=0.0)
+        first = plant.calibrations[indexes[0]]
+        path = item_path("calibrations", indexes)
+        settings = {f"{path}.{key}": value for key, value in first.model_dump(mode="json", by_alias=True).items()}
+        text = f"{first.channel} as it was read"
+        if len(indexes) > 1:
+            settings = dict.fromkeys(settings, f"as in {len(indexes)} calibrations")
+            text = "all values as they were read"
+        yield Declaration(settings, [Alternative(text, Change(plant=changed(plant, calibrations=tuple(items))))])
+
+
+def _with_error(
+    given: StepInputs[CreditedPlant], measurement: Measurement, names: Sequence[str], error_pct: float
+) -> Alternative:
+    """The readings move in the direction in which a late calibration moves them."""
+    plant = given.plant
+
+    def edit_means(means: pd.DataFrame) -> pd.DataFrame:
+        moved = {}
+        for name in names:
+            column = plant.tail_gas.inputs[0] if name == channels.STACK_FLOW else name
+            factor = 1 + measurement.direction(plant, name, means.index) * error_pct / 100
+            moved[column] = means[column] * factor
+        return means.assign(**moved)
+
+    def edit_log(log: pd.DataFrame) -> pd.DataFrame:
+        if channels.ACID not in names:
+            return log
+        return log.assign(**{channels.LOGGED_ACID: log[channels.LOGGED_ACID] * (1 - error_pct / 100)})
+
+    change = Change(edits={HOURLY_MEANS.name: edit_means, PRODUCTION_LOG.name: edit_log})
+    return Alternative(f"an error of {error_pct:g} % against the plant in {', '.join(names)}", change)
+
+
+def _with_instrument(plant: CreditedPlant, index: int, **keys: object) -> CreditedPlant:
+    instrument = changed(plant.quality_assurance[index], **keys)
+    return changed(plant, quality_assurance=replaced(plant.quality_assurance, index, instrument))
+
+
+def _tests(given: StepInputs[CreditedPlant], measurement: Measurement, index: int) -> Iterator[Declaration]:
+    """The plant types in the laboratory's pairs and dates, and could leave a test out."""
+    plant = given.plant
+    instrument = plant.quality_assurance[index]
+    path = f"quality_assurance[{index}]"
+    if not instrument.qal2 and not instrument.ast:
+        return
+    error_pct = max(INSTRUMENT_ERROR_PCT, instrument.max_error_pct)
+    alternatives = [_with_error(given, measurement, [instrument.channel], error_pct)]
+    # Where the functions change a reading by less than that error, leaving them out can only cost less.
+    raw = given.table(HOURLY_MEANS)[instrument.channel]
+    moved = (calibration.calibrated(raw, plant, instrument.channel) - raw).abs() > error_pct / 100 * raw
+    if (moved & given.hourly.operating).any():
+        untested = _with_instrument(plant, index, qal2=(), ast=())
+        alternatives.append(Alternative(f"{instrument.channel} without its QAL2 functions", Change(plant=untested)))
+    settings: dict[str, Value] = {f"{path}.channel": instrument.channel}
+    for key, tests in (("qal2", instrument.qal2), ("ast", instrument.ast)):
+        settings[f"{path}.{key}"] = ", ".join(str(test.date) for test in tests) or None
+        if tests:
+            settings[f"{path}.{key}[*].pairs"] = f"{sum(len(test.pairs) for test in tests)} pairs"
+    yield Declaration(settings, alternatives)
+
+
+def _limits(given: StepInputs[CreditedPlant], measurement: Measurement, index: int) -> Iterator[Declaration]:
+    """Those that decide whether a test passes, how long it lasts, and what a late one costs."""
+    plant = given.plant
+    instrument = plant.quality_assurance[index]
+    path = f"quality_assurance[{index}]"
+
+    def against(text: str, **keys: float) -> Alternative:
+        return Alternative(f"{text} for {instrument.channel}", _change_of_tests(given, measurement, index, keys))
+
+    limits = ("limit_value", "permitted_uncertainty_pct")
+    halved = [against(f"half the {key}", **{key: getattr(instrument, key) / 2}) for key in limits]
+    yield Declaration({f"{path}.{key}": getattr(instrument, key) for key in limits}, halved)
+    yield Declaration({f"{path}.qal2_years": instrument.qal2_years}, [against("a QAL2 each year", qal2_years=1)])
+    error_pct = min(max(LATE_ERROR_PCT, 2 * instrument.max_error_pct), 99.0)
+    larger = against(f"{error_pct:g} % in late hours", max_error_pct=error_pct)
+    yield Declaration({f"{path}.max_error_pct": instrument.max_error_pct}, [larger])
+    # This shows what punctual tests would have earned.
+    punctual = against("no declared error in late hours", max_error_pct=0.0)
+    if punctual.change != Change():
+        yield Declaration({f"{path}.max_error_pct": instrument.max_error_pct}, [punctual])
+
+
+def _change_of_tests(
+    given: StepInputs[CreditedPlant], measurement: Measurement, index: int, keys: dict[str, float]
+) -> Change | None:
+    """Mostly a limit changes neither a function nor a late hour that counts, which is quick to see."""
+    plant = given.plant
+    other = _with_instrument(plant, index, **keys)
+    try:
+        instrument_tests(other, Trace(detailed=False))
+    except Blocked:
+        return None
+    channel = plant.quality_assurance[index].channel
+    hours = given.hourly.index[measurement.counts(plant, given.hourly.index)]
+    errors_now = calibration.untested_error_pct(plant, channel, hours)
+    errors_then = calibration.untested_error_pct(other, channel, hours)
+    same_functions = calibration.functions(plant, channel) == calibration.functions(other, channel)
+    if same_functions and (errors_now == errors_then).all():
+        return Change()
+    return Change(plant=other)
+
+
+def _certificates(given: StepInputs[CreditedPlant], measurement: Measurement) -> Iterator[Declaration]:
+    plant = given.plant
+    for channel in certified_channels(plant):
+        indexes = [index for index, item in enumerate(plant.instruments) if item.channel == channel]
+        path = item_path("instruments", indexes)
+        count = sum(len(plant.instruments[index].certificates) for index in indexes)
+        accuracy_pct = max(plant.instruments[index].accuracy_pct or 0.0 for index in indexes)
+        error = _with_error(given, measurement, [channel], max(INSTRUMENT_ERROR_PCT, accuracy_pct))
+        settings = {path: channel, f"{path}.certificates": f"{count} in all"}
+        yield Declaration(settings, [error])
+
+        other_pct = other_uncertainty_pct(accuracy_pct)
+        other = plant
+        if uncertified_error_pct(plant, channel, given.hourly.index).any():
+            items = list(plant.instruments)
+            for index in indexes:
+                items[index] = changed(items[index], accuracy_pct=other_pct)
+            other = changed(plant, instruments=tuple(items))
+        yield declared(f"{path}.accuracy_pct", accuracy_pct, f"{other_pct:g} % in uncertified hours", other)
+
+
+def _untested(
+    given: StepInputs[CreditedPlant], measurement: Measurement, meters: Sequence[str]
+) -> Iterator[Declaration]:
+    """An instrument with neither tests nor certificates is taken to be exact."""
+    plant = given.plant
+    tested = [item.channel for item in plant.quality_assurance if item.qal2 or item.ast]
+    vouched_for = {*tested, *certified_channels(plant)}
+    delivered = [name for name in meters if name == channels.ACID or given.hourly[name].notna().any()]
+    untested = [name for name in delivered if name not in vouched_for]
+    if untested:
+        value = f"no test or certificate for {', '.join(untested)}"
+        settings = dict.fromkeys(("quality_assurance", "instruments", "calibrations"), value)
+        yield Declaration(settings, [_with_error(given, measurement, untested, INSTRUMENT_ERROR_PCT)])
+
+
+def _tail_gas(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
+    """Each other meter and basis that the delivered channels allow, or else a flow that is off by a tenth."""
+    plant = given.plant
+    tail_gas = plant.tail_gas
+    means = given.table(HOURLY_MEANS)
+    others = {}
+    for (flow_basis, concentration_basis), text in _BASES.items():
+        others[text] = changed(tail_gas, flow_basis=flow_basis, concentration_basis=concentration_basis)
+    for flow in ("normal", "actual"):
+        others[f"the {flow} flow"] = changed(tail_gas, flow=flow, molar_mass_kg_per_kmol=None)
+
+    alternatives = []
+    for text, other in others.items():
+        is_swapped = channels.MOISTURE in other.inputs and other.flow_basis != tail_gas.flow_basis
+        is_delivered = means[list(other.inputs)].notna().any().all()
+        if is_delivered and (other.inputs != tail_gas.inputs or is_swapped):
+            alternatives.append(Alternative(text, Change(plant=changed(plant, tail_gas=other))))
+
+    def scaled(text: str, factor: float) -> Alternative:
+        meter = tail_gas.inputs[0]
+        edits = {HOURLY_MEANS.name: lambda table: table.assign(**{meter: table[meter] * factor})}
+        return Alternative(f"a tail gas flow that is a tenth {text}", Change(edits=edits))
+
+    settings = {f"tail_gas.{key}": value for key, value in tail_gas}
+    if tail_gas.flow != "mass":
+        del settings["tail_gas.molar_mass_kg_per_kmol"]
+    higher = scaled("higher", 1.1)
+    lower = scaled("lower", 0.9)
+    if alternatives:
+        yield Declaration(settings, [*alternatives, higher, lower])
+    else:
+        yield Declaration(settings, [higher], opposites=[lower])

@@ -1,0 +1,122 @@
+import ast
+import os
+import re
+import sqlite3
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+from n2o_pipeline.methodologies.installed import plant_model
+from n2o_pipeline.plant.projects import Projects
+from n2o_pipeline.plant.regulations import Regulations
+from n2o_pipeline.plant.yaml_file import Section, load_model
+from n2o_pipeline_tests.docs.generated_docs import PAGES, filled
+from n2o_pipeline_tests.support.catalogue import RULINGS
+from n2o_pipeline_tests.support.commands import ROOT
+
+TEXTS = {page: page.read_text(encoding="utf-8") for page in PAGES}
+MANUAL = "\n".join(TEXTS.values())
+CALCULATION_PAGES = ("calculation.md", "am0034.md", "am0051.md", "acm0019.md", "eu_ets.md", "worked-example.md")
+FUNCTION = re.compile(r"`(\w+)\(\)`")
+LEAST_PLANT = {
+    "jurisdiction": "XA",
+    "timezone": "UTC",
+    "design_capacity_t_per_year": 1,
+    "sources": [{"files": "a"}],
+    "crediting_periods": [
+        {"methodology": "ACM0019", "start": "2021-01-01", "end": "2021-12-31", "abatement": "secondary", "case": 2}
+    ],
+}
+
+
+def blocks(language):
+    return re.findall(rf"(?s)```{language}\n(.*?)```", MANUAL)
+
+
+def test_the_generated_tables_are_current():
+    assert [page.name for page, text in TEXTS.items() if filled(text) != text] == []
+
+
+def test_every_ruling_is_stated_with_its_reason():
+    assert [name for name, ruling in RULINGS.items() if ruling.reason not in MANUAL] == []
+
+
+def test_each_function_and_test_that_the_manual_names_exists():
+    code = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("n2o_pipeline*/**/*.py"))
+    named = FUNCTION.findall(MANUAL) + re.findall(r"`(test_\w+)`", MANUAL)
+    assert len(named) > 100
+    assert [name for name in named if f"def {name}(" not in code] == []
+
+
+def functions_in(path):
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    return {node.name for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)}
+
+
+def test_each_function_on_the_calculation_s_pages_is_in_the_file_named_with_it():
+    lines = [line for name in CALCULATION_PAGES for line in TEXTS[ROOT / "docs" / name].splitlines()]
+    with_functions = [line for line in lines if FUNCTION.search(line)]
+    assert len(with_functions) > 60
+    for line in with_functions:
+        files = re.findall(r"`([\w/]+\.py)`", line)
+        assert len(files) == 1, line
+        assert set(FUNCTION.findall(line)) <= functions_in(ROOT / "n2o_pipeline" / files[0]), line
+
+
+def test_links_lead_somewhere():
+    for page, text in TEXTS.items():
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+            path = (page.parent / target).resolve() if target else page
+            assert path.exists(), (page.name, target)
+            if anchor:
+                assert anchor in anchors_of(TEXTS[path]), (page.name, anchor)
+
+
+def anchors_of(text):
+    headings = re.findall(r"^#+ (.+)$", text, re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def keys_of(model):
+    """With those of its subclasses."""
+    keys = {field.alias or name for name, field in model.model_fields.items()}
+    for subclass in model.__subclasses__():
+        keys |= keys_of(subclass)
+    return keys
+
+
+def test_every_key_is_documented():
+    assert [key for key in keys_of(Section) if not re.search(rf"[`{{ .]{key}[`:,}}\[]", MANUAL)] == []
+
+
+def test_the_examples_are_valid():
+    """Each is a part of plant.yaml, unless its first key shows it to be another file."""
+    for text in blocks("yaml"):
+        data = yaml.safe_load(text)
+        if "regulations" in data:
+            assert load_model(Regulations, text.encode(), "example").regulations
+        elif "projects" in data:
+            assert load_model(Projects, text.encode(), "example").projects
+        else:
+            assert load_model(plant_model(), yaml.safe_dump(LEAST_PLANT | data).encode(), "example")
+
+
+@pytest.mark.slow
+def test_the_manual_s_commands_run(tmp_path):
+    """All but installing, and the servers, which have tests of their own."""
+    (tmp_path / "draft.yaml").write_text(next(text for text in blocks("yaml") if text.startswith("# draft.yaml")))
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    # A command that stands on two pages is run once.
+    shell_lines = dict.fromkeys(line for text in blocks("sh") for line in text.splitlines())
+    commands = [["sh", "-c", line] for line in shell_lines if re.match(r"n2o (?!ui|worker)|mkdir|cp ", line)]
+    commands += [[sys.executable, "-c", text] for text in blocks("python")]
+    for command in commands:
+        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False)
+        expected_code = 2 if "# exit 2" in command[-1] else 0
+        assert done.returncode == expected_code, (command, done.stderr)
+        assert "Traceback" not in done.stderr, command
+    for query in blocks("sql"):
+        assert len(sqlite3.connect(tmp_path / ".n2o/store.db").execute(query).fetchall()) == 6

@@ -1,0 +1,121 @@
+import json
+import re
+import zipfile
+from types import SimpleNamespace
+
+import numpy as np
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from n2o_pipeline.methodologies.crediting import catalogue
+from n2o_pipeline.methodologies.crediting.equations import credits_of_part
+from n2o_pipeline.orchestration import markdown
+from n2o_pipeline.reports.html.page import report_html
+from n2o_pipeline_tests.support import honest
+from n2o_pipeline_tests.support.commands import n2o, published
+from n2o_pipeline_tests.support.plants import N2O, am0034
+from n2o_pipeline_tests.support.variants import short_second_campaign
+
+NASTY = "=1+1<img src=x onerror=document.title=1>|[a](http://example.invalid)"
+
+
+def share_of_credits(balance, first, last):
+    return credits_of_part(balance[: first + 1].max(), balance[last:].min(), credits_of_year=10**9)
+
+
+@settings(max_examples=500)
+@given(st.lists(st.floats(-50, 100), min_size=3, max_size=12), st.floats(0, 60), st.data())
+def test_adjacent_periods_never_add_up_to_more_than_their_whole(net, deficit, data):
+    balance = np.r_[0, np.cumsum(net)] - deficit
+    start, middle, end = sorted(data.draw(st.lists(st.integers(0, len(net)), min_size=3, max_size=3, unique=True)))
+    whole = share_of_credits(balance, start, end)
+    assert share_of_credits(balance, start, middle) + share_of_credits(balance, middle, end) <= whole
+    assert whole <= max(sum(net[start:end]), 0) + 1e-9
+    assert share_of_credits(balance, 0, len(net)) == max(int(balance[-1]), 0)
+
+
+@pytest.mark.slow
+def test_the_report_works_offline_and_leads_from_its_credits_to_lines(inputs, home, tmp_path, page):
+    published(short_second_campaign().write(inputs), home)
+    n2o("report", "p", "--out", tmp_path, "--from", "2012-01-07", "--to", "2012-01-08")
+    page.goto((tmp_path / "report.html").as_uri())
+    assert page.inner_text("#credits") == "1,086"  # 0.6 × (6.84 - 1) × 310
+    reading = page.locator("#declarations tr").filter(has_text="am0034_readings.cut")
+    assert reading.locator("td.n").first.inner_text() == "127"
+    assert "Share" in page.inner_text("#warnings")
+    assert "pandas" in page.inner_text("#environment")
+
+    page.click("#credits a")
+    for symbol in ("credits_part", "B_after", "ER_part", "BE_part"):
+        page.locator(":target").get_by_role("link", name=symbol, exact=True).click()
+    page.locator(":target").get_by_role("link", name="48 h used").click()
+    # The first hour is in line 2, so the seventh day starts in line 2 + 6 × 24.
+    assert "ams-2012-01.csv, lines 146–193" in page.inner_text(":target")
+    page.click(":target a")
+    assert re.search(r"ams-2012-01.csv\s+[0-9a-f]{64}", page.inner_text(":target"))
+
+    targets = page.evaluate("[...document.links].map(link => link.getAttribute('href'))")
+    anchors = page.evaluate("[...document.querySelectorAll('[id]')].map(element => '#' + element.id)")
+    assert set(targets) <= set(anchors)
+    assert page.locator("#campaign_factors a").count() == page.locator("#campaign_factors td.n").count()
+    # P1's own factor, its moving average and EF_p are all 1.
+    page.locator("#campaign_factors a").nth(3).click()
+    assert page.inner_text(":target").startswith("EF_ma")
+    assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == 7
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert page.outside == []
+
+
+def text_of(html):
+    return " ".join(re.sub(r"<[^>]*>", " ", html).split())
+
+
+def test_a_warning_shows_its_tonnes_its_share_and_its_answer(inputs, home):
+    """One of four days is lost if nothing was destroyed in it."""
+    case = honest.acm0019(days=4).put("2021-01-02", "2021-01-02", **{N2O: None})
+    case.config["answers"] = {"much_substituted": "The analyser was away for repair."}
+    text = text_of(report_html(published(case.write(inputs), home), None, ""))
+    section = text[text.index("Open warnings") : text.index("Declarations that no data")]
+    # The day earns 24 × (62.5 - 10.2) kg × 265 = 332.6, and the others 1,001.7.
+    assert "The plant answers: The analyser was away for repair. 333 25.0 %" in section
+    assert "Total 333 25.0 %" in section
+
+
+def test_a_stored_version_that_todays_rules_would_block_still_has_its_report(inputs, home, monkeypatch):
+    publication = published(honest.acm0019(days=2).write(inputs), home)
+    for result in publication.results.values():
+        result.fingerprint = f"of an earlier release: {result.step}"
+    monkeypatch.setattr(catalogue, "LONGEST_SINGLE_PERIOD", SimpleNamespace(count=0))
+    text = text_of(report_html(publication, None, ""))
+    assert "667 tCO2e of credits" in text  # 48 × 13.9125
+    assert "Today's rules would block these inputs" in text
+    assert "is longer than the 0 years" in text
+
+
+def test_users_text_stays_text_and_the_report_starts_when_crediting_does(inputs, home, tmp_path):
+    case = am0034()
+    case.event("abatement_off", "2012-01-05 00:00", "2012-01-05 01:00", reason=NASTY)
+    case.regulate("2012-01-08", kg_per_t=7, id=NASTY)
+    case.campaign("P1")["id"] = NASTY
+    case.config["name"] = NASTY
+    case.config["answers"] = {"eligibility_undeclared": NASTY}
+    case.config["sources"][0]["files"] = "*.csv"
+    case.write(inputs)
+    (inputs / "p/ams-2012-01.csv").rename(inputs / "p/=1+1<img>.csv")
+    published(inputs, home)
+    n2o("report", "p", "--out", tmp_path)
+
+    html = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "=1+1&lt;img" in html
+    assert "1<img" not in html
+    cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "calculation.xlsx") for row in sheet for cell in row]
+    assert {cell.data_type for cell in cells if "1+1<img" in str(cell.value)} == {"s"}
+    assert f",'{NASTY}," in n2o("export", "p", "ledger").stdout
+    assert markdown.escaped("<b>|[a](http://b)\n#") == "\\<b\\>\\|\\[a\\](http:\u2060//b) \\#"
+    assert markdown.verbatim("```").startswith("````\n")
+
+    assert "Monitoring period 2012-01-05 to 2012-01-08" in text_of(html)
+    with zipfile.ZipFile(tmp_path / "evidence.zip") as archive:
+        assert "2012-01-01" in json.loads(archive.read("manifest.json"))["period"].values()
