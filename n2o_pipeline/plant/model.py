@@ -149,6 +149,6 @@ class SizedPlant(Plant):
 
     @model_validator(mode="after")
     def _check_readings(self) -> Self:
-        if all(source.is_log for source in self.sources):
+        if not any(source.kind == "readings" for source in self.sources):
             raise KeyProblem(("sources",), "add a source of readings; a production log alone delivers no hours")
         return self

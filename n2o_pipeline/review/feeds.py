@@ -49,7 +49,7 @@ def feeds_of(given: StepInputs[CreditedPlant], measurement: Measurement) -> list
             mapping = plant.sources[index].mapping(channel)
             feeds.append(Feed(index, channel, mapping, HOURLY_MEANS.name, rows=source_of_hour == index))
     for index, source in enumerate(plant.sources):
-        if source.is_log:
+        if source.kind == "production_log":
             rows = given.table(PRODUCTION_LOG).file.isin(_files_of(given, index))
             mapping = source.mapping(channels.LOGGED_ACID)
             feeds.append(Feed(index, channels.LOGGED_ACID, mapping, PRODUCTION_LOG.name, rows=rows))

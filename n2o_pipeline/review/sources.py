@@ -57,7 +57,7 @@ def declarations(given: StepInputs[CreditedPlant], feeds: Sequence[Feed]) -> Ite
         without_source = with_values(of_source, lambda _feed, _values: float("nan"))
         alternative = Alternative("files that do not hold these readings of this plant", without_source)
         yield Declaration(_selecting_settings(source, index, of_source), [alternative])
-        if source.is_log:
+        if source.kind != "readings":
             continue
         counts = readings_by_hour(given, of_source[0], ("valid", "empty", "error_value", "bad_status", "impossible"))
         yield _interval(given, of_source, counts, without_source)

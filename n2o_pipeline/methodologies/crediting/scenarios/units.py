@@ -27,7 +27,7 @@ def source_of_hours(given: StepInputs[CreditedPlant], channel: str) -> pd.Series
     source_files = given.table(SOURCE_FILES)
     for index, path in zip(source_files.source, source_files.path, strict=True):
         # Where two sources read one file, the channel is that of the source that maps it.
-        if not sources[index].is_log and (path not in source_of_path or channel in sources[index].channels):
+        if sources[index].kind == "readings" and (path not in source_of_path or channel in sources[index].channels):
             source_of_path[path] = index
     files = given.table(FILES)
     source_of_file = dict(zip(files.file, files.path.map(source_of_path), strict=True))

@@ -36,7 +36,7 @@ def write_monitoring(writer: Writer, submission: Submission) -> None:
 
 
 def _interval(source: Source) -> str:
-    if source.is_log:
+    if source.kind == "production_log":
         return "a day"
     if source.interval == HOUR:
         return "an hour"
@@ -50,7 +50,7 @@ def _interval(source: Source) -> str:
 def _write_sources(writer: Writer, line: Line) -> None:
     rows = []
     for source, files in zip(line.plant.sources, line.publication.manifest["sources"], strict=True):
-        content = "Production log" if source.is_log else "Readings"
+        content = "Production log" if source.kind == "production_log" else "Readings"
         rows.append([source.files, content, _interval(source), wording.whole(len(files))])
     columns = [Column("Files", 3), Column("Content", 2), Column("Interval", 3), Column("Number", 1, is_number=True)]
     delivered = line.days_of(line.publication.delivered)
