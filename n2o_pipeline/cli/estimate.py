@@ -33,7 +33,7 @@ def estimate(
 ) -> None:
     """Estimate reductions before a project starts."""
     from n2o_pipeline.methodologies.crediting.catalogue import GWP, PARAMETERS
-    from n2o_pipeline.methodologies.crediting.estimate import ex_ante_tco2e, probe_holes
+    from n2o_pipeline.methodologies.crediting.equations import ex_ante_tco2e, probe_holes
 
     given = (production_t, factor_kg_per_t, destruction, gwp, reactor_diameter_mm)
     if any(value is not None and math.isnan(value) for value in given):

@@ -1,4 +1,4 @@
-"""The calibration in force in each hour, and the error that is applied where it is late."""
+"""The calibration in force in each hour, and the error that is applied where a test or a certificate is late."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -8,13 +8,13 @@ import pandas as pd
 
 from n2o_pipeline.core.clock import NO_END, NO_START, Clock, Span
 from n2o_pipeline.hourly import en14181
-from n2o_pipeline.hourly.certificates import uncertified_error_pct
 from n2o_pipeline.hourly.local_time import in_spans
 from n2o_pipeline.hourly.policy import Measurement
+from n2o_pipeline.plant.instruments import InstalledInstrument
 from n2o_pipeline.plant.model import Calibration, Plant
 from n2o_pipeline.plant.quality import QAL2, Comparison, Instrument
 
-UNCALIBRATED = en14181.Line(intercept=0.0, slope=1.0)
+UNCALIBRATED = en14181.CalibrationLine(intercept=0.0, slope=1.0)
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Function:
     """A calibration function, and the key of plant.yaml that it comes from."""
 
     start: datetime
-    line: en14181.Line
+    line: en14181.CalibrationLine
     key: str
     test: QAL2 | None = None
 
@@ -36,7 +36,7 @@ def functions(plant: Plant, channel: str) -> list[Function]:
     found = []
     for index, given in enumerate(plant.calibrations):
         if given.channel == channel:
-            line = en14181.Line(given.intercept, given.slope)
+            line = en14181.CalibrationLine(given.intercept, given.slope)
             found.append(Function(plant.clock.start(given.start), line, f"calibrations[{index}]"))
     if instrument := instrument_for(plant, channel):
         for test in instrument.qal2:
@@ -154,3 +154,30 @@ def late_error(plant: Plant, channel: str, hours: pd.Index, measurement: Measure
     if not errors_pct.any():
         return errors_pct
     return np.maximum(measurement.direction(plant, channel, hours) * errors_pct / 100, -1.0)
+
+
+def instruments_of(plant: Plant, channel: str) -> list[InstalledInstrument]:
+    return [instrument for instrument in plant.instruments if instrument.channel == channel]
+
+
+def certified_channels(plant: Plant) -> list[str]:
+    """A channel none of whose instruments has a certificate has no error applied."""
+    return list(dict.fromkeys(instrument.channel for instrument in plant.instruments if instrument.certificates))
+
+
+def uncertified_error_pct(plant: Plant, channel: str, hours: pd.Index) -> np.ndarray:
+    """For each hour outside a certificate of the instrument in service, its accuracy; else 0.
+
+    Where no instrument is declared, or it has no accuracy, the channel's worst applies. Leaving one out gains nothing.
+    """
+    if channel not in certified_channels(plant):
+        return np.zeros(len(hours))
+    instruments = instruments_of(plant, channel)
+    worst_pct = max(instrument.accuracy_pct or 0.0 for instrument in instruments)
+    errors_pct = np.full(len(hours), worst_pct)
+    for instrument in instruments:
+        in_service = instrument.span(plant.clock)
+        errors_pct[in_service.rows(hours)] = instrument.accuracy_pct or worst_pct
+        valid = [certificate.span(plant.clock) & in_service for certificate in instrument.certificates]
+        errors_pct[in_spans(valid, hours)] = 0.0
+    return errors_pct

@@ -30,7 +30,7 @@ PRECISION_K = 1.85
 
 
 @dataclass(frozen=True)
-class Line:
+class CalibrationLine:
     intercept: float
     slope: float
 
@@ -44,7 +44,7 @@ def method_of(test: QAL2, limit_value: float) -> str:
     return test.method or ("regression" if spread >= REGRESSION_FROM_SHARE_OF_LIMIT * limit_value else "through_zero")
 
 
-def calibration_function(test: QAL2, limit_value: float) -> Line:
+def calibration_function(test: QAL2, limit_value: float) -> CalibrationLine:
     """Least squares, or the line from the zero point through the centre of the points."""
     x, y = np.array(test.pairs).T
     if method_of(test, limit_value) == "regression":
@@ -54,16 +54,16 @@ def calibration_function(test: QAL2, limit_value: float) -> Line:
         rise = y.mean()
         run = x.mean() - test.zero_offset
     slope = float(rise / run) if run else math.nan
-    return Line(float(y.mean() - slope * x.mean()), slope)
+    return CalibrationLine(float(y.mean() - slope * x.mean()), slope)
 
 
-def differences(test: Comparison, line: Line) -> np.ndarray:
+def differences(test: Comparison, line: CalibrationLine) -> np.ndarray:
     """D: the reference values less the calibrated ones."""
     x, y = np.array(test.pairs).T
     return y - line(x)
 
 
-def relative_error(test: Comparison, line: Line) -> float:
+def relative_error(test: Comparison, line: CalibrationLine) -> float:
     """|mean(reference - calibrated)| / mean(calibrated). Values that average no more than zero are wholly wrong."""
     calibrated_mean = line(np.array(test.pairs)[:, 0]).mean()
     if calibrated_mean <= 0:
@@ -90,7 +90,7 @@ def permitted_sd(instrument: Instrument) -> float:
     return instrument.permitted_uncertainty_pct / 100 * instrument.limit_value / DEVIATIONS_AT_95_PERCENT
 
 
-def valid_up_to(test: QAL2, line: Line) -> float:
+def valid_up_to(test: QAL2, line: CalibrationLine) -> float:
     return RANGE_EXTENSION * float(line(np.array(test.pairs)[:, 0]).max())
 
 
@@ -106,7 +106,7 @@ class Surveillance:
         return self.sd <= self.sd_limit and abs(self.mean) <= self.mean_limit
 
 
-def surveillance(test: Comparison, line: Line, sigma_0: float) -> Surveillance:
+def surveillance(test: Comparison, line: CalibrationLine, sigma_0: float) -> Surveillance:
     found = differences(test, line)
     count = len(found)
     sd = float(found.std(ddof=1))

@@ -47,7 +47,7 @@ def instrument_tests(plant: Plant, trace: Trace) -> pd.DataFrame:
     rows = []
     for instrument in plant.quality_assurance:
         _check_qal2_stands(plant, instrument, trace)
-        tests = _Tests(plant, instrument, tests_trace(trace, instrument))
+        tests = _TestFigures(plant, instrument, tests_trace(trace, instrument))
         verdicts = [tests.qal2(test) for test in instrument.qal2]
         verdicts += filter(None, [tests.surveillance(test) for test in instrument.ast])
         if instrument.qal3 and instrument.qal3.checks:
@@ -69,7 +69,7 @@ def _check_qal2_stands(plant: Plant, instrument: Instrument, trace: Trace) -> No
             trace.block(FINDINGS["qal2_not_displaced"], message, clock.span(given.start, None))
 
 
-class _Tests:
+class _TestFigures:
     def __init__(self, plant: Plant, instrument: Instrument, trace: Trace) -> None:
         self.plant = plant
         self.instrument = instrument

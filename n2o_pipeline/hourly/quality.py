@@ -12,8 +12,8 @@ from n2o_pipeline.core.clock import NO_END, Span
 from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.trace import Trace, substituted
 from n2o_pipeline.hourly import calibration, en14181
+from n2o_pipeline.hourly.calibration import certified_channels, instruments_of, uncertified_error_pct
 from n2o_pipeline.hourly.catalogue import FINDINGS
-from n2o_pipeline.hourly.certificates import certified_channels, instruments_of, uncertified_error_pct
 from n2o_pipeline.hourly.instrument_tests import TESTS, tests_trace
 from n2o_pipeline.hourly.local_time import local_days
 from n2o_pipeline.hourly.policy import Measurement

@@ -8,7 +8,7 @@ from n2o_pipeline.core import channels
 from n2o_pipeline.core.figures import Value
 from n2o_pipeline.core.trace import Blocked, Trace
 from n2o_pipeline.hourly import calibration
-from n2o_pipeline.hourly.certificates import certified_channels, uncertified_error_pct
+from n2o_pipeline.hourly.calibration import certified_channels, uncertified_error_pct
 from n2o_pipeline.hourly.instrument_tests import instrument_tests
 from n2o_pipeline.hourly.policy import Measurement
 from n2o_pipeline.hourly.tables import HOURLY_MEANS, PRODUCTION_LOG

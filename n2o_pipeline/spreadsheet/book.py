@@ -27,7 +27,7 @@ class NamedCell:
 
 
 @dataclass
-class Line:
+class CalculationRow:
     """A row of the sheet Calculation."""
 
     scope: str
@@ -55,7 +55,7 @@ class Book:
         self.figures = figures
         self.parameters: dict[str, NamedCell] = {}
         self.sheets: list[HourlySheet] = []
-        self.lines: list[Line] = []
+        self.lines: list[CalculationRow] = []
 
     def rows(self, *spans: Span) -> slice:
         """From the first to the last delivered hour of the spans; empty if there is none."""
@@ -119,7 +119,7 @@ class Scope:
             label = pipeline.label
             unit = pipeline.unit
         row = FIRST_ROW + len(self.book.lines)
-        self.book.lines.append(Line(self.name, symbol, label, unit, content=content, pipeline=pipeline))
+        self.book.lines.append(CalculationRow(self.name, symbol, label, unit, content=content, pipeline=pipeline))
         return Formula(f"Calculation!$D${row}", float(content.value))
 
     def record(self, quantity: Quantity, content: Formula) -> Formula:

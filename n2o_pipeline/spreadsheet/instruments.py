@@ -1,8 +1,9 @@
-"""A channel's calibration functions, and its QAL2 and surveillance tests under EN 14181, as formulas."""
+"""A channel's calibration functions, and its tests under EN 14181 (QAL2, surveillance and QAL3), as formulas."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from n2o_pipeline.core.channels import CHANNELS
 from n2o_pipeline.hourly import calibration, en14181
@@ -11,14 +12,14 @@ from n2o_pipeline.plant.model import Plant
 from n2o_pipeline.plant.quality import QAL2, Comparison, Instrument
 from n2o_pipeline.spreadsheet import formula as fx
 from n2o_pipeline.spreadsheet.book import Book, Scope
-from n2o_pipeline.spreadsheet.formula import ABS, AND, AVERAGE_OF, IF, STDEV_OF, Formula
-from n2o_pipeline.spreadsheet.sheet import Column
+from n2o_pipeline.spreadsheet.formula import ABS, AND, AVERAGE_OF, IF, MAX, STDEV_OF, Formula, N
+from n2o_pipeline.spreadsheet.sheet import SheetColumn
 
 STANDARD = "EN 14181"
 
 
 @dataclass(frozen=True)
-class Line:
+class LineCells:
     intercept: Formula
     slope: Formula
 
@@ -30,7 +31,7 @@ class Line:
 class Calibrations:
     """Those of one channel."""
 
-    lines: dict[Function, Line] = field(default_factory=dict)
+    lines: dict[Function, LineCells] = field(default_factory=dict)
     """In time order."""
     errors_found_pct: dict[Comparison, Formula] = field(default_factory=dict)
     """By test, how far off it found the values as they were calibrated until then."""
@@ -44,14 +45,14 @@ def instrument_setting(book: Book, channel: str, *, name: str, key: str, value: 
     return book.parameter(f"{name}_{CHANNELS[channel].symbol}", value, unit, f"quality_assurance[{channel}].{key}")
 
 
-def constant(book: Book, name: str, value: float, label: str) -> Formula:
+def _constant(book: Book, name: str, value: float, label: str) -> Formula:
     return book.parameter(name, value, "", label, source=STANDARD)
 
 
 def calibrations_of(book: Book, plant: Plant, channel: str) -> Calibrations:
     found = Calibrations()
     instrument = calibration.instrument_for(plant, channel)
-    tests = _Tests(book, plant, instrument, found) if instrument else None
+    tests = _TestFormulas(book, plant, instrument, found) if instrument else None
     for function in calibration.functions(plant, channel):
         if tests and function.test:
             found.lines[function] = tests.qal2(function.test, function)
@@ -63,11 +64,11 @@ def calibrations_of(book: Book, plant: Plant, channel: str) -> Calibrations:
     return found
 
 
-def _declared_line(book: Book, plant: Plant, channel: str, function: Function) -> Line:
+def _declared_line(book: Book, plant: Plant, channel: str, function: Function) -> LineCells:
     symbol = CHANNELS[channel].symbol
     unit = CHANNELS[channel].unit
     key = f"{function.key}, {channel} from {plant.clock.text(function.start)}"
-    return Line(
+    return LineCells(
         intercept=book.parameter(f"intercept_{symbol}", function.line.intercept, unit, f"{key}: intercept"),
         slope=book.parameter(f"slope_{symbol}", function.line.slope, "", f"{key}: slope"),
     )
@@ -87,16 +88,16 @@ class _Pairs:
     """The sheet of one test."""
 
     scope: Scope
-    readings: Column
-    references: Column
-    as_calibrated: Column
+    readings: SheetColumn
+    references: SheetColumn
+    as_calibrated: SheetColumn
     """By the function that was in force before the test."""
 
-    def differences(self, calibrated: Column) -> Formula:
+    def differences(self, calibrated: SheetColumn) -> Formula:
         return calibrated.sheet.column("Difference", calibrated.unit, self.references - calibrated).whole
 
 
-class _Tests:
+class _TestFormulas:
     def __init__(self, book: Book, plant: Plant, instrument: Instrument, found: Calibrations) -> None:
         self.book = book
         self.plant = plant
@@ -106,7 +107,7 @@ class _Tests:
         self.scope = instrument_scope(book, instrument.channel)
         permitted_pct = self._setting("p", "permitted_uncertainty_pct", instrument.permitted_uncertainty_pct, "%")
         limit = self._setting("limit", "limit_value", instrument.limit_value, self.unit)
-        deviations = constant(book, "k_95", en14181.DEVIATIONS_AT_95_PERCENT, "Standard deviations at 95 % confidence")
+        deviations = _constant(book, "k_95", en14181.DEVIATIONS_AT_95_PERCENT, "Standard deviations at 95 % confidence")
         self.sigma_0 = self.scope.figure("sigma_0", permitted_pct / 100 * limit / deviations)
 
     def _setting(self, name: str, key: str, value: float, unit: str) -> Formula:
@@ -134,7 +135,7 @@ class _Tests:
         scope = self.scope.within(f"QAL2 test {test.date}" if shares_date else f"test {test.date}")
         return scope.figure("error_found", error_pct, "Error that the test found; it applies only to late hours", "%")
 
-    def qal2(self, test: QAL2, function: Function) -> Line:
+    def qal2(self, test: QAL2, function: Function) -> LineCells:
         pairs = self._pairs("QAL2", test)
         readings = pairs.readings.whole
         references = pairs.references.whole
@@ -145,11 +146,11 @@ class _Tests:
             slope = Formula(f"SLOPE({references.text},{readings.text})", function.line.slope)
         slope = pairs.scope.figure("b", slope)
         intercept = pairs.scope.figure("a", AVERAGE_OF(references) - slope * AVERAGE_OF(readings))
-        line = Line(intercept, slope)
+        line = LineCells(intercept, slope)
 
         calibrated = pairs.readings.sheet.column("Calibrated", self.unit, line(pairs.readings))
         label = "End of the valid range, as a multiple of the highest calibrated value"
-        extension = constant(self.book, "k_range", en14181.RANGE_EXTENSION, label)
+        extension = _constant(self.book, "k_range", en14181.RANGE_EXTENSION, label)
         pairs.scope.figure("valid_up_to", extension * fx.MAX_OF(calibrated.whole))
         deviation = pairs.scope.figure("s_D", STDEV_OF(pairs.differences(calibrated)))
         deviation_limit = pairs.scope.figure("s_max", self.sigma_0 * _kv(len(test.pairs)))
@@ -166,7 +167,49 @@ class _Tests:
         deviation = scope.figure("s_D", STDEV_OF(differences))
         mean = scope.figure("D", AVERAGE_OF(differences))
         label = "Variability allowed in a surveillance test, as a multiple of that in a QAL2"
-        allowance = constant(self.book, "k_AST", en14181.AST_ALLOWANCE, label)
+        allowance = _constant(self.book, "k_AST", en14181.AST_ALLOWANCE, label)
         deviation_limit = scope.figure("s_max", allowance * self.sigma_0 * _kv(count))
         mean_limit = scope.figure("D_max", _t_95(count) * deviation / fx.SQRT(count) + self.sigma_0)
         scope.figure("passed", fx.flag(AND(deviation <= deviation_limit, ABS(mean) <= mean_limit)))
+
+
+def control_charts(book: Book, checks: pd.DataFrame) -> None:
+    """Those of QAL3, which change no value. `checks` is the table control_charts."""
+    for channel, of_channel in checks.groupby("channel", sort=False):
+        signals = []
+        for point, of_point in of_channel.groupby("point", sort=False):
+            signals.append(_count_of_signals(book, str(channel), str(point), of_point))
+        instrument_scope(book, str(channel)).figure("QAL3_signals", fx.total(signals))
+
+
+def _count_of_signals(book: Book, channel: str, point: str, checks: pd.DataFrame) -> Formula:
+    unit = CHANNELS[channel].unit
+    sd = instrument_setting(
+        book, channel, name=f"sd_{point}", key=f"qal3.{point}_sd", value=checks.sd.iloc[0], unit=unit
+    )
+    shewhart = _constant(book, "k_Shewhart", en14181.SHEWHART_WARNING, "Shewhart's warning limit, in deviations")
+    drift_k = _constant(book, "k_drift", en14181.DRIFT_K, "CUSUM of drift: allowance, in deviations")
+    drift_h = _constant(book, "h_drift", en14181.DRIFT_H, "CUSUM of drift: limit, in deviations")
+    precision_k = _constant(book, "k_precision", en14181.PRECISION_K, "CUSUM of precision: allowance, in variances")
+    precision_h = _constant(book, "h_precision", en14181.PRECISION_H, "CUSUM of precision: limit, in variances")
+
+    sheet = book.table("QAL3_checks", f"The {point} checks of {channel}.", "Date", list(checks.date))
+    deviation = sheet.given("Reading less reference", unit, checks.deviation)
+    adjusted = sheet.given("Adjusted afterwards", "1 = yes", checks.adjusted)
+
+    def carried(cell_above: Formula) -> Formula:
+        # An adjustment starts the sums again. Above the first row stands the header, which N turns into 0.
+        return IF(N(adjusted.above(checks.adjusted)).equals(1), 0, N(cell_above))
+
+    def cusum(name: str, increment: Formula) -> Formula:
+        column = sheet.column(f"CUSUM, {name.replace('_', ' ')}")
+        return column.put(MAX(0, carried(column.above(checks[name])) + increment))
+
+    step = deviation - carried(deviation.above(checks.deviation))
+    has_signal = fx.OR(
+        fx.ABS(deviation) > shewhart * sd,
+        cusum("drift_up", deviation - drift_k * sd) > drift_h * sd,
+        cusum("drift_down", 0 - deviation - drift_k * sd) > drift_h * sd,
+        cusum("imprecision", step * step / 2 - precision_k * sd * sd) > precision_h * sd * sd,
+    )
+    return fx.SUM_OF(sheet.column("Signal", "1 = yes", fx.flag(has_signal)).whole)

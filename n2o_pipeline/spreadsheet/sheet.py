@@ -20,7 +20,7 @@ def size(rows: slice) -> int:
     return rows.stop - rows.start
 
 
-class Column(Formula):
+class SheetColumn(Formula):
     """As a formula, it is the cell of the same hour. A value with no formula behind it is an input."""
 
     def __init__(self, sheet: "HourlySheet", title: str, unit: str) -> None:
@@ -37,7 +37,7 @@ class Column(Formula):
     def _cell(self, hours_away: int, sheet_name: str) -> str:
         return f"⟨{sheet_name}|{self.letter}|{self.sheet.offset + hours_away}⟩"
 
-    def put(self, content: Formula, rows: slice | np.ndarray | None = None) -> "Column":
+    def put(self, content: Formula, rows: slice | np.ndarray | None = None) -> "SheetColumn":
         """In these rows, or in all. It replaces what was there."""
         rows = self.sheet.rows if rows is None else rows
         self.value[rows] = np.broadcast_to(content.value, self.value.shape)[rows]
@@ -55,7 +55,7 @@ class Column(Formula):
         """The range of all its rows."""
         return self.over(self.sheet.rows)
 
-    def near(self, first: int, last: int, through: "Column | None" = None) -> str:
+    def near(self, first: int, last: int, through: "SheetColumn | None" = None) -> str:
         """The range from `first` to `last` hours away, as far as the sheet goes, up to the column `through`."""
         last_column = through or self
         return f"{self._cell(first, self.sheet.name)}:{last_column._cell(last, sheet_name='')}"
@@ -65,7 +65,7 @@ class Column(Formula):
         shifted = np.r_[np.nan, np.asarray(values, dtype=float)[:-1]]
         return Formula(self._cell(-1, self.sheet.name), shifted)
 
-    def put_running_sum(self, term: Formula, rows: slice, start: Formula | None = None) -> "Column":
+    def put_running_sum(self, term: Formula, rows: slice, start: Formula | None = None) -> "SheetColumn":
         sums = np.full(len(self.value), np.nan)
         sums[rows] = np.cumsum(term.value[rows]) + (start.value if start else 0)
         self.put(replace(self.above(sums) + term, value=sums), rows)
@@ -81,7 +81,7 @@ class HourlySheet:
     """The delivered hours that it shows."""
     hour_count: int
     """Of all delivered hours, for each of which a column has a value."""
-    columns: list[Column] = field(default_factory=list)
+    columns: list[SheetColumn] = field(default_factory=list)
     labels: tuple[str, list[str]] | None = None
     """The title and texts of the first column, if the rows are not hours."""
 
@@ -89,14 +89,14 @@ class HourlySheet:
     def offset(self) -> int:
         return FIRST_ROW - self.rows.start
 
-    def column(self, title: str, unit: str = "", content: Formula | None = None) -> Column:
-        column = Column(self, title, unit)
+    def column(self, title: str, unit: str = "", content: Formula | None = None) -> SheetColumn:
+        column = SheetColumn(self, title, unit)
         self.columns.append(column)
         if content is not None:
             column.put(content)
         return column
 
-    def given(self, title: str, unit: str, values: Any) -> Column:
+    def given(self, title: str, unit: str, values: Any) -> SheetColumn:
         column = self.column(title, unit)
         column.value[:] = values
         return column

@@ -1,23 +1,25 @@
-"""From the means of raw readings to calibrated values that count as measured, as formulas."""
+"""From the means of raw readings to calibrated values that count as measured, and their late errors, as formulas."""
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.channels import ACID, CHANNELS, STACK_FLOW
-from n2o_pipeline.core.clock import NO_END, Span
+from n2o_pipeline.core.clock import NO_END, NO_START, Span
+from n2o_pipeline.hourly import calibration
 from n2o_pipeline.hourly.gas_conversion import normal_flow_nm3_h
+from n2o_pipeline.hourly.local_time import in_spans
 from n2o_pipeline.hourly.policy import Measurement
-from n2o_pipeline.plant.model import SizedPlant
+from n2o_pipeline.plant.model import Plant, SizedPlant
 from n2o_pipeline.spreadsheet.book import Book
 from n2o_pipeline.spreadsheet.formula import ABS, AND, EMPTY, IF, ISNUMBER, MAX, OR, Formula, N, all_numbers
-from n2o_pipeline.spreadsheet.instruments import calibrations_of
-from n2o_pipeline.spreadsheet.late_errors import late_error
-from n2o_pipeline.spreadsheet.sheet import Column, HourlySheet
+from n2o_pipeline.spreadsheet.instruments import Calibrations, calibrations_of, instrument_scope, instrument_setting
+from n2o_pipeline.spreadsheet.sheet import HourlySheet, SheetColumn
 
 
-class Readings:
+class RawColumns:
     """The blue cells of raw means, and the calibrations. Each is in the workbook once, whoever reads it."""
 
     def __init__(self, book: Book, sheet: HourlySheet, plant: SizedPlant, means: pd.DataFrame) -> None:
@@ -26,20 +28,20 @@ class Readings:
         self.plant = plant
         self.means = means
         self.calibrations = {channel: calibrations_of(book, plant, channel) for channel in channels.QUANTITIES}
-        self._raw: dict[str, Column] = {}
+        self._raw: dict[str, SheetColumn] = {}
 
-    def raw(self, channel: str) -> Column:
+    def raw(self, channel: str) -> SheetColumn:
         if channel not in self._raw:
             self._raw[channel] = self.sheet.given(f"{channel}, raw", CHANNELS[channel].unit, self.means[channel])
         return self._raw[channel]
 
 
-class Values:
+class ValueColumns:
     """The columns that lead from each channel's raw means to its measured values."""
 
     def __init__(
         self,
-        readings: Readings,
+        readings: RawColumns,
         sheet: HourlySheet,
         names: list[str],
         *,
@@ -68,7 +70,7 @@ class Values:
         self.errors: dict[str, Formula] = {}
         for channel in dict.fromkeys([*self.raw, *(self.channel_of[name] for name in names), ACID]):
             calibrations = self.calibrations[channel]
-            error = late_error(
+            error = _late_error(
                 book, self.sheet, plant, channel=channel, calibrations=calibrations, measurement=measurement
             )
             if error is not None:
@@ -85,7 +87,9 @@ class Values:
             by_rows.append((self.book.rows(Span(function.start, NO_END)), MAX(0, line(N(raw)))))
         return by_rows
 
-    def _put_measured(self, column: Column, name: str, *, error: Formula | None, share: Column | None = None) -> None:
+    def _put_measured(
+        self, column: SheetColumn, name: str, *, error: Formula | None, share: SheetColumn | None = None
+    ) -> None:
         channel = self.channel_of[name]
         raw = self.raw[channel]
         for rows, calibrated in self._calibrated(channel):
@@ -95,7 +99,7 @@ class Values:
                 value = IF(is_dead, EMPTY, value)
             column.put(IF(AND(ISNUMBER(raw), self.has_no_remark[name]), value, EMPTY), rows)
 
-    def unmoved(self, channel: str) -> Column:
+    def unmoved(self, channel: str) -> SheetColumn:
         """Its measured values, before any error is applied."""
         column = self.measured[channel]
         if channel in self.errors:
@@ -103,12 +107,12 @@ class Values:
         self._put_measured(column, channel, error=None)
         return column
 
-    def fill(self, share: Column) -> None:
+    def fill(self, share: SheetColumn) -> None:
         """The measured columns need the operating share, since a flow of zero is dead only in a complete hour."""
         for name, column in self.measured.items():
             self._put_measured(column, name, error=self.errors.get(self.channel_of[name]), share=share)
 
-    def _input_of_conversion(self, channel: str) -> Column:
+    def _input_of_conversion(self, channel: str) -> SheetColumn:
         """Calibrated. The flow's own calibration applies only after the conversion."""
         raw = self.raw[channel]
         if channel == STACK_FLOW or not self.calibrations[channel].lines:
@@ -141,3 +145,82 @@ class Values:
             if STACK_FLOW in self.errors:
                 factor = factor * (1 + self.errors[STACK_FLOW])
             self.errors[STACK_FLOW] = self.sheet.column(f"{STACK_FLOW}, moved in all by", "share", factor - 1)
+
+
+Errors = list[tuple[np.ndarray, Formula]]
+"""Masks of hours that do not overlap, each with the error of its hours, in per cent."""
+
+
+def _late_error(
+    book: Book, sheet: HourlySheet, plant: Plant, *, channel: str, calibrations: Calibrations, measurement: Measurement
+) -> Formula | None:
+    """The share by which a late test or a lapsed certificate moves the values, whichever is larger; else None."""
+    directions = measurement.direction(plant, channel, book.hours)
+    causes = {
+        "no current test": _without_current_test(book, plant, channel, calibrations),
+        "no certificate": _without_certificate(book, plant, channel),
+    }
+    is_moved = np.zeros(len(book.hours), dtype=bool)
+    errors_pct = []
+    for cause, errors in causes.items():
+        counted = [(hours & (directions != 0), error_pct) for hours, error_pct in errors]
+        if any(hours.any() for hours, _ in counted):
+            column = sheet.column(f"{channel}, error with {cause}", "%")
+            for hours, error_pct in counted:
+                column.put(error_pct, hours)
+                is_moved |= hours
+            errors_pct.append(N(column))
+    if not errors_pct:
+        return None
+    direction = sheet.given(
+        f"{channel}, against the plant", "1 = up, -1 = down", np.where(is_moved, directions, np.nan)
+    )
+    share = sheet.column(f"{channel}, moved by", "share")
+    return N(share.put(MAX(-1, direction * MAX(*errors_pct) / 100), is_moved))
+
+
+def _without_current_test(book: Book, plant: Plant, channel: str, calibrations: Calibrations) -> Errors:
+    """Each late span takes the larger of the declared error and those that its tests found."""
+    instrument = calibration.instrument_for(plant, channel)
+    if instrument is None:
+        return []
+    errors = []
+    for late in calibration.late_spans(plant, instrument):
+        hours = in_spans([late], book.hours)
+        if not hours.any():
+            continue
+        declared_pct = instrument_setting(
+            book, channel, name="error", key="max_error_pct", value=instrument.max_error_pct, unit="%"
+        )
+        found_pct = [calibrations.errors_found_pct[test] for test in calibration.tests_during(plant, instrument, late)]
+        scope = instrument_scope(book, channel).within(f"late {_span_text(plant, late)}")
+        label = "The larger of the declared error and any that was found"
+        errors.append((hours, scope.figure("error_applied", MAX(declared_pct, *found_pct), label, "%")))
+    return errors
+
+
+def _span_text(plant: Plant, span: Span) -> str:
+    if span.start > NO_START:
+        return f"from {plant.clock.text(span.start)}"
+    if span.end < NO_END:
+        return f"until {plant.clock.text(span.end)}"
+    return "throughout"
+
+
+def _without_certificate(book: Book, plant: Plant, channel: str) -> Errors:
+    """An hour takes the accuracy of its instrument. With no instrument or no accuracy, it takes the worst."""
+    if channel not in calibration.certified_channels(plant):
+        return []
+    errors = []
+    has_accuracy = np.zeros(len(book.hours), dtype=bool)
+    for instrument in calibration.instruments_of(plant, channel):
+        if instrument.accuracy_pct is None:
+            continue
+        key = f"instruments[{channel} from {instrument.start}].accuracy_pct"
+        accuracy_pct = book.parameter(f"accuracy_{CHANNELS[channel].symbol}", instrument.accuracy_pct, "%", key)
+        in_service = in_spans([instrument.span(plant.clock)], book.hours)
+        certified = in_spans([item.span(plant.clock) for item in instrument.certificates], book.hours)
+        errors.append((in_service & ~certified, accuracy_pct))
+        has_accuracy |= in_service
+    worst_pct = MAX(*(accuracy_pct for _, accuracy_pct in errors))
+    return [*errors, (~has_accuracy, worst_pct)]

@@ -12,7 +12,7 @@ from n2o_pipeline_tests.support.variants import BAD_AST, GOOD_AST, with_tests
 
 TESTS = "instrument_tests"
 QUALITY = "measurement_quality"
-AS_READ = en14181.Line(intercept=0, slope=1)
+AS_READ = en14181.CalibrationLine(intercept=0, slope=1)
 
 
 def test_known_constants():

@@ -35,7 +35,7 @@ def with_surveillance(qal2_date, tests):
 def test_the_error_found_is_a_share_of_the_calibrated_values():
     """Calibrated, the readings average 2 × 120 + 10 = 250, against a reference of 140."""
     test = Comparison(date="2020-01-01", **BAD_AST)
-    assert en14181.relative_error(test, en14181.Line(intercept=10, slope=2)) == approx(110 / 250)
+    assert en14181.relative_error(test, en14181.CalibrationLine(intercept=10, slope=2)) == approx(110 / 250)
 
 
 @pytest.mark.parametrize(

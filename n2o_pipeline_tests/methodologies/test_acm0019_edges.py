@@ -7,7 +7,7 @@ from pytest import approx
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.trace import Blocked, Trace
 from n2o_pipeline.methodologies.acm0019.catalogue import symbols
-from n2o_pipeline.methodologies.acm0019.factors import new_factor
+from n2o_pipeline.methodologies.acm0019.emissions import new_factor
 from n2o_pipeline.methodologies.acm0019.hours import rule_of_hours
 from n2o_pipeline.methodologies.acm0019.scenarios import doubts
 from n2o_pipeline.methodologies.acm0019.scenarios.warnings import warn_of_periods

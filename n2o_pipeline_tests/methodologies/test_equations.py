@@ -264,6 +264,16 @@ def test_crediting_credits_of_part(highest_before_tco2e, lowest_after_tco2e, cre
     assert crediting.credits_of_part(highest_before_tco2e, lowest_after_tco2e, credits_of_year=500) == credits
 
 
+def test_crediting_ex_ante_tco2e():
+    """100,000 t at 8 kg/t are 800 t N2O, of which three quarters are destroyed."""
+    expected = {"baseline_tco2e": 248_000, "project_tco2e": 62_000, "reductions_tco2e": 186_000}
+    assert crediting.ex_ante_tco2e(100_000, 8, 0.75, 310) == approx(expected)
+
+
+def test_crediting_probe_holes():
+    assert [crediting.probe_holes(diameter_mm) for diameter_mm in (300, 600, 601, 4_000)] == [5, 5, 6, 39]
+
+
 def test_eu_ets_air_balance_nm3_h():
     """Air that loses no oxygen keeps its volume. 100,000 Nm3 of air have 79,050 Nm3 of other gases."""
     flows = eu_ets.air_balance_nm3_h(hours(100_000, 100_000, 100_000, 100_000), hours(20.95, 0, 50, 100))

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from n2o_pipeline.methodologies.crediting.hours import is_in_range, is_only_unmeasured, is_steady
-from n2o_pipeline.methodologies.crediting.range_setting import is_feeding
-from n2o_pipeline.methodologies.crediting.ranges import bounds_of
+from n2o_pipeline.methodologies.crediting.ranges import bounds_of, is_feeding
 from n2o_pipeline.methodologies.crediting.scenarios.campaigns import unmeasured_parameters
 from n2o_pipeline_tests.support.plants import NH3, TEMPERATURE
 from n2o_pipeline_tests.support.timelines import marked, plant_with, running, step_inputs

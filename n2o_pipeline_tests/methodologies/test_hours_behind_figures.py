@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from n2o_pipeline.methodologies.crediting.figures import production_hours, substitution_hours
+from n2o_pipeline.methodologies.crediting.catalogue.figures import production_hours, substitution_hours
 from n2o_pipeline_tests.support.plants import FLOW, N2O
 from n2o_pipeline_tests.support.timelines import marked, running
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from n2o_pipeline.methodologies.crediting.range_setting import warn_of_ranges
+from n2o_pipeline.methodologies.crediting.ranges import warn_of_ranges
 from n2o_pipeline_tests.support.plants import BURNER, NH3, TEMPERATURE
 from n2o_pipeline_tests.support.timelines import at, parts_of, plant_with, running, stamp, step_inputs
 from n2o_pipeline_tests.support.variants import documented

@@ -7,7 +7,7 @@ from n2o_pipeline.core import channels
 from n2o_pipeline.hourly.catalogue import LEAST_COVERAGE
 from n2o_pipeline.hourly.policy import MeasurementPolicy, columns_at, no_spans, no_stand_ins
 from n2o_pipeline.hourly.tables import HOURLY
-from n2o_pipeline.methodologies.acm0019 import hours, periods
+from n2o_pipeline.methodologies.acm0019 import hours
 from n2o_pipeline.methodologies.acm0019.catalogue import NAME, config, symbols, tables
 from n2o_pipeline.methodologies.acm0019.ledger import ledger
 from n2o_pipeline.methodologies.acm0019.mass_flow import tail_gas_mass_flow
@@ -73,7 +73,7 @@ CREDITING = Crediting(
 def _subjects(plant: CreditedPlant) -> dict[str, list[str]]:
     names: list[str] = []
     for period in plant.periods(config.ACM0019Period):
-        names += periods.monitoring_periods(period, period.span(plant.clock), plant.clock)
+        names += hours.monitoring_periods(period, period.span(plant.clock), plant.clock)
     return {name: [symbols.monitoring_scope(name)] for name in names}
 
 

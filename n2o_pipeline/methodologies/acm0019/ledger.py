@@ -9,14 +9,20 @@ from n2o_pipeline.core.channels import OPERATING
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.trace import Trace, left_out
 from n2o_pipeline.hourly.local_time import by_year
-from n2o_pipeline.methodologies.acm0019 import equations, periods
+from n2o_pipeline.methodologies.acm0019 import equations
 from n2o_pipeline.methodologies.acm0019.catalogue import symbols
 from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period, FuelUse
 from n2o_pipeline.methodologies.acm0019.catalogue.tables import TAIL_GAS_MASS_FLOW
-from n2o_pipeline.methodologies.acm0019.hours import ENDED, NO_MONITORING_PERIOD
-from n2o_pipeline.methodologies.acm0019.piece import Piece, credit_piece
+from n2o_pipeline.methodologies.acm0019.emissions import Piece, credit_piece
+from n2o_pipeline.methodologies.acm0019.hours import (
+    ENDED,
+    NO_MONITORING_PERIOD,
+    applicable_span,
+    ending_regulation,
+    monitoring_periods,
+)
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
-from n2o_pipeline.methodologies.crediting.figures import period_key, period_trace
+from n2o_pipeline.methodologies.crediting.catalogue.figures import period_key, period_trace
 from n2o_pipeline.methodologies.crediting.ledger_rows import LedgerRows
 from n2o_pipeline.methodologies.crediting.part import PeriodLedger, Term
 from n2o_pipeline.methodologies.step import StepInputs
@@ -26,8 +32,8 @@ from n2o_pipeline.plant.regulations import Regulation
 def pieces(given: StepInputs[CreditedPlant], period: ACM0019Period, hours: pd.DataFrame) -> Iterator[Piece]:
     """Those that have delivered hours."""
     clock = given.plant.clock
-    applicable = periods.applicable_span(given.plant, period, given.n2o_regulations)
-    for name, span in periods.monitoring_periods(period, applicable, clock).items():
+    applicable = applicable_span(given.plant, period, given.n2o_regulations)
+    for name, span in monitoring_periods(period, applicable, clock).items():
         for year, of_year in by_year(span.of(hours)):
             yield Piece(given.plant, period, name=name, year=year, span=span & clock.year(year), hours=of_year)
 
@@ -60,17 +66,16 @@ def ledger(given: StepInputs[CreditedPlant], period: ACM0019Period, hours: pd.Da
         rows.fill(piece.span, campaign=piece.name, fuel_t_co2=fuel_t)
         terms += fuel_terms
 
-    applicable = periods.applicable_span(given.plant, period, given.n2o_regulations)
-    if ending := periods.ending_regulation(given.plant, period, given.n2o_regulations):
+    applicable = applicable_span(given.plant, period, given.n2o_regulations)
+    if ending := ending_regulation(given.plant, period, given.n2o_regulations):
         ended = Span(applicable.end, period.span(clock).end)
         rows.fill(ended, rule=ENDED.name)
         terms += _record_ended(period_trace(given.trace, period), ending, ended.of(hours))
-    monitoring_periods = periods.monitoring_periods(period, applicable, clock)
     return PeriodLedger(
         rows=rows.table(),
         terms=terms,
         credited=applicable,
-        draws_on=list(monitoring_periods.values()),
+        draws_on=list(monitoring_periods(period, applicable, clock).values()),
         year_values=counts,
     )
 

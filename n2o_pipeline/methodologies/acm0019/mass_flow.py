@@ -5,11 +5,11 @@ import pandas as pd
 from n2o_pipeline.core.channels import N2O, OPERATING, STACK_FLOW
 from n2o_pipeline.core.figures import Quantity
 from n2o_pipeline.core.trace import Trace, left_out, used
-from n2o_pipeline.methodologies.acm0019 import equations, periods
+from n2o_pipeline.methodologies.acm0019 import equations
 from n2o_pipeline.methodologies.acm0019.catalogue import symbols
 from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period
 from n2o_pipeline.methodologies.acm0019.catalogue.tables import TAIL_GAS_MASS_FLOW
-from n2o_pipeline.methodologies.acm0019.hours import maxima_sample
+from n2o_pipeline.methodologies.acm0019.hours import applicable_span, maxima_sample, monitoring_periods
 from n2o_pipeline.methodologies.crediting.catalogue import UNSTEADY_HOURS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.hours import TAIL_GAS
@@ -21,8 +21,8 @@ def tail_gas_mass_flow(given: StepInputs[CreditedPlant]) -> pd.DataFrame:
     hourly = given.hourly[["year", "operating", *TAIL_GAS]].assign(in_sample=maxima_sample(given.hourly))
     parts = []
     for period in plant.periods(ACM0019Period):
-        applicable = periods.applicable_span(plant, period, given.n2o_regulations)
-        for name, span in periods.monitoring_periods(period, applicable, plant.clock).items():
+        applicable = applicable_span(plant, period, given.n2o_regulations)
+        for name, span in monitoring_periods(period, applicable, plant.clock).items():
             hours = span.of(hourly)
             if hours.operating.any():
                 trace = symbols.monitoring_trace(given.trace, period, name)

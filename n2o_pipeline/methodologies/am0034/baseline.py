@@ -15,8 +15,8 @@ from n2o_pipeline.methodologies.am0034.catalogue.config import RANGE_RULE, AM003
 from n2o_pipeline.methodologies.am0034.catalogue.tables import BASELINE_FACTORS, BASELINE_SAMPLE
 from n2o_pipeline.methodologies.am0034.representativeness import compare_with_history
 from n2o_pipeline.methodologies.am0034.statistics import trimmed_mean
-from n2o_pipeline.methodologies.crediting import figures, ranges
-from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
+from n2o_pipeline.methodologies.crediting import ranges
+from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR, figures
 from n2o_pipeline.methodologies.crediting.catalogue.tables import NORMAL_CAMPAIGN, PERMITTED_RANGES
 from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS, TAIL_GAS, Bounds
 from n2o_pipeline.methodologies.step import StepInputs

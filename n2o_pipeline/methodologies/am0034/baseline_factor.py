@@ -15,8 +15,8 @@ from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, symbols
 from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Period, AM0034Plant, baseline_campaigns
 from n2o_pipeline.methodologies.am0034.hours import is_before_cut
 from n2o_pipeline.methodologies.am0034.statistics import TrimmedMean, trimmed_mean
-from n2o_pipeline.methodologies.crediting import figures, ranges
-from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
+from n2o_pipeline.methodologies.crediting import ranges
+from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR, figures
 from n2o_pipeline.plant.model import Campaign
 
 

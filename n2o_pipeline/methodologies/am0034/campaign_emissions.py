@@ -12,7 +12,7 @@ from n2o_pipeline.methodologies.am0034 import equations
 from n2o_pipeline.methodologies.am0034.catalogue import symbols
 from n2o_pipeline.methodologies.am0034.project_hours import ProjectHours
 from n2o_pipeline.methodologies.am0034.statistics import TrimmedMean, trimmed_mean
-from n2o_pipeline.methodologies.crediting.figures import substitution_hours
+from n2o_pipeline.methodologies.crediting.catalogue.figures import substitution_hours
 from n2o_pipeline.methodologies.crediting.hours import TAIL_GAS
 
 

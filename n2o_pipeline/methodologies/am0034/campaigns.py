@@ -16,8 +16,7 @@ from n2o_pipeline.methodologies.am0034.catalogue import CAMPAIGNS_BEFORE_FLOOR, 
 from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Period, AM0034Plant
 from n2o_pipeline.methodologies.am0034.catalogue.tables import BASELINE_FACTORS, CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.am0034.project_hours import ProjectHours, project_hours
-from n2o_pipeline.methodologies.crediting import figures
-from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
+from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR, figures
 from n2o_pipeline.methodologies.crediting.catalogue.tables import rows_of_period
 from n2o_pipeline.methodologies.crediting.hours import TAIL_GAS
 from n2o_pipeline.methodologies.step import StepInputs

@@ -11,7 +11,7 @@ from n2o_pipeline.methodologies.am0034.catalogue import symbols
 from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Period, AM0034Plant, project_campaigns
 from n2o_pipeline.methodologies.am0034.catalogue.tables import CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.am0034.hours import is_project_downtime
-from n2o_pipeline.methodologies.crediting import figures
+from n2o_pipeline.methodologies.crediting.catalogue import figures
 from n2o_pipeline.methodologies.crediting.catalogue.tables import NO_CAMPAIGN, NOT_OPERATING, rows_of_period
 from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS, inside
 from n2o_pipeline.methodologies.crediting.ledger_rows import LedgerRows

@@ -12,7 +12,8 @@ from n2o_pipeline.methodologies.am0051 import hours as which
 from n2o_pipeline.methodologies.am0051.catalogue import LONGEST_FILLED_GAP, NAME, config, symbols
 from n2o_pipeline.methodologies.am0051.catalogue.config import AM0051Period, Pair
 from n2o_pipeline.methodologies.am0051.catalogue.tables import DECOMPOSITION_FACTORS, PAIR_FACTORS, PERIOD_EMISSIONS
-from n2o_pipeline.methodologies.crediting import figures, ranges
+from n2o_pipeline.methodologies.crediting import ranges
+from n2o_pipeline.methodologies.crediting.catalogue import figures
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.tables import PERMITTED_RANGES, rows_of_period
 from n2o_pipeline.methodologies.crediting.hours import Bounds

@@ -15,7 +15,7 @@ HIGHER_IS_CONSERVATIVE = (channels.N2O_SECONDARY, channels.NH3_RATIO)
 
 
 @dataclass
-class Filled:
+class FilledChannels:
     values: pd.DataFrame
     """The needed channels, with their gaps filled where that is allowed."""
     was_filled: pd.Series
@@ -48,7 +48,7 @@ def means_around_gaps(values: pd.Series, complete: pd.Series) -> tuple[np.ndarra
     return lower, higher
 
 
-def filled(hourly: pd.DataFrame, needed: list[str], bounds: Bounds) -> Filled:
+def filled(hourly: pd.DataFrame, needed: list[str], bounds: Bounds) -> FilledChannels:
     """A filled operating parameter is in range only if the means on both sides are."""
     fillable = may_be_filled(hourly, needed)
     values = {}
@@ -62,4 +62,4 @@ def filled(hourly: pd.DataFrame, needed: list[str], bounds: Bounds) -> Filled:
         if name in bounds:
             in_range &= lower.between(*bounds[name]) & higher.between(*bounds[name])
     table = pd.DataFrame(values)
-    return Filled(table, fillable & table.notna().all(axis=1), in_range)
+    return FilledChannels(table, fillable & table.notna().all(axis=1), in_range)

@@ -10,8 +10,7 @@ from n2o_pipeline.methodologies.am0051 import hours as which
 from n2o_pipeline.methodologies.am0051.catalogue import symbols
 from n2o_pipeline.methodologies.am0051.catalogue.config import AM0051Period, Pair, pairs
 from n2o_pipeline.methodologies.am0051.catalogue.tables import PERIOD_EMISSIONS
-from n2o_pipeline.methodologies.crediting import figures
-from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
+from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR, figures
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.tables import NO_CAMPAIGN
 from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS

@@ -9,8 +9,8 @@ from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.tables import Column, records
 from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.hourly.quality import INSTRUMENTS
-from n2o_pipeline.methodologies.crediting import equations, figures
-from n2o_pipeline.methodologies.crediting.catalogue import GWP, tables
+from n2o_pipeline.methodologies.crediting import equations
+from n2o_pipeline.methodologies.crediting.catalogue import GWP, figures, tables
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, CreditingPeriod
 from n2o_pipeline.methodologies.crediting.catalogue.tables import Parts
 from n2o_pipeline.methodologies.crediting.eligibility import CONDITIONS_MET

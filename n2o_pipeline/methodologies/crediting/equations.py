@@ -1,4 +1,4 @@
-"""The equations that credit methodologies share."""
+"""The equations that credit methodologies share, and those for planning before anything is measured."""
 
 import math
 from typing import TypeVar
@@ -9,6 +9,9 @@ import pandas as pd
 from n2o_pipeline.core.units import KG_PER_T
 
 Number = TypeVar("Number", float, pd.Series)
+
+LEAST_HOLES = 5
+LEAST_HOLES_BELOW_MM = 600
 
 
 def percentile(values: pd.Series, percent: float) -> float:
@@ -61,3 +64,15 @@ def credits_of_part(highest_before_tco2e: float, lowest_after_tco2e: float, cred
     """
     rise_tco2e = lowest_after_tco2e - max(highest_before_tco2e, 0.0)
     return min(max(math.floor(rise_tco2e), 0), credits_of_year)
+
+
+def ex_ante_tco2e(production_t: float, factor_kg_per_t: float, share_destroyed: float, gwp: float) -> dict[str, float]:
+    """AM0051 Eq. 17 and 18. Eq. 18 needs the share that is not destroyed."""
+    baseline = production_t * factor_kg_per_t * gwp / KG_PER_T
+    reductions = baseline * share_destroyed
+    return {"baseline_tco2e": baseline, "project_tco2e": baseline - reductions, "reductions_tco2e": reductions}
+
+
+def probe_holes(reactor_diameter_mm: float) -> int:
+    """NH, AM0051 Eq. 2, rounded up."""
+    return LEAST_HOLES if reactor_diameter_mm < LEAST_HOLES_BELOW_MM else math.ceil((reactor_diameter_mm - 100) / 100)

@@ -9,8 +9,7 @@ from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.figures import Quantity
 from n2o_pipeline.core.tables import Column
 from n2o_pipeline.hourly.local_time import by_year, delivered
-from n2o_pipeline.methodologies.crediting import figures
-from n2o_pipeline.methodologies.crediting.catalogue import tables
+from n2o_pipeline.methodologies.crediting.catalogue import figures, tables
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, CreditingPeriod
 from n2o_pipeline.methodologies.crediting.catalogue.tables import Parts
 from n2o_pipeline.methodologies.crediting.ledger_rows import capacity_t

@@ -7,14 +7,13 @@ import pandas as pd
 
 from n2o_pipeline.core.tables import Column
 from n2o_pipeline.hourly.tables import HOURLY
-from n2o_pipeline.methodologies.crediting import range_setting
 from n2o_pipeline.methodologies.crediting.annual import ANNUAL, annual_results
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS, tables
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.tables import DEDUCTIONS, LEDGER, Parts
 from n2o_pipeline.methodologies.crediting.eligibility import ELIGIBILITY, ELIGIBLE, eligibility, warn_of_eligibility
 from n2o_pipeline.methodologies.crediting.ledger import hourly_ledger
-from n2o_pipeline.methodologies.crediting.ranges import RANGES
+from n2o_pipeline.methodologies.crediting.ranges import RANGES, permitted_ranges, warn_of_ranges
 from n2o_pipeline.methodologies.crediting.scenarios.lost_credits import deductions, lost_credits
 from n2o_pipeline.methodologies.step import QUALITY, Step, StepInputs
 
@@ -50,8 +49,8 @@ def ranges_steps(parts: Parts) -> list[Step]:
         name=RANGES,
         description="Permitted ranges of temperature, pressure, ammonia flow and ratio, from the latest five "
         f"historical campaigns. {'; '.join(rule.clause for rule in rules.values())}.",
-        run=partial(range_setting.permitted_ranges, rules),
-        warn=partial(range_setting.warn_of_ranges, rules),
+        run=partial(permitted_ranges, rules),
+        warn=partial(warn_of_ranges, rules),
         makes=(tables.PERMITTED_RANGES, tables.NORMAL_CAMPAIGN),
         upstream=(HOURLY,),
         keys=_keys(parts, "permitted_ranges", "design_specification", "normal_campaign_t"),

@@ -8,9 +8,8 @@ from n2o_pipeline.hourly.validation import MEASUREMENT_KEYS
 from n2o_pipeline.methodologies.base import Methodology, ReportPart, Text
 from n2o_pipeline.methodologies.crediting.part import GapRule
 from n2o_pipeline.methodologies.eu_ets import readings
-from n2o_pipeline.methodologies.eu_ets.annual import annual_emissions
+from n2o_pipeline.methodologies.eu_ets.annual import annual_emissions, warn_of_gaps
 from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, GWP, NAME, TABLES, config, symbols
-from n2o_pipeline.methodologies.eu_ets.gaps import warn_of_gaps
 from n2o_pipeline.methodologies.eu_ets.ledger import emission_hours
 from n2o_pipeline.methodologies.eu_ets.scenarios import doubts
 from n2o_pipeline.methodologies.eu_ets.workbook import formulas

@@ -8,7 +8,7 @@ from typing import Any
 from n2o_pipeline.reports.excel.file import Cell, Heading, WorkbookFile, stored_result, write_text
 from n2o_pipeline.spreadsheet.book import Book
 from n2o_pipeline.spreadsheet.formula import ABS, MAX, Formula, N
-from n2o_pipeline.spreadsheet.sheet import FIRST_ROW, NO_FORMULA, RELATIVE, Column, HourlySheet
+from n2o_pipeline.spreadsheet.sheet import FIRST_ROW, NO_FORMULA, RELATIVE, HourlySheet, SheetColumn
 
 NEAR_ZERO = 0.01
 """A smaller figure's difference is taken relative to this, or rounding noise around zero would look large."""
@@ -99,7 +99,7 @@ class _Template:
 class _ColumnWriter:
     """It holds plain lists, since a sheet may have a million cells."""
 
-    def __init__(self, column: Column, index: int, input_style: Any) -> None:
+    def __init__(self, column: SheetColumn, index: int, input_style: Any) -> None:
         self.index = index
         self.input_style = input_style
         self.values = column.value.tolist()
@@ -118,7 +118,7 @@ class _ColumnWriter:
             sheet.write_number(row, self.index, value, self.input_style)
 
 
-def _heading(column: Column) -> Heading:
+def _heading(column: SheetColumn) -> Heading:
     title = f"{column.title} [{column.unit}]" if column.unit else column.title
     return title, 30 if "file" in column.title else 22
 

@@ -13,7 +13,7 @@ from n2o_pipeline.pipeline.versions import calculation_version
 from n2o_pipeline.reports.excel.file import Cell, WorkbookFile, write_text
 from n2o_pipeline.reports.excel.sheets import relative_difference
 from n2o_pipeline.spreadsheet import formula as fx
-from n2o_pipeline.spreadsheet.book import Book, Line
+from n2o_pipeline.spreadsheet.book import Book, CalculationRow
 from n2o_pipeline.spreadsheet.formula import Formula
 from n2o_pipeline.store.store import Publication
 
@@ -105,13 +105,13 @@ def write_summary(
         write_text(sheet, row, 0, note)
 
 
-def _differs(line: Line) -> bool:
+def _differs(line: CalculationRow) -> bool:
     if line.pipeline is None or line.pipeline.value is None:
         return False
     return bool(relative_difference(fx.N(line.content), fx.formula(line.pipeline.number)).value > AGREEMENT)
 
 
-def _why_they_differ(publication: Publication, differing: list[Line]) -> list[str]:
+def _why_they_differ(publication: Publication, differing: list[CalculationRow]) -> list[str]:
     if all(line.symbol == CREDITS.symbol for line in differing):
         return ["The reductions agree, but are so near a whole tonne that the order of adding decides the rounding."]
     stored_code = publication.manifest["code_version"]

@@ -19,7 +19,7 @@ from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.base import Methodology, ReportPart, Text, rows_field
 from n2o_pipeline.methodologies.crediting import eligibility, part
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditingPeriod
-from n2o_pipeline.methodologies.crediting.figures import period_trace
+from n2o_pipeline.methodologies.crediting.catalogue.figures import period_trace
 from n2o_pipeline.methodologies.crediting.hours import TAIL_GAS, credited_spans, has_tail_gas
 from n2o_pipeline.methodologies.crediting.ledger_rows import LedgerRows
 from n2o_pipeline.methodologies.crediting.workbook.context import Emissions

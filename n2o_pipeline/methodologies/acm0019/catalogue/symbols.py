@@ -3,7 +3,7 @@
 from n2o_pipeline.core.figures import Quantity
 from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period
-from n2o_pipeline.methodologies.crediting.figures import period_trace
+from n2o_pipeline.methodologies.crediting.catalogue.figures import period_trace
 
 # A monitoring period
 W_MAX = Quantity("w_max", "Highest concentration", "mg/Nm3", "ACM0019 paragraph 26")

@@ -8,10 +8,10 @@ from n2o_pipeline.core.channels import N2O, PRESSURE, STACK_FLOW
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.gas import NORMAL_PRESSURE_PA
 from n2o_pipeline.hourly.tables import HOURLY
-from n2o_pipeline.methodologies.acm0019 import periods
 from n2o_pipeline.methodologies.acm0019.catalogue import FINDINGS, LOW_PRESSURE_UP_TO, OPTIONS
 from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period
 from n2o_pipeline.methodologies.acm0019.equations import pressure_class
+from n2o_pipeline.methodologies.acm0019.hours import applicable_span, monitoring_periods
 from n2o_pipeline.methodologies.acm0019.ledger import co2_of_fuel_t
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS as SHARED_FINDINGS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
@@ -24,8 +24,8 @@ from n2o_pipeline.plant.values import Spanned
 
 
 def _monitored_spans(given: StepInputs[CreditedPlant], period: ACM0019Period) -> list[Span]:
-    applicable = periods.applicable_span(given.plant, period, given.n2o_regulations)
-    return list(periods.monitoring_periods(period, applicable, given.plant.clock).values())
+    applicable = applicable_span(given.plant, period, given.n2o_regulations)
+    return list(monitoring_periods(period, applicable, given.plant.clock).values())
 
 
 def needed_values(given: StepInputs[CreditedPlant]) -> dict[str, pd.Series]:

@@ -12,8 +12,8 @@ from n2o_pipeline.methodologies.acm0019 import equations
 from n2o_pipeline.methodologies.acm0019 import hours as which
 from n2o_pipeline.methodologies.acm0019.catalogue import NEW_FACTOR
 from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period
+from n2o_pipeline.methodologies.acm0019.emissions import Piece
 from n2o_pipeline.methodologies.acm0019.ledger import pieces
-from n2o_pipeline.methodologies.acm0019.piece import Piece
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.tables import DOWNTIME, REGULATION
 from n2o_pipeline.methodologies.crediting.part import Cause

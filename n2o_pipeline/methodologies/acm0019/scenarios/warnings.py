@@ -5,9 +5,9 @@ import pandas as pd
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.hourly.local_time import by_year, delivered, run_lengths
-from n2o_pipeline.methodologies.acm0019 import periods
 from n2o_pipeline.methodologies.acm0019.catalogue import FINDINGS, MOST_HOURS_OFF_A_YEAR, MOST_HOURS_OFF_ON_END
 from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period
+from n2o_pipeline.methodologies.acm0019.hours import applicable_span, ending_regulation
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.step import StepInputs
 
@@ -18,8 +18,8 @@ def warn_of_periods(given: StepInputs[CreditedPlant]) -> None:
         span = period.span(plant.clock)
         if not span & delivered(given.hourly):
             continue
-        applicable = periods.applicable_span(plant, period, given.n2o_regulations)
-        if ending := periods.ending_regulation(plant, period, given.n2o_regulations):
+        applicable = applicable_span(plant, period, given.n2o_regulations)
+        if ending := ending_regulation(plant, period, given.n2o_regulations):
             message = f"Regulation {ending.id} is in force from {ending.start}, so later hours earn nothing."
             given.trace.flag(FINDINGS["applicability_ended"], message, Span(applicable.end, span.end))
         _warn_of_outages(applicable.of(given.hourly), given.trace)

@@ -4,15 +4,16 @@ from n2o_pipeline.core.channels import N2O, STACK_FLOW
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.figures import Quantity
 from n2o_pipeline.core.trace import Trace
-from n2o_pipeline.methodologies.acm0019 import factors, periods
+from n2o_pipeline.methodologies.acm0019 import emissions
 from n2o_pipeline.methodologies.acm0019.catalogue import symbols
 from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period, FuelUse
+from n2o_pipeline.methodologies.acm0019.hours import applicable_span, ending_regulation, monitoring_periods
 from n2o_pipeline.methodologies.crediting.workbook.context import Context, Emissions
 from n2o_pipeline.methodologies.crediting.workbook.regulation import stretches
 from n2o_pipeline.spreadsheet import formula as fx
 from n2o_pipeline.spreadsheet.book import Scope
 from n2o_pipeline.spreadsheet.formula import AND, EMPTY, IF, ISNUMBER, MAX, MIN, SUM_OF, Formula, N
-from n2o_pipeline.spreadsheet.sheet import Column, size
+from n2o_pipeline.spreadsheet.sheet import SheetColumn, size
 
 
 class ACM0019Formulas:
@@ -22,8 +23,8 @@ class ACM0019Formulas:
     def emissions(self, period: ACM0019Period) -> Emissions:
         plant = self.context.plant
         sheet = _TailGasSheet(self.context, period)
-        applicable = periods.applicable_span(plant, period, self.context.regulations)
-        for name, span in periods.monitoring_periods(period, applicable, plant.clock).items():
+        applicable = applicable_span(plant, period, self.context.regulations)
+        for name, span in monitoring_periods(period, applicable, plant.clock).items():
             if size(self.context.book.rows(span)):
                 sheet.put_monitoring_period(name, span)
         return Emissions(sheet.baseline, sheet.project, sheet.fuel)
@@ -51,7 +52,7 @@ class _TailGasSheet:
         self.flow = context.hours.measured[STACK_FLOW]
 
         note = f"ACM0019 from {period.start}: paragraph 26, and Eq. 1 to 7."
-        if ending := periods.ending_regulation(context.plant, period, context.regulations):
+        if ending := ending_regulation(context.plant, period, context.regulations):
             note += f" Regulation {ending.id} is in force from {ending.start}, so later hours earn nothing."
         sheet = self.book.sheet("TailGas", note, self.book.rows(period.span(self.clock)))
         steady = sheet.column("No stop within five hours", "1 = yes", fx.flag(context.steady))
@@ -62,7 +63,7 @@ class _TailGasSheet:
         self.credited = sheet.column("Operating, outside h_r", "1 = yes")
         self.baseline = sheet.column("Baseline", "t N2O")
         self.project = sheet.column("Project", "t N2O")
-        self.fuel: Column = sheet.column("Fuel", "t CO2")
+        self.fuel: SheetColumn = sheet.column("Fuel", "t CO2")
 
     def put_monitoring_period(self, name: str, span: Span) -> None:
         of_period = self.context.scope(self.period)
@@ -84,14 +85,14 @@ class _TailGasSheet:
 
     def _existing_factor(self, scope: Scope, year: int) -> Formula:
         names = {"EF_table": f"EF_table_{year}", "EF_historical": "EF_historical"}
-        candidates = factors.existing_factor_candidates(self.context.plant, self.period, year, Trace())
+        candidates = emissions.existing_factor_candidates(self.context.plant, self.period, year, Trace())
         cells = [self.book.cited(figure, names[figure.symbol]) for figure in candidates]
         return scope.record(symbols.EF_EXISTING, MIN(*cells))
 
     def _put_piece(self, scope: Scope, piece: Span, year: int) -> None:
         case = self.period.case
         rows = self.book.rows(piece)
-        new = self.book.cited(factors.new_factor(self.context.plant, year, Trace()), f"EF_new_{year}")
+        new = self.book.cited(emissions.new_factor(self.context.plant, year, Trace()), f"EF_new_{year}")
         existing = self._existing_factor(scope, year) if case == 1 else new
 
         hourly_t = N(self.hours.production)

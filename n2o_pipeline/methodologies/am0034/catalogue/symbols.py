@@ -10,7 +10,7 @@ from n2o_pipeline.core.trace import Selection, Trace, left_out, used
 from n2o_pipeline.methodologies.am0034.catalogue import TRIM_DEVIATIONS
 from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Period
 from n2o_pipeline.methodologies.am0034.statistics import TrimmedMean
-from n2o_pipeline.methodologies.crediting.figures import period_trace
+from n2o_pipeline.methodologies.crediting.catalogue.figures import period_trace
 from n2o_pipeline.plant.model import Campaign
 
 _STATISTICS = "AM0034, statistical evaluation"

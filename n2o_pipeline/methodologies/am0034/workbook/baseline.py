@@ -19,7 +19,7 @@ from n2o_pipeline.plant.model import Campaign
 from n2o_pipeline.spreadsheet import formula as fx
 from n2o_pipeline.spreadsheet.book import Scope
 from n2o_pipeline.spreadsheet.formula import AND, COUNT_OF, EMPTY, IF, ISNUMBER, MAX, MIN, NOT, SUM_OF, Formula, N
-from n2o_pipeline.spreadsheet.sheet import Column, HourlySheet
+from n2o_pipeline.spreadsheet.sheet import HourlySheet, SheetColumn
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +68,7 @@ class Baseline:
         scope.figure("valid", fx.flag(is_valid), "Enough hours are in range. If not, the pipeline blocks", "1 = yes")
         self.uncut = self._terms(scope, lambda column: column.over(self.rows))
 
-    def _terms(self, scope: Scope, cells_of: Callable[[Column], Formula]) -> _Terms:
+    def _terms(self, scope: Scope, cells_of: Callable[[SheetColumn], Formula]) -> _Terms:
         return _Terms(
             flow=trimmed_mean(scope, symbols.VSG_BC, cells_of(self.sample_flow)),
             operating_hours=scope.record(symbols.OH_BC, SUM_OF(cells_of(self.counted))),
@@ -88,7 +88,7 @@ class Baseline:
         to_second = Formula(f"MATCH(2,{so_far.text},0)", np.argmax(so_far.value == 2) + 1)
         return scope.figure("hours_to_cut", MAX(within, to_second), "Clock hours up to the cut", "h")
 
-    def _first_hours(self, count: Formula, column: Column) -> Formula:
+    def _first_hours(self, count: Formula, column: SheetColumn) -> Formula:
         cells = column.over(self.rows)
         return Formula(f"{_first_cell(cells)}:INDEX({cells.text},{count.text})", cells.value[: int(count.value)])
 
@@ -112,7 +112,7 @@ def _first_cell(cells: Formula) -> str:
     return cells.text.partition(":")[0]
 
 
-def _last_factor(sheet: HourlySheet, scope: Scope, measured_factor: Formula) -> Column:
+def _last_factor(sheet: HourlySheet, scope: Scope, measured_factor: Formula) -> SheetColumn:
     """The latest factor that was measured or, before there is one, the first."""
     measured = sheet.column("Measured factor", "kg/t", measured_factor)
     cells = measured.whole

@@ -8,7 +8,7 @@ from n2o_pipeline.core.channels import N2O_PRIMARY, N2O_SECONDARY
 from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.trace import Trace, used
 from n2o_pipeline.methodologies.am0051.catalogue.config import AM0051Period, Pair, SecondaryCampaign
-from n2o_pipeline.methodologies.crediting.figures import period_key, period_trace
+from n2o_pipeline.methodologies.crediting.catalogue.figures import period_key, period_trace
 
 # A secondary campaign
 W_TG = Quantity("w_TG", "N2O in the tail gas", "mg/Nm3", "AM0051 Eq. 1")

@@ -11,7 +11,7 @@ from n2o_pipeline.spreadsheet import formula as fx
 from n2o_pipeline.spreadsheet.book import Book
 from n2o_pipeline.spreadsheet.formula import AND, COUNT, EMPTY, IF, ISNUMBER, MAX, MIN, OR, Formula, N
 from n2o_pipeline.spreadsheet.hours import Hours
-from n2o_pipeline.spreadsheet.sheet import FIRST_ROW, Column, HourlySheet
+from n2o_pipeline.spreadsheet.sheet import FIRST_ROW, HourlySheet, SheetColumn
 
 _REACH_HOURS = LONGEST_FILLED_GAP.count
 """How far a formula looks for the ends of a gap."""
@@ -20,9 +20,9 @@ _PAST_LAST_ROW = 2_000_000
 
 @dataclass(frozen=True)
 class Filling:
-    before: Column
-    after: Column
-    value: Column
+    before: SheetColumn
+    after: SheetColumn
+    value: SheetColumn
 
 
 def filling(book: Book, sheet: HourlySheet, hours: Hours, needed: list[str]) -> Filling:
@@ -50,7 +50,7 @@ def filling(book: Book, sheet: HourlySheet, hours: Hours, needed: list[str]) -> 
 class _Gaps:
     """Formulas about the one channel that an hour lacks. `columns` stand side by side on the sheet Hours."""
 
-    def __init__(self, sheet: HourlySheet, hours: Hours, columns: list[Column]) -> None:
+    def __init__(self, sheet: HourlySheet, hours: Hours, columns: list[SheetColumn]) -> None:
         self.share = hours.share
         self.columns = columns
         missing = fx.total([IF(ISNUMBER(column), 0, number) for number, column in enumerate(columns, 1)])

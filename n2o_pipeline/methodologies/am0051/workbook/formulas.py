@@ -1,27 +1,34 @@
-"""AM0051's hourly emissions as formulas. Eq. 4 to 14."""
+"""AM0051's decomposition factors and hourly emissions as formulas. Eq. 1 and 4 to 14."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from n2o_pipeline.core import channels
+from n2o_pipeline.core.channels import N2O_PRIMARY
 from n2o_pipeline.core.gas import NH3_KG_PER_NM3
-from n2o_pipeline.methodologies.am0051.catalogue import LEAST_N2O_MINUTES, NAME, config, symbols
-from n2o_pipeline.methodologies.am0051.catalogue.config import N2O_FOR_NDF, AM0051Period, Pair
+from n2o_pipeline.methodologies.am0051.catalogue import LEAST_N2O_MINUTES, LEAST_NDF_HOURS, NAME, config, symbols
+from n2o_pipeline.methodologies.am0051.catalogue.config import (
+    N2O_FOR_NDF,
+    AM0051Period,
+    Pair,
+    SecondaryCampaign,
+    secondary_campaigns,
+)
 from n2o_pipeline.methodologies.am0051.workbook.filling import Filling, filling
-from n2o_pipeline.methodologies.am0051.workbook.ndf import applied_factors, uncertainty_pct
 from n2o_pipeline.methodologies.crediting.workbook.context import Context, Emissions
 from n2o_pipeline.spreadsheet import formula as fx
-from n2o_pipeline.spreadsheet.formula import AND, EMPTY, IF, ISNUMBER, MAX, MIN, OR, Formula, N
+from n2o_pipeline.spreadsheet.book import Scope
+from n2o_pipeline.spreadsheet.formula import AND, EMPTY, IF, ISNUMBER, MAX, MIN, OR, SUM_OF, Formula, N
 from n2o_pipeline.spreadsheet.hours import SIDE_BY_SIDE, Hours
-from n2o_pipeline.spreadsheet.sheet import Column, HourlySheet, size
+from n2o_pipeline.spreadsheet.sheet import HourlySheet, SheetColumn, size
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Masses:
-    counts: Column
-    in_set: Column
-    after_primary_t: Column
-    after_secondary_t: Column
+    counts: SheetColumn
+    in_set: SheetColumn
+    after_primary_t: SheetColumn
+    after_secondary_t: SheetColumn
     margin: Formula
     """What Eq. 11 multiplies Q_SC by."""
 
@@ -87,7 +94,7 @@ class AM0051Formulas:
             margin=self.context.scope(period).figure("margin", margin, "Factor on Q_SC in Eq. 11"),
         )
 
-    def _reactor_flow(self, period: AM0051Period, counts: Column, values: dict[str, Formula]) -> Formula:
+    def _reactor_flow(self, period: AM0051Period, counts: SheetColumn, values: dict[str, Formula]) -> Formula:
         if period.reactor_flow == "measured":
             return IF(counts, values[channels.REACTOR_FLOW], EMPTY)
         book = self.context.book
@@ -129,3 +136,44 @@ class AM0051Formulas:
             project_t = IF(masses.in_set, masses.after_secondary_t * masses.margin, project_t)
         counts = AND(earns, masses.counts)
         return IF(counts, baseline_t, 0), IF(counts, project_t, 0)
+
+
+def uncertainty_pct(context: Context, period: AM0051Period, key: str) -> Formula:
+    name = symbols.UNCERTAINTY_SYMBOLS[key]
+    value = getattr(period.uncertainty_pct, key)
+    return context.setting(period, name=name, key=f"uncertainty_pct.{key}", value=value, unit="%")
+
+
+def applied_factors(context: Context) -> dict[tuple[str, str], Formula]:
+    """By the names of crediting period and secondary campaign. A cell is empty if its window measured no NDF."""
+    applied = {}
+    measured_so_far = []
+    for period in context.plant.periods(AM0051Period):
+        for campaign in secondary_campaigns(context.plant, period):
+            if not size(context.book.rows(campaign.ndf_window(context.plant.clock))):
+                continue
+            scope = context.scope(period).within(f"secondary {campaign.id}")
+            measured = _measured_factor(context, period, campaign, scope)
+            measured_so_far.append(measured)
+            lowest = IF(ISNUMBER(measured), MIN(1, *measured_so_far), EMPTY)
+            applied[period.name, campaign.id] = scope.record(symbols.NDF, lowest)
+    return applied
+
+
+def _measured_factor(context: Context, period: AM0051Period, campaign: SecondaryCampaign, scope: Scope) -> Formula:
+    hours = context.hours
+    rows = context.book.rows(campaign.ndf_window(context.plant.clock))
+    tail = hours.measured[N2O_FOR_NDF]
+    primary = hours.measured[N2O_PRIMARY]
+    is_usable = AND(hours.complete, context.ranges.in_range(NAME), fx.all_numbers(tail, primary))
+    sheet = context.book.sheet("NDF", f"AM0051 Eq. 1: the measurement window of {campaign.id}.", rows)
+    usable = sheet.column("Complete, in range and measured", "1 = yes", fx.flag(is_usable)).whole
+
+    usable_hours = scope.figure("hours", SUM_OF(usable), "Usable hours", "h")
+    are_enough = usable_hours >= context.book.threshold(LEAST_NDF_HOURS)
+    w_tg = scope.record(symbols.W_TG, IF(are_enough, fx.average_where(tail.over(rows), (usable, "=", 1)), 0))
+    w_pc = scope.record(symbols.W_PC, IF(are_enough, fx.average_where(primary.over(rows), (usable, "=", 1)), 0))
+    u_tail = uncertainty_pct(context, period, "n2o_tail")
+    u_primary = uncertainty_pct(context, period, "n2o_primary")
+    factor = w_tg * (1 - u_tail / 100) / (w_pc * (1 + u_primary / 100))
+    return scope.record(symbols.NDF_MEASURED, IF(w_pc > 0, factor, EMPTY))

@@ -7,25 +7,25 @@ import pandas as pd
 
 from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR, UNSTEADY_HOURS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, CreditingPeriod
+from n2o_pipeline.methodologies.crediting.catalogue.figures import period_key, period_scope
 from n2o_pipeline.methodologies.crediting.catalogue.tables import Parts
-from n2o_pipeline.methodologies.crediting.figures import period_key, period_scope
 from n2o_pipeline.methodologies.crediting.hours import is_steady
 from n2o_pipeline.methodologies.crediting.workbook.ranges import Ranges
-from n2o_pipeline.methodologies.crediting.workbook.regulation import Regulations
+from n2o_pipeline.methodologies.crediting.workbook.regulation import RegulationFormulas
 from n2o_pipeline.plant.regulations import Regulation
 from n2o_pipeline.spreadsheet.book import Book, Scope
 from n2o_pipeline.spreadsheet.formula import COMPARISON, Formula
 from n2o_pipeline.spreadsheet.hours import Hours
-from n2o_pipeline.spreadsheet.sheet import Column, HourlySheet
+from n2o_pipeline.spreadsheet.sheet import HourlySheet, SheetColumn
 
 
 @dataclass
 class Emissions:
     """A crediting period's hourly results, in t N2O, and fuel in t CO2."""
 
-    baseline: Column
-    project: Column
-    fuel: Column | None = None
+    baseline: SheetColumn
+    project: SheetColumn
+    fuel: SheetColumn | None = None
 
 
 class Formulas(Protocol):
@@ -42,11 +42,11 @@ class Context:
     hours: Hours
     parts: Parts
     ranges: Ranges = field(init=False)
-    _limits: Regulations = field(init=False)
+    _limits: RegulationFormulas = field(init=False)
 
     def __post_init__(self) -> None:
         self.ranges = Ranges(self.book, self.plant, self.hours, self.parts)
-        self._limits = Regulations(self.book, self.plant.clock, self.hours, self.regulations)
+        self._limits = RegulationFormulas(self.book, self.plant.clock, self.hours, self.regulations)
 
     def scope(self, period: CreditingPeriod) -> Scope:
         return self.book.scope(period_scope(period))
@@ -66,6 +66,6 @@ class Context:
     def ipcc_factor(self) -> Formula:
         return self.book.threshold(IPCC_FACTOR)
 
-    def regulated_factor(self, period: CreditingPeriod, sheet: HourlySheet) -> Column:
+    def regulated_factor(self, period: CreditingPeriod, sheet: HourlySheet) -> SheetColumn:
         """The lowest EF_reg in force in each hour; empty if there is none."""
         return self._limits.lowest_factor(period.span(self.plant.clock), self.scope(period), sheet)

@@ -13,7 +13,7 @@ from n2o_pipeline.spreadsheet import formula as fx
 from n2o_pipeline.spreadsheet.book import Book
 from n2o_pipeline.spreadsheet.formula import AND, EMPTY, IF, ISNUMBER, SUM_OF, Formula, N
 from n2o_pipeline.spreadsheet.hours import Hours
-from n2o_pipeline.spreadsheet.sheet import Column, size
+from n2o_pipeline.spreadsheet.sheet import SheetColumn, size
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Ranges:
         return [campaign.span(self.plant.clock) for campaign in ranges.normal_history(self.plant)]
 
     @cached_property
-    def _history(self) -> dict[str, Column]:
+    def _history(self) -> dict[str, SheetColumn]:
         note = "The operating hours, with ammonia flow, of the normal historical campaigns."
         sheet = self.book.sheet("Historical", note, self.book.rows(*self._campaigns))
         columns = {}

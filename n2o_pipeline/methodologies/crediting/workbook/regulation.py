@@ -21,7 +21,7 @@ from n2o_pipeline.spreadsheet.formula import (
     sum_where,
 )
 from n2o_pipeline.spreadsheet.hours import Hours
-from n2o_pipeline.spreadsheet.sheet import Column, HourlySheet, size
+from n2o_pipeline.spreadsheet.sheet import HourlySheet, SheetColumn, size
 
 
 def stretches(windows: Sequence[tuple[slice, Formula]]) -> Iterator[tuple[slice, list[Formula]]]:
@@ -31,14 +31,14 @@ def stretches(windows: Sequence[tuple[slice, Formula]]) -> Iterator[tuple[slice,
         yield slice(start, stop), [content for rows, content in windows if rows.start <= start < rows.stop]
 
 
-class Regulations:
+class RegulationFormulas:
     def __init__(self, book: Book, clock: Clock, hours: Hours, regulations: tuple[Regulation, ...]) -> None:
         self.book = book
         self.clock = clock
         self.hours = hours
         self.regulations = regulations
 
-    def lowest_factor(self, period: Span, scope: Scope, sheet: HourlySheet) -> Column:
+    def lowest_factor(self, period: Span, scope: Scope, sheet: HourlySheet) -> SheetColumn:
         label = "A further EF_reg for all hours, to try out. Empty: none"
         trial = self.book.parameter("EF_reg_trial", None, "kg/t", label, source="")
         windows = [(self.book.rows(period), trial)]
@@ -55,7 +55,7 @@ class Regulations:
         return column
 
     @cached_property
-    def _flow(self) -> Column:
+    def _flow(self) -> SheetColumn:
         """A flow that a late calibration raised would loosen the limit, so here it is lowered instead."""
         flow = self.hours.measured[STACK_FLOW]
         if STACK_FLOW not in self.hours.late_errors:

@@ -13,16 +13,16 @@ _N2O = "Regulation 2018/2066, Annex IV, section 16"
 
 
 @dataclass(frozen=True)
-class Substitute:
-    """A mean plus two standard deviations."""
+class AboveMean:
+    """The figures of a substitute that is a mean plus two standard deviations."""
 
     mean: Quantity
     deviation: Quantity
     value: Quantity
 
 
-def _substitute(symbol: str, sample: str, unit: str) -> Substitute:
-    return Substitute(
+def _substitute(symbol: str, sample: str, unit: str) -> AboveMean:
+    return AboveMean(
         mean=Quantity(f"{symbol}_mean", f"Mean of the valid {sample}", unit, _GAPS),
         deviation=Quantity(f"{symbol}_sd", f"Standard deviation of the valid {sample}", unit, _GAPS),
         value=Quantity(f"{symbol}_subst", f"Substitute for missing {sample}", unit, _GAPS),

@@ -10,7 +10,7 @@ from n2o_pipeline.methodologies.reporting.workbook import Context, ReportedYear
 from n2o_pipeline.spreadsheet import formula as fx
 from n2o_pipeline.spreadsheet.book import Scope
 from n2o_pipeline.spreadsheet.formula import AND, EMPTY, IF, ISNUMBER, NOT, ROUND, SUM_OF, Formula, N, all_numbers
-from n2o_pipeline.spreadsheet.sheet import Column, size
+from n2o_pipeline.spreadsheet.sheet import SheetColumn, size
 
 _NOTE = "Each hour's valid values under Regulation (EU) 2018/2066, their substitutes, and the N2O emitted."
 
@@ -109,7 +109,7 @@ class _Sheet:
         self.substituted.put(fx.flag(AND(self.operating, NOT(is_valid))), rows)
         self.n2o.put(IF(counts, self.used_concentration * self.used_flow / 1e9, 0), rows)
 
-    def _above_mean(self, scope: Scope, figures: symbols.Substitute, sample: Formula, otherwise: Formula) -> Formula:
+    def _above_mean(self, scope: Scope, figures: symbols.AboveMean, sample: Formula, otherwise: Formula) -> Formula:
         is_enough = fx.COUNT_OF(sample) >= 2
         mean = scope.record(figures.mean, IF(is_enough, fx.AVERAGE_OF(sample), EMPTY))
         deviation = scope.record(figures.deviation, IF(is_enough, fx.STDEV_OF(sample), EMPTY))
@@ -139,5 +139,5 @@ class _Sheet:
         )
 
 
-def _used(counts: Formula, valid: Column, substitute: Formula) -> Formula:
+def _used(counts: Formula, valid: SheetColumn, substitute: Formula) -> Formula:
     return IF(counts, IF(ISNUMBER(valid), valid, substitute), EMPTY)

@@ -7,14 +7,17 @@ import pandas as pd
 from n2o_pipeline.core.channels import ABATEMENT_ON, OPERATING
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.figures import Figure
+from n2o_pipeline.core.parameters import Parameter
 from n2o_pipeline.core.trace import Trace, left_out, used
 from n2o_pipeline.core.units import KG_PER_T
-from n2o_pipeline.methodologies.acm0019 import equations, factors
+from n2o_pipeline.methodologies.acm0019 import equations
 from n2o_pipeline.methodologies.acm0019 import hours as which
-from n2o_pipeline.methodologies.acm0019.catalogue import symbols
+from n2o_pipeline.methodologies.acm0019.catalogue import NEW_FACTOR, existing_factor_table, symbols
 from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period
-from n2o_pipeline.methodologies.crediting import figures
+from n2o_pipeline.methodologies.acm0019.equations import pressure_class
+from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS, figures
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue.figures import period_key
 from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS, TAIL_GAS
 from n2o_pipeline.methodologies.crediting.ledger_rows import capacity_t, share_text
 
@@ -43,10 +46,10 @@ class Piece:
 
     def factors(self, trace: Trace) -> tuple[Figure, Figure]:
         """EF_new, and the factor for existing capacity, which in case 2 is EF_new too."""
-        new = factors.new_factor(self.plant, self.year, trace)
+        new = new_factor(self.plant, self.year, trace)
         if self.period.case == 2:
             return new, new
-        return new, factors.existing_factor(self.plant, self.period, self.year, trace)
+        return new, existing_factor(self.plant, self.period, self.year, trace)
 
     def baseline_t(self, new_kg_per_t: float, existing_kg_per_t: float, *, h_y: int, h_r: int) -> float:
         production_t = self.hours.production_t.sum()
@@ -153,4 +156,47 @@ def _record_baseline(
         equation=f"(min(P, P_max) × EF_existing + max(P - P_max, 0) × EF_new) × {credited_share}",
         inputs=[production, capacity, existing, new, *counts],
         rulings=["single_division", "equations_by_piece"],
+    )
+
+
+def _from_table(table: Parameter, plant: CreditedPlant, year: int, trace: Trace) -> Figure:
+    if year < table.first_year:
+        message = f"{table.label}: the table starts in {table.first_year}."
+        trace.block(FINDINGS["factors_defined"], message, plant.clock.year(year))
+    return trace.parameter(table, year)
+
+
+def new_factor(plant: CreditedPlant, year: int, trace: Trace) -> Figure:
+    return _from_table(NEW_FACTOR, plant, year, trace)
+
+
+def existing_factor_candidates(plant: CreditedPlant, period: ACM0019Period, year: int, trace: Trace) -> list[Figure]:
+    """The table's factor, and the plant's historical one if it is given. The lower applies."""
+    key = period_key(period)
+    chosen = period.existing_factors
+    if isinstance(chosen, dict):
+        if year not in chosen:
+            message = f"`existing_factors` has no value for {year}."
+            trace.block(FINDINGS["factors_defined"], message, plant.clock.year(year))
+        candidates = [trace.setting("EF_table", f"{key}.existing_factors.{year}", chosen[year], "kg/t")]
+    else:
+        assert chosen and plant.burner_pressure_kpa is not None
+        table = existing_factor_table(chosen, pressure_class(plant.burner_pressure_kpa))
+        candidates = [_from_table(table, plant, year, trace)]
+    historical = period.historical_factor_kg_per_t
+    if historical is not None:
+        candidates.append(trace.setting("EF_historical", f"{key}.historical_factor_kg_per_t", historical, "kg/t"))
+    return candidates
+
+
+def existing_factor(plant: CreditedPlant, period: ACM0019Period, year: int, trace: Trace) -> Figure:
+    candidates = existing_factor_candidates(plant, period, year, trace)
+    inputs = list(candidates)
+    if isinstance(period.existing_factors, str):
+        inputs.append(trace.setting("pressure", "burner_pressure_kpa", plant.burner_pressure_kpa, "kPa"))
+    return trace.record(
+        symbols.EF_EXISTING,
+        min(figure.number for figure in candidates),
+        equation="min(EF_table, EF_historical)" if len(candidates) > 1 else "EF_table",
+        inputs=inputs,
     )
