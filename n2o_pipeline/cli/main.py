@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from n2o_pipeline import cli
+from n2o_pipeline import __version__, cli
 from n2o_pipeline.cli import display
 from n2o_pipeline.cli.tuning import tune_process
 from n2o_pipeline.core.errors import UserError
@@ -37,7 +37,7 @@ class _Commands(click.Group):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="n2o-pipeline")
+@click.version_option(__version__)
 def main() -> None:
     """Carbon credits for N2O destruction at nitric acid plants, traced to the lines of raw files.
 

@@ -53,7 +53,9 @@ def _print_verdict(verdict: "Verdict") -> None:
         )
         display.say(f"Verified: {subject} {verdict.plant}. {extent}")
         _print_list("Reported:", [display.emissions_text(year) for year in verdict.emissions])
-    _print_list("Rules that were corrected after release 0.1.0, and bear on this plant:", verdict.corrected_rules)
+    heading = f"Rules that were corrected after release {verdict.release}, and bear on this plant:"
+    _print_list(heading, verdict.corrected_rules)
+    display.say(f"The archive is of release {verdict.release}.")
     if not verdict.same_code:
         display.say("The archive says that another version of the code made it.")
     _print_list("Compared:", verdict.compared)

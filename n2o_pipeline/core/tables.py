@@ -6,6 +6,8 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from n2o_pipeline.core.figures import Quantity
+
 DTYPES = {"number": "float64", "integer": "int64", "text": "str", "flag": "bool"}
 JSON_TYPES = {"number": "number", "integer": "integer", "text": "string", "flag": "boolean"}
 
@@ -20,6 +22,8 @@ class Column:
     low: float | None = 0
     high: float | None = None
     choices: tuple[str, ...] = ()
+    quantity: Quantity | None = None
+    """That of the figure which each value is, so that a report can link the two."""
 
     def json_schema(self) -> dict[str, Any]:
         kind = JSON_TYPES[self.kind]

@@ -11,29 +11,19 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from pathlib import PurePosixPath
 from typing import Any
 
+from n2o_pipeline import releases
 from n2o_pipeline.core.channels import CHANNELS
 from n2o_pipeline.core.errors import shown
-from n2o_pipeline.evidence.writing import FIGURES, HOURLY_CSV, PARAMETERS, PERIOD_FIGURES, RESULTS
+from n2o_pipeline.evidence.writing import FIGURES, PARAMETERS, PERIOD_FIGURES, RESULTS
 
 TOLERANCE = 1e-9
 """Relative. Another processor may round the last bits of a sum otherwise."""
 NAMED = 5
 
 _FIGURE_WORDING = ("label", "clause", "equation", "worked", "rulings", "inputs", "hours")
-_RESULTS_ALWAYS_THERE = (
-    "status",
-    "years",
-    "findings",
-    "delivered",
-    "lost_credits",
-    "monitoring_period",
-    "raw_files",
-    "emissions",
-    "emission_gaps",
-)
-_HOURLY_ALWAYS_THERE = ("hour", "year", "month", "operating", "production_t")
 _ABSENT = object()
 
 
@@ -71,7 +61,7 @@ class Comparison:
         self.stated_findings = list(stated.get("findings") or [])
         fields = list(stated | found)
         if not self.same_code:
-            absent = [key for key in found if key not in stated and key not in _RESULTS_ALWAYS_THERE]
+            absent = [key for key in found if key not in stated and key not in releases.RESULTS_OF_EVERY_RELEASE]
             self._not_compared(f"{RESULTS}: fields that the archive lacks", absent)
             fields = [key for key in fields if key not in absent]
             if "findings" in stated:
@@ -162,8 +152,7 @@ class Comparison:
 def _is_excused(name: str, column: str, stated: dict[str, tuple], found: dict[str, tuple]) -> bool:
     if column in stated:
         return column == "reason"
-    holds_readings = column in CHANNELS and any(found[column])
-    return name == HOURLY_CSV and column not in _HOURLY_ALWAYS_THERE and not holds_readings
+    return releases.may_lack_column(PurePosixPath(name).stem, column, has_values=any(found[column]))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

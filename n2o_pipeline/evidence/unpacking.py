@@ -8,9 +8,10 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from pydantic import BaseModel, Field, ValidationError
 
+from n2o_pipeline import releases
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError, shown
-from n2o_pipeline.evidence.writing import FORMAT_VERSION, MANIFEST
+from n2o_pipeline.evidence.writing import MANIFEST
 
 _REMEDY = "Ask for the evidence.zip that `n2o report` wrote."
 
@@ -32,6 +33,12 @@ class Manifest(_Versioned):
     # Format 1 has neither of these.
     environment: dict[str, str] = {}
     unbound_regulations: list[str] = []
+    stated_release: str | None = Field(None, alias="release", pattern=r"^[0-9]{1,4}(\.[0-9]{1,4}){2}$")
+
+    @property
+    def release(self) -> str:
+        """An archive that names none is of the release that brought its format."""
+        return self.stated_release or releases.EVIDENCE_FORMATS[self.format_version]
 
 
 def _refuse_unsafe(members: list[zipfile.ZipInfo], path: Path, folder: Path) -> None:
@@ -58,10 +65,9 @@ def _manifest(archive: zipfile.ZipFile, path: Path) -> Manifest:
     try:
         content = archive.read(MANIFEST)
         version = _Versioned.model_validate_json(content).format_version
-        if version > FORMAT_VERSION:
-            raise InputError(
-                str(path), f"has format {version}; this version reads up to {FORMAT_VERSION}", "Upgrade n2o-pipeline."
-            )
+        if version not in releases.EVIDENCE_FORMATS:
+            problem = f"has format {version}; this version reads up to {max(releases.EVIDENCE_FORMATS)}"
+            raise InputError(str(path), problem, "Upgrade n2o-pipeline.")
         return Manifest.model_validate_json(content)
     except ValidationError as error:
         first = error.errors()[0]

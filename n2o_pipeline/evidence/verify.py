@@ -2,13 +2,14 @@
 
 import csv
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
+from n2o_pipeline import releases
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.hashing import hash_of_file
@@ -18,22 +19,10 @@ from n2o_pipeline.evidence.period import Period
 from n2o_pipeline.evidence.unpacking import Manifest, unpack
 from n2o_pipeline.evidence.writing import MANIFEST, RESULTS, Calculated, input_members, result_files
 from n2o_pipeline.pipeline.calculation import Calculation
-from n2o_pipeline.pipeline.corrections import corrections_for
 from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs
 from n2o_pipeline.pipeline.outcome import Row, outcome_of
-from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
-from n2o_pipeline.pipeline.steps import DOUBTS, QUALITY, TESTS
+from n2o_pipeline.pipeline.results import figures_of, tables_of
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
-
-READER_CORRECTED = (
-    "The hourly means differ. The reader of raw files was corrected after release 0.1.0; "
-    "the manual's page on upgrading (docs/upgrading.md) lists how."
-)
-RULES_NOW_BLOCK = (
-    "The rule that is named above. The manual's page on upgrading (docs/upgrading.md) lists the inputs that "
-    "release 0.1.0 accepted and that are now blocked."
-)
-_STEPS_THAT_GAINED_FIGURES = (TESTS, QUALITY, DOUBTS)
 
 
 @dataclass
@@ -41,6 +30,8 @@ class Verdict:
     plant: str
     sha256: str
     format_version: int
+    release: str
+    """The one that made the archive, as far as the archive says."""
     same_code: bool = False
     credits: int | None = None
     """Those that the archive's inputs give for its period."""
@@ -48,7 +39,7 @@ class Verdict:
     """The reported years that they give, whatever the period."""
     differences: list[str] = field(default_factory=list)
     corrected_rules: list[str] = field(default_factory=list)
-    """The corrections since release 0.1.0 that may account for the differences."""
+    """The corrections since that release which may account for the differences."""
     compared: list[str] = field(default_factory=list)
     not_compared: list[str] = field(default_factory=list)
     other_versions: list[str] = field(default_factory=list)
@@ -63,7 +54,7 @@ def verify(path: Path, public_key_file: Path | None = None, signature_file: Path
     with TemporaryDirectory(prefix="n2o-verify-") as temporary:
         folder = Path(temporary)
         manifest, damaged = unpack(path, folder)
-        verdict = Verdict(plant=manifest.plant, sha256=hash_of_file(path), format_version=manifest.format_version)
+        verdict = Verdict(manifest.plant, hash_of_file(path), manifest.format_version, manifest.release)
         if public_key:
             _check_signature(verdict, public_key, signature_file or signing.signature_path(path))
         elif signing.signature_path(path).exists():
@@ -112,7 +103,7 @@ def _as_among_other_plants(inputs: PlantInputs, manifest: Manifest) -> PlantInpu
 def _recalculate(verdict: Verdict, manifest: Manifest, inputs: PlantInputs, folder: Path) -> None:
     verdict.same_code = manifest.code_version == inputs.manifest()["code_version"]
     # A correction accounts for nothing in an archive whose hashes or signature do not hold.
-    is_of_first_release = manifest.format_version == 1 and not verdict.same_code and not verdict.differences
+    may_be_corrected = not verdict.same_code and not verdict.differences
     for name, version in manifest.environment.items():
         if inputs.environment.get(name) != version:
             verdict.other_versions.append(f"{name}: {version} then, {inputs.environment.get(name, 'none')} now")
@@ -125,8 +116,8 @@ def _recalculate(verdict: Verdict, manifest: Manifest, inputs: PlantInputs, fold
                 rule = f"The rule {finding['code']} blocks the plant: {finding['message']}"
                 verdict.differences.append(f"The archive's inputs cannot be calculated. {rule}")
         verdict.not_compared.append("any result, since a blocked plant has none")
-        if is_of_first_release:
-            verdict.corrected_rules.append(RULES_NOW_BLOCK)
+        if may_be_corrected:
+            verdict.corrected_rules = releases.why_now_blocked(manifest.release)
         return
 
     calculated = Calculated(
@@ -140,13 +131,13 @@ def _recalculate(verdict: Verdict, manifest: Manifest, inputs: PlantInputs, fold
     files = result_files(calculated, period, manifest.format_version)
     verdict.credits = sum(vintage["credits"] for vintage in json.loads(files[RESULTS])["monitoring_period"])
     verdict.emissions = outcome.get("emissions", [])
-    comparison = Comparison(same_code=verdict.same_code, optional_figures=_optional_figures(results))
+    comparison = Comparison(same_code=verdict.same_code, optional_figures=releases.optional_figures(results))
     _compare(comparison, files, folder)
 
-    if comparison.differences and is_of_first_release:
-        verdict.corrected_rules = corrections_for(inputs, calculated.tables)
+    if comparison.differences and may_be_corrected:
+        verdict.corrected_rules = releases.corrections_after(manifest.release, inputs, calculated.tables)
         if comparison.changed_channels:
-            verdict.corrected_rules.append(READER_CORRECTED)
+            verdict.corrected_rules += releases.why_means_differ(manifest.release)
     verdict.differences += comparison.differences
     verdict.differences += _unused_members(manifest, inputs, files)
     verdict.compared += comparison.compared
@@ -155,16 +146,6 @@ def _recalculate(verdict: Verdict, manifest: Manifest, inputs: PlantInputs, fold
         stated_codes = [finding.get("code") for finding in comparison.stated_findings if isinstance(finding, dict)]
         warnings = [finding for finding in outcome["findings"] if finding["severity"] == "warning"]
         verdict.new_warnings = [finding for finding in warnings if finding["code"] not in stated_codes]
-
-
-def _optional_figures(results: Mapping[str, StepResult]) -> set[str]:
-    """Release 0.1.0 cited fewer parameters, and said less about the instruments."""
-    optional = set()
-    for step, result in results.items():
-        for figure in result.figures.values():
-            if figure.kind != "derived" or step in _STEPS_THAT_GAINED_FIGURES:
-                optional.add(figure.id)
-    return optional
 
 
 def _compare(comparison: Comparison, files: dict[str, bytes], folder: Path) -> None:

@@ -1,7 +1,7 @@
 """Writes evidence.zip. Its bytes follow from the stored results alone: no clock, compressor or installed library.
 
-Format 2 adds the figures of the period's credits, and the versions of libraries and time zone data. A version that
-release 0.1.0 stored keeps format 1, so that the hashes in its seals still hold.
+Format 2 adds the figures of the period's credits, and the versions of libraries and time zone data. Format 3 adds the
+release. A version keeps the format of the release that stored it, so that the hashes in its seals still hold.
 """
 
 import hashlib
@@ -13,6 +13,7 @@ from typing import IO, Any
 
 import pandas as pd
 
+from n2o_pipeline import releases
 from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.files import as_csv
@@ -25,13 +26,11 @@ from n2o_pipeline.pipeline.outcome import Outcome
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
 from n2o_pipeline.store.store import Publication
 
-FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 RESULTS = "results/results.json"
 FIGURES = "results/figures.json"
 PARAMETERS = "parameters.json"
 PERIOD_FIGURES = "results/period_figures.json"
-HOURLY_CSV = f"results/{HOURLY}.csv"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,10 +42,6 @@ class Calculated:
     tables: Mapping[str, pd.DataFrame]
     file_hashes: dict[str, str]
     clock: Clock
-
-
-def format_of(publication: Publication) -> int:
-    return FORMAT_VERSION if publication.manifest["environment"] else 1
 
 
 def _json(value: Any) -> bytes:
@@ -88,7 +83,7 @@ def _entry(name: str, size: int) -> zipfile.ZipInfo:
 
 def write_evidence(publication: Publication, period: Period, file: IO[bytes]) -> None:
     stored = publication.manifest
-    format_version = format_of(publication)
+    format_version = releases.evidence_format_of(stored["release"])
     calculated = Calculated(
         outcome=publication.outcome,
         figures=publication.figures,
@@ -110,6 +105,8 @@ def write_evidence(publication: Publication, period: Period, file: IO[bytes]) ->
     if format_version >= 2:
         manifest["environment"] = stored["environment"]
         manifest["unbound_regulations"] = stored["unbound_regulations"]
+    if format_version >= 3:
+        manifest["release"] = stored["release"]
 
     copies = publication.store.archive
     with zipfile.ZipFile(file, "w") as archive:

@@ -58,11 +58,13 @@ class ReportPart:
 
 @dataclass(frozen=True)
 class Correction:
-    """A rule that gives other figures than release 0.1.0 did. `n2o verify` names those that bear on an archive."""
+    """A rule that gives other figures than it used to. `n2o verify` names those made after an archive's release."""
 
     rule: str
     bears_on: Callable[[StepInputs[Any]], bool]
     """It gets the whole configuration, and all of today's tables."""
+    release: str
+    """The first that has the corrected rule, as in "0.2.0"."""
 
 
 @dataclass(frozen=True, kw_only=True)

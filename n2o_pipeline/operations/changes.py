@@ -20,7 +20,7 @@ def changes(old: InputsManifest, old_plant: PlantConfig, new: InputsManifest, ne
         found.append("plant.yaml changed in comments or layout")
     if old["code_version"] != new["code_version"]:
         found.append(f"code version changed from {old['code_version']} to {new['code_version']}")
-    # Release 0.1.0 did not record the libraries' versions.
+    # Versions of libraries that were not recorded cannot be said to have changed.
     if old["environment"]:
         found += [f"version of {change}" for change in _value_changes(old["environment"], new["environment"], "")]
     if old["unbound_regulations"] != new["unbound_regulations"]:

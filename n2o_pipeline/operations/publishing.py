@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from n2o_pipeline import __version__
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.evidence.period import period_of_seal, totals
 from n2o_pipeline.methodologies.crediting.part_of_year import credits_of_span
@@ -68,6 +69,7 @@ def _manifest(inputs: PlantInputs, results: Mapping[str, StepResult]) -> Manifes
     regulations = inputs.regulations_yaml
     return {
         **inputs.manifest(),
+        "release": __version__,
         "regulations_yaml": None if regulations is None else hashlib.sha256(regulations).hexdigest(),
         "steps": {name: result.fingerprint for name, result in results.items()},
     }

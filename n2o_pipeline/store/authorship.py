@@ -14,7 +14,7 @@ GIT_TIMEOUT_S = 30
 
 
 class Authorship(TypedDict):
-    """All are None for what release 0.1.0 stored."""
+    """All are None where the release that stored it recorded no author."""
 
     who: str | None
     why: str | None

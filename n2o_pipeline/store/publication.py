@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, cast
 
 import pandas as pd
 
+from n2o_pipeline import releases
 from n2o_pipeline.core.clock import Clock, Span
 from n2o_pipeline.core.errors import StoreError
 from n2o_pipeline.core.figures import Figure
@@ -39,9 +40,7 @@ class Publication:
     outcome: Outcome
 
     def __post_init__(self) -> None:
-        # Release 0.1.0 recorded neither.
-        self.manifest.setdefault("environment", {})
-        self.manifest.setdefault("unbound_regulations", [])
+        self.manifest = releases.completed_manifest(self.manifest)
 
     @cached_property
     def results(self) -> dict[str, StepResult]:

@@ -9,8 +9,10 @@ from n2o_pipeline.store.authorship import Authorship
 
 
 class Manifest(InputsManifest):
-    """All that a publication was calculated from. `environment` is empty if release 0.1.0 stored it."""
+    """All that a publication was calculated from."""
 
+    release: str
+    """That of n2o-pipeline which stored it."""
     regulations_yaml: str | None
     steps: dict[str, str]
     """Each step's fingerprint."""

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import sqlalchemy as sa
 from pydantic import TypeAdapter
 
+from n2o_pipeline import releases
 from n2o_pipeline.core.findings import Finding
 from n2o_pipeline.pipeline.results import Check, StepResult
 from n2o_pipeline.store.chunks import ChunkWriter, read_figures, read_table
@@ -70,10 +71,7 @@ class StoredStepCache:
             return None
         summary = rows[0]["summary"]
         table_chunks = summary["tables"]
-        figure_chunks = summary["figures"]
-        # Release 0.1.0 kept a step's figures in one chunk.
-        if isinstance(figure_chunks, str):
-            figure_chunks = [figure_chunks]
+        figure_chunks = releases.figure_chunks(summary["figures"])
         figures = cache(partial(read_figures, self.database, figure_chunks))
         return StepResult(
             step=rows[0]["step"],

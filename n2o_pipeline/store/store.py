@@ -70,7 +70,7 @@ class Store:
         self.home.remember(folder)
 
     def inputs_folder(self, plant_id: str) -> Path | None:
-        """That of the plant's latest run. Release 0.1.0 noted at most one folder, for the whole home."""
+        """That of the plant's latest run. Where none is recorded, the one that is noted for the whole home."""
         return self._recorded_folder(plant_id) or self.home.inputs
 
     def _recorded_folder(self, plant_id: str) -> Path | None:

@@ -15,6 +15,7 @@ from typing import Any
 import jinja2
 import pandas as pd
 
+from n2o_pipeline import releases
 from n2o_pipeline.core.files import written_whole
 from n2o_pipeline.core.packaged import packaged_text
 from n2o_pipeline.core.tables import records
@@ -32,9 +33,7 @@ def write_data_docs(
         html = _page(observed, plant_id or folder.name, version)
         with written_whole(folder / "index.html") as file:
             file.write(html.encode())
-        # Release 0.1.0 wrote a page for each suite, which would now show old results.
-        for suite in SUITES:
-            (folder / f"{suite}.html").unlink(missing_ok=True)
+        releases.remove_suite_pages(folder)
     except Exception as error:
         _LOG.warning("The Data Docs in %s were not written: %s", folder, error)
 

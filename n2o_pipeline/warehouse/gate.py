@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from n2o_pipeline import releases
 from n2o_pipeline.core.findings import finding_kinds
 from n2o_pipeline.core.hashing import code_version, hash_of
 from n2o_pipeline.core.tables import records
@@ -146,8 +147,8 @@ def judged(
 def delivery_checks(verdict: StepResult) -> list[Check]:
     """They raise no finding: where a failure could raise the credits, a doubt or a finding of the hours says so."""
     observed = verdict.tables[OBSERVED]
-    if "when" not in observed:
-        return []  # The gate of release 0.1.0 stored pages, and had none of these suites.
+    if not releases.has_observed_values(observed):
+        return []
     checks = []
     for suite in DELIVERY_SUITES:
         failures = _failures(observed, suite)

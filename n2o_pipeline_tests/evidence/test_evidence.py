@@ -7,6 +7,7 @@ from importlib import metadata
 
 import pytest
 
+from n2o_pipeline import __version__
 from n2o_pipeline.core import limits
 from n2o_pipeline_tests.support.archives import altered, evidence_of, json_change, members_of
 from n2o_pipeline_tests.support.commands import n2o, n2o_json, published
@@ -59,7 +60,8 @@ def test_the_archive_has_the_figures_of_its_period_and_the_versions_used(inputs,
     publication = published(case.write(inputs), home)
     members = members_of(evidence_of(publication, tmp_path / "evidence.zip", last_day=date(2021, 1, 1)))
     manifest = json.loads(members["manifest.json"])
-    assert manifest["format_version"] == 2
+    assert manifest["format_version"] == 3
+    assert manifest["release"] == __version__
     assert manifest["environment"]["pandas"] == metadata.version("pandas")
     assert "time zone Europe/Madrid" in manifest["environment"]
     # 24 h × (62.5 - 10) kg × 265 = 333.9 t
@@ -154,7 +156,7 @@ def test_a_warning_that_was_taken_out_is_shown(inputs, home, tmp_path):
         ("../outside.txt", b"x", "leads outside"),
         ("/outside.txt", b"x", "leads outside"),
         ("inputs/p/big.csv", bytes(40 * limits.MB), "times its size"),
-        ("manifest.json", b'{"format_version": 3}', "Upgrade"),
+        ("manifest.json", b'{"format_version": 4}', "Upgrade"),
         ("manifest.json", b'{"format_version": 1, "plant": "../p"}', "plant"),
     ],
     ids=["parent", "root", "bomb", "newer", "plant"],

@@ -15,7 +15,7 @@ from n2o_pipeline.orchestration import markdown
 from n2o_pipeline.reports.html.page import report_html
 from n2o_pipeline_tests.support import honest
 from n2o_pipeline_tests.support.commands import n2o, published
-from n2o_pipeline_tests.support.plants import N2O, am0034
+from n2o_pipeline_tests.support.plants import N2O, TEMPERATURE, am0034, am0051
 from n2o_pipeline_tests.support.variants import short_second_campaign
 
 NASTY = "=1+1<img src=x onerror=document.title=1>|[a](http://example.invalid)"
@@ -119,3 +119,41 @@ def test_users_text_stays_text_and_the_report_starts_when_crediting_does(inputs,
     assert "Monitoring period 2012-01-05 to 2012-01-08" in text_of(html)
     with zipfile.ZipFile(tmp_path / "evidence.zip") as archive:
         assert "2012-01-01" in json.loads(archive.read("manifest.json"))["period"].values()
+
+
+def renewed():
+    """Its one baseline has a row, and a factor of its own, in each crediting period."""
+    case = am0034()
+    case.period["end"] = "2012-01-06"
+    renewal = {"start": "2012-01-07", "end": "2012-01-08", "uncertainty_pct": 10}
+    case.config["crediting_periods"].append(case.period | renewal)
+    return case
+
+
+def linked_figures(html, table_id):
+    """For each row of a table, the symbol and value of the figure that each number links to."""
+    table = re.search(rf'(?s)<table id="{table_id}">.*?</thead>(.*?)</table>', html)[1]
+    rows = []
+    for row in table.split("<tr>")[1:]:
+        anchors = re.findall(r'<td class="n"><a href="#(\w+)">', row)
+        rows.append([text_of(re.search(rf'<tr id="{anchor}">(\s*<td.*){{2}}', html)[0]) for anchor in anchors])
+    return rows
+
+
+def test_a_cell_links_to_the_figure_of_its_quantity_even_among_those_of_another_campaign(inputs, home):
+    # Hours out of range use the pair's factors, so the report shows those.
+    case = am0051().put("2012-01-06", **{TEMPERATURE: 950})
+    html = report_html(published(case.write(inputs), home), None, "")
+    assert linked_figures(html, "decomposition_factors") == [["NDF_measured 0.84", "NDF 0.84"]]
+    (pair,) = linked_figures(html, "pair_factors")
+    assert pair[0] == "NDF 0.84"
+    assert [figure.split()[0] for figure in pair] == ["NDF", "Q_PC", "Q_SC", "P", "EF_plant", "DE"]
+
+
+def test_a_cell_links_to_the_figure_of_its_own_crediting_period(inputs, home):
+    html = report_html(published(renewed().write(inputs), home), None, "")
+    first, second = linked_figures(html, "baseline_factors")
+    symbols = ["CL_normal", "out_of_range", "NCSG_BC", "VSG_BC", "OH_BC", "NAP_BC", "BE_BC", "EF_BL"]
+    assert [figure.split()[0] for figure in first] == symbols
+    # 8 kg/t, less 5 % and less 10 %.
+    assert [first[-1], second[-1]] == ["EF_BL 7.6 kg/t", "EF_BL 7.2 kg/t"]

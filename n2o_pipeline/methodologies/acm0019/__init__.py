@@ -81,10 +81,12 @@ CORRECTIONS = (
     Correction(
         "ACM0019: abatement is off before `catalyst_installed`.",
         lambda given: any(config.before_catalyst(given.plant)),
+        release="0.1.0 (second)",
     ),
     Correction(
         "ACM0019: once a regulation has ended applicability, no later crediting period earns.",
         lambda given: len(given.plant.periods(config.ACM0019Period)) > 1 and bool(given.n2o_regulations),
+        release="0.1.0 (second)",
     ),
 )
 

@@ -89,10 +89,12 @@ CORRECTIONS = (
     Correction(
         "AM0034: project campaigns are numbered through all crediting periods, so a renewal restarts no average.",
         lambda given: len(given.plant.periods(config.AM0034Period)) > 1,
+        release="0.1.0 (second)",
     ),
     Correction(
         "AM0034: a repeated baseline is not capped for its new gauze, and stands for every later campaign if lower.",
         lambda given: len(config.baseline_campaigns(given.plant)) > 1,
+        release="0.1.0 (second)",
     ),
 )
 

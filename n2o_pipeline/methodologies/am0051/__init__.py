@@ -91,6 +91,7 @@ CORRECTIONS = (
     Correction(
         "AM0051: a measured hour counts even with abatement off.",
         lambda given: bool((given.hourly.abatement_off & given.hourly.complete).any()),
+        release="0.1.0 (second)",
     ),
 )
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+from n2o_pipeline import releases
 from n2o_pipeline.evidence.period import Period
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.annual import CREDITS
 from n2o_pipeline.methodologies.crediting.workbook.years import Year
 from n2o_pipeline.methodologies.reporting.workbook import ReportedYear
-from n2o_pipeline.pipeline.corrections import corrections_for
 from n2o_pipeline.pipeline.versions import calculation_version
 from n2o_pipeline.reports.excel.file import Cell, WorkbookFile, write_text
 from n2o_pipeline.reports.excel.sheets import relative_difference
@@ -84,7 +84,8 @@ def write_summary(
     subject = "emission reductions" if publication.configuration.crediting_periods else "emissions"
     name = publication.configuration.name or publication.plant
     write_text(sheet, 0, 0, f"N2O {subject}: {name}", workbook.styles["title"])
-    write_text(sheet, 1, 0, f"Plant {publication.plant}, version {publication.version}. Monitoring period {period}.")
+    about = f"Plant {publication.plant}, version {publication.version}. Monitoring period {period}."
+    write_text(sheet, 1, 0, f"{about} Calculated by n2o-pipeline {publication.manifest['release']}.")
     differing = [line for line in book.lines if _differs(line)]
     if differing:
         alert = f"Figures that differ from the pipeline's, as this file was written: {len(differing)}. See below."
@@ -121,7 +122,8 @@ def _why_they_differ(publication: Publication, differing: list[CalculationRow]) 
         f"This version was calculated by other code ({stored_code}), and its figures stand as they were published.",
         "The formulas follow today's rules. `n2o run` would publish a new version under those.",
     ]
-    corrections = corrections_for(publication.archived_inputs(), publication.tables)
+    release = publication.manifest["release"]
+    corrections = releases.corrections_after(release, publication.archived_inputs(), publication.tables)
     if corrections:
         reasons.append("These corrected rules can bear on this plant:")
     return reasons + [f"• {rule}" for rule in corrections]

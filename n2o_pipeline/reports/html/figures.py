@@ -1,6 +1,6 @@
 """The report's figures, each linked to those it came from and to the files and lines behind its hours."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,6 +34,7 @@ class LinkedFigures:
                 needed.add(figure_id)
                 waiting += everything[figure_id].inputs
         self.by_id = {figure_id: figure for figure_id, figure in everything.items() if figure_id in needed}
+        self._everything = everything
         self.sources = sources
         # An id may hold any text of the user's, so an anchor is a number.
         self.anchors = {figure_id: f"f{number}" for number, figure_id in enumerate(self.by_id, 1)}
@@ -61,18 +62,11 @@ class LinkedFigures:
                 by_scope.setdefault(figure.scope.replace("/", " › ") or "The plant", []).append(figure)
         return by_scope
 
-    def anchor_of(self, figure_ids: Sequence[str]) -> str | None:
-        """That of the first one that exists."""
-        return next((self.anchors[figure_id] for figure_id in figure_ids if figure_id in self.anchors), None)
-
-    def anchor_of_value(self, value: float, scopes: Sequence[str], *, symbol: str, unit: str) -> str | None:
-        """A table's cell does not name its figure, which is found by its value among those of the row's subject."""
-        equal = [figure for figure in self.all if figure.value == value]
-        of_subject = [figure for figure in equal if any(f"/{scope}/" in f"/{figure.id}" for scope in scopes)]
-        # Several may have one value, as a campaign's factor and the moving average of that campaign alone do.
-        by_symbol = [figure for figure in of_subject or equal if figure.symbol == symbol]
-        by_unit = [figure for figure in of_subject if figure.unit == unit]
-        return self.anchor_of([figure.id for figure in (*by_symbol, *by_unit, *of_subject)])
+    def by_symbol(self, scopes: Collection[str]) -> dict[str, Figure]:
+        """The figures of these scopes, and for any other symbol the figure that one of them is calculated from."""
+        own = [figure for figure in self._everything.values() if figure.scope in scopes]
+        cited = [self._everything[figure_id] for figure in own for figure_id in figure.inputs]
+        return {figure.symbol: figure for figure in (*cited, *own)}
 
     def _evidence_behind(self, group: HourGroup) -> Evidence:
         files = []

@@ -2,12 +2,12 @@
 
 from datetime import timedelta
 from functools import cached_property
-from importlib import metadata
 from typing import Any
 
 import jinja2
 import pandas as pd
 
+from n2o_pipeline import __version__
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.parameters import Ruling
 from n2o_pipeline.core.tables import records
@@ -83,7 +83,7 @@ class _Report:
     def emission_anchor(self, row: Row, column: str) -> str | None:
         if column not in self.regimes[row["regime"]].figures:
             return None
-        return self.figures.anchor_of([self._emission_figure_id(row, column)])
+        return self.figures.anchors.get(self._emission_figure_id(row, column))
 
     def reported_days(self, row: Row) -> str:
         """The delivered part of the row's year that lies in its report."""
@@ -108,16 +108,17 @@ class _Report:
         """Of the figure with one of these symbols. A part of a year has no figure for some of its values."""
         symbol = of_year if vintage["whole_year"] else of_part
         scope = f"{vintage['methodology']} from {vintage['crediting_period']}/{vintage['year']}"
-        return self.figures.anchor_of([f"{scope}/{symbol}"])
+        return self.figures.anchors.get(f"{scope}/{symbol}")
 
     def methodology_tables(self) -> list[report_tables.ShownTable]:
         """An earlier release may not have stored them all."""
         shown = []
         for methodology in self.methodologies:
-            subjects = methodology.report.subjects(self.plant)
             for spec in methodology.report.tables:
                 if spec.name in self.tables:
-                    shown.append(report_tables.shown_table(spec, self.tables[spec.name], subjects, self.figures))
+                    shown.append(
+                        report_tables.shown_table(spec, self.tables[spec.name], methodology, self.plant, self.figures)
+                    )
         return shown
 
     def conditions(self) -> list[dict[str, Any]]:
@@ -185,5 +186,5 @@ def report_html(publication: Publication, period: Period | None, evidence_sha256
         rulings=report.rulings(),
         statuses=STATUSES,
         evidence_sha256=evidence_sha256,
-        release=metadata.version("n2o-pipeline"),
+        release=__version__,
     )

@@ -1,6 +1,6 @@
 """The report's tables that take more than a loop in its template."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +11,7 @@ from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.core.figures import number_text
 from n2o_pipeline.core.tables import YEAR, Column, TableSpec, records
 from n2o_pipeline.hourly.tables import STATUSES
+from n2o_pipeline.methodologies.base import Methodology, PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue.tables import CREDITING_PERIOD
 from n2o_pipeline.reports.html.figures import LinkedFigures
 
@@ -43,7 +44,7 @@ class ShownTable:
 
 
 def shown_table(
-    spec: TableSpec, table: pd.DataFrame, subjects: Mapping[str, Sequence[str]], figures: LinkedFigures
+    spec: TableSpec, table: pd.DataFrame, methodology: Methodology, plant: PlantConfig, figures: LinkedFigures
 ) -> ShownTable:
     """One that a methodology shows whole. An earlier release may not have stored all of its columns."""
     columns = [column for column in spec.columns if column.name in table]
@@ -52,7 +53,7 @@ def shown_table(
     places = {column.name: _places(table[column.name]) for column in columns if column.kind == "number"}
     rows = []
     for row in records(table):
-        scopes = _scopes_of(row, subjects)
+        figures_of_row = figures.by_symbol(_scopes_of(row, methodology, plant))
         cells = []
         for column in columns:
             value = row[column.name]
@@ -60,19 +61,19 @@ def shown_table(
                 cells.append(Cell("–", _is_number(column)))
             elif _is_number(column):
                 text = f"{value:,.{places.get(column.name, 0)}f}"
-                first_word = column.meaning.split()[0].rstrip(",")
-                anchor = figures.anchor_of_value(value, scopes, symbol=first_word, unit=_unit(column))
-                cells.append(Cell(text, is_number=True, anchor=anchor))
+                figure = figures_of_row.get(column.quantity.symbol) if column.quantity else None
+                cells.append(Cell(text, is_number=True, anchor=figures.anchors.get(figure.id) if figure else None))
             else:
                 cells.append(Cell(number_text(value), is_number=False))
         rows.append(cells)
     return ShownTable(spec, [Cell(_title(column), _is_number(column)) for column in columns], rows)
 
 
-def _scopes_of(row: Mapping[str, Any], subjects: Mapping[str, Sequence[str]]) -> Sequence[str]:
-    if "id" in row:
-        return subjects.get(row["id"], ())
-    return [str(row[YEAR.name])] if YEAR.name in row else ()
+def _scopes_of(row: Mapping[str, Any], methodology: Methodology, plant: PlantConfig) -> list[str]:
+    """Those of the row's subject: in its crediting period, and for what no crediting period changes."""
+    subjects = methodology.report.subjects(plant).get(row.get("id", ""), ())
+    in_period = f"{methodology.name} from {row.get(CREDITING_PERIOD.name)}"
+    return [f"{start}/{subject}" for start in (in_period, methodology.name) for subject in subjects]
 
 
 def _is_number(column: Column) -> bool:

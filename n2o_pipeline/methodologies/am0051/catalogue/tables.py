@@ -1,6 +1,9 @@
 """The tables that AM0051 passes between its steps."""
 
+from dataclasses import replace
+
 from n2o_pipeline.core.tables import YEAR, Column, TableSpec
+from n2o_pipeline.methodologies.am0051.catalogue import symbols
 from n2o_pipeline.methodologies.am0051.hours import RULES
 from n2o_pipeline.methodologies.crediting.catalogue import tables as shared
 
@@ -10,8 +13,8 @@ DECOMPOSITION_FACTORS = TableSpec(
     (
         shared.CREDITING_PERIOD,
         shared.CAMPAIGN_ID,
-        Column("measured", "number", "NDF as measured"),
-        Column("applied", "number", "The lowest NDF so far", high=1),
+        Column("measured", "number", "NDF as measured", quantity=symbols.NDF_MEASURED),
+        Column("applied", "number", "The lowest NDF so far", high=1, quantity=symbols.NDF),
     ),
     key=("crediting_period", "id"),
 )
@@ -38,12 +41,12 @@ PAIR_FACTORS = TableSpec(
     (
         shared.CREDITING_PERIOD,
         Column("id", "text", "Secondary and primary campaign"),
-        Column("ndf", "number", "The applied NDF", high=1),
-        Column("after_primary_t", "number", "Q_PC, summed over the set s"),
-        Column("after_secondary_t", "number", "Q_SC, summed over the set s"),
-        shared.PRODUCTION,
-        Column("ef_plant_kg_per_t", "number", "EF_plant"),
-        Column("not_destroyed", "number", "DE, the share that is not destroyed"),
+        Column("ndf", "number", "The applied NDF", high=1, quantity=symbols.NDF),
+        Column("after_primary_t", "number", "Q_PC, summed over the set s", quantity=symbols.Q_PC),
+        Column("after_secondary_t", "number", "Q_SC, summed over the set s", quantity=symbols.Q_SC),
+        replace(shared.PRODUCTION, quantity=symbols.P),
+        Column("ef_plant_kg_per_t", "number", "EF_plant", quantity=symbols.EF_PLANT),
+        Column("not_destroyed", "number", "DE, the share that is not destroyed", quantity=symbols.DE),
     ),
     key=("crediting_period", "id"),
 )

@@ -31,6 +31,7 @@ def write_files(writer: Writer, submission: Submission, hashes: HashesByLine) ->
 def _version_facts(line: Line) -> list[Fact]:
     publication = line.publication
     version = f"Version {publication.version}, calculated on {publication.published_utc:%Y-%m-%d at %H:%M} UTC"
+    version += f" by n2o-pipeline {publication.manifest['release']}"
     if not line.seal:
         return [("Results", version), ("Seal", "This period is not sealed.")]
     seal = line.seal
