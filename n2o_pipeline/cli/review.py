@@ -9,8 +9,7 @@ import click
 from n2o_pipeline.cli import display, options
 
 if TYPE_CHECKING:
-    from n2o_pipeline.review.pricing import Price
-    from n2o_pipeline.review.reviewing import Review
+    from n2o_pipeline.review.reviewing import PricedDeclaration, Review
 
 
 @click.command()
@@ -68,7 +67,7 @@ def _print_review(plant_id: str, result: "Review") -> None:
         display.print_findings(warnings)
 
 
-def _print_prices(heading: str, prices: list["Price"], total_tco2e: int) -> None:
+def _print_prices(heading: str, prices: list["PricedDeclaration"], total_tco2e: int) -> None:
     display.say(f"{heading} Each row is priced alone, so the rows do not add up.\n")
     rows = []
     for price in prices:

@@ -52,7 +52,7 @@ def rows_field(name: str, spec: TableSpec) -> ResultField:
 class ReportPart:
     tables: tuple[TableSpec, ...]
     """Those that the report shows whole."""
-    subjects: Callable[[Any], Mapping[str, Sequence[str]]]
+    subjects: Callable[[PlantConfig], Mapping[str, Sequence[str]]]
     """By each name that `n2o explain --campaign` takes, the scopes of its figures."""
 
 
@@ -90,8 +90,8 @@ class Methodology:
     """Its own, upstream first. The last step of a regime that reports emissions makes its years."""
     results: tuple[ResultField, ...]
     report: ReportPart
-    crediting: Crediting | None
-    reporting: Reporting | None
+    crediting: Crediting[Any, Any] | None
+    reporting: Reporting[Any] | None
     corrections: tuple[Correction, ...] = ()
 
     @cached_property

@@ -6,13 +6,33 @@ from typing import Any, cast
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError
-from n2o_pipeline.methodologies.installed import plant_model
+from n2o_pipeline.methodologies import installed
+from n2o_pipeline.methodologies.base import PlantConfig
+from n2o_pipeline.methodologies.scenario import Change, Scenario
 from n2o_pipeline.pipeline.calculation import Calculation, InMemoryCache
-from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs
+from n2o_pipeline.pipeline.inputs import load_inputs
 from n2o_pipeline.pipeline.outcome import Outcome, Row, outcome_of
+from n2o_pipeline.pipeline.pricing import EARNED_CREDITS, Calculated, Price, Pricer, reported_emissions
+from n2o_pipeline.pipeline.results import figures_of, tables_of
 from n2o_pipeline.plant.folder import InputFolder
-from n2o_pipeline.plant.regulations import Regulations, territory
+from n2o_pipeline.plant.regulations import Regulation, Regulations, territory
 from n2o_pipeline.plant.yaml_file import load_model
+
+
+def what_if(inputs: Path, chosen: tuple[str, ...], regulations: Path | None, plant_yaml: Path | None) -> dict[str, Any]:
+    plant_ids = InputFolder(inputs).plant_ids(chosen)
+    if not regulations and not plant_yaml:
+        raise InputError("what-if", "no draft is given", "Give --regulations FILE, --plant-yaml FILE or both.")
+    if plant_yaml and len(plant_ids) > 1:
+        raise InputError("--plant-yaml", "it stands for one plant", f"Give --plant with one of {', '.join(plant_ids)}.")
+    draft_rules = load_model(Regulations, _content_of(regulations), str(regulations)).regulations if regulations else ()
+    draft_plant = load_model(installed.plant_model(), _content_of(plant_yaml), str(plant_yaml)) if plant_yaml else None
+    plants = {}
+    for plant_id in plant_ids:
+        calculations = _WholeCalculations(inputs, plant_id)
+        rules = _amended(calculations.inputs.all_regulations.regulations, draft_rules)
+        plants[plant_id] = _compared(calculations, Change("the draft", plant=draft_plant, regulations=rules))
+    return plants
 
 
 def _content_of(draft: Path) -> bytes:
@@ -22,64 +42,63 @@ def _content_of(draft: Path) -> bytes:
         return file.read(limits.YAML_BYTES + 1)
 
 
-def _amended(inputs: PlantInputs, draft: Regulations) -> PlantInputs:
+def _amended(in_force: tuple[Regulation, ...], draft: tuple[Regulation, ...]) -> tuple[Regulation, ...]:
     """A draft's regulation replaces the one with its id, and is added if there is none."""
-    rules = {}
-    for rule in (*inputs.all_regulations.regulations, *draft.regulations):
-        rules[territory(rule.jurisdiction), rule.id] = rule
-    return replace(inputs, all_regulations=Regulations.model_construct(regulations=tuple(rules.values())))
+    rules = {(territory(rule.jurisdiction), rule.id): rule for rule in (*in_force, *draft)}
+    return tuple(rules.values())
 
 
-def _total_in(outcome: Outcome, year: int, *, field: str, column: str) -> int | None:
-    """None for a blocked plant."""
-    if outcome["status"] != "ok":
-        return None
-    return sum(row[column] for row in _rows(outcome, field) if row["year"] == year)
+class _WholeCalculations:
+    """A draft may name other files, and its findings are wanted too. So each change is calculated as a run would."""
+
+    def __init__(self, folder: Path, plant_id: str) -> None:
+        self.folder = folder
+        self.inputs = load_inputs(folder, plant_id)
+        self._cache = InMemoryCache()
+        self._by_name: dict[str, Calculation] = {}
+
+    def _with(self, change: Change) -> Calculation:
+        if change.name not in self._by_name:
+            inputs = self.inputs
+            if change.plant:
+                inputs = load_inputs(self.folder, inputs.id, draft=cast(PlantConfig, change.plant))
+            if change.regulations is not None:
+                inputs = replace(inputs, all_regulations=Regulations.model_construct(regulations=change.regulations))
+            self._by_name[change.name] = Calculation(inputs, self._cache)
+        return self._by_name[change.name]
+
+    def outcome(self, change: Change) -> Outcome:
+        calculation = self._with(change)
+        return outcome_of(calculation.results(), calculation.inputs)
+
+    def calculated(self, change: Change) -> Calculated | None:
+        inputs = self._with(change).inputs
+        results = self._with(change).results().values()
+        if any(result.blocked for result in results):
+            return None
+        return Calculated(inputs.plant, inputs.regulations, tables_of(results), figures_of(results))
 
 
-def _rows(outcome: Outcome, field: str) -> list[Row]:
-    return cast(list[Row], outcome.get(field, []))
-
-
-def _by_year(old: Outcome, new: Outcome, *, field: str, column: str) -> list[Row]:
-    years = []
-    for year in sorted({row["year"] for row in _rows(old, field) + _rows(new, field)}):
-        earlier = _total_in(old, year, field=field, column=column)
-        later = _total_in(new, year, field=field, column=column)
-        difference = None if earlier is None or later is None else later - earlier
-        years.append({"year": year, f"{column}_before": earlier, f"{column}_after": later, "difference": difference})
-    return years
-
-
-def _compared(before: PlantInputs, after: PlantInputs) -> dict[str, Any]:
-    cache = InMemoryCache()
-    old = outcome_of(Calculation(before, cache).results(), before)
-    new = outcome_of(Calculation(after, cache).results(), after)
-    years = _by_year(old, new, field="years", column="credits")
+def _compared(calculations: _WholeCalculations, draft: Change) -> dict[str, Any]:
+    scenario = Scenario(changes=[draft])
+    old = calculations.outcome(Change())
+    new = calculations.outcome(draft)
+    years = _years(Pricer(EARNED_CREDITS, calculations.calculated).price(scenario), "credits")
     findings = [item for item in new["findings"] if item not in old["findings"] or item["severity"] == "blocking"]
     compared = {"status_before": old["status"], "status": new["status"], "years": years, "findings": findings}
     if "emissions" in old or "emissions" in new:
-        compared["emissions"] = _by_year(old, new, field="emissions", column="co2e_t")
+        regimes = installed.reporting_parts(list(installed.METHODOLOGIES.values()))
+        pricer = Pricer(reported_emissions(*regimes.values()), calculations.calculated)
+        compared["emissions"] = _years(pricer.price(scenario), "co2e_t")
     return compared
 
 
-def what_if(inputs: Path, chosen: tuple[str, ...], regulations: Path | None, plant_yaml: Path | None) -> dict[str, Any]:
-    plant_ids = InputFolder(inputs).plant_ids(chosen)
-    if not regulations and not plant_yaml:
-        raise InputError("what-if", "no draft is given", "Give --regulations FILE, --plant-yaml FILE or both.")
-    if plant_yaml and len(plant_ids) > 1:
-        raise InputError("--plant-yaml", "it stands for one plant", f"Give --plant with one of {', '.join(plant_ids)}.")
-    draft = Regulations()
-    if regulations:
-        draft = load_model(Regulations, _content_of(regulations), str(regulations))
-    content = None
-    if plant_yaml:
-        content = _content_of(plant_yaml)
-        # Parsed here too, so that an error names the draft and not the plant's own file.
-        load_model(plant_model(), content, str(plant_yaml))
-    plants = {}
-    for plant_id in plant_ids:
-        before = load_inputs(inputs, plant_id)
-        after = load_inputs(inputs, plant_id, plant_yaml=content) if content else before
-        plants[plant_id] = _compared(before, _amended(after, draft))
-    return plants
+def _years(price: Price, column: str) -> list[Row]:
+    """A blocked plant has None in every year."""
+    rows = []
+    for year in sorted({*(price.now or ()), *(price.then or ())}):
+        earlier = None if price.now is None else price.now.get(year, 0)
+        later = None if price.then is None else price.then.get(year, 0)
+        difference = None if earlier is None or later is None else later - earlier
+        rows.append({"year": year, f"{column}_before": earlier, f"{column}_after": later, "difference": difference})
+    return rows

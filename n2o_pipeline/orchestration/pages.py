@@ -24,7 +24,7 @@ from n2o_pipeline.orchestration.metadata import (
     key_figures,
 )
 from n2o_pipeline.orchestration.month_pages import MonthPages
-from n2o_pipeline.pipeline.emission_doubts import doubts_name
+from n2o_pipeline.pipeline.doubts import doubts_name
 from n2o_pipeline.pipeline.results import figures_of, tables_of
 from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, LEDGER, QUALITY, RAW
 from n2o_pipeline.reports.derivation import Derivation, tree_lines

@@ -116,12 +116,13 @@ def load_inputs(
     plant_id: str,
     snapshot: Snapshot = hashed_in_place,
     cache: ReadCache | None = None,
-    plant_yaml: bytes | None = None,
+    draft: PlantConfig | None = None,
 ) -> PlantInputs:
+    """A draft takes the place of the plant's configuration. Its results must not be stored."""
     folder = InputFolder(path)
-    plant_yaml = plant_yaml or folder.plant_yaml(plant_id)
+    plant_yaml = folder.plant_yaml(plant_id)
     regulations_yaml = folder.regulations_yaml()
-    plant = parsed_plant(plant_yaml, plant_id)
+    plant = draft or parsed_plant(plant_yaml, plant_id)
     regulations = parsed_regulations(regulations_yaml)
     of_others = tuple(rule for rule in regulations.regulations if rule not in regulations.of(plant.jurisdiction))
 

@@ -14,8 +14,7 @@ from n2o_pipeline.methodologies.crediting.ranges import RANGES
 from n2o_pipeline.methodologies.crediting.steps import DOUBTS
 from n2o_pipeline.methodologies.step import QUALITY, RAW, TESTS, Step
 from n2o_pipeline.pipeline import measurement_steps, versions
-from n2o_pipeline.pipeline.doubts import doubts_step
-from n2o_pipeline.pipeline.emission_doubts import emission_doubts_step
+from n2o_pipeline.pipeline.doubts import doubting_credits, doubting_emissions
 from n2o_pipeline.pipeline.raw_extracts import RAW_STEP
 
 __all__ = ["ANNUAL", "DOUBTS", "ELIGIBILITY", "HOURLY", "LEDGER", "QUALITY", "RANGES", "RAW", "TESTS", "Step"]
@@ -68,7 +67,7 @@ def _reporting_steps(plant: PlantConfig, methodology: Methodology, measuring: li
     """The doubts come before the years, so that a plant's last step is one by year."""
     *steps, years = _own_steps(methodology)
     upstream = [*measuring, *(step.name for step in steps)]
-    doubts = emission_doubts_step(plant, methodology, upstream, partial(steps_for_emissions, methodology))
+    doubts = doubting_emissions(methodology, partial(steps_for_emissions, methodology)).step(plant, upstream)
     return [
         *steps,
         replace(doubts, code_version=years.code_version),
@@ -94,7 +93,9 @@ def _crediting_steps(plant: PlantConfig, methodologies: list[Methodology], measu
         *factor_steps,
     ]
     steps.append(versioned(crediting.ledger_step(parts, added, factor_names)))
-    doubts = doubts_step(plant, methodologies, [*measuring, *(step.name for step in steps)], steps_for_credits)
+    doubts = doubting_credits(methodologies, steps_for_credits).step(
+        plant, [*measuring, *(step.name for step in steps)]
+    )
     steps += [versioned(crediting.deductions_step(parts, factor_names)), versioned(doubts)]
     steps.append(versioned(crediting.annual_step(parts, added)))
     return steps

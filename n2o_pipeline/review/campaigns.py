@@ -8,17 +8,14 @@ from n2o_pipeline.core.figures import Value
 from n2o_pipeline.methodologies.crediting import ranges
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.scenarios.covering import with_campaign
-from n2o_pipeline.methodologies.declarations import (
-    Alternative,
-    Declaration,
-    changed,
+from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
     declared,
     item_path,
     long_stops,
     singly_and_together,
     with_other_gauzes,
 )
-from n2o_pipeline.methodologies.doubt import Change
+from n2o_pipeline.methodologies.scenario import Change, Declaration, changed
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.model import Campaign
 
@@ -48,7 +45,9 @@ def _names(campaigns: Sequence[Campaign]) -> str:
 
 def _documents(plant: CreditedPlant) -> Iterator[Declaration]:
     limits = f"limits for {len(plant.design_specification)} parameters" if plant.design_specification else None
-    yield Declaration({"design_specification": limits}, [Alternative("a design that a permitted range exceeds", None)])
+    yield Declaration(
+        {"design_specification": limits}, changes=[Change("a design that a permitted range exceeds", blocks=True)]
+    )
     if plant.permitted_ranges:
         parameters = ", ".join(dict.fromkeys(item.parameter for item in plant.permitted_ranges))
         yield declared("permitted_ranges", parameters, "no such document", changed(plant, permitted_ranges=()))
@@ -60,13 +59,13 @@ def _documents(plant: CreditedPlant) -> Iterator[Declaration]:
 def _compositions(plant: CreditedPlant) -> Declaration:
     """A plant that gives no composition says that it never changed."""
     texts = dict.fromkeys(campaign.gauze_composition for campaign in plant.campaigns if campaign.composition)
-    alternatives = [Alternative("another gauze in the project campaigns", with_other_gauzes(plant, "project"))]
+    alternatives = [with_other_gauzes(plant, "project").named("another gauze in the project campaigns")]
     if plant.campaigns_as("baseline"):
-        alternatives.append(Alternative("another gauze in history", with_other_gauzes(plant, "historical")))
+        alternatives.append(with_other_gauzes(plant, "historical").named("another gauze in history"))
     if len({campaign.composition for campaign in plant.campaigns}) > 1:
         alike = tuple(changed(campaign, gauze_composition=None) for campaign in plant.campaigns)
-        alternatives.append(Alternative("one gauze throughout", Change(plant=changed(plant, campaigns=alike))))
-    return Declaration({"campaigns[*].gauze_composition": "; ".join(map(str, texts)) or None}, alternatives)
+        alternatives.append(Change("one gauze throughout", plant=changed(plant, campaigns=alike)))
+    return Declaration({"campaigns[*].gauze_composition": "; ".join(map(str, texts)) or None}, changes=alternatives)
 
 
 def _marks_and_justifications(plant: CreditedPlant) -> Iterator[Declaration]:
@@ -101,7 +100,7 @@ def _normal_history(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
         path = _path(plant, [campaign])
         change = Change(plant=with_campaign(plant, campaign, abnormal=True))
         settings: dict[str, Value] = {f"{path}.role": campaign.role, f"{path}.abnormal": False}
-        yield Declaration(settings, [Alternative(f"a history without {campaign.id}", change)])
+        yield Declaration(settings, changes=[change.named(f"a history without {campaign.id}")])
 
 
 def _dates(plant: CreditedPlant, campaigns: Sequence[Campaign]) -> dict[str, Value]:
@@ -122,12 +121,12 @@ def _spanned_stops(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
         for campaign in plant.campaigns:
             split += runs[campaign] if campaign in campaigns else [campaign]
         text = f"a new campaign after each long stop of {_names(campaigns)}"
-        alternatives = [Alternative(text, Change(plant=changed(plant, campaigns=tuple(split))))]
+        alternatives = [Change(text, plant=changed(plant, campaigns=tuple(split)))]
         if len(campaigns) == 1 and campaigns[0].role == "baseline":
             # Of two baselines with one gauze only the first is used, so the last run needs its own alternative.
             shortened = with_campaign(plant, campaigns[0], start=runs[campaigns[0]][-1].start)
-            alternatives.append(Alternative("a start after its last long stop", Change(plant=shortened)))
-        yield Declaration(_dates(plant, campaigns), alternatives)
+            alternatives.append(Change("a start after its last long stop", plant=shortened))
+        yield Declaration(_dates(plant, campaigns), changes=alternatives)
 
 
 def _runs_of(given: StepInputs[CreditedPlant], campaign: Campaign) -> list[Campaign]:
@@ -150,14 +149,14 @@ def _boundaries(plant: CreditedPlant) -> Iterator[Declaration]:
         if not joinable:
             continue
         campaigns = [campaign for row in joinable for campaign in row]
-        alternatives = [Alternative(f"one {role} campaign in their place", _joined(plant, joinable))]
+        alternatives = [_joined(plant, joinable).named(f"one {role} campaign in their place")]
         if len(campaigns) > 2:
             pair = min(
                 (row[place : place + 2] for row in joinable for place in range(len(row) - 1)),
                 key=lambda pair: plant.clock.end(pair[1].end) - plant.clock.start(pair[0].start),
             )
-            alternatives.append(Alternative(f"{pair[0].id} and {pair[1].id} as one campaign", _joined(plant, [pair])))
-        yield Declaration(_dates(plant, campaigns), alternatives)
+            alternatives.append(_joined(plant, [pair]).named(f"{pair[0].id} and {pair[1].id} as one campaign"))
+        yield Declaration(_dates(plant, campaigns), changes=alternatives)
 
 
 def _joined(plant: CreditedPlant, rows: Sequence[Sequence[Campaign]]) -> Change:

@@ -1,6 +1,6 @@
 """The events that a plant declares, those that it may have left out, and its ordinary gaps."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -14,21 +14,12 @@ from n2o_pipeline.methodologies.crediting.catalogue.tables import Parts
 from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.part import Crediting
 from n2o_pipeline.methodologies.crediting.scenarios.covering import spans_of
+from n2o_pipeline.methodologies.crediting.scenarios.declarations import MOST_SINGLE_ROWS, item_path, singly_and_together
 from n2o_pipeline.methodologies.crediting.scenarios.gaps import gaps_of, unabated_in_new_gaps
-from n2o_pipeline.methodologies.declarations import (
-    MOST_SINGLE_ROWS,
-    Alternative,
-    Declaration,
-    changed,
-    item_path,
-    singly_and_together,
-)
-from n2o_pipeline.methodologies.doubt import Change
+from n2o_pipeline.methodologies.scenario import Change, Declaration, FurtherChanges, changed
 from n2o_pipeline.methodologies.step import StepInputs
 
 UNABATED_MULTIPLE_OF_MEDIAN = 2
-
-FurtherChanges = tuple[Callable[[StepInputs[CreditedPlant]], Change], ...]
 
 
 def declarations(given: StepInputs[CreditedPlant], parts: Parts, measurement: Measurement) -> Iterator[Declaration]:
@@ -43,10 +34,12 @@ def declarations(given: StepInputs[CreditedPlant], parts: Parts, measurement: Me
     yield from declared_events(given, after_a_shutdown)
     yield from _undeclared_failures(given)
     for part in parts.values():
-        hours = gaps_of(given, measurement, part).ordinary
+        hours = gaps_of(given, measurement, part.gaps).ordinary
         if hours.any():
-            alternative = Alternative("no N2O destroyed in those hours", part.gaps.worst_case(given, hours))
-            yield Declaration({"sources[*].files": f"{hours.sum():,} operating hours in short gaps"}, [alternative])
+            alternative = part.gaps.worst_case(given, hours).named("no N2O destroyed in those hours")
+            yield Declaration(
+                {"sources[*].files": f"{hours.sum():,} operating hours in short gaps"}, changes=[alternative]
+            )
 
 
 def declared_events(given: StepInputs[CreditedPlant], after_a_shutdown: FurtherChanges) -> Iterator[Declaration]:
@@ -76,7 +69,7 @@ def declared_events(given: StepInputs[CreditedPlant], after_a_shutdown: FurtherC
         if "shutdown" in kinds:
             text += ", and no N2O destroyed in any gap that this opens"
             change = replace(change, further=after_a_shutdown)
-        yield Declaration({item_path("events", indexes): value}, [Alternative(text, change)])
+        yield Declaration({item_path("events", indexes): value}, changes=[change.named(text)])
 
 
 def _baselines_over_new_hours(was_operating: pd.Series, given: StepInputs[CreditedPlant]) -> Change:
@@ -116,4 +109,4 @@ def _undeclared_failures(given: StepInputs[CreditedPlant]) -> Iterator[Declarati
     if high.any():
         change = Change(edits={HOURLY: lambda table: table.assign(abatement_off=table.abatement_off | high)})
         value = f"no abatement_off in {high.sum():,} hours with over twice the median N2O"
-        yield Declaration({"events": value}, [Alternative("abatement off in those hours", change)])
+        yield Declaration({"events": value}, changes=[change.named("abatement off in those hours")])

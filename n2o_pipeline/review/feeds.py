@@ -10,9 +10,9 @@ from n2o_pipeline.core import channels
 from n2o_pipeline.hourly.policy import Measurement
 from n2o_pipeline.hourly.tables import FILES, HOURLY_MEANS, LINEAGE, PRODUCTION_LOG, SOURCE_FILES
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.scenarios.declarations import item_path
 from n2o_pipeline.methodologies.crediting.scenarios.units import source_of_hours
-from n2o_pipeline.methodologies.declarations import item_path
-from n2o_pipeline.methodologies.doubt import Change
+from n2o_pipeline.methodologies.scenario import Change
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.sources import ChannelMapping
 

@@ -13,17 +13,13 @@ from n2o_pipeline.hourly.instrument_tests import instrument_tests
 from n2o_pipeline.hourly.policy import Measurement
 from n2o_pipeline.hourly.tables import HOURLY_MEANS, PRODUCTION_LOG
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
-from n2o_pipeline.methodologies.declarations import (
-    Alternative,
-    Declaration,
-    changed,
+from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
     declared,
     item_path,
     other_uncertainty_pct,
-    replaced,
     singly_and_together,
 )
-from n2o_pipeline.methodologies.doubt import Change
+from n2o_pipeline.methodologies.scenario import Change, Declaration, changed, replaced
 from n2o_pipeline.methodologies.step import StepInputs
 
 INSTRUMENT_ERROR_PCT = 10.0
@@ -61,12 +57,12 @@ def _calibrations(plant: CreditedPlant) -> Iterator[Declaration]:
         if len(indexes) > 1:
             settings = dict.fromkeys(settings, f"as in {len(indexes)} calibrations")
             text = "all values as they were read"
-        yield Declaration(settings, [Alternative(text, Change(plant=changed(plant, calibrations=tuple(items))))])
+        yield Declaration(settings, changes=[Change(text, plant=changed(plant, calibrations=tuple(items)))])
 
 
 def _with_error(
     given: StepInputs[CreditedPlant], measurement: Measurement, names: Sequence[str], error_pct: float
-) -> Alternative:
+) -> Change:
     """The readings move in the direction in which a late calibration moves them."""
     plant = given.plant
 
@@ -84,7 +80,7 @@ def _with_error(
         return log.assign(**{channels.LOGGED_ACID: log[channels.LOGGED_ACID] * (1 - error_pct / 100)})
 
     change = Change(edits={HOURLY_MEANS.name: edit_means, PRODUCTION_LOG.name: edit_log})
-    return Alternative(f"an error of {error_pct:g} % against the plant in {', '.join(names)}", change)
+    return change.named(f"an error of {error_pct:g} % against the plant in {', '.join(names)}")
 
 
 def _with_instrument(plant: CreditedPlant, index: int, **keys: object) -> CreditedPlant:
@@ -106,13 +102,13 @@ def _tests(given: StepInputs[CreditedPlant], measurement: Measurement, index: in
     moved = (calibration.calibrated(raw, plant, instrument.channel) - raw).abs() > error_pct / 100 * raw
     if (moved & given.hourly.operating).any():
         untested = _with_instrument(plant, index, qal2=(), ast=())
-        alternatives.append(Alternative(f"{instrument.channel} without its QAL2 functions", Change(plant=untested)))
+        alternatives.append(Change(f"{instrument.channel} without its QAL2 functions", plant=untested))
     settings: dict[str, Value] = {f"{path}.channel": instrument.channel}
     for key, tests in (("qal2", instrument.qal2), ("ast", instrument.ast)):
         settings[f"{path}.{key}"] = ", ".join(str(test.date) for test in tests) or None
         if tests:
             settings[f"{path}.{key}[*].pairs"] = f"{sum(len(test.pairs) for test in tests)} pairs"
-    yield Declaration(settings, alternatives)
+    yield Declaration(settings, changes=alternatives)
 
 
 def _limits(given: StepInputs[CreditedPlant], measurement: Measurement, index: int) -> Iterator[Declaration]:
@@ -121,32 +117,34 @@ def _limits(given: StepInputs[CreditedPlant], measurement: Measurement, index: i
     instrument = plant.quality_assurance[index]
     path = f"quality_assurance[{index}]"
 
-    def against(text: str, **keys: float) -> Alternative:
-        return Alternative(f"{text} for {instrument.channel}", _change_of_tests(given, measurement, index, keys))
+    def against(text: str, **keys: float) -> Change:
+        return _change_of_tests(given, measurement, index, keys).named(f"{text} for {instrument.channel}")
 
     limits = ("limit_value", "permitted_uncertainty_pct")
     halved = [against(f"half the {key}", **{key: getattr(instrument, key) / 2}) for key in limits]
-    yield Declaration({f"{path}.{key}": getattr(instrument, key) for key in limits}, halved)
-    yield Declaration({f"{path}.qal2_years": instrument.qal2_years}, [against("a QAL2 each year", qal2_years=1)])
+    yield Declaration({f"{path}.{key}": getattr(instrument, key) for key in limits}, changes=halved)
+    yield Declaration(
+        {f"{path}.qal2_years": instrument.qal2_years}, changes=[against("a QAL2 each year", qal2_years=1)]
+    )
     error_pct = min(max(LATE_ERROR_PCT, 2 * instrument.max_error_pct), 99.0)
     larger = against(f"{error_pct:g} % in late hours", max_error_pct=error_pct)
-    yield Declaration({f"{path}.max_error_pct": instrument.max_error_pct}, [larger])
+    yield Declaration({f"{path}.max_error_pct": instrument.max_error_pct}, changes=[larger])
     # This shows what punctual tests would have earned.
     punctual = against("no declared error in late hours", max_error_pct=0.0)
-    if punctual.change != Change():
-        yield Declaration({f"{path}.max_error_pct": instrument.max_error_pct}, [punctual])
+    if punctual != Change():
+        yield Declaration({f"{path}.max_error_pct": instrument.max_error_pct}, changes=[punctual])
 
 
 def _change_of_tests(
     given: StepInputs[CreditedPlant], measurement: Measurement, index: int, keys: dict[str, float]
-) -> Change | None:
+) -> Change:
     """Mostly a limit changes neither a function nor a late hour that counts, which is quick to see."""
     plant = given.plant
     other = _with_instrument(plant, index, **keys)
     try:
         instrument_tests(other, Trace(detailed=False))
     except Blocked:
-        return None
+        return Change(blocks=True)
     channel = plant.quality_assurance[index].channel
     hours = given.hourly.index[measurement.counts(plant, given.hourly.index)]
     errors_now = calibration.untested_error_pct(plant, channel, hours)
@@ -166,7 +164,7 @@ def _certificates(given: StepInputs[CreditedPlant], measurement: Measurement) ->
         accuracy_pct = max(plant.instruments[index].accuracy_pct or 0.0 for index in indexes)
         error = _with_error(given, measurement, [channel], max(INSTRUMENT_ERROR_PCT, accuracy_pct))
         settings = {path: channel, f"{path}.certificates": f"{count} in all"}
-        yield Declaration(settings, [error])
+        yield Declaration(settings, changes=[error])
 
         other_pct = other_uncertainty_pct(accuracy_pct)
         other = plant
@@ -190,7 +188,7 @@ def _untested(
     if untested:
         value = f"no test or certificate for {', '.join(untested)}"
         settings = dict.fromkeys(("quality_assurance", "instruments", "calibrations"), value)
-        yield Declaration(settings, [_with_error(given, measurement, untested, INSTRUMENT_ERROR_PCT)])
+        yield Declaration(settings, changes=[_with_error(given, measurement, untested, INSTRUMENT_ERROR_PCT)])
 
 
 def _tail_gas(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
@@ -209,12 +207,12 @@ def _tail_gas(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
         is_swapped = channels.MOISTURE in other.inputs and other.flow_basis != tail_gas.flow_basis
         is_delivered = means[list(other.inputs)].notna().any().all()
         if is_delivered and (other.inputs != tail_gas.inputs or is_swapped):
-            alternatives.append(Alternative(text, Change(plant=changed(plant, tail_gas=other))))
+            alternatives.append(Change(text, plant=changed(plant, tail_gas=other)))
 
-    def scaled(text: str, factor: float) -> Alternative:
+    def scaled(text: str, factor: float) -> Change:
         meter = tail_gas.inputs[0]
         edits = {HOURLY_MEANS.name: lambda table: table.assign(**{meter: table[meter] * factor})}
-        return Alternative(f"a tail gas flow that is a tenth {text}", Change(edits=edits))
+        return Change(f"a tail gas flow that is a tenth {text}", edits=edits)
 
     settings = {f"tail_gas.{key}": value for key, value in tail_gas}
     if tail_gas.flow != "mass":
@@ -222,6 +220,6 @@ def _tail_gas(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
     higher = scaled("higher", 1.1)
     lower = scaled("lower", 0.9)
     if alternatives:
-        yield Declaration(settings, [*alternatives, higher, lower])
+        yield Declaration(settings, changes=[*alternatives, higher, lower])
     else:
-        yield Declaration(settings, [higher], opposites=[lower])
+        yield Declaration(settings, changes=[higher], opposites=[lower])

@@ -1,29 +1,84 @@
-"""Reviews a plant as its input folder has it now, or as a stored version had it."""
+"""Gathers a plant's declarations and prices them, as its input folder has it now or as a stored version had it."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NotRequired, TypedDict
 
+from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.core.figures import Value, number_text
 from n2o_pipeline.core.findings import FindingJson
+from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.extracts.cache import ReadCache
-from n2o_pipeline.methodologies.installed import methodologies_of
+from n2o_pipeline.methodologies import installed
+from n2o_pipeline.methodologies.crediting.part_of_year import credits_of_span
+from n2o_pipeline.methodologies.reporting.part import Reporting
+from n2o_pipeline.methodologies.scenario import Change, Declaration, instead
 from n2o_pipeline.pipeline.calculation import Calculation, InMemoryCache
 from n2o_pipeline.pipeline.inputs import PlantInputs
 from n2o_pipeline.pipeline.outcome import outcome_of
-from n2o_pipeline.pipeline.pricing import Calculated
+from n2o_pipeline.pipeline.pricing import (
+    EARNED_CREDITS,
+    ByYear,
+    Calculated,
+    Pricer,
+    Stake,
+    StepsFor,
+    recalculated,
+    reported_emissions,
+    tables_made,
+)
+from n2o_pipeline.pipeline.raw_extracts import RAW_STEP, FileInputs
 from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
-from n2o_pipeline.review.pricing import Price, all_credits, emission_prices_of, prices_of
+from n2o_pipeline.pipeline.steps import steps_for_credits, steps_for_emissions
+from n2o_pipeline.review import campaigns, events, instruments, site, sources, values
+from n2o_pipeline.review.feeds import feeds_of
+
+
+class DeclarationJson(TypedDict):
+    key: str
+    value: Value
+    against: str
+    tco2e: int
+    blocks: bool
+    regime: NotRequired[str]
+    """Only where `tco2e` is of reported emissions."""
+
+
+@dataclass(frozen=True)
+class PricedDeclaration:
+    settings: dict[str, Value]
+    against: str
+    tco2e: int
+    blocks: bool
+
+    @property
+    def keys_by_text(self) -> dict[str, list[str]]:
+        """The settings as they are shown: keys with one value share a line."""
+        keys: dict[str, list[str]] = {}
+        for key, value in self.settings.items():
+            text = "not given" if value is None else number_text(value)
+            keys.setdefault(text, []).append(key)
+        return keys
+
+    def as_json(self) -> list[DeclarationJson]:
+        """A row for each key, so that a program finds a key by its path."""
+        return [
+            {"key": key, "value": value, "against": self.against, "tco2e": self.tco2e, "blocks": self.blocks}
+            for key, value in self.settings.items()
+        ]
 
 
 @dataclass(frozen=True)
 class RegimeReview:
-    """What one regime's reported emissions rest on, over all years."""
+    """What one regime's reported emissions depend on, over all years."""
 
     name: str
     co2e_t: int
-    prices: list[Price]
+    prices: list[PricedDeclaration]
 
 
 @dataclass(frozen=True)
@@ -31,7 +86,7 @@ class Review:
     is_blocked: bool
     credits: int
     findings: list[FindingJson]
-    prices: list[Price]
+    prices: list[PricedDeclaration]
     """In credits."""
     regimes: tuple[RegimeReview, ...] = ()
 
@@ -39,35 +94,98 @@ class Review:
         return [finding for finding in self.findings if finding["severity"] == severity]
 
 
-def review_of(
-    inputs: PlantInputs,
-    known: Iterable[StepResult] = (),
-    credits_of: Callable[[Calculated], int] = all_credits,
-) -> Review:
-    """Of `known`, only results of today's code are used, so that nothing but an alternative differs in a price."""
-    with _with_passing_cache(inputs) as inputs:
+def review_of(inputs: PlantInputs, known: Iterable[StepResult] = (), span: Span | None = None) -> Review:
+    """With a span, only its credits count.
+
+    Of `known`, only results of today's code are used, so that nothing but the change differs in a price.
+    """
+    with TemporaryDirectory(prefix="n2o-review-") as folder:
+        # A change to how one source is read then parses only that source's files again.
+        inputs = replace(inputs, cache=ReadCache(Path(folder)))
         results = Calculation(inputs, InMemoryCache(known)).results()
         outcome = outcome_of(results, inputs)
         if outcome["status"] == "blocked":
             return Review(is_blocked=True, credits=0, findings=outcome["findings"], prices=[])
         now = Calculated(inputs.plant, inputs.regulations, tables_of(results.values()), figures_of(results.values()))
-        is_credited = bool(inputs.plant.crediting_periods)
+
         regimes = []
-        for methodology in methodologies_of(inputs.plant):
-            if methodology.reporting:
-                co2e_t = sum(row["co2e_t"] for row in outcome["emissions"] if row["regime"] == methodology.name)
-                regimes.append(RegimeReview(methodology.name, co2e_t, emission_prices_of(inputs, now, methodology)))
-        return Review(
-            is_blocked=False,
-            credits=credits_of(now) if is_credited else 0,
-            findings=outcome["findings"],
-            prices=prices_of(inputs, now, credits_of) if is_credited else [],
-            regimes=tuple(regimes),
-        )
+        for regime in installed.methodologies_of(inputs.plant):
+            if regime.reporting:
+                stake = reported_emissions(regime.reporting)
+                pricer = pricer_of(inputs, now, stake, partial(steps_for_emissions, regime))
+                prices = _largest_first(pricer, emission_declarations_of(now, regime.reporting))
+                regimes.append(RegimeReview(regime.name, sum(stake.by_year(now).values()), prices))
+
+        credits = 0
+        prices = []
+        if inputs.plant.crediting_periods:
+            stake = EARNED_CREDITS if span is None else Stake(partial(_credits_in, span), is_earned=True)
+            credits = sum(stake.by_year(now).values())
+            prices = _largest_first(pricer_of(inputs, now, stake, steps_for_credits), declarations_of(inputs, now))
+        return Review(False, credits, outcome["findings"], prices, tuple(regimes))
 
 
-@contextmanager
-def _with_passing_cache(inputs: PlantInputs) -> Iterator[PlantInputs]:
-    """An alternative that reads one source differently then parses only that source's files again."""
-    with TemporaryDirectory(prefix="n2o-review-") as folder:
-        yield replace(inputs, cache=ReadCache(Path(folder)))
+def _credits_in(span: Span, calculated: Calculated) -> ByYear:
+    by_year: ByYear = {}
+    for vintage in credits_of_span(calculated.tables, calculated.figures, span).vintages:
+        by_year[vintage["year"]] = by_year.get(vintage["year"], 0) + vintage["credits"]
+    return by_year
+
+
+def _largest_first(pricer: Pricer, declarations: Iterable[Declaration]) -> list[PricedDeclaration]:
+    rows = []
+    for declaration in declarations:
+        price = pricer.price(declaration)
+        rows.append(PricedDeclaration(dict(declaration.settings), price.change.name, price.tco2e, price.blocks))
+    return sorted(rows, key=lambda row: (-row.tco2e, not row.blocks))
+
+
+def pricer_of(inputs: PlantInputs, now: Calculated, stake: Stake, steps_for: StepsFor) -> Pricer:
+    def calculate(change: Change) -> Calculated | None:
+        try:
+            change = _with_files_read_again(inputs, change)
+        except InputError:
+            return None
+        return recalculated(now, steps_for, change)
+
+    return Pricer(stake, calculate)
+
+
+def _with_files_read_again(inputs: PlantInputs, change: Change) -> Change:
+    """Only if the change is to how they are read. What they then give replaces the raw tables."""
+    plant = change.plant
+    if plant is None or all(getattr(plant, key) == getattr(inputs.plant, key) for key in RAW_STEP.keys):
+        return change
+    files = FileInputs(plant, (), {}, Trace(), files_by_source=inputs.files_by_source, cache=inputs.cache)
+    return replace(change, edits={name: instead(table) for name, table in tables_made(RAW_STEP, files).items()})
+
+
+def declarations_of(inputs: PlantInputs, now: Calculated) -> Iterator[Declaration]:
+    given = now.as_step_inputs()
+    methodologies = [methodology for methodology in installed.methodologies_of(now.plant) if methodology.crediting]
+    parts = installed.crediting_parts(methodologies)
+    measurement = installed.measurement_for(methodologies)
+    feeds = feeds_of(given, measurement)
+
+    yield from site.declarations(given, parts, inputs.all_regulations.regulations)
+    for part in parts.values():
+        yield from part.declarations(given)
+    if any(part.ranges for part in parts.values()):
+        yield from campaigns.declarations(given)
+    yield from events.declarations(given, parts, measurement)
+    yield from instruments.declarations(given, measurement)
+    yield from sources.declarations(given, feeds)
+    yield from values.declarations(given, feeds)
+
+
+def emission_declarations_of(now: Calculated, part: Reporting) -> Iterator[Declaration]:
+    given = now.as_step_inputs()
+    measurement = part.measurement(now.plant)
+    feeds = feeds_of(given, measurement)
+
+    yield from part.declarations(given)
+    yield site.capacity_of_reporting_plant(given)
+    yield from events.declared_events(given, after_a_shutdown=(partial(part.unabated_in_new_gaps, given),))
+    yield from instruments.declarations(given, measurement)
+    yield from sources.declarations(given, feeds)
+    yield from values.declarations(given, feeds)

@@ -10,17 +10,13 @@ from n2o_pipeline.hourly.local_time import delivered
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, CreditingPeriod
 from n2o_pipeline.methodologies.crediting.catalogue.tables import ANNUAL_RESULTS, Parts
 from n2o_pipeline.methodologies.crediting.hours import spans_as
-from n2o_pipeline.methodologies.declarations import (
-    Alternative,
-    Declaration,
-    changed,
+from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
     declared,
     middle_of,
     moment_text,
     periods_with_paths,
-    replaced,
 )
-from n2o_pipeline.methodologies.doubt import Change
+from n2o_pipeline.methodologies.scenario import Change, Declaration, changed, replaced
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.regulations import Regulation, on_n2o
 
@@ -47,7 +43,7 @@ def _eligibility(plant: CreditedPlant, parts: Parts) -> Declaration:
             value = getattr(plant.eligibility, condition.key)
             is_plain = value is None or isinstance(value, Value)
             settings[f"eligibility.{condition.key}"] = value if is_plain else str(value)
-    return Declaration(settings, [Alternative("an applicability condition that is not met", None)])
+    return Declaration(settings, changes=[Change("an applicability condition that is not met", blocks=True)])
 
 
 def _jurisdiction(given: StepInputs[CreditedPlant], all_regulations: tuple[Regulation, ...]) -> Declaration:
@@ -56,8 +52,8 @@ def _jurisdiction(given: StepInputs[CreditedPlant], all_regulations: tuple[Regul
     text = "the strictest regulation in regulations.yaml"
     if not others:
         text += ", which has none for another jurisdiction"
-    change = Change(regulations=(*given.regulations, *others))
-    return Declaration({"jurisdiction": given.plant.jurisdiction}, [Alternative(text, change, tests_eligibility=True)])
+    change = Change(text, regulations=(*given.regulations, *others), tests_eligibility=True)
+    return Declaration({"jurisdiction": given.plant.jurisdiction}, changes=[change])
 
 
 def _regulations(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
@@ -66,9 +62,9 @@ def _regulations(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
             continue
         stricter = changed(rule, start=rule.start - timedelta(days=30), until=None, **{rule.form: 0.9 * rule.limit})
         change = Change(regulations=replaced(given.regulations, index, stricter))
-        alternative = Alternative("a limit a tenth lower, from 30 days earlier and with no end", change)
+        alternative = change.named("a limit a tenth lower, from 30 days earlier and with no end")
         settings = {f"regulations.yaml: regulations[{rule.id}]": f"{rule.limit_text} from {rule.start}"}
-        yield Declaration(settings, [alternative])
+        yield Declaration(settings, changes=[alternative])
 
 
 def _capacity(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
@@ -76,16 +72,16 @@ def _capacity(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
     capacity_t = plant.design_capacity_t_per_year
     settings = {"design_capacity_t_per_year": capacity_t}
 
-    def against(text: str, other_t: float) -> Alternative:
-        return Alternative(
-            f"{text} ({other_t:,.0f} t)", Change(plant=changed(plant, design_capacity_t_per_year=other_t))
-        )
+    def against(text: str, other_t: float) -> Change:
+        return Change(f"{text} ({other_t:,.0f} t)", plant=changed(plant, design_capacity_t_per_year=other_t))
 
-    yield Declaration(settings, [against("a tenth less", 0.9 * capacity_t)])
+    yield Declaration(settings, changes=[against("a tenth less", 0.9 * capacity_t)])
     # A capacity far above production loses nothing by a tenth, however much it was overstated.
     made_t = _highest_yearly_rate_t(given)
     if 0 < made_t < 0.9 * capacity_t:
-        yield Declaration(settings, [against("a fifth less than the plant made in its best year", 0.8 * made_t)])
+        yield Declaration(
+            settings, changes=[against("a fifth less than the plant made in its best year", 0.8 * made_t)]
+        )
 
 
 def capacity_of_reporting_plant(given: StepInputs[CreditedPlant]) -> Declaration:
@@ -126,9 +122,9 @@ def _dates(
         alternatives = []
         for moment in moments:
             change = Change(plant=plant.with_period(period, **{key: moment}))
-            alternatives.append(Alternative(f"{wording} {moment_text(plant, moment)}", change))
+            alternatives.append(change.named(f"{wording} {moment_text(plant, moment)}"))
         if alternatives:
-            yield Declaration({f"{path}.{key}": str(getattr(period, key))}, alternatives)
+            yield Declaration({f"{path}.{key}": str(getattr(period, key))}, changes=alternatives)
 
 
 def _room_for(given: StepInputs[CreditedPlant], period: CreditingPeriod, has_campaigns: bool) -> Span:

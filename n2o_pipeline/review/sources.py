@@ -9,16 +9,8 @@ import pandas as pd
 from n2o_pipeline.core.figures import Value
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
-from n2o_pipeline.methodologies.declarations import (
-    Alternative,
-    Declaration,
-    changed,
-    declared,
-    item_path,
-    replaced,
-    singly_and_together,
-)
-from n2o_pipeline.methodologies.doubt import Change
+from n2o_pipeline.methodologies.crediting.scenarios.declarations import declared, item_path, singly_and_together
+from n2o_pipeline.methodologies.scenario import Change, Declaration, changed, replaced
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.sources import ON_CHANGE, Source
 from n2o_pipeline.review.feeds import Feed, channel_path, readings_by_hour, with_values
@@ -47,7 +39,7 @@ def declarations(given: StepInputs[CreditedPlant], feeds: Sequence[Feed]) -> Ite
     plant = given.plant
     readings = [feed for feed in feeds if feed.table_name == HOURLY_MEANS.name]
     shifted_readings = _shifted(readings, hours=-1)
-    yield Declaration({"timezone": plant.timezone}, [shifted_readings])
+    yield Declaration({"timezone": plant.timezone}, changes=[shifted_readings])
     yield from _corrections(plant)
     for index, source in enumerate(plant.sources):
         yield from _choices(plant, index)
@@ -55,15 +47,15 @@ def declarations(given: StepInputs[CreditedPlant], feeds: Sequence[Feed]) -> Ite
         if not of_source:
             continue
         without_source = with_values(of_source, lambda _feed, _values: float("nan"))
-        alternative = Alternative("files that do not hold these readings of this plant", without_source)
-        yield Declaration(_selecting_settings(source, index, of_source), [alternative])
+        alternative = without_source.named("files that do not hold these readings of this plant")
+        yield Declaration(_selecting_settings(source, index, of_source), changes=[alternative])
         if source.kind != "readings":
             continue
         counts = readings_by_hour(given, of_source[0], ("valid", "empty", "error_value", "bad_status", "impossible"))
         yield _interval(given, of_source, counts, without_source)
         is_hourly = counts.max() == 1 and source.interval != ON_CHANGE
         if is_hourly and of_source == readings and source.timestamp.marks != "end":
-            yield Declaration({f"sources[{index}].timestamp.marks": source.timestamp.marks}, [shifted_readings])
+            yield Declaration({f"sources[{index}].timestamp.marks": source.timestamp.marks}, changes=[shifted_readings])
         else:
             yield from _marks(plant, of_source, is_hourly)
 
@@ -106,9 +98,9 @@ def _selecting_settings(source: Source, index: int, feeds: Sequence[Feed]) -> di
     return settings
 
 
-def _shifted(feeds: Sequence[Feed], hours: int) -> Alternative:
+def _shifted(feeds: Sequence[Feed], hours: int) -> Change:
     text = "readings that belong an hour earlier" if hours < 0 else "readings that belong an hour later"
-    return Alternative(text, with_values(feeds, lambda _feed, values: values.shift(hours).fillna(values)))
+    return with_values(feeds, lambda _feed, values: values.shift(hours).fillna(values)).named(text)
 
 
 def _marks(plant: CreditedPlant, feeds: Sequence[Feed], is_hourly: bool) -> Iterator[Declaration]:
@@ -116,7 +108,9 @@ def _marks(plant: CreditedPlant, feeds: Sequence[Feed], is_hourly: bool) -> Iter
     timestamp = plant.sources[index].timestamp
     path = f"sources[{index}].timestamp.marks"
     if is_hourly:
-        yield Declaration({path: timestamp.marks}, [_shifted(feeds, hours=1 if timestamp.marks == "end" else -1)])
+        yield Declaration(
+            {path: timestamp.marks}, changes=[_shifted(feeds, hours=1 if timestamp.marks == "end" else -1)]
+        )
     elif "marks" in timestamp.model_fields_set:
         other = "start" if timestamp.marks == "end" else "end"
         remarked = with_source(plant, index, timestamp=changed(timestamp, marks=other))
@@ -132,9 +126,9 @@ def _interval(
     settings = {f"sources[{index}].interval": setting_value(interval)}
     if interval == ON_CHANGE:
         unheld = with_source(given.plant, index, interval=None, max_hold=None)
-        return Declaration(settings, [Alternative("no value held until the next", Change(plant=unheld))])
+        return Declaration(settings, changes=[Change("no value held until the next", plant=unheld)])
     if counts.max() < LEAST_READINGS_OF_A_WATCHED_HOUR:
-        return Declaration(settings, [Alternative("spot readings, too few to measure an hour", without_source)])
+        return Declaration(settings, changes=[without_source.named("spot readings, too few to measure an hour")])
 
     valid = {feed: readings_by_hour(given, feed, ("valid",)) for feed in feeds}
 
@@ -146,7 +140,7 @@ def _interval(
         return means.assign(**columns)
 
     text = f"the step of the fullest hour, which has {counts.max():,} readings"
-    return Declaration(settings, [Alternative(text, Change(edits={HOURLY_MEANS.name: edit}))])
+    return Declaration(settings, changes=[Change(text, edits={HOURLY_MEANS.name: edit})])
 
 
 def _choices(plant: CreditedPlant, index: int) -> Iterator[Declaration]:
@@ -179,9 +173,7 @@ def _given_choices(
 
 
 def _against_choices(path: str, value: Value, plants: Mapping[object, CreditedPlant]) -> Declaration:
-    return Declaration(
-        {path: value}, [Alternative(repr(other), Change(plant=plant)) for other, plant in plants.items()]
-    )
+    return Declaration({path: value}, changes=[Change(repr(other), plant=plant) for other, plant in plants.items()])
 
 
 def _corrections(plant: CreditedPlant) -> Iterator[Declaration]:

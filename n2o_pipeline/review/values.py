@@ -11,10 +11,10 @@ from n2o_pipeline.hourly import operation
 from n2o_pipeline.hourly.catalogue import AMMONIA_PER_ACID
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.scenarios.declarations import singly_and_together
 from n2o_pipeline.methodologies.crediting.scenarios.gaps import recorded_means
 from n2o_pipeline.methodologies.crediting.scenarios.units import as_if_in_unit
-from n2o_pipeline.methodologies.declarations import Alternative, Declaration, changed, singly_and_together
-from n2o_pipeline.methodologies.doubt import Change
+from n2o_pipeline.methodologies.scenario import Change, Declaration, changed
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.review.feeds import Feed, channel_path, readings_by_hour, source_path, with_values
 from n2o_pipeline.review.sources import setting_value, with_source
@@ -62,8 +62,8 @@ def _unit(given: StepInputs[CreditedPlant], feeds: Sequence[Feed]) -> Iterator[D
         names.append(_EASILY_MISTAKEN.get(channel))
     others = [name for name in dict.fromkeys(names) if name and conversions != {units.UNITS[channel][name]}]
     if others:
-        alternatives = [Alternative(f"values in {name}", _in_unit(feeds, name)) for name in others]
-        yield Declaration({f"{channel_path(feeds)}.unit": _shared_value(feeds, "unit")}, alternatives)
+        alternatives = [_in_unit(feeds, name).named(f"values in {name}") for name in others]
+        yield Declaration({f"{channel_path(feeds)}.unit": _shared_value(feeds, "unit")}, changes=alternatives)
 
 
 def _in_unit(feeds: Sequence[Feed], unit: str) -> Change:
@@ -97,15 +97,15 @@ def _strength(feeds: Sequence[Feed]) -> Declaration:
     keys = [key for key in ("strength_column", "strength_tag") if any(getattr(feed.mapping, key) for feed in feeds)]
     settings = {f"{channel_path(feeds)}.{key}": _shared_value(feeds, key) for key in keys or ["strength_pct"]}
 
-    def scaled(text: str, factor: float) -> Alternative:
-        return Alternative(text, with_values(feeds, lambda _feed, values: values * factor))
+    def scaled(text: str, factor: float) -> Change:
+        return with_values(feeds, lambda _feed, values: values * factor).named(text)
 
     weakest_pct = min(feed.mapping.strength_pct or 100.0 for feed in feeds)
     if keys or weakest_pct <= STRONGEST_SOLUTION_PCT:
         # Less acid gains where the design capacity would otherwise cut the credits.
-        return Declaration(settings, [scaled("a tenth less", 0.9), scaled("a tenth more", 1.1)])
+        return Declaration(settings, changes=[scaled("a tenth less", 0.9), scaled("a tenth more", 1.1)])
     solution = scaled(f"tonnes of a {USUAL_SOLUTION_PCT:g} % solution", USUAL_SOLUTION_PCT / weakest_pct)
-    return Declaration(settings, [solution])
+    return Declaration(settings, changes=[solution])
 
 
 def _statuses(given: StepInputs[CreditedPlant], feeds: Sequence[Feed]) -> Declaration:
@@ -129,12 +129,12 @@ def _statuses(given: StepInputs[CreditedPlant], feeds: Sequence[Feed]) -> Declar
         all_valid = Change(edits={HOURLY_MEANS.name: edit})
     else:
         all_valid = Change(plant=_with_statuses(given.plant, feeds, keep_first=False))
-    alternatives = [Alternative("every status taken as valid", all_valid)]
+    alternatives = [all_valid.named("every status taken as valid")]
     if any(len(feed.mapping.valid_status or ()) > 1 for feed in feeds):
         only_first = Change(plant=_with_statuses(given.plant, feeds, keep_first=True))
-        alternatives.append(Alternative("only the first status taken as valid", only_first))
+        alternatives.append(only_first.named("only the first status taken as valid"))
     settings = {f"{channel_path(feeds)}.{key}": _shared_value(feeds, key) for key in ("status_column", "valid_status")}
-    return Declaration(settings, alternatives)
+    return Declaration(settings, changes=alternatives)
 
 
 def _with_statuses(plant: CreditedPlant, feeds: Sequence[Feed], keep_first: bool) -> CreditedPlant:
@@ -150,10 +150,10 @@ def _with_statuses(plant: CreditedPlant, feeds: Sequence[Feed], keep_first: bool
 
 def _off_values(feeds: Sequence[Feed]) -> Declaration:
     alternatives = [
-        Alternative("no text that means off", with_values(feeds, lambda _feed, _values: 1.0)),
-        Alternative("the other texts meaning off too", with_values(feeds, lambda _feed, _values: 0.0)),
+        with_values(feeds, lambda _feed, _values: 1.0).named("no text that means off"),
+        with_values(feeds, lambda _feed, _values: 0.0).named("the other texts meaning off too"),
     ]
-    return Declaration({f"{channel_path(feeds)}.off_values": _shared_value(feeds, "off_values")}, alternatives)
+    return Declaration({f"{channel_path(feeds)}.off_values": _shared_value(feeds, "off_values")}, changes=alternatives)
 
 
 def _odd_values(given: StepInputs[CreditedPlant], feeds: Sequence[Feed]) -> Iterator[Declaration]:
@@ -187,4 +187,4 @@ def _against_no_reading(odd_hours: dict[Feed, pd.Series], comparison: str) -> It
     )
     settings = dict.fromkeys(paths, f"nothing rejects {count:,} hourly values {comparison} the usual level")
     change = with_values(feeds, lambda feed, values: values.mask(odd_hours[feed]))
-    yield Declaration(settings, [Alternative("no reading in those hours", change)])
+    yield Declaration(settings, changes=[change.named("no reading in those hours")])

@@ -94,7 +94,7 @@ def test_hours_with_no_fuel_record_burn_at_the_highest_rate_and_not_as_the_large
     case.period.update(abatement="tertiary", fuel_use=[two_days, FUEL_OF_THE_1ST])
     (doubt,) = doubts.doubts(varied(given, case))
     assert doubt.hours.sum() == 23
-    assert doubt.settlements[0].plant.crediting_periods[0].fuel_use[-1].quantity == approx(9)
+    assert doubt.changes[0].plant.crediting_periods[0].fuel_use[-1].quantity == approx(9)
 
 
 @pytest.mark.parametrize(

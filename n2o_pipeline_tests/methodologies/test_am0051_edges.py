@@ -63,7 +63,7 @@ def test_procedure_b_hours_that_measured_any_worse_are_settled_as_measured(given
     emissions = given.tables["period_emissions"].copy()
     emissions.loc["2012-01-08", column] *= factor
     (doubt,) = doubts(varied(given, period_emissions=emissions))
-    settled = doubt.settlements[0].edits["period_emissions"](emissions)
+    settled = doubt.changes[0].edits["period_emissions"](emissions)
     assert settled.project_t_n2o["2012-01-08"].sum() == approx(2.7 * share)
 
 
@@ -98,7 +98,7 @@ def test_differing_specifications_are_also_priced_against_one_throughout(given, 
     case.campaign("P1")["gauze_count"] = gauze_count
     specification = next(declarations(varied(given, case)))
     assert specification.settings["campaigns[*].gauze_count"] == shown
-    assert len(specification.alternatives) == alternatives
+    assert len(specification.changes) == alternatives
 
 
 @pytest.mark.parametrize(("place", "expected"), [("reactor", {}), ("tail_gas", {SECONDARY: N2O})])

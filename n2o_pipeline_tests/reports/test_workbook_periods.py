@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from n2o_pipeline.methodologies.crediting.workbook import years as workbook_years
-from n2o_pipeline.methodologies.crediting.workbook.context import Context
+from n2o_pipeline.methodologies.crediting.workbook.context import CreditSheets
 from n2o_pipeline.pipeline.results import figures_of, tables_of
 from n2o_pipeline.spreadsheet.book import Book
 from n2o_pipeline.spreadsheet.hours import hours_sheet
@@ -28,7 +28,9 @@ class Formulas:
         self.book = Book(calculated.hourly.index, figures_of(results))
         hours = hours_sheet(self.book, plant, tables_of(results), measurement_of(plant))
         regulations = calculation.inputs.regulations
-        self.context = Context(book=self.book, plant=plant, regulations=regulations, hours=hours, parts=parts_of(plant))
+        self.context = CreditSheets(
+            book=self.book, plant=plant, regulations=regulations, hours=hours, parts=parts_of(plant)
+        )
         self.years = workbook_years.years(self.context, plant.clock.span(first_day, last_day))
 
     def by_year(self, cell):

@@ -3,7 +3,7 @@
 import pytest
 
 from n2o_pipeline.core.clock import Span
-from n2o_pipeline.methodologies import declarations
+from n2o_pipeline.methodologies.crediting.scenarios import declarations
 from n2o_pipeline_tests.support.timelines import acm0019_period, at, hours_of, plant_with, running, step_inputs
 
 

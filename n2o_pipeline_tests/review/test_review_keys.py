@@ -15,7 +15,7 @@ from n2o_pipeline.pipeline.pricing import Calculated
 from n2o_pipeline.pipeline.results import figures_of, tables_of
 from n2o_pipeline.plant.regulations import Regulations
 from n2o_pipeline.review.keys import CLASSES, key_classes
-from n2o_pipeline.review.pricing import declarations_of, emission_declarations_of
+from n2o_pipeline.review.reviewing import declarations_of, emission_declarations_of
 from n2o_pipeline_tests.support import honest
 from n2o_pipeline_tests.support.emissions import balancing
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, NH3, TEMPERATURE
@@ -58,11 +58,11 @@ def paths_of_rows(case, folder, change_config):
     now = Calculated(plant, inputs.regulations, tables_of(results), figures_of(results))
     paths = set()
     if plant.emission_reports:
-        declarations = emission_declarations_of(now, METHODOLOGIES["EU_ETS"])
+        declarations = emission_declarations_of(now, METHODOLOGIES["EU_ETS"].reporting)
     else:
         declarations = declarations_of(replace(inputs, plant=plant), now)
     for declaration in declarations:
-        assert declaration.alternatives
+        assert declaration.changes
         for path, value in declaration.settings.items():
             # The rows for what is left out stand for no key of a list's items.
             if not str(value).startswith(("no test", "no abatement_off", "nothing rejects")):

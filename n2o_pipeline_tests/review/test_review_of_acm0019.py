@@ -31,7 +31,7 @@ def alternative_plant(given):
     def find(case, key):
         for declaration in declarations(varied(given, case)):
             if any(path.endswith(key) for path in declaration.settings):
-                return declaration.alternatives[0].change.plant
+                return declaration.changes[0].plant
         return None
 
     return find

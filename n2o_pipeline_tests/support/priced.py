@@ -1,7 +1,7 @@
 """What the doubts and the declarations of a synthetic plant are made from, and the prices of a few declarations."""
 
 from dataclasses import replace
-from unittest import mock
+from functools import partial
 
 import yaml
 from pytest import approx
@@ -9,9 +9,10 @@ from pytest import approx
 from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.methodologies.installed import METHODOLOGIES
 from n2o_pipeline.pipeline.inputs import parsed_plant
-from n2o_pipeline.pipeline.pricing import Calculated
+from n2o_pipeline.pipeline.pricing import EARNED_CREDITS, Calculated, reported_emissions
 from n2o_pipeline.pipeline.results import figures_of, tables_of
-from n2o_pipeline.review import pricing
+from n2o_pipeline.pipeline.steps import steps_for_credits, steps_for_emissions
+from n2o_pipeline.review.reviewing import pricer_of
 
 
 def tonnes(value):
@@ -41,15 +42,14 @@ def review_prices(calculated, declarations, *parts_of_keys):
 
     chosen = [item for item in declarations(now.as_step_inputs()) if any(map(is_wanted, item.settings))]
     if inputs.plant.emission_reports:
-        with mock.patch.object(pricing, "emission_declarations_of", return_value=chosen):
-            prices = pricing.emission_prices_of(inputs, now, METHODOLOGIES["EU_ETS"])
+        regime = METHODOLOGIES["EU_ETS"]
+        pricer = pricer_of(inputs, now, reported_emissions(regime.reporting), partial(steps_for_emissions, regime))
     else:
-        with mock.patch.object(pricing, "declarations_of", return_value=chosen):
-            prices = pricing.prices_of(inputs, now, pricing.all_credits)
+        pricer = pricer_of(inputs, now, EARNED_CREDITS, steps_for_credits)
     by_key = {}
-    for price in prices:
-        for key in filter(is_wanted, price.settings):
-            by_key.setdefault(key.removeprefix("crediting_periods[0]."), price.tco2e)
+    for declaration in sorted(chosen, key=lambda item: -pricer.price(item).tco2e):
+        for key in filter(is_wanted, declaration.settings):
+            by_key.setdefault(key.removeprefix("crediting_periods[0]."), pricer.price(declaration).tco2e)
     return by_key
 
 

@@ -11,7 +11,7 @@ from n2o_pipeline.methodologies.acm0019 import hours
 from n2o_pipeline.methodologies.acm0019.catalogue import NAME, config, symbols, tables
 from n2o_pipeline.methodologies.acm0019.ledger import ledger
 from n2o_pipeline.methodologies.acm0019.mass_flow import tail_gas_mass_flow
-from n2o_pipeline.methodologies.acm0019.scenarios import doubts, losses
+from n2o_pipeline.methodologies.acm0019.scenarios import declarations, doubts, losses
 from n2o_pipeline.methodologies.acm0019.scenarios.warnings import warn_of_periods
 from n2o_pipeline.methodologies.acm0019.workbook import formulas
 from n2o_pipeline.methodologies.base import Correction, Methodology, ReportPart, Text
@@ -43,7 +43,7 @@ MASS_FLOW_STEP = Step(
     reads_regulations=True,
 )
 
-CREDITING = Crediting(
+CREDITING = Crediting[CreditedPlant, config.ACM0019Period](
     period=config.ACM0019Period,
     keys=(),
     applicability=Applicability(
@@ -66,6 +66,7 @@ CREDITING = Crediting(
     gaps=GapRule(needs=doubts.needed_values, worst_case=doubts.worst_case),
     covering=doubts.covering,
     doubts=doubts.doubts,
+    declarations=declarations.declarations,
     formulas=formulas.ACM0019Formulas,
 )
 

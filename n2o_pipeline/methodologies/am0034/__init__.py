@@ -11,7 +11,7 @@ from n2o_pipeline.methodologies.am0034 import ledger
 from n2o_pipeline.methodologies.am0034.baseline import baseline_factors
 from n2o_pipeline.methodologies.am0034.campaigns import campaign_factors
 from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, NAME, config, report, tables
-from n2o_pipeline.methodologies.am0034.scenarios import doubts, losses, warnings
+from n2o_pipeline.methodologies.am0034.scenarios import declarations, doubts, losses, warnings
 from n2o_pipeline.methodologies.am0034.workbook import formulas
 from n2o_pipeline.methodologies.base import Correction, Methodology, Text
 from n2o_pipeline.methodologies.crediting.eligibility import no_dates_to_check
@@ -61,7 +61,7 @@ CAMPAIGNS_STEP = Step(
     blocking_checks=(FINDINGS["campaigns_measured"], FINDINGS["baseline_measured"]),
 )
 
-CREDITING = Crediting(
+CREDITING = Crediting[config.AM0034Plant, config.AM0034Period](
     period=config.AM0034Period,
     keys=("am0034_readings",),
     applicability=Applicability(
@@ -82,6 +82,7 @@ CREDITING = Crediting(
     gaps=GapRule(needs=doubts.needed_values, worst_case=doubts.worst_case),
     covering=doubts.covering,
     doubts=doubts.doubts,
+    declarations=declarations.declarations,
     formulas=formulas.AM0034Formulas,
 )
 

@@ -12,9 +12,10 @@ from n2o_pipeline.methodologies.am0051.catalogue import LEAST_N2O_MINUTES, NAME,
 from n2o_pipeline.methodologies.am0051.decomposition import decomposition_factors
 from n2o_pipeline.methodologies.am0051.emissions import period_emissions
 from n2o_pipeline.methodologies.am0051.ledger import ledger
-from n2o_pipeline.methodologies.am0051.scenarios import doubts, losses, warnings
+from n2o_pipeline.methodologies.am0051.scenarios import declarations, doubts, losses, warnings
 from n2o_pipeline.methodologies.am0051.workbook import formulas
 from n2o_pipeline.methodologies.base import Correction, Methodology, Text
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.hours import credited_spans
 from n2o_pipeline.methodologies.crediting.part import AnnualRule, Applicability, Crediting, GapRule
 from n2o_pipeline.methodologies.crediting.ranges import RANGES
@@ -62,7 +63,7 @@ EMISSIONS_STEP = Step(
     keys=("campaigns", "crediting_periods"),
 )
 
-CREDITING = Crediting(
+CREDITING = Crediting[CreditedPlant, config.AM0051Period](
     period=config.AM0051Period,
     keys=(),
     applicability=Applicability(
@@ -84,6 +85,7 @@ CREDITING = Crediting(
     gaps=GapRule(needs=doubts.needed_values, worst_case=doubts.worst_case),
     covering=doubts.covering,
     doubts=doubts.doubts,
+    declarations=declarations.declarations,
     formulas=formulas.AM0051Formulas,
 )
 

@@ -1,8 +1,8 @@
-"""What a methodology supplies if it earns credits."""
+"""What a methodology supplies if it earns credits. `PlantModel` and `PeriodModel` are its own models of plant.yaml."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, Protocol
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 import pandas as pd
 
@@ -10,8 +10,14 @@ from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.tables import Column
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, CreditingPeriod, RangeSource
-from n2o_pipeline.methodologies.doubt import Change, Doubt
+from n2o_pipeline.methodologies.scenario import Change, Declaration, Doubt
 from n2o_pipeline.methodologies.step import StepInputs
+
+if TYPE_CHECKING:
+    from n2o_pipeline.methodologies.crediting.workbook.context import CreditSheets, Formulas
+
+PlantModel = TypeVar("PlantModel", bound=CreditedPlant, contravariant=True)
+PeriodModel = TypeVar("PeriodModel", bound=CreditingPeriod)
 
 
 @dataclass(frozen=True)
@@ -26,20 +32,20 @@ class Condition:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Applicability:
-    conditions: Callable[[Any, Any], Iterable[Condition]]
+class Applicability(Generic[PlantModel, PeriodModel]):
+    conditions: Callable[[PlantModel, PeriodModel], Iterable[Condition]]
     """For a plant and one of its periods."""
-    check_dates: Callable[[StepInputs[Any], Any], None]
+    check_dates: Callable[[StepInputs[PlantModel], PeriodModel], None]
     """Blocks the plant where a period's dates break the text."""
     reassessed_after_nox_regulation: bool
 
 
 @dataclass(frozen=True, kw_only=True)
-class RangeRule:
+class RangeRule(Generic[PlantModel]):
     """How permitted operating ranges are set."""
 
     clause: str
-    percentiles: Callable[[Any, str], Mapping[str, float]]
+    percentiles: Callable[[PlantModel, str], Mapping[str, float]]
     """For a plant and a parameter, the percentiles of history that are its `min` and `max`."""
     sources: Callable[[str], Sequence[RangeSource]]
     """The documents that may give a parameter's range, the preferred one first."""
@@ -101,20 +107,13 @@ class AnnualRule:
 
 
 @dataclass(frozen=True, kw_only=True)
-class GapRule:
+class GapRule(Generic[PlantModel]):
     """Which hours lack a value that the methodology needs, and what it means that nothing was destroyed in them."""
 
-    needs: Callable[[StepInputs[Any]], Mapping[str, pd.Series]]
+    needs: Callable[[StepInputs[PlantModel]], Mapping[str, pd.Series]]
     """By column of the hourly table, the hours in which it is needed."""
-    worst_case: Callable[[StepInputs[Any], pd.Series], Change]
+    worst_case: Callable[[StepInputs[PlantModel], pd.Series], Change]
     """Settles the given hours against the plant."""
-
-
-class HasGapRule(Protocol):
-    """A methodology that earns credits, or a regime that reports emissions."""
-
-    @property
-    def gaps(self) -> GapRule: ...
 
 
 @dataclass(frozen=True)
@@ -126,24 +125,25 @@ class Covering:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Crediting:
-    period: type[CreditingPeriod]
+class Crediting(Generic[PlantModel, PeriodModel]):
+    period: type[PeriodModel]
     keys: tuple[str, ...]
     """The keys of plant.yaml that it adds, and that the shared steps must hand to it."""
-    applicability: Applicability
-    ranges: RangeRule | None
-    ledger: Callable[[StepInputs[Any], Any, pd.DataFrame], PeriodLedger]
+    applicability: Applicability[PlantModel, PeriodModel]
+    ranges: RangeRule[PlantModel] | None
+    ledger: Callable[[StepInputs[PlantModel], PeriodModel, pd.DataFrame], PeriodLedger]
     """For a period and its delivered hours."""
     rules: tuple[Rule, ...]
     """Those that its ledger applies, besides `not_operating`."""
     annual: AnnualRule
-    losses: Callable[[StepInputs[Any], Any, pd.DataFrame], pd.DataFrame]
+    losses: Callable[[StepInputs[PlantModel], PeriodModel, pd.DataFrame], pd.DataFrame]
     """For a period and its rows of the ledger, what each cause costs in each hour, in t N2O."""
     causes: tuple[Cause, ...]
-    gaps: GapRule
-    covering: Callable[[Any, pd.DataFrame], Covering | None]
+    gaps: GapRule[PlantModel]
+    covering: Callable[[PlantModel, pd.DataFrame], Covering | None]
     """For a plant and its hourly table. It is None if every running hour of the methodology's periods is covered."""
-    doubts: Callable[[StepInputs[Any]], Iterable[Doubt]]
+    doubts: Callable[[StepInputs[PlantModel]], Iterable[Doubt]]
     """Those that are its own."""
-    formulas: Callable[[Any], Any]
-    """Gives its `workbook.Formulas` for a `workbook.Context`."""
+    declarations: Callable[[StepInputs[PlantModel]], Iterable[Declaration]]
+    """Those that are its own."""
+    formulas: Callable[["CreditSheets[PlantModel]"], "Formulas[PeriodModel]"]

@@ -90,6 +90,8 @@ def deductions_step(parts: Parts, factor_steps: Sequence[str]) -> Step:
 
 def _annual(parts: Parts, added: tuple[Column, ...], given: StepInputs[CreditedPlant]) -> list[pd.DataFrame]:
     annual = annual_results(parts, added, given)
+    if not given.trace.detailed:
+        return [annual, tables.lost_credits_table(parts).of_rows([])]
     return [annual, lost_credits(parts, annual, given.tables[DEDUCTIONS])]
 
 

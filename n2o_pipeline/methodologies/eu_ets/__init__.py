@@ -5,13 +5,12 @@ To read it beside the text, start with hours.py and equations.py.
 
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.hourly.validation import MEASUREMENT_KEYS
-from n2o_pipeline.methodologies.base import Methodology, ReportPart, Text
-from n2o_pipeline.methodologies.crediting.part import GapRule
+from n2o_pipeline.methodologies.base import Methodology, PlantConfig, ReportPart, Text
 from n2o_pipeline.methodologies.eu_ets import readings
 from n2o_pipeline.methodologies.eu_ets.annual import annual_emissions, warn_of_gaps
 from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, GWP, NAME, TABLES, config, symbols
 from n2o_pipeline.methodologies.eu_ets.ledger import emission_hours
-from n2o_pipeline.methodologies.eu_ets.scenarios import doubts
+from n2o_pipeline.methodologies.eu_ets.scenarios import declarations, doubts
 from n2o_pipeline.methodologies.eu_ets.workbook import formulas
 from n2o_pipeline.methodologies.reporting.part import Reporting
 from n2o_pipeline.methodologies.step import QUALITY, RAW, Step
@@ -46,14 +45,15 @@ YEARS_STEP = Step(
     partitioned_by="year",
 )
 
-REPORTING: Reporting = Reporting(
+REPORTING: Reporting[PlantConfig] = Reporting(
     report=config.ETSReport,
     tables=TABLES,
     figures=symbols.BY_COLUMN,
     gwp=GWP.value,
     measurement=readings.measurement_of,
-    gaps=GapRule(needs=doubts.needed_values, worst_case=doubts.worst_case),
+    gaps=doubts.GAPS,
     doubts=lambda given: doubts.doubts(REPORTING, given),
+    declarations=declarations.declarations,
     formulas=formulas.reported_years,
 )
 

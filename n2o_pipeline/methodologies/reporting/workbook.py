@@ -2,19 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Generic
 
 import pandas as pd
 
+from n2o_pipeline.methodologies.step import PlantKind
 from n2o_pipeline.spreadsheet.book import Book
 from n2o_pipeline.spreadsheet.formula import Formula
 from n2o_pipeline.spreadsheet.hours import Hours
 
 
 @dataclass(kw_only=True)
-class Context:
+class EmissionSheets(Generic[PlantKind]):
+    """What the formulas of a regime are written with."""
+
     book: Book
-    plant: Any
+    plant: PlantKind
     tables: Mapping[str, pd.DataFrame]
     hours: Hours
 

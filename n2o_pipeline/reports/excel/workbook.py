@@ -7,7 +7,7 @@ from n2o_pipeline.core.tables import records
 from n2o_pipeline.evidence.period import Period
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.methodologies import installed
-from n2o_pipeline.methodologies.crediting.workbook.context import Context
+from n2o_pipeline.methodologies.crediting.workbook.context import CreditSheets
 from n2o_pipeline.methodologies.crediting.workbook.years import years
 from n2o_pipeline.methodologies.reporting import workbook as reporting
 from n2o_pipeline.reports.excel import sheets
@@ -24,11 +24,11 @@ def write_workbook(publication: Publication, period: Period, file: IO[bytes]) ->
     book = Book(publication.tables[HOURLY_MEANS.name].index, publication.figures)
     hours = hours_sheet(book, plant, publication.tables, installed.measurement_for(methodologies))
     parts = installed.crediting_parts(methodologies)
-    context = Context(book=book, plant=plant, regulations=publication.regulations, hours=hours, parts=parts)
+    context = CreditSheets(book=book, plant=plant, regulations=publication.regulations, hours=hours, parts=parts)
     credited_years = years(context, period.span(plant.clock))
     reported_years: list[Reported] = []
     for part in installed.reporting_parts(methodologies).values():
-        cells = part.formulas(reporting.Context(book=book, plant=plant, tables=publication.tables, hours=hours))
+        cells = part.formulas(reporting.EmissionSheets(book=book, plant=plant, tables=publication.tables, hours=hours))
         reported_years += zip(cells, records(publication.tables[part.tables.years.name]), strict=True)
 
     workbook = WorkbookFile(file, created=publication.published_utc)

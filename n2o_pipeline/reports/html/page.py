@@ -15,10 +15,9 @@ from n2o_pipeline.evidence.period import Period, period_of
 from n2o_pipeline.hourly.tables import CONTROL_CHARTS, STATUSES
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.catalogue import tables as crediting_tables
-from n2o_pipeline.methodologies.crediting.part_of_year import Vintage, credits_of_span
+from n2o_pipeline.methodologies.crediting.part_of_year import Vintage
 from n2o_pipeline.methodologies.reporting.part import year_scope
 from n2o_pipeline.pipeline.outcome import Row
-from n2o_pipeline.pipeline.pricing import Calculated
 from n2o_pipeline.pipeline.results import Check
 from n2o_pipeline.pipeline.steps import HOURLY, LEDGER, RANGES
 from n2o_pipeline.reports.html import charts as report_charts
@@ -98,11 +97,7 @@ class _Report:
     @cached_property
     def review(self) -> Review:
         """By today's code, which may give an earlier release's inputs other credits, or block them."""
-
-        def credits_of(calculated: Calculated) -> int:
-            return credits_of_span(calculated.tables, calculated.figures, self.span).credits
-
-        return review_of(self.publication.archived_inputs(), self.publication.results.values(), credits_of)
+        return review_of(self.publication.archived_inputs(), self.publication.results.values(), self.span)
 
     def vintage_anchor(self, vintage: Vintage, of_year: str, of_part: str | None) -> str | None:
         """Of the figure with one of these symbols. A part of a year has no figure for some of its values."""

@@ -91,7 +91,7 @@ def test_a_run_could_have_been_the_baseline_with_48_hours_above_half_of_its_conc
     (doubt,) = [doubt for doubt in doubts.doubts(given) if doubt.kind.code == "hours_not_covered"]
 
     assert doubt.hours.sum() == 48
-    plant = doubt.settlements[0].plant
+    plant = doubt.changes[0].plant
     baseline = plant.campaigns_as("baseline")[0]
     assert baseline.start == pd.Timestamp("2012-01-05", tz="UTC")
     assert baseline.end == pd.Timestamp("2012-01-07", tz="UTC")

@@ -85,7 +85,7 @@ def test_with_no_ndf_at_all_only_a_pair_that_emits_more_than_all_of_q_pc_is_doub
     assert not given.tables["period_emissions"].substituted.any()
     assert doubt.kind.code == "uncounted_hours_emit"
     assert doubt.hours.sum() == 20
-    edit = doubt.settlements[0].edits["period_emissions"]
+    edit = doubt.changes[0].edits["period_emissions"]
     assert edit(given.tables["period_emissions"]).project_t_n2o.sum() == approx(20 * (0.21 - 0.1843))
 
 

@@ -38,7 +38,7 @@ def test_the_flows_are_compared_in_each_report_over_the_operating_hours_that_hav
     (doubt,) = flow_doubts.other_flow(given)
     assert doubt.hours.sum() == 16
     ledger = given.tables["ets_hours"].assign(n2o_t=1.0)
-    settled_t = doubt.settlements[0].edits["ets_hours"](ledger).n2o_t
+    settled_t = doubt.changes[0].edits["ets_hours"](ledger).n2o_t
     assert settled_t[:"2021-01-06"].eq(1).all()
     assert settled_t["2021-01-07":].tolist() == approx([1.1] * 48)
 
@@ -57,7 +57,7 @@ def test_a_report_that_is_shut_down_before_the_data_does_not_hide_the_undelivere
 
 def test_a_dry_concentration_is_priced_against_a_wet_one_with_3_percent_moisture(given):
     basis = next(row for row in declarations(given) if "tail_gas.concentration_basis" in row.settings)
-    (edit,) = basis.alternatives[0].change.edits.values()
+    (edit,) = basis.changes[0].edits.values()
     assert edit(pd.DataFrame({N2O: [97.0]}))[N2O].tolist() == approx([100])
 
 

@@ -11,7 +11,7 @@ from n2o_pipeline.hourly.assumptions import OPERATES
 from n2o_pipeline.hourly.policy import MeasuredColumn, Measurement
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.scenarios import gaps
-from n2o_pipeline.methodologies.doubt import Change
+from n2o_pipeline.methodologies.scenario import Change
 from n2o_pipeline_tests.support import variants
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, NH3, SECONDARY, acm0019, am0051
 from n2o_pipeline_tests.support.timelines import (
@@ -39,11 +39,11 @@ def fault(case, first, end, *channels):
 
 
 def gaps_in(given):
-    return gaps.gaps_of(given, measurement_of(given.plant), parts_of(given.plant)["ACM0019"])
+    return gaps.gaps_of(given, measurement_of(given.plant), parts_of(given.plant)["ACM0019"].gaps)
 
 
 def settled_means(doubt, given):
-    (change,) = doubt.settlements
+    (change,) = doubt.changes
     return change.edits["hourly_means"](given.tables["hourly_means"])
 
 
@@ -103,7 +103,7 @@ def test_nothing_was_destroyed_in_the_gaps_that_a_settlement_brings_into_an_emis
 def test_only_what_was_recorded_under_a_fault_counts_when_the_fault_is_withdrawn(gappy):
     (doubt,) = gaps.recorded_values(gappy, measurement_of(gappy.plant))
     assert marked(doubt.hours) == [40, 41]
-    assert doubt.settlements[0].plant.events == ()
+    assert doubt.changes[0].plant.events == ()
     means = settled_means(doubt, gappy)
     assert means[N2O][at(40)] == 400
     assert means[f"{N2O}_coverage"][[at(10), at(40)]].tolist() == [0, 1]
@@ -128,7 +128,7 @@ def test_a_fault_cannot_hide_that_abatement_was_off(calculate):
     given = read_inputs(calculate(case))
     (doubt,) = gaps.recorded_values(given, measurement_of(given.plant))
     assert marked(doubt.hours) == [10, 11]
-    assert [event.kind for event in doubt.settlements[0].plant.events] == ["shutdown"]
+    assert [event.kind for event in doubt.changes[0].plant.events] == ["shutdown"]
 
 
 def test_a_converted_flow_is_recorded_only_where_all_of_its_inputs_are(calculate):
@@ -160,7 +160,7 @@ def test_a_stack_emits_if_its_flow_and_its_n2o_are_both_above_a_quarter_of_their
     doubt = stop_doubt(given)
     assert marked(doubt.hours) == [10, 13]
     assert marked(settled_means(doubt, given)[OPERATES]) == [10, 13]
-    assert doubt.settlements[0].plant is None
+    assert doubt.changes[0].plant is None
 
 
 def test_the_running_level_is_that_of_running_hours_however_long_the_plant_stands(calculate):
@@ -182,5 +182,5 @@ def test_production_that_a_fault_hides_in_a_stop_counts_when_the_stop_is_settled
     given = read_inputs(calculate(case))
     doubt = stop_doubt(given)
     assert marked(doubt.hours) == [10, 11]
-    assert [event.kind for event in doubt.settlements[0].plant.events] == ["shutdown"]
+    assert [event.kind for event in doubt.changes[0].plant.events] == ["shutdown"]
     assert settled_means(doubt, given)[ACID][at(10)] == approx(25)

@@ -24,7 +24,7 @@ def history(count):
 
 def left_out_by(doubt):
     """For each settlement, the campaigns that it marks abnormal."""
-    return [[item.id for item in change.plant.campaigns if item.abnormal] for change in doubt.settlements]
+    return [[item.id for item in change.plant.campaigns if item.abnormal] for change in doubt.changes]
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_unlisted_history_gets_a_new_campaign_after_each_stop_of_twelve_hours(st
     campaigns = {"H1": (300, 400), "B": (400, 500)}
     (doubt,) = unlisted(running(600, stops=[(100, 100 + stop_hours)]), campaigns)
     assert marked(doubt.hours) == [*range(100), *range(100 + stop_hours, 300)]
-    assert campaigns_of(doubt.settlements[0].plant) == campaigns | added
+    assert campaigns_of(doubt.changes[0].plant) == campaigns | added
 
 
 @pytest.mark.parametrize(("count", "expected"), [(4, [list(range(-50, 0))]), (5, [])])

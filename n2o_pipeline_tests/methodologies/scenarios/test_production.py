@@ -30,7 +30,7 @@ def excess_doubts(hourly):
 
 
 def settled(doubt, hourly):
-    (change,) = doubt.settlements
+    (change,) = doubt.changes
     return change.edits[HOURLY](hourly)
 
 

@@ -93,24 +93,24 @@ def test_running_hours_between_two_periods_of_one_methodology_are_covered_in_one
     doubts = renewal_doubts([acm0019_period(0, 100), acm0019_period(200, 300)], stops=[(100, 150)])
     assert list(doubts) == ["hours_not_covered"]
     assert marked(doubts["hours_not_covered"].hours) == list(range(150, 200))
-    assert [periods_of(change) for change in doubts["hours_not_covered"].settlements] == [[("ACM0019", 0, 300)]]
+    assert [periods_of(change) for change in doubts["hours_not_covered"].changes] == [[("ACM0019", 0, 300)]]
 
 
 def test_a_renewal_after_a_stop_is_only_early():
     doubts = renewal_doubts([acm0019_period(0, 100), acm0019_period(200, 300)], stops=[(100, 200)])
     assert list(doubts) == ["early_renewal"]
     assert marked(doubts["early_renewal"].hours) == list(range(200, 300))
-    assert [periods_of(change) for change in doubts["early_renewal"].settlements] == [[("ACM0019", 0, 300)]]
+    assert [periods_of(change) for change in doubts["early_renewal"].changes] == [[("ACM0019", 0, 300)]]
 
 
 def test_before_another_methodology_the_earlier_period_runs_on_and_all_early_hours_are_at_stake():
     earlier = {"methodology": "AM0034", "start": stamp(0), "end": stamp(180), "uncertainty_pct": 5}
     campaigns = {"H1": (-200, -100), "B": (-100, 0), "P1": (0, 180)}
     doubts = renewal_doubts([earlier, acm0019_period(200, 300)], campaigns=campaigns)
-    (change,) = doubts["hours_not_covered"].settlements
+    (change,) = doubts["hours_not_covered"].changes
     assert periods_of(change) == [("AM0034", 0, 200), ("ACM0019", 200, 300)]
     assert campaigns_of(change.plant)["P1"] == (0, 200)
-    assert doubts["early_renewal"].settlements == ()
+    assert doubts["early_renewal"].changes == ()
 
 
 @pytest.mark.parametrize(("renewed_at", "early_hours"), [(239, [[239]]), (240, [])])

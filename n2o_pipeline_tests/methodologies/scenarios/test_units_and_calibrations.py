@@ -52,7 +52,7 @@ def test_tonnes_of_a_solution_are_another_unit_and_either_unit_may_apply_through
 
     (doubt,) = unit_doubts(given)
     assert marked(~doubt.hours) == [30, 40]
-    settled = [change.edits["hourly_means"](given.tables["hourly_means"]) for change in doubt.settlements]
+    settled = [change.edits["hourly_means"](given.tables["hourly_means"]) for change in doubt.changes]
     assert [means[ACID][doubt.hours].tolist() for means in settled] == [approx([15] * 46), approx([25] * 46)]
 
 
@@ -112,10 +112,10 @@ def test_untested_calibrations_of_a_channel_are_taken_out_together_and_one_by_on
         in_order = sorted(change.plant.calibrations, key=lambda item: item.start)
         return [(item.slope, item.intercept) for item in in_order]
 
-    assert [lines_of(change) for change in of_n2o.settlements] == [
+    assert [lines_of(change) for change in of_n2o.changes] == [
         [(1, 0), (1, 0), (0.8, 0)],
         [(1, 0), (1.1, 5), (0.8, 0)],
         [(0.9, -5), (1, 0), (0.8, 0)],
     ]
-    assert [lines_of(change) for change in of_flow.settlements] == [[(0.9, -5), (1.1, 5), (1, 0)]]
+    assert [lines_of(change) for change in of_flow.changes] == [[(0.9, -5), (1.1, 5), (1, 0)]]
     assert hours_of(of_n2o.hours) == (10, 100)

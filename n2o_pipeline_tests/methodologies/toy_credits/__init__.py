@@ -23,7 +23,7 @@ from n2o_pipeline.methodologies.crediting.catalogue.figures import period_trace
 from n2o_pipeline.methodologies.crediting.hours import TAIL_GAS, credited_spans, has_tail_gas
 from n2o_pipeline.methodologies.crediting.ledger_rows import LedgerRows
 from n2o_pipeline.methodologies.crediting.workbook.context import Emissions
-from n2o_pipeline.methodologies.doubt import Change
+from n2o_pipeline.methodologies.scenario import Change
 from n2o_pipeline.methodologies.step import Step
 from n2o_pipeline.plant.values import Percent
 from n2o_pipeline.spreadsheet.formula import AND, COUNT, IF, N
@@ -142,6 +142,7 @@ METHODOLOGY = Methodology(
         gaps=part.GapRule(needs=lambda _given: {}, worst_case=lambda _given, _hours: Change()),
         covering=lambda _plant, _hourly: None,
         doubts=lambda _given: [],
+        declarations=lambda _given: [],
         formulas=ToyFormulas,
     ),
     reporting=None,

@@ -15,10 +15,10 @@ from n2o_pipeline.hourly.tables import HOURLY, HOURLY_MEANS
 from n2o_pipeline.hourly.validation import MEASUREMENT_KEYS, measured_under
 from n2o_pipeline.methodologies import base
 from n2o_pipeline.methodologies.crediting.part import GapRule
-from n2o_pipeline.methodologies.doubt import Change
 from n2o_pipeline.methodologies.reporting.part import EmissionReport, Reporting, year_scope
 from n2o_pipeline.methodologies.reporting.tables import regime_tables
 from n2o_pipeline.methodologies.reporting.workbook import ReportedYear
+from n2o_pipeline.methodologies.scenario import Change
 from n2o_pipeline.methodologies.step import RAW, Step
 from n2o_pipeline.spreadsheet.formula import formula
 
@@ -117,6 +117,7 @@ METHODOLOGY = base.Methodology(
         measurement=lambda _plant: Measurement({"TALLY": POLICY}, POLICY.columns),
         gaps=GapRule(needs=lambda _given: {}, worst_case=lambda _given, _hours: Change()),
         doubts=lambda _given: (),
+        declarations=lambda _given: (),
         formulas=formulas,
     ),
 )

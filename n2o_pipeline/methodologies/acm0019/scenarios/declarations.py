@@ -10,10 +10,7 @@ from n2o_pipeline.methodologies.acm0019.catalogue import LOW_PRESSURE_UP_TO, NEW
 from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period, FuelUse
 from n2o_pipeline.methodologies.acm0019.ledger import co2_of_fuel_t
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
-from n2o_pipeline.methodologies.declarations import (
-    Alternative,
-    Declaration,
-    changed,
+from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
     declared,
     item_path,
     middle_of,
@@ -21,7 +18,7 @@ from n2o_pipeline.methodologies.declarations import (
     periods_with_paths,
     singly_and_together,
 )
-from n2o_pipeline.methodologies.doubt import Change
+from n2o_pipeline.methodologies.scenario import Change, Declaration, changed
 from n2o_pipeline.methodologies.step import StepInputs
 
 REFERENCE_FUEL_TCO2_PER_T = 0.02
@@ -72,17 +69,15 @@ def _case(plant: CreditedPlant, path: str, period: ACM0019Period) -> Declaration
     if period.case == 1:
         other = plant.with_period(period, case=2, existing_factors=None, historical_factor_kg_per_t=None)
         return declared(f"{path}.case", 1, "case 2", other)
-    alternatives = [
-        Alternative(f"case 1 with {option}", _with_option(plant, period, option, case=1)) for option in OPTIONS
-    ]
-    return Declaration({f"{path}.case": 2}, alternatives)
+    alternatives = [_with_option(plant, period, option, case=1).named(f"case 1 with {option}") for option in OPTIONS]
+    return Declaration({f"{path}.case": 2}, changes=alternatives)
 
 
 def _existing_factors(plant: CreditedPlant, path: str, period: ACM0019Period) -> Declaration:
     chosen = period.existing_factors
     value = chosen if isinstance(chosen, str) else "the plant's own table"
-    alternatives = [Alternative(option, _with_option(plant, period, option)) for option in OPTIONS if option != chosen]
-    return Declaration({f"{path}.existing_factors": value}, alternatives)
+    alternatives = [_with_option(plant, period, option).named(option) for option in OPTIONS if option != chosen]
+    return Declaration({f"{path}.existing_factors": value}, changes=alternatives)
 
 
 def _historical_factor(plant: CreditedPlant, path: str, period: ACM0019Period) -> Declaration:
@@ -122,7 +117,7 @@ def _fuel(given: StepInputs[CreditedPlant], path: str, period: ACM0019Period) ->
         if not period.fuel_use:
             settings[f"{path}.fuel_use"] = None
         change = Change(plant=plant.with_period(period, abatement="tertiary", fuel_use=fuel_use))
-        yield Declaration(settings, [Alternative(f"a tertiary unit whose fuel emits {reference}", change)])
+        yield Declaration(settings, changes=[change.named(f"a tertiary unit whose fuel emits {reference}")])
 
     indexes = range(len(period.fuel_use))
     without_fuel = [index for index in indexes if co2_of_fuel_t(period.fuel_use[index]) == 0]
@@ -153,7 +148,7 @@ def _more_fuel(
         shown = numbers[0] if len(indexes) == 1 else f"as in {len(indexes)} records"
         settings[f"{item_path(f'{path}.fuel_use', indexes)}.{key}"] = shown
     change = Change(plant=given.plant.with_period(period, fuel_use=tuple(fuel_use)))
-    return Declaration(settings, [Alternative(text, change)])
+    return Declaration(settings, changes=[change.named(text)])
 
 
 def _fuel_spans(given: StepInputs[CreditedPlant], path: str, period: ACM0019Period) -> Iterator[Declaration]:
@@ -173,4 +168,4 @@ def _fuel_spans(given: StepInputs[CreditedPlant], path: str, period: ACM0019Peri
         settings[f"{item_path(f'{path}.fuel_use', list(clipped))}.{key}"] = ", ".join(moments)
     fuel_use = tuple(clipped.get(index, fuel) for index, fuel in enumerate(period.fuel_use))
     change = Change(plant=given.plant.with_period(period, fuel_use=fuel_use))
-    yield Declaration(settings, [Alternative("all of that fuel burnt in the period's delivered hours", change)])
+    yield Declaration(settings, changes=[change.named("all of that fuel burnt in the period's delivered hours")])

@@ -18,7 +18,7 @@ from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.part import Covering
 from n2o_pipeline.methodologies.crediting.scenarios.covering import running_gaps
-from n2o_pipeline.methodologies.doubt import Change, Doubt
+from n2o_pipeline.methodologies.scenario import Change, Doubt, changed
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.values import Spanned
 
@@ -65,7 +65,7 @@ def _monitoring_periods(plant: CreditedPlant, period: ACM0019Period) -> Iterator
     if period.monitoring_periods:
         message = f"The crediting period from {period.start} has other monitoring periods than calendar years."
         change = Change(plant=plant.with_period(period, monitoring_periods=()))
-        yield Doubt(FINDINGS["monitoring_periods_chosen"], message, period.span(plant.clock), (change,))
+        yield Doubt(FINDINGS["monitoring_periods_chosen"], message, period.span(plant.clock), changes=[change])
 
 
 def _own_table(plant: CreditedPlant, period: ACM0019Period) -> Iterator[Doubt]:
@@ -73,10 +73,10 @@ def _own_table(plant: CreditedPlant, period: ACM0019Period) -> Iterator[Doubt]:
         return
     # With no declared pressure, the class with the lowest factors stands in.
     pressure_kpa = plant.burner_pressure_kpa or LOW_PRESSURE_UP_TO.value()
-    with_pressure = plant.model_copy(update={"burner_pressure_kpa": pressure_kpa})
+    with_pressure = changed(plant, burner_pressure_kpa=pressure_kpa)
     changes = [Change(plant=with_pressure.with_period(period, existing_factors=option)) for option in OPTIONS]
     message = f"The ACM0019 period from {period.start} has its own table of EF_existing."
-    yield Doubt(SHARED_FINDINGS["default_overridden"], message, period.span(plant.clock), tuple(changes))
+    yield Doubt(SHARED_FINDINGS["default_overridden"], message, period.span(plant.clock), changes=changes)
 
 
 def _fuel(given: StepInputs[CreditedPlant], period: ACM0019Period) -> Iterator[Doubt]:
@@ -94,10 +94,12 @@ def _fuel(given: StepInputs[CreditedPlant], period: ACM0019Period) -> Iterator[D
         added = []
         for gap in gaps:
             quantity = hourly_quantity * clock.hours_in(gap)
-            added.append(highest.model_copy(update={"start": gap.start, "end": gap.end, "quantity": quantity}))
+            added.append(changed(highest, start=gap.start, end=gap.end, quantity=quantity))
         changes = (Change(plant=given.plant.with_period(period, fuel_use=(*period.fuel_use, *added))),)
     message = f"No fuel record covers {{n}} operating hours of the tertiary unit in the period from {period.start}."
-    yield Doubt(FINDINGS["no_fuel_declared"], message, inside(gaps, given.hourly) & given.hourly.operating, changes)
+    yield Doubt(
+        FINDINGS["no_fuel_declared"], message, inside(gaps, given.hourly) & given.hourly.operating, changes=changes
+    )
 
 
 def _burner_pressure(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
@@ -117,5 +119,5 @@ def _burner_pressure(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
             f"`burner_pressure_kpa: {plant.burner_pressure_kpa:g}` is {declared_class} pressure, "
             f"but the delivered pressure is about {delivered_kpa:.0f} kPa."
         )
-        changes = [Change(plant=plant.model_copy(update={"burner_pressure_kpa": kpa})) for kpa in by_class.values()]
-        yield Doubt(FINDINGS["burner_pressure_contradicted"], message, measured, tuple(changes))
+        changes = [Change(plant=changed(plant, burner_pressure_kpa=kpa)) for kpa in by_class.values()]
+        yield Doubt(FINDINGS["burner_pressure_contradicted"], message, measured, changes=changes)

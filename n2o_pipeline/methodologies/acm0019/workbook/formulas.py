@@ -8,7 +8,8 @@ from n2o_pipeline.methodologies.acm0019 import emissions
 from n2o_pipeline.methodologies.acm0019.catalogue import symbols
 from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period, FuelUse
 from n2o_pipeline.methodologies.acm0019.hours import applicable_span, ending_regulation, monitoring_periods
-from n2o_pipeline.methodologies.crediting.workbook.context import Context, Emissions
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.workbook.context import CreditSheets, Emissions
 from n2o_pipeline.methodologies.crediting.workbook.regulation import stretches
 from n2o_pipeline.spreadsheet import formula as fx
 from n2o_pipeline.spreadsheet.book import Scope
@@ -17,7 +18,7 @@ from n2o_pipeline.spreadsheet.sheet import SheetColumn, size
 
 
 class ACM0019Formulas:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: CreditSheets[CreditedPlant]) -> None:
         self.context = context
 
     def emissions(self, period: ACM0019Period) -> Emissions:
@@ -42,7 +43,7 @@ def _maximum(scope: Scope, quantity: Quantity, cells: Formula) -> Formula:
 class _TailGasSheet:
     """That of one crediting period. Hours in no monitoring period, or after a regulation, get no result."""
 
-    def __init__(self, context: Context, period: ACM0019Period) -> None:
+    def __init__(self, context: CreditSheets[CreditedPlant], period: ACM0019Period) -> None:
         self.context = context
         self.period = period
         self.book = context.book

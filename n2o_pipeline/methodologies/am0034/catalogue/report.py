@@ -2,12 +2,11 @@
 
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.methodologies.am0034.catalogue import symbols
-from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Plant
 from n2o_pipeline.methodologies.am0034.catalogue.tables import BASELINE_FACTORS, CAMPAIGN_FACTORS
-from n2o_pipeline.methodologies.base import ReportPart, ResultField, rows_field
+from n2o_pipeline.methodologies.base import PlantConfig, ReportPart, ResultField, rows_field
 
 
-def _subjects(plant: AM0034Plant) -> dict[str, list[str]]:
+def _subjects(plant: PlantConfig) -> dict[str, list[str]]:
     baselines = {campaign.id: [symbols.baseline_scope(campaign)] for campaign in plant.campaigns_as("baseline")}
     return baselines | {campaign.id: [symbols.campaign_scope(campaign)] for campaign in plant.campaigns_as("project")}
 

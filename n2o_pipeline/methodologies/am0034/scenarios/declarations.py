@@ -5,15 +5,12 @@ from typing import get_args
 
 from n2o_pipeline.methodologies.am0034.catalogue import config
 from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Period, AM0034Plant, AM0034Readings
-from n2o_pipeline.methodologies.declarations import (
-    Alternative,
-    Declaration,
-    changed,
+from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
     declared,
     other_uncertainty_pct,
     periods_with_paths,
 )
-from n2o_pipeline.methodologies.doubt import Change
+from n2o_pipeline.methodologies.scenario import Change, Declaration, changed
 from n2o_pipeline.methodologies.step import StepInputs
 
 _READINGS = {
@@ -36,8 +33,8 @@ def declarations(given: StepInputs[AM0034Plant]) -> Iterator[Declaration]:
         yield declared(f"{path}.{key}", period.unc_pct, f"an uncertainty of {other_pct:g} %", other)
 
     baseline = config.baseline_campaigns(plant)[0]
-    unrepresentative = Alternative(f"abnormal operation or abatement in campaign {baseline.id}", None)
-    yield Declaration({f"campaigns[{plant.campaigns.index(baseline)}].role": baseline.role}, [unrepresentative])
+    unrepresentative = Change(f"abnormal operation or abatement in campaign {baseline.id}", blocks=True)
+    yield Declaration({f"campaigns[{plant.campaigns.index(baseline)}].role": baseline.role}, changes=[unrepresentative])
     yield from _readings(plant)
 
 
@@ -48,5 +45,5 @@ def _readings(plant: AM0034Plant) -> Iterator[Declaration]:
         for option in get_args(field.annotation):
             if option != chosen:
                 other = changed(plant, am0034_readings=changed(plant.am0034_readings, **{key: option}))
-                alternative = Alternative(f"{option}: {_READINGS[option]}", Change(plant=other))
-                yield Declaration({f"am0034_readings.{key}": chosen}, [alternative])
+                alternative = Change(f"{option}: {_READINGS[option]}", plant=other)
+                yield Declaration({f"am0034_readings.{key}": chosen}, changes=[alternative])

@@ -28,7 +28,7 @@ from n2o_pipeline.methodologies.crediting.scenarios.covering import (
     covered_by_campaigns,
     running_gaps,
 )
-from n2o_pipeline.methodologies.doubt import Change, Doubt
+from n2o_pipeline.methodologies.scenario import Change, Doubt, changed
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.model import Campaign
 
@@ -92,7 +92,7 @@ def _with_nothing_destroyed(given: StepInputs[AM0034Plant], doubted: pd.Series, 
     flow = hourly[STACK_FLOW][hourly.complete & has_tail_gas(hourly)].median()
     mass_t = equations.emissions_at_factor_t(baseline_kg_per_t, production_t)
     concentration = mass_t / equations.emissions_t(flow, 1.0, 1)
-    changed = {
+    other = {
         N2O: hourly[N2O].mask(in_project, concentration).mask(in_baseline),
         STACK_FLOW: hourly[STACK_FLOW].mask(in_project, flow),
         "abatement_off": hourly.abatement_off | in_project,
@@ -100,7 +100,7 @@ def _with_nothing_destroyed(given: StepInputs[AM0034Plant], doubted: pd.Series, 
         "has_production": hourly.has_production | was_dropped,
         which.NO_EMISSIONS: in_baseline,
     }
-    return hourly.assign(**changed)
+    return hourly.assign(**other)
 
 
 def covering(plant: AM0034Plant, hourly: pd.DataFrame) -> Covering | None:
@@ -109,7 +109,7 @@ def covering(plant: AM0034Plant, hourly: pd.DataFrame) -> Covering | None:
     in_use = config.baseline_campaigns(plant)
     idle = [item for item in plant.campaigns_as("baseline") if item not in in_use and item.span(plant.clock) & whole]
     campaigns = tuple(campaign for campaign in plant.campaigns if campaign not in idle)
-    return covered_by_campaigns(plant.model_copy(update={"campaigns": campaigns}), hourly, [whole], role="project")
+    return covered_by_campaigns(changed(plant, campaigns=campaigns), hourly, [whole], role="project")
 
 
 def doubts(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
@@ -135,11 +135,11 @@ def _passed_over_baseline(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
             continue
         span = Span(run.start, unabated[unabated].index[-1].to_pydatetime() + HOUR)
         others = [campaign for campaign in plant.campaigns if campaign != first and not campaign.span(clock) & span]
-        as_history = first.model_copy(update={"role": "historical"})
-        as_baseline = first.model_copy(update={"id": f"after {first.id}", "start": span.start, "end": span.end})
-        changed = plant.model_copy(update={"campaigns": (*others, as_history, as_baseline)})
+        as_history = changed(first, role="historical")
+        as_baseline = changed(first, id=f"after {first.id}", start=span.start, end=span.end)
+        other = changed(plant, campaigns=(*others, as_history, as_baseline))
         message = f"{{n}} hours after baseline {first.id} ran with no catalyst, but are in no baseline that is used."
-        yield Doubt(SHARED_FINDINGS["hours_not_covered"], message, unabated, (Change(plant=changed),))
+        yield Doubt(SHARED_FINDINGS["hours_not_covered"], message, unabated, changes=[Change(plant=other)])
         return
 
 
@@ -152,7 +152,7 @@ def _effect_of_trimming(flow: TrimmedMean, concentration: TrimmedMean) -> float:
 def _untrimmed(given: StepInputs[AM0034Plant], campaigns: list[Campaign], message: str) -> Doubt:
     hours = _hours_of(given, campaigns)
     change = Change(edits={HOURLY: assuming(which.UNTRIMMED, hours)})
-    return Doubt(FINDINGS["trimming_favours_plant"], message, hours, (change,))
+    return Doubt(FINDINGS["trimming_favours_plant"], message, hours, changes=[change])
 
 
 def _trimming_of_baselines(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,7 @@ from n2o_pipeline.methodologies.am0034.catalogue import MOST_OUT_OF_RANGE, NAME,
 from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Period, AM0034Plant
 from n2o_pipeline.methodologies.am0034.hours import CUT_SLACK
 from n2o_pipeline.methodologies.am0034.workbook.trimming import trimmed_mean
-from n2o_pipeline.methodologies.crediting.workbook.context import Context
+from n2o_pipeline.methodologies.crediting.workbook.context import CreditSheets
 from n2o_pipeline.plant.model import Campaign
 from n2o_pipeline.spreadsheet import formula as fx
 from n2o_pipeline.spreadsheet.book import Scope
@@ -36,9 +35,9 @@ class _Terms:
 class Baseline:
     """One baseline campaign's sheet, and the figures that no cut changes."""
 
-    def __init__(self, context: Context, campaign: Campaign) -> None:
+    def __init__(self, context: CreditSheets[AM0034Plant], campaign: Campaign) -> None:
         self.context = context
-        self.plant = cast(AM0034Plant, context.plant)
+        self.plant = context.plant
         self.campaign = campaign
         self.rows = context.book.rows(campaign.span(self.plant.clock))
         hours = context.hours
@@ -127,7 +126,7 @@ def _last_factor(sheet: HourlySheet, scope: Scope, measured_factor: Formula) -> 
     return last.put(first, slice(sheet.rows.start, sheet.rows.start + 1))
 
 
-def _uncertainty_pct(context: Context, period: AM0034Period) -> Formula:
+def _uncertainty_pct(context: CreditSheets[AM0034Plant], period: AM0034Period) -> Formula:
     if not period.uncertainty_components_pct:
         return context.setting(period, name="UNC", key="uncertainty_pct", value=period.unc_pct, unit="%")
     squares = []

@@ -1,14 +1,13 @@
 """AM0034's project campaigns as formulas. Eq. 3 to 7."""
 
 from dataclasses import dataclass
-from typing import cast
 
 from n2o_pipeline.core.channels import N2O, STACK_FLOW
 from n2o_pipeline.methodologies.am0034.catalogue import CAMPAIGNS_BEFORE_FLOOR, config, symbols
 from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Period, AM0034Plant
 from n2o_pipeline.methodologies.am0034.workbook.baseline import Baseline
 from n2o_pipeline.methodologies.am0034.workbook.trimming import trimmed_mean
-from n2o_pipeline.methodologies.crediting.workbook.context import Context, Emissions
+from n2o_pipeline.methodologies.crediting.workbook.context import CreditSheets, Emissions
 from n2o_pipeline.plant.model import Campaign
 from n2o_pipeline.spreadsheet import formula as fx
 from n2o_pipeline.spreadsheet.book import Scope
@@ -19,9 +18,9 @@ from n2o_pipeline.spreadsheet.sheet import HourlySheet
 class _Measured:
     """The columns that a campaign's emissions are taken from."""
 
-    def __init__(self, context: Context, sheet: HourlySheet) -> None:
+    def __init__(self, context: CreditSheets[AM0034Plant], sheet: HourlySheet) -> None:
         self.hours = context.hours
-        self.reading = cast(AM0034Plant, context.plant).am0034_readings.downtime
+        self.reading = context.plant.am0034_readings.downtime
         flow = self.hours.measured[STACK_FLOW]
         n2o = self.hours.measured[N2O]
         is_measured = AND(self.hours.operating, fx.all_numbers(flow, n2o))
@@ -70,7 +69,7 @@ class _Numbered:
 
 
 class AM0034Formulas:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: CreditSheets[AM0034Plant]) -> None:
         self.context = context
         self.baselines = [Baseline(context, campaign) for campaign in config.baseline_campaigns(context.plant)]
         self.numbered: dict[str, _Numbered] = {}

@@ -69,7 +69,7 @@ class AM0051Period(CreditingPeriod):
         return missing_history(plant, self)
 
 
-RANGE_RULE = RangeRule(
+RANGE_RULE = RangeRule[CreditedPlant](
     clause="AM0051, parameters P2 to P6",
     percentiles=lambda _plant, _parameter: USUAL_PERCENTILES,
     sources=lambda _parameter: ("operating_manual", "catalyst_maker", "literature"),

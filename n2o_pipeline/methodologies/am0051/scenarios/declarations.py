@@ -14,21 +14,17 @@ from n2o_pipeline.methodologies.am0051.hours import ndf_sample
 from n2o_pipeline.methodologies.crediting import ranges
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.tables import PERMITTED_RANGES
-from n2o_pipeline.methodologies.declarations import (
-    Alternative,
-    Declaration,
-    changed,
+from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
     declared,
     item_path,
     long_stops,
     moment_text,
     other_uncertainty_pct,
     periods_with_paths,
-    replaced,
     singly_and_together,
     with_other_gauzes,
 )
-from n2o_pipeline.methodologies.doubt import Change
+from n2o_pipeline.methodologies.scenario import Change, Declaration, changed, replaced
 from n2o_pipeline.methodologies.step import StepInputs
 
 _OTHER_CHOICE = {"measured": "calculated", "calculated": "measured", "reactor": "tail_gas", "tail_gas": "reactor"}
@@ -54,11 +50,11 @@ def _gauze_specification(plant: CreditedPlant) -> Declaration:
     for key in ("wire_diameter_um", "mesh_per_cm", "gauze_count"):
         values = dict.fromkeys(f"{getattr(item, key):g}" for item in plant.campaigns if getattr(item, key))
         settings[f"campaigns[*].{key}"] = ", ".join(values) or None
-    alternatives = [Alternative("another gauze in the project campaigns", with_other_gauzes(plant, "project"))]
+    alternatives = [with_other_gauzes(plant, "project").named("another gauze in the project campaigns")]
     if len({campaign.catalyst[1:] for campaign in plant.campaigns}) > 1:
         alike = [changed(item, wire_diameter_um=None, mesh_per_cm=None, gauze_count=None) for item in plant.campaigns]
-        alternatives.append(Alternative("one specification", Change(plant=changed(plant, campaigns=tuple(alike)))))
-    return Declaration(settings, alternatives)
+        alternatives.append(Change("one specification", plant=changed(plant, campaigns=tuple(alike))))
+    return Declaration(settings, changes=alternatives)
 
 
 def _uncertainties(plant: CreditedPlant, path: str, period: AM0051Period) -> Iterator[Declaration]:
@@ -93,7 +89,7 @@ def _ndf_windows(given: StepInputs[CreditedPlant], path: str, period: AM0051Peri
         if len(indexes) == 1:
             text += f", from {moment_text(plant, lowest[indexes[0]].start)}"
         change = Change(plant=plant.with_period(period, secondary_campaigns=tuple(campaigns)))
-        yield Declaration(settings, [Alternative(text, change)])
+        yield Declaration(settings, changes=[change.named(text)])
 
 
 def _lowest_window(given: StepInputs[CreditedPlant], campaign: SecondaryCampaign) -> Span | None:
@@ -123,8 +119,8 @@ def _catalyst_changes(given: StepInputs[CreditedPlant], path: str, period: AM005
         )
 
     names = ", ".join(campaign.id for campaign in period.secondary_campaigns)
-    lower_ndf = Alternative("an NDF that is a tenth lower", Change(edits={DECOMPOSITION_FACTORS.name: lowered}))
-    yield Declaration({path: names}, [lower_ndf])
+    lower_ndf = Change("an NDF that is a tenth lower", edits={DECOMPOSITION_FACTORS.name: lowered})
+    yield Declaration({path: names}, changes=[lower_ndf])
 
     for index, campaign in enumerate(period.secondary_campaigns):
         if stops := long_stops(campaign.span(plant.clock), given.hourly):

@@ -19,7 +19,7 @@ from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.part import Covering
 from n2o_pipeline.methodologies.crediting.scenarios import campaigns as campaign_doubts
 from n2o_pipeline.methodologies.crediting.scenarios.covering import covered_by_campaigns, running_gaps
-from n2o_pipeline.methodologies.doubt import Change, Doubt
+from n2o_pipeline.methodologies.scenario import Change, Doubt, changed
 from n2o_pipeline.methodologies.step import StepInputs
 
 
@@ -125,7 +125,7 @@ def _widened(plant: CreditedPlant, campaign: SecondaryCampaign, gaps: list[Span]
             update["end"] = gap.end
         elif gap.end == span.start:
             update["start"] = gap.start
-    return campaign.model_copy(update=update)
+    return changed(campaign, **update)
 
 
 def doubts(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
@@ -155,7 +155,7 @@ def _procedure_b(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
         message = f"{{n}} hours under procedure B together measured a worse Q_SC / Q_PC than DE: {', '.join(names)}."
         project_t = (emissions.baseline_t_n2o * measured_share).fillna(emissions.project_t_n2o)
         change = Change(edits={PERIOD_EMISSIONS.name: lambda table: table.assign(project_t_n2o=project_t)})
-        yield Doubt(FINDINGS["procedure_b_understates"], message, measured_share.notna(), (change,))
+        yield Doubt(FINDINGS["procedure_b_understates"], message, measured_share.notna(), changes=[change])
 
 
 def _without_reactor_flow(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
@@ -165,7 +165,7 @@ def _without_reactor_flow(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
     if hours.any():
         message = "{n} hours under procedure B have no reactor flow, so no mass shows that N2O was destroyed in them."
         change = Change(edits={PERIOD_EMISSIONS.name: partial(_with_project_as_baseline, hours)})
-        yield Doubt(FINDINGS["procedure_b_understates"], message, hours, (change,))
+        yield Doubt(FINDINGS["procedure_b_understates"], message, hours, changes=[change])
 
 
 def _pairs_that_count_nothing(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
@@ -190,4 +190,4 @@ def _pairs_that_count_nothing(given: StepInputs[CreditedPlant]) -> Iterator[Doub
         project_t = emissions.project_t_n2o + loss_t
         change = Change(edits={PERIOD_EMISSIONS.name: lambda table: table.assign(project_t_n2o=project_t)})
         message = "{n} hours with no NDF or no set s count for nothing, but measured more than their baseline."
-        yield Doubt(FINDINGS["uncounted_hours_emit"], message, loss_t != 0, (change,))
+        yield Doubt(FINDINGS["uncounted_hours_emit"], message, loss_t != 0, changes=[change])

@@ -15,7 +15,8 @@ from n2o_pipeline.methodologies.am0051.catalogue.config import (
     secondary_campaigns,
 )
 from n2o_pipeline.methodologies.am0051.workbook.filling import Filling, filling
-from n2o_pipeline.methodologies.crediting.workbook.context import Context, Emissions
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.workbook.context import CreditSheets, Emissions
 from n2o_pipeline.spreadsheet import formula as fx
 from n2o_pipeline.spreadsheet.book import Scope
 from n2o_pipeline.spreadsheet.formula import AND, EMPTY, IF, ISNUMBER, MAX, MIN, OR, SUM_OF, Formula, N
@@ -34,7 +35,7 @@ class _Masses:
 
 
 class AM0051Formulas:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: CreditSheets[CreditedPlant]) -> None:
         self.context = context
         context.book.mention(LEAST_N2O_MINUTES)
         self.ndfs = applied_factors(context)
@@ -138,13 +139,13 @@ class AM0051Formulas:
         return IF(counts, baseline_t, 0), IF(counts, project_t, 0)
 
 
-def uncertainty_pct(context: Context, period: AM0051Period, key: str) -> Formula:
+def uncertainty_pct(context: CreditSheets[CreditedPlant], period: AM0051Period, key: str) -> Formula:
     name = symbols.UNCERTAINTY_SYMBOLS[key]
     value = getattr(period.uncertainty_pct, key)
     return context.setting(period, name=name, key=f"uncertainty_pct.{key}", value=value, unit="%")
 
 
-def applied_factors(context: Context) -> dict[tuple[str, str], Formula]:
+def applied_factors(context: CreditSheets[CreditedPlant]) -> dict[tuple[str, str], Formula]:
     """By the names of crediting period and secondary campaign. A cell is empty if its window measured no NDF."""
     applied = {}
     measured_so_far = []
@@ -160,7 +161,9 @@ def applied_factors(context: Context) -> dict[tuple[str, str], Formula]:
     return applied
 
 
-def _measured_factor(context: Context, period: AM0051Period, campaign: SecondaryCampaign, scope: Scope) -> Formula:
+def _measured_factor(
+    context: CreditSheets[CreditedPlant], period: AM0051Period, campaign: SecondaryCampaign, scope: Scope
+) -> Formula:
     hours = context.hours
     rows = context.book.rows(campaign.ndf_window(context.plant.clock))
     tail = hours.measured[N2O_FOR_NDF]

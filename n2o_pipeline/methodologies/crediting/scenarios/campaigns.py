@@ -19,7 +19,7 @@ from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.tables import PERMITTED_RANGES
 from n2o_pipeline.methodologies.crediting.hours import IN_RANGE, LEAST_STOP_FOR_A_CHANGE, inside, is_only_unmeasured
 from n2o_pipeline.methodologies.crediting.scenarios.covering import covered_by_campaigns, spans_of, with_campaign
-from n2o_pipeline.methodologies.doubt import Change, Doubt
+from n2o_pipeline.methodologies.scenario import Change, Doubt, changed
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.model import Campaign
 
@@ -73,7 +73,7 @@ def boundaries_without_stop(given: Given) -> Iterator[Doubt]:
     names = ", ".join(campaign.id for campaign in doubted)
     message = f"Gauzes are changed in a stop, but the plant runs on where these campaigns start or end: {names}."
     hours = inside([campaign.span(plant.clock) for campaign in doubted], given.hourly)
-    yield Doubt(FINDINGS["campaign_without_stop"], message, hours, tuple(Change(plant=moved) for moved in plants))
+    yield Doubt(FINDINGS["campaign_without_stop"], message, hours, changes=[Change(plant=moved) for moved in plants])
 
 
 def _uncovers_a_run(given: Given, moved: CreditedPlant) -> bool:
@@ -95,14 +95,14 @@ def _from_stop_to_stop(plant: CreditedPlant, move_start: Move, move_end: Move) -
         end = span.end if campaign.end else None
         overlap = span & campaigns[-1].span(clock) if campaigns else Span(span.start, span.start)
         if overlap.end - overlap.start <= NEAR_A_STOP:
-            campaigns.append(campaign.model_copy(update={"start": overlap.end, "end": end}))
+            campaigns.append(changed(campaign, start=overlap.end, end=end))
         elif campaigns[-1].role == campaign.role:
-            campaigns[-1] = campaigns[-1].model_copy(update={"end": end})
+            campaigns[-1] = changed(campaigns[-1], end=end)
         else:
             return None
     if {campaign.role for campaign in campaigns} != {campaign.role for campaign in plant.campaigns}:
         return None
-    return plant.model_copy(update={"campaigns": tuple(campaigns)})
+    return changed(plant, campaigns=tuple(campaigns))
 
 
 def abnormal_campaigns(given: Given) -> Iterator[Doubt]:
@@ -113,9 +113,9 @@ def abnormal_campaigns(given: Given) -> Iterator[Doubt]:
         changes = [Change(plant=with_campaign(plant, campaign, abnormal=False))]
         # Two marks may each hide what the other leaves, so the first also carries the price of all together.
         if campaign == marked[0] and len(marked) > 1:
-            unmarked = tuple(item.model_copy(update={"abnormal": False}) for item in plant.campaigns)
-            changes.append(Change(plant=plant.model_copy(update={"campaigns": unmarked})))
-        yield Doubt(FINDINGS["abnormal_campaign"], message, campaign.span(plant.clock), tuple(changes))
+            unmarked = tuple(changed(item, abnormal=False) for item in plant.campaigns)
+            changes.append(Change(plant=changed(plant, campaigns=unmarked)))
+        yield Doubt(FINDINGS["abnormal_campaign"], message, campaign.span(plant.clock), changes=changes)
 
 
 def odd_history(given: Given) -> Iterator[Doubt]:
@@ -147,7 +147,7 @@ def odd_history(given: Given) -> Iterator[Doubt]:
     hours = inside([campaign.span(plant.clock) for campaign in odd], given.hourly)
     when = hours if hours.any() else next(iter(odd)).span(plant.clock)
     yield Doubt(
-        FINDINGS["odd_history"], f"Of the historical campaigns, {'; '.join(odd.values())}.", when, tuple(changes)
+        FINDINGS["odd_history"], f"Of the historical campaigns, {'; '.join(odd.values())}.", when, changes=changes
     )
 
 
@@ -175,7 +175,7 @@ def unlisted_history(given: Given, measurement: Measurement) -> Iterator[Doubt]:
     if covering := covered_by_campaigns(plant, given.hourly, list(filter(None, runs)), role="historical", aside=aside):
         message = "{n} operating hours of the plant's recent history lie in no historical campaign."
         changes = tuple(Change(plant=covered) for covered in covering.plants)
-        yield Doubt(FINDINGS["hours_not_covered"], message, covering.hours, changes)
+        yield Doubt(FINDINGS["hours_not_covered"], message, covering.hours, changes=changes)
 
 
 def _gauze_changes(hourly: pd.DataFrame) -> list[Span]:
@@ -191,4 +191,4 @@ def unmeasured_parameters(given: Given, methodology: str, baseline_hours: pd.Ser
     if hours.any():
         message = "{n} measured hours are left out of the baseline only because an operating parameter is not measured."
         change = Change(edits={HOURLY: assuming(IN_RANGE, hours)})
-        yield Doubt(FINDINGS["baseline_hours_left_out"], message, hours, (change,))
+        yield Doubt(FINDINGS["baseline_hours_left_out"], message, hours, changes=[change])

@@ -11,6 +11,7 @@ from n2o_pipeline.hourly.local_time import delivered
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.part import Covering
+from n2o_pipeline.methodologies.scenario import changed
 from n2o_pipeline.plant.model import Campaign
 
 LEAST_HOURS_OF_A_CAMPAIGN = 48
@@ -43,8 +44,8 @@ def _added(plant: CreditedPlant, gap: Span, role: Role) -> CreditedPlant:
     """With a new campaign, which has the gauze of the nearest one."""
     nearest = min(plant.campaigns, key=lambda campaign: abs(plant.clock.start(campaign.start) - gap.start))
     update = {"id": f"from {plant.clock.text(gap.start)}", "role": role, "start": gap.start, "end": gap.end}
-    campaign = nearest.model_copy(update={**update, "abnormal": False})
-    return plant.model_copy(update={"campaigns": (*plant.campaigns, campaign)})
+    campaign = changed(nearest, **update, abnormal=False)
+    return changed(plant, campaigns=(*plant.campaigns, campaign))
 
 
 def _joined(plant: CreditedPlant, gap: Span, role: Role) -> CreditedPlant | None:
@@ -59,9 +60,9 @@ def _joined(plant: CreditedPlant, gap: Span, role: Role) -> CreditedPlant | None
 
 def with_campaign(plant: CreditedPlant, campaign: Campaign, **keys: object) -> CreditedPlant:
     """A copy in which one campaign has other values."""
-    changed = campaign.model_copy(update=keys)
-    campaigns = tuple(changed if other == campaign else other for other in plant.campaigns)
-    return plant.model_copy(update={"campaigns": campaigns})
+    other = changed(campaign, **keys)
+    campaigns = tuple(other if item == campaign else item for item in plant.campaigns)
+    return changed(plant, campaigns=campaigns)
 
 
 def covered_by_campaigns(

@@ -1,8 +1,9 @@
 """Doubts about hours that lack a value, and about stops that the readings contradict."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -16,8 +17,8 @@ from n2o_pipeline.hourly.tables import HOURLY_MEANS, UNUSED_READINGS
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS, LONGEST_ORDINARY_GAP, MOST_ORDINARY_GAPS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.tables import Parts
-from n2o_pipeline.methodologies.crediting.part import Crediting, HasGapRule
-from n2o_pipeline.methodologies.doubt import Change, Doubt
+from n2o_pipeline.methodologies.crediting.part import Crediting, GapRule
+from n2o_pipeline.methodologies.scenario import Change, Doubt, FurtherChanges, changed
 from n2o_pipeline.methodologies.step import StepInputs
 
 EMITTING_SHARE = 0.25
@@ -95,7 +96,7 @@ def _with_records(given: Given, unused: dict[str, pd.Series], **assumptions: pd.
         return means.assign(**columns)
 
     events = tuple(event for event in given.plant.events if event.kind != "ams_fault")
-    return Change(plant=given.plant.model_copy(update={"events": events}), edits={HOURLY_MEANS.name: edit})
+    return Change(plant=changed(given.plant, events=events), edits={HOURLY_MEANS.name: edit})
 
 
 def recorded_values(given: Given, measurement: Measurement) -> Iterator[Doubt]:
@@ -108,7 +109,7 @@ def recorded_values(given: Given, measurement: Measurement) -> Iterator[Doubt]:
             f"In {{n}} operating hours, recorded values of {', '.join(unused)} are not used, "
             "because of a declared fault, a status or low coverage."
         )
-        yield Doubt(FINDINGS["fault_hides_worse_values"], message, hours, (_with_records(given, unused),))
+        yield Doubt(FINDINGS["fault_hides_worse_values"], message, hours, changes=[_with_records(given, unused)])
 
 
 @dataclass(frozen=True)
@@ -124,12 +125,12 @@ class Gaps:
         return self.ordinary | self.doubtful
 
 
-def gaps_of(given: Given, measurement: Measurement, part: HasGapRule) -> Gaps:
+def gaps_of(given: Given, measurement: Measurement, rule: GapRule[Any]) -> Gaps:
     columns = {column.name: column for column in measurement.columns}
     needed = pd.Series(False, given.hourly.index)
     lacking = needed.copy()
     unrecorded = needed.copy()
-    for name, hours in part.gaps.needs(given).items():
+    for name, hours in rule.needs(given).items():
         needed |= hours
         of_column = hours & _is_lacking(given, columns[name])
         if of_column.any():
@@ -141,7 +142,7 @@ def gaps_of(given: Given, measurement: Measurement, part: HasGapRule) -> Gaps:
     return Gaps(ordinary=unrecorded & ordinary, doubtful=unrecorded & ~ordinary)
 
 
-def unabated_in_new_gaps(given: Given, measurement: Measurement, parts: Parts) -> tuple[Callable[[Given], Change], ...]:
+def unabated_in_new_gaps(given: Given, measurement: Measurement, parts: Parts) -> FurtherChanges:
     """What follows a change that makes hours count. If nothing was recorded in them, nothing was destroyed.
 
     Without it, hours that are withheld as well as uncovered would cost only what their substitutes cost.
@@ -150,19 +151,19 @@ def unabated_in_new_gaps(given: Given, measurement: Measurement, parts: Parts) -
 
 
 def _unabated_in_new_gaps(before: Given, measurement: Measurement, part: Crediting, after: Given) -> Change:
-    hours = gaps_of(after, measurement, part).all & ~gaps_of(before, measurement, part).all
+    hours = gaps_of(after, measurement, part.gaps).all & ~gaps_of(before, measurement, part.gaps).all
     return part.gaps.worst_case(after, hours) if hours.any() else Change()
 
 
 def unrecorded_values(given: Given, measurement: Measurement, parts: Parts) -> Iterator[Doubt]:
     for name, part in parts.items():
-        hours = gaps_of(given, measurement, part).doubtful
+        hours = gaps_of(given, measurement, part.gaps).doubtful
         if hours.any():
             message = (
                 f"In {{n}} operating hours nothing was recorded for a value that {name} needs, "
                 "so it is substituted, filled or held, or the hour is dropped."
             )
-            yield Doubt(FINDINGS["much_substituted"], message, hours, (part.gaps.worst_case(given, hours),))
+            yield Doubt(FINDINGS["much_substituted"], message, hours, changes=[part.gaps.worst_case(given, hours)])
 
 
 def _as_recorded(given: Given, channel: str) -> pd.Series:
@@ -200,4 +201,4 @@ def doubtful_stops(given: Given, measurement: Measurement) -> Iterator[Doubt]:
     else:
         change = replace(_with_records(given, {}, **{OPERATES: hours}), plant=None)
     message = "In {n} hours the plant counts as stopped, but the stack emits, or recorded values show it running."
-    yield Doubt(FINDINGS["stop_contradicted"], message, hours, (change,))
+    yield Doubt(FINDINGS["stop_contradicted"], message, hours, changes=[change])

@@ -1,13 +1,12 @@
 """Gathers a plant's doubts."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from n2o_pipeline.hourly.policy import Measurement
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.tables import Parts
 from n2o_pipeline.methodologies.crediting.scenarios import campaigns, gaps, periods, production, settings, units
-from n2o_pipeline.methodologies.doubt import Doubt
+from n2o_pipeline.methodologies.scenario import Doubt
 from n2o_pipeline.methodologies.step import StepInputs
 
 
@@ -23,8 +22,7 @@ def doubts_of(parts: Parts, measurement: Measurement, given: StepInputs[Credited
     yield from units.mixed_units(given, measurement)
     in_new_gaps = gaps.unabated_in_new_gaps(given, measurement, parts)
     for doubt in _about_coverage(parts, given):
-        settlements = tuple(replace(change, further=in_new_gaps) for change in doubt.settlements)
-        yield replace(doubt, settlements=settlements)
+        yield doubt.followed_by(in_new_gaps)
     if any(part.ranges for part in parts.values()):
         yield from campaigns.abnormal_campaigns(given)
         yield from campaigns.odd_history(given)
@@ -34,7 +32,7 @@ def doubts_of(parts: Parts, measurement: Measurement, given: StepInputs[Credited
 
 
 def _about_coverage(parts: Parts, given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
-    """The doubts whose settlement makes more hours count."""
+    """The doubts whose worst case makes more hours count."""
     yield from periods.uncovered_hours(given, parts)
     yield from periods.renewals(given, parts)
     if any(part.ranges for part in parts.values()):

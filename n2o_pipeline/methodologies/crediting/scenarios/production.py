@@ -13,7 +13,7 @@ from n2o_pipeline.hourly.tables import HOURLY, PRODUCTION_LOG
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS, LEAST_AMMONIA_PER_ACID, MOST_ACID_FOR_TAIL_GAS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.ledger_rows import USED_CAPACITY_T
-from n2o_pipeline.methodologies.doubt import Change, Doubt
+from n2o_pipeline.methodologies.scenario import Change, Doubt
 from n2o_pipeline.methodologies.step import StepInputs
 
 LEAST_HOURS_OF_A_MONTH = 24
@@ -48,7 +48,7 @@ def _above_limit(hourly: pd.DataFrame, share_of_limit: pd.Series, limit: str) ->
     divisor = hourly.month.map(excess).astype(float).fillna(1.0)
     change = Change(edits={HOURLY: lambda table: table.assign(production_t=table.production_t / divisor)})
     message = f"In {len(excess)} months production is up to {excess.max() - 1:.0%} above {limit}."
-    yield Doubt(FINDINGS["production_beyond_inputs"], message, (divisor > 1) & hourly.operating, (change,))
+    yield Doubt(FINDINGS["production_beyond_inputs"], message, (divisor > 1) & hourly.operating, changes=[change])
 
 
 def unbooked_acid(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
@@ -84,4 +84,4 @@ def unbooked_acid(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
         )
         change = Change(edits={HOURLY: assuming(USED_CAPACITY_T, pd.Series(used_t, hourly.index))})
         when = plant.clock.span(counted_days[0].start, counted_days[-1].end)
-        yield Doubt(FINDINGS["logged_acid_unbooked"], message, when, (change,))
+        yield Doubt(FINDINGS["logged_acid_unbooked"], message, when, changes=[change])

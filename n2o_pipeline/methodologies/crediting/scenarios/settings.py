@@ -7,7 +7,7 @@ from n2o_pipeline.hourly.calibration import passed_surveillance
 from n2o_pipeline.hourly.local_time import delivered
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
-from n2o_pipeline.methodologies.doubt import Change, Doubt
+from n2o_pipeline.methodologies.scenario import Change, Doubt, changed
 from n2o_pipeline.methodologies.step import StepInputs
 
 
@@ -21,14 +21,14 @@ def untested_calibrations(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
         removals = [entries, *([entry] for entry in entries)] if len(entries) > 1 else [entries]
         changes = []
         for removed in removals:
-            neutral = [item.model_copy(update={"slope": 1.0, "intercept": 0.0}) for item in removed]
+            neutral = [changed(item, slope=1.0, intercept=0.0) for item in removed]
             kept = [item for item in plant.calibrations if item not in removed]
-            changes.append(Change(plant=plant.model_copy(update={"calibrations": (*kept, *neutral)})))
+            changes.append(Change(plant=changed(plant, calibrations=(*kept, *neutral))))
         start = min(plant.clock.start(item.start) for item in entries)
         starts = ", ".join(str(item.start) for item in entries)
         message = f"No test stands behind the calibration of {channel} from {starts}."
         hours = Span(start, NO_END) & delivered(given.hourly)
-        yield Doubt(FINDINGS["calibration_untested"], message, hours, tuple(changes))
+        yield Doubt(FINDINGS["calibration_untested"], message, hours, changes=changes)
 
 
 def own_gwp(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
@@ -36,4 +36,4 @@ def own_gwp(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
         if period.gwp:
             message = f"The {period.methodology} period from {period.start} sets the GWP to {period.gwp:g}."
             change = Change(plant=given.plant.with_period(period, gwp=None))
-            yield Doubt(FINDINGS["default_overridden"], message, period.span(given.plant.clock), (change,))
+            yield Doubt(FINDINGS["default_overridden"], message, period.span(given.plant.clock), changes=[change])

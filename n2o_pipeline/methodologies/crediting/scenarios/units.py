@@ -12,7 +12,7 @@ from n2o_pipeline.hourly.policy import Measurement
 from n2o_pipeline.hourly.tables import FILES, HOURLY_MEANS, LINEAGE, SOURCE_FILES
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
-from n2o_pipeline.methodologies.doubt import Change, Doubt
+from n2o_pipeline.methodologies.scenario import Change, Doubt
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.sources import Source
 
@@ -101,4 +101,4 @@ def mixed_units(given: StepInputs[CreditedPlant], measurement: Measurement) -> I
         for unit in distinct:
             changes.append(Change(edits={HOURLY_MEANS.name: partial(_in_one_unit, channel, hours_by_unit, unit)}))
         message = f"{channel} has different units in different sources, and its level jumps where they meet."
-        yield Doubt(FINDINGS["units_differ"], message, running, tuple(changes))
+        yield Doubt(FINDINGS["units_differ"], message, running, changes=changes)

@@ -1,7 +1,7 @@
 """What a methodology's formulas are given, and what they give back."""
 
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Generic, Protocol, TypeVar
 
 import pandas as pd
 
@@ -18,6 +18,9 @@ from n2o_pipeline.spreadsheet.formula import COMPARISON, Formula
 from n2o_pipeline.spreadsheet.hours import Hours
 from n2o_pipeline.spreadsheet.sheet import HourlySheet, SheetColumn
 
+PlantModel = TypeVar("PlantModel", bound=CreditedPlant, covariant=True)
+PeriodModel = TypeVar("PeriodModel", bound=CreditingPeriod, contravariant=True)
+
 
 @dataclass
 class Emissions:
@@ -28,16 +31,18 @@ class Emissions:
     fuel: SheetColumn | None = None
 
 
-class Formulas(Protocol):
+class Formulas(Protocol[PeriodModel]):
     """A methodology's formulas. They are written apart from its equations on purpose, as a second opinion."""
 
-    def emissions(self, period: Any) -> Emissions: ...
+    def emissions(self, period: PeriodModel) -> Emissions: ...
 
 
 @dataclass(kw_only=True)
-class Context:
+class CreditSheets(Generic[PlantModel]):
+    """What the formulas of a credit methodology are written with."""
+
     book: Book
-    plant: CreditedPlant
+    plant: PlantModel
     regulations: tuple[Regulation, ...]
     hours: Hours
     parts: Parts

@@ -6,8 +6,8 @@ from n2o_pipeline.core.channels import ACID
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.methodologies.crediting.annual import CREDITS, DEFICIT
 from n2o_pipeline.methodologies.crediting.catalogue import GWP
-from n2o_pipeline.methodologies.crediting.catalogue.config import CreditingPeriod
-from n2o_pipeline.methodologies.crediting.workbook.context import Context, Emissions, Formulas
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, CreditingPeriod
+from n2o_pipeline.methodologies.crediting.workbook.context import CreditSheets, Emissions, Formulas
 from n2o_pipeline.spreadsheet import formula as fx
 from n2o_pipeline.spreadsheet.formula import IF, INT, MAX, MIN, SUM_OF, Formula, N
 from n2o_pipeline.spreadsheet.sheet import size
@@ -28,7 +28,7 @@ class Year:
     deficit_left: Formula
 
 
-def years(context: Context, reported: Span) -> list[Year]:
+def years(context: CreditSheets[CreditedPlant], reported: Span) -> list[Year]:
     """In the order of the pipeline's annual results."""
     clock = context.plant.clock
     formulas: dict[str, Formulas] = {name: part.formulas(context) for name, part in sorted(context.parts.items())}
@@ -50,7 +50,9 @@ def years(context: Context, reported: Span) -> list[Year]:
 class _YearFormulas:
     """Those of one crediting period's part of a calendar year."""
 
-    def __init__(self, context: Context, period: CreditingPeriod, year: int, hourly: Emissions) -> None:
+    def __init__(
+        self, context: CreditSheets[CreditedPlant], period: CreditingPeriod, year: int, hourly: Emissions
+    ) -> None:
         self.context = context
         self.clock = context.plant.clock
         self.year = year

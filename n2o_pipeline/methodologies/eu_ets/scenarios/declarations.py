@@ -7,14 +7,14 @@ import pandas as pd
 from n2o_pipeline.core import channels
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.methodologies.base import PlantConfig
+from n2o_pipeline.methodologies.crediting.scenarios.declarations import declared
 from n2o_pipeline.methodologies.crediting.scenarios.gaps import gaps_of
-from n2o_pipeline.methodologies.declarations import Alternative, Declaration, declared
-from n2o_pipeline.methodologies.doubt import Change
-from n2o_pipeline.methodologies.eu_ets import REPORTING, readings
 from n2o_pipeline.methodologies.eu_ets import hours as which
+from n2o_pipeline.methodologies.eu_ets import readings
 from n2o_pipeline.methodologies.eu_ets.catalogue import FIRST_YEAR, TABLES
 from n2o_pipeline.methodologies.eu_ets.catalogue.config import ETSReport, is_wet, with_report
 from n2o_pipeline.methodologies.eu_ets.scenarios import doubts, flow_doubts
+from n2o_pipeline.methodologies.scenario import Change, Declaration, changed
 from n2o_pipeline.methodologies.step import StepInputs
 
 SEAL_SHARE_OF_PRIMARY_AIR = 0.02
@@ -45,18 +45,18 @@ def _dates(given: StepInputs[PlantConfig], path: str, report: ETSReport) -> Decl
         f"{path}.end": str(report.end) if report.end else None,
     }
     change = Change(plant=with_report(plant, report, start=start, end=end))
-    return Declaration(settings, [Alternative("a report of all delivered hours that it could hold", change)])
+    return Declaration(settings, changes=[change.named("a report of all delivered hours that it could hold")])
 
 
 def _flow(given: StepInputs[PlantConfig], path: str, report: ETSReport) -> Iterator[Declaration]:
     plant = given.plant
     hours = report.span(plant.clock).of(given.hourly)
-    other = report.model_copy(update={"flow": flow_doubts.OTHER_FLOW[report.flow]})
+    other = changed(report, flow=flow_doubts.OTHER_FLOW[report.flow])
     if readings.dry_flow_nm3_h(plant, other, hours).notna().any():
-        alternative = Alternative(f"`flow: {other.flow}`", Change(plant=with_report(plant, report, flow=other.flow)))
+        alternative = Change(f"`flow: {other.flow}`", plant=with_report(plant, report, flow=other.flow))
     else:
-        alternative = Alternative("a tenth more tail gas", flow_doubts.with_more_flow(pd.Series(1.1, hours.index)))
-    yield Declaration({f"{path}.flow": report.flow}, [alternative])
+        alternative = flow_doubts.with_more_flow(pd.Series(1.1, hours.index)).named("a tenth more tail gas")
+    yield Declaration({f"{path}.flow": report.flow}, changes=[alternative])
 
     primary_nm3_h = hours[channels.PRIMARY_AIR][hours.operating].dropna()
     if report.flow != "air_balance" or primary_nm3_h.empty:
@@ -68,8 +68,8 @@ def _flow(given: StepInputs[PlantConfig], path: str, report: ETSReport) -> Itera
     if not is_wet(plant):
         factor = 1 / (1 - MOISTURE_PCT / 100)
         edits = {HOURLY_MEANS.name: lambda means: means.assign(**{channels.N2O: means[channels.N2O] * factor})}
-        alternative = Alternative(f"a wet concentration, with {MOISTURE_PCT:g} % moisture", Change(edits=edits))
-        yield Declaration({"tail_gas.concentration_basis": plant.tail_gas.concentration_basis}, [alternative])
+        alternative = Change(f"a wet concentration, with {MOISTURE_PCT:g} % moisture", edits=edits)
+        yield Declaration({"tail_gas.concentration_basis": plant.tail_gas.concentration_basis}, changes=[alternative])
 
 
 def _unabated(given: StepInputs[PlantConfig], path: str, report: ETSReport) -> Iterator[Declaration]:
@@ -80,12 +80,12 @@ def _unabated(given: StepInputs[PlantConfig], path: str, report: ETSReport) -> I
 
 def _gaps(given: StepInputs[PlantConfig]) -> Iterator[Declaration]:
     """Short gaps raise no doubt. And to declare no `abatement_off` in any gap is to say that the abatement worked."""
-    short = gaps_of(doubts.with_valid_hourly(given), readings.measurement_of(given.plant), REPORTING).ordinary
+    short = gaps_of(doubts.with_valid_hourly(given), readings.measurement_of(given.plant), doubts.GAPS).ordinary
     if short.any():
-        alternative = Alternative("no N2O destroyed in those hours", doubts.worst_case(given, short))
-        yield Declaration({"sources[*].files": f"{short.sum():,} operating hours in short gaps"}, [alternative])
+        alternative = doubts.worst_case(given, short).named("no N2O destroyed in those hours")
+        yield Declaration({"sources[*].files": f"{short.sum():,} operating hours in short gaps"}, changes=[alternative])
     as_abated = given.table(TABLES.hours).concentration_rule == which.FROM_ALL_HOURS
     if as_abated.any():
-        alternative = Alternative("no N2O destroyed in those hours", doubts.worst_case(given, as_abated))
+        alternative = doubts.worst_case(given, as_abated).named("no N2O destroyed in those hours")
         value = f"no abatement_off in {as_abated.sum():,} hours without a valid concentration"
-        yield Declaration({"events": value}, [alternative])
+        yield Declaration({"events": value}, changes=[alternative])

@@ -19,14 +19,15 @@ from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
 from n2o_pipeline.methodologies.crediting.hours import inside
+from n2o_pipeline.methodologies.crediting.part import GapRule
 from n2o_pipeline.methodologies.crediting.scenarios import gaps, settings, units
-from n2o_pipeline.methodologies.doubt import Change, Doubt
 from n2o_pipeline.methodologies.eu_ets import equations, readings
 from n2o_pipeline.methodologies.eu_ets import hours as which
 from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, TABLES
 from n2o_pipeline.methodologies.eu_ets.catalogue.config import channels_of, reported_spans, reports_of
 from n2o_pipeline.methodologies.eu_ets.scenarios import flow_doubts, hour_doubts
 from n2o_pipeline.methodologies.reporting.part import Reporting
+from n2o_pipeline.methodologies.scenario import Change, Doubt
 from n2o_pipeline.methodologies.step import StepInputs
 
 Given = StepInputs[PlantConfig]
@@ -73,16 +74,19 @@ def worst_case(given: Given, hours: pd.Series) -> Change:
     return Change(edits={TABLES.hours.name: edit})
 
 
-def doubts(part: Reporting, given: Given) -> Iterator[Doubt]:
+GAPS = GapRule(needs=needed_values, worst_case=worst_case)
+
+
+def doubts(part: Reporting[PlantConfig], given: Given) -> Iterator[Doubt]:
     given = with_valid_hourly(given)
     measurement = readings.measurement_of(given.plant)
     reported = inside(reported_spans(given.plant), given.hourly)
 
     yield from _within(reported, "emissions_in_unused_values", gaps.recorded_values(given, measurement))
-    unrecorded = gaps.gaps_of(given, measurement, part).doubtful
+    unrecorded = gaps.gaps_of(given, measurement, GAPS).doubtful
     if unrecorded.any():
         message = "In {n} operating hours nothing was recorded for a reported value, so it is substituted or held."
-        yield Doubt(FINDINGS["emissions_unrecorded"], message, unrecorded, (worst_case(given, unrecorded),))
+        yield Doubt(FINDINGS["emissions_unrecorded"], message, unrecorded, changes=[worst_case(given, unrecorded)])
     yield from _low_unabated_value(given, unrecorded)
     yield from _within(reported, "emissions_lowered_by_calibration", settings.untested_calibrations(given))
     yield from _within(reported, "emissions_in_mixed_units", units.mixed_units(given, measurement))
@@ -95,7 +99,7 @@ def doubts(part: Reporting, given: Given) -> Iterator[Doubt]:
     in_new_gaps = (partial(part.unabated_in_new_gaps, given),)
     stops = _within(reported, "emissions_while_stopped", hour_doubts.doubtful_stops(given))
     for doubt in (*stops, *hour_doubts.hours_not_reported(given)):
-        yield replace(doubt, settlements=tuple(replace(change, further=in_new_gaps) for change in doubt.settlements))
+        yield doubt.followed_by(in_new_gaps)
 
 
 def _low_unabated_value(given: Given, already_doubted: pd.Series) -> Iterator[Doubt]:
@@ -106,7 +110,7 @@ def _low_unabated_value(given: Given, already_doubted: pd.Series) -> Iterator[Do
     hours = too_low.reindex(already_doubted.index, fill_value=False) & ~already_doubted
     if hours.any():
         message = f"In {{n}} hours `unabated_mg_nm3` gives under {IPCC_FACTOR.value():g} kg of N2O for a tonne of acid."
-        yield Doubt(FINDINGS["emissions_unabated_too_low"], message, hours, (worst_case(given, hours),))
+        yield Doubt(FINDINGS["emissions_unabated_too_low"], message, hours, changes=[worst_case(given, hours)])
 
 
 def _within(reported: pd.Series, code: str, found: Iterable[Doubt]) -> Iterator[Doubt]:

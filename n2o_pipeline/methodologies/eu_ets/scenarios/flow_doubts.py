@@ -7,11 +7,11 @@ import pandas as pd
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue import MOST_ACID_FOR_TAIL_GAS
 from n2o_pipeline.methodologies.crediting.scenarios import production
-from n2o_pipeline.methodologies.doubt import Change, Doubt
 from n2o_pipeline.methodologies.eu_ets import hours as which
 from n2o_pipeline.methodologies.eu_ets import readings
 from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, LEAST_GAS_PER_ACID, MOST_BETWEEN_FLOWS, TABLES
 from n2o_pipeline.methodologies.eu_ets.catalogue.config import reports_of
+from n2o_pipeline.methodologies.scenario import Change, Doubt, changed
 from n2o_pipeline.methodologies.step import StepInputs
 
 Given = StepInputs[PlantConfig]
@@ -22,7 +22,7 @@ def other_flow(given: Given) -> Iterator[Doubt]:
     """A plant that delivers both flows could choose the lower."""
     plant = given.plant
     for report in reports_of(plant):
-        other = report.model_copy(update={"flow": OTHER_FLOW[report.flow]})
+        other = changed(report, flow=OTHER_FLOW[report.flow])
         hours = report.span(plant.clock).of(given.hourly)
         chosen_nm3_h = readings.dry_flow_nm3_h(plant, report, hours)
         other_nm3_h = readings.dry_flow_nm3_h(plant, other, hours)
@@ -33,7 +33,7 @@ def other_flow(given: Given) -> Iterator[Doubt]:
         if excess > MOST_BETWEEN_FLOWS.value():
             message = f"In the {{n}} hours that have both, `flow: {other.flow}` gives {excess:.0%} more tail gas."
             change = with_more_flow(pd.Series(1 + excess, hours.index))
-            yield Doubt(FINDINGS["emissions_flow_too_low"], message, both, (change,))
+            yield Doubt(FINDINGS["emissions_flow_too_low"], message, both, changes=[change])
 
 
 def flow_below_production(given: Given) -> Iterator[Doubt]:
@@ -54,7 +54,7 @@ def flow_below_production(given: Given) -> Iterator[Doubt]:
             f"or a tonne has under {least_nm3_per_t:,g} Nm3."
         )
         doubted = (factors > 1) & ledger.operating
-        yield Doubt(FINDINGS["emissions_flow_too_low"], message, doubted, (with_more_flow(factors),))
+        yield Doubt(FINDINGS["emissions_flow_too_low"], message, doubted, changes=[with_more_flow(factors)])
 
 
 def with_more_flow(factors: pd.Series) -> Change:

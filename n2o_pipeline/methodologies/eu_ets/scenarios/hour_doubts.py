@@ -22,10 +22,10 @@ from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
 from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.scenarios import gaps
-from n2o_pipeline.methodologies.doubt import Change, Doubt
 from n2o_pipeline.methodologies.eu_ets import readings
 from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, TABLES
 from n2o_pipeline.methodologies.eu_ets.catalogue.config import reported_spans, reports_of, with_report
+from n2o_pipeline.methodologies.scenario import Change, Doubt
 from n2o_pipeline.methodologies.step import StepInputs
 
 Given = StepInputs[PlantConfig]
@@ -77,7 +77,7 @@ def doubtful_stops(given: Given) -> Iterator[Doubt]:
 def _as_operating(hours: pd.Series, evidence: str) -> Doubt:
     message = f"In {{n}} hours the plant counts as stopped, but {evidence}."
     change = Change(edits={HOURLY_MEANS.name: assuming(OPERATES, hours)})
-    return Doubt(FINDINGS["emissions_while_stopped"], message, hours, (change,))
+    return Doubt(FINDINGS["emissions_while_stopped"], message, hours, changes=[change])
 
 
 def hours_not_reported(given: Given) -> Iterator[Doubt]:
@@ -99,7 +99,7 @@ def hours_not_reported(given: Given) -> Iterator[Doubt]:
     for report, start, end in zip(reports, starts, ends, strict=True):
         plant = with_report(plant, report, start=start, end=end)
     message = "{n} operating hours of the reported years lie in no emission report."
-    yield Doubt(FINDINGS["emissions_not_reported"], message, hours, (Change(plant=plant),))
+    yield Doubt(FINDINGS["emissions_not_reported"], message, hours, changes=[Change(plant=plant)])
 
 
 def hours_not_delivered(given: Given) -> Iterator[Doubt]:
@@ -114,13 +114,13 @@ def hours_not_delivered(given: Given) -> Iterator[Doubt]:
         hours = ~under_events(plant, index, "shutdown")
         if not hours.any():
             continue
-        settlements: tuple[Change, ...] = ()
+        changes: tuple[Change, ...] = ()
         if ledger.operating.any():
             missing_t = hours.sum() * ledger.n2o_t.sum() / ledger.operating.sum()
             edit = partial(_with_more_in_first_hour, missing_t, clock.local(span.start).year)
-            settlements = (Change(edits={TABLES.hours.name: edit}),)
+            changes = (Change(edits={TABLES.hours.name: edit}),)
         message = "{n} hours of an emission report lie before the first delivered hour, and under no shutdown."
-        yield Doubt(FINDINGS["emissions_not_delivered"], message, hours, settlements)
+        yield Doubt(FINDINGS["emissions_not_delivered"], message, hours, changes=changes)
 
 
 def logged_days_not_delivered(given: Given) -> Iterator[Doubt]:
@@ -147,13 +147,13 @@ def logged_days_not_delivered(given: Given) -> Iterator[Doubt]:
     ledger = given.table(TABLES.hours)
     for year, days in days_by_year.items():
         acid_t = acid_t_by_year[year]
-        settlements: tuple[Change, ...] = ()
+        changes: tuple[Change, ...] = ()
         if (ledger.counted & (ledger.year == year)).any():
             # Nothing was recorded, so nothing was destroyed.
             n2o_t = acid_t * IPCC_FACTOR.value() / KG_PER_T
-            settlements = (Change(edits={TABLES.hours.name: partial(_with_more_in_first_hour, n2o_t, year)}),)
+            changes = (Change(edits={TABLES.hours.name: partial(_with_more_in_first_hour, n2o_t, year)}),)
         message = f"The log has {acid_t:,.0f} t of acid on {len(days)} days of {year} that have no readings."
-        yield Doubt(FINDINGS["emissions_not_reported"], message, Span(days[0].start, days[-1].end), settlements)
+        yield Doubt(FINDINGS["emissions_not_reported"], message, Span(days[0].start, days[-1].end), changes=changes)
 
 
 def _with_more_in_first_hour(n2o_t: float, from_year: int, ledger: pd.DataFrame) -> pd.DataFrame:

@@ -2,11 +2,12 @@
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.hourly.tables import HOURLY
+from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.eu_ets import readings
 from n2o_pipeline.methodologies.eu_ets.catalogue import DEVIATIONS, GWP, NAME, OXYGEN_IN_AIR, VALID_COVERAGE, symbols
 from n2o_pipeline.methodologies.eu_ets.catalogue.config import ETSReport, is_wet, reported_spans, reports_of
 from n2o_pipeline.methodologies.reporting.part import year_scope
-from n2o_pipeline.methodologies.reporting.workbook import Context, ReportedYear
+from n2o_pipeline.methodologies.reporting.workbook import EmissionSheets, ReportedYear
 from n2o_pipeline.spreadsheet import formula as fx
 from n2o_pipeline.spreadsheet.book import Scope
 from n2o_pipeline.spreadsheet.formula import AND, EMPTY, IF, ISNUMBER, NOT, ROUND, SUM_OF, Formula, N, all_numbers
@@ -15,7 +16,7 @@ from n2o_pipeline.spreadsheet.sheet import SheetColumn, size
 _NOTE = "Each hour's valid values under Regulation (EU) 2018/2066, their substitutes, and the N2O emitted."
 
 
-def reported_years(context: Context) -> list[ReportedYear]:
+def reported_years(context: EmissionSheets[PlantConfig]) -> list[ReportedYear]:
     book = context.book
     clock = context.plant.clock
     rows = book.rows(*reported_spans(context.plant))
@@ -36,7 +37,7 @@ def reported_years(context: Context) -> list[ReportedYear]:
 
 
 class _Sheet:
-    def __init__(self, context: Context, rows: slice) -> None:
+    def __init__(self, context: EmissionSheets[PlantConfig], rows: slice) -> None:
         self.book = context.book
         self.plant = context.plant
         self.hours = context.hours

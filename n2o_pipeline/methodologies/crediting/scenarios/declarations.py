@@ -1,13 +1,7 @@
-"""A declaration: something in plant.yaml that no data can disprove, and the alternatives that it is priced against.
+"""What the declarations of several methodologies are made with. No stored result depends on this."""
 
-A methodology lists its own in `declarations.py` in its folder, and classes its keys in `keys.yaml`. No stored result
-depends on either.
-"""
-
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
-from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -17,49 +11,17 @@ from n2o_pipeline.hourly.local_time import delivered
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, CreditingPeriod, PeriodKind
 from n2o_pipeline.methodologies.crediting.hours import LEAST_STOP_FOR_A_CHANGE
 from n2o_pipeline.methodologies.crediting.scenarios.covering import spans_of
-from n2o_pipeline.methodologies.doubt import Change
+from n2o_pipeline.methodologies.scenario import Change, Declaration, Item, changed
 from n2o_pipeline.methodologies.step import StepInputs
-
-Item = TypeVar("Item")
 
 MOST_SINGLE_ROWS = 4
 """Each row costs a calculation, so a longer list gets rows for this many items, and one for all together."""
 REFERENCE_UNCERTAINTY_PCT = 7.5
 
 
-@dataclass(frozen=True)
-class Alternative:
-    text: str
-    """It completes the sentence "This is priced against ..."."""
-    change: Change | None
-    """None if it blocks the plant whatever the data are. If it changes `sources`, the files are read again."""
-    tests_eligibility: bool = False
-    """Most alternatives skip that step: a longer period, for one, is priced for its hours and not for its length."""
-
-
-@dataclass(frozen=True)
-class Declaration:
-    settings: Mapping[str, Value]
-    """By the path of each key that declares it, the key's value. None is a key that is not given."""
-    alternatives: Sequence[Alternative]
-    """The one that earns least gives the price."""
-    opposites: Sequence[Alternative] = ()
-    """Alternatives in the other direction. They are calculated only if none of the first earns less than now."""
-
-
 def declared(path: str, value: Value, text: str, plant: CreditedPlant) -> Declaration:
     """One key, against one other configuration."""
-    return Declaration({path: value}, [Alternative(text, Change(plant=plant))])
-
-
-def changed(section: Any, **keys: Any) -> Any:
-    """A copy of a part of the configuration, with other values."""
-    return section.model_copy(update=keys)
-
-
-def replaced(items: Sequence[Item], index: int, *new_items: Item) -> tuple[Item, ...]:
-    """A list in which one item has made way for others, or for none."""
-    return (*items[:index], *new_items, *items[index + 1 :])
+    return Declaration({path: value}, changes=[Change(text, plant=plant)])
 
 
 def singly_and_together(items: Sequence[Item], least_group: int = 2) -> list[list[Item]]:
