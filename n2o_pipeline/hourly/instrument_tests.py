@@ -74,12 +74,13 @@ class _TestFigures:
         self.plant = plant
         self.instrument = instrument
         self.trace = trace
+        self.permitted_sd = en14181.permitted_sd(instrument)
         self.unit = CHANNELS[instrument.channel].unit
         limit = self._setting("limit", "limit_value", instrument.limit_value, self.unit)
         share = self._setting("p", "permitted_uncertainty_pct", instrument.permitted_uncertainty_pct, "%")
         self.sigma_0 = trace.record(
             self._in_unit(SIGMA_0),
-            en14181.permitted_sd(instrument),
+            self.permitted_sd,
             equation=f"p / 100 × limit / {en14181.DEVIATIONS_AT_95_PERCENT}",
             inputs=[share, limit],
         )
@@ -126,14 +127,11 @@ class _TestFigures:
 
         sd = en14181.differences(test, line).std(ddof=1)
         kv = en14181.kv(len(test.pairs))
+        sd_limit = kv * self.permitted_sd
         found = trace.record(self._in_unit(QAL2_SD), sd, equation=_SD_EQUATION, inputs=[intercept])
-        limit = trace.record(
-            self._in_unit(QAL2_SD_LIMIT),
-            kv * self.sigma_0.number,
-            equation=f"sigma_0 × {kv:.4f}",
-            inputs=[self.sigma_0],
-        )
-        if found.number > limit.number:
+        equation = f"sigma_0 × {kv:.4f}"
+        limit = trace.record(self._in_unit(QAL2_SD_LIMIT), sd_limit, equation=equation, inputs=[self.sigma_0])
+        if sd > sd_limit:
             message = f"{subject} fails: its variability is {found.quantity}, above {limit.quantity}."
             trace.block(FINDINGS["qal2_passed"], message, day)
         return trace.record(QAL2_PASSED, True, equation="s_D ≤ s_max", inputs=[found, limit, valid_up_to])
@@ -148,7 +146,7 @@ class _TestFigures:
 
         count = len(test.pairs)
         pairs = self._pairs("AST", test, en14181.AST_PAIRS)
-        found = en14181.surveillance(test, function.line, self.sigma_0.number)
+        found = en14181.surveillance(test, function.line, self.permitted_sd)
         sd = trace.record(self._in_unit(AST_SD), found.sd, equation=_SD_EQUATION, inputs=[pairs])
         mean = trace.record(
             self._in_unit(AST_MEAN), found.mean, equation="mean of reference - calibrated", inputs=[pairs]

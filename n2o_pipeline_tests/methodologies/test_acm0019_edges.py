@@ -7,7 +7,7 @@ from pytest import approx
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.trace import Blocked, Trace
 from n2o_pipeline.methodologies.acm0019.catalogue import symbols
-from n2o_pipeline.methodologies.acm0019.emissions import new_factor
+from n2o_pipeline.methodologies.acm0019.emissions import check_factors, existing_factor_kg_per_t
 from n2o_pipeline.methodologies.acm0019.hours import rule_of_hours
 from n2o_pipeline.methodologies.acm0019.scenarios import doubts
 from n2o_pipeline.methodologies.acm0019.scenarios.warnings import warn_of_periods
@@ -129,9 +129,11 @@ def test_an_unknown_option_is_refused():
 
 def test_the_factor_for_new_plants_starts_in_2005():
     plant = plant_of(acm0019())
-    assert new_factor(plant, 2005, Trace()).value == 5.1
+    (period,) = plant.crediting_periods
+    check_factors(Trace(), plant, period, 2005)
+    assert existing_factor_kg_per_t(plant, period, 2005) == 5.1
     with pytest.raises(Blocked):
-        new_factor(plant, 2004, Trace())
+        check_factors(Trace(), plant, period, 2004)
 
 
 def test_an_hour_with_half_a_tonne_of_acid_is_not_idle():

@@ -1,9 +1,11 @@
 """Procedure C, and the sums of Eq. 3 and 10."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from n2o_pipeline.core.figures import Figure
-from n2o_pipeline.core.trace import Selection, Trace, left_out, used
+from n2o_pipeline.core.trace import Selection, Trace, used
 from n2o_pipeline.hourly.local_time import by_year
 from n2o_pipeline.methodologies.am0051 import equations, filling
 from n2o_pipeline.methodologies.am0051 import hours as which
@@ -22,6 +24,12 @@ from n2o_pipeline.methodologies.step import StepInputs
 _REGULATED = {which.PROCEDURE_A.name: which.REGULATED_A.name, which.PROCEDURE_B.name: which.REGULATED_B.name}
 
 
+def under_procedure_c(hours: pd.DataFrame, limit_kg_per_t: pd.Series) -> pd.DataFrame:
+    """Adds the baseline that a regulation leaves, and what it takes off (Eq. 9). Project emissions stay as they are."""
+    baseline_t = equations.baseline_c_t(hours.baseline_t_n2o, hours.production_t, limit_kg_per_t)
+    return hours.assign(regulated_t=baseline_t, lowered_t=hours.baseline_t_n2o - baseline_t)
+
+
 def ledger(given: StepInputs[CreditedPlant], period: AM0051Period, hours: pd.DataFrame) -> PeriodLedger:
     clock = given.plant.clock
     span = period.span(clock)
@@ -34,19 +42,17 @@ def ledger(given: StepInputs[CreditedPlant], period: AM0051Period, hours: pd.Dat
     terms = []
     for pair in all_pairs:
         part = pair.span & span
-        emissions = part.of(given.table(PERIOD_EMISSIONS))
-        of_pair = pd.concat([part.of(hours), emissions.drop(columns="year")], axis=1)
-        baseline_t = equations.baseline_c_t(emissions.baseline_t_n2o, of_pair.production_t, part.of(regulated.kg_per_t))
-        lowered_t = emissions.baseline_t_n2o - baseline_t
+        emissions = part.of(given.table(PERIOD_EMISSIONS)).drop(columns="year")
+        of_pair = under_procedure_c(pd.concat([part.of(hours), emissions], axis=1), part.of(regulated.kg_per_t))
         rows.fill(
             part,
             campaign=pair.name,
-            rule=emissions.rule.mask(lowered_t > 0, emissions.rule.map(_REGULATED)),
-            substituted=emissions.substituted,
-            baseline_t_n2o=baseline_t,
-            project_t_n2o=emissions.project_t_n2o,
+            rule=of_pair.rule.mask(of_pair.lowered_t > 0, of_pair.rule.map(_REGULATED)),
+            substituted=of_pair.substituted,
+            baseline_t_n2o=of_pair.regulated_t,
+            project_t_n2o=of_pair.project_t_n2o,
         )
-        for year, of_year in by_year(of_pair.assign(lowered_t=lowered_t)):
+        for year, of_year in by_year(of_pair):
             year_trace = trace.within(f"{year}/{symbols.pair_scope(pair)}", year)
             terms += _record_year(year_trace, period, pair, of_year, regulated.figures_for(of_year.index))
     return PeriodLedger(rows=rows.table(), terms=terms, credited=span, draws_on=[pair.span for pair in all_pairs])
@@ -75,54 +81,40 @@ def _record_year(
             rulings=["regulation_keeps_project_emissions"],
         )
         baselines.append(lowered)
-    selections = _selections(hours, period.needed_channels)
-    baseline = trace.record(
-        symbols.BE,
-        hours.baseline_t_n2o.sum() - hours.lowered_t.sum(),
-        equation=equation,
-        inputs=baselines,
-        hours=selections,
-    )
+    baseline_t = hours.baseline_t_n2o.sum() - hours.lowered_t.sum()
+    baseline = trace.record(symbols.BE, baseline_t, equation=equation, inputs=baselines, hours=_by_rule(period, hours))
     project = trace.record(
         symbols.PE,
         hours.project_t_n2o.sum(),
         equation=" + ".join(figure.symbol for figure in projects) or "0",
         inputs=projects,
-        hours=[] if projects else selections,
+        hours=[] if projects else _by_rule(period, hours),
     )
     return [Term("baseline", baseline), Term("project", project)]
 
 
-def _selections(hours: pd.DataFrame, needed: list[str]) -> list[Selection]:
+def _by_rule(period: AM0051Period, hours: pd.DataFrame) -> Iterator[Selection]:
+    needed = period.needed_channels
     under_a = hours.rule == which.PROCEDURE_A.name
     under_b = hours.rule == which.PROCEDURE_B.name
-    other_rules = hours.rule[~under_a & ~under_b].unique()
-    return [
-        used("procedure A", under_a & ~hours.substituted, *needed),
-        used("procedure B", under_b & ~hours.substituted, *needed),
-        *figures.substitution_hours(hours, hours.substituted, needed),
-        *(left_out(rule.replace("_", " "), hours.rule == rule, *needed) for rule in other_rules),
-    ]
+    yield used("procedure A", under_a & ~hours.substituted, *needed)
+    yield used("procedure B", under_b & ~hours.substituted, *needed)
+    yield from figures.substitution_hours(hours, hours.substituted, needed)
+    yield from symbols.left_out_by_rule(hours, ~under_a & ~under_b, needed)
 
 
 def _record_procedure_a(trace: Trace, period: AM0051Period, pair: Pair, hours: pd.DataFrame) -> tuple[Figure, Figure]:
     """Gives the baseline and the project emissions."""
     set_size = symbols.pair_trace(trace, period, pair).cite(symbols.SET_SIZE)
     ndf = symbols.secondary_trace(trace, period, pair.secondary).cite(symbols.NDF)
-    after_primary = symbols.record_after_primary(trace, period, hours, set_size)
-    after_secondary = symbols.record_after_secondary(trace, period, hours, set_size)
+    after_primary, after_secondary = symbols.record_masses(trace, period, hours, set_size)
     baseline = trace.record(
         symbols.BE_A, hours.baseline_t_n2o.sum(), equation="Q_PC × NDF", inputs=[after_primary, ndf]
     )
+    uncertainties = [symbols.uncertainty(trace, period, key) for key in ("reactor_flow", "n2o_secondary")]
+    equation = "Q_SC × (1 + √(u_flow ^ 2 + u_SC ^ 2) / 100)"
     project = trace.record(
-        symbols.PE_A,
-        hours.project_t_n2o.sum(),
-        equation="Q_SC × (1 + √(u_flow ^ 2 + u_SC ^ 2) / 100)",
-        inputs=[
-            after_secondary,
-            symbols.uncertainty(trace, period, "reactor_flow"),
-            symbols.uncertainty(trace, period, "n2o_secondary"),
-        ],
+        symbols.PE_A, hours.project_t_n2o.sum(), equation=equation, inputs=[after_secondary, *uncertainties]
     )
     return baseline, project
 

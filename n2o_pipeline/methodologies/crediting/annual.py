@@ -1,6 +1,7 @@
 """A year's emission reductions and credits, from the ledger."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -23,144 +24,133 @@ ANNUAL = "annual_emission_reductions"
 CREDITS = Quantity("credits", "Credits", "tCO2e", "Whole tonnes")
 DEFICIT = Quantity("deficit", "Deficit carried forward", "tCO2e", "Whole tonnes")
 
-
-def year_trace(trace: Trace, period: CreditingPeriod, year: int) -> Trace:
-    return figures.period_trace(trace, period).within(str(year), year)
-
-
-def annual_results(parts: Parts, added: tuple[Column, ...], given: StepInputs[CreditedPlant]) -> pd.DataFrame:
-    periods = {period.name: period for period in given.plant.crediting_periods}
-    checks = [given.trace.cite(CONDITIONS_MET), given.trace.cite(INSTRUMENTS)]
-    terms = records(given.table(tables.LEDGER_TERMS))
-    rows = []
-    deficit: Figure | None = None
-    for row in records(given.tables[tables.LEDGER_YEARS]):
-        period = periods[row["crediting_period"]]
-        year = _Year(given, period, parts[period.methodology].annual, row, terms)
-        baseline = year.baseline()
-        project = year.project()
-        factor = year.capacity_factor()
-        reductions = year.reductions(baseline, project, factor)
-        credits = _record_credits(year.trace, reductions, deficit, checks)
-        row |= {
-            "baseline_tco2e": baseline.value,
-            "project_tco2e": project.value,
-            "capacity_factor": factor.value if factor else 1.0,
-            "reductions_tco2e": reductions.value,
-            "deficit_brought_forward_tco2e": deficit.value if deficit else 0.0,
-            "credits": credits.value,
-        }
-        rows.append(row)
-        deficit = _record_deficit(year.trace, reductions, deficit)
-    return tables.annual_results_table(added).of_rows(rows)
+_Row = dict[str, Any]
+"""One of the table ledger_years."""
+_Terms = defaultdict[str, list[Figure]]
+"""The figures that a year's emissions are the sum of, by their role."""
 
 
-def _sum_of(terms: Sequence[Figure]) -> str:
-    return " + ".join(f"Σ {symbol}" for symbol in dict.fromkeys(term.symbol for term in terms))
+@dataclass(frozen=True)
+class YearResult:
+    """That of one crediting period's part of a calendar year."""
+
+    baseline_tco2e: float
+    project_tco2e: float
+    capacity_factor: float
+    reductions_tco2e: float
+    deficit_brought_forward_tco2e: float
+    credits: int
+    deficit_left_tco2e: float
 
 
-class _Year:
-    """The figures of one crediting period's part of a calendar year."""
-
-    def __init__(
-        self,
-        given: StepInputs[CreditedPlant],
-        period: CreditingPeriod,
-        rule: AnnualRule,
-        row: dict[str, Any],
-        terms: list[dict[str, Any]],
-    ) -> None:
-        self.plant = given.plant
-        self.period = period
-        self.rule = rule
-        self.row = row
-        self.year = row["year"]
-        self.trace = year_trace(given.trace, period, self.year)
-        self.span = period.span(self.plant.clock) & self.plant.clock.year(self.year)
-        self.hours = self.span.of(given.tables[tables.LEDGER])
-        self.terms = [term for term in terms if term["year"] == self.year and term["crediting_period"] == period.name]
-
-    def _terms(self, role: str) -> list[Figure]:
-        return [self.trace.cite_id(term["figure"]) for term in self.terms if term["role"] == role]
-
-    def _gwp(self) -> Figure:
-        if self.period.gwp:
-            return self.trace.setting("GWP", f"{figures.period_key(self.period)}.gwp", self.period.gwp, GWP.unit)
-        return self.trace.parameter(GWP, self.year)
-
-    def baseline(self) -> Figure:
-        terms = self._terms("baseline")
-        return self.trace.record(
-            Quantity("BE_y", "Baseline emissions", "tCO2e", self.rule.baseline_clause),
-            self.hours.baseline_tco2e.sum(),
-            equation=f"GWP × {_sum_of(terms)}" if terms else "0",
-            inputs=[self._gwp(), *terms, *self._terms("remark")],
-        )
-
-    def project(self) -> Figure:
-        terms = self._terms("project")
-        fuel = self._terms("fuel")
-        equation = f"GWP × {_sum_of(terms)}" if terms else "0"
-        if fuel:
-            equation += f" + {_sum_of(fuel)}"
-        return self.trace.record(
-            Quantity("PE_y", "Project emissions", "tCO2e", self.rule.project_clause),
-            self.hours.project_tco2e.sum(),
-            equation=equation,
-            inputs=[self._gwp(), *terms, *fuel],
-        )
-
-    def capacity_factor(self) -> Figure | None:
-        if not self.rule.scaled_to_capacity:
-            return None
-        capped_t = self.row["capped_production_t"]
-        production = "P_y" if capped_t == self.row["production_t"] else f"{capped_t:.3f} t"
-        label = "Share of production within the design capacity"
-        return self.trace.record(
-            Quantity("capacity_factor", label, "", self.rule.reductions_clause),
-            equations.capacity_factor(self.row["capacity_t"], capped_t),
-            equation=f"min(1, capacity × {share_text(self.plant.clock, self.span, self.year)} / {production})",
-            inputs=[figures.capacity_setting(self.trace, self.plant), self.trace.cite(production_of_year(self.period))],
-            rulings=self.rule.capacity_rulings,
-        )
-
-    def reductions(self, baseline: Figure, project: Figure, factor: Figure | None) -> Figure:
-        quantity = Quantity("ER_y", "Emission reductions", "tCO2e", self.rule.reductions_clause)
-        if factor is None:
-            tco2e = equations.reductions_tco2e(1.0, baseline.number, project.number)
-            return self.trace.record(quantity, tco2e, equation="BE_y - PE_y", inputs=[baseline, project])
-        tco2e = equations.reductions_tco2e(factor.number, baseline.number, project.number)
-        return self.trace.record(
-            quantity, tco2e, equation="capacity_factor × (BE_y - PE_y)", inputs=[factor, baseline, project]
-        )
-
-
-def _record_credits(trace: Trace, reductions: Figure, deficit: Figure | None, checks: list[Figure]) -> Figure:
-    if deficit is None:
-        return trace.record(
-            CREDITS,
-            equations.whole_credits(reductions.number, 0.0),
-            equation="max(0, floor(ER_y))",
-            inputs=[reductions, *checks],
-            rulings=["deficit_carried"] if reductions.number < 0 else [],
-        )
-    return trace.record(
-        CREDITS,
-        equations.whole_credits(reductions.number, deficit.number),
-        equation="max(0, floor(ER_y - deficit))",
-        inputs=[reductions, deficit, *checks],
-        rulings=["deficit_carried"],
+def result_of_year(rule: AnnualRule, row: _Row, hours: pd.DataFrame, deficit_tco2e: float) -> YearResult:
+    """From the year's row, its hours of the ledger, and the deficit that earlier years left."""
+    baseline_tco2e = hours.baseline_tco2e.sum()
+    project_tco2e = hours.project_tco2e.sum()
+    factor = 1.0
+    if rule.scaled_to_capacity:
+        factor = equations.capacity_factor(row["capacity_t"], row["capped_production_t"])
+    reductions_tco2e = equations.reductions_tco2e(factor, baseline_tco2e, project_tco2e)
+    return YearResult(
+        baseline_tco2e=baseline_tco2e,
+        project_tco2e=project_tco2e,
+        capacity_factor=factor,
+        reductions_tco2e=reductions_tco2e,
+        deficit_brought_forward_tco2e=deficit_tco2e,
+        credits=equations.whole_credits(reductions_tco2e, deficit_tco2e),
+        deficit_left_tco2e=equations.deficit_left_tco2e(reductions_tco2e, deficit_tco2e),
     )
 
 
-def _record_deficit(trace: Trace, reductions: Figure, earlier: Figure | None) -> Figure | None:
-    left_tco2e = equations.deficit_left_tco2e(reductions.number, earlier.number if earlier else 0.0)
-    if not left_tco2e:
+def annual_results(parts: Parts, added: tuple[Column, ...], given: StepInputs[CreditedPlant]) -> pd.DataFrame:
+    clock = given.plant.clock
+    periods = {period.name: period for period in given.plant.crediting_periods}
+    years = []
+    deficit_tco2e = 0.0
+    for row in records(given.tables[tables.LEDGER_YEARS]):
+        period = periods[row["crediting_period"]]
+        hours = (period.span(clock) & clock.year(row["year"])).of(given.tables[tables.LEDGER])
+        result = result_of_year(parts[period.methodology].annual, row, hours, deficit_tco2e)
+        deficit_tco2e = result.deficit_left_tco2e
+        years.append((period, row, result))
+    _record_years(parts, given, years)
+    return tables.annual_results_table(added).of_rows([row | vars(result) for _, row, result in years])
+
+
+def _record_years(
+    parts: Parts, given: StepInputs[CreditedPlant], years: list[tuple[CreditingPeriod, _Row, YearResult]]
+) -> None:
+    terms: defaultdict[tuple[str, int], _Terms] = defaultdict(lambda: defaultdict(list))
+    for term in records(given.table(tables.LEDGER_TERMS)):
+        terms[term["crediting_period"], term["year"]][term["role"]].append(given.trace.cite_id(term["figure"]))
+    deficit = None
+    for period, row, result in years:
+        rule = parts[period.methodology].annual
+        trace = figures.year_trace(given.trace, period, row["year"])
+        inputs = _record_emissions(trace, period, rule, result, terms[period.name, row["year"]])
+        equation = "BE_y - PE_y"
+        if rule.scaled_to_capacity:
+            inputs.insert(0, _record_capacity_factor(trace, given.plant, period, rule, row=row, result=result))
+            equation = f"capacity_factor × ({equation})"
+        quantity = Quantity("ER_y", "Emission reductions", "tCO2e", rule.reductions_clause)
+        reductions = trace.record(quantity, result.reductions_tco2e, equation=equation, inputs=inputs)
+        deficit = _record_credits(trace, result, reductions, deficit)
+
+
+def _record_emissions(
+    trace: Trace, period: CreditingPeriod, rule: AnnualRule, result: YearResult, terms: _Terms
+) -> list[Figure]:
+    """Gives BE_y and PE_y."""
+    if period.gwp:
+        gwp = trace.setting("GWP", f"{figures.period_key(period)}.gwp", period.gwp, GWP.unit)
+    else:
+        gwp = trace.parameter(GWP, trace.year)
+    baseline = trace.record(
+        Quantity("BE_y", "Baseline emissions", "tCO2e", rule.baseline_clause),
+        result.baseline_tco2e,
+        equation=f"GWP × {figures.sum_text(terms['baseline'])}" if terms["baseline"] else "0",
+        inputs=[gwp, *terms["baseline"], *terms["remark"]],
+    )
+    equation = f"GWP × {figures.sum_text(terms['project'])}" if terms["project"] else "0"
+    if terms["fuel"]:
+        equation += f" + {figures.sum_text(terms['fuel'])}"
+    project = trace.record(
+        Quantity("PE_y", "Project emissions", "tCO2e", rule.project_clause),
+        result.project_tco2e,
+        equation=equation,
+        inputs=[gwp, *terms["project"], *terms["fuel"]],
+    )
+    return [baseline, project]
+
+
+def _record_capacity_factor(
+    trace: Trace, plant: CreditedPlant, period: CreditingPeriod, rule: AnnualRule, *, row: _Row, result: YearResult
+) -> Figure:
+    capped_t = row["capped_production_t"]
+    production = "P_y" if capped_t == row["production_t"] else f"{capped_t:.3f} t"
+    share = share_text(plant.clock, period.span(plant.clock), row["year"])
+    return trace.record(
+        Quantity("capacity_factor", "Share of production within the design capacity", "", rule.reductions_clause),
+        result.capacity_factor,
+        equation=f"min(1, capacity × {share} / {production})",
+        inputs=[figures.capacity_setting(trace, plant), trace.cite(production_of_year(period))],
+        rulings=rule.capacity_rulings,
+    )
+
+
+def _record_credits(trace: Trace, result: YearResult, reductions: Figure, deficit: Figure | None) -> Figure | None:
+    """Gives the deficit that the year leaves, if there is one."""
+    balance = "ER_y - deficit" if deficit else "ER_y"
+    inputs = [reductions, deficit] if deficit else [reductions]
+    trace.record(
+        CREDITS,
+        result.credits,
+        equation=f"max(0, floor({balance}))",
+        inputs=[*inputs, trace.top().cite(CONDITIONS_MET), trace.top().cite(INSTRUMENTS)],
+        rulings=["deficit_carried"] if deficit or result.deficit_left_tco2e else [],
+    )
+    if not result.deficit_left_tco2e:
         return None
     return trace.record(
-        DEFICIT,
-        left_tco2e,
-        equation="-(ER_y - deficit)" if earlier else "-(ER_y)",
-        inputs=[reductions, earlier] if earlier else [reductions],
-        rulings=["deficit_carried"],
+        DEFICIT, result.deficit_left_tco2e, equation=f"-({balance})", inputs=inputs, rulings=["deficit_carried"]
     )

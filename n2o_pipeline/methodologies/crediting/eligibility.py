@@ -1,13 +1,14 @@
 """The applicability conditions, as far as declarations and dates can show them."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 import pandas as pd
 
 from n2o_pipeline.core.clock import Span
-from n2o_pipeline.core.figures import Quantity, number_text
+from n2o_pipeline.core.figures import Figure, Quantity, number_text
 from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.methodologies.crediting import catalogue
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS
@@ -49,10 +50,29 @@ def no_dates_to_check(_given: StepInputs[Any], _period: CreditingPeriod) -> None
     """For a methodology whose text sets no dates of its own."""
 
 
-def _declared_text(value: object) -> str:
-    if value is None:
-        return "not declared"
-    return number_text(value) if isinstance(value, bool | float) else str(value)
+@dataclass(frozen=True)
+class DeclaredCondition:
+    condition: Condition
+    value: object
+    """None if it is not declared."""
+
+    @property
+    def is_broken(self) -> bool:
+        return self.value is not None and not self.condition.holds(self.value)
+
+    @property
+    def text(self) -> str:
+        if self.value is None:
+            return "not declared"
+        return number_text(self.value) if isinstance(self.value, bool | float) else str(self.value)
+
+
+def declared_conditions(parts: Parts, plant: CreditedPlant, period: CreditingPeriod) -> Iterator[DeclaredCondition]:
+    """An optional condition counts only if it is declared."""
+    for condition in parts[period.methodology].applicability.conditions(plant, period):
+        value = getattr(plant.eligibility, condition.key)
+        if value is not None or not condition.optional:
+            yield DeclaredCondition(condition, value)
 
 
 def eligibility(parts: Parts, given: StepInputs[CreditedPlant]) -> pd.DataFrame:
@@ -62,23 +82,14 @@ def eligibility(parts: Parts, given: StepInputs[CreditedPlant]) -> pd.DataFrame:
     _check_unregulated_at_start(given)
     if any(part.ranges for part in parts.values()):
         _check_history_comes_first(plant, trace)
-
     rows = []
     settings = []
     for period in plant.periods_in_order:
-        applicability = parts[period.methodology].applicability
-        for condition in applicability.conditions(plant, period):
-            value = getattr(plant.eligibility, condition.key)
-            if value is None and condition.optional:
-                continue
-            declared = _declared_text(value)
-            settings.append(trace.setting("declared", f"eligibility.{condition.key}", declared))
-            if value is not None and not condition.holds(value):
-                message = f"`{condition.key}: {declared}` breaks a condition of {period.methodology}: {condition.text}."
-                trace.block(ELIGIBLE, message, period.span(plant.clock))
-            row = {"methodology": period.methodology, "condition": condition.text, "declared": declared}
-            rows.append({**row, "met": value is not None})
-        applicability.check_dates(given, period)
+        for declared in declared_conditions(parts, plant, period):
+            settings.append(_record_condition(given, period, declared))
+            row = {"methodology": period.methodology, "condition": declared.condition.text, "declared": declared.text}
+            rows.append({**row, "met": declared.value is not None})
+        parts[period.methodology].applicability.check_dates(given, period)
     met = [row for row in rows if row["met"]]
     trace.record(CONDITIONS_MET, f"{len(met)} of {len(rows)}", inputs=settings)
     return CONDITIONS.of_rows(rows).drop_duplicates(ignore_index=True)
@@ -129,17 +140,25 @@ def _check_history_comes_first(plant: CreditedPlant, trace: Trace) -> None:
             trace.block(ELIGIBLE, message, span)
 
 
+def _record_condition(given: StepInputs[CreditedPlant], period: CreditingPeriod, declared: DeclaredCondition) -> Figure:
+    """A broken one blocks the plant."""
+    condition = declared.condition
+    setting = given.trace.setting("declared", f"eligibility.{condition.key}", declared.text)
+    if declared.is_broken:
+        message = f"`{condition.key}: {declared.text}` breaks a condition of {period.methodology}: {condition.text}."
+        given.trace.block(ELIGIBLE, message, period.span(given.plant.clock))
+    return setting
+
+
 def warn_of_eligibility(parts: Parts, given: StepInputs[CreditedPlant]) -> None:
     plant = given.plant
     for period in plant.periods_in_order:
-        applicability = parts[period.methodology].applicability
         span = period.span(plant.clock)
-        required = [condition.key for condition in applicability.conditions(plant, period) if not condition.optional]
-        undeclared = [key for key in required if getattr(plant.eligibility, key) is None]
+        undeclared = [item.condition.key for item in declared_conditions(parts, plant, period) if item.value is None]
         if undeclared:
             message = f"Conditions of {period.methodology} are not declared: {', '.join(undeclared)}."
             given.trace.flag(FINDINGS["eligibility_undeclared"], message, span)
-        if applicability.reassessed_after_nox_regulation:
+        if parts[period.methodology].applicability.reassessed_after_nox_regulation:
             _warn_of_nox_regulations(given, span)
 
 

@@ -1,16 +1,17 @@
-"""The history that permitted ranges rest on, and the documents that stand in for it."""
+"""The permitted operating ranges, from history or from documents, and the normal length of a campaign."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NoReturn
 
 import pandas as pd
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.channels import CHANNELS, OPERATING_PARAMETERS
 from n2o_pipeline.core.clock import Span
-from n2o_pipeline.core.figures import Figure, Quantity
-from n2o_pipeline.core.trace import Trace, left_out, used
+from n2o_pipeline.core.figures import Figure, Quantity, number_text
+from n2o_pipeline.core.trace import Selection, Trace, left_out, used
 from n2o_pipeline.hourly.local_time import delivered, is_delivered
 from n2o_pipeline.methodologies.crediting.catalogue import (
     FINDINGS,
@@ -18,7 +19,7 @@ from n2o_pipeline.methodologies.crediting.catalogue import (
     HISTORICAL_CAMPAIGNS,
     LOW_PERCENTILE,
 )
-from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, DocumentedRange
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, DocumentedRange, Range
 from n2o_pipeline.methodologies.crediting.catalogue.figures import campaign_setting, production_hours
 from n2o_pipeline.methodologies.crediting.catalogue.tables import NORMAL_CAMPAIGN, PERMITTED_RANGES
 from n2o_pipeline.methodologies.crediting.equations import percentile
@@ -31,9 +32,8 @@ RANGES = "permitted_ranges"
 CL_NORMAL = Quantity("CL_normal", "Normal campaign length", "t", "AM0034, historic campaign length")
 USUAL_PERCENTILES = {"min": LOW_PERCENTILE.value(), "max": HIGH_PERCENTILE.value()}
 
-
-def ranges_quantity(rule: RangeRule) -> Quantity:
-    return Quantity("ranges", "Permitted operating ranges", "", rule.clause)
+Rules = Mapping[str, RangeRule]
+"""By the name of their methodology."""
 
 
 def latest_history(plant: CreditedPlant) -> list[Campaign]:
@@ -65,6 +65,69 @@ def documented_range(plant: CreditedPlant, rule: RangeRule, name: str) -> Docume
     return None
 
 
+def is_feeding(history: pd.DataFrame) -> pd.Series:
+    """The historical hours that ranges are taken from: operating, with measured ammonia flow above zero."""
+    return history.operating & (history[channels.NH3_FLOW] > 0)
+
+
+@dataclass(frozen=True)
+class PermittedRange:
+    parameter: str
+    bounds: dict[str, float]
+    """Its `max`, and its `min` if it has one."""
+    documented: DocumentedRange | None = None
+    """None if it comes from history."""
+
+
+def permitted_range(plant: CreditedPlant, rule: RangeRule, name: str, history: pd.DataFrame) -> PermittedRange | None:
+    """From history if that has any value, or else from a document."""
+    percentiles = rule.percentiles(plant, name)
+    values = history[name][is_feeding(history)].dropna()
+    if len(values):
+        return PermittedRange(name, {end: percentile(values, percent) for end, percent in percentiles.items()})
+    documented = documented_range(plant, rule, name)
+    if documented is None:
+        return None
+    bounds = {end: getattr(documented, end) for end in percentiles if getattr(documented, end) is not None}
+    return PermittedRange(name, bounds, documented)
+
+
+def is_within_design(bound: float, design: Range) -> bool:
+    return bound <= design.max and (design.min is None or bound >= design.min)
+
+
+def normal_length_t(plant: CreditedPlant, history: pd.DataFrame) -> float | None:
+    """CL_normal. The declared length serves only if history has no production."""
+    if history.production_t.any():
+        return history.production_t.sum() / len(normal_history(plant))
+    return plant.normal_campaign_t
+
+
+def permitted_ranges(rules: Rules, given: StepInputs[CreditedPlant]) -> list[pd.DataFrame]:
+    plant = given.plant
+    history = historical_hours(plant, given.hourly)
+    rows = []
+    for methodology, rule in sorted(rules.items()):
+        trace = given.trace.within(methodology)
+        bounds = []
+        for name in OPERATING_PARAMETERS:
+            permitted = permitted_range(plant, rule, name, history)
+            if permitted is None:
+                _block_for_source(trace, plant, methodology, name)
+            rows.append({"methodology": methodology, "parameter": name, **permitted.bounds})
+            bounds += _record_bounds(trace, plant, rule, permitted, history)
+            _check_design(trace, plant, permitted)
+        trace.record(_ranges_quantity(rule), f"{len(bounds)} bounds", inputs=bounds, rulings=["abnormal_dropped"])
+
+    length_t = normal_length_t(plant, history)
+    _record_normal_length(given.trace, plant, length_t, history)
+    if length_t is None and any(rule.needs_normal_length for rule in rules.values()):
+        message = "The historical campaigns have no production, and `normal_campaign_t` is not given."
+        given.trace.block(FINDINGS["historical_data_present"], message, _first_period(plant))
+    lengths = [] if length_t is None else [{"cl_normal_t": length_t}]
+    return [PERMITTED_RANGES.of_rows(rows), NORMAL_CAMPAIGN.of_rows(lengths)]
+
+
 def bounds_of(ranges: pd.DataFrame, methodology: str) -> Bounds:
     """From the table of permitted ranges. A range with no lower bound starts at minus infinity."""
     bounds = {}
@@ -75,132 +138,84 @@ def bounds_of(ranges: pd.DataFrame, methodology: str) -> Bounds:
     return bounds
 
 
-def cite_ranges(trace: Trace, methodology: str, rule: RangeRule) -> Figure:
-    return trace.top().within(methodology).cite(ranges_quantity(rule))
-
-
-Rules = Mapping[str, RangeRule]
-"""By the name of their methodology."""
-
-
-def is_feeding(history: pd.DataFrame) -> pd.Series:
-    """The historical hours that ranges are taken from: operating, with measured ammonia flow above zero."""
-    return history.operating & (history[channels.NH3_FLOW] > 0)
-
-
-def _has_history_of(name: str, history: pd.DataFrame) -> bool:
-    return bool((is_feeding(history) & history[name].notna()).any())
-
-
-def permitted_ranges(rules: Rules, given: StepInputs[CreditedPlant]) -> list[pd.DataFrame]:
-    plant = given.plant
-    history = historical_hours(plant, given.hourly)
-    rows = []
-    for methodology, rule in sorted(rules.items()):
-        trace = given.trace.within(methodology)
-        figures: list[Figure] = []
-        for name in OPERATING_PARAMETERS:
-            if _has_history_of(name, history):
-                bounds = _from_history(plant, rule, name, history, trace)
-            else:
-                bounds = _from_document(plant, methodology, rule, name, trace)
-            _check_design(plant, name, bounds, trace)
-            row: dict[str, Any] = {"methodology": methodology, "parameter": name}
-            rows.append(row | {end: figure.value for end, figure in bounds.items()})
-            figures += bounds.values()
-        trace.record(ranges_quantity(rule), f"{len(figures)} bounds", inputs=figures, rulings=["abnormal_dropped"])
-    length = _normal_length(plant, history, given.trace)
-    if length is None and any(rule.needs_normal_length for rule in rules.values()):
-        message = "The historical campaigns have no production, and `normal_campaign_t` is not given."
-        given.trace.block(FINDINGS["historical_data_present"], message, _first_period(plant))
-    lengths = [{"cl_normal_t": length.value}] if length else []
-    return [PERMITTED_RANGES.of_rows(rows), NORMAL_CAMPAIGN.of_rows(lengths)]
-
-
 def _first_period(plant: CreditedPlant) -> Span:
     return plant.periods_in_order[0].span(plant.clock)
 
 
-def _bound(rule: RangeRule, name: str, end: str) -> Quantity:
-    channel = CHANNELS[name]
-    return Quantity(f"{channel.symbol}_{end}", f"{channel.meaning}, permitted {end}imum", channel.unit, rule.clause)
+def _block_for_source(trace: Trace, plant: CreditedPlant, methodology: str, name: str) -> NoReturn:
+    message = (
+        f"No operating hour of the normal historical campaigns has {name} and ammonia flow measured, "
+        f"and `permitted_ranges` has no source that {methodology} allows."
+    )
+    trace.block(FINDINGS["historical_data_present"], message, _first_period(plant))
 
 
-def _from_history(
-    plant: CreditedPlant, rule: RangeRule, name: str, history: pd.DataFrame, trace: Trace
-) -> dict[str, Figure]:
-    feeding = is_feeding(history)
-    sample = feeding & history[name].notna()
-    campaigns = [campaign_setting(trace, campaign) for campaign in normal_history(plant)]
-    hours = [
-        used("operating, with ammonia flow", sample, name),
-        left_out("not operating, or no ammonia flow", ~feeding, channels.NH3_FLOW),
-        left_out("not measured", feeding & ~sample, name),
-    ]
-    bounds = {}
-    for end, percent in rule.percentiles(plant, name).items():
-        bounds[end] = trace.record(
-            _bound(rule, name, end),
-            percentile(history[name][sample], percent),
-            equation="highest hourly value" if percent == 100 else f"{percent}th percentile of hourly values",
-            inputs=[*campaigns, trace.parameter(HISTORICAL_CAMPAIGNS)],
-            hours=hours,
-        )
-    return bounds
+def _check_design(trace: Trace, plant: CreditedPlant, permitted: PermittedRange) -> None:
+    design = plant.design_specification.get(permitted.parameter)
+    channel = CHANNELS[permitted.parameter]
+    for end, bound in permitted.bounds.items():
+        if design and not is_within_design(bound, design):
+            lowest = "up" if design.min is None else f"{design.min:g}"
+            found = f"{channel.symbol}_{end} is {number_text(bound)} {channel.unit}"
+            message = f"{found}, but the design allows {lowest} to {design.max:g}."
+            trace.block(FINDINGS["ranges_within_design"], message, _first_period(plant))
+
+
+def _ranges_quantity(rule: RangeRule) -> Quantity:
+    return Quantity("ranges", "Permitted operating ranges", "", rule.clause)
+
+
+def cite_ranges(trace: Trace, methodology: str, rule: RangeRule) -> Figure:
+    return trace.top().within(methodology).cite(_ranges_quantity(rule))
 
 
 def _source_text(documented: DocumentedRange) -> str:
     return f"the {documented.source.replace('_', ' ')}: {documented.reference}"
 
 
-def _from_document(
-    plant: CreditedPlant, methodology: str, rule: RangeRule, name: str, trace: Trace
-) -> dict[str, Figure]:
-    documented = documented_range(plant, rule, name)
-    if documented is None:
-        message = (
-            f"No operating hour of the normal historical campaigns has {name} and ammonia flow measured, "
-            f"and `permitted_ranges` has no source that {methodology} allows."
-        )
-        trace.block(FINDINGS["historical_data_present"], message, _first_period(plant))
-    bounds = {}
-    for end in rule.percentiles(plant, name):
-        value = getattr(documented, end)
-        if value is not None:
-            setting = trace.setting("documented", f"{documented.key}.{end}", value, CHANNELS[name].unit)
-            bounds[end] = trace.record(
-                _bound(rule, name, end), value, equation=f"from {_source_text(documented)}", inputs=[setting]
-            )
+def _record_bounds(
+    trace: Trace, plant: CreditedPlant, rule: RangeRule, permitted: PermittedRange, history: pd.DataFrame
+) -> list[Figure]:
+    name = permitted.parameter
+    channel = CHANNELS[name]
+    bounds = []
+    for end, bound in permitted.bounds.items():
+        if documented := permitted.documented:
+            equation = f"from {_source_text(documented)}"
+            inputs = [trace.setting("documented", f"{documented.key}.{end}", bound, channel.unit)]
+        else:
+            percent = rule.percentiles(plant, name)[end]
+            equation = "highest hourly value" if percent == 100 else f"{percent}th percentile of hourly values"
+            inputs = [campaign_setting(trace, campaign) for campaign in normal_history(plant)]
+            inputs.append(trace.parameter(HISTORICAL_CAMPAIGNS))
+        label = f"{channel.meaning}, permitted {end}imum"
+        quantity = Quantity(f"{channel.symbol}_{end}", label, channel.unit, rule.clause)
+        hours = () if documented else _hours_of_history(history, name)
+        bounds.append(trace.record(quantity, bound, equation=equation, inputs=inputs, hours=hours))
     return bounds
 
 
-def _check_design(plant: CreditedPlant, name: str, bounds: dict[str, Figure], trace: Trace) -> None:
-    design = plant.design_specification.get(name)
-    if design is None:
-        return
-    for figure in bounds.values():
-        too_low = design.min is not None and figure.number < design.min
-        if too_low or figure.number > design.max:
-            lowest = "up" if design.min is None else f"{design.min:g}"
-            message = f"{figure.symbol} is {figure.quantity}, but the design allows {lowest} to {design.max:g}."
-            trace.block(FINDINGS["ranges_within_design"], message, _first_period(plant))
+def _hours_of_history(history: pd.DataFrame, name: str) -> Iterator[Selection]:
+    feeding = is_feeding(history)
+    yield used("operating, with ammonia flow", feeding & history[name].notna(), name)
+    yield left_out("not operating, or no ammonia flow", ~feeding, channels.NH3_FLOW)
+    yield left_out("not measured", feeding & history[name].isna(), name)
 
 
-def _normal_length(plant: CreditedPlant, history: pd.DataFrame, trace: Trace) -> Figure | None:
+def _record_normal_length(trace: Trace, plant: CreditedPlant, length_t: float | None, history: pd.DataFrame) -> None:
     campaigns = [campaign_setting(trace, campaign) for campaign in normal_history(plant)]
     if history.production_t.any():
-        return trace.record(
+        trace.record(
             CL_NORMAL,
-            history.production_t.sum() / len(campaigns),
+            length_t,
             equation=f"production of the historical campaigns / {len(campaigns)}",
             inputs=campaigns,
             hours=production_hours(history),
             rulings=["abnormal_dropped"],
         )
-    if plant.normal_campaign_t:
-        declared = trace.setting("declared", "normal_campaign_t", plant.normal_campaign_t, "t")
-        return trace.record(CL_NORMAL, declared.value, equation="declared", inputs=[declared])
-    return None
+    elif length_t:
+        declared = trace.setting("declared", "normal_campaign_t", length_t, "t")
+        trace.record(CL_NORMAL, length_t, equation="declared", inputs=[declared])
 
 
 def warn_of_ranges(rules: Rules, given: StepInputs[CreditedPlant]) -> None:
@@ -210,7 +225,7 @@ def warn_of_ranges(rules: Rules, given: StepInputs[CreditedPlant]) -> None:
 
 def _warn_of_documents(rules: Rules, plant: CreditedPlant, hourly: pd.DataFrame, trace: Trace) -> None:
     history = historical_hours(plant, hourly)
-    lacking = [name for name in OPERATING_PARAMETERS if not _has_history_of(name, history)]
+    lacking = [name for name in OPERATING_PARAMETERS if history[name][is_feeding(history)].isna().all()]
     in_use = [documented_range(plant, rule, name) for rule in rules.values() for name in lacking]
     when = _first_period(plant)
     for documented in plant.permitted_ranges:

@@ -16,6 +16,49 @@ from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS
 from n2o_pipeline.plant.regulations import LIMIT_UNITS, Regulation
 
 CLAUSE = "AM0034, impact of regulations; AM0051, procedure C"
+_NO_FLOW = "Regulation {} limits concentration, but no producing hour under it has measured flow."
+
+
+@dataclass(frozen=True)
+class AllowedFactor:
+    """EF_reg of one regulation, over the hours of one year in which it is in force."""
+
+    kg_per_t: float | None
+    """None if acid was made, but in no hour that counts."""
+    counted: pd.Series
+    extent: float = 0
+    """What the limit is multiplied by: hours, operating hours or Nm3."""
+    production_t: float = 0
+
+
+def allowed_factor(regulation: Regulation, window: pd.DataFrame, hours_of_year: int) -> AllowedFactor:
+    """The N2O that the limit allows, over the production of the same hours."""
+    counted = pd.Series(True, window.index)
+    if regulation.form == "kg_per_t":
+        return AllowedFactor(regulation.limit, counted)
+    extent: float
+    if regulation.form == "t_per_year":
+        extent = len(window)
+        allowed_kg = equations.yearly_limit_kg(regulation.limit, extent, hours_of_year)
+    elif regulation.form == "kg_per_h":
+        extent = int(window.operating.sum())
+        allowed_kg = equations.hourly_limit_kg(regulation.limit, extent)
+    else:
+        # A concentration can be converted only in operating hours with measured flow.
+        counted = window.operating & window[channels.STACK_FLOW].notna()
+        extent = _volume_nm3(window[counted])
+        allowed_kg = equations.concentration_limit_kg(regulation.limit, extent)
+    production_t = window.production_t[counted].sum()
+    if not production_t:
+        return AllowedFactor(None if window.production_t.any() else 0.0, counted)
+    return AllowedFactor(allowed_kg / production_t, counted, extent, production_t)
+
+
+def _volume_nm3(hours: pd.DataFrame) -> float:
+    """Here a flow that a late calibration raised would favour the plant, so it is lowered instead."""
+    raised = hours.late_flow_error.clip(lower=0)
+    lowered = (1 - raised).clip(lower=0)
+    return (hours[channels.STACK_FLOW] * lowered / (1 + raised)).sum()
 
 
 @dataclass
@@ -36,67 +79,38 @@ def regulated_factors(
     windows = []
     for regulation in regulations:
         for year, window in by_year(regulation.span(clock).of(hours)):
-            window_trace = trace.within(f"{year}/regulation {regulation.id}", year)
-            figure = _factor(regulation, window, clock.hours_in(clock.year(year)), window_trace)
+            hours_of_year = clock.hours_in(clock.year(year))
+            factor = allowed_factor(regulation, window, hours_of_year)
+            if factor.kg_per_t is None:
+                trace.block(FINDINGS["factors_defined"], _NO_FLOW.format(regulation.id), window.operating)
             rows = (regulation.span(clock) & clock.year(year)).rows(hours.index)
-            lowest[rows] = np.fmin(lowest[rows], figure.number)
-            windows.append((window.index, figure))
+            lowest[rows] = np.fmin(lowest[rows], factor.kg_per_t)
+            windows.append((window.index, _record_factor(trace, regulation, factor, year, hours_of_year)))
     return RegulatedFactors(pd.Series(lowest, hours.index), windows)
 
 
-def _counted_hours(regulation: Regulation, window: pd.DataFrame) -> pd.Series:
-    """A concentration can be converted only in operating hours with measured flow."""
-    if regulation.form == "mg_per_nm3":
-        return window.operating & window[channels.STACK_FLOW].notna()
-    return pd.Series(True, window.index)
-
-
-def _volume_nm3(hours: pd.DataFrame) -> float:
-    """Here a flow that a late calibration raised would favour the plant, so it is lowered instead."""
-    raised = hours.late_flow_error.clip(lower=0)
-    lowered = (1 - raised).clip(lower=0)
-    return (hours[channels.STACK_FLOW] * lowered / (1 + raised)).sum()
-
-
-def _allowed_kg(regulation: Regulation, hours: pd.DataFrame, hours_of_year: int) -> tuple[float, str]:
-    """The N2O that the limit allows in these hours, and its equation."""
-    if regulation.form == "t_per_year":
-        allowed_kg = equations.yearly_limit_kg(regulation.limit, len(hours), hours_of_year)
-        return allowed_kg, f"limit × 1000 × {len(hours)} h / {hours_of_year} h"
-    if regulation.form == "kg_per_h":
-        count = hours.operating.sum()
-        return equations.hourly_limit_kg(regulation.limit, count), f"limit × {count} operating hours"
-    volume_nm3 = _volume_nm3(hours)
-    return equations.concentration_limit_kg(regulation.limit, volume_nm3), f"limit × {volume_nm3:.0f} Nm3 × 1e-6"
-
-
-def _factor(regulation: Regulation, window: pd.DataFrame, hours_of_year: int, trace: Trace) -> Figure:
-    counted = _counted_hours(regulation, window)
-    production_t = window.production_t[counted].sum()
-    if regulation.form == "kg_per_t":
-        factor = regulation.limit
+def _record_factor(
+    trace: Trace, regulation: Regulation, factor: AllowedFactor, year: int, hours_of_year: int
+) -> Figure:
+    form = regulation.form
+    allowed = {
+        "t_per_year": f"limit × 1000 × {factor.extent} h / {hours_of_year} h",
+        "kg_per_h": f"limit × {factor.extent} operating hours",
+        "mg_per_nm3": f"limit × {factor.extent:.0f} Nm3 × 1e-6",
+    }
+    if form == "kg_per_t":
         equation = "limit"
-    elif production_t:
-        allowed_kg, allowed_equation = _allowed_kg(regulation, window[counted], hours_of_year)
-        factor = allowed_kg / production_t
-        equation = f"{allowed_equation} / {production_t:.3f} t"
-    elif window.production_t.any():
-        message = f"Regulation {regulation.id} limits concentration, but no producing hour under it has measured flow."
-        trace.block(FINDINGS["factors_defined"], message, window.operating)
+    elif factor.production_t:
+        equation = f"{allowed[form]} / {factor.production_t:.3f} t"
     else:
-        factor = 0.0
         equation = "0, since nothing was produced"
-
-    names = list(PRODUCTION_CHANNELS)
-    if regulation.form == "mg_per_nm3":
-        names.append(channels.STACK_FLOW)
-    key = f"regulations[{regulation.id}].{regulation.form}"
-    limit = trace.setting("limit", key, regulation.limit, LIMIT_UNITS[regulation.form], file="regulations.yaml")
-    return trace.record(
+    names = (*PRODUCTION_CHANNELS, channels.STACK_FLOW) if form == "mg_per_nm3" else PRODUCTION_CHANNELS
+    key = f"regulations[{regulation.id}].{form}"
+    return trace.within(f"{year}/regulation {regulation.id}", year).record(
         Quantity("EF_reg", f"Factor allowed by {regulation.id}", "kg/t", CLAUSE),
-        factor,
+        factor.kg_per_t,
         equation=equation,
-        inputs=[limit],
-        hours=[used("in force", counted, *names)],
+        inputs=[trace.setting("limit", key, regulation.limit, LIMIT_UNITS[form], file="regulations.yaml")],
+        hours=[used("in force", factor.counted, *names)],
         rulings=["regulation_as_factor"],
     )

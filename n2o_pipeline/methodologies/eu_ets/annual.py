@@ -1,15 +1,15 @@
-"""The step that sums each report's hours to calendar years, and lists their gaps. Annex IV, section 16."""
+"""The step that sums each report's hours to calendar years (Annex IV, section 16), and lists their gaps."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.channels import ACID, OPERATING
 from n2o_pipeline.core.clock import HOUR, Span
-from n2o_pipeline.core.figures import Figure, Quantity
+from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.core.trace import Selection, Trace, left_out, substituted, used
 from n2o_pipeline.core.units import KG_PER_T
@@ -32,148 +32,142 @@ from n2o_pipeline.methodologies.eu_ets.catalogue.config import ETSReport, channe
 from n2o_pipeline.methodologies.eu_ets.ledger import REASON_SEPARATOR
 from n2o_pipeline.methodologies.step import StepInputs
 
+_SUM_OF_HOURS = "sum of concentration × flow / 10^9"
+
+
+@dataclass(frozen=True)
+class YearEmissions:
+    """Those of one report's part of a calendar year. A mean is None if its divisor is zero."""
+
+    valid_t_n2o: float
+    substituted_t_n2o: float
+    unrounded_t_n2o: float
+    n2o_t: float
+    co2e_t: int
+    operating_hours: int
+    substituted_hours: int
+    volume_nm3: float
+    production_t: float
+    mean_kg_per_h: float | None
+    mean_flow_nm3_h: float | None
+    mean_concentration_mg_nm3: float | None
+
+
+def emissions_of_year(hours: pd.DataFrame) -> YearEmissions:
+    valid_t = hours.n2o_t[hours.counted & ~hours.substituted].sum()
+    substituted_t = hours.n2o_t[hours.substituted].sum()
+    total_t = valid_t + substituted_t
+    reported_t = equations.reported_n2o_t(total_t)
+    operating_hours = int(hours.operating.sum())
+    volume_nm3 = hours.flow_nm3_h[hours.counted].sum()
+    return YearEmissions(
+        valid_t_n2o=valid_t,
+        substituted_t_n2o=substituted_t,
+        unrounded_t_n2o=total_t,
+        n2o_t=reported_t,
+        co2e_t=equations.reported_co2e_t(reported_t, GWP.value()),
+        operating_hours=operating_hours,
+        substituted_hours=int(hours.substituted.sum()),
+        volume_nm3=volume_nm3,
+        production_t=hours.production_t[hours.operating].sum(),
+        mean_kg_per_h=KG_PER_T * total_t / operating_hours if operating_hours else None,
+        mean_flow_nm3_h=volume_nm3 / operating_hours if operating_hours else None,
+        mean_concentration_mg_nm3=equations.MG_PER_T * total_t / volume_nm3 if volume_nm3 else None,
+    )
+
 
 def annual_emissions(given: StepInputs[PlantConfig]) -> list[pd.DataFrame]:
-    plant = given.plant
-    clock = plant.clock
-    ledger = given.table(TABLES.hours)
+    clock = given.plant.clock
     rows = []
-    for report in reports_of(plant):
+    years = []
+    for report in reports_of(given.plant):
         span = report.span(clock)
-        for year, hours in by_year(span.of(ledger)):
+        for year, hours in by_year(span.of(given.table(TABLES.hours))):
+            emissions = emissions_of_year(hours)
             to_come = Span(delivered(hours).end, (span & clock.year(year)).end)
             row = {"year": year, "regime": NAME, "report": report.name, "provisional": clock.hours_in(to_come) > 0}
-            figures = _Year(plant, report, hours, symbols.year_trace(given.trace, report, year))
-            rows.append(row | figures.results())
-    # A calculation that only prices a change has no use for the gaps, of which there may be thousands.
-    gaps = list_of_gaps(plant, ledger) if given.trace.detailed else TABLES.gaps.of_rows([])
-    return [TABLES.years.of_rows(rows), gaps]
+            rows.append(row | vars(emissions))
+            years.append((report, year, hours, emissions))
+    return [TABLES.years.of_rows(rows), _record_years_and_gaps(given, years)]
 
 
-class _Year:
-    """The figures of one report's part of a calendar year."""
+def _record_years_and_gaps(
+    given: StepInputs[PlantConfig], years: list[tuple[ETSReport, int, pd.DataFrame, YearEmissions]]
+) -> pd.DataFrame:
+    """Gives the gaps, of which there may be thousands. A calculation that only prices a change needs none of this."""
+    if not given.trace.detailed:
+        return TABLES.gaps.of_rows([])
+    for report, year, hours, emissions in years:
+        _record_year(symbols.year_trace(given.trace, report, year), given.plant, report, hours, emissions)
+    return list_of_gaps(given.plant, given.table(TABLES.hours))
 
-    def __init__(self, plant: PlantConfig, report: ETSReport, hours: pd.DataFrame, trace: Trace) -> None:
-        self.plant = plant
-        self.report = report
-        self.hours = hours
-        self.trace = trace
-        self.channels = channels_of(plant, report)
 
-    def results(self) -> dict[str, Any]:
-        trace = self.trace
-        hours = self.hours
-        valid_n2o = self._valid_n2o()
-        substituted_n2o = self._substituted_n2o()
-        n2o = trace.record(
-            symbols.N2O_SUM,
-            valid_n2o.number + substituted_n2o.number,
-            equation="N2O_valid + N2O_subst",
-            inputs=[valid_n2o, substituted_n2o],
-        )
-        reported = trace.record(
-            symbols.N2O_REPORTED,
-            equations.reported_n2o_t(n2o.number),
-            equation="N2O_sum, rounded to three decimals",
-            inputs=[n2o],
-        )
-        gwp = trace.parameter(GWP)
-        co2e = trace.record(
-            symbols.CO2E,
-            equations.reported_co2e_t(reported.number, gwp.number),
-            equation="N2O_y × GWP_ETS, rounded to whole tonnes",
-            inputs=[reported, gwp],
-        )
+def _record_year(trace: Trace, plant: PlantConfig, report: ETSReport, hours: pd.DataFrame, year: YearEmissions) -> None:
+    names = channels_of(plant, report)
+    valid = _record_valid(trace, plant, report, hours, year.valid_t_n2o)
+    figure_ids = [trace.scope + quantity.symbol for quantity in symbols.SUBSTITUTES]
+    from_substitutes = trace.record(
+        symbols.N2O_SUBSTITUTED,
+        year.substituted_t_n2o,
+        equation=_SUM_OF_HOURS,
+        inputs=[trace.upstream[figure_id] for figure_id in figure_ids if figure_id in trace.upstream],
+        hours=_by_substitute(hours, names),
+        rulings=["gap_on_end"] if year.substituted_hours else [],
+    )
+    inputs = [valid, from_substitutes]
+    n2o = trace.record(symbols.N2O_SUM, year.unrounded_t_n2o, equation="N2O_valid + N2O_subst", inputs=inputs)
+    reported = trace.record(
+        symbols.N2O_REPORTED, year.n2o_t, equation="N2O_sum, rounded to three decimals", inputs=[n2o]
+    )
+    inputs = [reported, trace.parameter(GWP)]
+    trace.record(symbols.CO2E, year.co2e_t, equation="N2O_y × GWP_ETS, rounded to whole tonnes", inputs=inputs)
 
-        operating = self._count(symbols.OPERATING_HOURS, used("operating", hours.operating, OPERATING))
-        lacking = self._count(symbols.SUBSTITUTED_HOURS, substituted("not valid", hours.substituted, *self.channels))
-        volume = self._sum(symbols.VOLUME, hours.flow_nm3_h, used("counted", hours.counted, *self.channels))
-        production = self._sum(symbols.PRODUCTION, hours.production_t, used("operating", hours.operating, ACID))
-        return {
-            "n2o_t": reported.value,
-            "co2e_t": co2e.value,
-            "operating_hours": operating.value,
-            "substituted_hours": lacking.value,
-            "substituted_t_n2o": substituted_n2o.value,
-            "mean_kg_per_h": self._mean(symbols.MEAN_MASS_FLOW, n2o, operating, scale=KG_PER_T),
-            "mean_flow_nm3_h": self._mean(symbols.MEAN_FLOW, volume, operating),
-            "mean_concentration_mg_nm3": self._mean(symbols.MEAN_CONCENTRATION, n2o, volume, scale=equations.MG_PER_T),
-            "production_t": production.value,
-        }
+    running = [used("operating", hours.operating, OPERATING)]
+    operating = trace.record(symbols.OPERATING_HOURS, year.operating_hours, equation="count of hours", hours=running)
+    not_valid = [substituted("not valid", hours.substituted, *names)]
+    trace.record(symbols.SUBSTITUTED_HOURS, year.substituted_hours, equation="count of hours", hours=not_valid)
+    counted = [used("counted", hours.counted, *names)]
+    volume = trace.record(symbols.VOLUME, year.volume_nm3, equation="sum of hours", hours=counted)
+    producing = [used("operating", hours.operating, ACID)]
+    trace.record(symbols.PRODUCTION, year.production_t, equation="sum of hours", hours=producing)
 
-    def _valid_n2o(self) -> Figure:
-        hours = self.hours
-        valid = hours.counted & ~hours.substituted
-        equation = "sum of concentration × flow / 10^9"
-        if self.report.flow == "air_balance":
-            equation += ", with flow = (primary air + secondary air + V_seal) × (1 - O2_air) / (1 - oxygen / 100)"
-        rulings = ["stopped_hours_count"]
-        if self.plant.quality_assurance or self.plant.instruments:
-            rulings.append("late_goes_up")
-        return self.trace.record(
-            symbols.N2O_VALID,
-            hours.n2o_t[valid].sum(),
-            equation=equation,
-            inputs=list(self._settings()),
-            hours=[
-                used("operating, with valid values", valid & hours.operating, *self.channels),
-                used("not operating, but with valid values", valid & ~hours.operating, *self.channels),
-                left_out("not operating, and no valid values", ~hours.counted, OPERATING),
-            ],
-            rulings=rulings,
-        )
+    trace.record(symbols.MEAN_MASS_FLOW, year.mean_kg_per_h, equation="1,000 × N2O_sum / h_op", inputs=[n2o, operating])
+    trace.record(symbols.MEAN_FLOW, year.mean_flow_nm3_h, equation="V_y / h_op", inputs=[volume, operating])
+    equation = "1,000,000,000 × N2O_sum / V_y"
+    trace.record(symbols.MEAN_CONCENTRATION, year.mean_concentration_mg_nm3, equation=equation, inputs=[n2o, volume])
 
-    def _settings(self) -> Iterator[Figure]:
-        trace = self.trace
-        report = self.report
-        yield trace.setting("method", f"{report.key}.flow", report.flow)
-        if report.flow == "air_balance":
-            yield trace.setting("V_seal", f"{report.key}.seal_air_nm3_h", report.seal_air_nm3_h, "Nm3/h")
-            yield trace.parameter(OXYGEN_IN_AIR)
-        yield trace.parameter(VALID_COVERAGE)
-        # The step that judges the instruments is skipped where a change is only priced.
-        if trace.detailed:
-            yield trace.top().cite(INSTRUMENTS)
 
-    def _substituted_n2o(self) -> Figure:
-        hours = self.hours
-        trace = self.trace
-        figure_ids = [trace.scope + quantity.symbol for quantity in symbols.SUBSTITUTES]
-        return trace.record(
-            symbols.N2O_SUBSTITUTED,
-            hours.n2o_t[hours.substituted].sum(),
-            equation="sum of concentration × flow / 10^9",
-            inputs=[trace.upstream[figure_id] for figure_id in figure_ids if figure_id in trace.upstream],
-            hours=self._by_substitute(),
-            rulings=["gap_on_end"] if hours.substituted.any() else [],
-        )
+def _record_valid(trace: Trace, plant: PlantConfig, report: ETSReport, hours: pd.DataFrame, n2o_t: float) -> Figure:
+    equation = _SUM_OF_HOURS
+    inputs = [trace.setting("method", f"{report.key}.flow", report.flow)]
+    if report.flow == "air_balance":
+        equation += ", with flow = (primary air + secondary air + V_seal) × (1 - O2_air) / (1 - oxygen / 100)"
+        inputs.append(trace.setting("V_seal", f"{report.key}.seal_air_nm3_h", report.seal_air_nm3_h, "Nm3/h"))
+        inputs.append(trace.parameter(OXYGEN_IN_AIR))
+    inputs += [trace.parameter(VALID_COVERAGE), trace.top().cite(INSTRUMENTS)]
+    rulings = ["stopped_hours_count"]
+    if plant.quality_assurance or plant.instruments:
+        rulings.append("late_goes_up")
+    names = channels_of(plant, report)
+    valid = hours.counted & ~hours.substituted
+    selections = [
+        used("operating, with valid values", valid & hours.operating, *names),
+        used("not operating, but with valid values", valid & ~hours.operating, *names),
+        left_out("not operating, and no valid values", ~hours.counted, OPERATING),
+    ]
+    return trace.record(symbols.N2O_VALID, n2o_t, equation=equation, inputs=inputs, hours=selections, rulings=rulings)
 
-    def _by_substitute(self) -> Iterator[Selection]:
-        hours = self.hours
-        kinds = hours.loc[hours.substituted, ["concentration_rule", "flow_rule"]].drop_duplicates()
-        for concentration_rule, flow_rule in zip(kinds.concentration_rule, kinds.flow_rule, strict=True):
-            of_kind = (hours.concentration_rule == concentration_rule) & (hours.flow_rule == flow_rule)
-            names = [*self.channels, ACID] if flow_rule == which.FROM_PRODUCTION else self.channels
-            yield substituted(f"concentration: {concentration_rule}; flow: {flow_rule}", of_kind, *names)
 
-    def _count(self, quantity: Quantity, selection: Selection) -> Figure:
-        return self.trace.record(quantity, selection.mask.sum(), equation="count of hours", hours=[selection])
-
-    def _sum(self, quantity: Quantity, values: pd.Series, selection: Selection) -> Figure:
-        return self.trace.record(quantity, values[selection.mask].sum(), equation="sum of hours", hours=[selection])
-
-    def _mean(self, quantity: Quantity, total: Figure, divisor: Figure, scale: float = 1) -> float | None:
-        """There is none if the divisor is zero."""
-        value = scale * total.number / divisor.number if divisor.number else None
-        equation = f"{total.symbol} / {divisor.symbol}"
-        if scale != 1:
-            equation = f"{scale:,.0f} × {equation}"
-        self.trace.record(quantity, value, equation=equation, inputs=[total, divisor])
-        return value
+def _by_substitute(hours: pd.DataFrame, names: tuple[str, ...]) -> Iterator[Selection]:
+    kinds = hours.loc[hours.substituted, ["concentration_rule", "flow_rule"]].drop_duplicates()
+    for concentration_rule, flow_rule in zip(kinds.concentration_rule, kinds.flow_rule, strict=True):
+        of_kind = (hours.concentration_rule == concentration_rule) & (hours.flow_rule == flow_rule)
+        read = (*names, ACID) if flow_rule == which.FROM_PRODUCTION else names
+        yield substituted(f"concentration: {concentration_rule}; flow: {flow_rule}", of_kind, *read)
 
 
 def list_of_gaps(plant: PlantConfig, ledger: pd.DataFrame) -> pd.DataFrame:
-    """A gap ends with a valid hour. It has a row for each year and report that it has substituted hours in."""
+    """Article 45. A gap ends with a valid hour, and has a row for each year and report in which it has substitutes."""
     if not ledger.substituted.any():
         return TABLES.gaps.of_rows([])
     starts = ledger.index.to_series()

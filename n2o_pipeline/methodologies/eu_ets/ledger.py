@@ -1,10 +1,9 @@
-"""The step that gives each hour of a report its concentration, flow and N2O."""
+"""The step that gives each hour of a report its concentration, flow and N2O, with the substitutes of Article 45."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from n2o_pipeline.core import channels
 from n2o_pipeline.core.channels import ABATEMENT_ON, ACID, MOISTURE, N2O
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Selection, Trace, substituted, used
@@ -20,20 +19,98 @@ from n2o_pipeline.methodologies.step import StepInputs
 REASON_SEPARATOR = "; "
 
 
+@dataclass(frozen=True)
+class Substitution:
+    """What stands in for a value in some hours of one report's part of a year."""
+
+    lacking: pd.Series
+    sample: pd.Series
+    rule: str
+    value: float | None = None
+    """None if no hour needs it, or if the sample is too small."""
+    mean: float | None = None
+    deviation: float | None = None
+
+
+def _above_mean(values: pd.Series, lacking: pd.Series, sample: pd.Series, rule: str) -> Substitution:
+    if not lacking.any() or sample.sum() < which.LEAST_SAMPLE:
+        return Substitution(lacking, sample, rule)
+    mean = values[sample].mean()
+    deviation = values[sample].std()
+    return Substitution(lacking, sample, rule, equations.substitute(mean, deviation), mean, deviation)
+
+
+def concentration_substitutes(report: ETSReport, hours: pd.DataFrame) -> list[Substitution]:
+    """For hours with abatement on, and for those with it off. Too small a sample gives way to the declared value."""
+    lacking = which.lacks_concentration(hours)
+    off = hours.abatement_off
+    usual = _above_mean(hours.concentration, lacking & ~off, which.concentration_sample(hours), which.FROM_ALL_HOURS)
+    unabated = _above_mean(hours.concentration, lacking & off, which.unabated_sample(hours), which.FROM_UNABATED_HOURS)
+    return [
+        replace(item, rule=which.DECLARED, value=report.unabated_mg_nm3) if item.value is None else item
+        for item in (usual, unabated)
+    ]
+
+
+def flow_substitutes(hours: pd.DataFrame) -> list[Substitution]:
+    """For hours with production, the tail gas of a tonne of acid. For the others, a flow."""
+    lacking = which.lacks_flow(hours)
+    sample = which.flow_sample(hours)
+    produces = which.produces(hours)
+    producing = Substitution(lacking & produces, sample & produces, which.FROM_PRODUCTION)
+    if producing.lacking.any() and producing.sample.any():
+        nm3_per_t = hours.flow[producing.sample].sum() / hours.production_t[producing.sample].sum()
+        producing = replace(producing, value=nm3_per_t)
+    return [producing, _above_mean(hours.flow, lacking & ~produces, sample, which.FROM_ALL_HOURS)]
+
+
+def _filled(hours: pd.DataFrame, column: str, substitutes: list[Substitution]) -> tuple[pd.Series, pd.Series]:
+    """One quantity in every hour that counts, and the rule that gave each value. Other hours have neither."""
+    values = hours[column].where(hours.counted)
+    rules = pd.Series("", hours.index).mask(values.notna(), which.VALID)
+    for item in substitutes:
+        if item.value is not None and item.lacking.any():
+            value = hours.production_t * item.value if item.rule == which.FROM_PRODUCTION else item.value
+            values = values.mask(item.lacking, value)
+            rules = rules.mask(item.lacking, item.rule)
+    return values, rules
+
+
+def with_emissions(hours: pd.DataFrame, concentrations: list[Substitution], flows: list[Substitution]) -> pd.DataFrame:
+    concentration_mg_nm3, concentration_rule = _filled(hours, "concentration", concentrations)
+    flow_nm3_h, flow_rule = _filled(hours, "flow", flows)
+    return hours[["year", "month", "operating", "production_t", "counted"]].assign(
+        substituted=hours.counted & ~which.is_valid(hours),
+        n2o_mg_nm3=concentration_mg_nm3,
+        concentration_rule=concentration_rule,
+        flow_nm3_h=flow_nm3_h,
+        flow_rule=flow_rule,
+        n2o_t=equations.emitted_t(concentration_mg_nm3, flow_nm3_h).where(hours.counted, 0.0),
+    )
+
+
 def emission_hours(given: StepInputs[PlantConfig]) -> pd.DataFrame:
     plant = given.plant
     hourly = readings.valid_hourly(plant, given.tables)
     parts = []
     for report in reports_of(plant):
         _check_report(given, report)
+        names = channels_of(plant, report)
         hours = report.span(plant.clock).of(hourly)
         hours = hours.assign(
             concentration=readings.dry_concentration_mg_nm3(plant, hours),
             flow=readings.dry_flow_nm3_h(plant, report, hours),
+            counted=which.counts,
         )
         for year, of_year in by_year(hours):
+            concentrations = concentration_substitutes(report, of_year)
+            flows = flow_substitutes(of_year)
+            rows = with_emissions(of_year, concentrations, flows)
+            parts.append(rows.assign(regime=NAME, report=report.name, reason=_reasons(of_year, names)))
+
             trace = symbols.year_trace(given.trace, report, year)
-            parts.append(_rows_of_year(report, of_year, channels_of(plant, report), trace))
+            _record_concentrations(trace, report, names, *concentrations)
+            _record_flows(trace, report, of_year[[name for name in names if name != N2O]], *flows)
     return TABLES.hours.of_parts(parts)
 
 
@@ -43,28 +120,9 @@ def _check_report(given: StepInputs[PlantConfig], report: ETSReport) -> None:
     if span.start < clock.year(FIRST_YEAR.count).start:
         message = f"The report from {report.start} starts before {FIRST_YEAR.count}, the first year of these rules."
         given.trace.block(FINDINGS["report_too_early"], message, span)
-    if is_wet(given.plant) and given.table(HOURLY_MEANS)[channels.MOISTURE].isna().all():
-        message = f"`tail_gas` says that the concentration is wet, and no source has {channels.MOISTURE}."
+    if is_wet(given.plant) and given.table(HOURLY_MEANS)[MOISTURE].isna().all():
+        message = f"`tail_gas` says that the concentration is wet, and no source has {MOISTURE}."
         given.trace.block(FINDINGS["not_dry"], message, span)
-
-
-def _rows_of_year(report: ETSReport, hours: pd.DataFrame, names: tuple[str, ...], trace: Trace) -> pd.DataFrame:
-    substitutes = Substitutes(report=report, hours=hours, channels=names, trace=trace)
-    concentration = substitutes.concentrations()
-    flow = substitutes.flows()
-    counted = which.counts(hours)
-    return hours[["year", "month", "operating", "production_t"]].assign(
-        regime=NAME,
-        report=report.name,
-        counted=counted,
-        substituted=counted & ~which.is_valid(hours),
-        n2o_mg_nm3=concentration.values,
-        concentration_rule=concentration.rules,
-        flow_nm3_h=flow.values,
-        flow_rule=flow.rules,
-        reason=_reasons(hours, names),
-        n2o_t=equations.emitted_t(concentration.values, flow.values).where(counted, 0.0),
-    )
 
 
 def _reasons(hours: pd.DataFrame, names: tuple[str, ...]) -> pd.Series:
@@ -77,137 +135,69 @@ def _reasons(hours: pd.DataFrame, names: tuple[str, ...]) -> pd.Series:
     return pd.Series(texts, invalid.index, dtype="str").reindex(hours.index, fill_value="")
 
 
-@dataclass
-class Filled:
-    """One quantity in every hour that counts, and the rule that gave each value. Other hours have neither."""
-
-    values: pd.Series
-    rules: pd.Series
-
-    @classmethod
-    def of_valid(cls, values: pd.Series, counted: pd.Series) -> "Filled":
-        rules = pd.Series("", values.index).mask(counted & values.notna(), which.VALID)
-        return cls(values.where(counted), rules)
-
-    def put(self, hours: pd.Series, value: float | pd.Series, rule: str) -> None:
-        self.values = self.values.mask(hours, value)
-        self.rules = self.rules.mask(hours, rule)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Substitutes:
-    report: ETSReport
-    hours: pd.DataFrame
-    channels: tuple[str, ...]
-    """Those that the report reads."""
-    trace: Trace
-
-    def concentrations(self) -> Filled:
-        hours = self.hours
-        filled = Filled.of_valid(hours.concentration, which.counts(hours))
-        lacking = which.lacks_concentration(hours)
-        names = [name for name in self.channels if name in (N2O, MOISTURE)]
-        self._fill_concentrations(
-            filled,
-            lacking & ~hours.abatement_off,
-            sample=used("operating, with a valid concentration", which.concentration_sample(hours), *names),
-            figures=symbols.CONCENTRATION,
-            rule=which.FROM_ALL_HOURS,
-        )
-        self._fill_concentrations(
-            filled,
-            lacking & hours.abatement_off,
-            sample=used("unabated, with a valid concentration", which.unabated_sample(hours), *names, ABATEMENT_ON),
-            figures=symbols.UNABATED,
-            rule=which.FROM_UNABATED_HOURS,
-        )
-        return filled
-
-    def _fill_concentrations(
-        self, filled: Filled, lacking: pd.Series, *, sample: Selection, figures: symbols.AboveMean, rule: str
-    ) -> None:
-        if not lacking.any():
-            return
-        ruling = "substitute_when_unabated"
-        replaced = substituted("no valid concentration", lacking, *sample.channels)
-        if sample.mask.sum() >= which.LEAST_SAMPLE:
-            figure = self._above_mean(figures, self.hours.concentration, sample, replaced=replaced, ruling=ruling)
-            filled.put(lacking, figure.number, rule)
-            return
-        declared_mg_nm3 = self.report.unabated_mg_nm3
-        if declared_mg_nm3 is None:
+def _record_concentrations(
+    trace: Trace, report: ETSReport, names: tuple[str, ...], usual: Substitution, unabated: Substitution
+) -> None:
+    """A substitute that is needed and cannot be made blocks the plant."""
+    read = [name for name in names if name in (N2O, MOISTURE)]
+    of_all = used("operating, with a valid concentration", usual.sample, *read)
+    of_unabated = used("unabated, with a valid concentration", unabated.sample, *read, ABATEMENT_ON)
+    for item, quantities, sample in ((usual, symbols.CONCENTRATION, of_all), (unabated, symbols.UNABATED, of_unabated)):
+        if not item.lacking.any():
+            continue
+        if item.value is None:
             message = (
-                f"{lacking.sum():,} operating hours of {self.trace.year} have no valid concentration. "
-                f"A substitute needs two hours that are {sample.reason}, and there are {sample.mask.sum()}."
+                f"{item.lacking.sum():,} operating hours of {trace.year} have no valid concentration. "
+                f"A substitute needs two hours that are {sample.reason}, and there are {item.sample.sum()}."
             )
-            self.trace.block(FINDINGS["no_substitute_concentration"], message, lacking)
-        setting = self.trace.setting("C_unabated", f"{self.report.key}.unabated_mg_nm3", declared_mg_nm3, "mg/Nm3")
-        self.trace.record(
-            figures.value, declared_mg_nm3, equation="C_unabated", inputs=[setting], hours=[replaced], rulings=[ruling]
-        )
-        filled.put(lacking, declared_mg_nm3, which.DECLARED)
+            trace.block(FINDINGS["no_substitute_concentration"], message, item.lacking)
+        if item.rule == which.DECLARED:
+            equation = "C_unabated"
+            inputs = [trace.setting("C_unabated", f"{report.key}.unabated_mg_nm3", item.value, "mg/Nm3")]
+        else:
+            equation, inputs = _record_sample(trace, quantities, item, sample)
+        hours = [substituted("no valid concentration", item.lacking, *sample.channels)]
+        rulings = ["substitute_when_unabated"]
+        trace.record(quantities.value, item.value, equation=equation, inputs=inputs, hours=hours, rulings=rulings)
 
-    def flows(self) -> Filled:
-        hours = self.hours
-        filled = Filled.of_valid(hours.flow, which.counts(hours))
-        names = [name for name in self.channels if name != N2O]
 
-        producing = which.lacks_flow(hours) & which.produces(hours)
-        if producing.any():
-            in_sample = which.flow_sample(hours) & which.produces(hours)
-            if not in_sample.any():
-                self._block_for_flow(producing, "no hour has both production and a valid flow")
-            ratio = self.trace.record(
-                symbols.GAS_PER_ACID,
-                hours.flow[in_sample].sum() / hours.production_t[in_sample].sum(),
-                equation="sum of flow / sum of production",
-                hours=[
-                    used("producing, with a valid flow", in_sample, *names, ACID),
-                    substituted("no valid flow", producing, *names, ACID),
-                ],
-                rulings=["flow_from_production"],
-            )
-            filled.put(producing, hours.production_t * ratio.number, which.FROM_PRODUCTION)
+def _record_flows(
+    trace: Trace, report: ETSReport, read: pd.DataFrame, producing: Substitution, idle: Substitution
+) -> None:
+    """`read` has the channels that the flow is made from. Here too, a substitute that cannot be made blocks."""
+    names = list(read.columns)
+    rulings = ["flow_from_production"]
+    if producing.lacking.any():
+        if producing.value is None:
+            _block_for_flow(trace, report, read, producing, "no hour has both production and a valid flow")
+        hours = [
+            used("producing, with a valid flow", producing.sample, *names, ACID),
+            substituted("no valid flow", producing.lacking, *names, ACID),
+        ]
+        equation = "sum of flow / sum of production"
+        trace.record(symbols.GAS_PER_ACID, producing.value, equation=equation, hours=hours, rulings=rulings)
+    if idle.lacking.any():
+        if idle.value is None:
+            _block_for_flow(trace, report, read, idle, "fewer than two operating hours have one")
+        sample = used("operating, with a valid flow", idle.sample, *names)
+        equation, inputs = _record_sample(trace, symbols.FLOW, idle, sample)
+        hours = [substituted("no valid flow, and no production", idle.lacking, *names, ACID)]
+        trace.record(symbols.FLOW.value, idle.value, equation=equation, inputs=inputs, hours=hours, rulings=rulings)
 
-        idle = which.lacks_flow(hours) & ~which.produces(hours)
-        if idle.any():
-            sample = used("operating, with a valid flow", which.flow_sample(hours), *names)
-            if sample.mask.sum() < which.LEAST_SAMPLE:
-                self._block_for_flow(idle, "fewer than two operating hours have one")
-            replaced = substituted("no valid flow, and no production", idle, *names, ACID)
-            figure = self._above_mean(
-                symbols.FLOW, hours.flow, sample, replaced=replaced, ruling="flow_from_production"
-            )
-            filled.put(idle, figure.number, which.FROM_ALL_HOURS)
-        return filled
 
-    def _block_for_flow(self, lacking: pd.Series, problem: str) -> None:
-        message = f"{lacking.sum():,} operating hours of {self.trace.year} have no valid flow, and {problem}."
-        never_valid = [name for name in self.channels if name != N2O and self.hours[name].isna().all()]
-        if never_valid:
-            message += f" With `flow: {self.report.flow}` it needs {', '.join(never_valid)}, of which no hour is valid."
-        self.trace.block(FINDINGS["no_substitute_flow"], message, lacking)
+def _block_for_flow(trace: Trace, report: ETSReport, read: pd.DataFrame, item: Substitution, problem: str) -> None:
+    message = f"{item.lacking.sum():,} operating hours of {trace.year} have no valid flow, and {problem}."
+    never_valid = [name for name in read.columns if read[name].isna().all()]
+    if never_valid:
+        message += f" With `flow: {report.flow}` it needs {', '.join(never_valid)}, of which no hour is valid."
+    trace.block(FINDINGS["no_substitute_flow"], message, item.lacking)
 
-    def _above_mean(
-        self,
-        figures: symbols.AboveMean,
-        values: pd.Series,
-        sample: Selection,
-        *,
-        replaced: Selection,
-        ruling: str,
-    ) -> Figure:
-        trace = self.trace
-        of_sample = values[sample.mask]
-        mean = trace.record(figures.mean, of_sample.mean(), equation="mean of hours", hours=[sample])
-        deviation = trace.record(
-            figures.deviation, of_sample.std(), equation="sample standard deviation of hours", hours=[sample]
-        )
-        return trace.record(
-            figures.value,
-            equations.substitute(mean.number, deviation.number),
-            equation=f"{mean.symbol} + deviations × {deviation.symbol}",
-            inputs=[mean, deviation, trace.parameter(DEVIATIONS)],
-            hours=[replaced],
-            rulings=[ruling],
-        )
+
+def _record_sample(
+    trace: Trace, quantities: symbols.AboveMean, item: Substitution, sample: Selection
+) -> tuple[str, list[Figure]]:
+    """Records its mean and standard deviation, and gives the substitute's equation and inputs."""
+    mean = trace.record(quantities.mean, item.mean, equation="mean of hours", hours=[sample])
+    equation = "sample standard deviation of hours"
+    deviation = trace.record(quantities.deviation, item.deviation, equation=equation, hours=[sample])
+    return f"{mean.symbol} + deviations × {deviation.symbol}", [mean, deviation, trace.parameter(DEVIATIONS)]

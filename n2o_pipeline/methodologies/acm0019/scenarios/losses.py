@@ -5,14 +5,13 @@ import math
 import pandas as pd
 
 from n2o_pipeline.core.channels import N2O, STACK_FLOW
-from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.core.units import KG_PER_T
 from n2o_pipeline.hourly.local_time import by_year
 from n2o_pipeline.methodologies.acm0019 import equations
 from n2o_pipeline.methodologies.acm0019 import hours as which
 from n2o_pipeline.methodologies.acm0019.catalogue import NEW_FACTOR
 from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period
-from n2o_pipeline.methodologies.acm0019.emissions import Piece
+from n2o_pipeline.methodologies.acm0019.emissions import Piece, baseline_of_piece_t
 from n2o_pipeline.methodologies.acm0019.ledger import pieces
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.tables import DOWNTIME, REGULATION
@@ -48,8 +47,7 @@ def _usual_t(rows: pd.DataFrame, good: pd.Series) -> pd.Series:
 def _lost_in_piece(piece: Piece, rows: pd.DataFrame) -> pd.DataFrame:
     credited = rows.rule == which.CREDITED.name
     unmeasured = rows.measured_t.isna()
-    new, existing = piece.factors(Trace())
-    baseline_of_hour_t = piece.baseline_t(new.number, existing.number, h_y=1, h_r=0) / len(rows)
+    baseline_of_hour_t = baseline_of_piece_t(piece, h_y=1, h_r=0) / len(rows)
     # With no good hour to go by, the whole baseline counts as lost.
     usual_t = _usual_t(rows, credited & ~unmeasured).fillna(0)
     in_h_r_t = (baseline_of_hour_t - usual_t).where(~credited)

@@ -4,9 +4,9 @@ from n2o_pipeline.core.channels import N2O, STACK_FLOW
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.figures import Quantity
 from n2o_pipeline.core.trace import Trace
-from n2o_pipeline.methodologies.acm0019 import emissions
-from n2o_pipeline.methodologies.acm0019.catalogue import symbols
+from n2o_pipeline.methodologies.acm0019.catalogue import NEW_FACTOR, symbols
 from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period, FuelUse
+from n2o_pipeline.methodologies.acm0019.emissions import record_candidates
 from n2o_pipeline.methodologies.acm0019.hours import applicable_span, ending_regulation, monitoring_periods
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.workbook.context import CreditSheets, Emissions
@@ -86,14 +86,14 @@ class _TailGasSheet:
 
     def _existing_factor(self, scope: Scope, year: int) -> Formula:
         names = {"EF_table": f"EF_table_{year}", "EF_historical": "EF_historical"}
-        candidates = emissions.existing_factor_candidates(self.context.plant, self.period, year, Trace())
+        candidates = record_candidates(Trace(), self.context.plant, self.period, year)
         cells = [self.book.cited(figure, names[figure.symbol]) for figure in candidates]
         return scope.record(symbols.EF_EXISTING, MIN(*cells))
 
     def _put_piece(self, scope: Scope, piece: Span, year: int) -> None:
         case = self.period.case
         rows = self.book.rows(piece)
-        new = self.book.cited(emissions.new_factor(self.context.plant, year, Trace()), f"EF_new_{year}")
+        new = self.book.cited(NEW_FACTOR.figure(year), f"EF_new_{year}")
         existing = self._existing_factor(scope, year) if case == 1 else new
 
         hourly_t = N(self.hours.production)

@@ -1,12 +1,13 @@
 """The figures of AM0051: each one's symbol, meaning, unit and clause, and the scope that it is recorded in."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import pandas as pd
 
 from n2o_pipeline.core.channels import N2O_PRIMARY, N2O_SECONDARY
 from n2o_pipeline.core.figures import Figure, Quantity
-from n2o_pipeline.core.trace import Trace, used
+from n2o_pipeline.core.trace import Selection, Trace, left_out, used
 from n2o_pipeline.methodologies.am0051.catalogue.config import AM0051Period, Pair, SecondaryCampaign
 from n2o_pipeline.methodologies.crediting.catalogue.figures import period_key, period_trace
 
@@ -68,23 +69,26 @@ def _with_flow_clause(quantity: Quantity, period: AM0051Period) -> Quantity:
     return replace(quantity, clause=f"{quantity.clause}, with Q_RG from Eq. 6")
 
 
-def record_after_primary(trace: Trace, period: AM0051Period, hours: pd.DataFrame, set_size: Figure) -> Figure:
-    """Q_PC, summed over some hours."""
-    return trace.record(
+def record_masses(trace: Trace, period: AM0051Period, hours: pd.DataFrame, set_size: Figure) -> tuple[Figure, Figure]:
+    """Q_PC and Q_SC, summed over some hours."""
+    summed = pd.Series(True, hours.index)
+    after_primary = trace.record(
         _with_flow_clause(Q_PC, period),
         hours.after_primary_t.sum(),
         equation="sum of Q_RG × (1 - u_flow / 100) × w_PC × (1 - u_PC / 100) × 1e-9",
         inputs=[set_size, uncertainty(trace, period, "reactor_flow"), uncertainty(trace, period, "n2o_primary")],
-        hours=[used("summed", pd.Series(True, hours.index), N2O_PRIMARY, *period.flow_channels)],
+        hours=[used("summed", summed, N2O_PRIMARY, *period.flow_channels)],
     )
-
-
-def record_after_secondary(trace: Trace, period: AM0051Period, hours: pd.DataFrame, set_size: Figure) -> Figure:
-    """Q_SC, summed over some hours."""
-    return trace.record(
+    after_secondary = trace.record(
         _with_flow_clause(Q_SC, period),
         hours.after_secondary_t.sum(),
         equation="sum of Q_RG × w_SC × 1e-9",
         inputs=[set_size],
-        hours=[used("summed", pd.Series(True, hours.index), N2O_SECONDARY, *period.flow_channels)],
+        hours=[used("summed", summed, N2O_SECONDARY, *period.flow_channels)],
     )
+    return after_primary, after_secondary
+
+
+def left_out_by_rule(hours: pd.DataFrame, earning_nothing: pd.Series, needed: list[str]) -> Iterator[Selection]:
+    for rule in hours.rule[earning_nothing].unique():
+        yield left_out(rule.replace("_", " "), hours.rule == rule, *needed)

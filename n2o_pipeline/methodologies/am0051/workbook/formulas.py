@@ -4,16 +4,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from n2o_pipeline.core import channels
-from n2o_pipeline.core.channels import N2O_PRIMARY
 from n2o_pipeline.core.gas import NH3_KG_PER_NM3
 from n2o_pipeline.methodologies.am0051.catalogue import LEAST_N2O_MINUTES, LEAST_NDF_HOURS, NAME, config, symbols
-from n2o_pipeline.methodologies.am0051.catalogue.config import (
-    N2O_FOR_NDF,
-    AM0051Period,
-    Pair,
-    SecondaryCampaign,
-    secondary_campaigns,
-)
+from n2o_pipeline.methodologies.am0051.catalogue.config import N2O_FOR_NDF, AM0051Period, Pair, SecondaryCampaign
 from n2o_pipeline.methodologies.am0051.workbook.filling import Filling, filling
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.workbook.context import CreditSheets, Emissions
@@ -38,7 +31,7 @@ class AM0051Formulas:
     def __init__(self, context: CreditSheets[CreditedPlant]) -> None:
         self.context = context
         context.book.mention(LEAST_N2O_MINUTES)
-        self.ndfs = applied_factors(context)
+        self.ndfs = _applied_factors(context)
 
     def emissions(self, period: AM0051Period) -> Emissions:
         book = self.context.book
@@ -80,9 +73,9 @@ class AM0051Formulas:
         counts = sheet.column("Counts", "1 = yes", fx.flag(does_count))
         flow = sheet.column("Q_RG", "Nm3/h", self._reactor_flow(period, counts, values))
 
-        u_flow = uncertainty_pct(self.context, period, "reactor_flow")
-        u_primary = uncertainty_pct(self.context, period, "n2o_primary")
-        u_secondary = uncertainty_pct(self.context, period, "n2o_secondary")
+        u_flow = _uncertainty_pct(self.context, period, "reactor_flow")
+        u_primary = _uncertainty_pct(self.context, period, "n2o_primary")
+        u_secondary = _uncertainty_pct(self.context, period, "n2o_secondary")
         primary_t = flow * (1 - u_flow / 100) * values[channels.N2O_PRIMARY] * (1 - u_primary / 100) * 1e-9
         secondary_t = flow * values[channels.N2O_SECONDARY] * 1e-9
         margin = 1 + fx.SQRT(u_flow * u_flow + u_secondary * u_secondary) / 100
@@ -139,21 +132,21 @@ class AM0051Formulas:
         return IF(counts, baseline_t, 0), IF(counts, project_t, 0)
 
 
-def uncertainty_pct(context: CreditSheets[CreditedPlant], period: AM0051Period, key: str) -> Formula:
+def _uncertainty_pct(context: CreditSheets[CreditedPlant], period: AM0051Period, key: str) -> Formula:
     name = symbols.UNCERTAINTY_SYMBOLS[key]
     value = getattr(period.uncertainty_pct, key)
     return context.setting(period, name=name, key=f"uncertainty_pct.{key}", value=value, unit="%")
 
 
-def applied_factors(context: CreditSheets[CreditedPlant]) -> dict[tuple[str, str], Formula]:
+def _applied_factors(context: CreditSheets[CreditedPlant]) -> dict[tuple[str, str], Formula]:
     """By the names of crediting period and secondary campaign. A cell is empty if its window measured no NDF."""
     applied = {}
     measured_so_far = []
     for period in context.plant.periods(AM0051Period):
-        for campaign in secondary_campaigns(context.plant, period):
+        for campaign in config.secondary_campaigns(context.plant, period):
             if not size(context.book.rows(campaign.ndf_window(context.plant.clock))):
                 continue
-            scope = context.scope(period).within(f"secondary {campaign.id}")
+            scope = context.scope(period).within(symbols.secondary_scope(campaign))
             measured = _measured_factor(context, period, campaign, scope)
             measured_so_far.append(measured)
             lowest = IF(ISNUMBER(measured), MIN(1, *measured_so_far), EMPTY)
@@ -167,7 +160,7 @@ def _measured_factor(
     hours = context.hours
     rows = context.book.rows(campaign.ndf_window(context.plant.clock))
     tail = hours.measured[N2O_FOR_NDF]
-    primary = hours.measured[N2O_PRIMARY]
+    primary = hours.measured[channels.N2O_PRIMARY]
     is_usable = AND(hours.complete, context.ranges.in_range(NAME), fx.all_numbers(tail, primary))
     sheet = context.book.sheet("NDF", f"AM0051 Eq. 1: the measurement window of {campaign.id}.", rows)
     usable = sheet.column("Complete, in range and measured", "1 = yes", fx.flag(is_usable)).whole
@@ -176,7 +169,7 @@ def _measured_factor(
     are_enough = usable_hours >= context.book.threshold(LEAST_NDF_HOURS)
     w_tg = scope.record(symbols.W_TG, IF(are_enough, fx.average_where(tail.over(rows), (usable, "=", 1)), 0))
     w_pc = scope.record(symbols.W_PC, IF(are_enough, fx.average_where(primary.over(rows), (usable, "=", 1)), 0))
-    u_tail = uncertainty_pct(context, period, "n2o_tail")
-    u_primary = uncertainty_pct(context, period, "n2o_primary")
+    u_tail = _uncertainty_pct(context, period, "n2o_tail")
+    u_primary = _uncertainty_pct(context, period, "n2o_primary")
     factor = w_tg * (1 - u_tail / 100) / (w_pc * (1 + u_primary / 100))
     return scope.record(symbols.NDF_MEASURED, IF(w_pc > 0, factor, EMPTY))

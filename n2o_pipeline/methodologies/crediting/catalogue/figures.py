@@ -22,6 +22,10 @@ def period_trace(trace: Trace, period: CreditingPeriod) -> Trace:
     return trace.top().within(period_scope(period))
 
 
+def year_trace(trace: Trace, period: CreditingPeriod, year: int) -> Trace:
+    return period_trace(trace, period).within(str(year), year)
+
+
 def period_key(period: CreditingPeriod) -> str:
     return f"crediting_periods[{period.name}]"
 
@@ -40,6 +44,10 @@ def gauze_setting(trace: Trace, campaign: Campaign) -> Figure:
 
 def capacity_setting(trace: Trace, plant: CreditedPlant) -> Figure:
     return trace.setting("capacity", "design_capacity_t_per_year", plant.design_capacity_t_per_year, "t/year")
+
+
+def sum_text(terms: Sequence[Figure]) -> str:
+    return " + ".join(f"Σ {symbol}" for symbol in dict.fromkeys(term.symbol for term in terms))
 
 
 def masks_by_text(texts: pd.Series) -> dict[str, pd.Series]:

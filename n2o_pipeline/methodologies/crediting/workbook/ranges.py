@@ -17,7 +17,7 @@ from n2o_pipeline.spreadsheet.sheet import SheetColumn, size
 
 
 @dataclass(frozen=True)
-class Range:
+class RangeCells:
     low: Formula | None
     high: Formula
 
@@ -36,7 +36,7 @@ class Ranges:
         self.plant = plant
         self.hours = hours
         self.parts = parts
-        self._by_methodology: dict[str, dict[str, Range]] = {}
+        self._by_methodology: dict[str, dict[str, RangeCells]] = {}
 
     @cached_property
     def _campaigns(self) -> list[Span]:
@@ -67,7 +67,7 @@ class Ranges:
             length_t = self.book.parameter("CL_declared", self.plant.normal_campaign_t, "t", "normal_campaign_t")
         return self.book.scope("").record(ranges.CL_NORMAL, length_t)
 
-    def of(self, methodology: str) -> dict[str, Range]:
+    def of(self, methodology: str) -> dict[str, RangeCells]:
         """By operating parameter."""
         if methodology not in self._by_methodology:
             self._by_methodology[methodology] = {name: self._range(methodology, name) for name in OPERATING_PARAMETERS}
@@ -80,7 +80,7 @@ class Ranges:
             tests += permitted.holds(measured[name], measured[name])
         return AND(*tests)
 
-    def _range(self, methodology: str, name: str) -> Range:
+    def _range(self, methodology: str, name: str) -> RangeCells:
         rule = self.parts[methodology].ranges
         assert rule
         history = self._history[name].whole
@@ -97,7 +97,7 @@ class Ranges:
             else:
                 continue
             bounds[end] = self.book.scope(methodology).figure(symbol, bound)
-        return Range(bounds.get("min"), bounds["max"])
+        return RangeCells(bounds.get("min"), bounds["max"])
 
     def _percentile(self, history: Formula, percent: float) -> Formula:
         if percent == 100:
