@@ -7,7 +7,6 @@ import pandas as pd
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.hourly import calibration, operation
-from n2o_pipeline.hourly.assumptions import OPERATES, assumed
 from n2o_pipeline.hourly.gas_conversion import normal_flow_nm3_h
 from n2o_pipeline.hourly.measurement import Signal, has_coverage, signals_of, under_events
 from n2o_pipeline.hourly.policy import MeasuredColumn, Measurement, MeasurementPolicy
@@ -29,8 +28,8 @@ def validated_hourly(
     logged_t = days.logged(log, channels.LOGGED_ACID)
 
     evidence = operation.Evidence(
-        shutdown=under_events(plant, hours, "shutdown") & ~assumed(means, OPERATES),
-        signal=operation.operating_signal(plant, means).mask(assumed(means, OPERATES), 1.0),
+        shutdown=under_events(plant, hours, "shutdown"),
+        signal=operation.operating_signal(plant, means),
         acid_t_h=acid_t_h,
         nh3_kg_h=signals[channels.NH3_FLOW].covered(by_name[channels.NH3_FLOW]),
         logged_t=logged_t,

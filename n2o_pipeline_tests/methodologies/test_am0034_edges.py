@@ -9,10 +9,9 @@ from pytest import approx
 
 from n2o_pipeline.core.trace import Blocked
 from n2o_pipeline.methodologies.am0034.baseline import baseline_factors, sample_of
-from n2o_pipeline.methodologies.am0034.campaign_emissions import campaign_emissions
+from n2o_pipeline.methodologies.am0034.campaign_emissions import campaign_emissions, project_hours
 from n2o_pipeline.methodologies.am0034.catalogue.config import conditions, project_campaigns
 from n2o_pipeline.methodologies.am0034.ledger import ledger
-from n2o_pipeline.methodologies.am0034.project_hours import project_hours
 from n2o_pipeline.methodologies.am0034.scenarios.declarations import declarations
 from n2o_pipeline.methodologies.am0034.scenarios.warnings import warn_of_baseline, warn_of_campaigns
 from n2o_pipeline.plant.regulations import Regulation

@@ -1,17 +1,19 @@
 """The ledger at the turn of a year, beside a period with no data, and the factor that a regulation allows."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
 from n2o_pipeline.core.clock import Clock, Span
 from n2o_pipeline.core.trace import Trace
-from n2o_pipeline.methodologies.crediting.ledger_rows import USED_CAPACITY_T, LedgerRows, capacity_t
+from n2o_pipeline.methodologies.crediting.ledger_rows import LedgerRows, capacity_t
 from n2o_pipeline.methodologies.crediting.part import Rule
 from n2o_pipeline.methodologies.crediting.regulation import regulated_factors
+from n2o_pipeline.methodologies.crediting.scenarios.production import with_less_capacity_in_years
 from n2o_pipeline.plant.regulations import Regulation
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, acm0019, am0034, am0051
-from n2o_pipeline_tests.support.timelines import at, plant_with, put, running
+from n2o_pipeline_tests.support.timelines import acm0019_period, at, plant_with, put, running, step_inputs
 from n2o_pipeline_tests.support.workbook_cases import certified
 
 
@@ -54,8 +56,14 @@ def test_the_deficits_of_two_bad_periods_add_up(calculate):
 @pytest.mark.parametrize(("used_t", "left_t"), [(100, 200), (400, 0)])
 def test_acid_that_no_hour_holds_uses_up_capacity_down_to_nothing(used_t, left_t):
     """Ten hours have a capacity of 300 t."""
-    hours = running(10).assign(**{USED_CAPACITY_T: used_t / 10})
-    assert capacity_t(plant_with(), Span(at(0), at(10)), 2012, hours) == approx(left_t)
+    plant = plant_with(crediting_periods=[acm0019_period(0, 10)])
+    row = {"year": 2012, "crediting_period": plant.crediting_periods[0].name}
+    years = pd.DataFrame([row | {"capacity_t": capacity_t(plant, Span(at(0), at(10)), 2012)}])
+    hours = running(10)
+    change = with_less_capacity_in_years(
+        step_inputs(plant, hours, ledger_years=years), pd.Series(used_t / 10, hours.index)
+    )
+    assert change.edits["ledger_years"](years).capacity_t.tolist() == approx([left_t])
 
 
 def test_late_production_is_raised_against_the_capacity_in_an_ndf_window_too(calculate):

@@ -64,6 +64,7 @@ CREDITING = Crediting[CreditedPlant, config.ACM0019Period](
     losses=losses.losses,
     causes=losses.CAUSES,
     gaps=GapRule(needs=doubts.needed_values, worst_case=doubts.worst_case),
+    with_capacity_used=doubts.with_capacity_used,
     covering=doubts.covering,
     doubts=doubts.doubts,
     declarations=declarations.declarations,

@@ -41,7 +41,7 @@ class Piece:
     @property
     def capacity_t(self) -> float:
         """P_max."""
-        return capacity_t(self.plant, self.span, self.year, self.hours)
+        return capacity_t(self.plant, self.span, self.year)
 
 
 def _table_of_option(plant: CreditedPlant, period: ACM0019Period) -> Parameter:

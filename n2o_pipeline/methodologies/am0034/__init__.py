@@ -1,6 +1,7 @@
 """AM0034: catalytic reduction of N2O inside the ammonia burner, against a measured baseline campaign.
 
-To read it beside the text, start with hours.py and equations.py.
+To read it beside the text, start with hours.py and equations.py. baseline.py gives the baseline factor, and
+campaigns.py the project factors with their moving average.
 """
 
 from n2o_pipeline.core import channels
@@ -18,6 +19,7 @@ from n2o_pipeline.methodologies.crediting.eligibility import no_dates_to_check
 from n2o_pipeline.methodologies.crediting.hours import STACK_READINGS_EVERY_S, TAIL_GAS, credited_spans, spans_as
 from n2o_pipeline.methodologies.crediting.part import AnnualRule, Applicability, Crediting, GapRule
 from n2o_pipeline.methodologies.crediting.ranges import RANGES
+from n2o_pipeline.methodologies.crediting.scenarios import production
 from n2o_pipeline.methodologies.step import Step
 
 _KEYS = ("campaigns", "crediting_periods", "am0034_readings")
@@ -80,6 +82,7 @@ CREDITING = Crediting[config.AM0034Plant, config.AM0034Period](
     losses=losses.losses,
     causes=losses.CAUSES,
     gaps=GapRule(needs=doubts.needed_values, worst_case=doubts.worst_case),
+    with_capacity_used=production.with_less_capacity_in_years,
     covering=doubts.covering,
     doubts=doubts.doubts,
     declarations=declarations.declarations,

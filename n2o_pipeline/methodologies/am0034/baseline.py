@@ -1,24 +1,32 @@
 """The step for the baseline campaign: whether it is valid, its sample, and its factor at the normal length."""
 
+from dataclasses import dataclass
+
 import pandas as pd
 
 from n2o_pipeline.core.channels import N2O, OPERATING, OPERATING_PARAMETERS, STACK_FLOW
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Trace, left_out, used
-from n2o_pipeline.hourly.assumptions import assumed
 from n2o_pipeline.hourly.local_time import delivered, is_delivered
 from n2o_pipeline.methodologies.am0034 import equations
 from n2o_pipeline.methodologies.am0034 import hours as which
-from n2o_pipeline.methodologies.am0034.baseline_factor import BaselineSample, record_factor, terms_at_cut
+from n2o_pipeline.methodologies.am0034.baseline_factor import (
+    BaselineSample,
+    BaselineTerms,
+    baseline_factor_kg_per_t,
+    record_factor,
+    require_production,
+    terms_at_cut,
+)
 from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, MOST_OUT_OF_RANGE, NAME, symbols
 from n2o_pipeline.methodologies.am0034.catalogue.config import RANGE_RULE, AM0034Period, AM0034Plant, baseline_campaigns
 from n2o_pipeline.methodologies.am0034.catalogue.tables import BASELINE_FACTORS, BASELINE_SAMPLE
-from n2o_pipeline.methodologies.am0034.representativeness import compare_with_history
+from n2o_pipeline.methodologies.am0034.representativeness import ParameterTest, compare_with_history, record_tests
 from n2o_pipeline.methodologies.am0034.statistics import trimmed_mean
 from n2o_pipeline.methodologies.crediting import ranges
 from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR, figures
 from n2o_pipeline.methodologies.crediting.catalogue.tables import NORMAL_CAMPAIGN, PERMITTED_RANGES
-from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS, TAIL_GAS, Bounds
+from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS, TAIL_GAS
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.model import Campaign
 
@@ -38,7 +46,6 @@ def sample_of(campaign: Campaign, hours: pd.DataFrame, in_sample: pd.Series) -> 
     has_factor = in_sample & (hours.production_t > 0)
     measured_kg_per_t = equations.campaign_factor_kg_per_t(mass_t, hours.production_t).where(has_factor)
     substitute_t = equations.baseline_downtime_t(measured_kg_per_t, hours.production_t)
-    substitute_t = substitute_t.mask(assumed(hours, which.NO_EMISSIONS), 0.0)
     return pd.DataFrame(
         {
             "id": campaign.id,
@@ -48,9 +55,21 @@ def sample_of(campaign: Campaign, hours: pd.DataFrame, in_sample: pd.Series) -> 
             "downtime_t_n2o": substitute_t.where(which.is_baseline_downtime(hours)),
             "cumulative_production_t": hours.production_t.cumsum(),
             "production_t": hours.production_t,
-            "trimmed": ~assumed(hours, which.UNTRIMMED),
+            "trimmed": True,
         }
     )
+
+
+@dataclass(frozen=True)
+class ValidBaseline:
+    campaign: Campaign
+    hours: pd.DataFrame
+    out_of_range: pd.Series
+    share_out_of_range: float
+    tests: list[ParameterTest]
+    sample: pd.DataFrame
+    terms: BaselineTerms
+    """At the normal length."""
 
 
 def baseline_factors(given: StepInputs[AM0034Plant]) -> list[pd.DataFrame]:
@@ -59,44 +78,54 @@ def baseline_factors(given: StepInputs[AM0034Plant]) -> list[pd.DataFrame]:
     if not campaigns:
         span = plant.campaigns_as("baseline")[-1].span(plant.clock)
         given.trace.block(FINDINGS["baseline_measured"], "Every baseline campaign is marked abnormal.", span)
-    bounds = ranges.bounds_of(given.table(PERMITTED_RANGES), NAME)
-    cut_t = normal_length_t(given)
+    baselines = [_valid_baseline(given, campaign) for campaign in campaigns]
 
     rows = []
-    samples = []
-    for campaign in campaigns:
-        trace = symbols.uncut_trace(given.trace, campaign)
-        hours = _delivered_hours(given, campaign)
-        out_of_range = _check_in_range(campaign, hours, bounds, trace)
-        in_sample = which.baseline_sample(hours, bounds)
-        if in_sample.sum() < 2 or not hours.production_t[in_sample].any():
-            message = f"Baseline campaign {campaign.id} has {in_sample.sum()} usable hours, or no production in them."
-            trace.block(FINDINGS["baseline_measured"], message, campaign.span(plant.clock))
-        tests = compare_with_history(plant, campaign, given.hourly, trace)
-        sample = sample_of(campaign, hours, in_sample)
-        _record_uncut_terms(trace, campaign, hours, sample, checks=[out_of_range, *tests])
-        samples.append(sample)
-
-        terms = terms_at_cut(plant, BaselineSample.of_rows(sample), cut_t)
-        cut = given.trace.cite(ranges.CL_NORMAL)
+    for baseline in baselines:
+        terms = baseline.terms
         for period in plant.periods(AM0034Period):
-            period_trace = symbols.baseline_trace(trace, period, campaign)
-            factor = record_factor(period_trace, plant, period, campaign, terms=terms, cut=cut)
-            rows.append(
-                {
-                    "crediting_period": period.name,
-                    "id": campaign.id,
-                    "cl_normal_t": cut_t,
-                    "share_out_of_range": out_of_range.value,
-                    "ncsg_mg_nm3": terms.concentration.value,
-                    "vsg_nm3_h": terms.flow.value,
-                    "operating_hours": terms.operating_hours,
-                    "production_t": terms.production_t,
-                    "emissions_t_n2o": terms.emissions_t,
-                    "ef_bl_kg_per_t": factor.value,
-                }
-            )
-    return [BASELINE_FACTORS.of_rows(rows), BASELINE_SAMPLE.of_parts(samples)]
+            row = {
+                "crediting_period": period.name,
+                "id": baseline.campaign.id,
+                "cl_normal_t": terms.cut_t,
+                "share_out_of_range": baseline.share_out_of_range,
+                "ncsg_mg_nm3": terms.concentration.value,
+                "vsg_nm3_h": terms.flow.value,
+                "operating_hours": terms.operating_hours,
+                "production_t": terms.production_t,
+                "emissions_t_n2o": terms.emissions_t,
+                "ef_bl_kg_per_t": baseline_factor_kg_per_t(plant, period, baseline.campaign, terms),
+            }
+            rows.append(row)
+        if given.trace.detailed:
+            _record_baseline(given, baseline)
+    return [BASELINE_FACTORS.of_rows(rows), BASELINE_SAMPLE.of_parts([baseline.sample for baseline in baselines])]
+
+
+def _valid_baseline(given: StepInputs[AM0034Plant], campaign: Campaign) -> ValidBaseline:
+    """Blocks the plant unless the campaign is delivered, mostly in range, measured, and run as history was."""
+    plant = given.plant
+    bounds = ranges.bounds_of(given.table(PERMITTED_RANGES), NAME)
+    hours = _delivered_hours(given, campaign)
+
+    outside = which.is_out_of_range(hours, bounds)
+    share = outside.sum() / max(hours.operating.sum(), 1)
+    if share > MOST_OUT_OF_RANGE.value():
+        message = (
+            f"Baseline campaign {campaign.id} is outside the permitted ranges in {share:.1%} of its operating hours."
+        )
+        given.trace.block(FINDINGS["baseline_in_range"], message, outside)
+
+    in_sample = which.baseline_sample(hours, bounds)
+    if in_sample.sum() < 2 or not hours.production_t[in_sample].any():
+        message = f"Baseline campaign {campaign.id} has {in_sample.sum()} usable hours, or no production in them."
+        given.trace.block(FINDINGS["baseline_measured"], message, campaign.span(plant.clock))
+    tests = compare_with_history(plant, campaign, given.hourly, given.trace)
+
+    sample = sample_of(campaign, hours, in_sample)
+    terms = terms_at_cut(plant, BaselineSample.of_rows(sample), normal_length_t(given))
+    require_production(terms, given.trace)
+    return ValidBaseline(campaign, hours, outside, share, tests, sample, terms)
 
 
 def _delivered_hours(given: StepInputs[AM0034Plant], campaign: Campaign) -> pd.DataFrame:
@@ -112,31 +141,31 @@ def _delivered_hours(given: StepInputs[AM0034Plant], campaign: Campaign) -> pd.D
     return span.of(given.hourly)
 
 
-def _check_in_range(campaign: Campaign, hours: pd.DataFrame, bounds: Bounds, trace: Trace) -> Figure:
-    outside = which.is_out_of_range(hours, bounds)
-    operating_hours = hours.operating.sum()
-    share = outside.sum() / max(operating_hours, 1)
-    figure = trace.record(
+def _record_baseline(given: StepInputs[AM0034Plant], baseline: ValidBaseline) -> None:
+    campaign = baseline.campaign
+    operating = baseline.hours.operating
+    trace = symbols.uncut_trace(given.trace, campaign)
+    out_of_range = trace.record(
         symbols.OUT_OF_RANGE,
-        share,
-        equation=f"{outside.sum()} h / {operating_hours} h",
+        baseline.share_out_of_range,
+        equation=f"{baseline.out_of_range.sum()} h / {operating.sum()} h",
         inputs=[
             figures.campaign_setting(trace, campaign),
             ranges.cite_ranges(trace, NAME, RANGE_RULE),
             trace.parameter(MOST_OUT_OF_RANGE),
         ],
         hours=[
-            used("in range", hours.operating & ~outside, *OPERATING_PARAMETERS),
-            left_out("not in range", outside, *OPERATING_PARAMETERS),
+            used("in range", operating & ~baseline.out_of_range, *OPERATING_PARAMETERS),
+            left_out("not in range", baseline.out_of_range, *OPERATING_PARAMETERS),
         ],
         rulings=["unmeasured_is_out_of_range"],
     )
-    if share > MOST_OUT_OF_RANGE.value():
-        message = (
-            f"Baseline campaign {campaign.id} is outside the permitted ranges in {share:.1%} of its operating hours."
-        )
-        trace.block(FINDINGS["baseline_in_range"], message, outside)
-    return figure
+    checks = [out_of_range, *record_tests(trace, baseline.tests)]
+    _record_uncut_terms(trace, campaign, baseline.hours, baseline.sample, checks)
+    cut = given.trace.cite(ranges.CL_NORMAL)
+    for period in given.plant.periods(AM0034Period):
+        period_trace = symbols.baseline_trace(trace, period, campaign)
+        record_factor(period_trace, given.plant, period, campaign, terms=baseline.terms, cut=cut)
 
 
 def _record_uncut_terms(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.channels import ACID, N2O, OPERATING, STACK_FLOW
-from n2o_pipeline.core.figures import Figure
+from n2o_pipeline.core.figures import Figure, number_text
 from n2o_pipeline.core.trace import Trace, left_out, used
 from n2o_pipeline.methodologies.am0034 import equations
 from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, symbols
@@ -31,7 +31,6 @@ class BaselineSample:
     downtime_t: np.ndarray
     production_t: np.ndarray
     cumulative_production_t: np.ndarray
-    is_trimmed: bool
 
     @classmethod
     def of_rows(cls, rows: pd.DataFrame) -> Self:
@@ -43,18 +42,18 @@ class BaselineSample:
             downtime_t=rows["downtime_t_n2o"].to_numpy(),
             production_t=rows["production_t"].to_numpy(),
             cumulative_production_t=rows["cumulative_production_t"].to_numpy(),
-            is_trimmed=bool(rows["trimmed"].all()),
         )
 
     @cached_property
     def uncut_flow(self) -> TrimmedMean:
-        return trimmed_mean(self.flow_nm3_h, self.is_trimmed)
+        return trimmed_mean(self.flow_nm3_h)
 
 
 @dataclass(frozen=True)
 class BaselineTerms:
     """The terms of Eq. 1 and 2, at one cut."""
 
+    cut_t: float
     before_cut: pd.Series
     sample_beyond_cut: pd.Series
     concentration: TrimmedMean
@@ -77,16 +76,17 @@ def terms_at_cut(plant: AM0034Plant, sample: BaselineSample, cut_t: float) -> Ba
     before_cut = is_before_cut(sample.cumulative_production_t, in_sample, cut_t)
     if plant.am0034_readings.cut == "everything":
         counts = before_cut
-        flow = trimmed_mean(np.where(before_cut, sample.flow_nm3_h, np.nan), sample.is_trimmed)
+        flow = trimmed_mean(np.where(before_cut, sample.flow_nm3_h, np.nan))
     else:
         # By footnote 2, the cut drops concentrations only.
         counts = np.ones(len(in_sample), dtype=bool)
         flow = sample.uncut_flow
     downtime_t = sample.downtime_t[counts]
     return BaselineTerms(
+        cut_t=cut_t,
         before_cut=pd.Series(before_cut, sample.hours, copy=False),
         sample_beyond_cut=pd.Series(in_sample & ~before_cut, sample.hours, copy=False),
-        concentration=trimmed_mean(np.where(before_cut, sample.concentration_mg_nm3, np.nan), sample.is_trimmed),
+        concentration=trimmed_mean(np.where(before_cut, sample.concentration_mg_nm3, np.nan)),
         flow=flow,
         operating_hours=int(sample.counted[counts].sum()),
         downtime_hours=int(np.isfinite(downtime_t).sum()),
@@ -95,10 +95,26 @@ def terms_at_cut(plant: AM0034Plant, sample: BaselineSample, cut_t: float) -> Ba
     )
 
 
+def require_production(terms: BaselineTerms, trace: Trace) -> None:
+    if not terms.production_t:
+        message = f"The baseline has no production within a cut of {number_text(terms.cut_t)} t."
+        trace.block(FINDINGS["baseline_measured"], message, terms.before_cut)
+
+
 def takes_fallback_factor(plant: AM0034Plant, baseline: Campaign) -> bool:
     """The first baseline campaign has a gauze that history lacks, with no justification. A repeat is meant to."""
     is_first = baseline == baseline_campaigns(plant)[0]
     return is_first and not ranges.has_historical_gauze(plant, baseline) and not baseline.composition_justification
+
+
+def baseline_factor_kg_per_t(
+    plant: AM0034Plant, period: AM0034Period, baseline: Campaign, terms: BaselineTerms
+) -> float:
+    """EF_BL, Eq. 2, after the rule for a new gauze."""
+    factor_kg_per_t = equations.baseline_factor_kg_per_t(terms.emissions_t, terms.production_t, period.unc_pct)
+    if takes_fallback_factor(plant, baseline):
+        return equations.factor_for_new_gauze_kg_per_t(factor_kg_per_t)
+    return factor_kg_per_t
 
 
 def record_factor(
@@ -106,10 +122,6 @@ def record_factor(
 ) -> Figure:
     uncut = symbols.uncut_trace(trace, baseline)
     cuts_everything = plant.am0034_readings.cut == "everything"
-    if not terms.production_t:
-        message = f"The baseline has no production within a cut of {cut.quantity}."
-        trace.block(FINDINGS["baseline_measured"], message, terms.before_cut)
-
     concentration = symbols.record_mean(
         trace,
         symbols.NCSG_BC,
@@ -136,14 +148,14 @@ def record_factor(
         ],
     )
 
-    factor = equations.baseline_factor_kg_per_t(terms.emissions_t, terms.production_t, period.unc_pct)
+    factor = baseline_factor_kg_per_t(plant, period, baseline, terms)
     equation = "(1 - UNC / 100) × 1000 × BE_BC / NAP_BC"
     inputs = [_record_uncertainty(trace, period), emissions, others.cite(symbols.NAP_BC)]
     if not takes_fallback_factor(plant, baseline):
         return trace.record(symbols.EF_BL, factor, equation=equation, inputs=inputs)
     return trace.record(
         symbols.EF_BL,
-        equations.factor_for_new_gauze_kg_per_t(factor),
+        factor,
         equation=f"min({equation}, EF_IPCC)",
         inputs=[*inputs, trace.parameter(IPCC_FACTOR), figures.gauze_setting(trace, baseline)],
         rulings=["fallback_never_raises"],

@@ -8,9 +8,6 @@ from n2o_pipeline.methodologies.crediting.hours import Bounds, has_tail_gas, is_
 CUT_SLACK = 1 + 1e-12
 """A running total and a sum of the same tonnes may differ in their last bits."""
 
-UNTRIMMED = "assumed_untrimmed"
-NO_EMISSIONS = "assumed_without_emissions"
-
 
 def is_out_of_range(hours: pd.DataFrame, bounds: Bounds) -> pd.Series:
     """The operating hours, partial ones included, that count against the baseline (validity of the baseline)."""

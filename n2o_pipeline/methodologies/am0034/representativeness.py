@@ -1,5 +1,7 @@
 """Whether the baseline campaign was run as the historical ones were."""
 
+from dataclasses import dataclass
+
 import pandas as pd
 
 from n2o_pipeline.core.channels import OPERATING_PARAMETERS
@@ -13,8 +15,19 @@ from n2o_pipeline.methodologies.crediting import ranges
 from n2o_pipeline.plant.model import Campaign
 
 
-def compare_with_history(plant: AM0034Plant, campaign: Campaign, hourly: pd.DataFrame, trace: Trace) -> list[Figure]:
-    """Gives the p-value of each parameter. A difference blocks the plant, unless it is justified."""
+@dataclass(frozen=True)
+class ParameterTest:
+    parameter: str
+    in_baseline: pd.Series
+    in_history: pd.Series
+    means: str
+    p_value: float
+
+
+def compare_with_history(
+    plant: AM0034Plant, campaign: Campaign, hourly: pd.DataFrame, trace: Trace
+) -> list[ParameterTest]:
+    """A difference in any parameter blocks the plant, unless it is justified."""
     span = campaign.span(plant.clock)
     baseline = span.of(hourly)
     history = ranges.historical_hours(plant, hourly)
@@ -31,15 +44,7 @@ def compare_with_history(plant: AM0034Plant, campaign: Campaign, hourly: pd.Data
         history_values = history[name][in_history].to_numpy()
         p_value = welch_p_value(baseline_values, history_values)
         means = f"{baseline_values.mean():.7g} against {history_values.mean():.7g}"
-        test = trace.record(
-            symbols.p_value_of(name),
-            p_value,
-            equation=f"p-value of Welch's t-test of {means}",
-            inputs=[trace.parameter(SIGNIFICANCE)],
-            hours=[used("baseline", in_baseline, name), used("historical", in_history, name)],
-            rulings=["difference_blocks"],
-        )
-        tests.append(test)
+        tests.append(ParameterTest(name, in_baseline, in_history, means, p_value))
         if p_value < SIGNIFICANCE.value():
             differences.append(f"{name} ({means}, p = {p_value:.2g})")
 
@@ -50,3 +55,20 @@ def compare_with_history(plant: AM0034Plant, campaign: Campaign, hourly: pd.Data
             trace.block(FINDINGS["baseline_representative"], message, span)
         trace.flag(FINDINGS["baseline_difference_justified"], f"{message} Justification: {justification}", span)
     return tests
+
+
+def record_tests(trace: Trace, tests: list[ParameterTest]) -> list[Figure]:
+    return [
+        trace.record(
+            symbols.p_value_of(test.parameter),
+            test.p_value,
+            equation=f"p-value of Welch's t-test of {test.means}",
+            inputs=[trace.parameter(SIGNIFICANCE)],
+            hours=[
+                used("baseline", test.in_baseline, test.parameter),
+                used("historical", test.in_history, test.parameter),
+            ],
+            rulings=["difference_blocks"],
+        )
+        for test in tests
+    ]

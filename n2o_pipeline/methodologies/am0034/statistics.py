@@ -23,7 +23,7 @@ class TrimmedMean:
         return int(np.count_nonzero(self.in_sample))
 
 
-def trimmed_mean(values: ArrayLike, trim: bool = True) -> TrimmedMean:
+def trimmed_mean(values: ArrayLike) -> TrimmedMean:
     """Drops, once, the values beyond 1.96 sample standard deviations of the mean (statistical evaluation, a to d).
 
     The sample is the values that are not missing.
@@ -37,7 +37,7 @@ def trimmed_mean(values: ArrayLike, trim: bool = True) -> TrimmedMean:
     deviation = sample.std(ddof=1) if len(sample) > 1 else 0.0
     kept = in_sample
     # Equal values may differ from their own mean in the last bit, and must not be trimmed for that.
-    if trim and sample.min() < sample.max():
+    if sample.min() < sample.max():
         kept = in_sample & (np.abs(numbers - plain_mean) <= TRIM_DEVIATIONS.value() * deviation)
     mean = numbers[kept].mean()
     return TrimmedMean(value=mean, plain_mean=plain_mean, deviation=deviation, in_sample=in_sample, kept=kept)

@@ -19,6 +19,7 @@ from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.hours import credited_spans
 from n2o_pipeline.methodologies.crediting.part import AnnualRule, Applicability, Crediting, GapRule
 from n2o_pipeline.methodologies.crediting.ranges import RANGES
+from n2o_pipeline.methodologies.crediting.scenarios import production
 from n2o_pipeline.methodologies.step import Step
 
 _N2O_COVERAGE = LEAST_N2O_MINUTES.value() / 60
@@ -83,6 +84,7 @@ CREDITING = Crediting[CreditedPlant, config.AM0051Period](
     losses=losses.losses,
     causes=losses.CAUSES,
     gaps=GapRule(needs=doubts.needed_values, worst_case=doubts.worst_case),
+    with_capacity_used=production.with_less_capacity_in_years,
     covering=doubts.covering,
     doubts=doubts.doubts,
     declarations=declarations.declarations,

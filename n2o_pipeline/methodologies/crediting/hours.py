@@ -7,7 +7,6 @@ import pandas as pd
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.clock import HOUR, Span
-from n2o_pipeline.hourly.assumptions import assumed
 from n2o_pipeline.hourly.local_time import in_spans
 from n2o_pipeline.methodologies.crediting.catalogue import UNSTEADY_HOURS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
@@ -16,7 +15,6 @@ TAIL_GAS = (channels.N2O, channels.STACK_FLOW)
 PRODUCTION_CHANNELS = (channels.ACID, channels.LOGGED_ACID, channels.OPERATING)
 STACK_READINGS_EVERY_S = dict.fromkeys((*TAIL_GAS, channels.ACTUAL_FLOW, channels.MASS_FLOW), 2)
 """AM0034, data and parameters monitored; ACM0019 paragraph 26."""
-IN_RANGE = "assumed_in_range"
 LEAST_STOP_FOR_A_CHANGE = 12 * HOUR
 """A shorter stop leaves no time to change the gauzes or a catalyst."""
 
@@ -51,7 +49,7 @@ def is_in_range(hours: pd.DataFrame, bounds: Bounds) -> pd.Series:
     for name, (low, high) in bounds.items():
         values = hours[name].to_numpy()
         in_range &= (values >= low) & (values <= high)
-    return assumed(hours, IN_RANGE) | in_range
+    return pd.Series(in_range, hours.index)
 
 
 def is_only_unmeasured(hours: pd.DataFrame, bounds: Bounds) -> pd.Series:

@@ -59,7 +59,7 @@ def _year_row(
         "methodology": period.methodology,
         "provisional": _is_provisional(clock.year(year) & result.credited, result, delivered(given.hourly)),
         "production_t": production.value,
-        "capacity_t": capacity_t(given.plant, period.span(clock), year, hours),
+        "capacity_t": capacity_t(given.plant, period.span(clock), year),
         **result.year_values.get(year, {}),
     }
 

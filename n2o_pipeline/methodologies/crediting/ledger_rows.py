@@ -6,12 +6,9 @@ import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.clock import Clock, Span
-from n2o_pipeline.hourly.assumptions import assumed
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.tables import NOT_OPERATING
 from n2o_pipeline.methodologies.crediting.part import Rule
-
-USED_CAPACITY_T = "assumed_used_capacity_t"
 
 
 class _Texts:
@@ -62,10 +59,9 @@ class LedgerRows:
         return pd.DataFrame({name: texts.array() for name, texts in self.texts.items()} | self.values, self.index)
 
 
-def capacity_t(plant: CreditedPlant, part: Span, year: int, hours: pd.DataFrame) -> float:
+def capacity_t(plant: CreditedPlant, part: Span, year: int) -> float:
     """The design capacity times the part's share of the year's hours, delivered or not."""
-    share_t = plant.design_capacity_t_per_year * plant.clock.share_of_year(part, year)
-    return max(share_t - assumed(hours, USED_CAPACITY_T).sum(), 0.0)
+    return plant.design_capacity_t_per_year * plant.clock.share_of_year(part, year)
 
 
 def share_text(clock: Clock, part: Span, year: int) -> str:

@@ -140,6 +140,8 @@ class Crediting(Generic[PlantModel, PeriodModel]):
     """For a period and its rows of the ledger, what each cause costs in each hour, in t N2O."""
     causes: tuple[Cause, ...]
     gaps: GapRule[PlantModel]
+    with_capacity_used: Callable[[StepInputs[PlantModel], pd.Series], Change]
+    """The edits by which so many tonnes in each hour use up design capacity, and earn nothing."""
     covering: Callable[[PlantModel, pd.DataFrame], Covering | None]
     """For a plant and its hourly table. It is None if every running hour of the methodology's periods is covered."""
     doubts: Callable[[StepInputs[PlantModel]], Iterable[Doubt]]

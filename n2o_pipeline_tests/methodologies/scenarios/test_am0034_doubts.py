@@ -5,7 +5,6 @@ import pytest
 from pytest import approx
 
 from n2o_pipeline.hourly.tables import HOURLY
-from n2o_pipeline.methodologies.am0034.hours import NO_EMISSIONS
 from n2o_pipeline.methodologies.am0034.scenarios import doubts
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, NH3, TEMPERATURE, am0034
 from n2o_pipeline_tests.support.priced import hours_in, plant_of, step_inputs
@@ -53,7 +52,14 @@ def test_a_dropped_baseline_hour_made_the_usual_acid_and_emitted_nothing_unless_
     hours = settled.loc["2012-01-03 04:00":"2012-01-03 12:00":4]
     assert hours.production_t.tolist() == [25, 10, 25]
     assert hours.has_production.all()
-    assert hours_in(settled[NO_EMISSIONS]) == ["03 08:00", "03 12:00"]
+    assert hours[N2O].notna().tolist() == [True, False, False]
+
+
+def test_nothing_is_put_in_for_a_doubted_downtime_hour_of_the_baseline(with_gaps):
+    sample = with_gaps.tables["baseline_sample"]
+    assert hours_in(sample.downtime_t_n2o > 0) == ["03 08:00"]
+    edit = doubts.worst_case(with_gaps, with_gaps.hourly[N2O].isna()).edits["baseline_sample"]
+    assert edit(sample).downtime_t_n2o.dropna().tolist() == [0]
 
 
 def test_a_project_gap_emitted_at_the_baseline_factor_and_gains_no_acid(settled):

@@ -7,15 +7,16 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from n2o_pipeline.hourly.assumptions import OPERATES
 from n2o_pipeline.hourly.policy import MeasuredColumn, Measurement
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.scenarios import gaps
 from n2o_pipeline.methodologies.scenario import Change
 from n2o_pipeline_tests.support import variants
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, NH3, SECONDARY, acm0019, am0051
+from n2o_pipeline_tests.support.priced import plant_of
 from n2o_pipeline_tests.support.timelines import (
     at,
+    hours_of,
     marked,
     measurement_of,
     parts_of,
@@ -159,8 +160,8 @@ def test_a_stack_emits_if_its_flow_and_its_n2o_are_both_above_a_quarter_of_their
     given = read_inputs(calculate(case))
     doubt = stop_doubt(given)
     assert marked(doubt.hours) == [10, 13]
-    assert marked(settled_means(doubt, given)[OPERATES]) == [10, 13]
-    assert doubt.changes[0].plant is None
+    assert marked(settled_means(doubt, given).operating == 1) == [10, 13]
+    assert doubt.changes[0].plant == given.plant
 
 
 def test_the_running_level_is_that_of_running_hours_however_long_the_plant_stands(calculate):
@@ -182,5 +183,19 @@ def test_production_that_a_fault_hides_in_a_stop_counts_when_the_stop_is_settled
     given = read_inputs(calculate(case))
     doubt = stop_doubt(given)
     assert marked(doubt.hours) == [10, 11]
-    assert [event.kind for event in doubt.changes[0].plant.events] == ["shutdown"]
+    assert doubt.changes[0].plant.events == ()
     assert settled_means(doubt, given)[ACID][at(10)] == approx(25)
+
+
+def test_a_shutdown_and_a_fault_of_the_signal_give_way_in_the_doubted_hours_only(calculate):
+    case = put(put(plant(), 10, 16, **{ACID: 0, FLOW: 0}), 12, 14, **{FLOW: 100_000})
+    case.event("shutdown", stamp(10), stamp(16))
+    case.event("ams_fault", stamp(11), stamp(13), channels=["operating", NH3])
+    events = stop_doubt(read_inputs(calculate(case))).changes[0].plant.events
+    assert [(event.kind, hours_of(event.span(plant_of(case).clock))) for event in events] == [
+        ("shutdown", (10, 12)),
+        ("shutdown", (14, 16)),
+        ("ams_fault", (11, 12)),
+        ("ams_fault", (11, 13)),
+    ]
+    assert events[-1].channels == (NH3,)

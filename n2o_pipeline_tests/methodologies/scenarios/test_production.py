@@ -1,13 +1,15 @@
 """More acid than its inputs allow, and logged acid that no hour holds."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
 from n2o_pipeline.hourly.tables import HOURLY
-from n2o_pipeline.methodologies.crediting.ledger_rows import USED_CAPACITY_T
 from n2o_pipeline.methodologies.crediting.scenarios.production import beyond_inputs, unbooked_acid
+from n2o_pipeline.methodologies.scenario import Change
 from n2o_pipeline_tests.support.plants import FLOW, NH3, REACTOR
 from n2o_pipeline_tests.support.timelines import (
     acm0019_period,
@@ -72,12 +74,14 @@ def unbooked_doubts(hourly, logged_t, periods=None):
     """`logged_t` is by the day of January."""
     log = pd.DataFrame({"year": 2012, "date": [f"2012-01-{day:02}" for day in logged_t], "hno3_t": logged_t.values()})
     plant = plant_with(crediting_periods=periods or [acm0019_period(0, 8_784)])
-    return list(unbooked_acid(step_inputs(plant, hourly, production_log=log)))
+    # In place of a methodology, which would turn the tonnes into less capacity, this shows them.
+    part = SimpleNamespace(with_capacity_used=lambda _given, used_t: Change(edits={HOURLY: lambda _hourly: used_t}))
+    return list(unbooked_acid(step_inputs(plant, hourly, production_log=log), {"ACM0019": part}))
 
 
 def used_capacity_t(doubt, hourly):
     """By hour."""
-    used_t = settled(doubt, hourly)[USED_CAPACITY_T]
+    used_t = settled(doubt, hourly)
     return dict(zip(marked(used_t != 0), used_t[used_t != 0], strict=True))
 
 

@@ -140,6 +140,7 @@ METHODOLOGY = Methodology(
         causes=(),
         # An hour that is not measured earns nothing, so no gap can favour the plant.
         gaps=part.GapRule(needs=lambda _given: {}, worst_case=lambda _given, _hours: Change()),
+        with_capacity_used=lambda _given, _used_t: Change(),
         covering=lambda _plant, _hourly: None,
         doubts=lambda _given: [],
         declarations=lambda _given: [],

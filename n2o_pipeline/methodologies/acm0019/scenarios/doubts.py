@@ -1,6 +1,7 @@
 """ACM0019's doubts, each with the changed inputs that settle it against the plant."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -10,15 +11,17 @@ from n2o_pipeline.core.gas import NORMAL_PRESSURE_PA
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.acm0019.catalogue import FINDINGS, LOW_PRESSURE_UP_TO, OPTIONS
 from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period
+from n2o_pipeline.methodologies.acm0019.emissions import baseline_of_piece_t
 from n2o_pipeline.methodologies.acm0019.equations import pressure_class
 from n2o_pipeline.methodologies.acm0019.hours import applicable_span, monitoring_periods
-from n2o_pipeline.methodologies.acm0019.ledger import co2_of_fuel_t
+from n2o_pipeline.methodologies.acm0019.ledger import co2_of_fuel_t, pieces
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS as SHARED_FINDINGS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER
 from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.part import Covering
 from n2o_pipeline.methodologies.crediting.scenarios.covering import running_gaps
-from n2o_pipeline.methodologies.scenario import Change, Doubt, changed
+from n2o_pipeline.methodologies.scenario import Change, Doubt, changed, instead
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.values import Spanned
 
@@ -37,6 +40,23 @@ def needed_values(given: StepInputs[CreditedPlant]) -> dict[str, pd.Series]:
 def worst_case(_given: StepInputs[CreditedPlant], doubted: pd.Series) -> Change:
     """Nothing was destroyed, so the hours are in h_r."""
     return Change(edits={HOURLY: lambda hourly: hourly.assign(abatement_off=hourly.abatement_off | doubted)})
+
+
+def with_capacity_used(given: StepInputs[CreditedPlant], used_t: pd.Series) -> Change:
+    """Eq. 1 with a lower P_max, in each piece."""
+    plant = given.plant
+    ledger = given.tables[LEDGER]
+    share = pd.Series(1.0, ledger.index)
+    for period in plant.periods(ACM0019Period):
+        for piece in pieces(given, period, period.span(plant.clock).of(given.hourly)):
+            of_piece_t = piece.span.of(used_t).sum()
+            if of_piece_t and piece.span.of(ledger).baseline_t_n2o.any():
+                left_t = plant.design_capacity_t_per_year * max(1 - of_piece_t / piece.capacity_t, 0)
+                smaller = replace(piece, plant=changed(plant, design_capacity_t_per_year=left_t))
+                lower_t = baseline_of_piece_t(smaller, h_y=1, h_r=0)
+                share.iloc[piece.span.rows(ledger.index)] = lower_t / baseline_of_piece_t(piece, h_y=1, h_r=0)
+    lowered = ledger.assign(baseline_t_n2o=ledger.baseline_t_n2o * share, baseline_tco2e=ledger.baseline_tco2e * share)
+    return Change(edits={LEDGER: instead(lowered)})
 
 
 def covering(plant: CreditedPlant, hourly: pd.DataFrame) -> Covering | None:

@@ -135,14 +135,15 @@ def project_campaigns(plant: CreditedPlant, period: AM0034Period) -> list[Campai
     return campaigns
 
 
-def repeats_for(plant: CreditedPlant, campaign: Campaign) -> list[Campaign]:
-    """The repeated baselines that bear on a project campaign: those with its gauze, and all that came before it."""
+def baselines_for(plant: CreditedPlant, campaign: Campaign) -> list[Campaign]:
+    """Those that bear on a project campaign: the first, repeats with its gauze, and all repeats that came before it."""
     start = plant.clock.start(campaign.start)
-    repeats = []
-    for repeat in baseline_campaigns(plant)[1:]:
+    first, *repeats = baseline_campaigns(plant)
+    baselines = [first]
+    for repeat in repeats:
         if repeat.composition == campaign.composition or plant.clock.start(repeat.start) < start:
-            repeats.append(repeat)
-    return repeats
+            baselines.append(repeat)
+    return baselines
 
 
 def has_baseline_gauze(plant: CreditedPlant, campaign: Campaign) -> bool:

@@ -42,7 +42,7 @@ BASELINE_SAMPLE = TableSpec(
         Column("downtime_t_n2o", "number", "What is put in, in a downtime hour", optional=True),
         Column("cumulative_production_t", "number", "The campaign's production at the end of the hour"),
         PRODUCTION,
-        Column("trimmed", "flag", "The campaign's means are trimmed, as they are except while a doubt is priced"),
+        Column("trimmed", "flag", "The campaign's means are trimmed, as they always are"),
     ),
     hourly="some hours",
 )

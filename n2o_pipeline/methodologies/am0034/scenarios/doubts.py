@@ -1,7 +1,9 @@
 """AM0034's doubts, each with the changed inputs that settle it against the plant."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -9,18 +11,23 @@ import pandas as pd
 from n2o_pipeline.core.channels import ACID, N2O, STACK_FLOW
 from n2o_pipeline.core.clock import HOUR, Span
 from n2o_pipeline.core.tables import records
-from n2o_pipeline.hourly.assumptions import assuming
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.am0034 import equations
 from n2o_pipeline.methodologies.am0034 import hours as which
-from n2o_pipeline.methodologies.am0034.baseline import normal_length_t, stored_sample
-from n2o_pipeline.methodologies.am0034.baseline_factor import terms_at_cut
+from n2o_pipeline.methodologies.am0034.baseline import normal_length_t, sample_of, stored_sample
+from n2o_pipeline.methodologies.am0034.baseline_factor import BaselineTerms, terms_at_cut
+from n2o_pipeline.methodologies.am0034.campaign_emissions import CampaignEmissions
+from n2o_pipeline.methodologies.am0034.campaigns import (
+    MeasuredCampaign,
+    factors_of_campaigns,
+    measured_campaigns,
+    table_of,
+)
 from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, NAME, config
 from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Plant
-from n2o_pipeline.methodologies.am0034.catalogue.tables import BASELINE_FACTORS, CAMPAIGN_FACTORS
-from n2o_pipeline.methodologies.am0034.statistics import TrimmedMean, trimmed_mean
+from n2o_pipeline.methodologies.am0034.catalogue.tables import BASELINE_FACTORS, BASELINE_SAMPLE, CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS as SHARED_FINDINGS
-from n2o_pipeline.methodologies.crediting.hours import has_tail_gas, inside
+from n2o_pipeline.methodologies.crediting.hours import Bounds, has_tail_gas, inside
 from n2o_pipeline.methodologies.crediting.part import Covering
 from n2o_pipeline.methodologies.crediting.scenarios import campaigns as campaign_doubts
 from n2o_pipeline.methodologies.crediting.scenarios.covering import (
@@ -28,7 +35,7 @@ from n2o_pipeline.methodologies.crediting.scenarios.covering import (
     covered_by_campaigns,
     running_gaps,
 )
-from n2o_pipeline.methodologies.scenario import Change, Doubt, changed
+from n2o_pipeline.methodologies.scenario import Change, Doubt, changed, instead
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.model import Campaign
 
@@ -36,6 +43,8 @@ UNABATED_SHARE = 0.5
 """An hour with more than this share of the baseline's concentration had no working catalyst."""
 TRIMMING_NOISE = 0.001
 """Trimming moves the mean of plain noise by less than this share."""
+
+Means = TypeVar("Means", BaselineTerms, CampaignEmissions)
 
 
 def _hours_of(given: StepInputs[AM0034Plant], campaigns: list[Campaign]) -> pd.Series:
@@ -64,7 +73,16 @@ def needed_values(given: StepInputs[AM0034Plant]) -> dict[str, pd.Series]:
 
 def worst_case(given: StepInputs[AM0034Plant], doubted: pd.Series) -> Change:
     """A baseline hour emitted nothing, and a project hour emitted as much as the baseline."""
-    return Change(edits={HOURLY: partial(_with_nothing_destroyed, given, doubted)})
+    edits = {
+        HOURLY: partial(_with_nothing_destroyed, given, doubted),
+        BASELINE_SAMPLE.name: partial(_with_nothing_put_in, doubted),
+    }
+    return Change(edits=edits)
+
+
+def _with_nothing_put_in(doubted: pd.Series, sample: pd.DataFrame) -> pd.DataFrame:
+    is_downtime = doubted.reindex(sample.index) & sample.downtime_t_n2o.notna()
+    return sample.assign(downtime_t_n2o=sample.downtime_t_n2o.mask(is_downtime, 0.0))
 
 
 def _baseline_factor_of_hours(given: StepInputs[AM0034Plant]) -> pd.Series:
@@ -98,7 +116,6 @@ def _with_nothing_destroyed(given: StepInputs[AM0034Plant], doubted: pd.Series, 
         "abatement_off": hourly.abatement_off | in_project,
         "production_t": production_t.where(was_dropped, hourly.production_t),
         "has_production": hourly.has_production | was_dropped,
-        which.NO_EMISSIONS: in_baseline,
     }
     return hourly.assign(**other)
 
@@ -114,10 +131,20 @@ def covering(plant: AM0034Plant, hourly: pd.DataFrame) -> Covering | None:
 
 def doubts(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
     measured = _baseline_hours(given) & which.is_in_oh_bc(given.hourly) & has_tail_gas(given.hourly)
-    yield from campaign_doubts.unmeasured_parameters(given, NAME, measured)
+    yield from campaign_doubts.unmeasured_parameters(given, NAME, measured, partial(_as_in_range, given))
     yield from _passed_over_baseline(given)
-    yield from _trimming_of_baselines(given)
-    yield from _trimming_of_projects(given)
+    campaigns = measured_campaigns(given)
+    yield from _trimming_of_baselines(given, campaigns)
+    yield from _trimming_of_projects(given, campaigns)
+
+
+def _as_in_range(given: StepInputs[AM0034Plant], doubted: pd.Series, bounds: Bounds) -> Change:
+    samples = []
+    for campaign in config.baseline_campaigns(given.plant):
+        span = campaign.span(given.plant.clock)
+        hours = span.of(given.hourly)
+        samples.append(sample_of(campaign, hours, which.baseline_sample(hours, bounds) | span.of(doubted)))
+    return Change(edits={BASELINE_SAMPLE.name: instead(BASELINE_SAMPLE.of_parts(samples))})
 
 
 def _passed_over_baseline(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
@@ -143,40 +170,55 @@ def _passed_over_baseline(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
         return
 
 
-def _effect_of_trimming(flow: TrimmedMean, concentration: TrimmedMean) -> float:
+def _effect_of_trimming(means: BaselineTerms | CampaignEmissions) -> float:
     """The share by which trimming raises the emissions."""
-    untrimmed = flow.plain_mean * concentration.plain_mean
-    return flow.value * concentration.value / untrimmed - 1 if untrimmed > 0 else 0.0
+    untrimmed = means.flow.plain_mean * means.concentration.plain_mean
+    return means.flow.value * means.concentration.value / untrimmed - 1 if untrimmed > 0 else 0.0
 
 
-def _untrimmed(given: StepInputs[AM0034Plant], campaigns: list[Campaign], message: str) -> Doubt:
-    hours = _hours_of(given, campaigns)
-    change = Change(edits={HOURLY: assuming(which.UNTRIMMED, hours)})
-    return Doubt(FINDINGS["trimming_favours_plant"], message, hours, changes=[change])
+def _with_plain_means(means: Means) -> Means:
+    flow = replace(means.flow, value=means.flow.plain_mean)
+    return replace(means, flow=flow, concentration=replace(means.concentration, value=means.concentration.plain_mean))
 
 
-def _trimming_of_baselines(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
+def _untrimmed(
+    given: StepInputs[AM0034Plant], campaigns: dict[Campaign, MeasuredCampaign], doubted: list[Campaign], message: str
+) -> Doubt:
+    """The doubted campaigns, baseline or project, have their plain means."""
+    others = {}
+    for campaign, measured in campaigns.items():
+        emissions = _with_plain_means(measured.emissions) if campaign in doubted else measured.emissions
+        baselines = {
+            baseline: _with_plain_means(terms) if baseline in doubted else terms
+            for baseline, terms in measured.baselines.items()
+        }
+        others[campaign] = replace(measured, emissions=emissions, baselines=baselines)
+    change = Change(edits={CAMPAIGN_FACTORS.name: instead(table_of(factors_of_campaigns(given.plant, others)))})
+    return Doubt(FINDINGS["trimming_favours_plant"], message, _hours_of(given, doubted), changes=[change])
+
+
+def _trimming_of_baselines(
+    given: StepInputs[AM0034Plant], campaigns: dict[Campaign, MeasuredCampaign]
+) -> Iterator[Doubt]:
     """At the normal length, and at the length of each shorter project campaign."""
     normal_t = normal_length_t(given)
-    cuts_t = {normal_t, *given.table(CAMPAIGN_FACTORS).production_t.clip(upper=normal_t)}
-    for campaign in config.baseline_campaigns(given.plant):
-        sample = stored_sample(given, campaign)
-        all_terms = [terms_at_cut(given.plant, sample, cut_t) for cut_t in cuts_t]
-        effect = max(_effect_of_trimming(terms.flow, terms.concentration) for terms in all_terms)
+    cuts_t = {normal_t, *(min(measured.production_t, normal_t) for measured in campaigns.values())}
+    for baseline in config.baseline_campaigns(given.plant):
+        sample = stored_sample(given, baseline)
+        effect = max(_effect_of_trimming(terms_at_cut(given.plant, sample, cut_t)) for cut_t in cuts_t)
         if effect > TRIMMING_NOISE:
-            yield _untrimmed(given, [campaign], f"Trimming raises baseline {campaign.id} by up to {effect:.1%}.")
+            message = f"Trimming raises baseline {baseline.id} by up to {effect:.1%}."
+            yield _untrimmed(given, campaigns, [baseline], message)
 
 
-def _trimming_of_projects(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
-    sample = which.project_sample(given.hourly)
-    flows = given.hourly[STACK_FLOW].where(sample).to_numpy()
-    concentrations = given.hourly[N2O].where(sample).to_numpy()
+def _trimming_of_projects(
+    given: StepInputs[AM0034Plant], campaigns: dict[Campaign, MeasuredCampaign]
+) -> Iterator[Doubt]:
     lowered = {}
-    for campaign in config.numbered_campaigns(given.plant):
-        rows = campaign.span(given.plant.clock).rows(sample.index)
-        effect = _effect_of_trimming(trimmed_mean(flows[rows]), trimmed_mean(concentrations[rows]))
+    for campaign, measured in campaigns.items():
+        effect = _effect_of_trimming(measured.emissions)
         if effect < -TRIMMING_NOISE:
             lowered[campaign] = f"{campaign.id} by {-effect:.1%}"
     if lowered:
         message = f"Trimming lowers the emissions of campaign {', '.join(lowered.values())}."
-        yield _untrimmed(given, list(lowered), message)
+        yield _untrimmed(given, campaigns, list(lowered), message)

@@ -7,7 +7,7 @@ from n2o_pipeline.methodologies.am0034 import equations
 from n2o_pipeline.methodologies.am0034 import hours as which
 from n2o_pipeline.methodologies.am0034.baseline import normal_length_t, sample_of, stored_sample
 from n2o_pipeline.methodologies.am0034.baseline_factor import BaselineSample, terms_at_cut
-from n2o_pipeline.methodologies.am0034.campaign_emissions import campaign_emissions
+from n2o_pipeline.methodologies.am0034.campaign_emissions import ProjectHours, campaign_emissions, project_hours
 from n2o_pipeline.methodologies.am0034.catalogue.config import (
     AM0034Period,
     AM0034Plant,
@@ -15,7 +15,6 @@ from n2o_pipeline.methodologies.am0034.catalogue.config import (
     project_campaigns,
 )
 from n2o_pipeline.methodologies.am0034.catalogue.tables import CAMPAIGN_FACTORS
-from n2o_pipeline.methodologies.am0034.project_hours import ProjectHours, project_hours
 from n2o_pipeline.methodologies.crediting.catalogue.tables import (
     DOWNTIME,
     GAUZE,
@@ -51,7 +50,7 @@ def _downtime_kg_per_t(plant: AM0034Plant, hours: ProjectHours) -> float:
         return 0.0
     emissions = campaign_emissions(hours, plant.am0034_readings.downtime)
     usual_t = equations.emissions_t(emissions.flow.value, emissions.concentration.value, 1)
-    extra_t = emissions.downtime.sum() * (emissions.substitute.mass_t - usual_t)
+    extra_t = hours.downtime.sum() * (emissions.substitute.mass_t - usual_t)
     return equations.campaign_factor_kg_per_t(extra_t, hours.production_t.sum())
 
 

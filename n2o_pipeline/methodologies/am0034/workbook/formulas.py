@@ -125,7 +125,7 @@ class AM0034Formulas:
         """The lowest of the baselines that bear on the campaign, each cut at its length."""
         plant = self.context.plant
         cut_t = MIN(made_t, self.context.ranges.normal_length)
-        bearing = [self.baselines[0].campaign, *config.repeats_for(plant, campaign)]
+        bearing = config.baselines_for(plant, campaign)
         factors = [baseline.factor(period, scope, cut_t) for baseline in self.baselines if baseline.campaign in bearing]
         if not config.has_baseline_gauze(plant, campaign):
             factors.append(self.context.ipcc_factor)

@@ -14,12 +14,12 @@ from n2o_pipeline.methodologies.am0051.catalogue import FINDINGS, NAME, config
 from n2o_pipeline.methodologies.am0051.catalogue.config import N2O_FOR_NDF, AM0051Period, SecondaryCampaign
 from n2o_pipeline.methodologies.am0051.catalogue.tables import DECOMPOSITION_FACTORS, PAIR_FACTORS, PERIOD_EMISSIONS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
-from n2o_pipeline.methodologies.crediting.catalogue.tables import rows_of_period
-from n2o_pipeline.methodologies.crediting.hours import inside
+from n2o_pipeline.methodologies.crediting.catalogue.tables import PERMITTED_RANGES, rows_of_period
+from n2o_pipeline.methodologies.crediting.hours import Bounds, inside
 from n2o_pipeline.methodologies.crediting.part import Covering
 from n2o_pipeline.methodologies.crediting.scenarios import campaigns as campaign_doubts
 from n2o_pipeline.methodologies.crediting.scenarios.covering import covered_by_campaigns, running_gaps
-from n2o_pipeline.methodologies.scenario import Change, Doubt, changed
+from n2o_pipeline.methodologies.scenario import Change, Doubt, changed, instead
 from n2o_pipeline.methodologies.step import StepInputs
 
 
@@ -130,10 +130,24 @@ def _widened(plant: CreditedPlant, campaign: SecondaryCampaign, gaps: list[Span]
 
 def doubts(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
     measured = _ndf_hours(given) & which.has_both_concentrations(given.hourly)
-    yield from campaign_doubts.unmeasured_parameters(given, NAME, measured)
+    yield from campaign_doubts.unmeasured_parameters(given, NAME, measured, partial(_as_in_range, given))
     yield from _procedure_b(given)
     yield from _without_reactor_flow(given)
     yield from _pairs_that_count_nothing(given)
+
+
+def _as_in_range(given: StepInputs[CreditedPlant], doubted: pd.Series, bounds: Bounds) -> Change:
+    """The missing parameters get usual values. The ranges stay as they are, also if these hours are of history."""
+    filled = {}
+    for name, (low, high) in bounds.items():
+        values = given.hourly[name]
+        in_range = values[values.between(low, high)]
+        filled[name] = values.mask(doubted & values.isna(), in_range.median() if len(in_range) else high)
+    edits = {
+        HOURLY: instead(given.hourly.assign(**filled)),
+        PERMITTED_RANGES.name: instead(given.table(PERMITTED_RANGES)),
+    }
+    return Change(edits=edits)
 
 
 def _procedure_b(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:

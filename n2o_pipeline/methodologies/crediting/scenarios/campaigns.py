@@ -9,15 +9,13 @@ import pandas as pd
 
 from n2o_pipeline.core.channels import OPERATING_PARAMETERS
 from n2o_pipeline.core.clock import HOUR, Span
-from n2o_pipeline.hourly.assumptions import assuming
 from n2o_pipeline.hourly.local_time import delivered, is_delivered
 from n2o_pipeline.hourly.policy import Measurement
-from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.crediting import ranges
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS, HISTORICAL_CAMPAIGNS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.tables import PERMITTED_RANGES
-from n2o_pipeline.methodologies.crediting.hours import IN_RANGE, LEAST_STOP_FOR_A_CHANGE, inside, is_only_unmeasured
+from n2o_pipeline.methodologies.crediting.hours import LEAST_STOP_FOR_A_CHANGE, Bounds, inside, is_only_unmeasured
 from n2o_pipeline.methodologies.crediting.scenarios.covering import covered_by_campaigns, spans_of, with_campaign
 from n2o_pipeline.methodologies.scenario import Change, Doubt, changed
 from n2o_pipeline.methodologies.step import StepInputs
@@ -184,11 +182,13 @@ def _gauze_changes(hourly: pd.DataFrame) -> list[Span]:
     return [first, *(stop for stop in stops if stop.end - stop.start >= LEAST_STOP_FOR_A_CHANGE), last]
 
 
-def unmeasured_parameters(given: Given, methodology: str, baseline_hours: pd.Series) -> Iterator[Doubt]:
+def unmeasured_parameters(
+    given: Given, methodology: str, baseline_hours: pd.Series, as_in_range: Callable[[pd.Series, Bounds], Change]
+) -> Iterator[Doubt]:
     """`baseline_hours` are those that would be in a baseline's sample if they were in range."""
     bounds = ranges.bounds_of(given.table(PERMITTED_RANGES), methodology)
     hours = baseline_hours & is_only_unmeasured(given.hourly, bounds)
     if hours.any():
         message = "{n} measured hours are left out of the baseline only because an operating parameter is not measured."
-        change = Change(edits={HOURLY: assuming(IN_RANGE, hours)})
+        change = as_in_range(hours, bounds)
         yield Doubt(FINDINGS["baseline_hours_left_out"], message, hours, changes=[change])

@@ -1,7 +1,7 @@
 """Doubts about hours that lack a value, and about stops that the readings contradict."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -9,7 +9,6 @@ import pandas as pd
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.hourly import operation
-from n2o_pipeline.hourly.assumptions import OPERATES
 from n2o_pipeline.hourly.local_time import run_lengths
 from n2o_pipeline.hourly.measurement import is_dead, under_events
 from n2o_pipeline.hourly.policy import MeasuredColumn, Measurement
@@ -17,9 +16,12 @@ from n2o_pipeline.hourly.tables import HOURLY_MEANS, UNUSED_READINGS
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS, LONGEST_ORDINARY_GAP, MOST_ORDINARY_GAPS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.tables import Parts
+from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.part import Crediting, GapRule
+from n2o_pipeline.methodologies.crediting.scenarios.covering import spans_of
 from n2o_pipeline.methodologies.scenario import Change, Doubt, FurtherChanges, changed
 from n2o_pipeline.methodologies.step import StepInputs
+from n2o_pipeline.plant.model import Event
 
 EMITTING_SHARE = 0.25
 """The stack emits where its flow and its N2O are both above this share of their running level."""
@@ -85,18 +87,34 @@ def _unused_records(given: Given, measurement: Measurement) -> dict[str, pd.Seri
     return {channel: values for channel, values in unused.items() if values.notna().any()}
 
 
-def _with_records(given: Given, unused: dict[str, pd.Series], **assumptions: pd.Series) -> Change:
-    """No fault is declared, and the recorded values count as measured."""
+def _with_values(values_by_channel: dict[str, pd.Series], means: pd.DataFrame) -> pd.DataFrame:
+    """They count as measured, in the hours where they are given."""
+    columns = {}
+    for channel, values in values_by_channel.items():
+        columns[channel] = values.fillna(means[channel])
+        columns[f"{channel}_coverage"] = means[f"{channel}_coverage"].mask(values.notna(), 1.0)
+    return means.assign(**columns)
 
-    def edit(means: pd.DataFrame) -> pd.DataFrame:
-        columns = dict(assumptions)
-        for channel, values in unused.items():
-            columns[channel] = values.fillna(means[channel])
-            columns[f"{channel}_coverage"] = means[f"{channel}_coverage"].mask(values.notna(), 1.0)
-        return means.assign(**columns)
 
-    events = tuple(event for event in given.plant.events if event.kind != "ams_fault")
-    return Change(plant=changed(given.plant, events=events), edits={HOURLY_MEANS.name: edit})
+def _without_faults(plant: CreditedPlant) -> CreditedPlant:
+    return changed(plant, events=tuple(event for event in plant.events if event.kind != "ams_fault"))
+
+
+def as_operating(plant: CreditedPlant, hours: pd.Series, records: dict[str, pd.Series]) -> Change:
+    """The channel `operating` is on in these hours, and no event denies it. The records count as measured."""
+    events: list[Event] = []
+    for event in plant.events:
+        denies = event.kind == "shutdown" or (event.kind == "ams_fault" and channels.OPERATING in event.channels)
+        if not denies or not event.span(plant.clock).of(hours).any():
+            events.append(event)
+            continue
+        rest = inside([event.span(plant.clock)], hours.to_frame()) & ~hours
+        events += [changed(event, start=span.start, end=span.end) for span in spans_of(rest)]
+        if event.kind == "ams_fault":
+            events.append(changed(event, channels=tuple(name for name in event.channels if name != channels.OPERATING)))
+    signal = records.get(channels.OPERATING, pd.Series(float("nan"), hours.index)).mask(hours, 1.0)
+    edits = {HOURLY_MEANS.name: partial(_with_values, records | {channels.OPERATING: signal})}
+    return Change(plant=changed(plant, events=tuple(events)), edits=edits)
 
 
 def recorded_values(given: Given, measurement: Measurement) -> Iterator[Doubt]:
@@ -109,7 +127,8 @@ def recorded_values(given: Given, measurement: Measurement) -> Iterator[Doubt]:
             f"In {{n}} operating hours, recorded values of {', '.join(unused)} are not used, "
             "because of a declared fault, a status or low coverage."
         )
-        yield Doubt(FINDINGS["fault_hides_worse_values"], message, hours, changes=[_with_records(given, unused)])
+        change = Change(plant=_without_faults(given.plant), edits={HOURLY_MEANS.name: partial(_with_values, unused)})
+        yield Doubt(FINDINGS["fault_hides_worse_values"], message, hours, changes=[change])
 
 
 @dataclass(frozen=True)
@@ -197,8 +216,8 @@ def doubtful_stops(given: Given, measurement: Measurement) -> Iterator[Doubt]:
         return
     unused = _unused_records(given, measurement)
     if any(values[hours].notna().any() for values in unused.values()):
-        change = _with_records(given, unused, **{OPERATES: hours})
+        change = as_operating(_without_faults(given.plant), hours, unused)
     else:
-        change = replace(_with_records(given, {}, **{OPERATES: hours}), plant=None)
+        change = as_operating(given.plant, hours, {})
     message = "In {n} hours the plant counts as stopped, but the stack emits, or recorded values show it running."
     yield Doubt(FINDINGS["stop_contradicted"], message, hours, changes=[change])

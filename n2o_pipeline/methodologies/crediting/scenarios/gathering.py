@@ -16,7 +16,7 @@ def doubts_of(parts: Parts, measurement: Measurement, given: StepInputs[Credited
     yield from gaps.unrecorded_values(given, measurement, parts)
     yield from gaps.doubtful_stops(given, measurement)
     yield from production.beyond_inputs(given)
-    yield from production.unbooked_acid(given)
+    yield from production.unbooked_acid(given, parts)
     yield from settings.untested_calibrations(given)
     yield from settings.own_gwp(given)
     yield from units.mixed_units(given, measurement)

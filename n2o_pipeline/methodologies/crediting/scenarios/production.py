@@ -7,13 +7,12 @@ import pandas as pd
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.tables import records
-from n2o_pipeline.hourly.assumptions import assuming
 from n2o_pipeline.hourly.local_time import local_days
 from n2o_pipeline.hourly.tables import HOURLY, PRODUCTION_LOG
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS, LEAST_AMMONIA_PER_ACID, MOST_ACID_FOR_TAIL_GAS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
-from n2o_pipeline.methodologies.crediting.ledger_rows import USED_CAPACITY_T
-from n2o_pipeline.methodologies.scenario import Change, Doubt
+from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER_YEARS, Parts
+from n2o_pipeline.methodologies.scenario import Change, Doubt, Edit, instead
 from n2o_pipeline.methodologies.step import StepInputs
 
 LEAST_HOURS_OF_A_MONTH = 24
@@ -51,7 +50,7 @@ def _above_limit(hourly: pd.DataFrame, share_of_limit: pd.Series, limit: str) ->
     yield Doubt(FINDINGS["production_beyond_inputs"], message, (divisor > 1) & hourly.operating, changes=[change])
 
 
-def unbooked_acid(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
+def unbooked_acid(given: StepInputs[CreditedPlant], parts: Parts) -> Iterator[Doubt]:
     """The log's acid of days that are stopped or not wholly delivered is in no hour, but was made all the same."""
     log = given.table(PRODUCTION_LOG)
     if log.empty:
@@ -82,6 +81,20 @@ def unbooked_acid(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
         message = (
             f"The log has {used_t.sum():,.0f} t of acid on {len(counted_days)} days that are undelivered or stopped."
         )
-        change = Change(edits={HOURLY: assuming(USED_CAPACITY_T, pd.Series(used_t, hourly.index))})
+        edits: dict[str, Edit] = {}
+        for part in parts.values():
+            edits |= part.with_capacity_used(given, pd.Series(used_t, hourly.index)).edits
         when = plant.clock.span(counted_days[0].start, counted_days[-1].end)
-        yield Doubt(FINDINGS["logged_acid_unbooked"], message, when, changes=[change])
+        yield Doubt(FINDINGS["logged_acid_unbooked"], message, when, changes=[Change(edits=edits)])
+
+
+def with_less_capacity_in_years(given: StepInputs[CreditedPlant], used_t: pd.Series) -> Change:
+    """For a methodology that scales a year's reductions to the design capacity."""
+    clock = given.plant.clock
+    spans = {period.name: period.span(clock) for period in given.plant.crediting_periods}
+    years = given.tables[LEDGER_YEARS]
+    left_t = []
+    for row in records(years):
+        of_year = spans[row["crediting_period"]] & clock.year(row["year"])
+        left_t.append(max(row["capacity_t"] - of_year.of(used_t).sum(), 0.0))
+    return Change(edits={LEDGER_YEARS: instead(years.assign(capacity_t=left_t))})

@@ -14,10 +14,9 @@ from n2o_pipeline.core.clock import HOUR, NO_START, Span
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.core.units import KG_PER_T
 from n2o_pipeline.hourly import operation
-from n2o_pipeline.hourly.assumptions import OPERATES, assuming
 from n2o_pipeline.hourly.local_time import delivered
 from n2o_pipeline.hourly.measurement import under_events
-from n2o_pipeline.hourly.tables import HOURLY, HOURLY_MEANS, PRODUCTION_LOG
+from n2o_pipeline.hourly.tables import HOURLY, PRODUCTION_LOG
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
 from n2o_pipeline.methodologies.crediting.hours import inside
@@ -58,12 +57,14 @@ def doubtful_stops(given: Given) -> Iterator[Doubt]:
     is_flowing = gas_nm3_h > RUNNING_SHARE_OF_FLOW * gas_nm3_h[hourly.complete].median()
     is_air = gaps.recorded_means(given, channels.OXYGEN) > AIR_FROM_OXYGEN_PCT
     unwatched = uncounted & is_flowing & ~is_air & gaps.recorded_means(given, channels.N2O).isna()
-    yield _as_operating(unwatched, "gas flows as when it runs, and no concentration is recorded")
+    yield _as_operating(given, unwatched, "gas flows as when it runs, and no concentration is recorded")
 
     days = operation.Days(hourly.index, given.plant.clock)
     logged_t = days.logged(given.table(PRODUCTION_LOG), channels.LOGGED_ACID)
     stands_all_day = (days.total(hourly.operating) == 0) & (days.undelivered_hours == 0)
-    yield _as_operating(uncounted & ~unwatched & stands_all_day & (logged_t > 0), "the log has acid on those days")
+    yield _as_operating(
+        given, uncounted & ~unwatched & stands_all_day & (logged_t > 0), "the log has acid on those days"
+    )
 
     if (logged_t > 0).any():
         running_hours = days.total(hourly.operating_share) + days.undelivered_hours
@@ -71,12 +72,12 @@ def doubtful_stops(given: Given) -> Iterator[Doubt]:
         never_stopped = days.total(~hourly.complete) == 0
         highest_t_h = max([operation.design_rate_t_h(given.plant), *rate_t_h[never_stopped].dropna().nlargest(1)])
         too_much = uncounted & ~unwatched & (rate_t_h > MOST_ABOVE_HIGHEST_RATE * highest_t_h)
-        yield _as_operating(too_much, "the log has more acid on those days than their other hours could make")
+        yield _as_operating(given, too_much, "the log has more acid on those days than their other hours could make")
 
 
-def _as_operating(hours: pd.Series, evidence: str) -> Doubt:
+def _as_operating(given: Given, hours: pd.Series, evidence: str) -> Doubt:
     message = f"In {{n}} hours the plant counts as stopped, but {evidence}."
-    change = Change(edits={HOURLY_MEANS.name: assuming(OPERATES, hours)})
+    change = gaps.as_operating(given.plant, hours, {})
     return Doubt(FINDINGS["emissions_while_stopped"], message, hours, changes=[change])
 
 
