@@ -46,6 +46,13 @@ def functions(plant: Plant, channel: str) -> list[Function]:
     return sorted(found, key=lambda function: function.start)
 
 
+def spans_in_force(plant: Plant, channel: str) -> dict[Function, Span]:
+    """Each function holds until the next."""
+    found = functions(plant, channel)
+    ends = [*(function.start for function in found[1:]), NO_END]
+    return {function: Span(function.start, end) for function, end in zip(found, ends, strict=False)}
+
+
 def calibrated(means: pd.Series, plant: Plant, channel: str) -> pd.Series:
     """By the latest function in force, and never below zero."""
     readings = means.to_numpy()
@@ -86,11 +93,9 @@ def passed_surveillance(plant: Plant, given: Calibration) -> bool:
 def current_spans(plant: Plant, instrument: Instrument) -> list[Span]:
     """A year from a QAL2 and from each passed surveillance test, until the next QAL2 is due or such a test fails."""
     clock = plant.clock
-    found = functions(plant, instrument.channel)
-    next_starts = [*(function.start for function in found[1:]), NO_END]
     spans = []
-    for function, next_start in zip(found, next_starts, strict=False):
-        end = min(next_start, clock.years_later(function.start, instrument.qal2_years))
+    for function, in_force in spans_in_force(plant, instrument.channel).items():
+        end = min(in_force.end, clock.years_later(function.start, instrument.qal2_years))
         confirmed = [_year_from(function.start, clock)] if function.test else []
         for test in _surveillance_tests(plant, instrument, function):
             if _is_passed(instrument, test, function):
@@ -117,6 +122,12 @@ def found_error(plant: Plant, channel: str, test: Comparison) -> float:
     """The error that a test found in the values as they were calibrated until then, as a share of them."""
     function = function_tested(plant, channel, test)
     return en14181.relative_error(test, function.line if function else UNCALIBRATED)
+
+
+def scope_of_error(instrument: Instrument, test: Comparison) -> str:
+    """That of the error which it found. A failed surveillance test and the QAL2 after it may have the same date."""
+    shares_date = isinstance(test, QAL2) and any(other.date == test.date for other in instrument.ast)
+    return f"QAL2 test {test.date}" if shares_date else f"test {test.date}"
 
 
 def tests_during(plant: Plant, instrument: Instrument, late: Span) -> list[Comparison]:

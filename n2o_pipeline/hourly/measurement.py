@@ -1,16 +1,20 @@
-"""Which hourly values count as measured: coverage, declared faults and dead signals."""
+"""Which hourly values count as measured, and the tail gas flow at normal conditions."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from n2o_pipeline.core import channels
-from n2o_pipeline.hourly import calibration, gas_conversion
+from n2o_pipeline.core import channels, gas
+from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.hourly import calibration
 from n2o_pipeline.hourly.catalogue import FROZEN_HOURS
 from n2o_pipeline.hourly.local_time import first_reason, in_spans, run_lengths
 from n2o_pipeline.hourly.policy import MeasuredColumn
 from n2o_pipeline.plant.model import Plant
+from n2o_pipeline.plant.tail_gas import TailGas
 
 COVERAGE_SLACK = 1e-9
 """Forty minutes of readings add up to a hair less than two thirds."""
@@ -82,7 +86,7 @@ def signals_of(plant: Plant, means: pd.DataFrame) -> dict[str, Signal]:
             coverage=means[f"{name}_coverage"],
             faulty=under_events(plant, means.index, "ams_fault", name),
         )
-    gas_conversion.require_inputs(plant.tail_gas, means)
+    _require_inputs(plant.tail_gas, means)
     if plant.tail_gas.needs_conversion:
         signals[channels.STACK_FLOW] = _converted_flow(plant, signals)
     return signals
@@ -93,7 +97,7 @@ def _converted_flow(plant: Plant, signals: dict[str, Signal]) -> Signal:
     flow = signals[channels.STACK_FLOW]
     inputs = [signals[name] for name in plant.tail_gas.inputs]
     values = {signal.channel: signal.raw if signal is flow else signal.calibrated for signal in inputs}
-    normal = gas_conversion.normal_flow_nm3_h(plant.tail_gas, values, plant.tail_gas.molar_mass_kg_per_kmol)
+    normal = normal_flow_nm3_h(plant.tail_gas, values, plant.tail_gas.molar_mass_kg_per_kmol)
     return Signal(
         channel=flow.channel,
         raw=inputs[0].raw,
@@ -101,3 +105,34 @@ def _converted_flow(plant: Plant, signals: dict[str, Signal]) -> Signal:
         coverage=pd.concat([signal.coverage for signal in inputs], axis=1).min(axis=1),
         faulty=pd.concat([signal.faulty for signal in (flow, *inputs)], axis=1).any(axis=1),
     )
+
+
+def normal_flow_nm3_h(tail_gas: TailGas, values: Mapping[str, Any], molar_mass_kg_per_kmol: Any) -> Any:
+    """After the CDM tool for the mass flow of a greenhouse gas, and on the concentration's moisture basis.
+
+    It takes columns of a table, or those of the workbook.
+    """
+    flow = values[tail_gas.inputs[0]]
+    if tail_gas.flow == "actual":
+        kelvin = values[channels.STACK_TEMPERATURE] + gas.NORMAL_TEMPERATURE_K
+        flow = flow * values[channels.STACK_PRESSURE] / gas.NORMAL_PRESSURE_PA * gas.NORMAL_TEMPERATURE_K / kelvin
+    elif tail_gas.flow == "mass":
+        flow = flow / gas.density_kg_per_nm3(molar_mass_kg_per_kmol)
+    if tail_gas.flow_basis == tail_gas.concentration_basis:
+        return flow
+    dry_share = 1 - values[channels.MOISTURE] / 100
+    return flow * dry_share if tail_gas.flow_basis == "wet" else flow / dry_share
+
+
+def _require_inputs(tail_gas: TailGas, means: pd.DataFrame) -> None:
+    absent = [name for name in tail_gas.inputs if means[name].isna().all()]
+    others = [name for name in (channels.ACTUAL_FLOW, channels.MASS_FLOW) if means[name].notna().any()]
+    # A plant that balances its air needs no meter of the tail gas.
+    if absent == [channels.STACK_FLOW] and not others and means[channels.PRIMARY_AIR].notna().any():
+        return
+    if absent == [channels.MOISTURE]:
+        problem = f"a {tail_gas.flow_basis} flow and a {tail_gas.concentration_basis} concentration need the moisture"
+        raise InputError("plant.yaml, tail_gas", problem, f"Deliver the channel {channels.MOISTURE}.")
+    if absent and (tail_gas.needs_conversion or others):
+        problem = f"with `flow: {tail_gas.flow}`, no source has {' or '.join(absent)}"
+        raise InputError("plant.yaml, tail_gas", problem, "Deliver that, or set `flow` to normal, actual or mass.")

@@ -30,7 +30,7 @@ def is_seen_to_run(acid_t_h: pd.Series, nh3_kg_h: pd.Series, design_t_h: float) 
 
 
 @dataclass(frozen=True)
-class Evidence:
+class SignsOfOperation:
     """All that can tell whether the plant ran in an hour."""
 
     shutdown: pd.Series
@@ -40,23 +40,23 @@ class Evidence:
     logged_t: pd.Series
 
 
-def operating_state(evidence: Evidence, design_t_h: float) -> dict[str, pd.Series]:
+def operating_state(signs: SignsOfOperation, design_t_h: float) -> dict[str, pd.Series]:
     """The share of each hour in which the plant ran. Each line overrules those above it."""
-    has_signal = evidence.signal.notna()
-    has_process_data = evidence.acid_t_h.notna() | evidence.nh3_kg_h.notna() | (evidence.logged_t == 0)
+    has_signal = signs.signal.notna()
+    has_process_data = signs.acid_t_h.notna() | signs.nh3_kg_h.notna() | (signs.logged_t == 0)
 
     # A silent logger is not a shutdown.
-    share = pd.Series(1.0, evidence.shutdown.index)
+    share = pd.Series(1.0, signs.shutdown.index)
     # Process data mean a stop, unless they show the plant running, which the last line sees to.
     share = share.mask(has_process_data, 0.0)
-    share = share.mask(has_signal, evidence.signal)
-    share = share.mask(evidence.shutdown, 0.0)
-    seen_to_run = (share == 0) & is_seen_to_run(evidence.acid_t_h, evidence.nh3_kg_h, design_t_h)
+    share = share.mask(has_signal, signs.signal)
+    share = share.mask(signs.shutdown, 0.0)
+    seen_to_run = (share == 0) & is_seen_to_run(signs.acid_t_h, signs.nh3_kg_h, design_t_h)
     share = share.mask(seen_to_run, 1.0)
 
     bases = {
         "seen to run": seen_to_run,
-        "shutdown event": evidence.shutdown,
+        "shutdown event": signs.shutdown,
         "operating channel": has_signal,
         "production or ammonia": has_process_data,
     }

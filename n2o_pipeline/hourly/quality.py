@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.channels import ACID
-from n2o_pipeline.core.clock import NO_END, Span
 from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.trace import Trace, substituted
 from n2o_pipeline.hourly import calibration, en14181
@@ -117,10 +116,7 @@ def _late_hours(
         )
         trace.flag(FINDINGS["calibration_overdue"], message, moved)
         for test in calibration.tests_during(plant, instrument, late):
-            # A failed surveillance test and the QAL2 that puts it right may have the same date.
-            shares_date = test in instrument.qal2 and any(other.date == test.date for other in instrument.ast)
-            scope = f"QAL2 test {test.date}" if shares_date else f"test {test.date}"
-            found = trace.within(scope).record(
+            found = trace.within(calibration.scope_of_error(instrument, test)).record(
                 ERROR_FOUND,
                 100 * calibration.found_error(plant, name, test),
                 equation="100 × |mean of reference - calibrated| / mean of calibrated",
@@ -178,13 +174,11 @@ def _weeks(
     """Values beyond the valid range, by week. The count of weeks starts again with each QAL2 or AST."""
     name = instrument.channel
     as_calibrated = values / (1 + calibration.late_error(plant, name, values.index, measurement))
-    functions = calibration.functions(plant, name)
-    ends = [*(function.start for function in functions[1:]), NO_END]
     test_starts = [plant.clock.start(test.date) for test in instrument.ast]
-    for function, end in zip(functions, ends, strict=False):
+    for function, in_force in calibration.spans_in_force(plant, name).items():
         if not function.test:
             continue
-        outside = Span(function.start, end).of(as_calibrated) > en14181.valid_up_to(function.test, function.line)
+        outside = in_force.of(as_calibrated) > en14181.valid_up_to(function.test, function.line)
         mondays, firsts, lengths = np.unique(_mondays(outside.index, plant), return_index=True, return_counts=True)
         weeks_often_outside: Counter[int] = Counter()
         for monday, first, length in zip(mondays.astype(str), firsts, lengths, strict=True):

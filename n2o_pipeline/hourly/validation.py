@@ -7,8 +7,7 @@ import pandas as pd
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.hourly import calibration, operation
-from n2o_pipeline.hourly.gas_conversion import normal_flow_nm3_h
-from n2o_pipeline.hourly.measurement import Signal, has_coverage, signals_of, under_events
+from n2o_pipeline.hourly.measurement import Signal, has_coverage, normal_flow_nm3_h, signals_of, under_events
 from n2o_pipeline.hourly.policy import MeasuredColumn, Measurement, MeasurementPolicy
 from n2o_pipeline.hourly.tables import validated_hourly_table
 from n2o_pipeline.plant.model import SizedPlant
@@ -27,14 +26,14 @@ def validated_hourly(
     days = operation.Days(hours, plant.clock)
     logged_t = days.logged(log, channels.LOGGED_ACID)
 
-    evidence = operation.Evidence(
+    signs = operation.SignsOfOperation(
         shutdown=under_events(plant, hours, "shutdown"),
         signal=operation.operating_signal(plant, means),
         acid_t_h=acid_t_h,
         nh3_kg_h=signals[channels.NH3_FLOW].covered(by_name[channels.NH3_FLOW]),
         logged_t=logged_t,
     )
-    state = operation.operating_state(evidence, operation.design_rate_t_h(plant))
+    state = operation.operating_state(signs, operation.design_rate_t_h(plant))
     errors = late_errors(plant, signals, measurement)
     production = operation.production(state["operating_share"], acid_t_h, logged_t, days)
     # A log is written from the same meter, so its figures move too.

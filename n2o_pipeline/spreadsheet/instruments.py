@@ -131,8 +131,7 @@ class _TestFormulas:
         calibrated_mean = AVERAGE_OF(pairs.as_calibrated.whole)
         difference = ABS(AVERAGE_OF(pairs.references.whole) - calibrated_mean)
         error_pct = IF(calibrated_mean > 0, 100 * difference / calibrated_mean, 100)
-        shares_date = isinstance(test, QAL2) and any(other.date == test.date for other in self.instrument.ast)
-        scope = self.scope.within(f"QAL2 test {test.date}" if shares_date else f"test {test.date}")
+        scope = self.scope.within(calibration.scope_of_error(self.instrument, test))
         return scope.figure("error_found", error_pct, "Error that the test found; it applies only to late hours", "%")
 
     def qal2(self, test: QAL2, function: Function) -> LineCells:

@@ -9,8 +9,8 @@ from n2o_pipeline.core import channels
 from n2o_pipeline.core.channels import ACID, CHANNELS, STACK_FLOW
 from n2o_pipeline.core.clock import NO_END, NO_START, Span
 from n2o_pipeline.hourly import calibration
-from n2o_pipeline.hourly.gas_conversion import normal_flow_nm3_h
 from n2o_pipeline.hourly.local_time import in_spans
+from n2o_pipeline.hourly.measurement import normal_flow_nm3_h
 from n2o_pipeline.hourly.policy import Measurement
 from n2o_pipeline.plant.model import Plant, SizedPlant
 from n2o_pipeline.spreadsheet.book import Book

@@ -82,7 +82,7 @@ def test_what_is_left_of_a_logged_day_is_spread_by_operating_share(calculate):
 
 def test_a_day_logged_with_no_acid_is_a_stop(calculate):
     case = with_log(acm0019(), "2021-01-03,0,0").put("2021-01-03", **{ACID: None})
-    assert not calculate(case).hourly.operating["2021-01-03"].any()
+    assert calculate(case).hourly.operating["2021-01-03"].tolist() == [False] * 24
 
 
 def test_undelivered_hours_take_their_share_of_a_logged_day(calculate):

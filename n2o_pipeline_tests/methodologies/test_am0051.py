@@ -133,7 +133,7 @@ def test_a_gap_takes_the_mean_of_twelve_hours_that_earns_less(calculate, channel
     case.put("2012-01-06", **{channel: None})
     case.level(channel, level_after, "2012-01-07 00:00", "2012-01-07 11:00")
     day = calculate(case).table("period_emissions").loc["2012-01-06"]
-    assert day.substituted.all()
+    assert day.substituted.tolist() == [True] * 24
     assert day[column].sum() == approx(24 * mass_t)
 
 

@@ -7,7 +7,7 @@ from pytest import approx
 
 from n2o_pipeline.core.clock import Clock, Span
 from n2o_pipeline.core.trace import Trace
-from n2o_pipeline.methodologies.crediting.ledger_rows import LedgerRows, capacity_t
+from n2o_pipeline.methodologies.crediting.ledger import LedgerRows, capacity_t
 from n2o_pipeline.methodologies.crediting.part import Rule
 from n2o_pipeline.methodologies.crediting.regulation import regulated_factors
 from n2o_pipeline.methodologies.crediting.scenarios.production import with_less_capacity_in_years

@@ -17,7 +17,7 @@ from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS, figures
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS, TAIL_GAS
-from n2o_pipeline.methodologies.crediting.ledger_rows import capacity_t, share_text
+from n2o_pipeline.methodologies.crediting.ledger import capacity_t, share_text
 from n2o_pipeline.methodologies.crediting.part import Term
 
 _WHY_IN_H_R = {

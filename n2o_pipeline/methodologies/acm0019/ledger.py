@@ -23,7 +23,7 @@ from n2o_pipeline.methodologies.acm0019.hours import (
 )
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.figures import period_key, year_trace
-from n2o_pipeline.methodologies.crediting.ledger_rows import LedgerRows
+from n2o_pipeline.methodologies.crediting.ledger import LedgerRows
 from n2o_pipeline.methodologies.crediting.part import PeriodLedger, Term
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.regulations import Regulation

@@ -14,7 +14,7 @@ from n2o_pipeline.methodologies.am0034.hours import is_project_downtime
 from n2o_pipeline.methodologies.crediting.catalogue import figures
 from n2o_pipeline.methodologies.crediting.catalogue.tables import NO_CAMPAIGN, NOT_OPERATING, rows_of_period
 from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS, inside
-from n2o_pipeline.methodologies.crediting.ledger_rows import LedgerRows
+from n2o_pipeline.methodologies.crediting.ledger import LedgerRows
 from n2o_pipeline.methodologies.crediting.part import PeriodLedger, Rule, Term
 from n2o_pipeline.methodologies.crediting.regulation import regulated_factors
 from n2o_pipeline.methodologies.step import StepInputs

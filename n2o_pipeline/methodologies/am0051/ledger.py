@@ -16,7 +16,7 @@ from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR, figures
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.tables import NO_CAMPAIGN
 from n2o_pipeline.methodologies.crediting.hours import PRODUCTION_CHANNELS
-from n2o_pipeline.methodologies.crediting.ledger_rows import LedgerRows
+from n2o_pipeline.methodologies.crediting.ledger import LedgerRows
 from n2o_pipeline.methodologies.crediting.part import PeriodLedger, Term
 from n2o_pipeline.methodologies.crediting.regulation import regulated_factors
 from n2o_pipeline.methodologies.step import StepInputs

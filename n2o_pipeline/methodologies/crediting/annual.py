@@ -15,8 +15,7 @@ from n2o_pipeline.methodologies.crediting.catalogue import GWP, figures, tables
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, CreditingPeriod
 from n2o_pipeline.methodologies.crediting.catalogue.tables import Parts
 from n2o_pipeline.methodologies.crediting.eligibility import CONDITIONS_MET
-from n2o_pipeline.methodologies.crediting.ledger import production_of_year
-from n2o_pipeline.methodologies.crediting.ledger_rows import share_text
+from n2o_pipeline.methodologies.crediting.ledger import production_of_year, share_text
 from n2o_pipeline.methodologies.crediting.part import AnnualRule
 from n2o_pipeline.methodologies.step import StepInputs
 

@@ -1,44 +1,94 @@
-"""The hourly ledger, which has the same form under every methodology."""
+"""The hourly ledger, which has the same form under every methodology: the rows that each fills in, and their step."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.clock import Clock, Span
 from n2o_pipeline.core.figures import Quantity
 from n2o_pipeline.core.tables import Column
+from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.hourly.local_time import by_year, delivered
 from n2o_pipeline.methodologies.crediting.catalogue import figures, tables
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, CreditingPeriod
-from n2o_pipeline.methodologies.crediting.catalogue.tables import Parts
-from n2o_pipeline.methodologies.crediting.ledger_rows import capacity_t
-from n2o_pipeline.methodologies.crediting.part import AnnualRule, PeriodLedger
+from n2o_pipeline.methodologies.crediting.catalogue.tables import NOT_OPERATING, Parts
+from n2o_pipeline.methodologies.crediting.part import AnnualRule, PeriodLedger, Rule
 from n2o_pipeline.methodologies.step import StepInputs
 
 
-def production_of_year(period: CreditingPeriod) -> Quantity:
-    return Quantity("P_y", "Production inside the crediting period", "t", period.methodology)
+class _Texts:
+    """A column of few different texts. It is kept as their numbers, which are far quicker to fill in."""
+
+    def __init__(self, length: int, text: str) -> None:
+        self.number_of = {text: 0}
+        self.numbers = np.zeros(length, dtype=np.int64)
+
+    def _number(self, text: str) -> int:
+        return self.number_of.setdefault(text, len(self.number_of))
+
+    def __setitem__(self, rows: Any, value: str | pd.Series) -> None:
+        if isinstance(value, str):
+            self.numbers[rows] = self._number(value)
+        elif len(value):
+            places, texts = pd.factorize(value)
+            self.numbers[rows] = np.array([self._number(text) for text in texts])[places]
+
+    def array(self) -> Any:
+        return pd.array(list(self.number_of), dtype="str").take(self.numbers)
+
+
+class LedgerRows:
+    """One for each delivered hour of a crediting period. An hour earns nothing until it is filled in."""
+
+    def __init__(self, hours: pd.DataFrame, unassigned: Rule) -> None:
+        self.index = hours.index
+        count = len(hours)
+        self.texts = {"campaign": _Texts(count, ""), "rule": _Texts(count, unassigned.name)}
+        self.texts["rule"][~hours.operating.to_numpy()] = NOT_OPERATING.name
+        self.values: dict[str, np.ndarray] = {
+            "substituted": np.zeros(count, dtype=bool),
+            "ef_reg_kg_per_t": np.full(count, np.nan),
+            "baseline_t_n2o": np.zeros(count),
+            "project_t_n2o": np.zeros(count),
+            "fuel_t_co2": np.zeros(count),
+        }
+
+    def fill(self, span: Span, **values: Any) -> None:
+        """Each value is one for all of the span's rows, or one for each."""
+        rows = span.rows(self.index)
+        for name, value in values.items():
+            column = self.texts[name] if name in self.texts else self.values[name]
+            column[rows] = value
+
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame({name: texts.array() for name, texts in self.texts.items()} | self.values, self.index)
 
 
 def hourly_ledger(parts: Parts, added: tuple[Column, ...], given: StepInputs[CreditedPlant]) -> list[pd.DataFrame]:
+    clock = given.plant.clock
     ledgers = []
     years = []
     terms = []
     for period in given.plant.periods_in_order:
-        hours = period.span(given.plant.clock).of(given.hourly)
+        hours = period.span(clock).of(given.hourly)
         if hours.empty:
             continue
-        result = parts[period.methodology].ledger(given, period, hours)
+        part = parts[period.methodology]
+        result = part.ledger(given, period, hours)
         ledgers.append(_in_co2e(parts, period, hours, result.rows))
         for year, of_year in by_year(hours):
-            row = _year_row(given, period, year, of_year, result)
-            row["capped_production_t"] = _capped_production_t(parts[period.methodology].annual, of_year)
-            years.append(row)
-        for term in result.terms:
-            terms.append(
-                {"year": term.figure.year, "crediting_period": period.name, "role": term.role, "figure": term.figure.id}
-            )
+            row = {
+                "year": year,
+                "crediting_period": period.name,
+                "methodology": period.methodology,
+                "provisional": _is_provisional(clock.year(year) & result.credited, result, delivered(given.hourly)),
+                "production_t": of_year.production_t.sum(),
+                "capacity_t": capacity_t(given.plant, period.span(clock), year),
+                "capped_production_t": _capped_production_t(part.annual, of_year),
+            }
+            years.append({**row, **result.year_values.get(year, {})})
+        terms += _record_period(given.trace, period, hours, result)
     return [
         tables.ledger_table(parts).of_parts(ledgers),
         tables.ledger_years_table(added).of_rows(years),
@@ -46,22 +96,9 @@ def hourly_ledger(parts: Parts, added: tuple[Column, ...], given: StepInputs[Cre
     ]
 
 
-def _year_row(
-    given: StepInputs[CreditedPlant], period: CreditingPeriod, year: int, hours: pd.DataFrame, result: PeriodLedger
-) -> dict[str, Any]:
-    clock = given.plant.clock
-    trace = figures.period_trace(given.trace, period).within(str(year), year)
-    dates = figures.span_setting(trace, figures.period_key(period), period)
-    production = figures.record_production(trace, production_of_year(period), hours, inputs=[dates])
-    return {
-        "year": year,
-        "crediting_period": period.name,
-        "methodology": period.methodology,
-        "provisional": _is_provisional(clock.year(year) & result.credited, result, delivered(given.hourly)),
-        "production_t": production.value,
-        "capacity_t": capacity_t(given.plant, period.span(clock), year),
-        **result.year_values.get(year, {}),
-    }
+def capacity_t(plant: CreditedPlant, part: Span, year: int) -> float:
+    """The design capacity times the part's share of the year's hours, delivered or not."""
+    return plant.design_capacity_t_per_year * plant.clock.share_of_year(part, year)
 
 
 def _capped_production_t(rule: AnnualRule, hours: pd.DataFrame) -> float:
@@ -96,3 +133,25 @@ def _in_co2e(parts: Parts, period: CreditingPeriod, hours: pd.DataFrame, rows: p
         baseline_tco2e=rows.baseline_t_n2o * gwp,
         project_tco2e=rows.project_t_n2o * gwp + rows.fuel_t_co2,
     )
+
+
+def share_text(clock: Clock, part: Span, year: int) -> str:
+    return f"{clock.hours_in(part & clock.year(year))} h / {clock.hours_in(clock.year(year))} h"
+
+
+def production_of_year(period: CreditingPeriod) -> Quantity:
+    return Quantity("P_y", "Production inside the crediting period", "t", period.methodology)
+
+
+def _record_period(
+    trace: Trace, period: CreditingPeriod, hours: pd.DataFrame, result: PeriodLedger
+) -> list[dict[str, Any]]:
+    """Records each year's production, and gives the period's rows of ledger_terms."""
+    dates = figures.span_setting(trace, figures.period_key(period), period)
+    for year, of_year in by_year(hours):
+        year_trace = figures.year_trace(trace, period, year)
+        figures.record_production(year_trace, production_of_year(period), of_year, inputs=[dates])
+    return [
+        {"year": term.figure.year, "crediting_period": period.name, "role": term.role, "figure": term.figure.id}
+        for term in result.terms
+    ]

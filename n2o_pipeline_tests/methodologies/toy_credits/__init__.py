@@ -21,7 +21,7 @@ from n2o_pipeline.methodologies.crediting import eligibility, part
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditingPeriod
 from n2o_pipeline.methodologies.crediting.catalogue.figures import period_trace
 from n2o_pipeline.methodologies.crediting.hours import TAIL_GAS, credited_spans, has_tail_gas
-from n2o_pipeline.methodologies.crediting.ledger_rows import LedgerRows
+from n2o_pipeline.methodologies.crediting.ledger import LedgerRows
 from n2o_pipeline.methodologies.crediting.workbook.context import Emissions
 from n2o_pipeline.methodologies.scenario import Change
 from n2o_pipeline.methodologies.step import Step

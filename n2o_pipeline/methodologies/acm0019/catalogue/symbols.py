@@ -12,21 +12,14 @@ F_MAX = Quantity("F_max", "Highest mass flow", "kg/h", "ACM0019 paragraph 26")
 MAXIMA = (W_MAX, V_MAX, F_MAX)
 
 # A piece: a monitoring period's part of a year. Some clauses depend on the case.
+_BASELINE_CLAUSES = {1: "ACM0019 Eq. 1", 2: "ACM0019 Eq. 2"}
+_H_R_CLAUSES = {1: "ACM0019 Eq. 3", 2: "ACM0019 Eq. 4"}
 EF_EXISTING = Quantity("EF_existing", "Factor for existing capacity", "kg/t", "ACM0019 Data table 2")
 H_Y = Quantity("h_y", "Operating hours", "h", "ACM0019 Data table 7")
-H_R = {
-    1: Quantity("h_r", "Hours without working abatement", "h", "ACM0019 Eq. 3"),
-    2: Quantity("h_r", "Hours without working abatement", "h", "ACM0019 Eq. 4"),
-}
-P = {
-    1: Quantity("P", "Production", "t", "ACM0019 Eq. 1"),
-    2: Quantity("P", "Production", "t", "ACM0019 Eq. 2"),
-}
+H_R = {case: Quantity("h_r", "Hours without working abatement", "h", clause) for case, clause in _H_R_CLAUSES.items()}
+P = {case: Quantity("P", "Production", "t", clause) for case, clause in _BASELINE_CLAUSES.items()}
 P_MAX = Quantity("P_max", "Design capacity of this part of the year", "t", "ACM0019 Data table 4")
-BE = {
-    1: Quantity("BE", "Baseline emissions", "t N2O", "ACM0019 Eq. 1"),
-    2: Quantity("BE", "Baseline emissions", "t N2O", "ACM0019 Eq. 2"),
-}
+BE = {case: Quantity("BE", "Baseline emissions", "t N2O", clause) for case, clause in _BASELINE_CLAUSES.items()}
 PE = Quantity("PE", "Project emissions", "t N2O", "ACM0019 Eq. 6")
 PE_CO2 = Quantity("PE_CO2", "CO2 from fuel", "t CO2", "ACM0019 Eq. 7")
 
