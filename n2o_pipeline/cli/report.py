@@ -20,7 +20,7 @@ def report(
 ) -> None:
     """Write report.html, calculation.xlsx and evidence.zip. By default they cover all data."""
     from n2o_pipeline.evidence.period import period_of, period_of_seal
-    from n2o_pipeline.reports.outputs import write_outputs
+    from n2o_pipeline.operations.report_files import write_outputs
 
     store = options.store_at(home)
     publication = store.publication(plant_id, version)
@@ -34,5 +34,5 @@ def report(
         display.say(f"The plant is blocked, so these are its earlier results, version {publication.version}.", err=True)
     with display.progress() as progress:
         progress("Writing the evidence, the workbook and the report")
-        paths = write_outputs(publication, out, period if first_day or last_day else None)
+        paths = write_outputs(store, publication, out, period if first_day or last_day else None)
     display.say("\n".join(map(str, paths)))

@@ -15,13 +15,12 @@ if TYPE_CHECKING:
 
 def _plant_ids(store: "Store", folder: Path | None, chosen: tuple[str, ...]) -> list[str]:
     """Those that the store knows, and those that are so far only in the input folder."""
-    from n2o_pipeline.plant.folder import PLANT_FILE
+    from n2o_pipeline.operations.workspace import Workspace
     from n2o_pipeline.plant.yaml_file import did_you_mean
 
     found = set(store.plant_ids())
     if folder:
-        names = [path.parent.name for path in folder.glob(f"*/{PLANT_FILE}")]
-        found.update(name for name in names if not name.startswith("."))
+        found.update(Workspace(folder, store.home).folders_with_plant_file())
     known = sorted(found)
     for plant_id in chosen:
         if plant_id not in known:

@@ -11,8 +11,8 @@ from n2o_pipeline.cli import display, options
 from n2o_pipeline.core.errors import InputError
 
 if TYPE_CHECKING:
+    from n2o_pipeline.operations.report_files import Written
     from n2o_pipeline.reports.word.contents import Submission
-    from n2o_pipeline.reports.word.outputs import Written
     from n2o_pipeline.store.home import Home
 
 
@@ -28,10 +28,10 @@ def submission(
 ) -> None:
     """Write a project's monitoring_report.docx, and each line's three files in a folder of its id."""
     from n2o_pipeline.evidence.period import Period
-    from n2o_pipeline.operations.status import out_of_date
+    from n2o_pipeline.operations.report_files import write_submission
+    from n2o_pipeline.operations.submission import gather
+    from n2o_pipeline.operations.workspace import BLOCKED
     from n2o_pipeline.plant.projects import PROJECTS_FILE, load_projects
-    from n2o_pipeline.reports.word.contents import gather
-    from n2o_pipeline.reports.word.outputs import write_submission
 
     store = options.store_at(home)
     folder = inputs or _inputs_of(store.home)
@@ -42,18 +42,12 @@ def submission(
     project = projects.named(project_id)
     with display.progress() as progress:
         progress("Comparing the results with the inputs")
-        contents = gather(
-            store,
-            project,
-            Period(first_day, last_day),
-            changes_since=lambda latest: out_of_date(folder, latest.plant, latest),
-            as_sealed=as_sealed,
-        )
+        contents = gather(store, project, Period(first_day, last_day), inputs=folder, as_sealed=as_sealed)
         input_folders = [folder, store.home.inputs or folder]
-        written = write_submission(contents, out, input_folders=input_folders, progress=progress)
+        written = write_submission(store, contents, out, input_folders=input_folders, progress=progress)
     display.say("\n".join(map(str, written.paths)))
     _say_what_is_open(contents, written)
-    if contents.has_blocked_line:
+    if any(notice.state == BLOCKED for notice in contents.notices):
         sys.exit(1)
 
 

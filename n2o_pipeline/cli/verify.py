@@ -10,7 +10,7 @@ import click
 from n2o_pipeline.cli import display, options
 
 if TYPE_CHECKING:
-    from n2o_pipeline.evidence.verify import Verdict
+    from n2o_pipeline.evidence.verify import ArchiveVerdict
 
 SHOWN_DIFFERENCES = 40
 
@@ -41,16 +41,15 @@ def _print_list(heading: str, lines: list[str]) -> None:
         display.say(f"  {line}")
 
 
-def _print_verdict(verdict: "Verdict") -> None:
+def _print_verdict(verdict: "ArchiveVerdict") -> None:
     for difference in verdict.differences[:SHOWN_DIFFERENCES]:
         display.say(difference)
     if verdict.differences:
         display.say(f"NOT VERIFIED. Differences: {len(verdict.differences):,}; --json lists all.")
     else:
         extent = "All hashes and figures agree." if verdict.same_code else "All that was compared agrees."
-        subject = (
-            "the emissions of" if verdict.emissions and not verdict.credits else f"{verdict.credits:,} credits for"
-        )
+        only_reports = verdict.emissions and not verdict.credits
+        subject = "the emissions of" if only_reports else f"{verdict.credits:,} credits for"
         display.say(f"Verified: {subject} {verdict.plant}. {extent}")
         _print_list("Reported:", [display.emissions_text(year) for year in verdict.emissions])
     heading = f"Rules that were corrected after release {verdict.release}, and bear on this plant:"

@@ -28,7 +28,7 @@ _ABSENT = object()
 
 
 @dataclass
-class Comparison:
+class ResultComparison:
     same_code: bool
     optional_figures: set[str]
     """The ids of those that other code need not have made."""

@@ -1,13 +1,13 @@
 """A monitoring period, which may be any run of days."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import UTC, date, timedelta
 
 from n2o_pipeline.core.clock import Clock, Span
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.methodologies.crediting.part_of_year import PeriodCredits
-from n2o_pipeline.store.records import Seal, Totals
-from n2o_pipeline.store.store import Publication
+from n2o_pipeline.store.publication import Publication
+from n2o_pipeline.store.store import Seal, Totals
 
 
 @dataclass(frozen=True)
@@ -25,11 +25,14 @@ class Period:
         return f"{self.first_day} to {self.last_day}"
 
 
+def days_of(span: Span, clock: Clock) -> Period:
+    """The local days that a span touches."""
+    return Period(clock.local(span.start).date(), clock.local(span.end - timedelta(seconds=1)).date())
+
+
 def period_of(publication: Publication, first_day: date | None = None, last_day: date | None = None) -> Period:
     """An open end is that of the data."""
-    clock = publication.clock
-    delivered = publication.delivered
-    whole = Period(clock.local(delivered.start).date(), clock.local(delivered.end - timedelta(seconds=1)).date())
+    whole = days_of(publication.delivered, publication.clock)
     period = Period(first_day or whole.first_day, last_day or whole.last_day)
     if period.first_day > period.last_day or not period.overlaps(whole):
         raise InputError(f"The period {period}", "it holds no delivered hour", f"The data run from {whole}.")
@@ -38,6 +41,10 @@ def period_of(publication: Publication, first_day: date | None = None, last_day:
 
 def period_of_seal(seal: Seal) -> Period:
     return Period(seal["first_day"], seal["last_day"])
+
+
+def span_of_seal(seal: Seal) -> Span:
+    return Span(seal["start_utc"].replace(tzinfo=UTC), seal["end_utc"].replace(tzinfo=UTC))
 
 
 def totals(earned: PeriodCredits) -> Totals:

@@ -10,7 +10,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey,
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.files import written_whole
 from n2o_pipeline.core.hashing import hash_of_file
-from n2o_pipeline.store.store import Publication
+from n2o_pipeline.store.store import Seal
 
 _LARGEST_FILE_BYTES = 65_536
 _MAKE_PRIVATE = "Make one with `openssl genpkey -algorithm ed25519 -out private.pem`."
@@ -66,10 +66,9 @@ def is_signed_by(key: Ed25519PublicKey, signature_file: Path, evidence_sha256: s
     return True
 
 
-def write_signature(publication: Publication, evidence: Path) -> Path | None:
+def write_signature(seals: list[Seal], evidence: Path) -> Path | None:
     """Beside the archive, if a signed seal has its hash. Otherwise it removes the signature of an earlier archive."""
     path = signature_path(evidence)
-    seals = publication.store.seals(publication.plant)
     signatures = {seal["evidence_sha256"]: seal["signature"] for seal in seals if seal["signature"]}
     signature = signatures.get(hash_of_file(evidence)) if signatures else None
     if signature is None:

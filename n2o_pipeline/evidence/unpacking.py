@@ -16,7 +16,7 @@ from n2o_pipeline.evidence.writing import MANIFEST
 _REMEDY = "Ask for the evidence.zip that `n2o report` wrote."
 
 
-class _Days(BaseModel):
+class _ManifestPeriod(BaseModel):
     first_day: date = Field(alias="from", ge=date(limits.FIRST_YEAR, 1, 1), le=date(limits.LAST_YEAR, 12, 31))
     last_day: date = Field(alias="to", ge=date(limits.FIRST_YEAR, 1, 1), le=date(limits.LAST_YEAR, 12, 31))
 
@@ -25,9 +25,9 @@ class _Versioned(BaseModel):
     format_version: int = Field(ge=1)
 
 
-class Manifest(_Versioned):
+class ArchiveManifest(_Versioned):
     plant: str = Field(pattern=r"^[^/\\.][^/\\]*$")
-    period: _Days
+    period: _ManifestPeriod
     code_version: str
     files: dict[str, str]
     # Format 1 has neither of these.
@@ -59,7 +59,7 @@ def _refuse_unsafe(members: list[zipfile.ZipInfo], path: Path, folder: Path) -> 
         raise InputError(str(path), f"needs {size // limits.MB} MB to unpack", "Set TMPDIR to a folder with room.")
 
 
-def _manifest(archive: zipfile.ZipFile, path: Path) -> Manifest:
+def _manifest(archive: zipfile.ZipFile, path: Path) -> ArchiveManifest:
     if MANIFEST not in archive.namelist():
         raise InputError(str(path), f"holds no {MANIFEST}", _REMEDY)
     try:
@@ -68,13 +68,13 @@ def _manifest(archive: zipfile.ZipFile, path: Path) -> Manifest:
         if version not in releases.EVIDENCE_FORMATS:
             problem = f"has format {version}; this version reads up to {max(releases.EVIDENCE_FORMATS)}"
             raise InputError(str(path), problem, "Upgrade n2o-pipeline.")
-        return Manifest.model_validate_json(content)
+        return ArchiveManifest.model_validate_json(content)
     except ValidationError as error:
         first = error.errors()[0]
         raise InputError(f"{path}, {MANIFEST} {'.'.join(map(str, first['loc']))}", first["msg"], _REMEDY) from None
 
 
-def unpack(path: Path, folder: Path) -> tuple[Manifest, list[str]]:
+def unpack(path: Path, folder: Path) -> tuple[ArchiveManifest, list[str]]:
     """Also returns the members that are too damaged to unpack."""
     from n2o_pipeline.extracts.files.containers import damage_explained
 

@@ -14,10 +14,10 @@ from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.evidence import signing
-from n2o_pipeline.evidence.comparison import Comparison
+from n2o_pipeline.evidence.comparison import ResultComparison
 from n2o_pipeline.evidence.period import Period
-from n2o_pipeline.evidence.unpacking import Manifest, unpack
-from n2o_pipeline.evidence.writing import MANIFEST, RESULTS, Calculated, input_members, result_files
+from n2o_pipeline.evidence.unpacking import ArchiveManifest, unpack
+from n2o_pipeline.evidence.writing import MANIFEST, RESULTS, ArchivedResults, input_members, result_files
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs
 from n2o_pipeline.pipeline.outcome import Row, outcome_of
@@ -26,7 +26,7 @@ from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
 
 
 @dataclass
-class Verdict:
+class ArchiveVerdict:
     plant: str
     sha256: str
     format_version: int
@@ -49,12 +49,12 @@ class Verdict:
     signature: str = "not checked"
 
 
-def verify(path: Path, public_key_file: Path | None = None, signature_file: Path | None = None) -> Verdict:
+def verify(path: Path, public_key_file: Path | None = None, signature_file: Path | None = None) -> ArchiveVerdict:
     public_key = signing.public_key_in(public_key_file) if public_key_file else None
     with TemporaryDirectory(prefix="n2o-verify-") as temporary:
         folder = Path(temporary)
         manifest, damaged = unpack(path, folder)
-        verdict = Verdict(manifest.plant, hash_of_file(path), manifest.format_version, manifest.release)
+        verdict = ArchiveVerdict(manifest.plant, hash_of_file(path), manifest.format_version, manifest.release)
         if public_key:
             _check_signature(verdict, public_key, signature_file or signing.signature_path(path))
         elif signing.signature_path(path).exists():
@@ -72,7 +72,7 @@ def verify(path: Path, public_key_file: Path | None = None, signature_file: Path
     return verdict
 
 
-def _check_signature(verdict: Verdict, public_key: Ed25519PublicKey, signature_file: Path) -> None:
+def _check_signature(verdict: ArchiveVerdict, public_key: Ed25519PublicKey, signature_file: Path) -> None:
     if not signature_file.is_file():
         verdict.signature = "missing"
         verdict.differences.append(f"There is no signature: {signature_file} is missing. --signature can name another.")
@@ -83,7 +83,7 @@ def _check_signature(verdict: Verdict, public_key: Ed25519PublicKey, signature_f
         verdict.differences.append(f"{signature_file} is not this key's signature of this archive.")
 
 
-def _hash_differences(manifest: Manifest, folder: Path) -> Iterator[str]:
+def _hash_differences(manifest: ArchiveManifest, folder: Path) -> Iterator[str]:
     present = {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()} - {MANIFEST}
     for name in sorted(present | set(manifest.files)):
         if name not in present:
@@ -94,13 +94,13 @@ def _hash_differences(manifest: Manifest, folder: Path) -> Iterator[str]:
             yield f"{name} does not have the SHA-256 that the manifest gives."
 
 
-def _as_among_other_plants(inputs: PlantInputs, manifest: Manifest) -> PlantInputs:
+def _as_among_other_plants(inputs: PlantInputs, manifest: ArchiveManifest) -> PlantInputs:
     """The archive has one plant, so more regulations seem to bind none than did in the plant's input folder."""
     unbound = tuple(text for text in inputs.unbound_regulations if text in manifest.unbound_regulations)
     return replace(inputs, unbound_regulations=unbound)
 
 
-def _recalculate(verdict: Verdict, manifest: Manifest, inputs: PlantInputs, folder: Path) -> None:
+def _recalculate(verdict: ArchiveVerdict, manifest: ArchiveManifest, inputs: PlantInputs, folder: Path) -> None:
     verdict.same_code = manifest.code_version == inputs.manifest()["code_version"]
     # A correction accounts for nothing in an archive whose hashes or signature do not hold.
     may_be_corrected = not verdict.same_code and not verdict.differences
@@ -120,7 +120,7 @@ def _recalculate(verdict: Verdict, manifest: Manifest, inputs: PlantInputs, fold
             verdict.corrected_rules = releases.why_now_blocked(manifest.release)
         return
 
-    calculated = Calculated(
+    calculated = ArchivedResults(
         outcome=outcome,
         figures=figures_of(results.values()),
         tables=tables_of(results.values()),
@@ -131,7 +131,7 @@ def _recalculate(verdict: Verdict, manifest: Manifest, inputs: PlantInputs, fold
     files = result_files(calculated, period, manifest.format_version)
     verdict.credits = sum(vintage["credits"] for vintage in json.loads(files[RESULTS])["monitoring_period"])
     verdict.emissions = outcome.get("emissions", [])
-    comparison = Comparison(same_code=verdict.same_code, optional_figures=releases.optional_figures(results))
+    comparison = ResultComparison(same_code=verdict.same_code, optional_figures=releases.optional_figures(results))
     _compare(comparison, files, folder)
 
     if comparison.differences and may_be_corrected:
@@ -148,7 +148,7 @@ def _recalculate(verdict: Verdict, manifest: Manifest, inputs: PlantInputs, fold
         verdict.new_warnings = [finding for finding in warnings if finding["code"] not in stated_codes]
 
 
-def _compare(comparison: Comparison, files: dict[str, bytes], folder: Path) -> None:
+def _compare(comparison: ResultComparison, files: dict[str, bytes], folder: Path) -> None:
     for name, content in files.items():
         try:
             comparison.add_file(name, (folder / name).read_bytes(), content)
@@ -157,7 +157,7 @@ def _compare(comparison: Comparison, files: dict[str, bytes], folder: Path) -> N
     comparison.finish()
 
 
-def _unused_members(manifest: Manifest, inputs: PlantInputs, files: dict[str, bytes]) -> list[str]:
+def _unused_members(manifest: ArchiveManifest, inputs: PlantInputs, files: dict[str, bytes]) -> list[str]:
     """They would pass for verified, though nothing was compared with them."""
     used = {*files, *input_members(inputs.id, inputs.file_hashes | {PLANT_FILE: ""}), f"inputs/{REGULATIONS_FILE}"}
     unused = sorted(manifest.files.keys() - used)

@@ -24,7 +24,7 @@ from n2o_pipeline.methodologies.crediting.part_of_year import credits_of_span
 from n2o_pipeline.methodologies.installed import METHODOLOGIES, reporting_parts
 from n2o_pipeline.pipeline.outcome import Outcome
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
-from n2o_pipeline.store.store import Publication
+from n2o_pipeline.store.publication import Publication
 
 MANIFEST = "manifest.json"
 RESULTS = "results/results.json"
@@ -34,7 +34,7 @@ PERIOD_FIGURES = "results/period_figures.json"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Calculated:
+class ArchivedResults:
     """A plant's results, whether stored or calculated again."""
 
     outcome: Outcome
@@ -48,7 +48,7 @@ def _json(value: Any) -> bytes:
     return json.dumps(value, indent=1, sort_keys=True, allow_nan=False).encode() + b"\n"
 
 
-def result_files(calculated: Calculated, period: Period, format_version: int) -> dict[str, bytes]:
+def result_files(calculated: ArchivedResults, period: Period, format_version: int) -> dict[str, bytes]:
     """In the order that the archive has them."""
     earned = credits_of_span(calculated.tables, calculated.figures, period.span(calculated.clock))
     figures = calculated.figures.values()
@@ -84,7 +84,7 @@ def _entry(name: str, size: int) -> zipfile.ZipInfo:
 def write_evidence(publication: Publication, period: Period, file: IO[bytes]) -> None:
     stored = publication.manifest
     format_version = releases.evidence_format_of(stored["release"])
-    calculated = Calculated(
+    calculated = ArchivedResults(
         outcome=publication.outcome,
         figures=publication.figures,
         tables=publication.tables,
@@ -108,7 +108,7 @@ def write_evidence(publication: Publication, period: Period, file: IO[bytes]) ->
     if format_version >= 3:
         manifest["release"] = stored["release"]
 
-    copies = publication.store.archive
+    copies = publication.archive
     with zipfile.ZipFile(file, "w") as archive:
         for name, content in {MANIFEST: _json(manifest), **results}.items():
             archive.writestr(_entry(name, len(content)), content)

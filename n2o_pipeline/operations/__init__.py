@@ -1,1 +1,1 @@
-"""What is done to a home: runs, publications, seals and questions about them. No Dagster is needed here."""
+"""What is done to a home: runs, publications, seals, submissions and questions. No Dagster is needed here."""

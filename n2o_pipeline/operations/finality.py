@@ -18,7 +18,7 @@ from n2o_pipeline.methodologies.crediting.catalogue.config import CreditingPerio
 from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER, LEDGER_YEARS
 from n2o_pipeline.methodologies.crediting.part import Crediting
 from n2o_pipeline.methodologies.step import StepInputs
-from n2o_pipeline.store.store import Publication
+from n2o_pipeline.store.publication import Publication
 
 HOURS_OF_A_YEAR = 8_760
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime
-from typing import NotRequired, TypedDict
+from typing import NotRequired, TypedDict, cast
 
 from n2o_pipeline.operations.changes import changes
 from n2o_pipeline.pipeline.outcome import Row
 from n2o_pipeline.store.authorship import Authorship
-from n2o_pipeline.store.records import Restatement, Seal, Totals
-from n2o_pipeline.store.store import Publication, Store
+from n2o_pipeline.store.publication import Publication
+from n2o_pipeline.store.store import Restatement, Seal, Store, Totals
 
 
 class RestatedEmissions(TypedDict):
@@ -116,20 +116,6 @@ def _co2e_t(rows: list[Row]) -> int:
 
 def seal_entry(seal: Seal) -> SealEntry:
     """Without the store's own keys."""
-    return SealEntry(
-        plant=seal["plant"],
-        first_day=seal["first_day"],
-        last_day=seal["last_day"],
-        version=seal["version"],
-        sealed_utc=seal["sealed_utc"],
-        credits=seal["credits"],
-        reductions_tco2e=seal["reductions_tco2e"],
-        evidence_sha256=seal["evidence_sha256"],
-        who=seal["who"],
-        why=seal["why"],
-        git_commit=seal["git_commit"],
-        git_uncommitted=seal["git_uncommitted"],
-        signature=seal["signature"],
-        public_key=seal["public_key"],
-        restatements=[{**row, "difference_tco2e": row["credits"] - seal["credits"]} for row in seal["restatements"]],
-    )
+    entry = {key: value for key, value in seal.items() if key in SealEntry.__annotations__}
+    restatements = [{**row, "difference_tco2e": row["credits"] - seal["credits"]} for row in seal["restatements"]]
+    return cast(SealEntry, entry | {"restatements": restatements})

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from n2o_pipeline.core.files import written_whole
 from n2o_pipeline.core.hashing import hash_of
-from n2o_pipeline.operations.status import overdue_now, restated, restated_emissions
+from n2o_pipeline.operations.status import all_restated, overdue_now
 from n2o_pipeline.operations.workspace import BLOCKED, OK
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.schema import attempts
@@ -22,7 +22,7 @@ RECORD_FILE = "notified.json"
 
 
 @dataclass(frozen=True)
-class Notice:
+class Notification:
     event: str
     """The same for every notice of one event."""
     title: str
@@ -34,7 +34,7 @@ def addresses() -> list[str]:
     return os.environ.get(NOTIFY_VARIABLE, "").split()
 
 
-def plant_notices(store: Store, plant_id: str) -> list[Notice]:
+def plant_notices(store: Store, plant_id: str) -> list[Notification]:
     """What is amiss with the plant now."""
     notices = []
     attempt = store.latest_attempt(plant_id)
@@ -42,12 +42,12 @@ def plant_notices(store: Store, plant_id: str) -> list[Notice]:
         blocking = [finding for finding in attempt["findings"] if finding["severity"] == "blocking"]
         text = "\n".join(f"{finding['message']} {finding['remedy']}" for finding in blocking)
         event = hash_of(plant_id, BLOCKED, text, _latest_success(store, plant_id))
-        notices.append(Notice(event, f"{plant_id} is blocked", text))
-    for text in [*restated(store, plant_id), *restated_emissions(store, plant_id)]:
-        notices.append(Notice(hash_of(plant_id, text), f"{plant_id} has a restated period", text))
+        notices.append(Notification(event, f"{plant_id} is blocked", text))
+    for text in all_restated(store, plant_id):
+        notices.append(Notification(hash_of(plant_id, text), f"{plant_id} has a restated period", text))
     latest = store.latest(plant_id)
     if latest and (text_if_late := overdue_now(latest)):
-        notices.append(Notice(hash_of(plant_id, text_if_late), f"{plant_id} is overdue", text_if_late))
+        notices.append(Notification(hash_of(plant_id, text_if_late), f"{plant_id} is overdue", text_if_late))
     return notices
 
 
@@ -57,7 +57,7 @@ def _latest_success(store: Store, plant_id: str) -> int | None:
     return store.database.rows(query)[0]["id"]
 
 
-def send(home: Home, notices: Sequence[Notice]) -> list[str]:
+def send(home: Home, notices: Sequence[Notification]) -> list[str]:
     """Sends each address what it has not had yet, and returns what went wrong. That is tried again next time."""
     problems = []
     with home.locked("notify"):
@@ -75,7 +75,7 @@ def send(home: Home, notices: Sequence[Notice]) -> list[str]:
     return problems
 
 
-def withhold(home: Home, notice: Notice) -> None:
+def withhold(home: Home, notice: Notification) -> None:
     """For an event that another notice covers, so that it is not told later either."""
     with home.locked("notify"):
         told = _told(home)
@@ -100,7 +100,7 @@ def _without_password(address: str) -> str:
     return re.sub(r"(://[^:/@]*):[^/@]*@", r"\1@", address)
 
 
-def _deliver(notice: Notice, address: str) -> bool:
+def _deliver(notice: Notification, address: str) -> bool:
     import apprise
 
     # Its own messages can quote the address.

@@ -1,9 +1,11 @@
-"""Publishes a plant's results in one transaction, with the restatements that they cause."""
+"""Publishes a plant's results in one transaction, with the restatements that they cause, and records the projects."""
 
 import hashlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+
+import sqlalchemy as sa
 
 from n2o_pipeline import __version__
 from n2o_pipeline.core.hashing import hash_of
@@ -13,12 +15,13 @@ from n2o_pipeline.operations.changes import changes
 from n2o_pipeline.pipeline.inputs import PlantInputs
 from n2o_pipeline.pipeline.outcome import outcome_of
 from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
+from n2o_pipeline.plant.projects import load_projects
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.authorship import authorship_now
 from n2o_pipeline.store.database import now_utc
-from n2o_pipeline.store.records import Manifest, Totals
+from n2o_pipeline.store.publication import Publication, PublicationManifest
 from n2o_pipeline.store.sql_rows import sql_rows_of, write_rows
-from n2o_pipeline.store.store import Publication, Store
+from n2o_pipeline.store.store import Seal, Store, Totals
 
 NOISE_TCO2E = 1e-6
 
@@ -53,7 +56,7 @@ def publish(
         "outcome": outcome_of(results, inputs),
     }
     authorship = authorship_now(inputs_folder, inputs.id, who=who, why=why)
-    restatements = _restatements(latest, inputs, results) if latest else []
+    restatements = _restatements(store.seals(inputs.id), latest, inputs, results) if latest else []
     sql_rows = sql_rows_of(inputs.id, tables_of(results.values()))
     with store.database.writing() as connection:
         publication_id = connection.execute(schema.publications.insert().returning(schema.publications.c.id), row).one()
@@ -62,10 +65,10 @@ def publish(
         write_rows(connection, publication_id.id, sql_rows)
         for restatement in restatements:
             connection.execute(schema.restatements.insert(), restatement | link)
-    return Publication(store, publication_id.id, **row)
+    return Publication(store.archive, store.steps, publication_id.id, **row)
 
 
-def _manifest(inputs: PlantInputs, results: Mapping[str, StepResult]) -> Manifest:
+def _manifest(inputs: PlantInputs, results: Mapping[str, StepResult]) -> PublicationManifest:
     regulations = inputs.regulations_yaml
     return {
         **inputs.manifest(),
@@ -81,8 +84,9 @@ def _differ(before: Totals, now: Totals) -> bool:
     )
 
 
-def _restatements(latest: Publication, inputs: PlantInputs, results: Mapping[str, StepResult]) -> list[dict[str, Any]]:
-    seals = latest.store.seals(inputs.id)
+def _restatements(
+    seals: list[Seal], latest: Publication, inputs: PlantInputs, results: Mapping[str, StepResult]
+) -> list[dict[str, Any]]:
     if not seals:
         return []
     tables = tables_of(results.values())
@@ -95,3 +99,29 @@ def _restatements(latest: Publication, inputs: PlantInputs, results: Mapping[str
             cause = changes(latest.manifest, latest.configuration, inputs.manifest(), inputs.plant)
             rows.append({**now, "seal_id": seal["id"], "cause": "; ".join(cause)})
     return rows
+
+
+def record_projects(store: Store, inputs_folder: Path) -> bool:
+    """Notes each project's lines for the SQL models, apart from any plant's version. True if they changed.
+
+    A projects.yaml that cannot be used raises, and the last list stands.
+    """
+    lines = set()
+    for project in load_projects(inputs_folder).projects:
+        lines |= {(project.id, project.title, plant_id) for plant_id in project.plants}
+    with store.database.writing() as connection:
+        if lines == _latest_lines(connection):
+            return False
+        new_list = schema.project_lists.insert().returning(schema.project_lists.c.id)
+        list_id = connection.scalar(new_list, {"recorded_utc": now_utc()})
+        for project_id, title, plant_id in sorted(lines):
+            row = {"list_id": list_id, "project": project_id, "title": title, "plant": plant_id}
+            connection.execute(schema.project_plants.insert(), row)
+    return True
+
+
+def _latest_lines(connection: sa.Connection) -> set[tuple[str, str, str]]:
+    columns = schema.project_plants.c
+    latest_list = sa.select(sa.func.max(schema.project_lists.c.id)).scalar_subquery()
+    query = sa.select(columns.project, columns.title, columns.plant).where(columns.list_id == latest_list)
+    return {(row.project, row.title, row.plant) for row in connection.execute(query)}

@@ -1,32 +1,36 @@
-"""The reasons for which a period is not sealed. A seal cannot be undone, so what cannot be checked is refused too."""
+"""The reasons for which a period is not sealed. A seal cannot be undone, so what cannot be checked is refused too.
+
+A submission asks the same guards whether its tonnes are claimed elsewhere.
+"""
 
 import os
 from collections import Counter
 from pathlib import Path
 
+import pandas as pd
+
 from n2o_pipeline.core.errors import RefusalError
-from n2o_pipeline.evidence.period import Period, period_of_seal
+from n2o_pipeline.evidence.period import Period, period_of_seal, span_of_seal
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
+from n2o_pipeline.operations.copied_readings import ComparedReadings, SealedReadings
 from n2o_pipeline.operations.finality import what_can_still_change
 from n2o_pipeline.operations.status import out_of_date
-from n2o_pipeline.reports.same_readings import Readings
-from n2o_pipeline.reports.sealed_readings import SealedReadings, span_of
 from n2o_pipeline.store.home import INPUTS_VARIABLE
-from n2o_pipeline.store.records import Seal
-from n2o_pipeline.store.store import Publication
+from n2o_pipeline.store.publication import Publication
+from n2o_pipeline.store.store import Seal, Store
 from n2o_pipeline.warehouse.models import failed_assertions
 
-_NOT_TWICE = "No tonne can be claimed twice."
+NOT_TWICE = "No tonne can be claimed twice."
 
 
 class SealGuards:
-    def __init__(self, publication: Publication, period: Period) -> None:
+    def __init__(self, store: Store, publication: Publication, period: Period, sealed: SealedReadings) -> None:
+        self.store = store
         self.publication = publication
-        self.store = publication.store
         self.period = period
         self.span = period.span(publication.clock)
         self.earned = publication.credits_in(self.span)
-        self.sealed = SealedReadings(self.store)
+        self.sealed = sealed
 
     def check(self, seals: list[Seal]) -> None:
         """`seals` are those of all plants."""
@@ -38,17 +42,48 @@ class SealGuards:
         self._refuse_provisional()
         self._refuse_failed_assertions()
         under_other_ids = self._refuse_sealed_readings(of_other_plants)
-        self._refuse_overclaim(of_plant + under_other_ids)
+        if problem := self.overclaim(of_plant + under_other_ids):
+            raise self._refusal(problem, "Seal fewer days; `n2o history` shows the earlier seals.")
+
+    def overlaps(self, seal: Seal) -> bool:
+        # Days and instants can disagree, if the time zone was changed since.
+        return period_of_seal(seal).overlaps(self.period) or bool(span_of_seal(seal) & self.span)
+
+    def copied(self, seals: list[Seal]) -> list[tuple[Seal, pd.DatetimeIndex]]:
+        """The seals whose readings this plant has too, each with the hours of the period that repeat it, if any."""
+        if not seals:
+            return []
+        readings = ComparedReadings.of(self.publication.tables[HOURLY_MEANS.name], self.publication.clock)
+        return [(seal, hours[self.span.holds(hours)]) for seal, hours in self.sealed.repeated_by(readings, seals)]
+
+    def overclaim(self, seals: list[Seal]) -> str | None:
+        """After a restatement, an earlier seal may hold tonnes that now fall in this period.
+
+        It goes by the calendar year alone, since the crediting periods' dates may have been changed.
+        """
+        claimed: Counter[int] = Counter()
+        for vintage in self.earned.vintages:
+            claimed[vintage["year"]] += vintage["credits"]
+        for seal in seals:
+            if any(seal["first_day"].year <= year <= seal["last_day"].year for year in claimed):
+                then = self.sealed.version(seal["plant"], seal["version"])
+                for vintage in then.credits_in(span_of_seal(seal)).vintages:
+                    if vintage["year"] in claimed:
+                        claimed[vintage["year"]] += vintage["credits"]
+        for year, total in claimed.items():
+            available = sum(row["credits"] for row in self.publication.outcome["years"] if row["year"] == year)
+            if total > available:
+                return f"seals would claim {total:,} credits of {year}, which now has {available:,}"
+        return None
 
     def _refusal(self, problem: str, remedy: str) -> RefusalError:
         return RefusalError(f"{self.publication.plant}, {self.period}", problem, remedy)
 
     def _refuse_overlap(self, seals: list[Seal]) -> None:
         for seal in seals:
-            # Days and instants can disagree, if the time zone was changed since.
-            if period_of_seal(seal).overlaps(self.period) or span_of(seal) & self.span:
+            if self.overlaps(seal):
                 problem = f"overlaps the sealed period {period_of_seal(seal)}"
-                raise self._refusal(problem, f"{_NOT_TWICE} Choose days outside it.")
+                raise self._refusal(problem, f"{NOT_TWICE} Choose days outside it.")
 
     def _refuse_undelivered(self) -> None:
         if not self.publication.configuration.crediting_periods:
@@ -95,37 +130,13 @@ class SealGuards:
 
     def _refuse_sealed_readings(self, seals: list[Seal]) -> list[Seal]:
         """Gives the seals that hold this plant's readings of other days. They are of the same line."""
-        if not seals:
-            return []
-        clock = self.publication.clock
-        readings = Readings.of(self.publication.tables[HOURLY_MEANS.name], clock)
         of_same_line = []
-        for seal, hours in self.sealed.repeated_by(readings, seals):
-            in_period = hours[self.span.holds(hours)]
-            if len(in_period):
+        for seal, hours in self.copied(seals):
+            if len(hours):
                 problem = (
-                    f"its readings from {clock.text(in_period[0])} on are already sealed, "
+                    f"its readings from {self.publication.clock.text(hours[0])} on are already sealed, "
                     f"as those of the plant {seal['plant']} from {period_of_seal(seal)}"
                 )
-                raise self._refusal(problem, f"{_NOT_TWICE} Choose other days, or give this line its own readings.")
+                raise self._refusal(problem, f"{NOT_TWICE} Choose other days, or give this line its own readings.")
             of_same_line.append(seal)
         return of_same_line
-
-    def _refuse_overclaim(self, seals: list[Seal]) -> None:
-        """After a restatement, an earlier seal may hold tonnes that now fall in this period.
-
-        It goes by the calendar year alone, since the crediting periods' dates may have been changed.
-        """
-        claimed: Counter[int] = Counter()
-        for vintage in self.earned.vintages:
-            claimed[vintage["year"]] += vintage["credits"]
-        for seal in seals:
-            if any(seal["first_day"].year <= year <= seal["last_day"].year for year in claimed):
-                for vintage in self.sealed.version(seal["plant"], seal["version"]).credits_in(span_of(seal)).vintages:
-                    if vintage["year"] in claimed:
-                        claimed[vintage["year"]] += vintage["credits"]
-        for year, total in claimed.items():
-            available = sum(row["credits"] for row in self.publication.outcome["years"] if row["year"] == year)
-            if total > available:
-                problem = f"seals would claim {total:,} credits of {year}, which now has {available:,}"
-                raise self._refusal(problem, "Seal fewer days; `n2o history` shows the earlier seals.")

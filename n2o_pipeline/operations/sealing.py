@@ -10,13 +10,14 @@ from n2o_pipeline.core.errors import RefusalError
 from n2o_pipeline.evidence.period import Period, totals
 from n2o_pipeline.evidence.signing import signed
 from n2o_pipeline.evidence.writing import write_evidence
+from n2o_pipeline.operations.copied_readings import SealedReadings
 from n2o_pipeline.operations.seal_guards import SealGuards
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.authorship import authorship_now
 from n2o_pipeline.store.database import now_utc
 from n2o_pipeline.store.home import plant_lock
-from n2o_pipeline.store.records import Seal
-from n2o_pipeline.store.store import Publication, Store
+from n2o_pipeline.store.publication import Publication
+from n2o_pipeline.store.store import Seal, Store
 
 
 def seal(
@@ -26,10 +27,10 @@ def seal(
     with store.home.locked("seals"), store.home.locked(plant_lock(plant_id)):
         publication = store.publication(plant_id)
         earlier_seals = store.seals()
-        guards = SealGuards(publication, period)
+        guards = SealGuards(store, publication, period, SealedReadings(store))
         guards.check(earlier_seals)
 
-        sha256 = _evidence_sha256(publication, period)
+        sha256 = _evidence_sha256(store, publication, period)
         row = {
             "plant": plant_id,
             "publication_id": publication.id,
@@ -53,8 +54,8 @@ def seal(
     return next(stored for stored in store.seals(plant_id) if stored["id"] == seal_id)
 
 
-def _evidence_sha256(publication: Publication, period: Period) -> str:
-    with TemporaryFile(dir=publication.store.home.path) as file:
+def _evidence_sha256(store: Store, publication: Publication, period: Period) -> str:
+    with TemporaryFile(dir=store.home.path) as file:
         write_evidence(publication, period, file)
         file.seek(0)
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -13,13 +13,14 @@ from n2o_pipeline.operations.history import by_year_and_regime, restated_years
 from n2o_pipeline.pipeline.inputs import load_inputs
 from n2o_pipeline.pipeline.outcome import Row
 from n2o_pipeline.plant.folder import InputFolder
-from n2o_pipeline.store.store import Publication, Store
+from n2o_pipeline.store.publication import Publication
+from n2o_pipeline.store.store import Store
 
 GRACE = timedelta(days=10)
 """How long after a month's end its extracts may take."""
 
 
-class Status(TypedDict):
+class PlantStatus(TypedDict):
     version: int | None
     inputs: str | None
     """The input folder that the version was compared with."""
@@ -60,7 +61,11 @@ def restated(store: Store, plant_id: str) -> list[str]:
     return sentences
 
 
-def restated_emissions(store: Store, plant_id: str) -> list[str]:
+def all_restated(store: Store, plant_id: str) -> list[str]:
+    return [*restated(store, plant_id), *_no_longer_as_final(store, plant_id)]
+
+
+def _no_longer_as_final(store: Store, plant_id: str) -> list[str]:
     """The years whose emissions differ from those of the first version in which they were final."""
     versions = [publication.outcome.get("emissions", []) for publication in store.publications(plant_id)]
     first_final: dict[tuple[int, str], list[Row]] = {}
@@ -69,12 +74,12 @@ def restated_emissions(store: Store, plant_id: str) -> list[str]:
             if not any(row["provisional"] for row in of_year):
                 first_final.setdefault(key, of_year)
 
+    final_rows = [row for of_year in first_final.values() for row in of_year]
     sentences = []
-    for rows in first_final.values():
-        for change in restated_years(rows, versions[0]):
-            before = "{year} under {regime} was final with {n2o_t_before:,.3f} t N2O".format(**change)
-            now = "is no longer reported" if change["n2o_t"] is None else f"now has {change['n2o_t']:,.3f} t"
-            sentences.append(f"{before} and {now}.")
+    for change in restated_years(final_rows, versions[0]) if final_rows else ():
+        before = "{year} under {regime} was final with {n2o_t_before:,.3f} t N2O".format(**change)
+        now = "is no longer reported" if change["n2o_t"] is None else f"now has {change['n2o_t']:,.3f} t"
+        sentences.append(f"{before} and {now}.")
     return sentences
 
 
@@ -96,14 +101,14 @@ def out_of_date(inputs: Path, plant_id: str, latest: Publication | None) -> list
             # Nothing is compared, so no file needs its hash.
             load_inputs(inputs, plant_id, lambda file: file)
             return ["never published"]
-        with latest.store.archive.intake(inputs / plant_id) as intake:
+        with latest.archive.intake(inputs / plant_id) as intake:
             now = load_inputs(inputs, plant_id, intake.hashed)
     except InputError as error:
         return [str(error)]
     return changes(latest.manifest, latest.configuration, now.manifest(), now.plant)
 
 
-def status_of(store: Store, inputs: Path | None, plant_id: str) -> Status:
+def status_of(store: Store, inputs: Path | None, plant_id: str) -> PlantStatus:
     """Without `inputs`, the folder is that of the plant's latest run."""
     latest = store.latest(plant_id)
     folder = inputs or store.inputs_folder(plant_id)
@@ -114,12 +119,12 @@ def status_of(store: Store, inputs: Path | None, plant_id: str) -> Status:
     else:
         changed = out_of_date(folder, plant_id, latest)
     findings = store.latest_attempt(plant_id)["findings"]
-    return Status(
+    return PlantStatus(
         version=latest.version if latest else None,
         inputs=str(folder) if folder else None,
         last_delivered_hour=latest.clock.text(latest.delivered.end - HOUR) if latest else None,
         overdue=overdue_now(latest) if latest else None,
         out_of_date=changed,
         blocking=[finding for finding in findings if finding["severity"] == "blocking"],
-        restated=[*restated(store, plant_id), *restated_emissions(store, plant_id)],
+        restated=all_restated(store, plant_id),
     )

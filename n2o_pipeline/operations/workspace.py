@@ -19,14 +19,14 @@ from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs, parsed_plant
 from n2o_pipeline.pipeline.outcome import blocked_outcome
 from n2o_pipeline.pipeline.results import StepResult
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE, InputFolder
-from n2o_pipeline.store.home import HOME_VARIABLE, Home, plant_lock
-from n2o_pipeline.store.store import Publication, Store
+from n2o_pipeline.store.home import HOME_VARIABLE, INPUTS_VARIABLE, Home, plant_lock
+from n2o_pipeline.store.publication import Publication
+from n2o_pipeline.store.store import Store
 from n2o_pipeline.warehouse.data_docs import write_data_docs
 from n2o_pipeline.warehouse.gate import gate
 
 OK: Final = "ok"
 BLOCKED: Final = "blocked"
-INPUTS_VARIABLE = "N2O_INPUTS"
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations import notifications
-from n2o_pipeline.operations.projects import record_projects
+from n2o_pipeline.operations.publishing import record_projects
 from n2o_pipeline.operations.workspace import BLOCKED, OK, PlantRun, Workspace
 from n2o_pipeline.orchestration.settings import COMMAND, own_run_tags, uses_celery
 from n2o_pipeline.orchestration.shapes import configuration_of, shape_of
@@ -124,5 +124,5 @@ def _notify(workspace: Workspace, summary: RunSummary) -> None:
     for problem in problems:
         # The same failure is a new event once anything has been published in between.
         event = hash_of(problem, store.publication_count())
-        notices.append(notifications.Notice(event, "`n2o run` failed", problem))
+        notices.append(notifications.Notification(event, "`n2o run` failed", problem))
     summary.notes += notifications.send(workspace.home, notices)

@@ -29,7 +29,7 @@ from n2o_pipeline.pipeline.results import figures_of, tables_of
 from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, LEDGER, QUALITY, RAW
 from n2o_pipeline.reports.derivation import Derivation, tree_lines
 from n2o_pipeline.reports.raw_lines import Sources
-from n2o_pipeline.store.store import Publication
+from n2o_pipeline.store.publication import Publication
 
 SHOWN_TABLES = ("conditions", "control_charts", "calibration_weeks", "deductions", "lost_credits", "doubts")
 MOST_ROWS_SHOWN = 500

@@ -15,7 +15,7 @@ from n2o_pipeline.orchestration.updating import PlantUpdate
 from n2o_pipeline.orchestration.versions import FINGERPRINT
 from n2o_pipeline.pipeline.results import Check, StepResult
 from n2o_pipeline.pipeline.steps import RAW
-from n2o_pipeline.store.store import Publication
+from n2o_pipeline.store.publication import Publication
 
 Events = Iterator[dg.MaterializeResult | dg.AssetCheckResult | dg.AssetCheckEvaluation]
 

@@ -159,7 +159,7 @@ def _notify(context: dg.SensorEvaluationContext, workspace: Workspace, graphs: S
         context.log.warning(problem)
 
 
-def failure_notice(run: dg.DagsterRun) -> notifications.Notice:
+def failure_notice(run: dg.DagsterRun) -> notifications.Notification:
     """A run and its retries are one event."""
     text = f"The run {run.run_id} failed or was killed. The Dagster UI has its log, and shows any further tries."
-    return notifications.Notice(run.root_run_id or run.run_id, f"a run of {run.job_name} failed", text)
+    return notifications.Notification(run.root_run_id or run.run_id, f"a run of {run.job_name} failed", text)

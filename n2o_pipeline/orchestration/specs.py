@@ -14,7 +14,8 @@ from n2o_pipeline.orchestration.graph import CONFIGURATION, FILES, MONTH, REGULA
 from n2o_pipeline.pipeline.calculation import CONTRACT
 from n2o_pipeline.pipeline.steps import ANNUAL, Step
 from n2o_pipeline.pipeline.versions import calculation_version
-from n2o_pipeline.warehouse.gate import DELIVERY_SUITES, EMISSION_SUITES, SUITES
+from n2o_pipeline.warehouse.gate import DELIVERY_SUITES
+from n2o_pipeline.warehouse.suites import EMISSION_SUITES, SUITES
 
 USABLE = "inputs_are_usable"
 NO_WARNINGS = "no_warnings"

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from n2o_pipeline.core.errors import InputError, UserError
 from n2o_pipeline.core.figures import number_text
 from n2o_pipeline.core.hashing import hash_of
-from n2o_pipeline.operations.projects import record_projects
+from n2o_pipeline.operations.publishing import record_projects
 from n2o_pipeline.operations.workspace import Workspace
 from n2o_pipeline.orchestration import markdown
 from n2o_pipeline.orchestration.graph import graphs_of

@@ -67,11 +67,12 @@ class PlantUpdate:
     @cached_property
     def report(self) -> Metadata:
         """Writes the report of the latest version, once, and gives the links to its files."""
-        from n2o_pipeline.reports.outputs import write_outputs
+        from n2o_pipeline.operations.report_files import write_outputs
 
         home = self.run.workspace.home
         publication = self.run.store.publication(self.run.plant_id)
-        paths = write_outputs(publication, home.reports(self.run.plant_id) / f"v{publication.version}")
+        folder = home.reports(self.run.plant_id) / f"v{publication.version}"
+        paths = write_outputs(self.run.store, publication, folder)
         page: Metadata = {path.name: dg.MetadataValue.url(link_to(home, path)) for path in paths}
         return page | {"published version": publication.version, "folder": dg.MetadataValue.path(paths[0].parent)}
 

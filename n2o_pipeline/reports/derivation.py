@@ -1,6 +1,6 @@
 """A figure's derivation as a tree, down to raw lines, configuration keys and cited parameters."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from n2o_pipeline.core.figures import Figure, HourGroup, number_text
@@ -11,6 +11,18 @@ Node = dict[str, Any]
 RULINGS = all_rulings()
 SHOWN_LINES = 60
 SHOWN_LAST_LINES = 3
+
+
+def figures_behind(roots: Iterable[Figure], everything: Mapping[str, Figure]) -> dict[str, Figure]:
+    """The roots and all that they rest on, in the order of calculation."""
+    needed: set[str] = set()
+    waiting = [figure.id for figure in roots]
+    while waiting:
+        figure_id = waiting.pop()
+        if figure_id not in needed:
+            needed.add(figure_id)
+            waiting += everything[figure_id].inputs
+    return {figure_id: figure for figure_id, figure in everything.items() if figure_id in needed}
 
 
 class Derivation:

@@ -20,7 +20,7 @@ from n2o_pipeline.plant.values import parse_moment
 from n2o_pipeline.plant.yaml_file import did_you_mean
 from n2o_pipeline.reports.derivation import Derivation, Node
 from n2o_pipeline.reports.raw_lines import Sources
-from n2o_pipeline.store.store import Publication
+from n2o_pipeline.store.publication import Publication
 
 MOST_LINES = 100_000
 _LEDGER_COLUMNS = ("baseline_t_n2o", "project_t_n2o", "ef_reg_kg_per_t", "gwp", "baseline_tco2e", "project_tco2e")
@@ -182,7 +182,7 @@ class Explanation:
         publication = self.publication
         files = publication.tables[FILES.name]
         file_path = files.path[files.file == node["file"]].iloc[0]
-        archived = publication.store.archive.checked_path(node["sha256"], file_path)
+        archived = publication.archive.checked_path(node["sha256"], file_path)
         first = node["lines"][0][0]
         last = min(node["lines"][-1][1], first + MOST_LINES)
         numbers = [number for start, end in node["lines"] for number in range(start, min(end, last) + 1)]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import pandas as pd
 
@@ -15,28 +15,37 @@ from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.extracts.raw_file import RawFile
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.crediting.part_of_year import PeriodCredits, credits_of_span
-from n2o_pipeline.pipeline.inputs import PlantInputs, parsed_plant, parsed_regulations
+from n2o_pipeline.pipeline.inputs import InputsManifest, PlantInputs, parsed_plant, parsed_regulations
 from n2o_pipeline.pipeline.outcome import Outcome
 from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
 from n2o_pipeline.plant.regulations import Regulation, on_n2o
 from n2o_pipeline.store import schema
+from n2o_pipeline.store.archive import Archive
 from n2o_pipeline.store.authorship import Authorship
-from n2o_pipeline.store.records import Manifest
+from n2o_pipeline.store.step_cache import StoredStepCache
 
-if TYPE_CHECKING:
-    from n2o_pipeline.store.store import Store
+
+class PublicationManifest(InputsManifest):
+    """All that a publication was calculated from."""
+
+    release: str
+    """That of n2o-pipeline which stored it."""
+    regulations_yaml: str | None
+    steps: dict[str, str]
+    """Each step's fingerprint."""
 
 
 @dataclass
 class Publication:
-    store: "Store" = field(repr=False)
+    archive: Archive = field(repr=False)
+    steps: StoredStepCache = field(repr=False)
     id: int
     plant: str
     version: int
     published_utc: datetime
     fingerprint: str
-    manifest: Manifest
+    manifest: PublicationManifest
     outcome: Outcome
 
     def __post_init__(self) -> None:
@@ -46,28 +55,28 @@ class Publication:
     def results(self) -> dict[str, StepResult]:
         results = {}
         for step, fingerprint in self.manifest["steps"].items():
-            result = self.store.steps.get(fingerprint)
+            result = self.steps.get(fingerprint)
             if result is None:
-                raise StoreError(self.store.database.name, f"the result of {step} is missing", "Restore a backup.")
+                raise StoreError(self.steps.database.name, f"the result of {step} is missing", "Restore a backup.")
             results[step] = result
         return results
 
     @cached_property
     def authorship(self) -> Authorship:
-        rows = self.store.database.rows(schema.publication_authors.select().filter_by(publication_id=self.id))
+        rows = self.steps.database.rows(schema.publication_authors.select().filter_by(publication_id=self.id))
         row = rows[0] if rows else {}
         return cast(Authorship, {key: row.get(key) for key in Authorship.__annotations__})
 
     @cached_property
     def plant_yaml(self) -> bytes:
-        return self.store.archive.checked_path(self.manifest["plant_yaml"], PLANT_FILE).read_bytes()
+        return self.archive.checked_path(self.manifest["plant_yaml"], PLANT_FILE).read_bytes()
 
     @cached_property
     def regulations_yaml(self) -> bytes | None:
         sha256 = self.manifest["regulations_yaml"]
         if sha256 is None:
             return None
-        return self.store.archive.checked_path(sha256, REGULATIONS_FILE).read_bytes()
+        return self.archive.checked_path(sha256, REGULATIONS_FILE).read_bytes()
 
     @cached_property
     def configuration(self) -> PlantConfig:
@@ -75,18 +84,14 @@ class Publication:
 
     def archived_inputs(self) -> PlantInputs:
         hashes = self.manifest["files"]
-        files_by_source = []
-        for names in self.manifest["sources"]:
-            files_by_source.append(
-                [RawFile(name, self.store.archive.path(hashes[name]), hashes[name]) for name in names]
-            )
+        files = {name: RawFile(name, self.archive.path(sha256), sha256) for name, sha256 in hashes.items()}
         return PlantInputs(
             id=self.plant,
             plant=self.configuration,
             plant_yaml=self.plant_yaml,
             regulations_yaml=self.regulations_yaml,
             all_regulations=parsed_regulations(self.regulations_yaml),
-            files_by_source=files_by_source,
+            files_by_source=[[files[name] for name in names] for names in self.manifest["sources"]],
             unbound_regulations=tuple(self.manifest["unbound_regulations"]),
         )
 

@@ -34,6 +34,15 @@ def _columns_of(spec: TableSpec, without: tuple[str, ...] = ()) -> list[sa.Colum
     return columns
 
 
+def _of_publication(name: str, *columns: sa.Column) -> sa.Table:
+    return sa.Table(name, metadata, _link("publication_id", "publications"), *columns)
+
+
+def _of_slice(name: str, *columns: sa.Column) -> sa.Table:
+    """Its rows belong to a month, which publications share for as long as it is unchanged."""
+    return sa.Table(name, metadata, _link("slice_id", "slices"), *columns)
+
+
 def _authorship() -> list[sa.Column]:
     return [
         _required("who", sa.Text),
@@ -111,67 +120,26 @@ publication_authors = sa.Table(
 # Rows for the SQL models
 
 slices = sa.Table("slices", metadata, _id(), _required("sha256", sa.Text), sa.UniqueConstraint("sha256"))
-publication_slices = sa.Table(
-    "publication_slices",
-    metadata,
-    _link("publication_id", "publications"),
-    _link("slice_id", "slices"),
-)
-ledger_hours = sa.Table(
+publication_slices = _of_publication("publication_slices", _link("slice_id", "slices"))
+ledger_hours = _of_slice(
     "ledger_hours",
-    metadata,
-    _link("slice_id", "slices"),
     _required("hour_utc", sa.DateTime),
     # A reason is long, and the same for all hours under one rule, so it has its own table.
     *_columns_of(tables.ledger_table({}), without=("reason",)),
 )
-rule_reasons = sa.Table(
-    "rule_reasons",
-    metadata,
-    _link("publication_id", "publications"),
-    _required("rule", sa.Text),
-    _required("reason", sa.Text),
-)
-channel_hours = sa.Table(
+rule_reasons = _of_publication("rule_reasons", _required("rule", sa.Text), _required("reason", sa.Text))
+channel_hours = _of_slice(
     "channel_hours",
-    metadata,
-    _link("slice_id", "slices"),
     _required("month", sa.Text),
     _required("channel", sa.Text),
     _required("status", sa.Text),
     _required("hours", sa.Integer),
 )
-annual_results = sa.Table(
-    "annual_results",
-    metadata,
-    _link("publication_id", "publications"),
-    *_columns_of(tables.annual_results_table(installed.year_columns())),
-)
-credit_steps = sa.Table(
-    "credit_steps",
-    metadata,
-    _link("publication_id", "publications"),
-    *_columns_of(tables.lost_credits_table({})),
-)
-emission_hours = sa.Table(
-    "emission_hours",
-    metadata,
-    _link("slice_id", "slices"),
-    _required("hour_utc", sa.DateTime),
-    *_columns_of(ANY_REGIME.hours),
-)
-emission_years = sa.Table(
-    "emission_years",
-    metadata,
-    _link("publication_id", "publications"),
-    *_columns_of(ANY_REGIME.years),
-)
-emission_gaps = sa.Table(
-    "emission_gaps",
-    metadata,
-    _link("publication_id", "publications"),
-    *_columns_of(ANY_REGIME.gaps),
-)
+annual_results = _of_publication("annual_results", *_columns_of(tables.annual_results_table(installed.year_columns())))
+credit_steps = _of_publication("credit_steps", *_columns_of(tables.lost_credits_table({})))
+emission_hours = _of_slice("emission_hours", _required("hour_utc", sa.DateTime), *_columns_of(ANY_REGIME.hours))
+emission_years = _of_publication("emission_years", *_columns_of(ANY_REGIME.years))
+emission_gaps = _of_publication("emission_gaps", *_columns_of(ANY_REGIME.gaps))
 
 # Projects. Each list is all of projects.yaml's lines at one time.
 

@@ -1,8 +1,9 @@
-"""A home's publications, attempts, input folders and seals."""
+"""A home's publications, attempts, input folders and seals. Times are in UTC, without a zone."""
 
 import os
+from datetime import date, datetime
 from pathlib import Path
-from typing import cast
+from typing import Literal, TypedDict, cast
 
 import sqlalchemy as sa
 
@@ -11,14 +12,53 @@ from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.plant.yaml_file import did_you_mean
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.archive import Archive
+from n2o_pipeline.store.authorship import Authorship
 from n2o_pipeline.store.database import now_utc
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.move_to_postgres import database_of
 from n2o_pipeline.store.publication import Publication
-from n2o_pipeline.store.records import Attempt, Restatement, Seal
 from n2o_pipeline.store.step_cache import StoredStepCache
 
-__all__ = ["Publication", "Store"]
+
+class Attempt(TypedDict):
+    """How a run ended for one plant. Before the first run, the id is 0 and the status None."""
+
+    id: int
+    status: Literal["ok", "blocked"] | None
+    fingerprint: str | None
+    findings: list[FindingJson]
+
+
+class Totals(TypedDict):
+    credits: int
+    reductions_tco2e: float
+
+
+class Restatement(Totals):
+    """What a later version gives for a sealed period."""
+
+    version: int
+    published_utc: datetime
+    cause: str
+
+
+class Seal(Totals, Authorship):
+    id: int
+    plant: str
+    publication_id: int
+    version: int
+    sealed_utc: datetime
+    first_day: date
+    last_day: date
+    start_utc: datetime
+    end_utc: datetime
+    evidence_sha256: str
+    signature: str | None
+    """The Ed25519 signature of the 32 bytes of `evidence_sha256`, in hexadecimal."""
+    public_key: str | None
+    """The signer's, as 32 bytes in hexadecimal."""
+    restatements: list[Restatement]
+    """Oldest first."""
 
 
 class Store:
@@ -44,7 +84,7 @@ class Store:
         if version is not None:
             query = query.filter_by(version=version)
         rows = self.database.rows(query.order_by(schema.publications.c.version.desc()).limit(limit))
-        return [Publication(self, **row) for row in rows]
+        return [Publication(self.archive, self.steps, **row) for row in rows]
 
     def publication(self, plant_id: str, version: int | None = None) -> Publication:
         latest = self.latest(plant_id)

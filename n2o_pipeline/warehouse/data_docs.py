@@ -19,8 +19,7 @@ from n2o_pipeline import releases
 from n2o_pipeline.core.files import written_whole
 from n2o_pipeline.core.packaged import packaged_text
 from n2o_pipeline.core.tables import records
-from n2o_pipeline.warehouse.emission_suites import EMISSION_SUITES
-from n2o_pipeline.warehouse.suites import MONTHLY_SUITES, SUITES, Expected
+from n2o_pipeline.warehouse.suites import EMISSION_SUITES, MONTHLY_SUITES, SUITES, Expected
 
 _LOG = logging.getLogger(__name__)
 

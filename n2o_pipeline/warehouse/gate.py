@@ -18,20 +18,15 @@ from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.results import Check, StepResult, tables_of
 from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, LEDGER, RAW
-from n2o_pipeline.warehouse.emission_suites import EMISSION_SUITES, emissions_table
-from n2o_pipeline.warehouse.suites import MONTHLY_SUITES, SUITES, Expected, monthly_table, yearly_table
-
-__all__ = [
-    "DELIVERY_SUITES",
-    "EMISSION_SUITES",
-    "FINDINGS",
-    "GATE",
-    "OBSERVED",
-    "SUITES",
-    "delivery_checks",
-    "gate",
-    "gate_version",
-]
+from n2o_pipeline.warehouse.suites import (
+    EMISSION_SUITES,
+    MONTHLY_SUITES,
+    SUITES,
+    Expected,
+    emissions_table,
+    monthly_table,
+    yearly_table,
+)
 
 GATE = "publication_gate"
 FINDINGS = finding_kinds(__package__)
@@ -83,21 +78,7 @@ def _unexpected_rows(observed: pd.DataFrame) -> set[int]:
     return rows or set(observed.index)
 
 
-def observed_values(
-    yearly: pd.DataFrame | None, monthly: pd.DataFrame | None, emissions: pd.DataFrame | None
-) -> pd.DataFrame:
-    parts = []
-    suites: dict[str, dict[str, Expected]] = {}
-    for years, of_table in ((yearly, SUITES), (emissions, EMISSION_SUITES)):
-        if years is not None:
-            # A missing value is passed over. A year may have none, so there it is put out of bounds.
-            parts.append(years.fillna(math.inf).assign(when=years.year.astype(str)))
-            suites |= of_table
-    if monthly is not None:
-        parts.append(monthly.assign(when=monthly.index))
-        suites |= MONTHLY_SUITES
-    table = pd.concat(parts, ignore_index=True)
-
+def _observed_values(table: pd.DataFrame, suites: Mapping[str, Mapping[str, Expected]]) -> pd.DataFrame:
     rows = []
     for suite, columns in suites.items():
         for column, expected in columns.items():
@@ -125,12 +106,19 @@ def judged(
     emissions: pd.DataFrame | None = None,
 ) -> StepResult:
     """A plant with no crediting period has no yearly table, and one with no emission report none of emissions."""
-    observed = observed_values(yearly, monthly, emissions)
+    parts = []
     blocking_suites: dict[str, dict[str, Expected]] = {}
-    if yearly is not None:
-        blocking_suites |= SUITES
-    if emissions is not None:
-        blocking_suites |= EMISSION_SUITES
+    for years, suites in ((yearly, SUITES), (emissions, EMISSION_SUITES)):
+        if years is not None:
+            # A missing value is passed over. A year may have none, so there it is put out of bounds.
+            parts.append(years.fillna(math.inf).assign(when=years.year.astype(str)))
+            blocking_suites |= suites
+    all_suites = blocking_suites
+    if monthly is not None:
+        parts.append(monthly.assign(when=monthly.index))
+        all_suites = blocking_suites | MONTHLY_SUITES
+    observed = _observed_values(pd.concat(parts, ignore_index=True), all_suites)
+
     findings = []
     checks = []
     for suite, columns in blocking_suites.items():

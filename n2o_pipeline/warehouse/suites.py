@@ -1,19 +1,22 @@
-"""What each Great Expectations suite expects, and the two small tables that the suites are run on."""
+"""What each Great Expectations suite expects, and the small tables that the suites are run on."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from n2o_pipeline.core import channels
+from n2o_pipeline.core.clock import Clock, Span
 from n2o_pipeline.hourly.cross_checks import LOG_TOLERANCE
 from n2o_pipeline.hourly.local_time import delivered
 from n2o_pipeline.hourly.operation import Days
-from n2o_pipeline.hourly.tables import PRODUCTION_LOG
+from n2o_pipeline.hourly.tables import HOURLY, PRODUCTION_LOG
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue import LEAST_AMMONIA_PER_ACID, MOST_ACID_FOR_TAIL_GAS
 from n2o_pipeline.methodologies.crediting.scenarios.production import LEAST_HOURS_OF_A_MONTH, acid_per_unit
+from n2o_pipeline.methodologies.reporting.part import Reporting
 from n2o_pipeline.methodologies.step import StepInputs
 
 TOLERANCE_T = 0.001
@@ -57,6 +60,23 @@ SUITES = {
 }
 """The suites that block publication, each with its columns of the yearly table."""
 
+_NOISE_T = 1e-6
+_HALF_KG_T = 0.0005 + _NOISE_T
+_HALF_T = 0.5 + _NOISE_T
+
+EMISSION_SUITES = {
+    "emissions_reconciliation": {
+        "n2o_gap_t": Expected("The year's N2O less its hours' concentration times flow", -_HALF_KG_T, _HALF_KG_T),
+        "co2e_gap_t": Expected("Its CO2e less its N2O times the GWP", -_HALF_T, _HALF_T),
+        "unlisted_t_n2o": Expected("Its substituted N2O less that of its listed gaps", -_NOISE_T, _NOISE_T),
+    },
+    "emissions_completeness": {
+        "hours_missing_from_report": Expected("Delivered hours of the report less those of its table", 0, 0),
+        "operating_hours_left_out": Expected("Operating hours less those with a concentration and a flow", 0, 0),
+    },
+}
+"""They block publication. None judges the size of a figure, since a high one is no reason to withhold it."""
+
 MONTHLY_SUITES = {
     "acid_against_ammonia": {
         "ammonia_kg_per_t": Expected(
@@ -84,7 +104,8 @@ MONTHLY_SUITES = {
 def yearly_table(plant: PlantConfig, hourly: pd.DataFrame, ledger: pd.DataFrame, annual: pd.DataFrame) -> pd.DataFrame:
     """Sets the annual figures against the ledger, and the ledger against the calendar."""
     keys = ["crediting_period", "year"]
-    due_hours = pd.DataFrame(_due_hours(plant, hourly), columns=[*keys, "hours"]).set_index(keys).hours
+    spans = {period.name: period.span(plant.clock) for period in plant.periods_in_order}
+    due_hours = _due_hours(spans, plant.clock, hourly, keys).hours
     groups = ledger.groupby(keys)
     sums = groups[["production_t", "baseline_tco2e", "project_tco2e", "baseline_t_n2o"]].sum()
     years = annual.set_index(keys)
@@ -103,15 +124,16 @@ def yearly_table(plant: PlantConfig, hourly: pd.DataFrame, ledger: pd.DataFrame,
     return pd.DataFrame(columns).astype(float).reset_index()
 
 
-def _due_hours(plant: PlantConfig, hourly: pd.DataFrame) -> list[tuple[str, int, int]]:
-    clock = plant.clock
+def _due_hours(spans: Mapping[str, Span], clock: Clock, hourly: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """By the name of each span and by year, its delivered hours on the clock, and those in which the plant ran."""
     rows = []
-    for period in plant.periods_in_order:
-        span = period.span(clock) & delivered(hourly)
+    for name, whole_span in spans.items():
+        span = whole_span & delivered(hourly)
         for year in clock.years(span):
-            if hours := clock.hours_in(span & clock.year(year)):
-                rows.append((period.name, year, hours))
-    return rows
+            of_year = span & clock.year(year)
+            if hours := clock.hours_in(of_year):
+                rows.append((name, year, hours, of_year.of(hourly.operating).sum()))
+    return pd.DataFrame(rows, columns=[*keys, "hours", "operating"]).set_index(keys)
 
 
 def monthly_table(given: StepInputs[Any]) -> pd.DataFrame:
@@ -164,3 +186,28 @@ def _available_pct(given: StepInputs[Any]) -> pd.Series:
             lacking |= reported.substituted.reindex(hourly.index, fill_value=False)
     months = (~lacking)[needed].groupby(hourly.month)
     return (100 * months.mean())[months.size() >= LEAST_HOURS_OF_A_MONTH]
+
+
+def emissions_table(plant: PlantConfig, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Sets each reported year against its hours, and the hours against the calendar."""
+    parts = installed.reporting_parts_of(plant)
+    return pd.concat([_of_regime(plant, name, part, tables) for name, part in parts.items()], ignore_index=True)
+
+
+def _of_regime(plant: PlantConfig, regime: str, part: Reporting, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    keys = ["report", "year"]
+    hours = tables[part.tables.hours.name]
+    n2o_t = hours.n2o_mg_nm3 * hours.flow_nm3_h / 1e9
+    groups = hours.assign(n2o_t=n2o_t, has_values=hours.operating & n2o_t.notna()).groupby(keys)
+    years = tables[part.tables.years.name].set_index(keys, drop=False)
+    listed_t = tables[part.tables.gaps.name].groupby(keys).substituted_t_n2o.sum()
+    spans = {report.name: report.span(plant.clock) for report in plant.emission_reports if report.regime == regime}
+    due = _due_hours(spans, plant.clock, tables[HOURLY], keys)
+    columns = {
+        "n2o_gap_t": years.n2o_t - groups.n2o_t.sum(),
+        "co2e_gap_t": years.co2e_t - years.n2o_t * years["year"].map(part.gwp),
+        "unlisted_t_n2o": years.substituted_t_n2o.sub(listed_t, fill_value=0),
+        "hours_missing_from_report": due.hours - groups.size(),
+        "operating_hours_left_out": due.operating - groups.has_values.sum(),
+    }
+    return pd.DataFrame(columns).astype(float).reset_index()

@@ -6,8 +6,7 @@ import sqlalchemy as sa
 
 from n2o_pipeline.core.errors import StoreError
 from n2o_pipeline.core.hashing import hash_of
-from n2o_pipeline.store.database import Database
-from n2o_pipeline.store.failures import error_code
+from n2o_pipeline.store.database import Database, error_code
 
 _COLUMNS_DIFFER = "42P16"
 """PostgreSQL's code when a view cannot be replaced in place, because it loses or renames a column."""

@@ -15,9 +15,9 @@ from n2o_pipeline import api
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import load_inputs
 from n2o_pipeline.pipeline.results import tables_of
-from n2o_pipeline.warehouse.emission_suites import EMISSION_SUITES, emissions_table
 from n2o_pipeline.warehouse.gate import judged
 from n2o_pipeline.warehouse.models import failed_assertions
+from n2o_pipeline.warehouse.suites import EMISSION_SUITES, emissions_table
 from n2o_pipeline_tests.support import dagster_log, spreadsheet
 from n2o_pipeline_tests.support.commands import n2o, n2o_json, published
 from n2o_pipeline_tests.support.emissions import (
@@ -124,7 +124,7 @@ def test_history_shows_a_restated_and_a_withdrawn_year(inputs, home, either_data
     case.config["calibrations"][0]["from"] = "2021-01-02"
     case.config["emission_reports"][0]["start"] = "2022-01-01"
     latest = published(case.write(inputs), home)
-    assert failed_assertions(latest.store.database, "p") == {}
+    assert failed_assertions(latest.steps.database, "p") == {}
 
     text = n2o("history", "p").stdout
     assert "Restated: 2021 under EU_ETS had 0.020 t N2O, or 5 tCO2e, and now has 11 tCO2e (+6)" in text

@@ -80,7 +80,7 @@ def test_an_overdue_restated_or_blocked_plant_is_told_of_once(inputs, home, monk
 
 
 def test_an_e_mail_that_cannot_be_sent_is_sent_later_and_no_other_address_is_told_twice(home, monkeypatch):
-    notice = notifications.Notice("an event", "p is blocked", "Mend it.")
+    notice = notifications.Notification("an event", "p is blocked", "Mend it.")
     mails = []
     server = mail_server(mails)
     mail_address = "mailto://127.0.0.1:{port}?smtp=127.0.0.1&from=n2o@example.org&to=duty@example.org"

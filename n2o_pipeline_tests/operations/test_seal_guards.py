@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from n2o_pipeline.core.clock import Clock
-from n2o_pipeline.reports.same_readings import Readings, repeated_hours
+from n2o_pipeline.operations.copied_readings import ComparedReadings, repeated_hours
 from n2o_pipeline.store import schema
 from n2o_pipeline_tests.support.commands import n2o, n2o_json, published
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, acm0019, am0034, am0051
@@ -169,7 +169,7 @@ YEAR = pd.date_range("2021-01-01", periods=8_760, freq="h", tz="UTC", name="hour
 
 
 def repeats(sealed, other):
-    return repeated_hours(Readings.of(sealed, Clock("UTC")), Readings.of(other, Clock("UTC")))
+    return repeated_hours(ComparedReadings.of(sealed, Clock("UTC")), ComparedReadings.of(other, Clock("UTC")))
 
 
 @settings(max_examples=8)

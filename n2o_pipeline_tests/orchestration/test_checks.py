@@ -15,8 +15,8 @@ from n2o_pipeline.pipeline.inputs import load_inputs
 from n2o_pipeline.pipeline.results import tables_of
 from n2o_pipeline.warehouse import data_docs
 from n2o_pipeline.warehouse.data_docs import write_data_docs
-from n2o_pipeline.warehouse.gate import GATE, OBSERVED, SUITES, delivery_checks, gate, judged
-from n2o_pipeline.warehouse.suites import yearly_table
+from n2o_pipeline.warehouse.gate import GATE, OBSERVED, delivery_checks, gate, judged
+from n2o_pipeline.warehouse.suites import SUITES, yearly_table
 from n2o_pipeline_tests.support.catalogue import FINDINGS, STEPS
 from n2o_pipeline_tests.support.commands import published
 from n2o_pipeline_tests.support.emissions import configured, reporting, with_report

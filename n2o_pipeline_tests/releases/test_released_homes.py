@@ -13,7 +13,7 @@ import pytest
 from n2o_pipeline import api
 from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.evidence.period import Period
-from n2o_pipeline.evidence.writing import PERIOD_FIGURES, Calculated, result_files
+from n2o_pipeline.evidence.writing import PERIOD_FIGURES, ArchivedResults, result_files
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.store import Store
 from n2o_pipeline_tests.support.archives import altered, evidence_of
@@ -144,7 +144,7 @@ def test_the_figures_of_a_period_keep_their_bytes(released):
     If this fails after a release, keep the old wording for format 2 and start format 3.
     """
     stored = Store(Home.at(released)).publication("new-year")
-    calculated = Calculated(
+    calculated = ArchivedResults(
         outcome=stored.outcome, figures=stored.figures, tables=stored.tables, file_hashes={}, clock=stored.clock
     )
     files = result_files(calculated, Period(date(2021, 12, 30), date(2022, 1, 1)), format_version=2)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from n2o_pipeline.evidence.period import Period
 from n2o_pipeline.plant.projects import Project
-from n2o_pipeline.reports.word.estimate import estimates, total_tco2e
+from n2o_pipeline.reports.word.contents import estimates, total_tco2e
 
 # 1 July 2012 to 31 December 2013: 184 days of the leap year, and all of the next.
 CREDITING_DAYS = [date(2012, 7, 1) + timedelta(days=number) for number in range(184 + 365)]

@@ -19,7 +19,7 @@ from pytest import approx
 from n2o_pipeline import api
 from n2o_pipeline.core.errors import StoreError
 from n2o_pipeline.operations import publishing
-from n2o_pipeline.operations.projects import record_projects
+from n2o_pipeline.operations.publishing import record_projects
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
 from n2o_pipeline.pipeline.results import StepResult
 from n2o_pipeline.store import schema

@@ -7,6 +7,7 @@ from typing import IO, Any
 
 import xlsxwriter
 
+from n2o_pipeline.reports.colours import LIGHT_GREY, RED
 from n2o_pipeline.spreadsheet.formula import Formula
 from n2o_pipeline.spreadsheet.sheet import FIRST_ROW
 
@@ -16,10 +17,17 @@ Cell = Formula | str | float | None
 
 _STYLES = {
     "title": {"bold": True, "font_size": 14},
-    "header": {"bold": True, "text_wrap": True, "valign": "top", "align": "center", "bg_color": "#e4e9ef", "bottom": 1},
+    "header": {
+        "bold": True,
+        "text_wrap": True,
+        "valign": "top",
+        "align": "center",
+        "bg_color": LIGHT_GREY,
+        "bottom": 1,
+    },
     "text": {"align": "left", "indent": 1},
     "input": {"font_color": "#0b4fc4"},
-    "alert": {"bold": True, "font_color": "#b3261e"},
+    "alert": {"bold": True, "font_color": RED},
     "whole": {"num_format": "#,##0"},
     "bold": {"num_format": "#,##0", "bold": True},
     "tenths": {"num_format": "#,##0.0"},

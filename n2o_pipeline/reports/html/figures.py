@@ -6,6 +6,7 @@ from typing import Any
 
 from n2o_pipeline.core.figures import Figure, HourGroup
 from n2o_pipeline.core.findings import Intervals
+from n2o_pipeline.reports.derivation import figures_behind
 from n2o_pipeline.reports.raw_lines import Sources, ranges_text
 
 MOST_RANGES_SHOWN = 40
@@ -13,7 +14,7 @@ MOST_INTERVALS_SHOWN = 6
 
 
 @dataclass(frozen=True)
-class Evidence:
+class HourSources:
     """What stands behind some hours. Many figures use the same hours, so the report shows it once."""
 
     anchor: str
@@ -26,19 +27,12 @@ class LinkedFigures:
     """All figures that some roots rest on, in the order of calculation."""
 
     def __init__(self, everything: Mapping[str, Figure], roots: Iterable[Figure], sources: Sources) -> None:
-        needed: set[str] = set()
-        waiting = [figure.id for figure in roots]
-        while waiting:
-            figure_id = waiting.pop()
-            if figure_id not in needed:
-                needed.add(figure_id)
-                waiting += everything[figure_id].inputs
-        self.by_id = {figure_id: figure for figure_id, figure in everything.items() if figure_id in needed}
+        self.by_id = figures_behind(roots, everything)
         self._everything = everything
         self.sources = sources
         # An id may hold any text of the user's, so an anchor is a number.
         self.anchors = {figure_id: f"f{number}" for number, figure_id in enumerate(self.by_id, 1)}
-        self._evidence: dict[tuple[Intervals, tuple[str, ...]], Evidence] = {}
+        self._evidence: dict[tuple[Intervals, tuple[str, ...]], HourSources] = {}
         for figure in self.by_id.values():
             for group in figure.hours:
                 if (group.intervals, group.channels) not in self._evidence:
@@ -49,10 +43,10 @@ class LinkedFigures:
         return list(self.by_id.values())
 
     @property
-    def evidence(self) -> list[Evidence]:
+    def evidence(self) -> list[HourSources]:
         return list(self._evidence.values())
 
-    def evidence_of(self, group: HourGroup) -> Evidence:
+    def evidence_of(self, group: HourGroup) -> HourSources:
         return self._evidence[group.intervals, group.channels]
 
     def derived_by_scope(self) -> dict[str, list[Figure]]:
@@ -68,7 +62,7 @@ class LinkedFigures:
         cited = [self._everything[figure_id] for figure in own for figure_id in figure.inputs]
         return {figure.symbol: figure for figure in (*cited, *own)}
 
-    def _evidence_behind(self, group: HourGroup) -> Evidence:
+    def _evidence_behind(self, group: HourGroup) -> HourSources:
         files = []
         settings = []
         for node in self.sources.behind(group.intervals, group.channels):
@@ -77,7 +71,7 @@ class LinkedFigures:
                 files.append({"name": node["file"], "sha256": node["sha256"], "lines": lines})
             else:
                 settings.append(node)
-        return Evidence(f"h{len(self._evidence) + 1}", self._when(group.intervals), files, settings)
+        return HourSources(f"h{len(self._evidence) + 1}", self._when(group.intervals), files, settings)
 
     def _when(self, intervals: Intervals) -> str:
         def text(instant: int) -> str:

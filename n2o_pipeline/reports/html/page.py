@@ -1,6 +1,7 @@
 """report.html: one self-contained, printable monitoring report."""
 
-from datetime import timedelta
+import base64
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -8,24 +9,27 @@ import jinja2
 import pandas as pd
 
 from n2o_pipeline import __version__
-from n2o_pipeline.core.figures import Figure
+from n2o_pipeline.core.channels import CHANNELS, CONCENTRATIONS, N2O
+from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.figures import Figure, HourGroup
 from n2o_pipeline.core.parameters import Ruling
 from n2o_pipeline.core.tables import records
-from n2o_pipeline.evidence.period import Period, period_of
+from n2o_pipeline.evidence.period import Period, days_of, period_of
 from n2o_pipeline.hourly.tables import CONTROL_CHARTS, STATUSES
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.catalogue import tables as crediting_tables
 from n2o_pipeline.methodologies.crediting.part_of_year import Vintage
+from n2o_pipeline.methodologies.crediting.ranges import bounds_of
 from n2o_pipeline.methodologies.reporting.part import year_scope
 from n2o_pipeline.pipeline.outcome import Row
 from n2o_pipeline.pipeline.results import Check
 from n2o_pipeline.pipeline.steps import HOURLY, LEDGER, RANGES
-from n2o_pipeline.reports.html import charts as report_charts
-from n2o_pipeline.reports.html import tables as report_tables
+from n2o_pipeline.reports import charts, colours
+from n2o_pipeline.reports.html import tables
 from n2o_pipeline.reports.html.figures import LinkedFigures
-from n2o_pipeline.reports.raw_lines import Sources
+from n2o_pipeline.reports.raw_lines import Sources, rows_in
 from n2o_pipeline.review.reviewing import Review, review_of
-from n2o_pipeline.store.store import Publication
+from n2o_pipeline.store.publication import Publication
 from n2o_pipeline.warehouse.gate import GATE, delivery_checks
 
 _TEMPLATES = jinja2.Environment(
@@ -33,6 +37,10 @@ _TEMPLATES = jinja2.Environment(
 )
 _TEMPLATES.filters["fixed"] = lambda value, places=0: "–" if pd.isna(value) else f"{value:z,.{places}f}"
 _TEMPLATES.filters["moment"] = lambda text: (text or "")[:16].replace("T", " ")
+_TEMPLATES.filters["base64"] = lambda content: base64.b64encode(content).decode()
+
+Chart = tuple[str, bytes]
+"""A title and a PNG file."""
 
 
 def counted_period(publication: Publication) -> Period:
@@ -43,9 +51,7 @@ def counted_period(publication: Publication) -> Period:
     spans = [span for span in spans if span]
     if not spans:
         return period_of(publication)
-    first = min(span.start for span in spans)
-    last = max(span.end for span in spans) - timedelta(seconds=1)
-    return Period(clock.local(first).date(), clock.local(last).date())
+    return days_of(Span(min(span.start for span in spans), max(span.end for span in spans)), clock)
 
 
 class _Report:
@@ -63,7 +69,7 @@ class _Report:
         no_ledger = crediting_tables.ledger_table(self.parts).of_parts([])
         self.ledger = self.span.of(self.tables.get(LEDGER, no_ledger))
         self.earned = publication.credits_in(self.span)
-        self.campaigns = report_tables.campaign_totals(self.ledger, self.clock)
+        self.campaigns = tables.campaign_totals(self.ledger, self.clock)
         self.regimes = installed.reporting_parts(self.methodologies)
         self.years = self.clock.years(self.span)
         self.emissions = [row for row in publication.outcome.get("emissions", ()) if row["year"] in self.years]
@@ -88,8 +94,8 @@ class _Report:
         """The delivered part of the row's year that lies in its report."""
         report = next(item for item in self.plant.emission_reports if item.name == row["report"])
         span = report.span(self.clock) & self.clock.year(row["year"]) & self.publication.delivered
-        last = span.end - timedelta(seconds=1)
-        return f"{self.clock.local(span.start):%m-%d} to {self.clock.local(last):%m-%d}"
+        days = days_of(span, self.clock)
+        return f"{days.first_day:%m-%d} to {days.last_day:%m-%d}"
 
     def gaps(self) -> list[Row]:
         return [gap for gap in self.publication.outcome["emission_gaps"] if gap["year"] in self.years]
@@ -105,14 +111,14 @@ class _Report:
         scope = f"{vintage['methodology']} from {vintage['crediting_period']}/{vintage['year']}"
         return self.figures.anchors.get(f"{scope}/{symbol}")
 
-    def methodology_tables(self) -> list[report_tables.ShownTable]:
+    def methodology_tables(self) -> list[tables.ShownTable]:
         """An earlier release may not have stored them all."""
         shown = []
         for methodology in self.methodologies:
             for spec in methodology.report.tables:
                 if spec.name in self.tables:
                     shown.append(
-                        report_tables.shown_table(spec, self.tables[spec.name], methodology, self.plant, self.figures)
+                        tables.shown_table(spec, self.tables[spec.name], methodology, self.plant, self.figures)
                     )
         return shown
 
@@ -121,12 +127,6 @@ class _Report:
 
     def events(self) -> list[Any]:
         return [event for event in self.plant.events if event.span(self.clock) & self.span]
-
-    def availability(self) -> list[dict[str, Any]]:
-        return report_tables.availability(self.hours, self.tables[HOURLY])
-
-    def hours_by_rule(self) -> list[dict[str, Any]]:
-        return report_tables.hours_by_rule(self.ledger)
 
     def cross_checks(self) -> list[Check]:
         verdict = self.publication.results.get(GATE)
@@ -141,26 +141,51 @@ class _Report:
         rulings = installed.all_rulings()
         return {name: ruling for name, ruling in rulings.items() if name in cited or ruling.topic == "hourly"}
 
-    def waterfalls(self) -> list[report_charts.Image]:
-        years = {vintage["year"] for vintage in self.earned.vintages}
-        return report_charts.waterfalls(self.tables[crediting_tables.LOST_CREDITS], self.parts, years)
+    def waterfalls(self) -> Iterator[Chart]:
+        labels = {name: cause.label for name, cause in crediting_tables.causes_of(self.parts).items()}
+        lost_credits = self.tables[crediting_tables.LOST_CREDITS]
+        steps = lost_credits.groupby(["year", "position", "cause"]).tco2e.sum().reset_index()
+        for year in sorted({vintage["year"] for vintage in self.earned.vintages}):
+            of_year = records(steps[steps.year == year])
+            # An earlier release may have stored a cause that today's code no longer has.
+            tonnes = {labels.get(step["cause"], step["cause"]): step["tco2e"] for step in of_year}
+            yield f"The whole of {year}", charts.waterfall(tonnes)
 
-    def factor_charts(self) -> list[report_charts.Image]:
-        return report_charts.factors(self.campaigns)
+    def factor_charts(self) -> Iterator[Chart]:
+        if len(self.campaigns):
+            yield "Factors by campaign or monitoring period", charts.campaign_factors(self.campaigns)
 
-    def data_charts(self, period: Period) -> list[report_charts.Image]:
+    def concentration_charts(self, period: Period) -> Iterator[Chart]:
         hours = period.span(self.clock).of(self.tables[HOURLY])
         earning = [name for name, rule in crediting_tables.rules_of(self.parts).items() if rule.earns]
-        unearning = self.ledger.index[~self.ledger.rule.isin(earning)]
-        images = report_charts.concentrations(hours, self.figures.all, unearning, self.clock)
-        if RANGES in self.tables:
-            images += report_charts.against_ranges(hours, self.tables[RANGES], self.clock)
-        return images
+        is_unearning = hours.index.isin(self.ledger.index[~self.ledger.rule.isin(earning)])
+        groups = [group for figure in self.figures.all for group in figure.hours]
+        substituted = _in_groups(hours, [group for group in groups if group.use == "substituted"])
+        for name in CONCENTRATIONS:
+            if name == N2O or hours[name].notna().any():
+                left_out = [group for group in groups if group.use == "left out" and name in group.channels]
+                excluded = _in_groups(hours, left_out) | is_unearning
+                yield CHANNELS[name].meaning, charts.concentration(hours, name, excluded, substituted, self.clock)
 
-    def control_charts(self) -> list[report_charts.Image]:
-        if CONTROL_CHARTS.name not in self.tables:
-            return []
-        return report_charts.control_charts(self.tables[CONTROL_CHARTS.name])
+    def range_charts(self, period: Period) -> Iterator[Chart]:
+        if RANGES not in self.tables:
+            return
+        hours = period.span(self.clock).of(self.tables[HOURLY])
+        for methodology in self.tables[RANGES].methodology.unique():
+            for name, bounds in bounds_of(self.tables[RANGES], methodology).items():
+                if hours[name].notna().any():
+                    title = f"{CHANNELS[name].meaning}, against the range of {methodology}"
+                    yield title, charts.against_range(hours, name, bounds, self.clock)
+
+    def control_charts(self) -> Iterator[Chart]:
+        if CONTROL_CHARTS.name in self.tables:
+            for (channel, point), points in self.tables[CONTROL_CHARTS.name].groupby(["channel", "point"], sort=False):
+                yield f"QAL3, {point} of {channel}", charts.control_chart(points)
+
+
+def _in_groups(hours: pd.DataFrame, groups: list[HourGroup]) -> pd.Series:
+    intervals = tuple(interval for group in groups for interval in group.intervals)
+    return pd.Series(hours.index.isin(rows_in(hours[[]], intervals).index), hours.index)
 
 
 def report_html(publication: Publication, period: Period | None, evidence_sha256: str) -> str:
@@ -179,7 +204,10 @@ def report_html(publication: Publication, period: Period | None, evidence_sha256
         all_credits=sum(year["credits"] for year in publication.outcome["years"]),
         campaigns=records(report.campaigns),
         rulings=report.rulings(),
+        availability=tables.availability(report.hours, publication.tables[HOURLY]),
+        hours_by_rule=tables.hours_by_rule(report.ledger),
         statuses=STATUSES,
+        colours=colours,
         evidence_sha256=evidence_sha256,
         release=__version__,
     )

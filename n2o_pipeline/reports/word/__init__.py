@@ -1,1 +1,1 @@
-"""A project's monitoring report in Word, with the three files of each of its lines."""
+"""A project's monitoring report in Word. document.py puts its sections in order."""

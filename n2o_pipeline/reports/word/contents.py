@@ -1,36 +1,171 @@
-"""All that a project's report is about: its lines, their credits, and what stands against them."""
+"""All that a project's report is about: its lines, their credits, the estimate, and what stands against them."""
 
-from collections.abc import Callable, Sequence
+import calendar
+from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 
-from n2o_pipeline.core.errors import InputError, RefusalError
-from n2o_pipeline.evidence.period import Period, period_of_seal
-from n2o_pipeline.methodologies.base import Methodology
-from n2o_pipeline.plant.projects import Project, Report
-from n2o_pipeline.reports.sealed_readings import SealedReadings
-from n2o_pipeline.reports.word.estimate import YearEstimate, estimates
-from n2o_pipeline.reports.word.lines import Line
-from n2o_pipeline.reports.word.standing import BLOCKED, Notice, copy_notices, notices_of
-from n2o_pipeline.store.store import Publication, Store
+import pandas as pd
 
-ChangesSince = Callable[[Publication], Sequence[str]]
-"""Says what has changed in a line's inputs, or in the code, since one of its versions."""
+from n2o_pipeline.core.clock import Clock, Span
+from n2o_pipeline.core.figures import Figure
+from n2o_pipeline.evidence.period import Period, days_of
+from n2o_pipeline.hourly.tables import HOURLY
+from n2o_pipeline.methodologies import installed
+from n2o_pipeline.methodologies.base import Methodology, PlantConfig
+from n2o_pipeline.methodologies.crediting.catalogue.config import CreditingPeriod
+from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER
+from n2o_pipeline.methodologies.crediting.part_of_year import PeriodCredits, Vintage
+from n2o_pipeline.plant.projects import Project, Report
+from n2o_pipeline.reports.derivation import figures_behind
+from n2o_pipeline.store.publication import Publication
+from n2o_pipeline.store.store import Seal
+
+
+@dataclass
+class ProjectLine:
+    publication: Publication
+    period: Period
+    """The project's, or a sealed part of it that holds all of this line's credited hours."""
+    seal: Seal | None
+
+    @property
+    def id(self) -> str:
+        return self.publication.plant
+
+    @property
+    def plant(self) -> PlantConfig:
+        return self.publication.configuration
+
+    @property
+    def clock(self) -> Clock:
+        return self.publication.clock
+
+    @property
+    def span(self) -> Span:
+        """The period's days, on this line's clock."""
+        return self.period.span(self.clock)
+
+    @property
+    def has_data(self) -> bool:
+        return bool(self.span & self.publication.delivered)
+
+    @cached_property
+    def earned(self) -> PeriodCredits:
+        return self.publication.credits_in(self.span)
+
+    def vintages_of(self, year: int) -> list[Vintage]:
+        """Two, in a year in which one crediting period follows another."""
+        return [vintage for vintage in self.earned.vintages if vintage["year"] == year]
+
+    @property
+    def crediting_periods(self) -> list[CreditingPeriod]:
+        """Those that reach into the period."""
+        return [period for period in self.plant.periods_in_order if period.span(self.clock) & self.span]
+
+    @property
+    def credited_spans(self) -> list[Span]:
+        return [period.span(self.clock) & self.span for period in self.crediting_periods]
+
+    @property
+    def methodologies(self) -> list[Methodology]:
+        """Those that apply in the period, in the order in which they do."""
+        by_name = {methodology.name: methodology for methodology in installed.methodologies_of(self.plant)}
+        names = dict.fromkeys(period.methodology for period in self.crediting_periods)
+        return [by_name[name] for name in names]
+
+    @cached_property
+    def crediting_days(self) -> set[date]:
+        """Of all its crediting periods, in this monitoring period or not."""
+        days: set[date] = set()
+        for period in self.plant.crediting_periods:
+            whole = self.days_of(period.span(self.clock))
+            days.update(pd.date_range(whole.first_day, whole.last_day).date)
+        return days
+
+    def days_of(self, span: Span) -> Period:
+        return days_of(span, self.clock)
+
+    @cached_property
+    def ledger(self) -> pd.DataFrame:
+        return self.span.of(self.publication.tables[LEDGER])
+
+    @cached_property
+    def operating_hours(self) -> pd.DataFrame:
+        """The validated hours of the period in which the line ran, inside a crediting period."""
+        hours = self.publication.tables[HOURLY].loc[self.ledger.index]
+        return hours[hours.operating]
+
+    @cached_property
+    def figures(self) -> dict[str, Figure]:
+        """All that the period's credits rest on, in the order of calculation."""
+        return figures_behind([self.earned.total], self.publication.figures | self.earned.figures)
+
+
+@dataclass(frozen=True)
+class YearEstimate:
+    year: int
+    days: int
+    """Those of the period on which any line is in a crediting period."""
+    out_of_days: int
+    """The days that the design document's figure is for."""
+    stated_tco2e: float | None
+
+    @property
+    def scaled_tco2e(self) -> float | None:
+        if self.stated_tco2e is None:
+            return None
+        return self.stated_tco2e * self.days / self.out_of_days
+
+
+def estimates(project: Project, period: Period, crediting_days: Collection[date]) -> list[YearEstimate]:
+    """The design document's estimate, scaled by days, for each year in which the period has a day of crediting."""
+    days_by_year = Counter(day.year for day in crediting_days)
+    period_days_by_year = Counter(day.year for day in crediting_days if period.first_day <= day <= period.last_day)
+    found = []
+    for year, days in sorted(period_days_by_year.items()):
+        if project.estimate_tco2e_by_vintage:
+            stated_tco2e = project.estimate_tco2e_by_vintage.get(year)
+            out_of_days = days_by_year[year]
+        else:
+            stated_tco2e = project.estimate_tco2e_per_year
+            out_of_days = 366 if calendar.isleap(year) else 365
+        found.append(YearEstimate(year=year, days=days, out_of_days=out_of_days, stated_tco2e=stated_tco2e))
+    return found
+
+
+def total_tco2e(years: Collection[YearEstimate]) -> float | None:
+    """There is none if a year lacks its estimate."""
+    known = [year.scaled_tco2e for year in years if year.scaled_tco2e is not None]
+    return sum(known) if len(known) == len(years) else None
+
+
+@dataclass(frozen=True)
+class LineNotice:
+    line_id: str
+    state: str
+    """A few words that can follow "The line is"."""
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.line_id} is {self.state}. {self.detail}"
 
 
 @dataclass
 class Submission:
     project: Project
     period: Period
-    lines: list[Line]
-    notices: list[Notice]
+    lines: list[ProjectLine]
+    notices: list[LineNotice]
 
     @property
     def report(self) -> Report:
         return self.project.report_of(self.period.first_day, self.period.last_day)
 
     @property
-    def credited_lines(self) -> list[Line]:
+    def credited_lines(self) -> list[ProjectLine]:
         """Those with delivered hours in both the period and a crediting period."""
         return [line for line in self.lines if line.earned.vintages]
 
@@ -43,6 +178,10 @@ class Submission:
     def estimates(self) -> list[YearEstimate]:
         crediting_days = {day for line in self.lines for day in line.crediting_days}
         return estimates(self.project, self.period, crediting_days)
+
+    @property
+    def estimate_tco2e(self) -> float | None:
+        return total_tco2e(self.estimates)
 
     @property
     def years(self) -> list[int]:
@@ -61,84 +200,3 @@ class Submission:
 
     def is_provisional(self, year: int) -> bool:
         return any(vintage["provisional"] for line in self.lines for vintage in line.vintages_of(year))
-
-    @property
-    def has_blocked_line(self) -> bool:
-        return any(notice.state == BLOCKED for notice in self.notices)
-
-
-def gather(
-    store: Store, project: Project, period: Period, *, changes_since: ChangesSince, as_sealed: bool
-) -> Submission:
-    if period.first_day > period.last_day:
-        raise InputError(f"The period {period}", "it ends before it starts", "Check --from and --to.")
-    lines: list[Line] = []
-    notices = []
-    seals = store.seals()
-    sealed = SealedReadings(store)
-    for plant_id in project.plants:
-        latest = _latest(store, project, plant_id)
-        line = _with_its_seal(store, Line(latest, period, seal=None))
-        if as_sealed:
-            line = _as_sealed(store, line)
-        notices += notices_of(store, line, changes_since(latest))
-        notices += copy_notices(line, lines, seals=seals, sealed=sealed)
-        lines.append(line)
-    submission = Submission(project, period, lines, notices)
-    if not submission.credited_lines:
-        problem = f"no line of {project.id} has a delivered hour in it that lies in a crediting period"
-        raise InputError(f"The period {period}", problem, " ".join(_when_credited(line) for line in lines))
-    return submission
-
-
-def _latest(store: Store, project: Project, plant_id: str) -> Publication:
-    latest = store.latest(plant_id)
-    if latest:
-        return latest
-    problem = f"nothing is published for its line {plant_id}, so its total is not known"
-    if store.latest_attempt(plant_id)["status"] == BLOCKED:
-        raise RefusalError(project.id, problem, "The line is blocked; `n2o status` says why.")
-    raise InputError(project.id, problem, "Do `n2o run` first.")
-
-
-def _with_its_seal(store: Store, line: Line) -> Line:
-    """A line whose crediting starts late or ends early may be sealed for fewer days than the project's period.
-
-    It is then reported for those days, which earn the same, so that its evidence is the one that was sealed.
-    """
-    for seal in store.seals(line.id):
-        sealed = Line(line.publication, period_of_seal(seal), seal)
-        lies_inside = (sealed.span & line.span) == sealed.span
-        if lies_inside and _holds_all_that_counts(sealed, line):
-            return sealed
-    return line
-
-
-def _holds_all_that_counts(part: Line, whole: Line) -> bool:
-    """The other days lie in no crediting period, or they are known to count nothing, as after a regulation."""
-    if part.credited_spans == whole.credited_spans:
-        return True
-    delivered = whole.publication.delivered
-    if any(span & delivered != span for span in whole.credited_spans):
-        return False
-    other_hours = whole.ledger.drop(part.ledger.index)
-    return not other_hours[["baseline_tco2e", "project_tco2e"]].to_numpy().any()
-
-
-def _as_sealed(store: Store, line: Line) -> Line:
-    if line.seal:
-        return Line(store.publication(line.id, line.seal["version"]), line.period, line.seal)
-    if line.earned.vintages:
-        remedy = "Seal it with `n2o seal`, or leave out --as-sealed."
-        raise RefusalError(f"{line.id}, {line.period}", "this period is not sealed", remedy)
-    return line
-
-
-def _when_credited(line: Line) -> str:
-    if not line.plant.crediting_periods:
-        return f"{line.id} only reports emissions, which `n2o report` shows."
-    spans = [period.span(line.clock) & line.publication.delivered for period in line.plant.periods_in_order]
-    days = [str(line.days_of(span)) for span in spans if span]
-    if not days:
-        return f"{line.id} has no such hours."
-    return f"{line.id} has them from {' and from '.join(days)}."

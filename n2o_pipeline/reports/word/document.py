@@ -3,19 +3,15 @@
 from pathlib import Path
 
 from n2o_pipeline.reports.word.contents import Submission
+from n2o_pipeline.reports.word.sections.a_project import write_project
 from n2o_pipeline.reports.word.sections.annexes import HashesByLine, write_files, write_not_given
-from n2o_pipeline.reports.word.sections.comparison import write_comparison
+from n2o_pipeline.reports.word.sections.b_implementation import write_implementation
+from n2o_pipeline.reports.word.sections.c_monitoring_system import write_monitoring
 from n2o_pipeline.reports.word.sections.cover import write_cover, write_standing
-from n2o_pipeline.reports.word.sections.emissions import write_emissions
-from n2o_pipeline.reports.word.sections.fixed import write_fixed
-from n2o_pipeline.reports.word.sections.implementation import write_implementation
-from n2o_pipeline.reports.word.sections.monitored import write_monitored
-from n2o_pipeline.reports.word.sections.monitoring import write_monitoring
-from n2o_pipeline.reports.word.sections.project import write_project
-from n2o_pipeline.reports.word.sections.warnings import write_warnings
-from n2o_pipeline.reports.word.writing import edits
-from n2o_pipeline.reports.word.writing.text import NotGiven
-from n2o_pipeline.reports.word.writing.writer import Writer
+from n2o_pipeline.reports.word.sections.d_parameters import write_parameters
+from n2o_pipeline.reports.word.sections.e_emissions import write_emissions
+from n2o_pipeline.reports.word.sections.f_warnings import write_warnings
+from n2o_pipeline.reports.word.writer import NotGiven, Writer
 
 
 def write_document(submission: Submission, hashes: HashesByLine, path: Path) -> dict[NotGiven, str]:
@@ -26,14 +22,11 @@ def write_document(submission: Submission, hashes: HashesByLine, path: Path) -> 
     write_project(writer, submission)
     write_implementation(writer, submission)
     write_monitoring(writer, submission)
-    writer.heading(1, "Data and parameters", "D")
-    write_fixed(writer, submission)
-    write_monitored(writer, submission)
+    write_parameters(writer, submission)
     write_emissions(writer, submission)
-    write_comparison(writer, submission)
     write_warnings(writer, submission)
     write_files(writer, submission, hashes)
     write_not_given(writer, count_of_missing)
     writer.insert_contents(before=first_heading)
-    edits.save(writer.document, path)
+    writer.save(path)
     return writer.not_given

@@ -5,8 +5,8 @@ from datetime import date, datetime
 from n2o_pipeline.core.figures import Figure, number_text
 from n2o_pipeline.plant.folder import PLANT_FILE
 from n2o_pipeline.plant.projects import PROJECTS_FILE
-from n2o_pipeline.reports.word.lines import Line
-from n2o_pipeline.reports.word.writing.text import NotGiven
+from n2o_pipeline.reports.word.contents import ProjectLine
+from n2o_pipeline.reports.word.writer import NotGiven
 
 NO_DATA = "no data"
 NOT_APPLICABLE = "–"
@@ -63,5 +63,5 @@ def not_in_project(what: str, key: str) -> NotGiven:
     return NotGiven(what, f"{PROJECTS_FILE}: {key}")
 
 
-def not_in_plant(line: Line, what: str, key: str) -> NotGiven:
+def not_in_plant(line: ProjectLine, what: str, key: str) -> NotGiven:
     return NotGiven(what, f"{line.id}/{PLANT_FILE}: {key}")

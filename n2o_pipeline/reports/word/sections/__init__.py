@@ -1,1 +1,1 @@
-"""The sections of the report, in the outline of a CDM monitoring report."""
+"""The sections of the report with their texts and tables, lettered as in a CDM monitoring report."""

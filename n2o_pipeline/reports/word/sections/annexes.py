@@ -5,10 +5,9 @@ from collections.abc import Mapping
 from docx.text.paragraph import Paragraph
 
 from n2o_pipeline.reports.word import wording
-from n2o_pipeline.reports.word.contents import Submission
-from n2o_pipeline.reports.word.lines import Line
-from n2o_pipeline.reports.word.writing.text import on_lines
-from n2o_pipeline.reports.word.writing.writer import Column, Fact, Writer
+from n2o_pipeline.reports.word.contents import ProjectLine, Submission
+from n2o_pipeline.reports.word.tables import Fact, TableColumn, write_card, write_table
+from n2o_pipeline.reports.word.writer import Writer, on_lines
 
 HashesByLine = Mapping[str, Mapping[str, str]]
 """By a line's id, the SHA-256 of each of its files by name."""
@@ -23,12 +22,12 @@ def write_files(writer: Writer, submission: Submission, hashes: HashesByLine) ->
     )
     for line in submission.lines:
         if line.id in hashes:
-            writer.card(("Line", line.id), [*_version_facts(line), *hashes[line.id].items()])
+            write_card(writer, ("Line", line.id), [*_version_facts(line), *hashes[line.id].items()])
         else:
             writer.paragraph(f"{line.id} has no data in this period, and so it has no files.")
 
 
-def _version_facts(line: Line) -> list[Fact]:
+def _version_facts(line: ProjectLine) -> list[Fact]:
     publication = line.publication
     version = f"Version {publication.version}, calculated on {publication.published_utc:%Y-%m-%d at %H:%M} UTC"
     version += f" by n2o-pipeline {publication.manifest['release']}"
@@ -54,6 +53,9 @@ def write_not_given(writer: Writer, on_cover: Paragraph) -> None:
     writer.heading(1, "What is not given", "Annex 2")
     writer.lead_in("Each is marked in yellow where it belongs. Give it in the file named here, or write it in.")
     rows = [[section, item.what, item.where] for item, section in writer.not_given.items()]
-    writer.table(
-        "Items that are not given", [Column("Section", 1), Column("Item", 4.5), Column("File and key", 5)], rows
+    write_table(
+        writer,
+        "Items that are not given",
+        [TableColumn("Section", 1), TableColumn("Item", 4.5), TableColumn("File and key", 5)],
+        rows,
     )

@@ -4,12 +4,10 @@ from collections import defaultdict
 
 from docx.text.paragraph import Paragraph
 
-from n2o_pipeline.reports.word import estimate, wording
-from n2o_pipeline.reports.word.contents import Submission
-from n2o_pipeline.reports.word.lines import Line
-from n2o_pipeline.reports.word.writing import styles
-from n2o_pipeline.reports.word.writing.text import Content, NotGiven, Strong, on_lines
-from n2o_pipeline.reports.word.writing.writer import Column, Writer
+from n2o_pipeline.reports.word import styles, wording
+from n2o_pipeline.reports.word.contents import ProjectLine, Submission
+from n2o_pipeline.reports.word.tables import TableColumn, write_card, write_table
+from n2o_pipeline.reports.word.writer import Content, NotGiven, Strong, Writer, on_lines
 
 MOST_LINES_AS_COLUMNS = 4
 STANDING = "Standing of the figures"
@@ -25,7 +23,7 @@ def write_cover(writer: Writer, submission: Submission) -> Paragraph:
     writer.paragraph(submission.project.title, "Subtitle")
     period = submission.period
     days = wording.counted((period.last_day - period.first_day).days + 1, "day")
-    writer.card(("Monitoring period", f"{period}, both included ({days})"), _facts(submission))
+    write_card(writer, ("Monitoring period", f"{period}, both included ({days})"), _facts(submission))
     _write_credits(writer, submission)
 
     lines_by_state = defaultdict(list)
@@ -70,7 +68,7 @@ def missing_estimate(submission: Submission) -> NotGiven:
 
 
 def _estimate(submission: Submission) -> Content:
-    total_tco2e = estimate.total_tco2e(submission.estimates)
+    total_tco2e = submission.estimate_tco2e
     if total_tco2e is None:
         return missing_estimate(submission)
     return f"{wording.whole(total_tco2e)} tCO2e"
@@ -79,9 +77,9 @@ def _estimate(submission: Submission) -> Content:
 def _write_credits(writer: Writer, submission: Submission) -> None:
     """Section E lists the lines of a project that has too many for the cover."""
     lines = submission.lines if 1 < len(submission.lines) <= MOST_LINES_AS_COLUMNS else []
-    columns = [Column("Vintage", 1.2)]
-    columns += [Column(line.id, 1, is_number=True) for line in lines]
-    columns.append(Column("Project", 1, is_number=True))
+    columns = [TableColumn("Vintage", 1.2)]
+    columns += [TableColumn(line.id, 1, is_number=True) for line in lines]
+    columns.append(TableColumn("Project", 1, is_number=True))
     rows: list[list[Content]] = []
     for year in submission.years:
         vintage = f"{year} (provisional)" if submission.is_provisional(year) else str(year)
@@ -90,12 +88,12 @@ def _write_credits(writer: Writer, submission: Submission) -> None:
         rows.append([vintage, *(_credits_of_year(line, year) for line in lines), of_project])
     totals = [*(_credits_of_period(line) for line in lines), wording.whole(submission.credits)]
     rows.append([Strong(text) for text in ("Total", *totals)])
-    writer.table("Credits by vintage, in whole tCO2e", columns, rows)
+    write_table(writer, "Credits by vintage, in whole tCO2e", columns, rows)
     if any(wording.NOT_APPLICABLE in row for row in rows):
         writer.paragraph("A dash means that the line was in no crediting period on those days.", styles.NOTE)
 
 
-def _credits_of_year(line: Line, year: int) -> str:
+def _credits_of_year(line: ProjectLine, year: int) -> str:
     vintages = line.vintages_of(year)
     if vintages:
         return wording.whole(sum(vintage["credits"] for vintage in vintages))
@@ -104,7 +102,7 @@ def _credits_of_year(line: Line, year: int) -> str:
     return wording.NOT_APPLICABLE
 
 
-def _credits_of_period(line: Line) -> str:
+def _credits_of_period(line: ProjectLine) -> str:
     if line.earned.vintages:
         return wording.whole(line.earned.credits)
     return wording.NO_DATA if line.crediting_periods else wording.NOT_APPLICABLE

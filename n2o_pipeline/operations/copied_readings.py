@@ -5,7 +5,9 @@ real lines differ from hour to hour by about as much as each one varies. A copy 
 even if it was rounded or partly edited.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,9 @@ import pandas as pd
 from n2o_pipeline.core.channels import ACID, ACTUAL_FLOW, CONCENTRATIONS, GAS_FLOWS, MASS_FLOW, NH3_FLOW
 from n2o_pipeline.core.clock import HOUR, Clock
 from n2o_pipeline.core.gas import N2O_KG_PER_NM3
+from n2o_pipeline.evidence.period import span_of_seal
+from n2o_pipeline.hourly.tables import HOURLY_MEANS
+from n2o_pipeline.store.store import Seal, Store
 
 FLOWS = (*GAS_FLOWS, ACTUAL_FLOW, MASS_FLOW)
 THROUGHPUTS = (ACID, NH3_FLOW)
@@ -29,18 +34,18 @@ _SHIFTS_FROM_VALUES = 3
 
 
 @dataclass(frozen=True)
-class Readings:
+class ComparedReadings:
     means: pd.DataFrame
     """The compared channels that the plant has, for each hour. Only values above zero are kept."""
     clock: Clock
 
     @classmethod
-    def of(cls, hourly_means: pd.DataFrame, clock: Clock) -> "Readings":
+    def of(cls, hourly_means: pd.DataFrame, clock: Clock) -> "ComparedReadings":
         means = hourly_means[[name for name in COMPARED if name in hourly_means]]
         return cls(means.where(means > 0).dropna(axis="columns", how="all"), clock)
 
 
-def repeated_hours(sealed: Readings, other: Readings) -> pd.DatetimeIndex:
+def repeated_hours(sealed: ComparedReadings, other: ComparedReadings) -> pd.DatetimeIndex:
     """The hours of `other` that repeat readings of `sealed`."""
     no_hours = other.means.index[:0]
     channels = [name for name in sealed.means.columns if name in other.means]
@@ -62,7 +67,7 @@ def repeated_hours(sealed: Readings, other: Readings) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(other.means.index.intersection(found))
 
 
-def _likely_shifts(sealed: Readings, other: Readings, channels: list[str]) -> set[pd.Timedelta]:
+def _likely_shifts(sealed: ComparedReadings, other: ComparedReadings, channels: list[str]) -> set[pd.Timedelta]:
     """A copy may declare another time zone, or that its times mark ends, or have other dates altogether."""
     shifts = {pd.Timedelta(0)}
     for hour in sealed.means.index[::BLOCK_HOURS]:
@@ -76,7 +81,7 @@ def _likely_shifts(sealed: Readings, other: Readings, channels: list[str]) -> se
     return shifts | set(counts[counts >= LEAST_HOURS].index[:_SHIFTS_FROM_VALUES])
 
 
-def _unique_rows(readings: Readings, channels: list[str]) -> pd.DataFrame:
+def _unique_rows(readings: ComparedReadings, channels: list[str]) -> pd.DataFrame:
     # Single precision forgives the last digits, which another program may have saved otherwise.
     rows = readings.means[channels].astype("float32").drop_duplicates(keep=False)
     return rows.rename_axis("hour").reset_index()
@@ -139,3 +144,23 @@ def _quantile(blocks: np.ndarray, share: float) -> np.ndarray:
     """Of each row's numbers, or NaN if it has none. Sorting puts NaN last; numpy's nanquantile is far slower."""
     position = (np.isfinite(blocks).sum(axis=1) * share).astype(int)
     return np.sort(blocks)[np.arange(len(blocks)), position]
+
+
+class SealedReadings:
+    """Each seal's readings are loaded once, however many plants are held against them."""
+
+    def __init__(self, store: Store) -> None:
+        # Seals that follow each other are often of one version.
+        self.version = lru_cache(maxsize=1)(store.publication)
+        self._by_seal_id: dict[int, ComparedReadings] = {}
+
+    def repeated_by(self, readings: ComparedReadings, seals: list[Seal]) -> Iterator[tuple[Seal, pd.DatetimeIndex]]:
+        """Each seal that `readings` repeat, with the hours in which they do."""
+        for seal in sorted(seals, key=lambda seal: seal["publication_id"]):
+            if seal["id"] not in self._by_seal_id:
+                then = self.version(seal["plant"], seal["version"])
+                means = span_of_seal(seal).of(then.tables[HOURLY_MEANS.name])
+                self._by_seal_id[seal["id"]] = ComparedReadings.of(means, then.clock)
+            hours = repeated_hours(self._by_seal_id[seal["id"]], readings)
+            if len(hours):
+                yield seal, hours

@@ -4,10 +4,9 @@ from n2o_pipeline.core.tables import records
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.catalogue.tables import CONDITIONS
 from n2o_pipeline.reports.word import wording
-from n2o_pipeline.reports.word.contents import Submission
-from n2o_pipeline.reports.word.lines import Line
-from n2o_pipeline.reports.word.writing.text import Content, on_lines
-from n2o_pipeline.reports.word.writing.writer import Column, Writer
+from n2o_pipeline.reports.word.contents import ProjectLine, Submission
+from n2o_pipeline.reports.word.tables import TableColumn, write_table
+from n2o_pipeline.reports.word.writer import Content, Writer, on_lines
 
 
 def write_project(writer: Writer, submission: Submission) -> None:
@@ -19,18 +18,22 @@ def write_project(writer: Writer, submission: Submission) -> None:
 
     writer.heading(2, "Production lines and crediting periods", "A.2")
     columns = [
-        Column("Line", 3.2),
-        Column("Jurisdiction and time zone", 2.2),
-        Column("Design capacity, t of acid a year", 2.1, is_number=True),
-        Column("Crediting periods", 4.2),
+        TableColumn("Line", 3.2),
+        TableColumn("Jurisdiction and time zone", 2.2),
+        TableColumn("Design capacity, t of acid a year", 2.1, is_number=True),
+        TableColumn("Crediting periods", 4.2),
     ]
-    writer.table("The project's lines", columns, [_row_of(line) for line in submission.lines])
+    write_table(writer, "The project's lines", columns, [_row_of(line) for line in submission.lines])
     writer.paragraph("All days and times in this report are those of the line's own time zone.")
 
     writer.heading(2, "Methodologies and their versions", "A.3")
-    columns = [Column("Methodology", 1.1), Column("Title", 3), Column("Version that the calculation follows", 3)]
+    columns = [
+        TableColumn("Methodology", 1.1),
+        TableColumn("Title", 3),
+        TableColumn("Version that the calculation follows", 3),
+    ]
     texts = [[item.name, item.text.title, item.text.version] for item in submission.methodologies]
-    writer.table("The methodologies that apply in this period", columns, texts)
+    write_table(writer, "The methodologies that apply in this period", columns, texts)
 
     writer.heading(2, "Applicability", "A.4")
     writer.lead_in("These conditions rest on what the operator declares. A broken one stops the calculation.")
@@ -38,7 +41,7 @@ def write_project(writer: Writer, submission: Submission) -> None:
         _write_conditions(writer, line)
 
 
-def _row_of(line: Line) -> list[Content]:
+def _row_of(line: ProjectLine) -> list[Content]:
     plant = line.plant
     names = [line.id, plant.name] if plant.name else [line.id]
     periods = [
@@ -52,7 +55,7 @@ def _row_of(line: Line) -> list[Content]:
     ]
 
 
-def _keys_of_conditions(line: Line) -> dict[str, str]:
+def _keys_of_conditions(line: ProjectLine) -> dict[str, str]:
     """By a condition's text, its key under `eligibility`."""
     parts = installed.crediting_parts(line.methodologies)
     keys = {}
@@ -62,7 +65,7 @@ def _keys_of_conditions(line: Line) -> dict[str, str]:
     return keys
 
 
-def _write_conditions(writer: Writer, line: Line) -> None:
+def _write_conditions(writer: Writer, line: ProjectLine) -> None:
     names = [methodology.name for methodology in line.methodologies]
     keys = _keys_of_conditions(line)
     rows: list[list[Content]] = []
@@ -76,5 +79,10 @@ def _write_conditions(writer: Writer, line: Line) -> None:
         else:
             missing = wording.not_in_plant(line, f"the declaration {key}", "eligibility")
             rows.append([row["methodology"], row["condition"], missing, "open"])
-    columns = [Column("Methodology", 1.5), Column("Condition", 4.4), Column("Declared", 2.8), Column("State", 0.8)]
-    writer.table(f"Applicability conditions of {line.id}", columns, rows)
+    columns = [
+        TableColumn("Methodology", 1.5),
+        TableColumn("Condition", 4.4),
+        TableColumn("Declared", 2.8),
+        TableColumn("State", 0.8),
+    ]
+    write_table(writer, f"Applicability conditions of {line.id}", columns, rows)

@@ -1,35 +1,74 @@
-"""A document that is written from top to bottom, and remembers what it marked as not given."""
+"""A Word document that is written from top to bottom, and the kinds of text in it. It knows nothing of credits."""
 
+import hashlib
 import io
 import re
+import zipfile
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from pathlib import Path
+from typing import TypeAlias
 
 import docx
 from docx.shared import Cm
-from docx.table import Table
 from docx.text.paragraph import Paragraph
 
-from n2o_pipeline.reports.word.writing import markup, styles
-from n2o_pipeline.reports.word.writing.text import Content, NotGiven, Strong, one_line, pieces_of, printable
+from n2o_pipeline.reports.word import markup, styles
 
 LONGEST_HEADER = 70
 LONGEST_PROPERTY = 255
-MOST_ROWS_KEPT_TOGETHER = 12
-LABEL_SHARE = 0.27
-
-Fact = tuple[str, Content]
-"""A label and its value."""
+_BODY = "word/document.xml"
+_PROPERTIES = "docProps/core.xml"
+# A Word file cannot hold most control characters, and an override of direction could turn a number around.
+_UNFIT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202d\u202e\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
-class Column:
-    heading: str
-    width: float
-    """In proportion to the other columns."""
-    is_number: bool = False
+class NotGiven:
+    """Something that the report should say, and that only the user knows."""
+
+    what: str
+    where: str
+    """The file and key in which to give it."""
+
+
+@dataclass(frozen=True)
+class Strong:
+    text: str
+
+
+Piece: TypeAlias = str | NotGiven | Strong
+Content: TypeAlias = Piece | Sequence[Piece]
+
+
+def pieces_of(content: Content) -> Sequence[Piece]:
+    if isinstance(content, str | NotGiven | Strong):
+        return [content]
+    return content
+
+
+def on_lines(contents: Sequence[Content]) -> list[Piece]:
+    """Each on a line of its own."""
+    pieces: list[Piece] = []
+    for content in contents:
+        if pieces:
+            pieces.append("\n")
+        pieces += pieces_of(content)
+    return pieces
+
+
+def printable(text: str) -> str:
+    """A character that cannot be shown leaves a visible mark."""
+    return _UNFIT.sub("\ufffd", text.replace("\r\n", "\n"))
+
+
+def one_line(text: str, longest: int) -> str:
+    line = " ".join(printable(text).split())
+    if len(line) <= longest:
+        return line
+    return line[: longest - 1] + "…"
 
 
 @dataclass(frozen=True)
@@ -108,56 +147,17 @@ class Writer:
             self._headings.append(_Heading(level, printable(text), bookmark))
         return paragraph
 
-    def _caption(self, kind: str, text: str) -> None:
+    def caption(self, kind: str, text: str) -> None:
         self._captions[kind] += 1
         paragraph = self.paragraph(f"{kind} ", styles.CAPTION)
         markup.add_field(paragraph, f"SEQ {kind} \\* ARABIC", str(self._captions[kind]))
         self.fill(paragraph, f". {text}")
 
     def picture(self, caption: str, png: bytes) -> None:
-        self._caption("Figure", caption)
+        self.caption("Figure", caption)
         paragraph = self.paragraph(style=styles.PICTURE)
         paragraph.add_run().add_picture(io.BytesIO(png), width=Cm(styles.TEXT_WIDTH_CM))
         markup.finish_picture(paragraph, printable(caption))
-
-    def table(self, caption: str, columns: Sequence[Column], rows: Sequence[Sequence[Content]]) -> None:
-        if caption:
-            self._caption("Table", caption)
-        table = self._new_table([column.width for column in columns])
-        heading_styles = [styles.NUMBER_HEADING_CELL if column.is_number else styles.HEADING_CELL for column in columns]
-        headings = self._add_row(table, [column.heading for column in columns], heading_styles)
-        markup.set_row_property(headings[0], "tblHeader")
-        cell_styles = [styles.NUMBER_CELL if column.is_number else styles.CELL for column in columns]
-        self._add_body(table, rows, cell_styles)
-
-    def card(self, heading: tuple[str, str], facts: Sequence[Fact]) -> None:
-        """A table of labels and values about one thing, which its first row names."""
-        columns = [Column(heading[0], LABEL_SHARE), Column(heading[1], 1 - LABEL_SHARE)]
-        self.table("", columns, facts)
-
-    def _new_table(self, widths: Sequence[float]) -> Table:
-        table = self.document.add_table(rows=0, cols=len(widths), style=styles.TABLE)
-        table.autofit = False
-        for column, width in zip(table.columns, widths, strict=True):
-            column.width = Cm(styles.TEXT_WIDTH_CM * width / sum(widths))
-        return table
-
-    def _add_body(self, table: Table, rows: Sequence[Sequence[Content]], cell_styles: Sequence[str]) -> None:
-        for number, row in enumerate(rows, start=1):
-            paragraphs = self._add_row(table, row, cell_styles)
-            if number < len(rows) <= MOST_ROWS_KEPT_TOGETHER:
-                for paragraph in paragraphs:
-                    paragraph.paragraph_format.keep_with_next = True
-        # Word joins two tables that have nothing between them.
-        self.paragraph(style=styles.AFTER_TABLE)
-
-    def _add_row(self, table: Table, contents: Sequence[Content], cell_styles: Sequence[str]) -> list[Paragraph]:
-        paragraphs = [cell.paragraphs[0] for cell in table.add_row().cells]
-        for paragraph, content, style in zip(paragraphs, contents, cell_styles, strict=True):
-            paragraph.style = style
-            self.fill(paragraph, content)
-        markup.set_row_property(paragraphs[0], "cantSplit")
-        return paragraphs
 
     def insert_contents(self, before: Paragraph) -> None:
         """Call it last, when all headings are written.
@@ -171,3 +171,17 @@ class Writer:
             markup.add_link(entry, heading.text, heading.bookmark)
             entry.add_run("\t")
             markup.add_field(entry, f"PAGEREF {heading.bookmark} \\h")
+
+    def save(self, path: Path) -> None:
+        """Its properties get the hash of its body, which any word processor rewrites when it saves."""
+        self.document.core_properties.identifier = hashlib.sha256(self.document.part.blob).hexdigest()
+        self.document.save(str(path))
+
+
+def is_as_saved(path: Path) -> bool:
+    """False for a document that somebody has worked on since it was written."""
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open(_BODY) as body:
+            return hashlib.sha256(body.read()).hexdigest().encode() in archive.read(_PROPERTIES)
+    except (zipfile.BadZipFile, KeyError):
+        return False

@@ -9,18 +9,18 @@ from n2o_pipeline.hourly.tables import CONTROL_CHARTS
 from n2o_pipeline.plant.instruments import InstalledInstrument
 from n2o_pipeline.plant.quality import Instrument
 from n2o_pipeline.reports.word import wording
-from n2o_pipeline.reports.word.lines import Line
-from n2o_pipeline.reports.word.writing.text import Content, NotGiven, on_lines
-from n2o_pipeline.reports.word.writing.writer import Fact
+from n2o_pipeline.reports.word.contents import ProjectLine
+from n2o_pipeline.reports.word.tables import Fact
+from n2o_pipeline.reports.word.writer import Content, NotGiven, on_lines
 
 LATE_HOURS = "late_hours"
 
 
-def _needs_tests(line: Line, channel: str) -> bool:
+def _needs_tests(line: ProjectLine, channel: str) -> bool:
     return any(channel in methodology.measurement.tested_channels for methodology in line.methodologies)
 
 
-def instrument_facts(line: Line, channel: str) -> list[Fact]:
+def instrument_facts(line: ProjectLine, channel: str) -> list[Fact]:
     of_channel = [instrument for instrument in line.plant.instruments if instrument.channel == channel]
     in_order = sorted(of_channel, key=lambda instrument: line.clock.start(instrument.start))
     in_service = [instrument for instrument in in_order if instrument.span(line.clock) & line.span]
@@ -33,7 +33,7 @@ def instrument_facts(line: Line, channel: str) -> list[Fact]:
     return facts
 
 
-def _without_instrument(line: Line, in_service: list[InstalledInstrument]) -> list[Span]:
+def _without_instrument(line: ProjectLine, in_service: list[InstalledInstrument]) -> list[Span]:
     """The credited times with data in which none of these instruments, given in time order, is in service."""
     gaps = []
     start = line.publication.delivered.start
@@ -45,7 +45,7 @@ def _without_instrument(line: Line, in_service: list[InstalledInstrument]) -> li
     return [gap & credited for gap in gaps for credited in line.credited_spans if gap & credited]
 
 
-def _description(line: Line, instrument: InstalledInstrument) -> Content:
+def _description(line: ProjectLine, instrument: InstalledInstrument) -> Content:
     def missing(what: str, key: str) -> NotGiven:
         subject = f"{instrument.channel} from {wording.moment(instrument.start)}"
         return wording.not_in_plant(line, what, f"instruments[{subject}].{key}")
@@ -70,7 +70,7 @@ def _description(line: Line, instrument: InstalledInstrument) -> Content:
     return on_lines(rows)
 
 
-def calibration_facts(line: Line, channel: str) -> list[Fact]:
+def calibration_facts(line: ProjectLine, channel: str) -> list[Fact]:
     facts: list[Fact] = []
     declared = []
     for calibration in line.plant.calibrations:
@@ -96,7 +96,7 @@ def calibration_facts(line: Line, channel: str) -> list[Fact]:
     return facts
 
 
-def _figures_of(line: Line, channel: str) -> list[Figure]:
+def _figures_of(line: ProjectLine, channel: str) -> list[Figure]:
     """Those of a channel's tests and certificates. The first part of their id ends with its name."""
     figures = line.publication.figures.values()
     return [
@@ -104,7 +104,7 @@ def _figures_of(line: Line, channel: str) -> list[Figure]:
     ]
 
 
-def _tests(line: Line, tested: Instrument) -> list[str]:
+def _tests(line: ProjectLine, tested: Instrument) -> list[str]:
     """All of them, since a late test after the period says how large the error was during it."""
     figures = {figure.id.partition("/")[2]: figure for figure in _figures_of(line, tested.channel)}
     unit = CHANNELS[tested.channel].unit
@@ -138,7 +138,7 @@ def _verdict(passed: Figure | None) -> str:
     return "passed" if passed.value else "failed"
 
 
-def _late_hours(line: Line, figure: Figure) -> str:
+def _late_hours(line: ProjectLine, figure: Figure) -> str:
     in_period = 0
     for group in figure.hours:
         for start_s, end_s in group.intervals:

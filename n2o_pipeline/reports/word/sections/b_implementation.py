@@ -4,10 +4,9 @@ from n2o_pipeline.core.channels import CHANNELS
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.plant.model import Event
 from n2o_pipeline.reports.word import wording
-from n2o_pipeline.reports.word.contents import Submission
-from n2o_pipeline.reports.word.lines import Line
-from n2o_pipeline.reports.word.writing.text import Content, Strong
-from n2o_pipeline.reports.word.writing.writer import Column, Writer
+from n2o_pipeline.reports.word.contents import ProjectLine, Submission
+from n2o_pipeline.reports.word.tables import TableColumn, write_table
+from n2o_pipeline.reports.word.writer import Content, Strong, Writer
 
 EVENT_NAMES = {"shutdown": "Shutdown", "ams_fault": "Monitoring fault", "abatement_off": "Abatement off"}
 
@@ -36,7 +35,7 @@ def write_implementation(writer: Writer, submission: Submission) -> None:
     _write_deviations(writer, submission)
 
 
-def _write_hours(writer: Writer, line: Line) -> None:
+def _write_hours(writer: Writer, line: ProjectLine) -> None:
     groups = line.ledger.groupby(["methodology", "reason"], sort=False)
     totals = groups.agg(hours=("rule", "size"), production_t=("production_t", "sum")).reset_index()
     rows: list[list[Content]] = []
@@ -48,15 +47,15 @@ def _write_hours(writer: Writer, line: Line) -> None:
     production_t = wording.whole(line.ledger.production_t.sum())
     rows.append([Strong("Total"), "", Strong(hours), Strong(production_t)])
     columns = [
-        Column("Methodology", 1.5),
-        Column("How the hour is treated", 5.6),
-        Column("Hours", 1.1, is_number=True),
-        Column("Acid, t", 1.2, is_number=True),
+        TableColumn("Methodology", 1.5),
+        TableColumn("How the hour is treated", 5.6),
+        TableColumn("Hours", 1.1, is_number=True),
+        TableColumn("Acid, t", 1.2, is_number=True),
     ]
-    writer.table(f"The hours of {line.id} that lie in the period and in a crediting period", columns, rows)
+    write_table(writer, f"The hours of {line.id} that lie in the period and in a crediting period", columns, rows)
 
 
-def _write_campaigns(writer: Writer, line: Line) -> None:
+def _write_campaigns(writer: Writer, line: ProjectLine) -> None:
     """With the earlier ones that the credits rest on, such as a baseline campaign."""
     labels = {figure.label for figure in line.figures.values()}
     rows: list[list[Content]] = []
@@ -67,8 +66,13 @@ def _write_campaigns(writer: Writer, line: Line) -> None:
             role = f"{campaign.role}, abnormal" if campaign.abnormal else campaign.role
             rows.append([campaign.id, role, wording.from_to(campaign.start, campaign.end), gauzes or missing])
     if rows:
-        columns = [Column("Campaign", 1.2), Column("Role", 1.5), Column("When", 3), Column("Gauzes", 3)]
-        writer.table(f"The campaigns of {line.id} that lie in the period or bear on its credits", columns, rows)
+        columns = [
+            TableColumn("Campaign", 1.2),
+            TableColumn("Role", 1.5),
+            TableColumn("When", 3),
+            TableColumn("Gauzes", 3),
+        ]
+        write_table(writer, f"The campaigns of {line.id} that lie in the period or bear on its credits", columns, rows)
 
 
 def _what_happened(event: Event) -> str:
@@ -77,7 +81,7 @@ def _what_happened(event: Event) -> str:
     return f"{EVENT_NAMES[event.kind]}: {'; '.join(CHANNELS[name].meaning for name in event.channels)}"
 
 
-def _write_events(writer: Writer, line: Line) -> None:
+def _write_events(writer: Writer, line: ProjectLine) -> None:
     rows: list[list[Content]] = []
     for event in sorted(line.plant.events, key=lambda event: line.clock.start(event.start)):
         in_period = event.span(line.clock) & line.span
@@ -90,16 +94,16 @@ def _write_events(writer: Writer, line: Line) -> None:
         writer.paragraph(f"No event of {line.id} is declared for this period.")
         return
     columns = [
-        Column("Start", 2.1),
-        Column("End", 2.1),
-        Column("Hours in period", 1.2, is_number=True),
-        Column("Event", 2.8),
-        Column("Reason", 2.8),
+        TableColumn("Start", 2.1),
+        TableColumn("End", 2.1),
+        TableColumn("Hours in period", 1.2, is_number=True),
+        TableColumn("Event", 2.8),
+        TableColumn("Reason", 2.8),
     ]
-    writer.table(f"Declared events of {line.id}; an end without a time includes that day", columns, rows)
+    write_table(writer, f"Declared events of {line.id}; an end without a time includes that day", columns, rows)
 
 
-def _write_regulations(writer: Writer, line: Line) -> None:
+def _write_regulations(writer: Writer, line: ProjectLine) -> None:
     rows = []
     for rule in line.publication.regulations:
         if rule.span(line.clock) & line.span:
@@ -108,8 +112,13 @@ def _write_regulations(writer: Writer, line: Line) -> None:
     if not rows:
         writer.paragraph(f"No limit on N2O is declared for {line.id} in this period.")
         return
-    columns = [Column("Regulation", 2), Column("In force", 2.4), Column("Limit", 1.5), Column("Reference", 4)]
-    writer.table(f"Limits on N2O that apply to {line.id}", columns, rows)
+    columns = [
+        TableColumn("Regulation", 2),
+        TableColumn("In force", 2.4),
+        TableColumn("Limit", 1.5),
+        TableColumn("Reference", 4),
+    ]
+    write_table(writer, f"Limits on N2O that apply to {line.id}", columns, rows)
 
 
 def _write_deviations(writer: Writer, submission: Submission) -> None:
@@ -126,5 +135,5 @@ def _write_deviations(writer: Writer, submission: Submission) -> None:
     if not rows:
         writer.paragraph("The participants declare no deviation from the design document for this period.")
         return
-    columns = [Column("When", 1.6), Column("Deviation", 5), Column("Approval", 3)]
-    writer.table("Deviations from the design document and its monitoring plan", columns, rows)
+    columns = [TableColumn("When", 1.6), TableColumn("Deviation", 5), TableColumn("Approval", 3)]
+    write_table(writer, "Deviations from the design document and its monitoring plan", columns, rows)

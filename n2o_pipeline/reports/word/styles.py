@@ -9,16 +9,13 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Cm, Pt, RGBColor
 
+from n2o_pipeline.reports.colours import BLUE, DARK_GREY, RED
+
 FONT = "Arial"
 PAGE_WIDTH_CM = 21.0
 PAGE_HEIGHT_CM = 29.7
 MARGIN_CM = 2.0
 TEXT_WIDTH_CM = PAGE_WIDTH_CM - 2 * MARGIN_CM
-
-BLACK = "000000"
-BLUE = "1F5F8B"
-GREY = "52606D"
-RED = "8C1D18"
 
 BODY = "Body Text"
 LEAD_IN = "Lead In"
@@ -44,7 +41,7 @@ class _Look:
     size_pt: float
     before_pt: float = 0
     after_pt: float = 0
-    colour: str = BLACK
+    colour: str = "#000000"
     bold: bool = False
     keep_with_next: bool = False
     alignment: WD_ALIGN_PARAGRAPH | None = None
@@ -57,15 +54,15 @@ _LOOKS = {
     BULLET: _Look(9.5, after_pt=3),
     NUMBERED: _Look(9.5, after_pt=3),
     "Title": _Look(24, after_pt=8, colour=BLUE, bold=True),
-    "Subtitle": _Look(13, after_pt=12, colour=GREY),
+    "Subtitle": _Look(13, after_pt=12, colour=DARK_GREY),
     "Heading 1": _Look(15, before_pt=18, after_pt=6, colour=BLUE, bold=True, keep_with_next=True),
     "Heading 2": _Look(11.5, before_pt=12, after_pt=4, colour=BLUE, bold=True, keep_with_next=True),
-    "Heading 3": _Look(10, before_pt=8, after_pt=4, colour=GREY, bold=True, keep_with_next=True),
+    "Heading 3": _Look(10, before_pt=8, after_pt=4, colour=DARK_GREY, bold=True, keep_with_next=True),
     CONTENTS_HEADING: _Look(15, after_pt=6, colour=BLUE, bold=True, keep_with_next=True),
     "toc 1": _Look(9.5, before_pt=6, bold=True),
     "toc 2": _Look(9.5, before_pt=2),
-    CAPTION: _Look(8.5, before_pt=6, after_pt=3, colour=GREY, bold=True, keep_with_next=True),
-    NOTE: _Look(8.5, after_pt=6, colour=GREY),
+    CAPTION: _Look(8.5, before_pt=6, after_pt=3, colour=DARK_GREY, bold=True, keep_with_next=True),
+    NOTE: _Look(8.5, after_pt=6, colour=DARK_GREY),
     NOTICE: _Look(9.5, after_pt=6, colour=RED, bold=True),
     PICTURE: _Look(9.5, after_pt=8),
     CELL: _Look(8.5, before_pt=2, after_pt=2),
@@ -75,8 +72,8 @@ _LOOKS = {
         8.5, before_pt=2, after_pt=2, bold=True, keep_with_next=True, alignment=WD_ALIGN_PARAGRAPH.RIGHT
     ),
     AFTER_TABLE: _Look(6),
-    "Header": _Look(8, colour=GREY),
-    "Footer": _Look(8, colour=GREY, alignment=WD_ALIGN_PARAGRAPH.RIGHT),
+    "Header": _Look(8, colour=DARK_GREY),
+    "Footer": _Look(8, colour=DARK_GREY, alignment=WD_ALIGN_PARAGRAPH.RIGHT),
 }
 
 _BORDERS = "".join(
@@ -110,7 +107,7 @@ def set_up(document: Document) -> None:
     document.styles[CONTENTS_HEADING].paragraph_format.page_break_before = True
 
     not_given = document.styles.add_style(NOT_GIVEN, WD_STYLE_TYPE.CHARACTER)
-    not_given.font.color.rgb = RGBColor.from_string(RED)
+    not_given.font.color.rgb = RGBColor.from_string(RED.lstrip("#"))
     # Word ignores a highlight in a style, but not a shading.
     not_given.element.rPr.append(parse_xml(f'<w:shd {nsdecls("w")} w:val="clear" w:color="auto" w:fill="FFF2A8"/>'))
     document.styles.element.append(parse_xml(_TABLE_STYLE))
@@ -145,7 +142,7 @@ def _set_paragraph_style(document: Document, name: str, look: _Look) -> None:
     style.font.name = FONT
     style.font.size = Pt(look.size_pt)
     style.font.bold = look.bold
-    style.font.color.rgb = RGBColor.from_string(look.colour)
+    style.font.color.rgb = RGBColor.from_string(look.colour.lstrip("#"))
     style.paragraph_format.space_before = Pt(look.before_pt)
     style.paragraph_format.space_after = Pt(look.after_pt)
     style.paragraph_format.line_spacing = 1.05

@@ -5,10 +5,9 @@ from datetime import datetime
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.reports.word import wording
-from n2o_pipeline.reports.word.contents import Submission
-from n2o_pipeline.reports.word.lines import Line
-from n2o_pipeline.reports.word.writing.text import Content, on_lines
-from n2o_pipeline.reports.word.writing.writer import Column, Fact, Writer
+from n2o_pipeline.reports.word.contents import ProjectLine, Submission
+from n2o_pipeline.reports.word.tables import Fact, TableColumn, write_card, write_table
+from n2o_pipeline.reports.word.writer import Content, Writer, on_lines
 
 MOST_DETAILS = 20
 
@@ -27,12 +26,12 @@ def write_warnings(writer: Writer, submission: Submission) -> None:
         if not warnings:
             writer.paragraph("The calculation raises no warning.")
         for warning in warnings:
-            writer.card(("Warning", warning["code"]), _facts(line, warning))
+            write_card(writer, ("Warning", warning["code"]), _facts(line, warning))
         notes = [finding for finding in findings if finding["severity"] == "info"]
         if notes:
-            columns = [Column("Note", 5), Column("At stake", 1.2, is_number=True)]
+            columns = [TableColumn("Note", 5), TableColumn("At stake", 1.2, is_number=True)]
             rows = [[_note(note), _stake(note) or wording.NOT_APPLICABLE] for note in notes]
-            writer.table(f"Lesser notes on {line.id}, which need no answer", columns, rows)
+            write_table(writer, f"Lesser notes on {line.id}, which need no answer", columns, rows)
 
 
 def _stake(finding: FindingJson) -> str | None:
@@ -46,7 +45,7 @@ def _note(finding: FindingJson) -> Content:
     return finding["message"]
 
 
-def _facts(line: Line, warning: FindingJson) -> list[Fact]:
+def _facts(line: ProjectLine, warning: FindingJson) -> list[Fact]:
     details = warning.get("details", [warning["message"]])
     shown = details[:MOST_DETAILS]
     if len(details) > MOST_DETAILS:
@@ -60,7 +59,7 @@ def _facts(line: Line, warning: FindingJson) -> list[Fact]:
     return facts
 
 
-def _when(line: Line, intervals: list[list[str]]) -> str:
+def _when(line: ProjectLine, intervals: list[list[str]]) -> str:
     spans = [Span(datetime.fromisoformat(start), datetime.fromisoformat(end)) for start, end in intervals]
     whole = Span(spans[0].start, spans[-1].end)
     if not whole:

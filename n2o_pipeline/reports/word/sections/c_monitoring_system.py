@@ -4,11 +4,10 @@ from datetime import timedelta
 
 from n2o_pipeline.core.clock import HOUR
 from n2o_pipeline.plant.sources import Source
-from n2o_pipeline.reports.word import wording
-from n2o_pipeline.reports.word.contents import Submission
-from n2o_pipeline.reports.word.lines import Line
-from n2o_pipeline.reports.word.writing import styles
-from n2o_pipeline.reports.word.writing.writer import Column, Writer
+from n2o_pipeline.reports.word import styles, wording
+from n2o_pipeline.reports.word.contents import ProjectLine, Submission
+from n2o_pipeline.reports.word.tables import TableColumn, write_table
+from n2o_pipeline.reports.word.writer import Writer
 
 FROM_READINGS_TO_CREDITS = (
     "Each exported file is archived unchanged, under its SHA-256 hash.",
@@ -47,14 +46,19 @@ def _interval(source: Source) -> str:
     return "on each change"
 
 
-def _write_sources(writer: Writer, line: Line) -> None:
+def _write_sources(writer: Writer, line: ProjectLine) -> None:
     rows = []
     for source, files in zip(line.plant.sources, line.publication.manifest["sources"], strict=True):
         content = "Production log" if source.kind == "production_log" else "Readings"
         rows.append([source.files, content, _interval(source), wording.whole(len(files))])
-    columns = [Column("Files", 3), Column("Content", 2), Column("Interval", 3), Column("Number", 1, is_number=True)]
+    columns = [
+        TableColumn("Files", 3),
+        TableColumn("Content", 2),
+        TableColumn("Interval", 3),
+        TableColumn("Number", 1, is_number=True),
+    ]
     delivered = line.days_of(line.publication.delivered)
-    writer.table(f"The exports of {line.id}, which run from {delivered}", columns, rows)
+    write_table(writer, f"The exports of {line.id}, which run from {delivered}", columns, rows)
     for correction in line.plant.supersedes:
         what = f"why {correction.file} corrects {correction.over}"
         reason = correction.reason or wording.not_in_plant(line, what, "supersedes[].reason")

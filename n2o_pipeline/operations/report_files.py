@@ -1,4 +1,4 @@
-"""Writes a submission's folder, whole or not at all."""
+"""Writes the three files that a verifier gets of a plant, and a submission's folder, whole or not at all."""
 
 import itertools
 from collections.abc import Callable, Iterable
@@ -9,16 +9,41 @@ from tempfile import TemporaryDirectory
 
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.hashing import hash_of_file
-from n2o_pipeline.evidence.signing import signature_path
-from n2o_pipeline.reports.outputs import EVIDENCE, NAMES, write_outputs
+from n2o_pipeline.evidence.period import Period, period_of
+from n2o_pipeline.evidence.signing import signature_path, write_signature
+from n2o_pipeline.evidence.writing import write_evidence
+from n2o_pipeline.reports.excel.workbook import write_workbook
+from n2o_pipeline.reports.html.page import report_html
 from n2o_pipeline.reports.word.contents import Submission
 from n2o_pipeline.reports.word.document import write_document
-from n2o_pipeline.reports.word.writing import edits
-from n2o_pipeline.reports.word.writing.text import NotGiven
+from n2o_pipeline.reports.word.writer import NotGiven, is_as_saved
+from n2o_pipeline.store.publication import Publication
+from n2o_pipeline.store.store import Store
 
+REPORT = "report.html"
+WORKBOOK = "calculation.xlsx"
+EVIDENCE = "evidence.zip"
+NAMES = (REPORT, WORKBOOK, EVIDENCE)
 DOCUMENT = Path("monitoring_report.docx")
 LINE_FILES = (*NAMES, signature_path(Path(EVIDENCE)).name)
 ANOTHER_OUT = "Give another --out."
+
+
+def write_outputs(store: Store, publication: Publication, folder: Path, period: Period | None = None) -> list[Path]:
+    """Earlier files in the folder are replaced only once all three are written. A signed seal adds a fourth."""
+    archive_period = period or period_of(publication)
+    folder.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(dir=folder, prefix=".part-") as temporary:
+        drafts = Path(temporary)
+        with (drafts / EVIDENCE).open("wb") as file:
+            write_evidence(publication, archive_period, file)
+        with (drafts / WORKBOOK).open("wb") as file:
+            write_workbook(publication, archive_period, file)
+        html = report_html(publication, period, hash_of_file(drafts / EVIDENCE))
+        (drafts / REPORT).write_text(html, encoding="utf-8")
+        paths = [(drafts / name).replace(folder / name) for name in NAMES]
+    signature = write_signature(store.seals(publication.plant), folder / EVIDENCE)
+    return [*paths, signature] if signature else paths
 
 
 @dataclass(frozen=True)
@@ -31,7 +56,7 @@ class Written:
 
 
 def write_submission(
-    submission: Submission, out: Path, *, input_folders: Iterable[Path], progress: Callable[[str], object]
+    store: Store, submission: Submission, out: Path, *, input_folders: Iterable[Path], progress: Callable[[str], object]
 ) -> Written:
     names = [DOCUMENT, *(Path(line.id, name) for line in submission.lines for name in LINE_FILES)]
     _refuse_unfit(out, names, list(input_folders))
@@ -41,7 +66,7 @@ def write_submission(
     try:
         with TemporaryDirectory(dir=out, prefix=".part-") as temporary:
             new = Path(temporary, "new")
-            not_given = _write_files(submission, new, progress)
+            not_given = _write_files(store, submission, new, progress)
             written = [name for name in names if (new / name).exists()]
             edited_document = _place_for_edited(out)
             # Earlier files of a line that has none now go too, or they would pass for a part of this submission.
@@ -67,12 +92,14 @@ def _refuse_unfit(out: Path, names: list[Path], input_folders: list[Path]) -> No
             raise InputError(str(out / name), "is a folder, where a file is needed", ANOTHER_OUT)
 
 
-def _write_files(submission: Submission, folder: Path, progress: Callable[[str], object]) -> dict[NotGiven, str]:
+def _write_files(
+    store: Store, submission: Submission, folder: Path, progress: Callable[[str], object]
+) -> dict[NotGiven, str]:
     hashes = {}
     for line in submission.lines:
         if line.has_data:
             progress(f"Writing the evidence, the workbook and the report of {line.id}")
-            paths = write_outputs(line.publication, folder / line.id, line.period)
+            paths = write_outputs(store, line.publication, folder / line.id, line.period)
             hashes[line.id] = {path.name: hash_of_file(path) for path in paths}
     progress(f"Writing {DOCUMENT}")
     return write_document(submission, hashes, folder / DOCUMENT)
@@ -80,7 +107,7 @@ def _write_files(submission: Submission, folder: Path, progress: Callable[[str],
 
 def _place_for_edited(out: Path) -> Path | None:
     """The document is there to be edited, so writing it again must not cost anybody's work."""
-    if not (out / DOCUMENT).exists() or edits.is_as_saved(out / DOCUMENT):
+    if not (out / DOCUMENT).exists() or is_as_saved(out / DOCUMENT):
         return None
     places = (out / f"{DOCUMENT.stem}.edited-{number}{DOCUMENT.suffix}" for number in itertools.count(1))
     return next(place for place in places if not place.exists())

@@ -1,1 +1,0 @@
-"""Writes Word documents. It knows nothing of credits."""
