@@ -12,6 +12,7 @@ from n2o_pipeline.operations import notifications
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
 from n2o_pipeline.orchestration.file_server import file_server, link_to
 from n2o_pipeline.store.home import Home
+from n2o_pipeline.store.store import Store
 from n2o_pipeline_tests.support.commands import n2o, published
 from n2o_pipeline_tests.support.plants import N2O, acm0019
 from n2o_pipeline_tests.support.processes import fetch, free_port, webhook_receiver
@@ -47,7 +48,8 @@ def mail_server(mails):
 
 def test_an_overdue_restated_or_blocked_plant_is_told_of_once(inputs, home, monkeypatch):
     case = acm0019()
-    store = published(case.write(inputs), home).store
+    published(case.write(inputs), home)
+    store = Store(Home.at(home))
 
     def new_titles():
         messages.clear()

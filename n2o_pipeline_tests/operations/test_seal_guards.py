@@ -58,7 +58,7 @@ def test_each_plant_is_held_against_the_folder_of_its_own_run(home, tmp_path, mo
 
 @pytest.mark.usefixtures("either_database")
 def test_a_failed_sql_assertion_stops_the_seal_of_its_own_plant(inputs, home):
-    database = published(am0034().write(inputs), home).store.database
+    database = published(am0034().write(inputs), home).steps.database
     hour = database.rows(schema.ledger_hours.select().limit(1))[0]
     with database.writing() as connection:
         connection.execute(schema.ledger_hours.insert(), hour)

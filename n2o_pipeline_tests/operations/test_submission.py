@@ -3,6 +3,7 @@
 The line earns (62.5 - 10) kg × 265 = 13.9125 t an hour, which is 333.9 t a day.
 """
 
+import re
 import zipfile
 from pathlib import Path
 
@@ -205,3 +206,19 @@ def test_a_signed_seal_that_ends_where_a_regulation_ends_the_crediting(inputs, h
     assert "not sealed" not in result.stdout
     assert "already claimed" not in result.stdout
     assert (out / "p" / "evidence.zip.sig").is_file()
+
+
+@pytest.mark.slow
+def test_a_line_is_held_against_its_year_s_total_as_a_seal_would_be(case, inputs, home, out):
+    case.hours *= np.random.default_rng(1).uniform(0.95, 1.05, case.hours.shape)
+    published(case.write(inputs), home)
+    n2o("seal", "p", "--from", "2021-01-01", "--to", "2021-01-02")
+    # Two days are sealed under the old id, two are asked for, and three remain.
+    case.period["start"] = "2021-01-02"
+    published(case.write(inputs, "renamed"), home, "renamed")
+    write_project(inputs, ["renamed"])
+    refusal = n2o("seal", "renamed", "--from", "2021-01-03", "--to", "2021-01-04", code=1).stderr
+    problem = re.search(r"seals would claim [\d,]+ credits of 2021, which now has [\d,]*\d", refusal)[0]
+    result = submit(home, out, ("2021-01-03", "2021-01-04"))
+    assert says(result, out, "renamed is claiming more than its year has.", problem)
+    assert "a copy of another line" not in result.stdout

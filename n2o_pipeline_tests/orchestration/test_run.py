@@ -153,7 +153,7 @@ def test_a_plant_with_no_credited_hour_yet_runs_and_reports(inputs, home, tmp_pa
 
 @pytest.mark.slow
 def test_a_failing_sql_assertion_fails_this_run_and_the_next(inputs, home):
-    database = published(acm0019().write(inputs), home).store.database
+    database = published(acm0019().write(inputs), home).steps.database
     with database.writing() as connection:
         an_hour = connection.execute(schema.ledger_hours.select()).mappings().first()
         connection.execute(schema.ledger_hours.insert(), an_hour)

@@ -1,12 +1,15 @@
-"""What programs see of the three samples: results, tables, figures, Dagster's keys, SQL columns and flags.
+"""What programs see of the samples: results, tables, figures, Dagster's names, SQL columns, flags and JSON fields.
 
-`python -m n2o_pipeline_tests.promises.surface HOME` prints it, for a home in which the samples were run.
+`PYTHONPATH=. python path/to/surface.py HOME` prints it for the checkout that it is run in. HOME
+is one in which that checkout ran its samples.
 """
 
 import hashlib
 import json
+import shutil
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import click
 import sqlalchemy as sa
@@ -15,9 +18,11 @@ from n2o_pipeline import api
 from n2o_pipeline.cli.main import main
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.store import Store
+from n2o_pipeline_tests.support.archives import evidence_of
+from n2o_pipeline_tests.support.commands import ROOT, n2o_json
 
-SAMPLES = Path(__file__).parents[2] / "sample_inputs"
-PLANTS = ("demo-am0034", "demo-am0051", "demo-acm0019")
+SAMPLES = ROOT / "sample_inputs"
+PLANTS = ("demo-am0034", "demo-am0051", "demo-acm0019", "demo-eu-ets")
 WORDING_COLUMNS = ("reason", "condition")
 
 
@@ -60,6 +65,7 @@ def dagster_surface(home):
     return {
         "assets": dict(sorted(partitions.items())),
         "checks": sorted(f"{key.asset_key.to_user_string()}:{key.name}" for key in graph.asset_check_keys),
+        "jobs": sorted(job.name for job in repository.get_all_jobs() if not job.name.startswith("__")),
         "schedules": sorted(schedule.name for schedule in repository.schedule_defs),
         "sensors": sorted(sensor.name for sensor in repository.sensor_defs),
     }
@@ -79,12 +85,50 @@ def command_surface():
     return commands
 
 
+def field_paths(value, path=""):
+    """Each field once, however many items of a list have it and however deep in a tree it lies."""
+    if isinstance(value, list):
+        return {found for item in value for found in field_paths(item, path)}
+    if not isinstance(value, dict):
+        return {path}
+    paths = set()
+    for key, item in value.items():
+        paths |= field_paths(item, path if key == "children" else f"{path}.{key}")
+    return paths
+
+
+def json_surface(home):
+    """The fields that each command prints. It seals a copy of the home."""
+    plant = "demo-acm0019"
+    year = ("--from", "2024-01-01", "--to", "2024-12-31")
+    with TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        in_copy = ("--home", shutil.copytree(home, folder / "home", ignore=shutil.ignore_patterns("dagster")))
+        evidence = evidence_of(Store(Home.at(home)).publication(plant), folder / "evidence.zip")
+        calls = {
+            "seal": ("seal", plant, *year, *in_copy),
+            "history": ("history", plant, *in_copy),
+            "history of emissions": ("history", "demo-eu-ets", *in_copy),
+            "status": ("status", "--plant", plant, *in_copy),
+            "explain a year": ("explain", plant, 2024, *in_copy),
+            "explain a period": ("explain", plant, *year, *in_copy),
+            "explain an hour": ("explain", plant, "--hour", "2024-03-12 14:00", *in_copy),
+            "verify": ("verify", evidence),
+            "check": ("check", SAMPLES, "--plant", plant),
+            "review": ("review", SAMPLES, plant),
+            "what-if": ("what-if", SAMPLES, "--plant", plant, "--plant-yaml", SAMPLES / plant / "plant.yaml"),
+            "estimate": ("estimate", "--production-t", 1, "--plant-type", "high", "--destruction", 0.9),
+        }
+        return {name: sorted(field_paths(n2o_json(*call))) for name, call in calls.items()}
+
+
 def surface(home):
     return {
         "plants": {plant: plant_surface(home, plant) for plant in PLANTS},
         "dagster": dagster_surface(home),
         "sql": sql_surface(home),
         "commands": command_surface(),
+        "json": json_surface(home),
         "api": sorted(api.__all__),
     }
 

@@ -1,4 +1,4 @@
-"""Everything that release 0.1.0 showed of the samples is still there, with the same value. Additions are allowed."""
+"""All that an earlier release showed of the samples is still there, with the same value. Additions are allowed."""
 
 import json
 import math
@@ -8,7 +8,7 @@ import pytest
 
 from n2o_pipeline_tests.releases.surface import surface
 
-RELEASED = Path(__file__).parents[1] / "fixtures" / "surface-0.1.0.json"
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
 def is_list_of_names(value):
@@ -36,8 +36,10 @@ def broken_promises(released, present, place=""):
 
 @pytest.mark.slow
 def test_nothing_released_has_moved(samples_home):
-    released = json.loads(RELEASED.read_text(encoding="utf-8"))
-    assert list(broken_promises(released, surface(samples_home))) == []
+    present = surface(samples_home)
+    for release in ("0.1.0-first", "0.1.0-second"):
+        released = json.loads((FIXTURES / f"surface-{release}.json").read_text(encoding="utf-8"))
+        assert list(broken_promises(released, present)) == [], release
 
 
 def test_the_comparison_allows_additions_and_nothing_else():

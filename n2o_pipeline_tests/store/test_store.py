@@ -47,7 +47,7 @@ def test_results_are_versioned_and_cannot_be_changed(inputs, home):
     case = am0034()
     published(case.write(inputs), home)
     assert published(inputs, home).version == 1
-    database = published(case.regulate("2012-01-07", kg_per_t=4).write(inputs), home).store.database
+    database = published(case.regulate("2012-01-07", kg_per_t=4).write(inputs), home).steps.database
     assert [api.load("p", home, version).years.credits[0] for version in (1, None)] == [4910, 3571]
     for change in (schema.annual_results.update().values(credits=9_999), schema.ledger_hours.delete()):
         with pytest.raises(StoreError, match="append-only"), database.writing() as connection:
@@ -80,7 +80,7 @@ def test_inputs_that_change_during_a_run_are_not_published(inputs, home):
 
 @both
 def test_a_store_from_a_newer_version_is_refused(inputs, home):
-    with published(acm0019().write(inputs), home).store.database.writing() as connection:
+    with published(acm0019().write(inputs), home).steps.database.writing() as connection:
         connection.exec_driver_sql(f"UPDATE {VERSION_TABLE} SET version_num = '9999'")
     assert "from a newer version" in n2o("run", inputs, code=2).stderr
 
@@ -90,7 +90,7 @@ def test_the_marts(inputs, home):
     plant = "O'Neil; --"
     case = am0034().event("ams_fault", "2012-01-05 00:00", "2012-01-05 04:00", channels=[N2O])
     published(am0034().write(inputs, plant), home, plant)
-    database = published(case.regulate("2012-01-07", kg_per_t=4).write(inputs, plant), home, plant).store.database
+    database = published(case.regulate("2012-01-07", kg_per_t=4).write(inputs, plant), home, plant).steps.database
     create_views(database)
     marts = {name: pd.DataFrame(database.rows(sa.text(f"select * from {name}"))) for name in models()}
     project_t = 2.4 + 1.5 * 4 * 0.025 * 0.0201
@@ -118,7 +118,8 @@ def test_a_project_adds_up_whole_credits_and_its_file_republishes_nothing(inputs
     projects = inputs / "projects.yaml"
     projects.write_text("projects: [{id: site, title: The site, plants: [a, b]}]")
     published(inputs, home, "a")
-    store = published(inputs, home, "b").store
+    published(inputs, home, "b")
+    store = Store(Home.at(home))
     assert record_projects(store, inputs)
 
     def totals():
@@ -156,7 +157,7 @@ SPOILING_ROWS = {
 @both
 @pytest.mark.parametrize("assertion", assertions(), ids=lambda assertion: assertion.name)
 def test_each_sql_assertion_can_fail(inputs, home, assertion):
-    database = published(with_report(acm0019()).write(inputs), home).store.database
+    database = published(with_report(acm0019()).write(inputs), home).steps.database
     table, values = SPOILING_ROWS[assertion.name]
     row = database.rows(sa.select(table).limit(1))[0] | values
     with database.writing() as connection:
@@ -184,7 +185,8 @@ def test_a_new_month_adds_about_a_month(inputs, home):
     amounts = []
     for last_month in ("2021-11", "2021-12", "2022-01"):
         case.hours = all_hours[:last_month]
-        amounts.append(stored_amounts(published(case.write(inputs), home).store))
+        published(case.write(inputs), home)
+        amounts.append(stored_amounts(Store(Home.at(home))))
     bytes_of_a_month = amounts[0][0] / 11
     for added_bytes, added_rows in np.diff(amounts, axis=0):
         assert added_rows == 31 * 24

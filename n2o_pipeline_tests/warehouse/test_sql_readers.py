@@ -27,7 +27,7 @@ def short_waits(monkeypatch):
 
 
 def store_with_views(inputs, home):
-    database = published(acm0019().write(inputs), home).store.database
+    database = published(acm0019().write(inputs), home).steps.database
     create_views(database)
     return database
 

@@ -1,4 +1,4 @@
-"""What release 0.1.0 stored opens whole. make_released_home.py made the fixture, and says what its plants are."""
+"""What release 0.1.0 (first) stored opens whole. make_released_home.py made the fixture, and describes its plants."""
 
 import hashlib
 import json
@@ -28,7 +28,7 @@ LATER_DAYS = ("--from", "2012-01-07", "--to", "2012-01-08")
 
 @pytest.fixture
 def released(home):
-    with zipfile.ZipFile(FIXTURES / "home-0.1.0.zip") as archive:
+    with zipfile.ZipFile(FIXTURES / "home-0.1.0-first.zip") as archive:
         archive.extractall(home)
     return home
 
