@@ -1,13 +1,14 @@
-"""The steps from what a year would earn with no deduction to its credits.
+"""The steps from what a year would earn with no deduction to its credits."""
 
-The product finds the first step as the credits plus all losses, so the steps always add up. What shows that the losses
-are right is that the first step is what a hand calculation gives with no deduction.
-"""
+from dataclasses import replace
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
+from n2o_pipeline.methodologies.installed import METHODOLOGIES
+from n2o_pipeline.warehouse.models import failed_assertions
+from n2o_pipeline_tests.support.commands import published
 from n2o_pipeline_tests.support.plants import FLOW, N2O, PRIMARY, SECONDARY, TEMPERATURE, acm0019, am0034, am0051
 from n2o_pipeline_tests.support.variants import change_of_methodology, short_second_campaign
 
@@ -19,6 +20,19 @@ def steps_t(calculated, gwp):
         if row["cause"] != "rounding" and abs(row["tco2e"]) > 1e-4:
             steps[row["cause"]] = row["tco2e"] / gwp
     return steps
+
+
+def test_a_wrong_loss_fails_the_sql_assertion(tmp_path, monkeypatch):
+    methodology = METHODOLOGIES["AM0034"]
+
+    def with_uncertainty_twice(*arguments):
+        losses = methodology.crediting.losses(*arguments)
+        return losses.assign(uncertainty=2 * losses.uncertainty)
+
+    wrong = replace(methodology, crediting=replace(methodology.crediting, losses=with_uncertainty_twice))
+    monkeypatch.setitem(METHODOLOGIES, "AM0034", wrong)
+    database = published(am0034().write(tmp_path / "inputs"), tmp_path / "home").store.database
+    assert list(failed_assertions(database, "p")) == ["lost_credits_add_up_to_the_credits"]
 
 
 def test_lost_credits_under_am0034(calculate):

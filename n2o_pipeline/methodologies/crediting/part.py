@@ -137,7 +137,10 @@ class Crediting(Generic[PlantModel, PeriodModel]):
     """Those that its ledger applies, besides `not_operating`."""
     annual: AnnualRule
     losses: Callable[[StepInputs[PlantModel], PeriodModel, pd.DataFrame], pd.DataFrame]
-    """For a period and its rows of the ledger, what each cause costs in each hour, in t N2O."""
+    """For a period and its rows of the ledger, what each cause costs in each hour, in t N2O.
+
+    The column `no_deductions` has the hour's reductions without any of them, worked out apart from the losses.
+    """
     causes: tuple[Cause, ...]
     gaps: GapRule[PlantModel]
     with_capacity_used: Callable[[StepInputs[PlantModel], pd.Series], Change]

@@ -81,7 +81,7 @@ def deductions_step(parts: Parts, factor_steps: Sequence[str]) -> Step:
         name=DEDUCTIONS,
         description="What each deduction costs in each year, taken one at a time. It changes no credit.",
         run=partial(deductions, parts),
-        makes=(tables.deductions_table(parts),),
+        makes=(tables.deductions_table(parts), tables.BEFORE_DEDUCTIONS),
         upstream=(HOURLY, RANGES, *factor_steps, LEDGER),
         keys=_keys(parts, _CAPACITY, "burner_pressure_kpa"),
         reads_regulations=True,
@@ -92,7 +92,7 @@ def _annual(parts: Parts, added: tuple[Column, ...], given: StepInputs[CreditedP
     annual = annual_results(parts, added, given)
     if not given.trace.detailed:
         return [annual, tables.lost_credits_table(parts).of_rows([])]
-    return [annual, lost_credits(parts, annual, given.tables[DEDUCTIONS])]
+    return [annual, lost_credits(parts, annual, given.tables[DEDUCTIONS], given.table(tables.BEFORE_DEDUCTIONS))]
 
 
 def annual_step(parts: Parts, added: tuple[Column, ...]) -> Step:

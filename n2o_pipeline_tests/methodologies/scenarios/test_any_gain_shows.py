@@ -13,6 +13,8 @@ from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, NH3, PRIMARY, REA
 
 PLANTS = {"AM0034": honest.am0034, "AM0051": honest.am0051, "ACM0019": honest.acm0019}
 SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2, 3))]
+MOST_DRAWS = 40
+LEAST_GAIN = 0.005
 
 
 def with_bad_spell(case, chance):
@@ -58,6 +60,7 @@ def credits_and_stake(case, folder):
         results = honest.calculated(case, folder)
     except api.BlockedError:
         return 0, 0
+    assert results.table("lost_credits").tco2e.sum() == results.years.credits.sum()
     return results.years.credits.sum(), sum(filter(None, honest.stakes(results).values()))
 
 
@@ -65,9 +68,8 @@ def is_about_hiding(key):
     return key.startswith("events") or key.endswith("valid_status") or key == "sources[*].files"
 
 
-def hidden_gain(plant, seed, folder):
-    """Describes a gain that neither a warning nor `n2o review` shows; None if there is none."""
-    chance = random.Random(f"{plant} {seed}")
+def drawn(plant, chance):
+    """A plant with a bad spell, the same plant with some hours hidden, and the edits that hid them."""
     true = PLANTS[plant]()
     spell = with_bad_spell(true, chance)
     edited = copy.deepcopy(true)
@@ -79,21 +81,26 @@ def hidden_gain(plant, seed, folder):
         hours = spell if chance.random() < 0.8 else true.hours.index[chance.randrange(len(true.hours)) :][:12]
         edit(edited, hours, channel)
         edits.append((edit.__name__, channel, str(hours[0]), len(hours)))
-
-    credits_before, _ = credits_and_stake(true, folder / "true")
-    credits_after, at_stake = credits_and_stake(edited, folder / "edited")
-    gain = credits_after - credits_before
-    if gain <= 0.005 * credits_before or at_stake >= gain / 2:
-        return None
-    declarations = n2o_json("review", folder / "edited", "p")["declarations"]
-    # Other rows, such as the loss of a whole source, are large whatever was hidden, and so would show nothing.
-    of_edits = [row["tco2e"] or 0 for row in declarations if is_about_hiding(row["key"])]
-    if at_stake + max(of_edits, default=0) >= gain / 2:
-        return None
-    return f"{edits} and {edited.config.get('events')} gain {gain}, with {at_stake} at stake"
+    return true, edited, edits
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("plant", PLANTS)
 def test_any_gain_shows(tmp_path, plant, seed):
-    assert hidden_gain(plant, seed, tmp_path) is None
+    """Most edits lose credits and have nothing to show, so it draws until one gains."""
+    chance = random.Random(f"{plant} {seed}")
+    for draw in range(MOST_DRAWS):
+        true, edited, edits = drawn(plant, chance)
+        credits_before, _ = credits_and_stake(true, tmp_path / f"true {draw}")
+        credits_after, at_stake = credits_and_stake(edited, tmp_path / f"edited {draw}")
+        gain = credits_after - credits_before
+        if gain > LEAST_GAIN * credits_before:
+            break
+    else:
+        pytest.fail(f"None of {MOST_DRAWS} edits gained, so nothing was checked.")
+
+    if at_stake < gain / 2:
+        declarations = n2o_json("review", tmp_path / f"edited {draw}", "p")["declarations"]
+        # Other rows, such as the loss of a whole source, are large whatever was hidden, and so would show nothing.
+        at_stake += max((row["tco2e"] for row in declarations if is_about_hiding(row["key"])), default=0)
+    assert at_stake >= gain / 2, f"{edits} and {edited.config.get('events')} gain {gain}, with {at_stake} at stake"

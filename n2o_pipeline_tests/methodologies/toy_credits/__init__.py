@@ -136,7 +136,7 @@ METHODOLOGY = Methodology(
             scaled_to_capacity=False,
             emissions_follow_production=True,
         ),
-        losses=lambda _given, _period, rows: pd.DataFrame(index=rows.index),
+        losses=lambda _given, _period, rows: pd.DataFrame({"no_deductions": rows.baseline_t_n2o - rows.project_t_n2o}),
         causes=(),
         # An hour that is not measured earns nothing, so no gap can favour the plant.
         gaps=part.GapRule(needs=lambda _given: {}, worst_case=lambda _given, _hours: Change()),

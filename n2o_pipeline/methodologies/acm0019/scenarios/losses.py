@@ -14,7 +14,7 @@ from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period
 from n2o_pipeline.methodologies.acm0019.emissions import Piece, baseline_of_piece_t
 from n2o_pipeline.methodologies.acm0019.ledger import pieces
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
-from n2o_pipeline.methodologies.crediting.catalogue.tables import DOWNTIME, REGULATION
+from n2o_pipeline.methodologies.crediting.catalogue.tables import DOWNTIME, NO_DEDUCTIONS, REGULATION
 from n2o_pipeline.methodologies.crediting.part import Cause
 from n2o_pipeline.methodologies.crediting.scenarios.lost_credits import losses_table
 from n2o_pipeline.methodologies.step import StepInputs
@@ -54,10 +54,12 @@ def _lost_in_piece(piece: Piece, rows: pd.DataFrame) -> pd.DataFrame:
     by_maxima_t = (rows.project_t_n2o - usual_t).where(credited & unmeasured)
     by_outage = unmeasured & rows.rule.isin([which.NO_MAXIMUM.name, which.UNDERPERFORMING.name])
     lost_t = {DOWNTIME.name: in_h_r_t.where(by_outage).fillna(by_maxima_t), H_R.name: in_h_r_t.where(~by_outage)}
+    lost_t[NO_DEDUCTIONS.name] = baseline_of_hour_t - rows.measured_t.where(credited).fillna(usual_t)
     return pd.DataFrame(lost_t)
 
 
 def _lost_to_regulation(year: int, rows: pd.DataFrame) -> pd.DataFrame:
     emitted_t = rows.measured_t.fillna(_usual_t(rows, rows.measured_t.notna() & (rows.production_t > 0)))
     baseline_t = rows.production_t * NEW_FACTOR.value(max(year, NEW_FACTOR.first_year)) / KG_PER_T
-    return pd.DataFrame({REGULATION.name: (baseline_t - emitted_t).clip(lower=0)})
+    reductions_t = (baseline_t - emitted_t).clip(lower=0)
+    return pd.DataFrame({REGULATION.name: reductions_t, NO_DEDUCTIONS.name: reductions_t})

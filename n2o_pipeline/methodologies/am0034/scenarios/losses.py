@@ -1,5 +1,7 @@
 """What each of AM0034's deductions costs, in t N2O an hour."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -18,6 +20,7 @@ from n2o_pipeline.methodologies.am0034.catalogue.tables import CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.crediting.catalogue.tables import (
     DOWNTIME,
     GAUZE,
+    NO_DEDUCTIONS,
     OUT_OF_RANGE,
     REGULATION,
     UNCERTAINTY,
@@ -44,14 +47,17 @@ def _factor_without_downtime(plant: AM0034Plant, sample: BaselineSample, cut_t: 
     return equations.campaign_factor_kg_per_t(mass_t, terms.production_t or sample.production_t.sum())
 
 
-def _downtime_kg_per_t(plant: AM0034Plant, hours: ProjectHours) -> float:
-    """What the substitutes of a project campaign add to its factor, beyond its means."""
-    if not hours.downtime.any() or not hours.in_sample.any():
-        return 0.0
+def _project_downtime_kg_per_t(plant: AM0034Plant, hours: ProjectHours) -> tuple[float, float]:
+    """A project campaign's factor with its downtime at its means, and what the substitutes add to that."""
     emissions = campaign_emissions(hours, plant.am0034_readings.downtime)
-    usual_t = equations.emissions_t(emissions.flow.value, emissions.concentration.value, 1)
-    extra_t = hours.downtime.sum() * (emissions.substitute.mass_t - usual_t)
-    return equations.campaign_factor_kg_per_t(extra_t, hours.production_t.sum())
+    at_means_t = emissions.total_t
+    extra_t = 0.0
+    if hours.downtime.any() and hours.in_sample.any():
+        usual_t = equations.emissions_t(emissions.flow.value, emissions.concentration.value, 1)
+        at_means_t = usual_t * (hours.in_sample | hours.downtime).sum() + emissions.unabated_t
+        extra_t = hours.downtime.sum() * (emissions.substitute.mass_t - usual_t)
+    kg_per_t = partial(equations.campaign_factor_kg_per_t, production_t=hours.production_t.sum())
+    return kg_per_t(at_means_t), kg_per_t(extra_t)
 
 
 def losses(given: StepInputs[AM0034Plant], period: AM0034Period, ledger: pd.DataFrame) -> pd.DataFrame:
@@ -71,7 +77,7 @@ def losses(given: StepInputs[AM0034Plant], period: AM0034Period, ledger: pd.Data
     certain = with_downtime * certain_share
 
     factors_by_campaign = rows_of_period(given.table(CAMPAIGN_FACTORS), period)
-    lost_kg_per_t = {cause: np.full(len(ledger), np.nan) for cause in CAUSES}
+    lost_kg_per_t = {cause: np.full(len(ledger), np.nan) for cause in (NO_DEDUCTIONS, *CAUSES)}
     ef_reg = ledger.ef_reg_kg_per_t.to_numpy()
     for campaign in project_campaigns(plant, period):
         if campaign.id not in factors_by_campaign:
@@ -82,9 +88,10 @@ def losses(given: StepInputs[AM0034Plant], period: AM0034Period, ledger: pd.Data
         at_length = certain
         if factors["production_t"] < normal_t:
             at_length = _factor_before_uncertainty(plant, sample, factors["production_t"]) * certain_share
-        campaign_hours = all_hours.at(span.rows(given.hourly.index))
+        at_means, substituted = _project_downtime_kg_per_t(plant, all_hours.at(span.rows(given.hourly.index)))
+        lost_kg_per_t[NO_DEDUCTIONS][rows] = as_measured - at_means
         lost_kg_per_t[OUT_OF_RANGE][rows] = as_measured - in_range
-        lost_kg_per_t[DOWNTIME][rows] = in_range - with_downtime + _downtime_kg_per_t(plant, campaign_hours)
+        lost_kg_per_t[DOWNTIME][rows] = in_range - with_downtime + substituted
         lost_kg_per_t[UNCERTAINTY][rows] = with_downtime - certain
         lost_kg_per_t[SHORT_CAMPAIGNS][rows] = certain - at_length
         lost_kg_per_t[GAUZE][rows] = at_length - factors["ef_bl_kg_per_t"]

@@ -49,7 +49,10 @@ def losses(given: StepInputs[CreditedPlant], period: AM0051Period, ledger: pd.Da
         applied_t = hours.baseline_t_n2o - hours.project_t_n2o
 
         cause_of_b = shared.OUT_OF_RANGE if has_historical_catalyst(given.plant, pair.primary) else shared.GAUZE
+        is_dropped = hours.rule.isin([which.CHANNELS_MISSING.name, which.PARTIAL_HOUR.name])
         lost_t = {
+            # An hour with no reactor flow has no other figure than the one that was applied.
+            shared.NO_DEDUCTIONS.name: plain_t.fillna(applied_t).where(under_a | under_b, usual_t.where(is_dropped)),
             shared.UNCERTAINTY.name: (plain_t - under_a_t).where(under_a | under_b),
             cause_of_b.name: (under_a_t - applied_t).where(under_b),
             shared.DOWNTIME.name: usual_t.where(hours.rule == which.CHANNELS_MISSING.name),

@@ -180,6 +180,14 @@ def deductions_table(parts: Parts) -> TableSpec:
     return TableSpec(DEDUCTIONS, meaning, columns, key=("year", "crediting_period", "cause"))
 
 
+BEFORE_DEDUCTIONS = TableSpec(
+    "before_deductions",
+    "What each year would earn with no deduction. It is worked out apart from the deductions, as a check on them",
+    (YEAR, CREDITING_PERIOD, Column("tco2e", "number", "The reductions", low=None)),
+    key=("year", "crediting_period"),
+)
+
+
 def lost_credits_table(parts: Parts) -> TableSpec:
     columns = (
         YEAR,
