@@ -162,8 +162,7 @@ def small_file_times_s(folder: Path, rounds: int) -> dict[str, float]:
 
     from n2o_pipeline.extracts.cache import ReadCache
     from n2o_pipeline.extracts.frames import frames_of
-    from n2o_pipeline.extracts.plant_extracts import read_extracts
-    from n2o_pipeline.extracts.source_reader import readers_of
+    from n2o_pipeline.extracts.plant_extracts import read_extracts, readers_of
     from n2o_pipeline.pipeline.inputs import load_inputs
 
     for month in range(SMALL_FILES):

@@ -7,13 +7,13 @@ from functools import cached_property, lru_cache
 
 from n2o_pipeline.core import units
 from n2o_pipeline.drafting import words
+from n2o_pipeline.extracts.cells.numbers import NUMBER
+from n2o_pipeline.extracts.cells.texts import PADDING, cell_at, folded, looks_dated, looks_numeric
 from n2o_pipeline.extracts.files.table import Head
-from n2o_pipeline.extracts.layout.cells import PADDING, cell_at, folded, looks_dated, looks_numeric
 from n2o_pipeline.extracts.layout.header import BRACKETED
 from n2o_pipeline.extracts.layout.stated_units import UNIT_NAMES
-from n2o_pipeline.extracts.times.dates import dates_within
+from n2o_pipeline.extracts.times.date_formats import dates_within
 from n2o_pipeline.extracts.times.month_names import AmbiguousMonth
-from n2o_pipeline.extracts.values.numbers import NUMBER
 
 _HEADER_ROWS = 8
 _NUMBER_WITH_UNIT = re.compile(r"[-+]?[\d.,]*\d ?(?P<unit>[^\d\s.,:/-].*)")
@@ -53,7 +53,7 @@ def holds_a_date(text: str) -> bool:
 
 
 @dataclass(eq=False)
-class Column:
+class GridColumn:
     position: int
     title: str
     name: str
@@ -91,7 +91,7 @@ class Column:
 @dataclass
 class Grid:
     names_line: int
-    columns: list[Column]
+    columns: list[GridColumn]
 
 
 def find_grid(raw_head: Head) -> Grid | None:
@@ -114,7 +114,7 @@ def find_grid(raw_head: Head) -> Grid | None:
         is_usable = (
             title and known[folded(title)] == 1 and not is_date_or_time(title) and not re.fullmatch(r"#\d+", title)
         )
-        column = Column(
+        column = GridColumn(
             position=position,
             title=title,
             name=title if is_usable else f"#{position + 1}",

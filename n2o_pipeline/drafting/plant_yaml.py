@@ -14,9 +14,8 @@ from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.drafting.source_drafts import draft_sources
 from n2o_pipeline.extracts.cache import ReadCache
 from n2o_pipeline.extracts.microseconds import SECOND_US
-from n2o_pipeline.extracts.plant_extracts import read_extracts, read_logs
+from n2o_pipeline.extracts.plant_extracts import read_extracts, read_logs, readers_of
 from n2o_pipeline.extracts.raw_file import source_files
-from n2o_pipeline.extracts.source_reader import readers_of
 from n2o_pipeline.methodologies.installed import METHODOLOGIES
 from n2o_pipeline.plant.folder import PLANT_FILE, InputFolder
 from n2o_pipeline.plant.model import Plant
@@ -89,7 +88,7 @@ def read_back(folder: Path) -> Iterator[str]:
 def _first_rows(plant: Plant, inputs: InputFolder, plant_id: str) -> list[str]:
     (source,) = plant.sources
     readers = readers_of(plant, source_files(inputs, plant_id, plant), ReadCache())
-    if source.is_log:
+    if source.kind == "production_log":
         columns, findings = read_logs(plant, readers)
         heading = f"{source.files} gives these first days. Compare them with the plant's own report:"
         labels = columns["date"][:ROWS_SHOWN].tolist()

@@ -7,9 +7,9 @@ from itertools import combinations
 
 from n2o_pipeline.core import units
 from n2o_pipeline.drafting import words
-from n2o_pipeline.drafting.grid import Column
+from n2o_pipeline.drafting.grid import GridColumn
 from n2o_pipeline.drafting.time_columns import TimeColumns
-from n2o_pipeline.extracts.layout.cells import folded
+from n2o_pipeline.extracts.cells.texts import folded
 from n2o_pipeline.extracts.layout.columns import SHIFT_NAME
 from n2o_pipeline.extracts.layout.stated_units import UNIT_NAMES
 
@@ -19,7 +19,7 @@ _MOST_CANDIDATES = 8
 
 
 @dataclass(frozen=True)
-class Status:
+class StatusGuess:
     column: str
     valid: str
     """A guess: a word such as Good, or else the commonest text."""
@@ -34,7 +34,7 @@ class Series:
     """None where the values stand under the hours."""
     tag: tuple[str, ...] = ()
     unit: str = ""
-    status: Status | None = None
+    status: StatusGuess | None = None
     cells: tuple[str, ...] = ()
     """Its filled cells in the head of the table."""
 
@@ -42,11 +42,11 @@ class Series:
 @dataclass
 class Content:
     series: list[Series]
-    tag_columns: list[Column] = field(default_factory=list)
-    shift_column: Column | None = None
+    tag_columns: list[GridColumn] = field(default_factory=list)
+    shift_column: GridColumn | None = None
 
 
-def content_beside(times: TimeColumns, columns: list[Column], stamps: list[str]) -> Content:
+def content_beside(times: TimeColumns, columns: list[GridColumn], stamps: list[str]) -> Content:
     """`columns` are those that belong to these times, and `stamps` the times' text on each row."""
     shift = next((column for column in columns if SHIFT_NAME.fullmatch(folded(column.title))), None)
     statuses = [column for column in columns if _is_status(column)]
@@ -57,7 +57,7 @@ def content_beside(times: TimeColumns, columns: list[Column], stamps: list[str])
     numeric = [column for column in numeric if column not in tags]
 
     if times.hour_columns:
-        values: list[Column | None] = [None]
+        values: list[GridColumn | None] = [None]
     elif tags and any(column.is_called(words.VALUE) for column in numeric):
         values = [next(column for column in numeric if column.is_called(words.VALUE))]
     else:
@@ -90,12 +90,12 @@ def tagged_like(example: Series, tag: tuple[str, ...]) -> Series:
     return Series(" ".join(tag), example.column, tag, _unit_in(tag), example.status)
 
 
-def _cells_of_tag(value: Column, tag_columns: list[Column], tag: tuple[str, ...]) -> tuple[str, ...]:
+def _cells_of_tag(value: GridColumn, tag_columns: list[GridColumn], tag: tuple[str, ...]) -> tuple[str, ...]:
     rows = zip(value.cells, *(column.cells for column in tag_columns), strict=True)
     return tuple(cell for cell, *row_tag in rows if cell and tuple(row_tag) == tag)
 
 
-def _first_rows(tags: list[Column]) -> dict[tuple[str, ...], int]:
+def _first_rows(tags: list[GridColumn]) -> dict[tuple[str, ...], int]:
     if not tags:
         return {(): 0}
     rows: dict[tuple[str, ...], int] = {}
@@ -110,20 +110,20 @@ def _unit_in(tag: tuple[str, ...]) -> str:
     return next((text for text in in_brackets if units.is_unit(text)), "")
 
 
-def _holds_units(column: Column) -> bool:
+def _holds_units(column: GridColumn) -> bool:
     """A column called "Unit" may also name a production line."""
     return any(map(units.is_unit, column.filled)) or not any(re.search(r"\d$", cell) for cell in column.filled)
 
 
-def _is_status(column: Column) -> bool:
+def _is_status(column: GridColumn) -> bool:
     is_plant_state = column.is_called("plant|operat|abatement")
     return column.is_called(words.STATUS) and not is_plant_state and 0 < len(set(column.filled)) <= _MOST_STATUSES
 
 
-def _status_of(value: Column, statuses: list[Column], numeric: list[Column]) -> Status | None:
+def _status_of(value: GridColumn, statuses: list[GridColumn], numeric: list[GridColumn]) -> StatusGuess | None:
     """The one that follows the value or bears its name. A table's only one, if it bears none, is of the whole row."""
 
-    def bears_name_of(status: Column, column: Column) -> bool:
+    def bears_name_of(status: GridColumn, column: GridColumn) -> bool:
         first_word = words.spaced(column.title).partition(" ")[0]
         return bool(first_word) and first_word in words.spaced(status.title).split()
 
@@ -137,10 +137,10 @@ def _status_of(value: Column, statuses: list[Column], numeric: list[Column]) -> 
         return None
     seen = tuple(text for text, _ in Counter(fitting[0].cells).most_common())
     valid = next((text for text in seen if folded(text) in words.GOOD_STATUSES), seen[0])
-    return Status(fitting[0].name, valid, seen)
+    return StatusGuess(fitting[0].name, valid, seen)
 
 
-def _tag_columns(columns: list[Column], stamps: list[str], has_shifts: bool) -> list[Column]:
+def _tag_columns(columns: list[GridColumn], stamps: list[str], has_shifts: bool) -> list[GridColumn]:
     """The fewest columns that tell apart the rows of one time, and any that is called a tag beside a value."""
     labels = [column for column in columns if not column.has_numbers and not column.mostly()]
     named = [column for column in labels if column.is_called(words.TAG)]
@@ -156,7 +156,7 @@ def _tag_columns(columns: list[Column], stamps: list[str], has_shifts: bool) -> 
     return chosen
 
 
-def _telling_apart(candidates: list[Column], stamps: list[str]) -> list[Column]:
+def _telling_apart(candidates: list[GridColumn], stamps: list[str]) -> list[GridColumn]:
     for size in range(1, _MOST_TAG_COLUMNS + 1):
         for chosen in combinations(candidates[:_MOST_CANDIDATES], size):
             distinct_rows = set(zip(stamps, *(column.cells for column in chosen), strict=True))

@@ -11,8 +11,8 @@ from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.drafting.channel_guesses import Guess, guess_channels
 from n2o_pipeline.drafting.series import Series
 from n2o_pipeline.drafting.survey import Survey, surveys
+from n2o_pipeline.extracts.times.date_formats import is_a_month
 from n2o_pipeline.extracts.times.date_order import possible_orders
-from n2o_pipeline.extracts.times.dates import is_a_month
 
 
 @dataclass
@@ -71,7 +71,7 @@ def draft_sources(files: dict[str, Path]) -> tuple[list[SourceDraft], list[str]]
             # Sheets that are named for dates continue each other. Others, such as "Line 1", may be different things.
             own_sheet = None if _is_named_for_a_time(survey) else survey.sheet
             key = (PurePosixPath(name).parent, path.suffix, own_sheet, survey.names, *survey.timestamp["column"])
-            group = groups[(*key, survey.is_log)]
+            group = groups[(*key, survey.kind)]
             group.surveys.append(survey)
             sheets = group.sheets_by_file.setdefault(name, [])
             if survey.sheet is not None:
@@ -82,7 +82,7 @@ def draft_sources(files: dict[str, Path]) -> tuple[list[SourceDraft], list[str]]
     for group in groups.values():
         # Within one file, a second table of the same channel would only conflict with the first.
         taken = taken_by_file[next(iter(group.sheets_by_file))]
-        guesses = guess_channels(group.series, is_log=group.surveys[0].is_log, taken=taken)
+        guesses = guess_channels(group.series, kind=group.surveys[0].kind, taken=taken)
         taken.update(guess.channel for guess in guesses)
         drafts += _drafts_of(group, guesses, all_sheets, list(files))
     return drafts, skipped

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +12,15 @@ import numpy as np
 import polars as pl
 
 from n2o_pipeline.core.errors import InputError
-from n2o_pipeline.drafting.grid import Column, Grid, find_grid
+from n2o_pipeline.drafting.grid import Grid, GridColumn, find_grid
 from n2o_pipeline.drafting.series import Content, Series, content_beside, tagged_like
 from n2o_pipeline.drafting.time_columns import TimeColumns, find_time_columns
+from n2o_pipeline.extracts.cells.numbers import decimal_marks_proved
+from n2o_pipeline.extracts.drivers.readings import ReadingsReader
 from n2o_pipeline.extracts.files.containers import damage_explained, tables_in
 from n2o_pipeline.extracts.files.sheets import Sheet
 from n2o_pipeline.extracts.files.table import INSIDE, Table
+from n2o_pipeline.extracts.layout.choosing import chosen_layout
 from n2o_pipeline.extracts.layout.hour_columns import hour_label
 from n2o_pipeline.extracts.layout.plain_form import joined_stamps
 from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, NO_TIME, SECOND_US
@@ -25,7 +28,6 @@ from n2o_pipeline.extracts.times import date_order
 from n2o_pipeline.extracts.times.month_names import AmbiguousMonth
 from n2o_pipeline.extracts.times.stamps import Stamps, parse_stamps
 from n2o_pipeline.extracts.times.style import detect_style
-from n2o_pipeline.extracts.values.numbers import decimal_marks_proved
 from n2o_pipeline.plant.sources import Source, Timestamp
 
 _SHIFTS_FROM_S = 6 * 3_600
@@ -45,7 +47,7 @@ class Survey:
     shift_column: str | None
     series: list[Series]
     """With their cells from the oldest to the newest."""
-    other_columns: list[Column]
+    other_columns: list[GridColumn]
     """Those that give no time, tag or shift."""
     step_s: float | None
     is_regular: bool
@@ -53,8 +55,11 @@ class Survey:
     """Those whose meaning depends on the order of day, month and year."""
 
     @property
-    def is_log(self) -> bool:
-        return (self.step_s or 0) >= _SHIFTS_FROM_S or (self.shift_column is not None and not self.step_s)
+    def kind(self) -> str:
+        """Of the source that it needs."""
+        if self.step_s:
+            return "production_log" if self.step_s >= _SHIFTS_FROM_S else "readings"
+        return "readings" if self.shift_column is None else "production_log"
 
 
 def surveys(path: Path, name: str) -> tuple[list[Survey], list[str]]:
@@ -66,16 +71,17 @@ def surveys(path: Path, name: str) -> tuple[list[Survey], list[str]]:
             sheet = table.name.rpartition(INSIDE)[2] if isinstance(table, Sheet) else None
             if sheet is not None:
                 titles.append(sheet)
-            for kind, head in table.heads().items():
-                grid = find_grid(head) if head else None
-                if grid and (of_table := list(_surveys_of(grid, sheet, kind))):
+            # Of the ways of aligning columns with spaces, only the likeliest is tried.
+            for description, alike in groupby(table.heads(), key=lambda candidate: candidate.description):
+                grid = find_grid(next(alike).head)
+                if grid and (of_table := list(_surveys_of(grid, sheet, description))):
                     of_table[0].other_columns += _columns_of_no_survey(grid, of_table)
                     found += [_with_later_tags(survey, table) for survey in of_table]
                     break
     return found, titles
 
 
-def _columns_of_no_survey(grid: Grid, found: list[Survey]) -> list[Column]:
+def _columns_of_no_survey(grid: Grid, found: list[Survey]) -> list[GridColumn]:
     """Such as "To" beside "From", or a time with no numbers beside it."""
     known: set[str | None] = set()
     for survey in found:
@@ -86,7 +92,7 @@ def _columns_of_no_survey(grid: Grid, found: list[Survey]) -> list[Column]:
     return [column for column in grid.columns if column.name not in known]
 
 
-def _surveys_of(grid: Grid, sheet: str | None, kind: str) -> Iterator[Survey]:
+def _surveys_of(grid: Grid, sheet: str | None, description: str) -> Iterator[Survey]:
     for times, columns in _with_their_columns(find_time_columns(grid.columns), grid.columns):
         texts = _stamp_texts(times)
         content = content_beside(times, columns, texts)
@@ -100,7 +106,7 @@ def _surveys_of(grid: Grid, sheet: str | None, kind: str) -> Iterator[Survey]:
                 3_600 if len(times.hour_columns) < 48 else DAY_US / SECOND_US / (len(times.hour_columns) // 24 * 24)
             )
             steps_s = np.array([step_s])
-        details = [kind, f"names on line {grid.names_line}" if grid.names_line else "no names"]
+        details = [description, f"names on line {grid.names_line}" if grid.names_line else "no names"]
         if decimal_marks_proved([cell for column in columns for cell in column.cells]) == {","}:
             details.append("decimal commas")
         details.append(f"times like {times.example}")
@@ -126,7 +132,9 @@ def _oldest_first(all_series: list[Series], stamps: Stamps) -> list[Series]:
     return all_series
 
 
-def _with_their_columns(groups: list[TimeColumns], columns: list[Column]) -> Iterator[tuple[TimeColumns, list[Column]]]:
+def _with_their_columns(
+    groups: list[TimeColumns], columns: list[GridColumn]
+) -> Iterator[tuple[TimeColumns, list[GridColumn]]]:
     """A column belongs to the nearest time on its left; or on its right, if each time follows its values."""
     taken = {column.position for group in groups for column in group.columns + group.hour_columns}
     free = [column for column in columns if column.position not in taken]
@@ -142,7 +150,7 @@ def _with_their_columns(groups: list[TimeColumns], columns: list[Column]) -> Ite
         numbers and distinct and numbers[0] < distinct[0].position and numbers[-1] < distinct[-1].position
     )
 
-    def owner(column: Column) -> TimeColumns:
+    def owner(column: GridColumn) -> TimeColumns:
         if times_follow:
             return next((group for group in distinct if group.position > column.position), distinct[-1])
         return next((group for group in reversed(distinct) if group.position < column.position), distinct[0])
@@ -224,16 +232,17 @@ def _with_later_tags(survey: Survey, table: Table) -> Survey:
         }
     )
     known = {series.tag: series for series in survey.series}
-    table = replace(table, source=source)  # type: ignore[type-var]
     # If this fails, reading the draft back will say why.
     with suppress(InputError):
-        layout = table.layout()
+        layout = chosen_layout(table, source, ReadingsReader.wanted)
         assert layout
-        for block in islice(table.blocks(layout), _BLOCKS_SEARCHED_FOR_TAGS):
+        for block in islice(table.blocks(layout.plan), _BLOCKS_SEARCHED_FOR_TAGS):
             rows = block()
             if not len(rows):
                 continue
-            tags = pl.DataFrame({str(column): rows.texts[column].str.strip_chars() for column in layout.tags})
+            tags = pl.DataFrame(
+                {str(column): rows.texts[column].str.strip_chars() for column in layout.plan.tag_columns}
+            )
             for tag in tags.drop_nulls().unique(maintain_order=True).head(_MOST_TAGS).iter_rows():
                 known.setdefault(tag, tagged_like(example, tag))
     return replace(survey, series=list(known.values()))

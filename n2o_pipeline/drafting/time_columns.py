@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from n2o_pipeline.drafting import words
-from n2o_pipeline.drafting.grid import Column, holds_a_date
-from n2o_pipeline.extracts.layout.cells import has_digit
+from n2o_pipeline.drafting.grid import GridColumn, holds_a_date
+from n2o_pipeline.extracts.cells.texts import has_digit
 from n2o_pipeline.extracts.layout.hour_columns import hour_label
 
 _CLOCK = re.compile(r"(?i)\d\d?[ab]?[:.h]\d\d([:.]\d\d([.,:]\d+)?)? ?([ap]\.? ?m\.?|uhr)?")
@@ -24,10 +24,10 @@ _CLOCK_FIELDS = {"hh": "%H", "mm": "%M", "mi": "%M", "ss": "%S"}
 
 @dataclass
 class TimeColumns:
-    columns: list[Column]
+    columns: list[GridColumn]
     format: str | None = None
     date_from_sheet: bool = False
-    hour_columns: list[Column] = field(default_factory=list)
+    hour_columns: list[GridColumn] = field(default_factory=list)
 
     @property
     def position(self) -> int:
@@ -43,7 +43,7 @@ class TimeColumns:
         return any(column.is_called(words.END) for column in self.columns + self.hour_columns[:1])
 
 
-def find_time_columns(columns: list[Column]) -> list[TimeColumns]:
+def find_time_columns(columns: list[GridColumn]) -> list[TimeColumns]:
     """One for each table that stands beside another, or each pen with a time of its own."""
     columns = [column for column in columns if column.filled or hour_label(column.title)]
     hours = [column for column in columns if hour_label(column.title)]
@@ -63,7 +63,7 @@ def find_time_columns(columns: list[Column]) -> list[TimeColumns]:
     return groups
 
 
-def _is_time_of_day(column: Column) -> bool:
+def _is_time_of_day(column: GridColumn) -> bool:
     if column.mostly(_CLOCK):
         return ":" in column.filled[0] or column.is_called(words.TIME)
     if column.mostly(_PERIOD):
@@ -71,11 +71,11 @@ def _is_time_of_day(column: Column) -> bool:
     return column.is_called(words.TIME) and not column.is_called("operat|run|betrieb") and column.mostly(_HOUR_NUMBER)
 
 
-def _has_date_alone(column: Column) -> bool:
+def _has_date_alone(column: GridColumn) -> bool:
     return all(not re.search(r"\d:\d\d", cell) or re.search(r" 0?0:00(:00)?$", cell) for cell in column.filled)
 
 
-def _date_columns(columns: list[Column]) -> list[Column]:
+def _date_columns(columns: list[GridColumn]) -> list[GridColumn]:
     """13.03.24 may be a date or a time of day. It is a time only if it is no date, or the date is in another column."""
     dated = [column for column in columns if column.mostly() and not column.mostly(_PERIOD)]
     dates = [column for column in dated if not column.mostly(_CLOCK)]
@@ -87,13 +87,13 @@ def _date_columns(columns: list[Column]) -> list[Column]:
     return sorted(dates, key=lambda column: column.position)
 
 
-def _is_read_as_dates(column: Column) -> bool:
+def _is_read_as_dates(column: GridColumn) -> bool:
     """Some times of day pass for dates too, so nearly all cells must."""
     cells = [cell for cell in column.filled if _CLOCK.fullmatch(cell)]
     return sum(":" not in cell and holds_a_date(cell) for cell in cells) >= 0.9 * len(cells)
 
 
-def _written_dates(columns: list[Column]) -> list[TimeColumns]:
+def _written_dates(columns: list[GridColumn]) -> list[TimeColumns]:
     dates = _date_columns(columns)
     groups = []
     for date, next_date in zip(dates, [*dates[1:], None], strict=False):
@@ -107,7 +107,7 @@ def _written_dates(columns: list[Column]) -> list[TimeColumns]:
     return groups
 
 
-def _add_time_of_day(group: TimeColumns, beside: list[Column], date_format: str | None = None) -> None:
+def _add_time_of_day(group: TimeColumns, beside: list[GridColumn], date_format: str | None = None) -> None:
     group.format = date_format
     times = [column for column in beside if _is_time_of_day(column)]
     compact = [column for column in beside if column.is_called(words.TIME) and column.mostly(_COMPACT_CLOCK)]
@@ -135,7 +135,7 @@ def _add_time_of_day(group: TimeColumns, beside: list[Column], date_format: str 
         group.format += " %H:%M:%S" if time.filled[0].count(":") > 1 else " %H:%M"
 
 
-def _format_of_date(column: Column) -> str | None:
+def _format_of_date(column: GridColumn) -> str | None:
     """Where the title or the cells leave no doubt."""
     if stated := _stated_format(column.title, _DATE_FIELDS):
         return stated
@@ -159,8 +159,8 @@ def _stated_format(title: str, directives: dict[str, str]) -> str | None:
     return re.sub(field, lambda found: directives[found[0]], match[0]) if match else None
 
 
-def _dates_in_parts(columns: list[Column]) -> list[TimeColumns]:
-    def called(pattern: str) -> list[Column]:
+def _dates_in_parts(columns: list[GridColumn]) -> list[TimeColumns]:
+    def called(pattern: str) -> list[GridColumn]:
         return [column for column in columns if column.is_called(pattern) and column.filled[0].isdigit()][:1]
 
     parts = called(words.YEAR) + called(words.MONTH) + called(words.DAY)
@@ -172,7 +172,7 @@ def _dates_in_parts(columns: list[Column]) -> list[TimeColumns]:
     return [group]
 
 
-def _numeric_dates(columns: list[Column]) -> list[TimeColumns]:
+def _numeric_dates(columns: list[GridColumn]) -> list[TimeColumns]:
     for column in columns:
         is_named = column.is_called(words.ANY_TIME)
         beside = [other for other in columns if other.position > column.position]
@@ -190,7 +190,7 @@ def _numeric_dates(columns: list[Column]) -> list[TimeColumns]:
     return []
 
 
-def _dates_by_title(columns: list[Column]) -> list[TimeColumns]:
+def _dates_by_title(columns: list[GridColumn]) -> list[TimeColumns]:
     """Dates of an unknown spelling. Reading them may fail, but a date from the file's name could be silently wrong."""
     for column in columns:
         if _is_called_a_date(column) and not column.mostly(_DAY_NUMBER):
@@ -200,7 +200,7 @@ def _dates_by_title(columns: list[Column]) -> list[TimeColumns]:
     return []
 
 
-def _is_called_a_date(column: Column) -> bool:
+def _is_called_a_date(column: GridColumn) -> bool:
     if column.is_called(words.TOTALISER):
         return False
     if column.is_called(words.DATE_WORD):
@@ -212,7 +212,7 @@ def _is_called_a_date(column: Column) -> bool:
     return column.is_called(words.DAY) or (column.is_called("^data$") and not column.has_numbers)
 
 
-def _without_dates(columns: list[Column]) -> list[TimeColumns]:
+def _without_dates(columns: list[GridColumn]) -> list[TimeColumns]:
     """The rest of the date must then be in the sheet's name or title."""
     days = [
         column for column in columns if column.is_called(f"{words.DAY}|{words.DATE}") and column.mostly(_DAY_NUMBER)

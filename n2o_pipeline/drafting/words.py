@@ -2,7 +2,7 @@
 
 import re
 
-from n2o_pipeline.extracts.layout.cells import IS_SUMMARY_LABEL
+from n2o_pipeline.extracts.cells.texts import IS_SUMMARY_LABEL
 
 YEAR = r"^(year|yyyy|yr|jahr|año|ano|année|anno|jaar|rok|год|年|년)$"
 MONTH = r"^(month|mon|mo|mm|monat|mes|mês|mois|mese|maand|месяц|月|월)$"

@@ -1,6 +1,6 @@
-"""From raw files to hourly means, with the lines they came from.
+"""From raw files to hourly means and logged days, with the lines they came from.
 
-A byte meets five stages, each a folder: `files`, `layout`, `times`, `values`, and then `hourly_means` or, for a
-production log, `daily_log`. Three modules drive them: `table_scan` takes one table through the stages,
-`source_reader` all files of one source, and `plant_extracts` all sources of a plant.
+A byte meets five stages, each a folder: `files`, `layout`, `times`, `values`, and then `means` or, for a production
+log, `daily_log`. A stage imports only earlier ones, and the helpers in `cells`. One of the `drivers` takes a source
+through the stages, and `plant_extracts` joins all sources of a plant.
 """

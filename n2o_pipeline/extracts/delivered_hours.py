@@ -5,17 +5,17 @@ import numpy as np
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError, at_line
 from n2o_pipeline.core.findings import Finding
+from n2o_pipeline.extracts.drivers.readings import ReadingsReader
+from n2o_pipeline.extracts.drivers.streaming import ReadingsTable
 from n2o_pipeline.extracts.findings import FINDINGS
 from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, SECOND_US
-from n2o_pipeline.extracts.source_reader import SourceReader
-from n2o_pipeline.extracts.table_result import TableResult
 from n2o_pipeline.extracts.times import zones
 
 LONG_HOLE_US = 31 * DAY_US
 YEAR_US = 366 * DAY_US
 
 
-def delivered_hours_us(readers: list[SourceReader], zone: str, findings: list[Finding]) -> np.ndarray:
+def delivered_hours_us(readers: list[ReadingsReader], zone: str, findings: list[Finding]) -> np.ndarray:
     tables = [table for reader in readers for _, table in reader.tables if table.tally.span_us]
     if not tables:
         globs = ", ".join(reader.source.files for reader in readers) or "sources"
@@ -49,13 +49,13 @@ def delivered_hours_us(readers: list[SourceReader], zone: str, findings: list[Fi
     return np.arange(first_us, last_us + 1, HOUR_US)
 
 
-def _rows_of(table: TableResult) -> list[tuple[np.ndarray, np.ndarray]]:
+def _rows_of(table: ReadingsTable) -> list[tuple[np.ndarray, np.ndarray]]:
     """For each channel: instants that have a row, and those rows' lines."""
     rows = [(readings.stamps_us, readings.lines) for readings in table.readings.values()]
     return rows + [(summary.lineage["hour_us"], summary.lineage["first_line"]) for summary in table.summaries.values()]
 
 
-def _place_of(hour_us: int, tables: list[TableResult], zone: str) -> str:
+def _place_of(hour_us: int, tables: list[ReadingsTable], zone: str) -> str:
     for table in tables:
         for stamps_us, lines in _rows_of(table):
             in_hour = lines[zones.hour_start(stamps_us, zone) == hour_us]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.findings import Finding
-from n2o_pipeline.extracts.hourly_means.summary import LINEAGE
+from n2o_pipeline.extracts.means.summary import LINEAGE
 from n2o_pipeline.extracts.microseconds import HOUR_US
 from n2o_pipeline.extracts.plant_extracts import Extracts
 from n2o_pipeline.extracts.values.readings import VERDICT_COLUMNS

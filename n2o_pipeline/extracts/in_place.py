@@ -8,10 +8,10 @@ import polars as pl
 
 from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.extracts.cache import ReadCache
+from n2o_pipeline.extracts.drivers.source_reader import SourceReader
 from n2o_pipeline.extracts.microseconds import SECOND_US
-from n2o_pipeline.extracts.plant_extracts import Extracts
+from n2o_pipeline.extracts.plant_extracts import Extracts, readers_of
 from n2o_pipeline.extracts.raw_file import source_files
-from n2o_pipeline.extracts.source_reader import SourceReader, readers_of
 from n2o_pipeline.plant.folder import PLANT_FILE, InputFolder
 from n2o_pipeline.plant.model import Plant
 from n2o_pipeline.plant.yaml_file import load_model, plain_data

@@ -2,6 +2,8 @@
 
 from datetime import datetime, timedelta
 
+import numpy as np
+
 SECOND_US = 1_000_000
 MINUTE_US = 60 * SECOND_US
 HOUR_US = 60 * MINUTE_US
@@ -22,3 +24,8 @@ def as_wall_us(moment: datetime) -> int:
 
 def as_datetime(wall_us: int) -> datetime:
     return _EPOCH + timedelta(microseconds=int(wall_us))
+
+
+def lower_median(steps_us: np.ndarray) -> int:
+    """One of the steps, and never the mean of two."""
+    return int(np.sort(steps_us)[(len(steps_us) - 1) // 2])

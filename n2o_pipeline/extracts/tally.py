@@ -1,5 +1,6 @@
 """The count of what became of a table's rows. `findings` puts it into words."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import SupportsInt
 
@@ -34,11 +35,15 @@ class Tally:
         if known_us:
             self.span_us = [min(known_us), max(known_us)]
 
-    def add(self, other: "Tally") -> None:
-        for key, number in other.counts.items():
-            line, text = other.examples.get(key, (0, ""))
-            self.count(key, number, line, text)
-        self.cover(*other.span_us)
+    @classmethod
+    def summed(cls, tallies: Iterable["Tally"]) -> "Tally":
+        """A new tally with all their counts, and no span."""
+        total = cls()
+        for tally in tallies:
+            for key, number in tally.counts.items():
+                line, text = tally.examples.get(key, (0, ""))
+                total.count(key, number, line, text)
+        return total
 
     def line_of(self, key: str) -> int:
         """The first line of something counted, or 0."""
@@ -63,3 +68,11 @@ class Tally:
         if self["malformed_rows"] * 2 > max(self["dated_rows"], 2):
             where = at_line(name, self.line_of("malformed_rows"))
             raise InputError(where, "most rows have too few or too many fields", "Check the source's `separator`.")
+
+
+@dataclass
+class TableResult:
+    """What one table gave. Each driver adds its own fields, with the defaults of an empty table."""
+
+    name: str
+    tally: Tally

@@ -9,9 +9,10 @@ from n2o_pipeline.core.clock import zone_named
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.extracts.cache import ReadCache
+from n2o_pipeline.extracts.drivers.source_reader import SourceReader
 from n2o_pipeline.extracts.layout.header import HeaderError
+from n2o_pipeline.extracts.plant_extracts import reader_of
 from n2o_pipeline.extracts.raw_file import RawFile
-from n2o_pipeline.extracts.source_reader import SourceReader
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import hashed_in_place, load_inputs, parsed_plant, regulations_without_plant
 from n2o_pipeline.plant.folder import PLANT_FILE, InputFolder
@@ -59,7 +60,7 @@ def _source_errors(
     folder: InputFolder, plant_id: str, source: Source, zone: str, cache: ReadCache
 ) -> Iterator[InputError]:
     files = [hashed_in_place(RawFile(*item)) for item in folder.files(plant_id, source.files).items()]
-    reader = SourceReader(source, files, zone, cache)
+    reader = reader_of(source, files, zone, cache)
     for file in files:
         yield from _file_errors(reader, file)
 

@@ -49,8 +49,7 @@ def _unused_readings(means: pd.DataFrame, unused: pd.DataFrame) -> list[pd.DataF
 
 def _raw_extracts(given: StepInputs[Plant]) -> list[pd.DataFrame]:
     from n2o_pipeline.extracts.frames import frames_of
-    from n2o_pipeline.extracts.plant_extracts import read_extracts
-    from n2o_pipeline.extracts.source_reader import readers_of
+    from n2o_pipeline.extracts.plant_extracts import read_extracts, readers_of
 
     assert isinstance(given, FileInputs)
     readers = readers_of(given.plant, given.files_by_source, given.cache)

@@ -16,6 +16,8 @@ from n2o_pipeline.plant.yaml_file import KeyProblem, Section
 ON_CHANGE = "on_change"
 NUMERIC_FORMATS = ("excel", "epoch_s", "epoch_ms", "epoch_us", "epoch_ns")
 DATE_ORDERS = ("day_first", "month_first", "year_first")
+CHANNELS_BY_KIND = {"readings": channels.CHANNELS, "production_log": channels.LOG_COLUMNS}
+"""What each kind of source may hold."""
 
 
 def _glob(pattern: str) -> str:
@@ -146,14 +148,6 @@ class Source(Section):
     marked_numbers: Literal["refuse", "skip"] = "refuse"
     repeated_stamps: Literal["refuse", "last"] = "refuse"
 
-    @property
-    def is_log(self) -> bool:
-        return self.kind == "production_log"
-
-    @property
-    def readable(self) -> tuple[str, ...]:
-        return tuple(channels.LOG_COLUMNS if self.is_log else channels.CHANNELS)
-
     def mapping(self, channel: str) -> ChannelMapping:
         return self.channels.get(channel, _UNMAPPED)
 
@@ -172,10 +166,10 @@ class Source(Section):
     def _check_channels(self) -> Self:
         for name, mapping in self.channels.items():
             try:
-                mapping.check_for(one_of(name, self.readable), self.tag_column is not None)
+                mapping.check_for(one_of(name, tuple(CHANNELS_BY_KIND[self.kind])), self.tag_column is not None)
             except ValueError as error:
                 raise KeyProblem(("channels", name), str(error)) from None
-        if not self.is_log and isinstance(self.interval, timedelta) and self.interval > timedelta(hours=1):
+        if self.kind == "readings" and isinstance(self.interval, timedelta) and self.interval > timedelta(hours=1):
             raise KeyProblem(("interval",), "readings must be at most 1h apart. Give daily figures as a production_log")
         return self
 

@@ -177,7 +177,7 @@ class Explanation:
         """With the lines themselves, from the archived file."""
         if node["kind"] != "raw lines":
             return node
-        from n2o_pipeline.extracts.excerpt import excerpt
+        from n2o_pipeline.extracts.files.containers import excerpt
 
         publication = self.publication
         files = publication.tables[FILES.name]

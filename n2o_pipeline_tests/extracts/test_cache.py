@@ -1,24 +1,25 @@
-"""The parse cache: it changes no result, survives rewording, and does not grow without end."""
+"""The parse cache: it changes no result, is voided by any change to its code, and does not grow without end."""
 
+import ast
 import math
 import os
-import shutil
+from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from n2o_pipeline.core.hashing import hash_of_file
+from n2o_pipeline.core.hashing import hash_of_file, hash_of_folder, hash_of_sources
 from n2o_pipeline.core.packaged import PACKAGE_FOLDER
-from n2o_pipeline.extracts.cache import Entry, ReadCache
-from n2o_pipeline.extracts.cache_version import DECIDING_CODE, version_of_code
+from n2o_pipeline.extracts.cache import ReadCache, cache_version
 from n2o_pipeline.extracts.frames import frames_of
-from n2o_pipeline.extracts.hourly_means.summary import LINEAGE, SUMS
 from n2o_pipeline.extracts.in_place import open_folder
-from n2o_pipeline.extracts.plant_extracts import read_extracts
+from n2o_pipeline.extracts.means.summary import LINEAGE, SUMS
+from n2o_pipeline.extracts.plant_extracts import read_extracts, readers_of
 from n2o_pipeline.extracts.raw_file import RawFile
-from n2o_pipeline.extracts.source_reader import readers_of
+from n2o_pipeline.extracts.tally import Tally
 from n2o_pipeline_tests.support.reading import CLEAN, N2O, lines, table, write_plant
 
 
@@ -33,7 +34,7 @@ def entries(folder):
 
 
 def forbid_parsing(monkeypatch):
-    monkeypatch.setattr("n2o_pipeline.extracts.source_reader.tables_in", None)
+    monkeypatch.setattr("n2o_pipeline.extracts.drivers.source_reader.chosen_tables", None)
 
 
 def test_a_second_read_parses_nothing_and_gives_the_same(inputs, tmp_path, monkeypatch):
@@ -98,30 +99,66 @@ def test_entries_for_earlier_settings_go_once_they_are_old(inputs, tmp_path):
     assert len(entries(cache.folder)) == 1
 
 
-@pytest.mark.parametrize(
-    ("file", "old", "new", "is_voided"),
-    [
-        ("extracts/findings.yaml", "Export the file again.", "Export it anew.", False),
-        ("extracts/findings.py", "Files without rows", "Empty files", False),
-        ("extracts/hourly_means/means.py", "at least twice as", "twice or more as", False),
-        ("extracts/times/clock_changes.py", "this hour occurs twice", "this hour is repeated", False),
-        ("extracts/tally.py", "If only the sheet's name", "If just the sheet's name", False),
-        ("extracts/values/validity.py", "N2O_NOISE_MG_NM3 = -20.0", "N2O_NOISE_MG_NM3 = -30.0", True),
-        ("extracts/times/clock_changes.py", "if choice is None:", "if False:", True),
-        ("core/units.py", '"bar": 1e5', '"bar": 1e4', True),
-    ],
-)
-def test_only_code_that_decides_what_is_cached_voids_it(tmp_path, file, old, new, is_voided):
-    for package in ("core", "plant", "extracts"):
-        shutil.copytree(PACKAGE_FOLDER / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
-    text = (tmp_path / file).read_text(encoding="utf-8")
-    assert old in text
-    (tmp_path / file).write_text(text.replace(old, new), encoding="utf-8")
-    assert (version_of_code(tmp_path) != version_of_code(PACKAGE_FOLDER)) == is_voided
+def imported_files(path):
+    """The product's modules that a module imports, inside its functions too."""
+    names = []
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            names += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+    places = [PACKAGE_FOLDER.parent.joinpath(*name.split(".")) for name in names if name.startswith("n2o_pipeline")]
+    return {file for place in places for file in (place.with_suffix(".py"), place / "__init__.py") if file.is_file()}
 
 
-def test_every_pattern_of_deciding_code_matches_a_file():
-    assert [pattern for pattern in DECIDING_CODE if not any(PACKAGE_FOLDER.glob(pattern))] == []
+def version_after_editing(edited, monkeypatch):
+    read_text = Path.read_text
+
+    def edited_text(path, **options):
+        return read_text(path, **options) + ("# edited" if path == edited else "")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "read_text", edited_text)
+        forget_hashes()
+        try:
+            return cache_version()
+        finally:
+            forget_hashes()
+
+
+def forget_hashes():
+    hash_of_folder.cache_clear()
+    hash_of_sources.cache_clear()
+
+
+def test_an_edit_to_the_reader_or_to_anything_that_it_imports_voids_the_cache(monkeypatch):
+    files = set((PACKAGE_FOLDER / "extracts").rglob("*.py"))
+    unread = set(files)
+    while unread:
+        found = imported_files(unread.pop())
+        unread |= found - files
+        files |= found
+    assert PACKAGE_FOLDER / "core/units.py" in files
+    version = cache_version()
+    assert [file for file in sorted(files) if version_after_editing(file, monkeypatch) == version] == []
+
+
+def test_an_edit_to_other_code_keeps_the_cache(monkeypatch):
+    assert version_after_editing(PACKAGE_FOLDER / "api.py", monkeypatch) == cache_version()
+
+
+def test_an_entry_can_name_no_class_but_the_readers_own(tmp_path):
+    get = partial(ReadCache(tmp_path).get, "hash")
+    get("own", lambda: Tally({"rows": 3}))
+    assert get("own", lambda: "made again") == Tally({"rows": 3})
+    get("foreign", lambda: Foreign(1))
+    assert get("foreign", lambda: "made again") == "made again"
+
+
+@dataclass
+class Foreign:
+    number: int
 
 
 @pytest.mark.parametrize("dtype", [*SUMS.values(), LINEAGE, np.dtype("f8")])
@@ -129,11 +166,11 @@ def test_every_pattern_of_deciding_code_matches_a_file():
 def test_arrays_come_back_from_the_cache_bit_for_bit(tmp_path, dtype, shape):
     """An entry that cannot be loaded is parsed again without a word, so nothing else would show a fault here."""
     content = np.random.default_rng(1).bytes(dtype.itemsize * math.prod(shape))
-    entry = Entry({"name": "two\nlines"}, {"one": np.frombuffer(content, dtype).reshape(shape), "other": np.arange(2)})
-    get = partial(ReadCache(tmp_path).get, "hash", "key", as_entry=lambda same: same, from_entry=lambda same: same)
-    get(lambda: entry)
+    value = {"name": "two\nlines", "one": np.frombuffer(content, dtype).reshape(shape), "other": np.arange(2)}
+    get = partial(ReadCache(tmp_path).get, "hash", "key")
+    get(lambda: value)
     loaded = get(lambda: pytest.fail("It was made again."))
-    array = loaded.arrays["one"]
+    array = loaded["one"]
     assert (array.dtype, array.shape, array.tobytes()) == (dtype, shape, content)
-    assert loaded.arrays["other"].tolist() == [0, 1]
-    assert loaded.facts == entry.facts
+    assert loaded["other"].tolist() == [0, 1]
+    assert loaded["name"] == "two\nlines"

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from n2o_pipeline.core.errors import InputError
-from n2o_pipeline.extracts.excerpt import excerpt
+from n2o_pipeline.extracts.files.containers import excerpt
 from n2o_pipeline.extracts.microseconds import NO_TIME
 from n2o_pipeline.extracts.times.stamps import parse_stamps
 from n2o_pipeline.extracts.times.style import Style

@@ -11,7 +11,7 @@ from click.testing import CliRunner
 
 from n2o_pipeline import api
 from n2o_pipeline.cli.main import main
-from n2o_pipeline.extracts.source_reader import SourceReader
+from n2o_pipeline.extracts.drivers.source_reader import SourceReader
 from n2o_pipeline.operations.workspace import PlantRun
 from n2o_pipeline.orchestration import run_locks
 from n2o_pipeline.store import schema

@@ -1,14 +1,14 @@
 """One column of a production log, from all of a source's tables, with what tells its rows apart."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from n2o_pipeline.core.errors import InputError
-from n2o_pipeline.extracts.hourly_means.overlaps import OverlapRules
-from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, MINUTE_US
-from n2o_pipeline.extracts.table_result import TableResult
-from n2o_pipeline.extracts.values.readings import Readings, Verdict
+from n2o_pipeline.extracts.means.overlaps import OverlapRules
+from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, MINUTE_US, lower_median
+from n2o_pipeline.extracts.tally import TableResult
+from n2o_pipeline.extracts.values.readings import ByChannel, Readings, Verdict
 
 _SHORTEST_MONTH_DAYS = 28
 _LONGEST_MONTH_DAYS = 31
@@ -19,6 +19,16 @@ _LATE_ENTRY_US = 30 * MINUTE_US
 
 def midnight_of(wall_us: np.ndarray) -> np.ndarray:
     return wall_us - wall_us % DAY_US
+
+
+@dataclass
+class LogTable(TableResult):
+    readings: ByChannel = field(default_factory=dict)
+    """Their stamps are wall times."""
+    shifts: dict[int, str] = field(default_factory=dict)
+    """The text of the shift column, by line."""
+    closes: bool = False
+    has_dates_only: bool = False
 
 
 @dataclass
@@ -37,7 +47,7 @@ class Entries:
         return Entries(self.readings[rows], self.shifts[rows], self.closes[rows], self.has_date_only[rows])
 
     @classmethod
-    def of(cls, tables: list[TableResult], column: str) -> "Entries":
+    def of(cls, tables: list[LogTable], column: str) -> "Entries":
         tables = [table for table in tables if column in table.readings]
         numbers = {"": 0}
         shifts = []
@@ -48,7 +58,7 @@ class Entries:
         return cls(
             readings=Readings.joined([table.readings[column] for table in tables]),
             shifts=np.array(shifts, dtype=np.int64),
-            closes=np.repeat([table.placement.closes for table in tables], counts),
+            closes=np.repeat([table.closes for table in tables], counts),
             has_date_only=np.repeat([table.has_dates_only for table in tables], counts),
         )
 
@@ -87,8 +97,8 @@ class Entries:
 
     def shift_length_us(self) -> int:
         """A day, if the rows have no times."""
-        steps_us = np.sort(np.diff(np.unique(self.readings.stamps_us)))
-        return min(int(steps_us[(len(steps_us) - 1) // 2]), DAY_US) if len(steps_us) else DAY_US
+        steps_us = np.diff(np.unique(self.readings.stamps_us))
+        return min(lower_median(steps_us), DAY_US) if len(steps_us) else DAY_US
 
     def days_us(self, length_us: int = DAY_US) -> np.ndarray:
         """The day of each figure: the one on which its shift starts, or in which most of its 24 hours lie."""

@@ -7,9 +7,9 @@ import numpy as np
 from n2o_pipeline.core.findings import Finding
 from n2o_pipeline.extracts.daily_log.entries import Entries, midnight_of
 from n2o_pipeline.extracts.daily_log.shifts import standing, usual_count
-from n2o_pipeline.extracts.hourly_means import totaliser
-from n2o_pipeline.extracts.hourly_means.overlaps import OverlapRules
-from n2o_pipeline.extracts.hourly_means.summary import points_of
+from n2o_pipeline.extracts.means import totaliser
+from n2o_pipeline.extracts.means.overlaps import OverlapRules
+from n2o_pipeline.extracts.means.summary import points_of
 from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, MINUTE_US
 from n2o_pipeline.extracts.values.readings import Readings, Verdict
 

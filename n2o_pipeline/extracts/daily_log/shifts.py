@@ -11,13 +11,20 @@ from n2o_pipeline.core.errors import ConflictError, InputError
 from n2o_pipeline.core.findings import Finding
 from n2o_pipeline.extracts.daily_log.entries import Entries
 from n2o_pipeline.extracts.findings import FINDINGS
-from n2o_pipeline.extracts.hourly_means import conflict_advice
-from n2o_pipeline.extracts.hourly_means.overlaps import OverlapRules
+from n2o_pipeline.extracts.means.overlaps import OverlapRules
 from n2o_pipeline.extracts.microseconds import DAY_US, as_datetime, duration_us
 from n2o_pipeline.extracts.values.readings import Readings, Verdict
 from n2o_pipeline.plant.sources import Source
 
 _FEWEST_ROWS_WITH_A_TOTAL = 3
+
+
+def advice_for_days(readings: Readings, stamp_us: int) -> str:
+    """`repeated_stamps: last` is never offered, since the other row may be a shift."""
+    return (
+        "If they are shifts, add their time column to `timestamp.column`, or name a `shift_column`. "
+        "Otherwise correct the date, or remove the wrong row."
+    )
 
 
 def standing(readings: Readings, column: str, rules: OverlapRules, findings: list[Finding]) -> Readings:
@@ -69,9 +76,7 @@ class DayFigures:
             where = f"{self.rules.place_of(readings, row)} and {self.rules.place_of(readings, row + 1)}"
             day = _date(readings.stamps_us[row])
             problem = f"{day} has several rows of {self.column}, and no shift or time tells them apart"
-            header_line = self.rules.repeated_header_lines.get(int(readings.origins[row]), 0)
-            remedy = conflict_advice.within_table(readings, stamp_us=0, zone=None, repeated_header_line=header_line)
-            raise ConflictError(where, problem, remedy)
+            raise ConflictError(where, problem, self.rules.advice_within_table(readings, row))
 
     def _of_shift_rows(self, entries: Entries) -> Readings:
         length_us = entries.shift_length_us()

@@ -1,1 +1,1 @@
-"""Stage 1: opens a file of any format, and gives its tables as blocks of rows."""
+"""Stage 1: opens a file of any format, offers the heads of its tables, and reads the columns that a plan names."""

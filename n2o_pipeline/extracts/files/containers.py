@@ -8,17 +8,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import partial
+from itertools import chain
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError, UserError, shown
+from n2o_pipeline.extracts.cells.texts import folded
 from n2o_pipeline.extracts.files import workbooks
 from n2o_pipeline.extracts.files.delimited import DelimitedTable
 from n2o_pipeline.extracts.files.parquet import ParquetTable
-from n2o_pipeline.extracts.files.sheets import chosen_sheets
+from n2o_pipeline.extracts.files.sheets import named_sheets
 from n2o_pipeline.extracts.files.table import INSIDE, Opener, Table
-from n2o_pipeline.extracts.layout.cells import folded
 from n2o_pipeline.plant.sources import Source
 
 _GZIP = b"\x1f\x8b"
@@ -53,12 +54,25 @@ class _Content:
     packings: int = 0
 
 
-def tables_in(path: Path, name: str, source: Source) -> Iterator[Table]:
-    """Each table can be read until the next one is asked for."""
+def table_groups_in(path: Path, name: str, source: Source) -> Iterator[list[Table]]:
+    """A group is one table, or the sheets of one workbook. It can be read until the next is asked for."""
     yield from _tables(_Content(name, lambda: path.open("rb"), path.stat().st_size), source)
 
 
-def _tables(content: _Content, source: Source) -> Iterator[Table]:
+def tables_in(path: Path, name: str, source: Source) -> Iterator[Table]:
+    return chain.from_iterable(table_groups_in(path, name, source))
+
+
+def excerpt(path: Path, file_name: str, table_name: str, source: Source, first: int, last: int) -> dict[int, str]:
+    """The text of some lines of a raw file, numbered as the reader numbers them."""
+    with damage_explained(file_name):
+        for table in tables_in(path, file_name, source):
+            if table.name == table_name:
+                return dict(zip(range(first, last + 1), table.lines_from(first), strict=False))
+    return {}
+
+
+def _tables(content: _Content, source: Source) -> Iterator[list[Table]]:
     if content.packings > MOST_PACKINGS:
         raise InputError(content.name, "packed more than twice", "Deliver it packed once.")
     with content.open() as stream:
@@ -71,11 +85,11 @@ def _tables(content: _Content, source: Source) -> Iterator[Table]:
             seekable = _in_memory(stream, content.name) if content.packings else stream
             yield from _zip_tables(seekable, content, source)
         elif magic.startswith(_XLS):
-            yield from chosen_sheets(workbooks.xls_workbook(stream), content.name, source)
+            yield named_sheets(workbooks.xls_workbook(stream), content.name, source)
         elif magic.startswith(_PARQUET):
-            yield ParquetTable(content.name, source, content.open)
+            yield [ParquetTable(content.name, content.open)]
         else:
-            yield DelimitedTable(content.name, source, content.open)
+            yield [DelimitedTable(content.name, source, content.open)]
 
 
 def _in_memory(stream: IO[bytes], name: str) -> IO[bytes]:
@@ -113,7 +127,7 @@ def _gunzipped(content: _Content) -> Iterator[Any]:
         yield unpacked
 
 
-def _zip_tables(stream: IO[bytes], content: _Content, source: Source) -> Iterator[Table]:
+def _zip_tables(stream: IO[bytes], content: _Content, source: Source) -> Iterator[list[Table]]:
     archive = zipfile.ZipFile(stream)
     names = archive.namelist()
     if len(names) > limits.ARCHIVE_MEMBERS or len(set(names)) < len(names):
@@ -127,7 +141,7 @@ def _zip_tables(stream: IO[bytes], content: _Content, source: Source) -> Iterato
         most_bytes=limits.WORKBOOK_UNPACKED_BYTES if open_workbook else limits.UNPACKED_BYTES,
     )
     if open_workbook:
-        yield from chosen_sheets(open_workbook(stream, archive, content.name), content.name, source)
+        yield named_sheets(open_workbook(stream, archive, content.name), content.name, source)
         return
     for member in _chosen_members(archive, content.name, source):
         inner = _Content(

@@ -9,20 +9,16 @@ from functools import cached_property, partial
 import numpy as np
 import polars as pl
 
-from n2o_pipeline.core.errors import InputError, at_line
-from n2o_pipeline.extracts.files import decoding, fields
-from n2o_pipeline.extracts.files.blank_lines import without_blank_lines
+from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.extracts.cells.texts import looks_dated
+from n2o_pipeline.extracts.files import decoding, odd_lines
 from n2o_pipeline.extracts.files.decoding import NEWLINE, Lines, count_of
-from n2o_pipeline.extracts.files.last_line import CUT_OFF, last_line_finding
-from n2o_pipeline.extracts.files.table import HEAD_LINES, Block, Head, Opener, Rows
-from n2o_pipeline.extracts.layout.cells import looks_dated
-from n2o_pipeline.extracts.layout.columns import Layout, find_layout
-from n2o_pipeline.extracts.layout.header import HeaderError
+from n2o_pipeline.extracts.files.table import HEAD_LINES, Block, CandidateHead, Head, Opener, ReadPlan, Rows
 from n2o_pipeline.extracts.tally import Tally
 from n2o_pipeline.plant.sources import Source
 
 HEAD_BYTES = 64 * 1024
-_DIALECTS = {None: [",", ";", "\t", "|", *fields.SPACINGS], "tab": ["\t"], "spaces": list(fields.SPACINGS)}
+_DIALECTS = {None: [",", ";", "\t", "|", *odd_lines.SPACINGS], "tab": ["\t"], "spaces": list(odd_lines.SPACINGS)}
 _MARKUP = re.compile(
     rb"(?i)\s*(<(\?xml|!doctype|!--|html|head|body|table|meta|style|div|form|workbook)|mime-version:)",
 )
@@ -34,40 +30,29 @@ class DelimitedTable:
     name: str
     source: Source
     open: Opener
-    dialect: str = ","
-    """A separator, or the name of a way of aligning columns with spaces. `layout` settles it."""
 
-    @property
-    def separator(self) -> str:
-        return "\t" if self.dialect in fields.SPACINGS else self.dialect
-
-    def heads(self) -> dict[str, Head]:
-        start = self._start()
-        heads: dict[str, Head] = {}
-        for dialect in self._likeliest_dialects(start):
-            self.dialect = dialect
-            split_at = "spaces" if dialect in fields.SPACINGS else repr(dialect)
-            heads.setdefault(f"text split at {split_at}", self._head(start))
-        return heads
-
-    def layout(self) -> Layout | None:
+    def heads(self) -> Iterator[CandidateHead]:
         start = self._start()
         if not start:
-            return None
-        errors = []
-        for dialect in self._likeliest_dialects(start):
-            self.dialect = dialect
-            try:
-                return self._layout_of(start)
-            except HeaderError as error:
-                errors.append(error)
-        raise errors[0]
+            return
+        stated = self.source.separator
+        dialects = _DIALECTS.get(stated, [stated or ","])
+        for dialect in sorted(dialects, key=lambda dialect: -_likelihood(start, dialect)):
+            is_aligned = dialect in odd_lines.SPACINGS
+            commas_only_separate = dialect == "," and b'"' not in start
+            yield CandidateHead(
+                description=f"text split at {'spaces' if is_aligned else repr(dialect)}",
+                head=_head(start, dialect),
+                dialect=dialect,
+                is_aligned=is_aligned,
+                decimal="." if commas_only_separate else None,
+            )
 
-    def blocks(self, layout: Layout) -> Iterator[Block]:
+    def blocks(self, plan: ReadPlan) -> Iterator[Block]:
         for lines in self._line_blocks(decoding.BLOCK_BYTES):
-            header_lines = max(layout.header_lines + 1 - lines.first_line, 0)
+            header_lines = max(plan.header_lines + 1 - lines.first_line, 0)
             if header_lines < lines.line_count:
-                yield partial(self._rows, lines, header_lines, layout)
+                yield partial(_rows, lines, header_lines, plan)
 
     def lines_from(self, first: int) -> Iterator[str]:
         for lines in self._line_blocks(decoding.BLOCK_BYTES):
@@ -79,9 +64,6 @@ class DelimitedTable:
     def _line_blocks(self, size: int) -> Iterator[Lines]:
         with self.open() as stream:
             yield from decoding.line_blocks(stream, self.source, self.name, size)
-
-    def _separated(self, data: bytes) -> bytes:
-        return fields.spaces_to_tabs(data, self.dialect) if self.dialect in fields.SPACINGS else data
 
     def _start(self) -> bytes:
         """The first lines; empty if there is no table."""
@@ -99,83 +81,66 @@ class DelimitedTable:
             return b""
         return b"\n".join(start.split(b"\n", HEAD_LINES)[:HEAD_LINES])
 
-    def _likeliest_dialects(self, start: bytes) -> list[str]:
-        stated = self.source.separator
-        dialects = _DIALECTS.get(stated, [stated or ","])
-        return sorted(dialects, key=lambda dialect: -_likelihood(start, dialect))
-
-    def _head(self, start: bytes) -> Head:
-        text = self._separated(start).decode()
-        separator = self.separator
-        if '"' not in text:
-            return [line.split(separator) if line else [] for line in text.replace("\r", "").split("\n")]
-        lines = text.split("\n")
-        head: Head = []
-        while len(head) < len(lines):
-            width = len(head[-1]) if head and looks_dated(lines[len(head)]) else None
-            cells, taken = fields.record_at(lines, len(head), separator, width)
-            # A record of several lines stands at its last one, so that rows and lines keep in step.
-            head += [[] for _ in range(taken - 1)]
-            head.append(cells)
-        return head
-
-    def _layout_of(self, start: bytes) -> Layout:
-        commas_only_separate = self.separator == "," and b'"' not in start
-        decimal = self.source.decimal or ("." if commas_only_separate else None)
-        layout = find_layout(self._head(start), self.source, self.name, decimal)
-        names = len(layout.names)
-        misfits = []
-        if names and layout.width > names:
-            misfits = [line for line, row in layout.sample.items() if "".join(row[names:]).strip()]
-        if not misfits and self.dialect in fields.SPACINGS:
-            misfits = [line for line, row in layout.sample.items() if len(row) < names]
-        if 2 * len(misfits) > len(layout.sample):
-            remedy = "Check the source's `separator`. Decimal commas need quotes or another separator."
-            raise HeaderError(at_line(self.name, misfits[0]), f"does not fit the {names} names", remedy)
-        return layout
-
-    def _rows(self, block: Lines, header_lines: int, layout: Layout) -> Rows:
-        first_line = block.first_line + header_lines
-        line_count = block.line_count - header_lines
-        tally = Tally()
-        tally.count("rows", line_count)
-        if block.damaged_lines:
-            tally.count("damaged_lines", len(block.damaged_lines), block.damaged_lines[0])
-        data = block.data.split(b"\n", header_lines)[-1] if header_lines else block.data
-        data = self._separated(data)
-        if block.unfinished and (finding := last_line_finding(data, self.separator, layout)):
-            tally.count(finding, 1, first_line + line_count - 1)
-            if finding == CUT_OFF:
-                data = data[: data.rfind(b"\n", 0, -1) + 1] + b"\n"
-        data, lines = without_blank_lines(data, self.separator, first_line, line_count)
-        tally.count("blank_rows", line_count - len(lines))
-        if not len(lines):
-            return Rows(lines, texts={}, tally=tally)
-        return replace(self._parsed(data, lines, layout), tally=tally)
-
-    def _parsed(self, data: bytes, lines: np.ndarray, layout: Layout) -> Rows:
-        # Polars refuses a long row only when it reads every column. A short one leaves the last column empty.
-        if len(layout.columns) == layout.width and b'"' not in data:
-            with suppress(pl.exceptions.PolarsError):
-                rows = _Parser(data, self.separator, layout).rows(lines)
-                if _is_full(rows, layout.width - 1):
-                    return rows
-                if count_of(data, ord(self.separator)) == len(lines) * (layout.width - 1):
-                    return rows
-        data, malformed = fields.regularised(data, self.separator, width=layout.width, needed=layout.columns[-1] + 1)
-        rows = _Parser(data, self.separator, layout).rows(lines)
-        return replace(rows, malformed=np.array(malformed, dtype=int))
-
 
 def _likelihood(start: bytes, dialect: str) -> float:
     """The number of lines with the separator. Decimal commas and remarks are seldom in every line."""
-    if dialect in fields.SPACINGS:
+    if dialect in odd_lines.SPACINGS:
         return 0.5
     separator = ord(dialect)
     line_count = 0
     if separator in start:
         line_count = len([line for line in start.split(b"\n") if separator in line])
     return line_count - 0.1 if dialect == "," else line_count
+
+
+def _head(start: bytes, dialect: str) -> Head:
+    data, separator = odd_lines.separated(start, dialect)
+    text = data.decode()
+    if '"' not in text:
+        return [line.split(separator) if line else [] for line in text.replace("\r", "").split("\n")]
+    lines = text.split("\n")
+    head: Head = []
+    while len(head) < len(lines):
+        width = len(head[-1]) if head and looks_dated(lines[len(head)]) else None
+        cells, taken = odd_lines.record_at(lines, len(head), separator, width)
+        # A record of several lines stands at its last one, so that rows and lines keep in step.
+        head += [[] for _ in range(taken - 1)]
+        head.append(cells)
+    return head
+
+
+def _rows(block: Lines, header_lines: int, plan: ReadPlan) -> Rows:
+    first_line = block.first_line + header_lines
+    line_count = block.line_count - header_lines
+    tally = Tally()
+    tally.count("rows", line_count)
+    if block.damaged_lines:
+        tally.count("damaged_lines", len(block.damaged_lines), block.damaged_lines[0])
+    data = block.data.split(b"\n", header_lines)[-1] if header_lines else block.data
+    data, separator = odd_lines.separated(data, plan.dialect or ",")
+    if block.unfinished and (finding := odd_lines.last_line_finding(data, separator, plan)):
+        tally.count(finding, 1, first_line + line_count - 1)
+        if finding == odd_lines.CUT_OFF:
+            data = data[: data.rfind(b"\n", 0, -1) + 1] + b"\n"
+    data, lines = odd_lines.without_blank_lines(data, separator, first_line, line_count)
+    tally.count("blank_rows", line_count - len(lines))
+    if not len(lines):
+        return Rows(lines, texts={}, tally=tally)
+    return replace(_parsed(data, separator, lines, plan), tally=tally)
+
+
+def _parsed(data: bytes, separator: str, lines: np.ndarray, plan: ReadPlan) -> Rows:
+    # Polars refuses a long row only when it reads every column. A short one leaves the last column empty.
+    if len(plan.columns) == plan.width and b'"' not in data:
+        with suppress(pl.exceptions.PolarsError):
+            rows = _Parser(data, separator, plan).rows(lines)
+            if _is_full(rows, plan.width - 1):
+                return rows
+            if count_of(data, ord(separator)) == len(lines) * (plan.width - 1):
+                return rows
+    data, malformed = odd_lines.regularised(data, separator, width=plan.width, needed=plan.columns[-1] + 1)
+    rows = _Parser(data, separator, plan).rows(lines)
+    return replace(rows, malformed=np.array(malformed, dtype=int))
 
 
 def _is_full(rows: Rows, column: int) -> bool:
@@ -188,14 +153,14 @@ def _is_full(rows: Rows, column: int) -> bool:
 class _Parser:
     data: bytes
     separator: str
-    layout: Layout
+    plan: ReadPlan
 
     def rows(self, lines: np.ndarray) -> Rows:
         numeric = set()
         if self._typed_parse_is_safe(len(lines)):
-            numeric = set(self.layout.columns) - self.layout.text_columns
+            numeric = set(self.plan.columns) - self.plan.text_columns
         columns = self._read(numeric)
-        row_count = len(columns[self.layout.columns[0]])
+        row_count = len(columns[self.plan.columns[0]])
         if row_count != len(lines):
             raise pl.exceptions.ShapeError(f"{row_count} rows were read from {len(lines)} lines")
         return Rows(
@@ -206,28 +171,28 @@ class _Parser:
         )
 
     def _read(self, numeric: set[int]) -> dict[int, pl.Series]:
-        layout = self.layout
+        plan = self.plan
         frame = pl.read_csv(
             self.data,
             has_header=False,
-            schema={str(column): pl.Float64 if column in numeric else pl.String for column in range(layout.width)},
-            columns=layout.columns if len(layout.columns) < layout.width else None,
+            schema={str(column): pl.Float64 if column in numeric else pl.String for column in range(plan.width)},
+            columns=plan.columns if len(plan.columns) < plan.width else None,
             separator=self.separator,
             quote_char='"' if b'"' in self.data else None,
-            decimal_comma=layout.decimal == "," and bool(numeric),
+            decimal_comma=plan.decimal == "," and bool(numeric),
             ignore_errors=True,
             encoding="utf8-lossy",  # The block is known to be UTF-8, and this skips checking it again.
         )
-        return dict(zip(layout.columns, frame.get_columns(), strict=True))
+        return dict(zip(plan.columns, frame.get_columns(), strict=True))
 
     def _typed_parse_is_safe(self, line_count: int) -> bool:
         """Polars reads 1.234 as a decimal even among decimal commas, so each dot must be in a date."""
-        layout = self.layout
-        if layout.decimal != ",":
-            return layout.decimal is not None
-        if self.separator == "," or layout.repeats_dates:
+        plan = self.plan
+        if plan.decimal != ",":
+            return plan.decimal is not None
+        if self.separator == "," or plan.repeats_dates:
             return False
-        return count_of(self.data, ord(".")) == layout.dots_in_stamp * line_count
+        return count_of(self.data, ord(".")) == plan.dots_in_stamp * line_count
 
     @cached_property
     def _all_texts(self) -> dict[int, pl.Series]:
@@ -244,5 +209,5 @@ class _Parser:
         cells = []
         for row in rows:
             line = self.data[self._line_starts[row] : self._line_starts[row + 1] - 1].decode()
-            cells.append(fields.split_line(line, self.separator)[column])
+            cells.append(odd_lines.split_line(line, self.separator)[column])
         return pl.Series(cells, dtype=pl.String)

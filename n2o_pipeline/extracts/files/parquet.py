@@ -1,7 +1,7 @@
 """A Parquet file. Its column names count as line 1, as in a CSV file of the same rows."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -10,9 +10,7 @@ import polars as pl
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.extracts.files.sheets import BLOCK_ROWS, cell_text
-from n2o_pipeline.extracts.files.table import HEAD_LINES, Block, Head, Opener, Rows
-from n2o_pipeline.extracts.layout.columns import Layout, find_layout
-from n2o_pipeline.plant.sources import Source
+from n2o_pipeline.extracts.files.table import HEAD_LINES, Block, CandidateHead, Opener, ReadPlan, Rows
 
 _FIRST_ROW_LINE = 2
 _BYTES_PER_CELL = 8
@@ -21,27 +19,18 @@ _BYTES_PER_CELL = 8
 @dataclass
 class ParquetTable:
     name: str
-    source: Source
     open: Opener
 
-    def heads(self) -> dict[str, Head]:
+    def heads(self) -> Iterator[CandidateHead]:
         frame = next(self._frames(HEAD_LINES), None)
-        if frame is None:
-            return {"Parquet": []}
-        rows = zip(*(_as_text(series).fill_null("") for series in frame), strict=True)
-        return {"Parquet": [frame.columns, *map(list, rows)]}
+        if frame is not None:
+            rows = zip(*(_as_text(series).fill_null("") for series in frame), strict=True)
+            yield CandidateHead("Parquet", [frame.columns, *map(list, rows)], header_lines=1)
 
-    def layout(self) -> Layout | None:
-        (head,) = self.heads().values()
-        if not head:
-            return None
-        layout = find_layout(head, self.source, self.name)
-        return replace(layout, header_lines=1, decimal=self.source.decimal)
-
-    def blocks(self, layout: Layout) -> Iterator[Block]:
+    def blocks(self, plan: ReadPlan) -> Iterator[Block]:
         line = _FIRST_ROW_LINE
-        for frame in self._frames(BLOCK_ROWS, layout.columns):
-            yield partial(_rows, frame, line, layout)
+        for frame in self._frames(BLOCK_ROWS, plan.columns):
+            yield partial(_rows, frame, line, plan)
             line += frame.height
 
     def lines_from(self, first: int) -> Iterator[str]:
@@ -70,9 +59,9 @@ def _as_text(series: pl.Series) -> pl.Series:
     return series.cast(pl.String)
 
 
-def _rows(frame: pl.DataFrame, first_line: int, layout: Layout) -> Rows:
-    columns = dict(zip(layout.columns, frame, strict=True))
-    numeric = {column for column, series in columns.items() if series.dtype.is_numeric()} - layout.text_columns
+def _rows(frame: pl.DataFrame, first_line: int, plan: ReadPlan) -> Rows:
+    columns = dict(zip(plan.columns, frame, strict=True))
+    numeric = {column for column, series in columns.items() if series.dtype.is_numeric()} - plan.text_columns
     rows = Rows(
         lines=np.arange(first_line, first_line + frame.height),
         texts={column: _as_text(series) for column, series in columns.items() if column not in numeric},

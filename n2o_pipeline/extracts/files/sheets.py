@@ -1,7 +1,7 @@
 """The sheets of a workbook as tables. A sheet's lines are its rows."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from fnmatch import fnmatchcase
 from functools import partial
@@ -12,10 +12,8 @@ import numpy as np
 import polars as pl
 
 from n2o_pipeline.core.errors import InputError, shown
-from n2o_pipeline.extracts.files.table import HEAD_LINES, INSIDE, Block, Head, Rows
-from n2o_pipeline.extracts.layout.cells import folded
-from n2o_pipeline.extracts.layout.columns import Layout, find_layout
-from n2o_pipeline.extracts.layout.header import HeaderError
+from n2o_pipeline.extracts.cells.texts import folded
+from n2o_pipeline.extracts.files.table import HEAD_LINES, INSIDE, Block, CandidateHead, ReadPlan, Rows, Table
 from n2o_pipeline.plant.sources import Source
 
 BLOCK_ROWS = 100_000
@@ -72,26 +70,20 @@ def _moment_text(moment: datetime) -> str:
 @dataclass
 class Sheet:
     name: str
-    source: Source
+    title: str
     cell_rows: CellRows
     may_hide_percentages: bool
 
-    def heads(self) -> dict[str, Head]:
+    def heads(self) -> Iterator[CandidateHead]:
         head = [list(map(cell_text, row)) for row in islice(self.cell_rows(), HEAD_LINES)]
         for row in head:
             while row and not row[-1]:
                 row.pop()
-        return {"a sheet": head}
+        if any(head):
+            yield CandidateHead("a sheet", head)
 
-    def layout(self) -> Layout | None:
-        (head,) = self.heads().values()
-        if not any(head):
-            return None
-        # Numeric cells say nothing about the decimal mark of numbers stored as text.
-        return replace(find_layout(head, self.source, self.name), decimal=self.source.decimal)
-
-    def blocks(self, layout: Layout) -> Iterator[Block]:
-        numbered = islice(enumerate(self.cell_rows(), 1), layout.header_lines, None)
+    def blocks(self, plan: ReadPlan) -> Iterator[Block]:
+        numbered = islice(enumerate(self.cell_rows(), 1), plan.header_lines, None)
         while True:
             filled = {}
             line_count = 0
@@ -100,17 +92,17 @@ class Sheet:
                     raise InputError(self.name, f"more than {SHEET_ROWS:,} rows", "Save it again from a spreadsheet.")
                 line_count += 1
                 if row.count(None) + row.count("") < len(row):
-                    filled[line] = [row[column] if column < len(row) else None for column in layout.columns]
+                    filled[line] = [row[column] if column < len(row) else None for column in plan.columns]
             if not line_count:
                 return
-            yield partial(self._rows, filled, line_count, layout)
+            yield partial(self._rows, filled, line_count, plan)
 
     def lines_from(self, first: int) -> Iterator[str]:
         for row in islice(self.cell_rows(), first - 1, None):
             yield " | ".join(map(cell_text, row))
 
-    def _rows(self, filled: dict[int, list[Any]], line_count: int, layout: Layout) -> Rows:
-        columns = dict(zip(layout.columns, zip(*filled.values(), strict=True), strict=False))
+    def _rows(self, filled: dict[int, list[Any]], line_count: int, plan: ReadPlan) -> Rows:
+        columns = dict(zip(plan.columns, zip(*filled.values(), strict=True), strict=False))
         rows = Rows(
             lines=np.array(list(filled), dtype=np.int64),
             texts={},
@@ -120,7 +112,7 @@ class Sheet:
         rows.tally.count("rows", line_count)
         rows.tally.count("blank_rows", line_count - len(filled))
         for column, cells in columns.items():
-            if column in layout.text_columns:
+            if column in plan.text_columns:
                 rows.texts[column] = _as_texts(cells)
             numbers = [cell if isinstance(cell, int | float) else np.nan for cell in cells]
             rows.numbers[column] = np.array(numbers, dtype=float)
@@ -133,31 +125,17 @@ def _as_texts(cells: Sequence[Any]) -> pl.Series:
     return pl.Series([cell_text(cell) or None for cell in cells], dtype=pl.String)
 
 
-def chosen_sheets(workbook: Workbook, name: str, source: Source) -> list[Sheet]:
-    """Those that the source names, or else the one that has its columns."""
-    sheets = {
-        title: Sheet(f"{name}{INSIDE}{title}", source, cell_rows, workbook.may_hide_percentages)
-        for title, cell_rows in workbook.rows_by_title.items()
-    }
-    listed = ", ".join(map(shown, sheets))
-    if source.sheet:
-        chosen = []
-        for pattern in map(folded, source.sheet):
-            titles = [title for title in sheets if pattern == folded(title) or fnmatchcase(folded(title), pattern)]
-            if not titles:
-                raise InputError(name, f"there is no sheet {shown(pattern)}", f"Set `sheet` to one of {listed}.")
-            chosen += titles
-        return [sheets[title] for title in dict.fromkeys(chosen)]
-    fitting = []
-    errors = []
-    for sheet in sheets.values():
-        try:
-            if sheet.layout():
-                fitting.append(sheet)
-        except HeaderError as error:
-            errors.append(error)
-    if len(fitting) > 1:
-        raise InputError(name, "several sheets have the columns", f"Set `sheet` to one or more of {listed}, or to '*'.")
-    if errors and not fitting:
-        raise errors[0]
-    return fitting or list(sheets.values())[:1]
+def named_sheets(workbook: Workbook, name: str, source: Source) -> list[Table]:
+    """Those that the source names, or all if it names none."""
+    rows_by_title = workbook.rows_by_title
+    chosen = []
+    for pattern in map(folded, source.sheet or ()):
+        titles = [title for title in rows_by_title if pattern == folded(title) or fnmatchcase(folded(title), pattern)]
+        if not titles:
+            listed = ", ".join(map(shown, rows_by_title))
+            raise InputError(name, f"there is no sheet {shown(pattern)}", f"Set `sheet` to one of {listed}.")
+        chosen += titles
+    return [
+        Sheet(f"{name}{INSIDE}{title}", title, rows_by_title[title], workbook.may_hide_percentages)
+        for title in dict.fromkeys(chosen or rows_by_title)
+    ]

@@ -1,18 +1,15 @@
-"""What every kind of file looks like once it is open: a head to find the columns in, and blocks of rows."""
+"""What every kind of file looks like once it is open: heads to find the columns in, and blocks of rows."""
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from typing import IO, TYPE_CHECKING, Protocol
+from typing import IO, Protocol
 
 import numpy as np
 import polars as pl
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.extracts.tally import Tally
-
-if TYPE_CHECKING:
-    from n2o_pipeline.extracts.layout.columns import Layout
 
 HEAD_LINES = limits.HEADER_LINES + 100
 INSIDE = "!"
@@ -23,9 +20,45 @@ Head = list[list[str]]
 """The cells of a table's first lines."""
 
 
+@dataclass(frozen=True)
+class CandidateHead:
+    """A table's first lines, in one of the ways in which they can be split into cells."""
+
+    description: str
+    head: Head
+    dialect: str | None = None
+    """Of text: the separator, or the name of a way of aligning columns with spaces."""
+    is_aligned: bool = False
+    """Spaces part the cells, so an empty cell shifts the others."""
+    decimal: str | None = None
+    """The decimal mark, if the dialect leaves only one."""
+    header_lines: int | None = None
+    """If the file's format fixes them."""
+
+
+@dataclass(frozen=True)
+class ReadPlan:
+    """Which cells of a table to read, and as what. Columns are known by their position."""
+
+    dialect: str | None
+    header_lines: int
+    """The rows begin below this line."""
+    width: int
+    columns: list[int]
+    text_columns: set[int]
+    """The other columns may be read as numbers at once."""
+    decimal: str | None
+    dots_in_stamp: int
+    repeats_dates: bool
+    """Some rows leave out the date, since a row above has it."""
+    tag_columns: tuple[int, ...]
+    tags: set[tuple[str, ...]]
+    """The folded texts in `tag_columns` of the rows that are wanted."""
+
+
 @dataclass
 class Rows:
-    """A block of rows. Columns are known by their position in the file."""
+    """A block of rows, with the columns of a plan."""
 
     lines: np.ndarray
     """Each row's line in the raw file."""
@@ -59,13 +92,10 @@ Block = Callable[[], Rows]
 class Table(Protocol):
     name: str
 
-    def heads(self) -> dict[str, Head]:
-        """The head, under a name for each way of splitting its lines, the likeliest first."""
+    def heads(self) -> Iterator[CandidateHead]:
+        """The likeliest first. There is none if the table holds nothing."""
 
-    def layout(self) -> "Layout | None":
-        """None if the table holds nothing."""
-
-    def blocks(self, layout: "Layout") -> Iterator[Block]:
+    def blocks(self, plan: ReadPlan) -> Iterator[Block]:
         """The rows below the header."""
 
     def lines_from(self, first: int) -> Iterator[str]:

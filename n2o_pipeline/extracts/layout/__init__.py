@@ -1,1 +1,1 @@
-"""Stage 2: finds a source's columns in a table, and brings its rows into the plain form: one time on each row."""
+"""Stage 2: chooses a table's head, plans which columns to read, and brings the rows to one time on each."""

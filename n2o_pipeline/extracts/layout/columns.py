@@ -2,22 +2,19 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass
 
 from n2o_pipeline.core import channels
-from n2o_pipeline.extracts.files.table import Head
+from n2o_pipeline.extracts.cells.numbers import decimal_marks_proved
+from n2o_pipeline.extracts.cells.texts import cell_at, folded
+from n2o_pipeline.extracts.files.table import CandidateHead, Head, ReadPlan
 from n2o_pipeline.extracts.layout import first_rows
-from n2o_pipeline.extracts.layout.cells import cell_at, folded
-from n2o_pipeline.extracts.layout.header import Header
+from n2o_pipeline.extracts.layout.header import Header, WantedColumns
 from n2o_pipeline.extracts.layout.hour_columns import HOUR_VALUE, hour_labels
 from n2o_pipeline.extracts.layout.stated_units import UNIT_NAMES, check_header_units
-from n2o_pipeline.extracts.values.numbers import decimal_marks_proved
 from n2o_pipeline.plant.sources import ChannelMapping, Source, as_tuple
 
-_STAMP_NAMES = [("timestamp",), ("time stamp",), ("datetime",), ("date time",), ("date_time",), ("date/time",)]
-_USUAL_STAMPS_OF_READINGS = [*_STAMP_NAMES, ("date", "time"), ("date", "hour"), ("time",), ("date",)]
-_USUAL_STAMPS_OF_LOGS = [("date",), *_STAMP_NAMES]
+STAMP_NAMES = (("timestamp",), ("time stamp",), ("datetime",), ("date time",), ("date_time",), ("date/time",))
 SHIFT_NAME = re.compile(
     r"(shift|schicht|turno|turma|poste|équipe|equipe|quart|ploeg|skift|vuoro|zmiana|směna|műszak|vardiya|смена"
     r"|班次|班别|班|勤務|直|교대)\W*(no|nr|number|name|id)?\W*"
@@ -38,50 +35,24 @@ class ChannelColumns:
 
 @dataclass(frozen=True)
 class Layout:
-    header_lines: int
-    """The rows begin below this line."""
+    plan: ReadPlan
     names: list[str]
     titles: Head
     """The rows above the names."""
-    width: int
     stamp: tuple[int, ...]
-    tags: tuple[int, ...]
     channels: dict[str, ChannelColumns]
     sample: dict[int, list[str]]
     """The first rows of data, by line."""
-    decimal: str | None
-    shift: int | None = None
-    summary_label: int | None = None
+    shift: int | None
+    summary_label: int | None
     """A column that is empty but in rows of sums or means."""
-    hour_columns: dict[int, str] = field(default_factory=dict)
+    hour_columns: dict[int, str]
     """In a table with a column for each hour: that hour."""
-    repeats_dates: bool = False
-    """Some rows leave out the date, since a row above has it."""
-
-    @cached_property
-    def text_columns(self) -> set[int]:
-        columns = {*self.stamp, *self.tags, *self.hour_columns, self.shift, self.summary_label}
-        for found in self.channels.values():
-            columns |= {found.status, found.unit}
-            if found.mapping.off_values is not None:
-                columns.add(found.value)
-        return {column for column in columns if column is not None and column != HOUR_VALUE}
-
-    @cached_property
-    def columns(self) -> list[int]:
-        """All that are read from the file."""
-        numeric = {column for found in self.channels.values() for column in (found.value, found.strength)}
-        return sorted(self.text_columns | {column for column in numeric if column not in (None, HOUR_VALUE)})
-
-    @property
-    def dots_in_stamp(self) -> int:
-        first_row = next(iter(self.sample.values()), [])
-        return sum(cell_at(first_row, column).count(".") for column in self.stamp)
 
 
-def find_layout(head: Head, source: Source, name: str, decimal: str | None = None) -> Layout:
-    """`decimal` is the decimal mark, if it is known already."""
-    header = Header(head, source, name)
+def find_layout(candidate: CandidateHead, source: Source, wanted: WantedColumns, name: str) -> Layout:
+    head = candidate.head
+    header = Header(head, source, wanted, name)
     tags = tuple(header.required(column) for column in as_tuple(source.tag_column))
     mapped = _channel_columns(header)
     hour_columns = {}
@@ -107,24 +78,38 @@ def find_layout(head: Head, source: Source, name: str, decimal: str | None = Non
     for found in mapped.values():
         used |= {found.status, found.strength, found.unit}
     usual_width = Counter(map(len, sample.values())).most_common(1)[0][0] if sample else 0
-    width = max(usual_width, len(header.names), *(column + 1 for column in used if column is not None))
+    width = max(usual_width, len(header.names), max(_in_file(used)) + 1)
     body = head[start.first_row_line - 1 :]
     companions = [*stamp[1:], *tags] if shift is None else [*stamp[1:], *tags, shift]
-    return Layout(
-        header_lines=start.header_lines,
-        names=header.names,
-        titles=head[: max(header.line - 1, 0)],
+    summary_label = first_rows.summary_label_column(body, unused=set(range(width)) - used)
+    texts = {*stamp, *tags, *hour_columns, shift, summary_label}
+    for found in mapped.values():
+        texts |= {found.status, found.unit}
+        if found.mapping.off_values is not None:
+            texts.add(found.value)
+    decimal = source.decimal or candidate.decimal
+    # The typed cells of other formats say nothing about the decimal mark of numbers that are stored as text.
+    if candidate.dialect and not decimal:
+        decimal = _decimal_mark(body, stamp=stamp, values=values)
+    first_row = next(iter(sample.values()), [])
+    plan = ReadPlan(
+        dialect=candidate.dialect,
+        header_lines=candidate.header_lines or start.header_lines,
         width=width,
-        stamp=stamp,
-        tags=tags,
-        channels=mapped,
-        sample=sample,
-        decimal=decimal or _decimal_mark(body, stamp=stamp, values=values),
-        shift=shift,
-        summary_label=first_rows.summary_label_column(body, unused=set(range(width)) - used),
-        hour_columns=hour_columns,
+        columns=sorted(_in_file(used | texts)),
+        text_columns=_in_file(texts),
+        decimal=decimal,
+        dots_in_stamp=sum(cell_at(first_row, column).count(".") for column in stamp),
         repeats_dates=first_rows.repeats_dates(body[:sample_size], date=stamp[0], companions=companions),
+        tag_columns=tags,
+        tags={tuple(map(folded, found.tag)) for found in mapped.values()},
     )
+    titles = head[: max(header.line - 1, 0)]
+    return Layout(plan, header.names, titles, stamp, mapped, sample, shift, summary_label, hour_columns)
+
+
+def _in_file(columns: set[int | None]) -> set[int]:
+    return {column for column in columns if column is not None and column != HOUR_VALUE}
 
 
 def _decimal_mark(body: Head, *, stamp: tuple[int, ...], values: list[int]) -> str | None:
@@ -137,7 +122,7 @@ def _decimal_mark(body: Head, *, stamp: tuple[int, ...], values: list[int]) -> s
 
 
 def _stamp_columns(header: Header, first_value: int) -> tuple[int, ...]:
-    usual = _USUAL_STAMPS_OF_LOGS if header.source.is_log else _USUAL_STAMPS_OF_READINGS
+    usual = header.wanted.usual_stamps
     present = (names for names in usual if all(header.positions(name, exactly=True) for name in names))
     names = header.source.timestamp.column or next(present, None)
     if names is None and first_value > 0 and not folded(cell_at(header.names, 0)):
@@ -146,9 +131,9 @@ def _stamp_columns(header: Header, first_value: int) -> tuple[int, ...]:
 
 
 def _shift_column(header: Header, used: set[int]) -> int | None:
-    """What tells the rows of one day apart, in a production log."""
+    """What tells the rows of one day apart."""
     source = header.source
-    if not source.is_log:
+    if not header.wanted.has_shifts:
         return None
     if source.shift_column:
         return header.required(source.shift_column)
@@ -160,8 +145,9 @@ def _shift_column(header: Header, used: set[int]) -> int | None:
 
 def _channel_columns(header: Header) -> dict[str, ChannelColumns]:
     source = header.source
+    wanted = header.wanted
     mapped = {}
-    for channel in source.readable:
+    for channel in wanted.values:
         mapping = source.mapping(channel)
         column = mapping.column or ("value" if source.tag_column else channel)
         if source.timestamp.hour_columns:
@@ -169,9 +155,9 @@ def _channel_columns(header: Header) -> dict[str, ChannelColumns]:
                 mapped[channel] = _columns_of(header, channel, HOUR_VALUE)
         elif channel in source.channels or header.positions(column):
             mapped[channel] = _columns_of(header, channel, header.required(column))
-    lacks_production = source.is_log and channels.LOGGED_ACID not in mapped and not source.channels
-    if not mapped or lacks_production:
-        raise header.not_found(f"no column has a channel's name, such as {source.readable[0]}")
+    lacks_essential = wanted.essential and wanted.essential not in mapped and not source.channels
+    if not mapped or lacks_essential:
+        raise header.not_found(f"no column has a channel's name, such as {wanted.values[0]}")
     for found in list(mapped.values()):
         if found.mapping.has_separate_strength:
             mapped[channels.ACID_STRENGTH] = _strength_columns(found)

@@ -4,16 +4,9 @@ import re
 from dataclasses import dataclass
 
 from n2o_pipeline.core import units
+from n2o_pipeline.extracts.cells.numbers import is_error_text
+from n2o_pipeline.extracts.cells.texts import IS_SUMMARY_LABEL, PADDING, cell_at, has_digit, looks_dated, looks_numeric
 from n2o_pipeline.extracts.files.table import Head
-from n2o_pipeline.extracts.layout.cells import (
-    IS_SUMMARY_LABEL,
-    PADDING,
-    cell_at,
-    has_digit,
-    looks_dated,
-    looks_numeric,
-)
-from n2o_pipeline.extracts.values.numbers import is_error_text
 
 SAMPLE_ROWS = 60
 ONLY_A_TIME = r"(?i)^\d\d?[ab]?:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?)?( ?[-–~] ?\d\d?[ab]?:\d\d)?$"

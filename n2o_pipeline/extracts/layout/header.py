@@ -2,12 +2,13 @@
 
 import re
 from collections import defaultdict
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError, at_line, shown
+from n2o_pipeline.extracts.cells.texts import PADDING, cell_at, folded, has_digit, looks_dated, looks_numeric
 from n2o_pipeline.extracts.files.table import Head
-from n2o_pipeline.extracts.layout.cells import PADDING, cell_at, folded, has_digit, looks_dated, looks_numeric
 from n2o_pipeline.plant.sources import Source, as_tuple
 from n2o_pipeline.plant.yaml_file import did_you_mean
 
@@ -16,6 +17,22 @@ BRACKETED = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]")
 _POSITION = re.compile(r"#[1-9]\d{0,3}")
 _NEARBY_STEPS = (1, -1, 2, -2, 3)
 """Where further rows of names may be, counted from the main one, the likeliest first."""
+
+
+@dataclass(frozen=True)
+class WantedColumns:
+    """What a driver looks for in a table, where plant.yaml does not name the columns."""
+
+    values: tuple[str, ...]
+    """The names of all that may be read."""
+    usual_stamps: tuple[tuple[str, ...], ...]
+    """The usual names of the time columns, the likeliest first."""
+    essential: str | None = None
+    """One of the values that must be found."""
+    rows_are_days: bool = False
+    """A date alone is enough for a row."""
+    has_shifts: bool = False
+    """A column may tell the rows of one day apart."""
 
 
 class HeaderError(InputError):
@@ -45,8 +62,9 @@ def _looks_like_data(row: list[str]) -> bool:
 
 
 class Header:
-    def __init__(self, head: Head, source: Source, table_name: str) -> None:
+    def __init__(self, head: Head, source: Source, wanted: WantedColumns, table_name: str) -> None:
         self.source = source
+        self.wanted = wanted
         self.table_name = table_name
         self.widest = max(map(len, head))
         if self.widest > limits.COLUMNS:
@@ -91,10 +109,10 @@ class Header:
     def _line_with_most_names(self) -> int:
         """0 if no line has a name that the source gives or implies."""
         source = self.source
-        value_names = {source.mapping(channel).column or channel for channel in source.readable}
+        value_names = {source.mapping(channel).column or channel for channel in self.wanted.values}
         value_keys = {folded(name) for name in (*value_names, *as_tuple(source.tag_column))}
-        has_row_per_day = source.is_log or source.timestamp.hour_columns
-        stamp_names = source.timestamp.column or ["date" if has_row_per_day else "timestamp"]
+        usual_stamp = ("date",) if source.timestamp.hour_columns else self.wanted.usual_stamps[0]
+        stamp_names = source.timestamp.column or usual_stamp
         stamp_keys = set(map(folded, stamp_names))
         best_line = 0
         best_score = 0

@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from n2o_pipeline.core.errors import at_line
+from n2o_pipeline.extracts.cells.texts import folded
 from n2o_pipeline.extracts.files.table import Rows
-from n2o_pipeline.extracts.layout.cells import folded
 from n2o_pipeline.extracts.layout.header import Header, HeaderError
 
 # Columns that this step adds. No file has a column of a negative position.

@@ -2,9 +2,9 @@
 
 from n2o_pipeline.core import channels, units
 from n2o_pipeline.core.errors import InputError, at_line, shown
-from n2o_pipeline.extracts.layout.cells import cell_at, folded, looks_numeric
+from n2o_pipeline.extracts.cells.numbers import is_error_text
+from n2o_pipeline.extracts.cells.texts import cell_at, folded, looks_numeric
 from n2o_pipeline.extracts.layout.header import BRACKETED, Header
-from n2o_pipeline.extracts.values.numbers import is_error_text
 from n2o_pipeline.plant.sources import ChannelMapping
 
 UNIT_NAMES = {"unit", "units", "uom"}

@@ -8,8 +8,9 @@ from n2o_pipeline.extracts.times.sequence import STANDARD_TIME_REMEDY, TimeRules
 from n2o_pipeline.extracts.times.zones import ClockChange
 
 
-def place_counted_hours(times: TimeSequence, rules: TimeRules, first_number: int) -> None:
+def place_counted_hours(times: TimeSequence, rules: TimeRules) -> None:
     """Hours that are numbered straight through a day of 23 or 25 hours count from midnight, whatever the clocks do."""
+    first_number = rules.first_hour_number
     numbers = times.hour_numbers
     dates_us = times.wall_us - numbers * HOUR_US
     usual_last = first_number + 23

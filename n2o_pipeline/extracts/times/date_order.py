@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from n2o_pipeline.extracts.times.dates import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, date_of
+from n2o_pipeline.extracts.times.date_formats import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, date_of
 
 _OPEN_DATE = r"^(?:[^\W\d]+\.?,? +)?\W*(\d\d?[-/. ] ?\d\d?[-/. ] ?(?:\d{4}|\d\d))"
 _is_open = re.compile(_OPEN_DATE).match

@@ -3,6 +3,8 @@
 Rows that are merely out of order fall into place when they are sorted. A wrong date leaves a hole where it lands.
 """
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -19,14 +21,28 @@ _FEWEST_ROWS_TO_COMPARE = 6
 _ANY_ORDER = "If the times are right as they are, set `timestamp.row_order: any`."
 
 
-def check_row_order(times: TimeSequence, instants_us: np.ndarray, rules: TimeRules, has_all_rows: bool) -> None:
-    """`has_all_rows` is false if only the first and the last row of some hours are given."""
+@dataclass(frozen=True)
+class Leap:
+    """A step of a day or more from one row to the next. It is refused only if a slip would close it exactly."""
+
+    times: TimeSequence
+    row: int
+    before: datetime
+    after: datetime
+    usual_step: timedelta
+
+
+Slip = Callable[[Leap, TimeRules], str | None]
+"""Names the slip in a date that would explain a leap, if there is one."""
+
+
+def check_row_order(times: TimeSequence, instants_us: np.ndarray, rules: TimeRules, slips: list[Slip]) -> None:
     steps_us = np.diff(instants_us)
     steps_back = np.flatnonzero(steps_us < 0)
     is_shuffled = len(steps_back) >= max(_SHUFFLED_FROM_STEPS_BACK, _SHUFFLED_FROM_SHARE * len(steps_us))
     if not is_shuffled:
         for row in np.flatnonzero(steps_us >= DAY_US).tolist():
-            _check_leap(times, row, rules)
+            _check_leap(times, row, rules, slips)
     if not len(steps_back):
         return
     if rules.source.timestamp.date_from:
@@ -35,7 +51,7 @@ def check_row_order(times: TimeSequence, instants_us: np.ndarray, rules: TimeRul
     if not is_shuffled:
         _check_half_days(times, steps_back, rules)
         _check_holes(times, instants_us, steps_back, rules)
-        if has_all_rows:
+        if rules.has_all_rows:
             _check_interleaving(times, instants_us, steps_back, rules)
     rules.tally.count("rows_out_of_order", len(steps_back), times.lines[steps_back[0] + 1])
 
@@ -88,34 +104,38 @@ def _check_interleaving(times: TimeSequence, instants_us: np.ndarray, steps_back
         raise _jump(times, int(steps_back[0]), rules, cause)
 
 
-def _check_leap(times: TimeSequence, row: int, rules: TimeRules) -> None:
-    """A gap is ordinary. It is refused only if a slip in the date would close it exactly."""
-    before = as_datetime(times.wall_us[row])
-    after = as_datetime(times.wall_us[row + 1])
-    step = timedelta(microseconds=min(times.usual_step_us, DAY_US))
+def _check_leap(times: TimeSequence, row: int, rules: TimeRules, slips: list[Slip]) -> None:
+    usual_step = timedelta(microseconds=min(times.usual_step_us, DAY_US))
+    leap = Leap(times, row, as_datetime(times.wall_us[row]), as_datetime(times.wall_us[row + 1]), usual_step)
+    if leap.after - leap.before > usual_step:
+        for slip in slips:
+            if cause := slip(leap, rules):
+                raise _jump(times, row, rules, cause)
 
-    def follows(earlier: datetime | None, later: datetime | None) -> bool:
-        return bool(earlier and later and timedelta() < later - earlier <= step)
 
-    if after - before <= step:
-        return
+def wrong_year(leap: Leap, rules: TimeRules) -> str | None:
     # A year that was really left out would start with a month.
-    same_year = _changed(after, year=before.year)
-    if after.year != before.year and after.day > 1 and same_year and abs(same_year - before) <= timedelta(days=1):
-        raise _jump(times, row, rules, "Check the year. Dates that start with it need `timestamp.format: year_first`.")
-    if rules.source.is_log:
-        return
-    if follows(_swapped(before), _swapped(after)) and not _has_day_before(times, row):
-        raise _jump(times, row, rules, "Day and month seem swapped, by `timestamp.format` or by a spreadsheet.")
-    is_alone = row in (0, len(times) - 2) and len(times) >= _FEWEST_ROWS_TO_COMPARE
-    is_hourly_or_less = step <= timedelta(hours=1) and rules.source.interval != ON_CHANGE
-    if is_alone and is_hourly_or_less and datetime.combine(before.date(), after.time()) - before == step:
-        raise _jump(times, row, rules, "One row's time of day follows on, but not its date. Check that date.")
+    if leap.after.year == leap.before.year or leap.after.day == 1:
+        return None
+    same_year = _changed(leap.after, year=leap.before.year)
+    if same_year and abs(same_year - leap.before) <= timedelta(days=1):
+        return "Check the year. Dates that start with it need `timestamp.format: year_first`."
+    return None
 
 
-def _has_day_before(times: TimeSequence, row: int) -> bool:
-    days = times.wall_us // DAY_US
-    return bool((days == days[row] - 1).any())
+def wrong_day(leap: Leap, rules: TimeRules) -> str | None:
+    before = _swapped(leap.before)
+    after = _swapped(leap.after)
+    if before and after and timedelta() < after - before <= leap.usual_step:
+        days = leap.times.wall_us // DAY_US
+        if days[leap.row] - 1 not in days:
+            return "Day and month seem swapped, by `timestamp.format` or by a spreadsheet."
+    is_alone = leap.row in (0, len(leap.times) - 2) and len(leap.times) >= _FEWEST_ROWS_TO_COMPARE
+    is_hourly_or_less = leap.usual_step <= timedelta(hours=1) and rules.source.interval != ON_CHANGE
+    step_on_same_day = datetime.combine(leap.before.date(), leap.after.time()) - leap.before
+    if is_alone and is_hourly_or_less and step_on_same_day == leap.usual_step:
+        return "One row's time of day follows on, but not its date. Check that date."
+    return None
 
 
 def _changed(moment: datetime, **fields: int) -> datetime | None:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from n2o_pipeline.core.errors import InputError, at_line
-from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, NO_TIME
+from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, NO_TIME, lower_median
 from n2o_pipeline.extracts.tally import Tally
 from n2o_pipeline.plant.sources import Source
 
@@ -15,7 +15,7 @@ STANDARD_TIME_REMEDY = "If the logger stays on standard time, set the source's `
 
 @dataclass
 class TimeSequence:
-    """The steps of `timeline` correct `wall_us` and `offsets_us` in place, and clear `is_kept`."""
+    """A timeline corrects `wall_us` and `offsets_us` in place, and clear `is_kept`."""
 
     lines: np.ndarray
     wall_us: np.ndarray
@@ -43,8 +43,8 @@ class TimeSequence:
     @cached_property
     def usual_step_us(self) -> int:
         steps_us = np.diff(self.wall_us)
-        forward_us = np.sort(steps_us[steps_us > 0])
-        return int(forward_us[(len(forward_us) - 1) // 2]) if len(forward_us) else HOUR_US
+        forward_us = steps_us[steps_us > 0]
+        return lower_median(forward_us) if len(forward_us) else HOUR_US
 
     @property
     def runs_backwards(self) -> bool:
@@ -56,14 +56,18 @@ class TimeSequence:
 
 @dataclass(frozen=True)
 class TimeRules:
-    """What the steps of `timeline` need to know of the table."""
+    """What the steps that settle a series need to know of its table."""
 
     table_name: str
     source: Source
     zone: str
     closes: bool
     """A stamp is the end of its interval."""
+    first_hour_number: int
+    """0 or 1, if times are written as a date and an hour's number."""
     tally: Tally
+    has_all_rows: bool = True
+    """False if the series holds only the first and the last row of some hours."""
 
     def error(self, line: int, problem: str, remedy: str) -> InputError:
         return InputError(at_line(self.table_name, line), problem, remedy)

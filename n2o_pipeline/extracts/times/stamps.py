@@ -8,11 +8,10 @@ import numpy as np
 import polars as pl
 
 from n2o_pipeline.core import limits
-from n2o_pipeline.extracts.layout.cells import PADDING
+from n2o_pipeline.extracts.cells.texts import PADDING
 from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, MINUTE_US, NO_TIME, SECOND_US, as_wall_us
-from n2o_pipeline.extracts.times import formats
+from n2o_pipeline.extracts.times import stamp_formats
 from n2o_pipeline.extracts.times.periods import one_end_of
-from n2o_pipeline.extracts.times.spellings import spelled, whole_numbers
 from n2o_pipeline.extracts.times.style import DATE_AND_FRACTION, Style
 
 _EARLIEST_US = as_wall_us(datetime(limits.FIRST_YEAR, 1, 1))
@@ -68,24 +67,26 @@ def _is_in_range(wall_us: np.ndarray) -> np.ndarray:
 
 
 def _in_usual_format(texts: pl.Series, style: Style) -> Stamps:
-    if style.format == "excel" or style.format in formats.EPOCH_UNITS_US:
-        return Stamps(*formats.numeric(texts, style))
+    if style.format == "excel" or style.format in stamp_formats.EPOCH_UNITS_US:
+        return Stamps(*stamp_formats.numeric(texts, style))
     format = style.format
     if not format and len(texts):
-        format = formats.format_like(texts[len(texts) // 2] or texts[0] or "", style.order)
+        format = stamp_formats.format_like(texts[len(texts) // 2] or texts[0] or "", style.order)
     if not format:
         return Stamps(np.full(len(texts), NO_TIME))
-    return Stamps(*formats.formatted(texts, format))
+    return Stamps(*stamp_formats.formatted(texts, format))
 
 
 def _in_other_spellings(texts: pl.Series, style: Style) -> Stamps:
     """Rows that the table's usual format does not fit: padding, 24:00, or another spelling."""
     # If plant.yaml says that the day follows the year, nothing may be read as ISO 8601.
     day_follows_year = style.format and re.match(r"%[Yy].?%d", style.format)
-    wall_us, offsets_us = spelled(texts.clear(len(texts)) if day_follows_year else texts, style)
+    wall_us, offsets_us = stamp_formats.spelled(texts.clear(len(texts)) if day_follows_year else texts, style)
     ends_day = texts.str.contains(_END_OF_DAY).fill_null(False).to_numpy() & (texts.str.len_chars() > 10).to_numpy()
     if style.format and "%" in style.format:
-        stated_us, stated_offsets_us = formats.formatted(texts.str.replace(_END_OF_DAY, "${1}00${2}"), style.format)
+        stated_us, stated_offsets_us = stamp_formats.formatted(
+            texts.str.replace(_END_OF_DAY, "${1}00${2}"), style.format
+        )
         fits = stated_us >= _EARLIEST_US
         wall_us = np.where(fits, np.where(ends_day, stated_us + DAY_US, stated_us), wall_us)
         offsets_us = np.where(fits, NO_TIME if stated_offsets_us is None else stated_offsets_us, offsets_us)
@@ -100,13 +101,13 @@ def _dates_and_fractions(texts: pl.Series, style: Style) -> Stamps:
     fractions = texts.str.extract(DATE_AND_FRACTION, 2).str.replace(",", ".").cast(pl.Float64, strict=False)
     # Four decimals are only good to nine seconds.
     step_us = SECOND_US if (texts.str.contains(r"[.,]\d{5,}$").any()) else MINUTE_US
-    times_us = whole_numbers((fractions * DAY_US / step_us).round(), missing=0) * step_us
+    times_us = stamp_formats.whole_numbers((fractions * DAY_US / step_us).round(), missing=0) * step_us
     return Stamps(np.where(midnights_us == NO_TIME, NO_TIME, midnights_us + times_us))
 
 
 def _dates_and_hour_numbers(texts: pl.Series, style: Style, pattern: str) -> Stamps:
     cells = texts.str.strip_chars(PADDING)
     midnights_us = parse_stamps(cells.str.extract(pattern, 1), replace(style, hour_number_pattern=None)).wall_us
-    numbers = whole_numbers(cells.str.extract(pattern, 2), missing=-1)
+    numbers = stamp_formats.whole_numbers(cells.str.extract(pattern, 2), missing=-1)
     is_sound = (midnights_us % DAY_US == 0) & (midnights_us != NO_TIME) & (numbers <= _MOST_HOURS_IN_A_DAY)
     return Stamps(np.where(is_sound, midnights_us + numbers * HOUR_US, NO_TIME), hour_numbers=numbers)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from n2o_pipeline.core.errors import InputError, shown
 from n2o_pipeline.extracts.microseconds import MINUTE_US, SECOND_US
-from n2o_pipeline.extracts.times.dates import DAY_FIRST, MONTH_FIRST, YEAR_FIRST
+from n2o_pipeline.extracts.times.date_formats import DAY_FIRST, MONTH_FIRST, YEAR_FIRST
 from n2o_pipeline.extracts.times.periods import are_periods
 from n2o_pipeline.plant.sources import DATE_ORDERS, Source
 
@@ -34,15 +34,16 @@ class Style:
     has_day_fractions: bool = False
 
 
-def detect_style(samples: list[str], source: Source, zone: str, table_name: str) -> Style:
+def detect_style(
+    samples: list[str], source: Source, zone: str, table_name: str, longest_period_minutes: int = 60
+) -> Style:
     stated = source.timestamp.format
     style = Style(zone=zone, language=source.timestamp.language, order=_stated_order(stated))
     if stated not in DATE_ORDERS:
         style = replace(style, format=stated)
     states_offset = bool(stated and "%z" in stated)
-    if not states_offset and are_periods(samples, longest_minutes=12 * 60 if source.is_log else 60):
-        takes_end = source.timestamp.marks == "end" and not source.is_log
-        return replace(style, period_side="end" if takes_end else "start")
+    if not states_offset and are_periods(samples, longest_minutes=longest_period_minutes):
+        return replace(style, period_side=source.timestamp.marks or "start")
     if style.format and "%" in style.format:
         return _with_stated_hour_number(style, style.format)
     if _have_day_fractions(samples):
@@ -52,7 +53,7 @@ def detect_style(samples: list[str], source: Source, zone: str, table_name: str)
         samples = [re.sub(DATE_AND_HOUR_NUMBER, r"\1", text) for text in samples]
     if samples and _NUMBER.fullmatch(samples[0]):
         style = _with_numeric_format(style, samples, table_name, is_stated=bool(stated))
-    return replace(style, serial_step_us=MINUTE_US) if source.is_log else style
+    return style
 
 
 def _stated_order(stated: str | None) -> str | None:

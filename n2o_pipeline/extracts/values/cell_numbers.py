@@ -6,30 +6,75 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from n2o_pipeline.core import channels
+from n2o_pipeline.core import channels, units
 from n2o_pipeline.core.errors import InputError, at_line, shown
+from n2o_pipeline.extracts.cells.numbers import cleaned, is_error_text, parse_numbers, split_marks
+from n2o_pipeline.extracts.cells.texts import among, folded
 from n2o_pipeline.extracts.files.table import Rows
-from n2o_pipeline.extracts.layout.cells import among, folded
 from n2o_pipeline.extracts.layout.columns import ChannelColumns
-from n2o_pipeline.extracts.values.marked_numbers import MarkMeanings, split_marks
-from n2o_pipeline.extracts.values.numbers import cleaned, is_error_text, parse_numbers
+from n2o_pipeline.extracts.layout.plain_form import PlainTable
+from n2o_pipeline.extracts.layout.stated_units import contradiction, expected_unit
 from n2o_pipeline.extracts.values.readings import Verdict
-from n2o_pipeline.plant.sources import Source
+from n2o_pipeline.plant.sources import ChannelMapping
 
 _STATE_WORDS = {0.0: ("false", "off", "no"), 1.0: ("true", "on", "yes")}
 _FEW_CELLS = 200
+_MULTIPLIERS = {"K": 1e3, "k": 1e3, "Mil": 1e6}
+"""As dashboards shorten large numbers. M is left out, since analysers also write it for maintenance."""
+
+
+@dataclass(frozen=True)
+class _MarkMeanings:
+    """What is written beside a number: a unit, a percent sign, K for thousands, or a flag.
+
+    No marked number is dropped in passing. Marks tend to sit on the highest values, so the rest would be too low.
+    """
+
+    channel: str
+    mapping: ChannelMapping
+
+    def factor(self, mark: str, where: str) -> float | None:
+        """What turns the number into the unit that plant.yaml gives. None if the mark is not understood."""
+        if not mark.startswith("#"):
+            return None
+        suffix = mark.removeprefix("#").strip()
+        if suffix == "%":
+            return self.per_percent(where)
+        conversion = units.conversion(self.channel, suffix, self.mapping.totaliser)
+        if conversion == self.mapping.conversion(self.channel):
+            return 1.0
+        if conversion:
+            raise contradiction(self.channel, self.mapping, suffix, where)
+        return self._multiplied(suffix, where)
+
+    def per_percent(self, where: str) -> float:
+        """1 % in the unit that plant.yaml gives."""
+        if self.expects_percent:
+            return 1.0
+        if units.is_fraction(expected_unit(self.channel, self.mapping)):
+            return 0.01
+        raise contradiction(self.channel, self.mapping, "%", where)
+
+    @property
+    def expects_percent(self) -> bool:
+        return units.is_percent(expected_unit(self.channel, self.mapping))
+
+    def _multiplied(self, suffix: str, where: str) -> float | None:
+        word, _, unit = suffix.partition(" ")
+        if word not in _MULTIPLIERS or self.channel in channels.TEMPERATURES:
+            return None
+        factor = self.factor(f"#{unit}", where) if unit else 1.0
+        return factor and factor * _MULTIPLIERS[word]
 
 
 @dataclass
 class CellNumbers:
+    table: PlainTable
     rows: Rows
     picked: np.ndarray | None
     """The rows to read; None for all."""
     channel: str
     found: ChannelColumns
-    source: Source
-    table_name: str
-    decimal: str | None
     is_rejected: np.ndarray | None
     """The picked rows that are invalid whatever they hold, so that nothing in them need be refused."""
 
@@ -49,14 +94,14 @@ class CellNumbers:
         return places if self.picked is None else self.picked[places]
 
     def _where(self, place: int) -> str:
-        return at_line(self.table_name, self.rows.lines[self.rows_at(np.array([place]))[0]])
+        return at_line(self.table.name, self.rows.lines[self.rows_at(np.array([place]))[0]])
 
     def _of_picked(self, column: np.ndarray) -> np.ndarray:
         return column if self.picked is None else column[self.picked]
 
     @cached_property
-    def _meanings(self) -> MarkMeanings:
-        return MarkMeanings(self.channel, self.found.mapping)
+    def _meanings(self) -> _MarkMeanings:
+        return _MarkMeanings(self.channel, self.found.mapping)
 
     def _typed_numbers(self) -> np.ndarray:
         column = self.found.value
@@ -86,7 +131,7 @@ class CellNumbers:
             texts = texts.gather(self.picked)
         is_on = ~among(texts, self.found.mapping.off_values or ())
         verdicts = np.zeros(len(texts), dtype=np.uint8)
-        verdicts[among(texts, self.source.missing_values)] = Verdict.ERROR_VALUE
+        verdicts[among(texts, self.table.source.missing_values)] = Verdict.ERROR_VALUE
         verdicts[among(texts, [""])] = Verdict.EMPTY
         return is_on.astype(float), verdicts
 
@@ -123,7 +168,7 @@ class CellNumbers:
     def _verdict(self, text: str) -> Verdict:
         if not folded(text):
             return Verdict.EMPTY
-        if folded(text) in map(folded, self.source.missing_values) or is_error_text(text):
+        if folded(text) in map(folded, self.table.source.missing_values) or is_error_text(text):
             return Verdict.ERROR_VALUE
         return Verdict.UNREADABLE
 
@@ -134,9 +179,10 @@ class CellNumbers:
             cells, marks = split_marks(cells)
             self._fill_factors(factors, texts, marks, places)
             cells = cells.scatter(np.flatnonzero(np.isnan(factors)), None)
-        is_stated = self.source.decimal is not None
+        decimal = self.table.layout.plan.decimal
+        is_stated = self.table.source.decimal is not None
         numbers = parse_numbers(
-            cells, decimal=self.decimal, is_stated=is_stated, place=lambda index: self._where(places[index])
+            cells, decimal=decimal, is_stated=is_stated, place=lambda index: self._where(places[index])
         )
         return numbers * factors
 
@@ -154,7 +200,7 @@ class CellNumbers:
             factor = self._meanings.factor(str(mark), where)
             if factor is not None:
                 factors[indexes] = factor
-            elif self.source.marked_numbers == "refuse":
+            elif self.table.source.marked_numbers == "refuse":
                 problem = (
                     f"{shown(group['text'][0])} is a number with a mark, and leaving it out could bias {self.channel}"
                 )

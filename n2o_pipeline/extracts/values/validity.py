@@ -1,20 +1,21 @@
 """Decides which cells of a channel's column are valid readings, and converts those to the channel's unit."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.errors import at_line
+from n2o_pipeline.extracts.cells.texts import among
 from n2o_pipeline.extracts.files.table import Rows
-from n2o_pipeline.extracts.layout.cells import among
 from n2o_pipeline.extracts.layout.columns import ChannelColumns
+from n2o_pipeline.extracts.layout.plain_form import PlainTable
 from n2o_pipeline.extracts.layout.stated_units import check_unit
 from n2o_pipeline.extracts.tally import NUMBERS, UNREADABLE
 from n2o_pipeline.extracts.values.cell_numbers import CellNumbers
-from n2o_pipeline.extracts.values.readings import Verdict
-from n2o_pipeline.plant.sources import ChannelMapping, Source
+from n2o_pipeline.extracts.values.readings import Readings, Verdict, repeated
+from n2o_pipeline.plant.sources import ChannelMapping
 
 N2O_NOISE_MG_NM3 = -20.0
 LARGEST_TOTAL = 1e13
@@ -33,56 +34,40 @@ SENTINELS = (
 )
 
 
-@dataclass
-class Values:
-    """As in `Readings`."""
-
-    values: np.ndarray
-    verdicts: np.ndarray
-    flagged: np.ndarray | None = None
-
-    def multiply(self, factors: float | np.ndarray) -> None:
-        self.values = self.values * factors
-        if self.flagged is not None:
-            self.flagged = self.flagged * factors
+def _multiplied(readings: Readings, factors: float | np.ndarray) -> Readings:
+    return replace(readings, values=readings.values * factors, flagged=readings.flagged * factors)
 
 
 @dataclass
 class Validator:
+    table: PlainTable
     rows: Rows
-    source: Source
-    table_name: str
-    decimal: str | None
+    picked: np.ndarray | None
+    """The rows to read; None for all."""
+    wall_us: np.ndarray
+    lines: np.ndarray
+    origins: np.ndarray
+    """These three are of the picked rows, and all channels share them."""
 
-    def values_of(self, channel: str, found: ChannelColumns, picked: np.ndarray | None) -> Values:
-        """Of the picked rows, or of all."""
-        result = self._own_values(channel, found, picked)
+    def readings_of(self, channel: str, found: ChannelColumns) -> Readings:
+        readings = self._own_readings(channel, found)
         mapping = found.mapping
         if mapping.strength_pct:
-            result.multiply(mapping.strength_pct / 100)
-        elif found.strength is not None and not mapping.totaliser:
-            strength_columns = ChannelColumns(ChannelMapping(), found.strength)
-            strength = self._own_values(channels.ACID_STRENGTH, strength_columns, picked)
-            result.verdicts = np.where(result.verdicts == Verdict.VALID, strength.verdicts, result.verdicts)
-            result.multiply(strength.values / 100)
-        return result
+            return _multiplied(readings, mapping.strength_pct / 100)
+        if found.strength is not None and not mapping.totaliser:
+            strength = self._own_readings(channels.ACID_STRENGTH, ChannelColumns(ChannelMapping(), found.strength))
+            readings.verdicts = np.where(readings.verdicts == Verdict.VALID, strength.verdicts, readings.verdicts)
+            return _multiplied(readings, strength.values / 100)
+        return readings
 
-    def _own_values(self, channel: str, found: ChannelColumns, picked: np.ndarray | None) -> Values:
-        has_bad_status = self._has_bad_status(found, picked)
-        is_malformed = self._is_malformed(picked)
+    def _own_readings(self, channel: str, found: ChannelColumns) -> Readings:
+        has_bad_status = self._has_bad_status(found)
+        is_malformed = self._is_malformed()
         masks = [mask for mask in (has_bad_status, is_malformed) if mask is not None]
-        cells = CellNumbers(
-            rows=self.rows,
-            picked=picked,
-            channel=channel,
-            found=found,
-            source=self.source,
-            table_name=self.table_name,
-            decimal=self.decimal,
-            is_rejected=np.logical_or.reduce(masks) if masks else None,
-        )
+        is_rejected = np.logical_or.reduce(masks) if masks else None
+        cells = CellNumbers(self.table, self.rows, self.picked, channel, found, is_rejected)
         numbers, verdicts = cells.read()
-        flagged = None
+        flagged = repeated(np.nan, len(numbers))
         if has_bad_status is not None:
             bad = np.flatnonzero(has_bad_status)
             flagged = np.full(len(numbers), np.nan)
@@ -93,21 +78,22 @@ class Validator:
         self._count(cells, verdicts)
         if found.unit is not None:
             self._check_unit_column(cells, found.unit, verdicts)
-        return Values(self._possible(channel, found.mapping, numbers, verdicts), verdicts, flagged)
+        values = self._possible(channel, found.mapping, numbers, verdicts)
+        return Readings(self.wall_us, values, verdicts, self.lines, self.origins, flagged)
 
-    def _has_bad_status(self, found: ChannelColumns, picked: np.ndarray | None) -> np.ndarray | None:
+    def _has_bad_status(self, found: ChannelColumns) -> np.ndarray | None:
         """None if no row has."""
         if found.status is None or found.mapping.valid_status is None:
             return None
         statuses = self.rows.texts[found.status]
-        is_good = among(statuses if picked is None else statuses.gather(picked), found.mapping.valid_status)
+        is_good = among(statuses if self.picked is None else statuses.gather(self.picked), found.mapping.valid_status)
         return None if is_good.all() else ~is_good
 
-    def _is_malformed(self, picked: np.ndarray | None) -> np.ndarray | None:
+    def _is_malformed(self) -> np.ndarray | None:
         """None if no row of the block is."""
         if not len(self.rows.malformed):
             return None
-        return np.isin(np.arange(len(self.rows)) if picked is None else picked, self.rows.malformed)
+        return np.isin(np.arange(len(self.rows)) if self.picked is None else self.picked, self.rows.malformed)
 
     def _count(self, cells: CellNumbers, verdicts: np.ndarray) -> None:
         tally = self.rows.tally
@@ -125,7 +111,7 @@ class Validator:
         rows = cells.rows_at(np.flatnonzero(verdicts == Verdict.VALID))
         written = self.rows.texts[column].gather(rows).fill_null("")
         for index in written.arg_unique():
-            where = at_line(self.table_name, self.rows.lines[rows[index]])
+            where = at_line(self.table.name, self.rows.lines[rows[index]])
             check_unit(cells.channel, cells.found.mapping, written[index], where, surely_a_unit=True)
 
     def _possible(self, channel: str, mapping: ChannelMapping, numbers: np.ndarray, verdicts: np.ndarray) -> np.ndarray:
@@ -158,7 +144,7 @@ class Validator:
 
     def _sentinels(self) -> list[float]:
         sentinels = list(SENTINELS)
-        for text in self.source.missing_values:
+        for text in self.table.source.missing_values:
             with suppress(ValueError):
-                sentinels.append(float(text.replace(",", ".") if self.decimal == "," else text))
+                sentinels.append(float(text.replace(",", ".") if self.table.layout.plan.decimal == "," else text))
         return sentinels

@@ -6,15 +6,16 @@ they were split into files, blocks or threads.
 
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from n2o_pipeline.extracts.hourly_means.overlaps import OverlapRules
-from n2o_pipeline.extracts.microseconds import HOUR_US, duration_us
+from n2o_pipeline.extracts.means.overlaps import OverlapRules, advice_for_instants
+from n2o_pipeline.extracts.microseconds import HOUR_US, duration_us, lower_median
+from n2o_pipeline.extracts.tally import Tally
 from n2o_pipeline.extracts.times import zones
 from n2o_pipeline.extracts.values.readings import ByChannel, Readings, Verdict
-from n2o_pipeline.plant.sources import ON_CHANGE, Source
+from n2o_pipeline.plant.sources import ON_CHANGE, Source, Supersession
 
 SAMPLED = "sampled"
 HELD = "held"
@@ -150,8 +151,7 @@ class _HourGroups:
         steps_us[self.lasts] = np.where(self.sizes > 1, steps_us[np.maximum(self.lasts - 1, self.starts)], 0)
         medians_us = np.minimum.reduceat(steps_us, self.starts)
         for hour in np.flatnonzero(medians_us != np.maximum.reduceat(steps_us, self.starts)):
-            inside_us = np.sort(steps_us[self.starts[hour] : self.lasts[hour]])
-            medians_us[hour] = inside_us[(len(inside_us) - 1) // 2]
+            medians_us[hour] = lower_median(steps_us[self.starts[hour] : self.lasts[hour]])
         return medians_us
 
 
@@ -160,7 +160,14 @@ class Summariser:
     source: Source
     zone: str
     """The plant's, whose clock the hours follow."""
-    overlap_rules: OverlapRules
+    tallies: dict[str, Tally]
+    """Of the tables that the readings may come from, by name."""
+    supersessions: tuple[Supersession, ...] = ()
+
+    @cached_property
+    def _overlap_rules(self) -> OverlapRules:
+        advice = partial(advice_for_instants, zone=self.source.timezone or self.zone)
+        return OverlapRules.of_source(self.source, self.tallies, advice, self.supersessions)
 
     def __call__(self, by_channel: ByChannel) -> Summaries:
         summaries = {}
@@ -179,7 +186,7 @@ class Summariser:
 
     def _summary_of_unordered(self, readings: Readings, channel: str) -> Summary:
         in_order = readings.in_time_order()
-        resolved = self.overlap_rules.resolved(in_order, channel)
+        resolved = self._overlap_rules.resolved(in_order, channel)
         hours = _HourGroups(resolved, self.zone)
         standing = resolved.standing()
         sums = self._sums(standing, _HourGroups(standing, self.zone), channel)

@@ -2,25 +2,19 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import PurePosixPath
 from typing import TypeVar
 
-import polars as pl
-
 from n2o_pipeline.core.errors import InputError, shown
-from n2o_pipeline.extracts.files.table import INSIDE, Rows
-from n2o_pipeline.extracts.layout.cells import cell_at, trimmed
+from n2o_pipeline.extracts.cells.texts import cell_at
+from n2o_pipeline.extracts.files.table import INSIDE
 from n2o_pipeline.extracts.layout.columns import Layout
-from n2o_pipeline.extracts.times import dates
+from n2o_pipeline.extracts.layout.plain_form import DAY_NUMBER, SheetDay, SheetMonth
+from n2o_pipeline.extracts.times import date_formats
 from n2o_pipeline.extracts.times.month_names import month_numbers
 from n2o_pipeline.plant.sources import DATE_ORDERS, Source
 
-SHEET_DATE = -1
-"""The column that this step adds."""
-
-_DAY_NUMBER = r"^(\d\d?)(?:\.0*|st|nd|rd|th|日|일)?$"
 _YEAR = r"(?P<year>(?:19|20)\d\d)"
 _WORD = r"(?P<word>[^\d\s\-/.,_:()]{2,})"
 _MONTH_SPELLINGS = (
@@ -34,34 +28,15 @@ Month = tuple[int, int]
 Found = TypeVar("Found", str, int, Month)
 
 
-@dataclass(frozen=True)
-class SheetDay:
-    text: str
-    """As it is written, so that the order of day and month is settled as for any other date."""
-
-    def __call__(self, rows: Rows) -> Rows:
-        return replace(rows, texts=rows.texts | {SHEET_DATE: pl.repeat(self.text, len(rows), eager=True)})
-
-
-@dataclass(frozen=True)
-class SheetMonth:
-    month: Month
-    day_column: int
-
-    def __call__(self, rows: Rows) -> Rows:
-        year, month = self.month
-        cells = trimmed(rows.texts[self.day_column])
-        whole_dates = f"{year}-{month:02}-" + cells.str.extract(_DAY_NUMBER).str.zfill(2)
-        return replace(rows, texts=rows.texts | {self.day_column: whole_dates.fill_null(cells)})
-
-
-def date_step(table_name: str, layout: Layout, source: Source) -> SheetDay | SheetMonth:
+def date_step(table_name: str, layout: Layout, source: Source, *, rows_are_days: bool) -> SheetDay | SheetMonth | None:
     """A text file has no sheet, so its own name stands in."""
+    if not source.timestamp.date_from or not layout.sample:
+        return None
     names = _Names(table_name, layout, source.timestamp.language)
     first_cells = [cell_at(row, layout.stamp[0]).strip() for row in layout.sample.values()]
-    are_numbers = 2 * sum(bool(re.match(_DAY_NUMBER, cell)) for cell in first_cells) > len(first_cells)
-    has_other_time = source.is_log or bool(layout.hour_columns) or len(layout.stamp) > 1
-    if (are_numbers or layout.repeats_dates) and has_other_time:
+    are_numbers = 2 * sum(bool(re.match(DAY_NUMBER, cell)) for cell in first_cells) > len(first_cells)
+    has_other_time = rows_are_days or bool(layout.hour_columns) or len(layout.stamp) > 1
+    if (are_numbers or layout.plan.repeats_dates) and has_other_time:
         return SheetMonth(names.month(), layout.stamp[0])
     return SheetDay(names.day())
 
@@ -85,7 +60,7 @@ class _Names:
             named = self._days_in([f"{self.own_name} {year}" for year in years])
         if named and titled:
             return self._agreed_day(named, titled)
-        day_number = re.match(_DAY_NUMBER, self.own_name.strip())
+        day_number = re.match(DAY_NUMBER, self.own_name.strip())
         if day_number and not titled and (months := self._months_in(self.titles) or self._months_in([self.file_name])):
             year, month = self._only(months, "month")
             return f"{year}-{month:02}-{int(day_number[1]):02}"
@@ -125,9 +100,9 @@ class _Names:
     def _days_in(self, texts: list[str]) -> dict[str, set[date]]:
         """Each date that is written in the texts, with the days that it may mean."""
         found = {}
-        for text in dates.dates_within(texts):
-            months = month_numbers(dates.words_in([text]), self.language)
-            days = {dates.date_of(text, order, months) for order in DATE_ORDERS}
+        for text in date_formats.dates_within(texts):
+            months = month_numbers(date_formats.words_in([text]), self.language)
+            days = {date_formats.date_of(text, order, months) for order in DATE_ORDERS}
             if days != {None}:
                 found[text] = {day for day in days if day}
         return found

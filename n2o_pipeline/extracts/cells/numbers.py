@@ -7,13 +7,18 @@ import numpy as np
 import polars as pl
 
 from n2o_pipeline.core.errors import InputError, shown
-from n2o_pipeline.extracts.layout.cells import PADDING, folded
+from n2o_pipeline.extracts.cells.texts import PADDING, folded
 
 _ERROR_TEXT = re.compile(
     r"[-–—*?._/]+|#.*|\[-?\d+\].*|[-+]?(nan|inf|infinity)|n\.?[/.]?[ad]\.?|null|none|missing|invalid|err(or)?"
     r"|bad( input| value| data| quality| total)?|i/o timeout|comm fail|no (data|sample|result|value)|scan (off|timeout)"
     r"|shutdown|intf shut|pt created|configure|calc (failed|off)|(over|under) ?range|out of serv|not connect|unit down"
     r"|arc off-line|failed|fault|offline|timeout|cal(ibration)?|maint(enance)?"
+)
+_MARKED = (
+    r"^(?P<before>[<>≤≥~≈*(\[]=?|[A-Z]\s)?\s*"
+    r"(?P<number>[-+]?[.,]?\d(?:[\d.,'’\s]*\d)?(?:[eE][-+]?\d+)?)\s*"
+    r"(?P<after>[^\d\s.,:/-].*)?$"
 )
 _DIGIT_SHAPES = str.maketrans("23456789", "11111111")
 _OTHER_MARK = {".": ",", ",": "."}
@@ -49,6 +54,16 @@ def decimal_marks_proved(texts: list[str]) -> set[str]:
 
 def cleaned(cells: pl.Series) -> pl.Series:
     return cells.str.strip_chars(PADDING + "=").str.replace_many(_WIDE_CHARACTERS, _PLAIN_CHARACTERS)
+
+
+def split_marks(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """Each cell without its mark, and the mark, which is null if there is none. A # stands for the number in it."""
+    parts = pl.col("cell").str.extract_groups(_MARKED).struct
+    mark = pl.concat_str(parts.field("before").fill_null(""), pl.lit("#"), parts.field("after").fill_null(""))
+    split = cells.to_frame("cell").select(
+        bare=parts.field("number").fill_null(pl.col("cell")), mark=mark.replace("#", None)
+    )
+    return split["bare"], split["mark"]
 
 
 def parse_numbers(cells: pl.Series, *, decimal: str | None, is_stated: bool, place: Callable[[int], str]) -> np.ndarray:

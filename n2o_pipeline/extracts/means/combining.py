@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from n2o_pipeline.core.errors import ConflictError, at_line
-from n2o_pipeline.extracts.hourly_means import conflict_advice
-from n2o_pipeline.extracts.hourly_means.means import HourlyMeans, MeanTable
-from n2o_pipeline.extracts.hourly_means.overlaps import OverlapRules
+from n2o_pipeline.extracts.means.hourly import HourlyMeans, MeanTable
+from n2o_pipeline.extracts.means.overlaps import ADVICE_BETWEEN_TABLES, OverlapRules
 from n2o_pipeline.extracts.values.readings import Verdict
 
 _MOST_COVERAGE_AT_HANDOVER = 1.1
@@ -28,7 +27,7 @@ def combined(one: HourlyMeans, other: HourlyMeans, channel: str, rules: OverlapR
         row = conflicts[0]
         where = " and ".join(_place_of(means, shared_us[row], rules) for means in (one, other))
         problem = f"conflicting hourly means of {channel}: {first.values[row]:.12g} against {second.values[row]:.12g}"
-        raise ConflictError(where, problem, conflict_advice.BETWEEN_TABLES)
+        raise ConflictError(where, problem, ADVICE_BETWEEN_TABLES)
 
     keeps_one = np.where(is_declared, one_wins, first.coverage >= second.coverage)
     one_loses = ~keeps_one & ~is_handed_over

@@ -1,4 +1,7 @@
-"""The ways of writing a date. A table has few distinct ones, so each is read by itself."""
+"""The formats of a date: its fields, their order, and the words around them.
+
+A table has few distinct dates, so each is read by itself.
+"""
 
 import re
 from collections.abc import Iterable

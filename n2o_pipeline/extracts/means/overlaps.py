@@ -1,5 +1,6 @@
-"""Readings that share a time: identical ones count once, and conflicting ones block."""
+"""Readings that share a time: identical ones count once, and conflicting ones block, with advice on what to do."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 
@@ -7,33 +8,42 @@ import numpy as np
 
 from n2o_pipeline.core.errors import ConflictError, at_line
 from n2o_pipeline.extracts.files.table import INSIDE
-from n2o_pipeline.extracts.hourly_means import conflict_advice
+from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, as_datetime
 from n2o_pipeline.extracts.tally import Tally
+from n2o_pipeline.extracts.times import zones
 from n2o_pipeline.extracts.values.readings import Readings, Verdict, origin_of
 from n2o_pipeline.plant.sources import Source, Supersession
+
+ADVICE_BETWEEN_TABLES = (
+    "If one corrects the other, declare that in plant.yaml, as in `supersedes: [{file: new.csv, over: old.csv}]`. "
+    "If they are of different instruments or days, correct the date, or narrow the source's `files` or `sheet`."
+)
+_MOST_CORRECTIONS_SHARE = 0.1
+_MONTHS_OF_CLOCK_CHANGES = (3, 4, 9, 10, 11)
+Advice = Callable[[Readings, int], str]
+"""What to do about a conflict within one table. It is given that table's readings and the stamp."""
 
 
 @dataclass(frozen=True)
 class OverlapRules:
     names: dict[int, str]
     """Each table's name, by origin."""
+    advice: Advice
     supersessions: tuple[Supersession, ...] = ()
     last_line_wins: bool = False
-    zone: str | None = None
-    """That of the hours. None if the stamps are a production log's."""
     repeated_header_lines: dict[int, int] = field(default_factory=dict)
     """By origin; 0 where there is none."""
 
     @classmethod
     def of_source(
-        cls, source: Source, plant_zone: str, tallies: dict[str, Tally], supersessions: tuple[Supersession, ...] = ()
+        cls, source: Source, tallies: dict[str, Tally], advice: Advice, supersessions: tuple[Supersession, ...]
     ) -> "OverlapRules":
         names = {origin_of(name): name for name in tallies}
         return cls(
             names,
+            advice,
             supersessions,
             last_line_wins=source.repeated_stamps == "last",
-            zone=None if source.is_log else source.timezone or plant_zone,
             repeated_header_lines={origin: tallies[name].line_of("repeated_headers") for origin, name in names.items()},
         )
 
@@ -45,6 +55,15 @@ class OverlapRules:
 
     def place_of(self, readings: Readings, row: int) -> str:
         return at_line(self.names[int(readings.origins[row])], readings.lines[row])
+
+    def advice_within_table(self, readings: Readings, row: int) -> str:
+        origin = int(readings.origins[row])
+        if header_line := self.repeated_header_lines.get(origin):
+            return (
+                f"The header is repeated on line {header_line}, so the table below it may be of another stack. "
+                "Deliver each table as a file or sheet of its own."
+            )
+        return self.advice(readings[readings.origins == origin], int(readings.stamps_us[row]))
 
     def resolved(self, readings: Readings, channel: str) -> Readings:
         """The readings in time order, with all but one of each stamp marked as duplicate or superseded."""
@@ -93,16 +112,9 @@ class OverlapRules:
         where = f"{self.place_of(readings, one)} and {self.place_of(readings, other)}"
         values = ["no valid reading" if np.isnan(value) else f"{value:.12g}" for value in readings.values[[one, other]]]
         problem = f"conflicting {channel} for one time: {' against '.join(values)}"
-        origin = int(readings.origins[one])
-        if origin != readings.origins[other]:
-            return ConflictError(where, problem, conflict_advice.BETWEEN_TABLES)
-        remedy = conflict_advice.within_table(
-            readings[readings.origins == origin],
-            stamp_us=int(readings.stamps_us[one]),
-            zone=self.zone,
-            repeated_header_line=self.repeated_header_lines.get(origin, 0),
-        )
-        return ConflictError(where, problem, remedy)
+        if readings.origins[one] != readings.origins[other]:
+            return ConflictError(where, problem, ADVICE_BETWEEN_TABLES)
+        return ConflictError(where, problem, self.advice_within_table(readings, one))
 
 
 def _is_named(name: str, pattern: str) -> bool:
@@ -117,3 +129,39 @@ def _says_nothing(rivals: Readings, groups: np.ndarray) -> np.ndarray:
         in_table = rivals.origins == origin
         says_nothing |= in_table & is_empty & np.isin(groups, groups[in_table & ~is_empty])
     return says_nothing
+
+
+def advice_for_instants(readings: Readings, stamp_us: int, zone: str) -> str:
+    """`repeated_stamps: last` throws a row away.
+
+    So it is offered only for what looks like a single correction, and never where the other row may be an hour or a
+    stack of its own.
+    """
+    if _may_be_a_clock_change(stamp_us, zone):
+        return (
+            "The logger's clock may have been put back for the winter. If so, set the source's `timezone` to the "
+            "zone that it follows, like Europe/Madrid. Otherwise correct the time, or remove the wrong row."
+        )
+    stamps_us, counts = np.unique(readings.stamps_us, return_counts=True)
+    is_repeated = counts > 1
+    repeats_in_a_row = (is_repeated[1:] & is_repeated[:-1]).any()
+    is_rare = np.count_nonzero(is_repeated) <= max(1, _MOST_CORRECTIONS_SHARE * len(stamps_us))
+    if repeats_in_a_row or not is_rare or counts.max() > 2 or len(stamps_us) == 1:
+        return (
+            "Many rows share their times. If another column tells them apart, add it to `timestamp.column` (a time, "
+            "or AM and PM) or name it as `tag_column` (a stack or an instrument). Otherwise check their dates."
+        )
+    steps_us = np.diff(stamps_us)
+    if steps_us.max() >= 1.5 * steps_us.min() or stamp_us in (stamps_us[0], stamps_us[-1]):
+        return "One of the two may be meant for a time that has no row. Correct its time, or remove the wrong row."
+    return "If the later line corrects the earlier one, set the source's `repeated_stamps: last`."
+
+
+def _may_be_a_clock_change(stamp_us: int, zone: str) -> bool:
+    """Clocks change in the night from Saturday to Sunday, in spring and autumn."""
+    if zones.changes_around(zone, stamp_us, stamp_us):
+        return True
+    wall_us = stamp_us + zones.offset_us(zone, stamp_us)
+    moment = as_datetime(wall_us)
+    is_sunday_night = moment.isoweekday() == 7 and wall_us % DAY_US <= 4 * HOUR_US
+    return is_sunday_night and moment.month in _MONTHS_OF_CLOCK_CHANGES

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from n2o_pipeline.extracts.hourly_means.summary import Summaries, Summariser, Summary
+from n2o_pipeline.extracts.means.summary import Summaries, Summariser, Summary
 from n2o_pipeline.extracts.microseconds import HOUR_US
 from n2o_pipeline.extracts.times import zones
 from n2o_pipeline.extracts.values.readings import ByChannel, Readings, joined_by_channel

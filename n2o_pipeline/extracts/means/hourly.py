@@ -8,8 +8,8 @@ import numpy as np
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.findings import Finding, intervals_of_hours
 from n2o_pipeline.extracts.findings import FINDINGS
-from n2o_pipeline.extracts.hourly_means import totaliser
-from n2o_pipeline.extracts.hourly_means.summary import HELD, LINEAGE, TOTALISER, Summary, longest_hold_us, mode_of
+from n2o_pipeline.extracts.means import totaliser
+from n2o_pipeline.extracts.means.summary import HELD, LINEAGE, TOTALISER, Summary, longest_hold_us, mode_of
 from n2o_pipeline.extracts.microseconds import HOUR_US, SECOND_US, duration_us
 from n2o_pipeline.extracts.times import zones
 from n2o_pipeline.plant.sources import Source

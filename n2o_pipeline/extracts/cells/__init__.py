@@ -1,0 +1,1 @@
+"""What the text of one cell says. Every stage uses these helpers."""
