@@ -78,15 +78,12 @@ class _TestFigures:
         self.unit = CHANNELS[instrument.channel].unit
         limit = self._setting("limit", "limit_value", instrument.limit_value, self.unit)
         share = self._setting("p", "permitted_uncertainty_pct", instrument.permitted_uncertainty_pct, "%")
-        self.sigma_0 = trace.record(
-            self._in_unit(SIGMA_0),
-            self.permitted_sd,
-            equation=f"p / 100 × limit / {en14181.DEVIATIONS_AT_95_PERCENT}",
-            inputs=[share, limit],
-        )
+        equation = f"p / 100 × limit / {en14181.DEVIATIONS_AT_95_PERCENT}"
+        self.sigma_0 = self._record(trace, SIGMA_0, self.permitted_sd, equation, share, limit)
 
-    def _in_unit(self, quantity: Quantity) -> Quantity:
-        return replace(quantity, unit=self.unit)
+    def _record(self, trace: Trace, quantity: Quantity, value: float, equation: str, *inputs: Figure) -> Figure:
+        """A figure in the unit of the instrument's channel."""
+        return trace.record(replace(quantity, unit=self.unit), value, equation=equation, inputs=inputs)
 
     def _setting(self, symbol: str, key: str, value: Value, unit: str = "") -> Figure:
         return self.trace.setting(symbol, f"quality_assurance[{self.instrument.channel}].{key}", value, unit)
@@ -115,22 +112,15 @@ class _TestFigures:
         if en14181.method_of(test, self.instrument.limit_value) == "through_zero":
             method = f"mean reference / (mean reading - {test.zero_offset:g})"
         slope = trace.record(SLOPE, line.slope, equation=method, inputs=[pairs])
-        intercept = trace.record(
-            self._in_unit(INTERCEPT), line.intercept, equation="mean reference - b × mean reading", inputs=[slope]
-        )
-        valid_up_to = trace.record(
-            self._in_unit(VALID_UP_TO),
-            en14181.valid_up_to(test, line),
-            equation=f"{en14181.RANGE_EXTENSION} × highest calibrated value",
-            inputs=[intercept],
-        )
+        intercept = self._record(trace, INTERCEPT, line.intercept, "mean reference - b × mean reading", slope)
+        equation = f"{en14181.RANGE_EXTENSION} × highest calibrated value"
+        valid_up_to = self._record(trace, VALID_UP_TO, en14181.valid_up_to(test, line), equation, intercept)
 
         sd = en14181.differences(test, line).std(ddof=1)
         kv = en14181.kv(len(test.pairs))
         sd_limit = kv * self.permitted_sd
-        found = trace.record(self._in_unit(QAL2_SD), sd, equation=_SD_EQUATION, inputs=[intercept])
-        equation = f"sigma_0 × {kv:.4f}"
-        limit = trace.record(self._in_unit(QAL2_SD_LIMIT), sd_limit, equation=equation, inputs=[self.sigma_0])
+        found = self._record(trace, QAL2_SD, sd, _SD_EQUATION, intercept)
+        limit = self._record(trace, QAL2_SD_LIMIT, sd_limit, f"sigma_0 × {kv:.4f}", self.sigma_0)
         if sd > sd_limit:
             message = f"{subject} fails: its variability is {found.quantity}, above {limit.quantity}."
             trace.block(FINDINGS["qal2_passed"], message, day)
@@ -147,22 +137,12 @@ class _TestFigures:
         count = len(test.pairs)
         pairs = self._pairs("AST", test, en14181.AST_PAIRS)
         found = en14181.surveillance(test, function.line, self.permitted_sd)
-        sd = trace.record(self._in_unit(AST_SD), found.sd, equation=_SD_EQUATION, inputs=[pairs])
-        mean = trace.record(
-            self._in_unit(AST_MEAN), found.mean, equation="mean of reference - calibrated", inputs=[pairs]
-        )
-        sd_limit = trace.record(
-            self._in_unit(AST_SD_LIMIT),
-            found.sd_limit,
-            equation=f"{en14181.AST_ALLOWANCE} × sigma_0 × {en14181.kv(count):.4f}",
-            inputs=[self.sigma_0],
-        )
-        mean_limit = trace.record(
-            self._in_unit(AST_MEAN_LIMIT),
-            found.mean_limit,
-            equation=f"{en14181.t_95(count):.3f} × s_D / √{count} + sigma_0",
-            inputs=[sd, self.sigma_0],
-        )
+        sd = self._record(trace, AST_SD, found.sd, _SD_EQUATION, pairs)
+        mean = self._record(trace, AST_MEAN, found.mean, "mean of reference - calibrated", pairs)
+        equation = f"{en14181.AST_ALLOWANCE} × sigma_0 × {en14181.kv(count):.4f}"
+        sd_limit = self._record(trace, AST_SD_LIMIT, found.sd_limit, equation, self.sigma_0)
+        equation = f"{en14181.t_95(count):.3f} × s_D / √{count} + sigma_0"
+        mean_limit = self._record(trace, AST_MEAN_LIMIT, found.mean_limit, equation, sd, self.sigma_0)
         verdict = trace.record(
             AST_PASSED, found.passed, equation="s_D ≤ s_max and |D| ≤ D_max", inputs=[sd, sd_limit, mean, mean_limit]
         )

@@ -11,8 +11,8 @@ from datetime import timedelta
 from n2o_pipeline.core.clock import HOUR, Span
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.core.trace import Trace
-from n2o_pipeline.hourly.cross_checks import IMPLAUSIBLE_SHARE_OF_DESIGN_RATE
 from n2o_pipeline.hourly.tables import HOURLY
+from n2o_pipeline.hourly.validation import IMPLAUSIBLE_SHARE_OF_DESIGN_RATE
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditingPeriod
 from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER, LEDGER_YEARS

@@ -7,11 +7,10 @@ import pandas as pd
 from n2o_pipeline.extracts.findings import FINDINGS as READER_FINDINGS
 from n2o_pipeline.hourly import quality, tables
 from n2o_pipeline.hourly.catalogue import FINDINGS
-from n2o_pipeline.hourly.cross_checks import cross_check
 from n2o_pipeline.hourly.instrument_tests import instrument_tests
 from n2o_pipeline.hourly.measurement import signals_of
 from n2o_pipeline.hourly.policy import Measurement
-from n2o_pipeline.hourly.validation import MEASUREMENT_KEYS, late_errors, measured_values, validated_hourly
+from n2o_pipeline.hourly.validation import MEASUREMENT_KEYS, cross_check, late_errors, measured_values, validated_hourly
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.step import QUALITY, RAW, TESTS, Step, StepInputs
 from n2o_pipeline.plant.model import SizedPlant

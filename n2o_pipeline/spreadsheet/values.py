@@ -48,11 +48,9 @@ class ValueColumns:
         statuses: pd.DataFrame,
         measurement: Measurement,
     ) -> None:
-        book = readings.book
-        plant = readings.plant
         self.readings = readings
-        self.book = book
-        self.tail_gas = plant.tail_gas
+        self.book = readings.book
+        self.tail_gas = readings.plant.tail_gas
         self.sheet = sheet
         self.calibrations = readings.calibrations
         self.channel_of = {column.name: column.channel for column in measurement.columns}
@@ -69,10 +67,7 @@ class ValueColumns:
 
         self.errors: dict[str, Formula] = {}
         for channel in dict.fromkeys([*self.raw, *(self.channel_of[name] for name in names), ACID]):
-            calibrations = self.calibrations[channel]
-            error = _late_error(
-                book, self.sheet, plant, channel=channel, calibrations=calibrations, measurement=measurement
-            )
+            error = _late_error(readings, self.sheet, channel, measurement)
             if error is not None:
                 self.errors[channel] = error
         if STACK_FLOW in names and self.tail_gas.needs_conversion:
@@ -151,13 +146,13 @@ Errors = list[tuple[np.ndarray, Formula]]
 """Masks of hours that do not overlap, each with the error of its hours, in per cent."""
 
 
-def _late_error(
-    book: Book, sheet: HourlySheet, plant: Plant, *, channel: str, calibrations: Calibrations, measurement: Measurement
-) -> Formula | None:
+def _late_error(readings: RawColumns, sheet: HourlySheet, channel: str, measurement: Measurement) -> Formula | None:
     """The share by which a late test or a lapsed certificate moves the values, whichever is larger; else None."""
+    book = readings.book
+    plant = readings.plant
     directions = measurement.direction(plant, channel, book.hours)
     causes = {
-        "no current test": _without_current_test(book, plant, channel, calibrations),
+        "no current test": _without_current_test(book, plant, channel, readings.calibrations[channel]),
         "no certificate": _without_certificate(book, plant, channel),
     }
     is_moved = np.zeros(len(book.hours), dtype=bool)

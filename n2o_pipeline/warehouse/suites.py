@@ -8,10 +8,10 @@ import pandas as pd
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.clock import Clock, Span
-from n2o_pipeline.hourly.cross_checks import LOG_TOLERANCE
 from n2o_pipeline.hourly.local_time import delivered
 from n2o_pipeline.hourly.operation import Days
 from n2o_pipeline.hourly.tables import HOURLY, PRODUCTION_LOG
+from n2o_pipeline.hourly.validation import LOG_TOLERANCE
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue import LEAST_AMMONIA_PER_ACID, MOST_ACID_FOR_TAIL_GAS

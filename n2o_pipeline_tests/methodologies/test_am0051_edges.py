@@ -8,8 +8,7 @@ from pytest import approx
 from n2o_pipeline.methodologies.am0051.catalogue import config
 from n2o_pipeline.methodologies.am0051.decomposition import decomposition_factors
 from n2o_pipeline.methodologies.am0051.emissions import period_emissions
-from n2o_pipeline.methodologies.am0051.filling import means_around_gaps
-from n2o_pipeline.methodologies.am0051.hours import may_be_filled
+from n2o_pipeline.methodologies.am0051.hours import may_be_filled, means_around_gaps
 from n2o_pipeline.methodologies.am0051.scenarios.declarations import declarations
 from n2o_pipeline.methodologies.am0051.scenarios.doubts import doubts
 from n2o_pipeline.methodologies.am0051.scenarios.warnings import warn_of_ndfs, warn_of_pairs

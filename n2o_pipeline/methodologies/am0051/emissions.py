@@ -8,7 +8,7 @@ import pandas as pd
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.trace import Selection, Trace, left_out, used
 from n2o_pipeline.hourly.local_time import first_reason
-from n2o_pipeline.methodologies.am0051 import equations, filling
+from n2o_pipeline.methodologies.am0051 import equations
 from n2o_pipeline.methodologies.am0051 import hours as which
 from n2o_pipeline.methodologies.am0051.catalogue import LONGEST_FILLED_GAP, NAME, config, symbols
 from n2o_pipeline.methodologies.am0051.catalogue.config import AM0051Period, Pair
@@ -25,7 +25,7 @@ _SUMMED_OVER_SET = ["after_primary_t", "after_secondary_t", "production_t", "pro
 
 def with_masses(period: AM0051Period, hourly: pd.DataFrame, bounds: Bounds) -> pd.DataFrame:
     """Adds Q_PC and Q_SC (Eq. 5, 6 and 12), and for an hour that does not count, the rule that says why."""
-    filled = filling.filled(hourly, period.needed_channels, bounds)
+    filled = which.filled(hourly, period.needed_channels, bounds)
     values = filled.values
     if period.reactor_flow == "measured":
         flow = values[channels.REACTOR_FLOW]
@@ -104,7 +104,7 @@ def period_emissions(given: StepInputs[CreditedPlant]) -> list[pd.DataFrame]:
     parts = []
     rows = []
     for period in plant.periods(AM0051Period):
-        hourly = with_masses(period, filling.with_secondary_source(period, given.hourly), bounds)
+        hourly = with_masses(period, which.with_secondary_source(period, given.hourly), bounds)
         ndfs = rows_of_period(given.table(DECOMPOSITION_FACTORS), period)
         for pair in config.pairs(plant, period):
             hours = pair.span.of(hourly)

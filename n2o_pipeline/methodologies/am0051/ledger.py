@@ -7,7 +7,7 @@ import pandas as pd
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Selection, Trace, used
 from n2o_pipeline.hourly.local_time import by_year
-from n2o_pipeline.methodologies.am0051 import equations, filling
+from n2o_pipeline.methodologies.am0051 import equations
 from n2o_pipeline.methodologies.am0051 import hours as which
 from n2o_pipeline.methodologies.am0051.catalogue import symbols
 from n2o_pipeline.methodologies.am0051.catalogue.config import AM0051Period, Pair, pairs
@@ -35,7 +35,7 @@ def ledger(given: StepInputs[CreditedPlant], period: AM0051Period, hours: pd.Dat
     span = period.span(clock)
     trace = figures.period_trace(given.trace, period)
     regulated = regulated_factors(hours, given.n2o_regulations, clock, trace)
-    hours = filling.with_secondary_source(period, hours)
+    hours = which.with_secondary_source(period, hours)
     rows = LedgerRows(hours, NO_CAMPAIGN)
     rows.fill(span, ef_reg_kg_per_t=regulated.kg_per_t)
     all_pairs = pairs(given.plant, period)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from n2o_pipeline.methodologies.am0051.catalogue import FILLING_WINDOW, LONGEST_FILLED_GAP
-from n2o_pipeline.methodologies.am0051.filling import HIGHER_IS_CONSERVATIVE
+from n2o_pipeline.methodologies.am0051.hours import HIGHER_IS_CONSERVATIVE
 from n2o_pipeline.spreadsheet import formula as fx
 from n2o_pipeline.spreadsheet.book import Book
 from n2o_pipeline.spreadsheet.formula import AND, COUNT, EMPTY, IF, ISNUMBER, MAX, MIN, OR, Formula, N
