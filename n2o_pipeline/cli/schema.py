@@ -9,7 +9,7 @@ from n2o_pipeline.cli import display
 
 def json_schema(kind: str) -> dict[str, Any]:
     from n2o_pipeline.methodologies.installed import plant_model
-    from n2o_pipeline.pipeline.result_schema import result_schema
+    from n2o_pipeline.pipeline.outcome import result_schema
     from n2o_pipeline.plant.projects import Projects
     from n2o_pipeline.plant.regulations import Regulations
 

@@ -10,9 +10,8 @@ from n2o_pipeline.core.clock import NO_END, NO_START, Clock, Span
 from n2o_pipeline.hourly import en14181
 from n2o_pipeline.hourly.local_time import in_spans
 from n2o_pipeline.hourly.policy import Measurement
-from n2o_pipeline.plant.instruments import InstalledInstrument
+from n2o_pipeline.plant.instruments import QAL2, Comparison, InstalledInstrument, Instrument
 from n2o_pipeline.plant.model import Calibration, Plant
-from n2o_pipeline.plant.quality import QAL2, Comparison, Instrument
 
 UNCALIBRATED = en14181.CalibrationLine(intercept=0.0, slope=1.0)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from n2o_pipeline.plant.quality import QAL2, Comparison, Instrument
+from n2o_pipeline.plant.instruments import QAL2, Comparison, Instrument
 
 QAL2_PAIRS = 15
 AST_PAIRS = 5

@@ -14,8 +14,8 @@ from n2o_pipeline.hourly import en14181
 from n2o_pipeline.hourly.calibration import function_tested
 from n2o_pipeline.hourly.catalogue import FINDINGS
 from n2o_pipeline.hourly.tables import CONTROL_CHARTS
+from n2o_pipeline.plant.instruments import QAL2, QAL3, Comparison, Instrument
 from n2o_pipeline.plant.model import Plant
-from n2o_pipeline.plant.quality import QAL2, QAL3, Comparison, Instrument
 
 CHANNEL_UNIT = "that of the instrument's channel"
 QAL2_CLAUSE = "EN 14181, QAL2"

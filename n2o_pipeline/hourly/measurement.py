@@ -13,8 +13,8 @@ from n2o_pipeline.hourly import calibration
 from n2o_pipeline.hourly.catalogue import FROZEN_HOURS
 from n2o_pipeline.hourly.local_time import first_reason, in_spans, run_lengths
 from n2o_pipeline.hourly.policy import MeasuredColumn
+from n2o_pipeline.plant.instruments import TailGas
 from n2o_pipeline.plant.model import Plant
-from n2o_pipeline.plant.tail_gas import TailGas
 
 COVERAGE_SLACK = 1e-9
 """Forty minutes of readings add up to a hair less than two thirds."""

@@ -17,8 +17,8 @@ from n2o_pipeline.hourly.instrument_tests import TESTS, tests_trace
 from n2o_pipeline.hourly.local_time import local_days
 from n2o_pipeline.hourly.policy import Measurement
 from n2o_pipeline.hourly.tables import CALIBRATION_WEEKS
+from n2o_pipeline.plant.instruments import Instrument
 from n2o_pipeline.plant.model import Plant
-from n2o_pipeline.plant.quality import Instrument
 
 JITTER = 1.1
 """A logger's clock may run this much slower than its nominal interval."""

@@ -12,7 +12,7 @@ from n2o_pipeline.hourly.local_time import in_spans
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.base import Methodology, PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue import NEGLIGIBLE_SHARE, tables
-from n2o_pipeline.methodologies.crediting.scenarios.gathering import doubts_of
+from n2o_pipeline.methodologies.crediting.scenarios.doubts import doubts_of
 from n2o_pipeline.methodologies.scenario import Doubt, changed
 from n2o_pipeline.methodologies.step import Step, StepInputs
 from n2o_pipeline.pipeline.pricing import (

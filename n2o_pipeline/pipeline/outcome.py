@@ -1,9 +1,10 @@
-"""A plant's results in the form that `n2o run --json` prints."""
+"""A plant's results in the form that `n2o run --json` prints, and their JSON Schema."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NotRequired, cast
 
 import pandas as pd
+from pydantic import TypeAdapter
 from typing_extensions import TypedDict
 
 from n2o_pipeline.core.findings import SEVERITIES, Finding, FindingJson, grouped
@@ -12,7 +13,14 @@ from n2o_pipeline.hourly.local_time import delivered
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS
-from n2o_pipeline.methodologies.crediting.catalogue.tables import ANNUAL_RESULTS, LOST_CREDITS, PERMITTED_RANGES
+from n2o_pipeline.methodologies.crediting.catalogue.tables import (
+    ANNUAL_RESULTS,
+    LOST_CREDITS,
+    PERMITTED_RANGES,
+    annual_results_table,
+    lost_credits_table,
+)
+from n2o_pipeline.methodologies.reporting.tables import ANY_REGIME
 from n2o_pipeline.pipeline.inputs import PlantInputs
 from n2o_pipeline.pipeline.results import StepResult, tables_of
 
@@ -125,3 +133,29 @@ def _ranges_by_methodology(ranges: pd.DataFrame) -> dict[str, dict[str, Bounds]]
         of_methodology = by_methodology.setdefault(row["methodology"], {})
         of_methodology[row["parameter"]] = {"min": row["min"], "max": row["max"]}
     return by_methodology
+
+
+def result_schema() -> dict[str, Any]:
+    """Rows are described by their tables' declarations. Later releases may add fields, so none is ruled out."""
+    methodologies = list(installed.METHODOLOGIES.values())
+    plant = TypeAdapter(Outcome).json_schema(mode="serialization")
+    definitions = plant.pop("$defs")
+    fields = plant["properties"]
+
+    year = annual_results_table(()).row_schema()
+    for column in installed.year_columns():
+        year["properties"][column.name] = {"type": "integer", "description": column.meaning}
+    fields["years"]["items"] = year
+    fields["lost_credits"]["items"] = lost_credits_table(installed.crediting_parts(methodologies)).row_schema()
+    fields["emissions"]["items"] = ANY_REGIME.years.row_schema()
+    fields["emission_gaps"]["items"] = ANY_REGIME.gaps.row_schema()
+    for methodology in methodologies:
+        fields |= {field.name: field.schema for field in methodology.results}
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "The result of n2o run",
+        "type": "object",
+        "properties": {"plants": {"type": "object", "additionalProperties": plant}},
+        "required": ["plants"],
+        "$defs": definitions,
+    }

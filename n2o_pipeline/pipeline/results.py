@@ -13,7 +13,7 @@ import pandas as pd
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.findings import Finding
 from n2o_pipeline.core.hashing import hash_of
-from n2o_pipeline.pipeline.row_hashes import Rows, hashed_months, hashed_runs
+from n2o_pipeline.pipeline.row_hashes import HashedRows, hashed_months, hashed_runs
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class StepResult:
         return any(finding.severity == "blocking" for finding in self.findings)
 
     @cached_property
-    def months(self) -> dict[str, list[Rows]]:
+    def months(self) -> dict[str, list[HashedRows]]:
         """By table. They are hashed once, for both the version and the store."""
         return {name: hashed_months(table) for name, table in self.tables.items()}
 

@@ -19,7 +19,7 @@ _TEXT_ENTRY = np.dtype([("hash", "S16"), ("rows", "<u4")])
 
 
 @dataclass(frozen=True)
-class Rows:
+class HashedRows:
     """A run of a table's rows, such as a month or a year, which its key names."""
 
     key: str
@@ -28,7 +28,7 @@ class Rows:
     sha256: str
 
 
-def hashed_runs(table: pd.DataFrame, column: str | None) -> list[Rows]:
+def hashed_runs(table: pd.DataFrame, column: str | None) -> list[HashedRows]:
     """The runs of rows that have one value in the column. A table that lacks it is one run, with an empty key."""
     if not len(table):
         return []
@@ -38,7 +38,7 @@ def hashed_runs(table: pd.DataFrame, column: str | None) -> list[Rows]:
     return _hashed(table, starts, [str(key) for key in table[column].iloc[starts].tolist()])
 
 
-def hashed_months(table: pd.DataFrame) -> list[Rows]:
+def hashed_months(table: pd.DataFrame) -> list[HashedRows]:
     """Empty unless the table is hourly and has years. Each key is the year, a hyphen and the month."""
     if not isinstance(table.index, pd.DatetimeIndex) or "year" not in table or not len(table):
         return []
@@ -51,7 +51,7 @@ def hashed_months(table: pd.DataFrame) -> list[Rows]:
     return _hashed(table, starts, [f"{years[start]}-{months[start]:02}" for start in starts])
 
 
-def _hashed(table: pd.DataFrame, starts: np.ndarray, keys: list[str]) -> list[Rows]:
+def _hashed(table: pd.DataFrame, starts: np.ndarray, keys: list[str]) -> list[HashedRows]:
     layout = hash_of(list(table.columns), [str(dtype) for dtype in table.dtypes])
     bounds = pairwise([*starts.tolist(), len(table)])
     contents_by_run = zip(*_contents_by_column(table, starts), strict=True)
@@ -59,7 +59,7 @@ def _hashed(table: pd.DataFrame, starts: np.ndarray, keys: list[str]) -> list[Ro
     for key, (start, stop), contents in zip(keys, bounds, contents_by_run, strict=True):
         sizes = np.array([stop - start, *map(len, contents)], dtype="<u8")
         digest = hashlib.sha256(b"".join([layout.encode(), sizes.data, *contents]))
-        runs.append(Rows(key, start, stop, digest.hexdigest()))
+        runs.append(HashedRows(key, start, stop, digest.hexdigest()))
     return runs
 
 

@@ -9,10 +9,8 @@ from pydantic import Field, TypeAdapter, ValidationError, field_serializer, mode
 from n2o_pipeline.core import channels as channel
 from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.plant.consistency import inconsistencies, list_rules
-from n2o_pipeline.plant.instruments import InstalledInstrument
-from n2o_pipeline.plant.quality import Instrument
+from n2o_pipeline.plant.instruments import InstalledInstrument, Instrument, TailGas
 from n2o_pipeline.plant.sources import Source, Supersession
-from n2o_pipeline.plant.tail_gas import TailGas
 from n2o_pipeline.plant.values import (
     Amount,
     ChannelNames,

@@ -14,8 +14,13 @@ from n2o_pipeline.methodologies.crediting.catalogue.tables import Parts
 from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.part import Crediting
 from n2o_pipeline.methodologies.crediting.scenarios.covering import spans_of
-from n2o_pipeline.methodologies.crediting.scenarios.declarations import MOST_SINGLE_ROWS, item_path, singly_and_together
-from n2o_pipeline.methodologies.crediting.scenarios.gaps import gaps_of, unabated_in_new_gaps
+from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
+    MOST_SINGLE_ROWS,
+    item_path,
+    short_gaps,
+    singly_and_together,
+)
+from n2o_pipeline.methodologies.crediting.scenarios.gaps import unabated_in_new_gaps
 from n2o_pipeline.methodologies.scenario import Change, Declaration, FurtherChanges, changed
 from n2o_pipeline.methodologies.step import StepInputs
 
@@ -34,12 +39,7 @@ def declarations(given: StepInputs[CreditedPlant], parts: Parts, measurement: Me
     yield from declared_events(given, after_a_shutdown)
     yield from _undeclared_failures(given)
     for part in parts.values():
-        hours = gaps_of(given, measurement, part.gaps).ordinary
-        if hours.any():
-            alternative = part.gaps.worst_case(given, hours).named("no N2O destroyed in those hours")
-            yield Declaration(
-                {"sources[*].files": f"{hours.sum():,} operating hours in short gaps"}, changes=[alternative]
-            )
+        yield from short_gaps(given, measurement, part.gaps)
 
 
 def declared_events(given: StepInputs[CreditedPlant], after_a_shutdown: FurtherChanges) -> Iterator[Declaration]:

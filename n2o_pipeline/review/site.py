@@ -16,6 +16,7 @@ from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
     moment_text,
     periods_with_paths,
 )
+from n2o_pipeline.methodologies.crediting.scenarios.doubts import with_default_gwp
 from n2o_pipeline.methodologies.scenario import Change, Declaration, changed, replaced
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.regulations import Regulation, on_n2o
@@ -32,7 +33,7 @@ def declarations(
     for path, period in periods_with_paths(plant, CreditingPeriod):
         yield from _dates(given, path, period, has_campaigns=parts[period.methodology].ranges is not None)
         if period.gwp:
-            yield declared(f"{path}.gwp", period.gwp, "the default GWP", plant.with_period(period, gwp=None))
+            yield Declaration({f"{path}.gwp": period.gwp}, changes=[with_default_gwp(plant, period)])
 
 
 def _eligibility(plant: CreditedPlant, parts: Parts) -> Declaration:

@@ -8,8 +8,8 @@ import pandas as pd
 from n2o_pipeline.core.channels import CHANNELS
 from n2o_pipeline.hourly import calibration, en14181
 from n2o_pipeline.hourly.calibration import Function
+from n2o_pipeline.plant.instruments import QAL2, Comparison, Instrument
 from n2o_pipeline.plant.model import Plant
-from n2o_pipeline.plant.quality import QAL2, Comparison, Instrument
 from n2o_pipeline.spreadsheet import formula as fx
 from n2o_pipeline.spreadsheet.book import Book, Scope
 from n2o_pipeline.spreadsheet.formula import ABS, AND, AVERAGE_OF, IF, MAX, STDEV_OF, Formula, N

@@ -14,7 +14,7 @@ from pydantic import TypeAdapter
 from n2o_pipeline.core.errors import StoreError
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.hashing import hash_of
-from n2o_pipeline.pipeline.row_hashes import Rows
+from n2o_pipeline.pipeline.row_hashes import HashedRows
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.database import Database
 
@@ -34,13 +34,13 @@ def looked_up(connection: sa.Connection, key: sa.Column, value: sa.Column, keys:
     return found
 
 
-def _year_of(month: Rows) -> str:
+def _year_of(month: HashedRows) -> str:
     return month.key.partition("-")[0]
 
 
-def _whole_year(months: list[Rows]) -> Rows:
+def _whole_year(months: list[HashedRows]) -> HashedRows:
     sha256 = hash_of([month.sha256 for month in months])
-    return Rows(key=_year_of(months[0]), start=months[0].start, stop=months[-1].stop, sha256=sha256)
+    return HashedRows(key=_year_of(months[0]), start=months[0].start, stop=months[-1].stop, sha256=sha256)
 
 
 def _parquet(rows: pd.DataFrame) -> bytes:
@@ -70,7 +70,7 @@ class ChunkWriter:
         lists = [f"[{', '.join(group)}]" for group in groups if group]
         return [self._add(zlib.compress(text.encode())) for text in lists]
 
-    def add_table(self, table: pd.DataFrame, hashed_months: list[Rows]) -> list[str]:
+    def add_table(self, table: pd.DataFrame, hashed_months: list[HashedRows]) -> list[str]:
         if not hashed_months:
             return [self._add(_parquet(table))]
 
@@ -105,7 +105,7 @@ class ChunkWriter:
         return sha256
 
 
-def _cut(months: list[Rows], stored: dict[str, str], is_last_year: bool) -> list[Rows]:
+def _cut(months: list[HashedRows], stored: dict[str, str], is_last_year: bool) -> list[HashedRows]:
     """One chunk for a year is quicker to write and to read. But a year that grows, or grew, is kept by the month."""
     year = _whole_year(months)
     if year.sha256 in stored:

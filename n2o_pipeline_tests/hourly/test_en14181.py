@@ -6,7 +6,7 @@ from pytest import approx
 
 from n2o_pipeline.api import UserError
 from n2o_pipeline.hourly import en14181
-from n2o_pipeline.plant.quality import QAL2, Comparison
+from n2o_pipeline.plant.instruments import QAL2, Comparison
 from n2o_pipeline_tests.support.plants import N2O, TEMPERATURE, acm0019, am0051, instrument
 from n2o_pipeline_tests.support.variants import BAD_AST, GOOD_AST, with_tests
 

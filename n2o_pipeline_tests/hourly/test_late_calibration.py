@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from n2o_pipeline.hourly import en14181
-from n2o_pipeline.plant.quality import Comparison
+from n2o_pipeline.plant.instruments import Comparison
 from n2o_pipeline_tests.support.plants import (
     FLOW,
     N2O,

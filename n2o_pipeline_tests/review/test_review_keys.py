@@ -8,17 +8,28 @@ import yaml
 from pydantic import BaseModel
 
 from n2o_pipeline.core.channels import READABLE
+from n2o_pipeline.core.packaged import packaged_yaml
 from n2o_pipeline.methodologies.installed import METHODOLOGIES, plant_model
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import load_inputs, parsed_plant
 from n2o_pipeline.pipeline.pricing import Calculated
 from n2o_pipeline.pipeline.results import figures_of, tables_of
 from n2o_pipeline.plant.regulations import Regulations
-from n2o_pipeline.review.keys import CLASSES, key_classes
 from n2o_pipeline.review.reviewing import declarations_of, emission_declarations_of
 from n2o_pipeline_tests.support import honest
 from n2o_pipeline_tests.support.emissions import balancing
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, NH3, TEMPERATURE
+
+CLASSES = ("checked", "priced", "no_effect")
+
+
+def key_classes():
+    """By a key's path, its class. Each methodology has a keys.yaml for its own keys."""
+    classes = {}
+    for package in ("n2o_pipeline.review", *(f"{item.package}.scenarios" for item in METHODOLOGIES.values())):
+        for name, paths in packaged_yaml(package, "keys.yaml").items():
+            classes |= dict.fromkeys(paths, name)
+    return classes
 
 
 def models_in(annotation, path):

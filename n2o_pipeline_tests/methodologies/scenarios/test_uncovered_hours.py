@@ -3,8 +3,12 @@
 import pytest
 
 from n2o_pipeline.core.clock import Span
-from n2o_pipeline.methodologies.crediting.scenarios.covering import covered_by_campaigns, running_gaps, spans_of
-from n2o_pipeline.methodologies.crediting.scenarios.periods import renewals
+from n2o_pipeline.methodologies.crediting.scenarios.covering import (
+    covered_by_campaigns,
+    renewals,
+    running_gaps,
+    spans_of,
+)
 from n2o_pipeline_tests.support.timelines import (
     acm0019_period,
     at,

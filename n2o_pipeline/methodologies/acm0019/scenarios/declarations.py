@@ -9,6 +9,7 @@ from n2o_pipeline.methodologies.acm0019 import equations
 from n2o_pipeline.methodologies.acm0019.catalogue import LOW_PRESSURE_UP_TO, NEW_FACTOR, OPTIONS
 from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period, FuelUse
 from n2o_pipeline.methodologies.acm0019.ledger import co2_of_fuel_t
+from n2o_pipeline.methodologies.acm0019.scenarios.doubts import with_calendar_years, with_option
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
     declared,
@@ -38,8 +39,7 @@ def declarations(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
             yield _historical_factor(plant, path, period)
         if period.monitoring_periods:
             value = f"{len(period.monitoring_periods)} periods"
-            calendar_years = plant.with_period(period, monitoring_periods=())
-            yield declared(f"{path}.monitoring_periods", value, "calendar years", calendar_years)
+            yield Declaration({f"{path}.monitoring_periods": value}, changes=[with_calendar_years(plant, period)])
         yield from _fuel(given, path, period)
         yield from _fuel_spans(given, path, period)
 
@@ -59,24 +59,18 @@ def _catalyst_installed(given: StepInputs[CreditedPlant]) -> Iterator[Declaratio
     yield declared("eligibility.catalyst_installed", value, f"no abatement before {moment_text(plant, later)}", other)
 
 
-def _with_option(plant: CreditedPlant, period: ACM0019Period, option: str, **keys: object) -> Change:
-    """With no declared pressure, the class with the lowest factors stands in."""
-    with_pressure = changed(plant, burner_pressure_kpa=plant.burner_pressure_kpa or LOW_PRESSURE_UP_TO.value())
-    return Change(plant=with_pressure.with_period(period, existing_factors=option, **keys))
-
-
 def _case(plant: CreditedPlant, path: str, period: ACM0019Period) -> Declaration:
     if period.case == 1:
         other = plant.with_period(period, case=2, existing_factors=None, historical_factor_kg_per_t=None)
         return declared(f"{path}.case", 1, "case 2", other)
-    alternatives = [_with_option(plant, period, option, case=1).named(f"case 1 with {option}") for option in OPTIONS]
+    alternatives = [with_option(plant, period, option, case=1).named(f"case 1 with {option}") for option in OPTIONS]
     return Declaration({f"{path}.case": 2}, changes=alternatives)
 
 
 def _existing_factors(plant: CreditedPlant, path: str, period: ACM0019Period) -> Declaration:
     chosen = period.existing_factors
     value = chosen if isinstance(chosen, str) else "the plant's own table"
-    alternatives = [_with_option(plant, period, option).named(option) for option in OPTIONS if option != chosen]
+    alternatives = [with_option(plant, period, option) for option in OPTIONS if option != chosen]
     return Declaration({f"{path}.existing_factors": value}, changes=alternatives)
 
 

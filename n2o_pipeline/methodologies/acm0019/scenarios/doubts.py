@@ -1,4 +1,4 @@
-"""ACM0019's doubts, each with the changed inputs that settle it against the plant."""
+"""ACM0019's doubts, each with the changed inputs of its worst case."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -80,21 +80,28 @@ def doubts(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
     yield from _burner_pressure(given)
 
 
+def with_calendar_years(plant: CreditedPlant, period: ACM0019Period) -> Change:
+    return Change("calendar years", plant=plant.with_period(period, monitoring_periods=()))
+
+
+def with_option(plant: CreditedPlant, period: ACM0019Period, option: str, **keys: object) -> Change:
+    """With no declared pressure, the class with the lowest factors stands in."""
+    with_pressure = changed(plant, burner_pressure_kpa=plant.burner_pressure_kpa or LOW_PRESSURE_UP_TO.value())
+    return Change(option, plant=with_pressure.with_period(period, existing_factors=option, **keys))
+
+
 def _monitoring_periods(plant: CreditedPlant, period: ACM0019Period) -> Iterator[Doubt]:
     """Bad hours cost less in a monitoring period of their own, and so do missing ones."""
     if period.monitoring_periods:
         message = f"The crediting period from {period.start} has other monitoring periods than calendar years."
-        change = Change(plant=plant.with_period(period, monitoring_periods=()))
+        change = with_calendar_years(plant, period)
         yield Doubt(FINDINGS["monitoring_periods_chosen"], message, period.span(plant.clock), changes=[change])
 
 
 def _own_table(plant: CreditedPlant, period: ACM0019Period) -> Iterator[Doubt]:
     if not isinstance(period.existing_factors, dict):
         return
-    # With no declared pressure, the class with the lowest factors stands in.
-    pressure_kpa = plant.burner_pressure_kpa or LOW_PRESSURE_UP_TO.value()
-    with_pressure = changed(plant, burner_pressure_kpa=pressure_kpa)
-    changes = [Change(plant=with_pressure.with_period(period, existing_factors=option)) for option in OPTIONS]
+    changes = [with_option(plant, period, option) for option in OPTIONS]
     message = f"The ACM0019 period from {period.start} has its own table of EF_existing."
     yield Doubt(SHARED_FINDINGS["default_overridden"], message, period.span(plant.clock), changes=changes)
 

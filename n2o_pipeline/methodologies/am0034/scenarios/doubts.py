@@ -1,4 +1,4 @@
-"""AM0034's doubts, each with the changed inputs that settle it against the plant."""
+"""AM0034's doubts, each with the changed inputs of its worst case."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""AM0051's doubts, each with the changed inputs that settle it against the plant."""
+"""AM0051's doubts, each with the changed inputs of its worst case."""
 
 from collections.abc import Iterator
 from functools import partial

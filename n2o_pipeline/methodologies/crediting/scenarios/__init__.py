@@ -1,1 +1,1 @@
-"""The doubts that any credited plant can raise. Each names its hours, and the changed inputs that settle it."""
+"""The scenarios that all credit methodologies share. Nothing here changes a credit."""

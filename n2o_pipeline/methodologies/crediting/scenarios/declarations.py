@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
+from typing import Any
 
 import pandas as pd
 
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.figures import Value
 from n2o_pipeline.hourly.local_time import delivered
+from n2o_pipeline.hourly.policy import Measurement
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, CreditingPeriod, PeriodKind
 from n2o_pipeline.methodologies.crediting.hours import LEAST_STOP_FOR_A_CHANGE
+from n2o_pipeline.methodologies.crediting.part import GapRule
 from n2o_pipeline.methodologies.crediting.scenarios.covering import spans_of
+from n2o_pipeline.methodologies.crediting.scenarios.gaps import gaps_of
 from n2o_pipeline.methodologies.scenario import Change, Declaration, Item, changed
 from n2o_pipeline.methodologies.step import StepInputs
 
@@ -22,6 +26,14 @@ REFERENCE_UNCERTAINTY_PCT = 7.5
 def declared(path: str, value: Value, text: str, plant: CreditedPlant) -> Declaration:
     """One key, against one other configuration."""
     return Declaration({path: value}, changes=[Change(text, plant=plant)])
+
+
+def short_gaps(given: StepInputs[Any], measurement: Measurement, rule: GapRule[Any]) -> Iterator[Declaration]:
+    """They raise no doubt, so they are priced here."""
+    hours = gaps_of(given, measurement, rule).ordinary
+    if hours.any():
+        change = rule.worst_case(given, hours).named("no N2O destroyed in those hours")
+        yield Declaration({"sources[*].files": f"{hours.sum():,} operating hours in short gaps"}, changes=[change])
 
 
 def singly_and_together(items: Sequence[Item], least_group: int = 2) -> list[list[Item]]:

@@ -7,8 +7,7 @@ import pandas as pd
 from n2o_pipeline.core import channels
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.methodologies.base import PlantConfig
-from n2o_pipeline.methodologies.crediting.scenarios.declarations import declared
-from n2o_pipeline.methodologies.crediting.scenarios.gaps import gaps_of
+from n2o_pipeline.methodologies.crediting.scenarios.declarations import declared, short_gaps
 from n2o_pipeline.methodologies.eu_ets import hours as which
 from n2o_pipeline.methodologies.eu_ets import readings
 from n2o_pipeline.methodologies.eu_ets.catalogue import FIRST_YEAR, TABLES
@@ -79,11 +78,8 @@ def _unabated(given: StepInputs[PlantConfig], path: str, report: ETSReport) -> I
 
 
 def _gaps(given: StepInputs[PlantConfig]) -> Iterator[Declaration]:
-    """Short gaps raise no doubt. And to declare no `abatement_off` in any gap is to say that the abatement worked."""
-    short = gaps_of(doubts.with_valid_hourly(given), readings.measurement_of(given.plant), doubts.GAPS).ordinary
-    if short.any():
-        alternative = doubts.worst_case(given, short).named("no N2O destroyed in those hours")
-        yield Declaration({"sources[*].files": f"{short.sum():,} operating hours in short gaps"}, changes=[alternative])
+    yield from short_gaps(doubts.with_valid_hourly(given), readings.measurement_of(given.plant), doubts.GAPS)
+    # To declare no `abatement_off` in any gap is to say that the abatement worked.
     as_abated = given.table(TABLES.hours).concentration_rule == which.FROM_ALL_HOURS
     if as_abated.any():
         alternative = doubts.worst_case(given, as_abated).named("no N2O destroyed in those hours")

@@ -20,7 +20,8 @@ from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
 from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.part import GapRule
-from n2o_pipeline.methodologies.crediting.scenarios import gaps, settings, units
+from n2o_pipeline.methodologies.crediting.scenarios import gaps, units
+from n2o_pipeline.methodologies.crediting.scenarios.doubts import untested_calibrations
 from n2o_pipeline.methodologies.eu_ets import equations, readings
 from n2o_pipeline.methodologies.eu_ets import hours as which
 from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, TABLES
@@ -88,7 +89,7 @@ def doubts(part: Reporting[PlantConfig], given: Given) -> Iterator[Doubt]:
         message = "In {n} operating hours nothing was recorded for a reported value, so it is substituted or held."
         yield Doubt(FINDINGS["emissions_unrecorded"], message, unrecorded, changes=[worst_case(given, unrecorded)])
     yield from _low_unabated_value(given, unrecorded)
-    yield from _within(reported, "emissions_lowered_by_calibration", settings.untested_calibrations(given))
+    yield from _within(reported, "emissions_lowered_by_calibration", untested_calibrations(given))
     yield from _within(reported, "emissions_in_mixed_units", units.mixed_units(given, measurement))
     yield from flow_doubts.other_flow(given)
     yield from flow_doubts.flow_below_production(given)

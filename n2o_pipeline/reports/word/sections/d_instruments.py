@@ -6,8 +6,7 @@ from n2o_pipeline.core.channels import CHANNELS
 from n2o_pipeline.core.clock import NO_END, Span
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.hourly.tables import CONTROL_CHARTS
-from n2o_pipeline.plant.instruments import InstalledInstrument
-from n2o_pipeline.plant.quality import Instrument
+from n2o_pipeline.plant.instruments import InstalledInstrument, Instrument
 from n2o_pipeline.reports.word import wording
 from n2o_pipeline.reports.word.contents import ProjectLine
 from n2o_pipeline.reports.word.tables import Fact
