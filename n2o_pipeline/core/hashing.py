@@ -37,4 +37,5 @@ def hash_of_sources(folder: Path, pattern: str, left_out: tuple[str, ...] = ()) 
 
 def code_version(*packages: str) -> str:
     """Changes with any line of these packages, so no one has to remember to raise it."""
+    assert all((PACKAGE_FOLDER / package).is_dir() for package in packages), f"Not all of {packages} are packages."
     return hash_of([hash_of_folder(PACKAGE_FOLDER / package) for package in ("core", "plant", *packages)])[:16]

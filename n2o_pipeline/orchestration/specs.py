@@ -38,7 +38,7 @@ def watching_checks(step: Step) -> dict[str, FindingKind]:
 def asset_code_version(graph: PlantGraph, name: str) -> str:
     if name == REPORT:
         calculation = calculation_version(methodologies_of(graph.plant))
-        return hash_of(code_version("audit"), calculation)[:16]
+        return hash_of(code_version("evidence", "review", "reports"), calculation)[:16]
     return graph.steps[name].code_version if name in graph.steps else code_version()
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from n2o_pipeline.review import pricing
+from n2o_pipeline.review import reviewing
 from n2o_pipeline_tests.support import honest
 from n2o_pipeline_tests.support.commands import n2o, n2o_json
 from n2o_pipeline_tests.support.gainful_edits import QUICK_EDITS, SLOW_EDITS
@@ -12,13 +12,13 @@ from n2o_pipeline_tests.support.plants import ACID, N2O
 @pytest.fixture
 def price_of(inputs, monkeypatch):
     """The highest price of a key, by the real command. To be quick, it leaves other keys' declarations out."""
-    all_declarations = pricing.declarations_of
+    all_declarations = reviewing.declarations_of
 
     def price(case, key):
         def with_key(*arguments):
             return [item for item in all_declarations(*arguments) if any(key in path for path in item.settings)]
 
-        monkeypatch.setattr(pricing, "declarations_of", with_key)
+        monkeypatch.setattr(reviewing, "declarations_of", with_key)
         rows = n2o_json("review", case.write(inputs), "p")["declarations"]
         return max(row["tco2e"] for row in rows if key in row["key"])
 
