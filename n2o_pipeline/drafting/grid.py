@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from n2o_pipeline.core import units
 from n2o_pipeline.drafting import words
 from n2o_pipeline.extracts.cells.numbers import NUMBER
-from n2o_pipeline.extracts.cells.texts import PADDING, cell_at, folded, looks_dated, looks_numeric
+from n2o_pipeline.extracts.cells.texts import IS_SUMMARY_LABEL, PADDING, cell_at, folded, looks_dated, looks_numeric
 from n2o_pipeline.extracts.files.table import Head
 from n2o_pipeline.extracts.layout.header import BRACKETED
 from n2o_pipeline.extracts.layout.stated_units import UNIT_NAMES
@@ -159,7 +159,7 @@ def _is_numeric_row(row: list[str]) -> bool:
 
 def _continues(row: list[str], is_candidate: bool) -> bool:
     """A row of data, or one that leaves out the date above it."""
-    return not any(re.match(words.SUMMARY, cell) for cell in row[:3]) and (is_candidate or not row[0])
+    return not any(re.match(IS_SUMMARY_LABEL, cell) for cell in row[:3]) and (is_candidate or not row[0])
 
 
 def _header_indexes(head: Head, first_data: int, width: int) -> list[int]:

@@ -7,6 +7,7 @@ from n2o_pipeline.drafting import words
 from n2o_pipeline.drafting.grid import GridColumn, holds_a_date
 from n2o_pipeline.extracts.cells.texts import has_digit
 from n2o_pipeline.extracts.layout.hour_columns import hour_label
+from n2o_pipeline.extracts.times.style import COMPACT_HOUR
 
 _CLOCK = re.compile(r"(?i)\d\d?[ab]?[:.h]\d\d([:.]\d\d([.,:]\d+)?)? ?([ap]\.? ?m\.?|uhr)?")
 _PERIOD = re.compile(r"\d\d?([:.]?\d\d)?\D? ?([-–~～]|to|bis) ?\d\d?([:.]?\d\d)?\D?")
@@ -14,7 +15,6 @@ _HOUR_NUMBER = re.compile(r"(?i)(he?)? ?([01]?\d|2[0-5])(\.0)?[abx*時时시]?")
 _DAY_NUMBER = re.compile(r"[0-3]?\d\.?")
 _COMPACT_CLOCK = re.compile(r"\d{1,6}")
 _COMPACT_DATE = re.compile(r"(19|20)\d\d[01]\d[0-3]\d")
-_COMPACT_HOUR = re.compile(r"20\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d")
 _SERIAL = re.compile(r"[3-5]\d{4}([.,]\d+)?")
 _LONG_NUMBER = re.compile(r"\d{9,19}([.,]\d+)?")
 _HALF_DAY = re.compile(r"(?i)[ap]\.?m\.?")
@@ -177,7 +177,7 @@ def _numeric_dates(columns: list[GridColumn]) -> list[TimeColumns]:
         is_named = column.is_called(words.ANY_TIME)
         beside = [other for other in columns if other.position > column.position]
         group = TimeColumns([column])
-        if column.mostly(_COMPACT_HOUR):
+        if column.mostly(COMPACT_HOUR):
             group.format = "%Y%m%d%H"
         elif column.mostly(_COMPACT_DATE) or (_stated_format(column.title, _DATE_FIELDS) and column.has_numbers):
             _add_time_of_day(group, beside, _format_of_date(column))

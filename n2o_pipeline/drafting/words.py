@@ -2,8 +2,6 @@
 
 import re
 
-from n2o_pipeline.extracts.cells.texts import IS_SUMMARY_LABEL
-
 YEAR = r"^(year|yyyy|yr|jahr|año|ano|année|anno|jaar|rok|год|年|년)$"
 MONTH = r"^(month|mon|mo|mm|monat|mes|mês|mois|mese|maand|месяц|月|월)$"
 DAY = r"^(day|dd|dy|tag|día|dia|jour|giorno|dag|dzień|день|число|日|일)$"
@@ -25,7 +23,6 @@ TOTALISER = (
 )
 COUNTER = r"^(record|rec|row|line|index|no|nr|id|ndx|table|#)$|\bid$"
 GOOD_STATUSES = ("good", "ok", "valid", "normal", "gut", "gültig", "bueno", "192")
-SUMMARY = IS_SUMMARY_LABEL
 FEWEST_HOUR_COLUMNS = 12
 
 

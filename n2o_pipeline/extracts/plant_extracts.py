@@ -9,10 +9,9 @@ from n2o_pipeline.core import channels
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.findings import Finding, intervals_of_hours
 from n2o_pipeline.extracts.cache import ReadCache
-from n2o_pipeline.extracts.daily_log.shifts import advice_for_days
-from n2o_pipeline.extracts.delivered_hours import delivered_hours_us
+from n2o_pipeline.extracts.daily_log.day_figures import advice_for_days
 from n2o_pipeline.extracts.drivers.production_log import LogReader, logged_days
-from n2o_pipeline.extracts.drivers.readings import ReadingsReader
+from n2o_pipeline.extracts.drivers.readings import ReadingsReader, delivered_hours_us
 from n2o_pipeline.extracts.drivers.source_reader import SourceReader
 from n2o_pipeline.extracts.findings import FINDINGS, findings_of
 from n2o_pipeline.extracts.means.combining import combined

@@ -7,6 +7,7 @@ import numpy as np
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.extracts.means.overlaps import OverlapRules
 from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, MINUTE_US, lower_median
+from n2o_pipeline.extracts.row_arrays import RowArrays
 from n2o_pipeline.extracts.tally import TableResult
 from n2o_pipeline.extracts.values.readings import ByChannel, Readings, Verdict
 
@@ -32,19 +33,13 @@ class LogTable(TableResult):
 
 
 @dataclass
-class Entries:
+class Entries(RowArrays):
     readings: Readings
     """Their stamps are wall times."""
     shifts: np.ndarray
     """A number for the text in each row's shift column; 0 if there is none."""
     closes: np.ndarray
     has_date_only: np.ndarray
-
-    def __len__(self) -> int:
-        return len(self.readings)
-
-    def __getitem__(self, rows: np.ndarray) -> "Entries":
-        return Entries(self.readings[rows], self.shifts[rows], self.closes[rows], self.has_date_only[rows])
 
     @classmethod
     def of(cls, tables: list[LogTable], column: str) -> "Entries":

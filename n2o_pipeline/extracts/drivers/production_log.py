@@ -9,9 +9,8 @@ from n2o_pipeline.core import channels
 from n2o_pipeline.core.errors import InputError, shown
 from n2o_pipeline.core.findings import Finding
 from n2o_pipeline.extracts.cells.texts import folded
+from n2o_pipeline.extracts.daily_log.day_figures import DayFigures, advice_for_days, daily_rises, standing
 from n2o_pipeline.extracts.daily_log.entries import Entries, LogTable, refuse_longer_periods
-from n2o_pipeline.extracts.daily_log.meter import daily_rises
-from n2o_pipeline.extracts.daily_log.shifts import DayFigures, advice_for_days, standing
 from n2o_pipeline.extracts.drivers.source_reader import SourceReader
 from n2o_pipeline.extracts.drivers.unused_keys import without_effect
 from n2o_pipeline.extracts.findings import FINDINGS, no_valid_reading_findings

@@ -13,7 +13,7 @@ from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.extracts.cells.texts import looks_dated
 from n2o_pipeline.extracts.files import decoding, odd_lines
 from n2o_pipeline.extracts.files.decoding import NEWLINE, Lines, count_of
-from n2o_pipeline.extracts.files.table import HEAD_LINES, Block, CandidateHead, Head, Opener, ReadPlan, Rows
+from n2o_pipeline.extracts.files.table import HEAD_LINES, Block, CandidateHead, Head, Opener, ParsedRows, ReadPlan
 from n2o_pipeline.extracts.tally import Tally
 from n2o_pipeline.plant.sources import Source
 
@@ -109,7 +109,7 @@ def _head(start: bytes, dialect: str) -> Head:
     return head
 
 
-def _rows(block: Lines, header_lines: int, plan: ReadPlan) -> Rows:
+def _rows(block: Lines, header_lines: int, plan: ReadPlan) -> ParsedRows:
     first_line = block.first_line + header_lines
     line_count = block.line_count - header_lines
     tally = Tally()
@@ -125,11 +125,11 @@ def _rows(block: Lines, header_lines: int, plan: ReadPlan) -> Rows:
     data, lines = odd_lines.without_blank_lines(data, separator, first_line, line_count)
     tally.count("blank_rows", line_count - len(lines))
     if not len(lines):
-        return Rows(lines, texts={}, tally=tally)
+        return ParsedRows(lines, texts={}, tally=tally)
     return replace(_parsed(data, separator, lines, plan), tally=tally)
 
 
-def _parsed(data: bytes, separator: str, lines: np.ndarray, plan: ReadPlan) -> Rows:
+def _parsed(data: bytes, separator: str, lines: np.ndarray, plan: ReadPlan) -> ParsedRows:
     # Polars refuses a long row only when it reads every column. A short one leaves the last column empty.
     if len(plan.columns) == plan.width and b'"' not in data:
         with suppress(pl.exceptions.PolarsError):
@@ -143,7 +143,7 @@ def _parsed(data: bytes, separator: str, lines: np.ndarray, plan: ReadPlan) -> R
     return replace(rows, malformed=np.array(malformed, dtype=int))
 
 
-def _is_full(rows: Rows, column: int) -> bool:
+def _is_full(rows: ParsedRows, column: int) -> bool:
     if column in rows.texts:
         return not rows.texts[column].null_count()
     return not np.isnan(rows.numbers[column].min())
@@ -155,7 +155,7 @@ class _Parser:
     separator: str
     plan: ReadPlan
 
-    def rows(self, lines: np.ndarray) -> Rows:
+    def rows(self, lines: np.ndarray) -> ParsedRows:
         numeric = set()
         if self._typed_parse_is_safe(len(lines)):
             numeric = set(self.plan.columns) - self.plan.text_columns
@@ -163,7 +163,7 @@ class _Parser:
         row_count = len(columns[self.plan.columns[0]])
         if row_count != len(lines):
             raise pl.exceptions.ShapeError(f"{row_count} rows were read from {len(lines)} lines")
-        return Rows(
+        return ParsedRows(
             lines,
             texts={column: cells for column, cells in columns.items() if column not in numeric},
             numbers={column: columns[column].to_numpy() for column in numeric},

@@ -10,7 +10,7 @@ import polars as pl
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.extracts.files.sheets import BLOCK_ROWS, cell_text
-from n2o_pipeline.extracts.files.table import HEAD_LINES, Block, CandidateHead, Opener, ReadPlan, Rows
+from n2o_pipeline.extracts.files.table import HEAD_LINES, Block, CandidateHead, Opener, ParsedRows, ReadPlan
 
 _FIRST_ROW_LINE = 2
 _BYTES_PER_CELL = 8
@@ -59,10 +59,10 @@ def _as_text(series: pl.Series) -> pl.Series:
     return series.cast(pl.String)
 
 
-def _rows(frame: pl.DataFrame, first_line: int, plan: ReadPlan) -> Rows:
+def _rows(frame: pl.DataFrame, first_line: int, plan: ReadPlan) -> ParsedRows:
     columns = dict(zip(plan.columns, frame, strict=True))
     numeric = {column for column, series in columns.items() if series.dtype.is_numeric()} - plan.text_columns
-    rows = Rows(
+    rows = ParsedRows(
         lines=np.arange(first_line, first_line + frame.height),
         texts={column: _as_text(series) for column, series in columns.items() if column not in numeric},
         numbers={column: columns[column].cast(pl.Float64).to_numpy() for column in numeric},

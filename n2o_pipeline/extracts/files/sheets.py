@@ -13,7 +13,7 @@ import polars as pl
 
 from n2o_pipeline.core.errors import InputError, shown
 from n2o_pipeline.extracts.cells.texts import folded
-from n2o_pipeline.extracts.files.table import HEAD_LINES, INSIDE, Block, CandidateHead, ReadPlan, Rows, Table
+from n2o_pipeline.extracts.files.table import HEAD_LINES, INSIDE, Block, CandidateHead, ParsedRows, ReadPlan, Table
 from n2o_pipeline.plant.sources import Source
 
 BLOCK_ROWS = 100_000
@@ -101,9 +101,9 @@ class Sheet:
         for row in islice(self.cell_rows(), first - 1, None):
             yield " | ".join(map(cell_text, row))
 
-    def _rows(self, filled: dict[int, list[Any]], line_count: int, plan: ReadPlan) -> Rows:
+    def _rows(self, filled: dict[int, list[Any]], line_count: int, plan: ReadPlan) -> ParsedRows:
         columns = dict(zip(plan.columns, zip(*filled.values(), strict=True), strict=False))
-        rows = Rows(
+        rows = ParsedRows(
             lines=np.array(list(filled), dtype=np.int64),
             texts={},
             look_up=lambda column, chosen: _as_texts([columns[column][row] for row in chosen]),

@@ -57,7 +57,7 @@ class ReadPlan:
 
 
 @dataclass
-class Rows:
+class ParsedRows:
     """A block of rows, with the columns of a plan."""
 
     lines: np.ndarray
@@ -85,7 +85,7 @@ class Rows:
         return self.look_up(column, rows)
 
 
-Block = Callable[[], Rows]
+Block = Callable[[], ParsedRows]
 """Parses a block when it is called, on any thread."""
 
 

@@ -8,7 +8,7 @@ import polars as pl
 
 from n2o_pipeline.core.errors import at_line
 from n2o_pipeline.extracts.cells.texts import folded
-from n2o_pipeline.extracts.files.table import Rows
+from n2o_pipeline.extracts.files.table import ParsedRows
 from n2o_pipeline.extracts.layout.header import Header, HeaderError
 
 # Columns that this step adds. No file has a column of a negative position.
@@ -45,7 +45,7 @@ def hour_labels(header: Header, other_columns: set[int]) -> dict[int, str]:
     raise HeaderError(at_line(header.table_name, max(header.line, 1)), "no column is named for an hour", remedy)
 
 
-def one_row_per_hour(rows: Rows, hours: dict[int, str]) -> Rows:
+def one_row_per_hour(rows: ParsedRows, hours: dict[int, str]) -> ParsedRows:
     """The new rows keep the line of the row that they come from."""
     old_rows = np.repeat(np.arange(len(rows)), len(hours))
     hour_indexes = np.tile(np.arange(len(hours)), len(rows))

@@ -11,13 +11,13 @@ import numpy as np
 import polars as pl
 
 from n2o_pipeline.extracts.cells.texts import HOLDS_SUMMARY_WORD, PADDING, cell_at, trimmed
-from n2o_pipeline.extracts.files.table import Block, Rows, Table
+from n2o_pipeline.extracts.files.table import Block, ParsedRows, Table
 from n2o_pipeline.extracts.layout.columns import Layout
 from n2o_pipeline.extracts.layout.first_rows import ONLY_A_TIME
 from n2o_pipeline.extracts.layout.hour_columns import HOUR_LABEL, one_row_per_hour
 from n2o_pipeline.plant.sources import Source
 
-Step = Callable[[Rows], Rows]
+Step = Callable[[ParsedRows], ParsedRows]
 SHEET_DATE = -1
 """The column that `SheetDay` adds."""
 DAY_NUMBER = r"^(\d\d?)(?:\.0*|st|nd|rd|th|日|일)?$"
@@ -58,7 +58,7 @@ class PlainTable:
             columns = (*columns, HOUR_LABEL)
         return columns
 
-    def stamp_texts(self, rows: Rows) -> pl.Series:
+    def stamp_texts(self, rows: ParsedRows) -> pl.Series:
         return joined_stamps([rows.texts[column] for column in self.stamp_columns])
 
     @cached_property
@@ -74,7 +74,7 @@ class PlainTable:
             column: pl.Series([cell_at(row, column) for row in layout.sample.values()], dtype=pl.String)
             for column in layout.plan.columns
         }
-        rows = _stepped(lambda: Rows(np.array(list(layout.sample)), texts), steps)
+        rows = _stepped(lambda: ParsedRows(np.array(list(layout.sample)), texts), steps)
         return trimmed(self.stamp_texts(rows)).drop_nulls().to_list()
 
     def _new_steps(self) -> list[Step]:
@@ -92,7 +92,7 @@ class PlainTable:
         return steps
 
 
-def _stepped(block: Block, steps: list[Step]) -> Rows:
+def _stepped(block: Block, steps: list[Step]) -> ParsedRows:
     rows = block()
     if len(rows):
         for step in steps:
@@ -100,7 +100,7 @@ def _stepped(block: Block, steps: list[Step]) -> Rows:
     return rows
 
 
-def _already_parsed(rows: Rows) -> Rows:
+def _already_parsed(rows: ParsedRows) -> ParsedRows:
     return rows
 
 
@@ -124,7 +124,7 @@ class _DateFiller:
     layout: Layout
     last_date: str | None = None
 
-    def __call__(self, rows: Rows) -> Rows:
+    def __call__(self, rows: ParsedRows) -> ParsedRows:
         layout = self.layout
         cells = trimmed(rows.texts[layout.stamp[0]])
         is_time = cells.str.contains(ONLY_A_TIME).fill_null(False)
@@ -152,7 +152,7 @@ class _DateFiller:
         )
         return replace(rows, texts=rows.texts | {layout.stamp[0]: pl.select(filled).to_series()})
 
-    def _is_heading(self, rows: Rows, is_date: pl.Series, is_time: pl.Series) -> pl.Series:
+    def _is_heading(self, rows: ParsedRows, is_date: pl.Series, is_time: pl.Series) -> pl.Series:
         """A date on a row of its own, above that day's times, is no reading at midnight."""
         is_heading = is_date & is_time.shift(-1, fill_value=False)
         candidates = is_heading.arg_true().to_numpy()
@@ -163,7 +163,7 @@ class _DateFiller:
         return pl.repeat(False, len(rows), eager=True).scatter(candidates, True)
 
 
-def _without_times_on_summaries(rows: Rows, label_column: int, date_column: int) -> Rows:
+def _without_times_on_summaries(rows: ParsedRows, label_column: int, date_column: int) -> ParsedRows:
     """Rows that say "Total" or "Avg" outside the time columns get that label in place of their time."""
     labels = rows.texts[label_column]
     is_summary = labels.str.contains(HOLDS_SUMMARY_WORD).fill_null(False)
@@ -176,7 +176,7 @@ class SheetDay:
     text: str
     """As it is written, so that the order of day and month is settled as for any other date."""
 
-    def __call__(self, rows: Rows) -> Rows:
+    def __call__(self, rows: ParsedRows) -> ParsedRows:
         return replace(rows, texts=rows.texts | {SHEET_DATE: pl.repeat(self.text, len(rows), eager=True)})
 
 
@@ -185,7 +185,7 @@ class SheetMonth:
     month: tuple[int, int]
     day_column: int
 
-    def __call__(self, rows: Rows) -> Rows:
+    def __call__(self, rows: ParsedRows) -> ParsedRows:
         year, month = self.month
         cells = trimmed(rows.texts[self.day_column])
         whole_dates = f"{year}-{month:02}-" + cells.str.extract(DAY_NUMBER).str.zfill(2)

@@ -6,7 +6,7 @@ import polars as pl
 from n2o_pipeline.core.errors import InputError, at_line
 from n2o_pipeline.extracts.cells.numbers import NUMBER
 from n2o_pipeline.extracts.cells.texts import HOLDS_SUMMARY_WORD, cell_at, folded, looks_dated
-from n2o_pipeline.extracts.files.table import Rows
+from n2o_pipeline.extracts.files.table import ParsedRows
 from n2o_pipeline.extracts.layout.plain_form import PlainTable
 from n2o_pipeline.extracts.layout.stated_units import check_unit
 from n2o_pipeline.extracts.tally import Tally
@@ -15,7 +15,7 @@ MOST_TEXTS_CHECKED = 1_000
 _IS_NUMBER = "|".join(NUMBER.values())
 
 
-def account_for_undated(table: PlainTable, rows: Rows, stamps: pl.Series, undated: np.ndarray) -> pl.DataFrame:
+def account_for_undated(table: PlainTable, rows: ParsedRows, stamps: pl.Series, undated: np.ndarray) -> pl.DataFrame:
     """Returns those with readings: each one's `line` and `stamp`, and its cells under their columns' positions."""
     tally = rows.tally
     layout = table.layout

@@ -122,4 +122,5 @@ def _weighted(one: MeanTable, other: MeanTable) -> MeanTable:
         first_us=np.minimum(first.first_us, second.first_us),
         last_us=np.maximum(first.last_us, second.last_us),
     )
-    return MeanTable.joined([_outside(one, both.hours_us), _outside(other, both.hours_us), both])
+    table = MeanTable.joined([_outside(one, both.hours_us), _outside(other, both.hours_us), both])
+    return table[np.argsort(table.hours_us)]

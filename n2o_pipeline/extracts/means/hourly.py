@@ -1,6 +1,6 @@
 """From a source's hourly sums to each hour's mean and coverage."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from datetime import timedelta
 
 import numpy as np
@@ -11,12 +11,13 @@ from n2o_pipeline.extracts.findings import FINDINGS
 from n2o_pipeline.extracts.means import totaliser
 from n2o_pipeline.extracts.means.summary import HELD, LINEAGE, TOTALISER, Summary, longest_hold_us, mode_of
 from n2o_pipeline.extracts.microseconds import HOUR_US, SECOND_US, duration_us
+from n2o_pipeline.extracts.row_arrays import RowArrays
 from n2o_pipeline.extracts.times import zones
 from n2o_pipeline.plant.sources import Source
 
 
 @dataclass
-class MeanTable:
+class MeanTable(RowArrays):
     """One row for each hour that has a mean, in time order."""
 
     hours_us: np.ndarray
@@ -25,14 +26,6 @@ class MeanTable:
     first_us: np.ndarray
     last_us: np.ndarray
     """These two bound the part of the hour that the readings are from."""
-
-    def __getitem__(self, rows: np.ndarray | slice) -> "MeanTable":
-        return MeanTable(*(getattr(self, column.name)[rows] for column in fields(self)))
-
-    @classmethod
-    def joined(cls, tables: list["MeanTable"]) -> "MeanTable":
-        table = cls(*(np.concatenate([getattr(part, column.name) for part in tables]) for column in fields(cls)))
-        return table[np.argsort(table.hours_us)]
 
     def at(self, hours_us: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The mean and the coverage of each of a run of consecutive hours."""

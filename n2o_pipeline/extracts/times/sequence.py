@@ -1,12 +1,13 @@
 """The times of one series in the order of its rows: all rows of a table, or those of one tag."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from n2o_pipeline.core.errors import InputError, at_line
 from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, NO_TIME, lower_median
+from n2o_pipeline.extracts.row_arrays import RowArrays
 from n2o_pipeline.extracts.tally import Tally
 from n2o_pipeline.plant.sources import Source
 
@@ -14,7 +15,7 @@ STANDARD_TIME_REMEDY = "If the logger stays on standard time, set the source's `
 
 
 @dataclass
-class TimeSequence:
+class TimeSequence(RowArrays):
     """A timeline corrects `wall_us` and `offsets_us` in place, and clear `is_kept`."""
 
     lines: np.ndarray
@@ -25,16 +26,6 @@ class TimeSequence:
     """-1 unless times are written as a date and an hour's number."""
     has_value: np.ndarray
     is_kept: np.ndarray
-
-    def __len__(self) -> int:
-        return len(self.lines)
-
-    def __getitem__(self, rows: np.ndarray | slice) -> "TimeSequence":
-        return TimeSequence(*(getattr(self, field.name)[rows] for field in fields(self)))
-
-    @classmethod
-    def joined(cls, parts: list["TimeSequence"]) -> "TimeSequence":
-        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
 
     @property
     def follows_zone(self) -> np.ndarray:

@@ -11,8 +11,7 @@ from n2o_pipeline.core import limits
 from n2o_pipeline.extracts.cells.texts import PADDING
 from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, MINUTE_US, NO_TIME, SECOND_US, as_wall_us
 from n2o_pipeline.extracts.times import stamp_formats
-from n2o_pipeline.extracts.times.periods import one_end_of
-from n2o_pipeline.extracts.times.style import DATE_AND_FRACTION, Style
+from n2o_pipeline.extracts.times.style import DATE_AND_FRACTION, Style, one_end_of
 
 _EARLIEST_US = as_wall_us(datetime(limits.FIRST_YEAR, 1, 1))
 _LATEST_US = as_wall_us(datetime(limits.LAST_YEAR + 1, 1, 1))

@@ -1,12 +1,14 @@
-"""How a table writes its times, as far as plant.yaml and the first rows show it."""
+"""How a table writes its times, as far as plant.yaml and the first rows show it: as stamps, numbers or periods."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
+
+import polars as pl
 
 from n2o_pipeline.core.errors import InputError, shown
 from n2o_pipeline.extracts.microseconds import MINUTE_US, SECOND_US
 from n2o_pipeline.extracts.times.date_formats import DAY_FIRST, MONTH_FIRST, YEAR_FIRST
-from n2o_pipeline.extracts.times.periods import are_periods
 from n2o_pipeline.plant.sources import DATE_ORDERS, Source
 
 DATE_AND_HOUR_NUMBER = r"(?i)^(.*?\d[.日일]?)[ t]+(?:he?)? ?(\d\d?)(?:[.,]0)? ?(?:[abxh*時时시点]|uhr|dst)?$"
@@ -14,8 +16,21 @@ DATE_AND_FRACTION = r"^(.*\d\D.*\d) ([01]|0?[.,]\d+)$"
 """A spreadsheet stores a time of day as a fraction of the day, and shows that where the cell has no format."""
 _WHOLE_DATE = re.compile(r"\d{5}(\d{3})?|\w+\W+\w+\W+\d+\.?|\d+\D ?\d+\D ?\d+\D?")
 _NUMBER = re.compile(r"(\d+)(?:[.,](\d+))?(?: (?:[01]|0?[.,](\d+)|\d\d?:[\d:]+))?")
-_COMPACT_HOUR = re.compile(r"20\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d")
+COMPACT_HOUR = re.compile(r"20\d\d(0[1-9]|1[0-2])[0-3]\d[0-2]\d")
 _FORMAT_BY_DIGITS = {5: "excel", 9: "epoch_s", 10: "epoch_s", 13: "epoch_ms", 16: "epoch_us", 19: "epoch_ns"}
+
+# Periods, such as 08:00-09:00.
+_TIME = r"\d\d?[ab]?(?:[:.h]?\d\d(?::\d\d)?)?(?: ?[ap]m)?[時时시点h]?"
+_DASH = r" ?(?:[-–—~～〜]|to|bis|à) ?"
+_SUFFIX = r"(?: ?(?:uhr|hrs?|\([a-z/]+\)))?"
+_DATE = r"[^:]*\d[^:]*?"
+_PERIOD = rf"(?i)^(?P<date>{_DATE})(?P<gap>[ t]+)(?P<start>{_TIME})(?P<dash>{_DASH})(?P<end>{_TIME}){_SUFFIX}$"
+_DATED_PERIOD = (
+    rf"(?i)^(?P<start>{_DATE}[ t]\d\d?:\d\d(?::\d\d)?){_DASH}(?P<end>{_DATE}[ t]\d\d?:\d\d(?::\d\d)?){_SUFFIX}$"
+)
+_DATE_OF_PERIOD = re.compile(r"\d{5}|\w+\W+\w+\W+\d+|\d+\D\d+\D\d+")
+_ENDS_A_PERIOD = re.compile(rf"(?i)\w{_DASH}(?:[^:]{{6,12}} )?{_TIME}{_SUFFIX}$")
+_DAY_MINUTES = 24 * 60
 
 
 @dataclass(frozen=True)
@@ -42,7 +57,7 @@ def detect_style(
     if stated not in DATE_ORDERS:
         style = replace(style, format=stated)
     states_offset = bool(stated and "%z" in stated)
-    if not states_offset and are_periods(samples, longest_minutes=longest_period_minutes):
+    if not states_offset and _are_periods(samples, longest_minutes=longest_period_minutes):
         return replace(style, period_side=source.timestamp.marks or "start")
     if style.format and "%" in style.format:
         return _with_stated_hour_number(style, style.format)
@@ -93,10 +108,59 @@ def _have_hour_numbers(samples: list[str]) -> bool:
 def _with_numeric_format(style: Style, samples: list[str], table_name: str, is_stated: bool) -> Style:
     numbers = [match for text in samples if (match := _NUMBER.fullmatch(text))]
     if not is_stated:
-        if all(map(_COMPACT_HOUR.fullmatch, samples)):
+        if all(map(COMPACT_HOUR.fullmatch, samples)):
             problem = f"the time {shown(samples[0])} is ambiguous: seconds since 1970, or year, month, day and hour"
             raise InputError(table_name, problem, "Set `timestamp.format` to epoch_s or '%Y%m%d%H'.")
         style = replace(style, format=_FORMAT_BY_DIGITS.get(len(numbers[0][1])))
     # A serial with four decimals is only good to nine seconds.
     decimals = max(len(match[2] or match[3] or "") for match in numbers)
     return replace(style, serial_step_us=MINUTE_US if 0 < decimals <= 4 else SECOND_US)
+
+
+def _are_periods(samples: list[str], *, longest_minutes: int) -> bool:
+    """08:00-09:00 may also be 08:00 at nine hours behind UTC. But an offset stays the same from row to row."""
+    if not any(map(_ENDS_A_PERIOD.search, samples[:3])):
+        return False
+    if 2 * sum(bool(re.match(_DATED_PERIOD, text)) for text in samples) > len(samples):
+        return True
+    matches = [
+        match for text in samples if (match := re.match(_PERIOD, text)) and _DATE_OF_PERIOD.search(match["date"])
+    ]
+    if 2 * len(matches) <= len(samples):
+        return False
+    if matches[0]["dash"] not in ("-", " -"):
+        return True
+    spans = {(_minutes(match["start"]), _minutes(match["end"])) for match in matches}
+    starts = {start for start, _ in spans}
+    ends = {end for _, end in spans}
+    lengths = Counter((end - start) % _DAY_MINUTES for start, end in spans)
+    if len(ends) > 2:
+        return 2 * max(lengths.values()) >= len(spans) or 2 * len(ends & starts) >= len(ends)
+    if (
+        len(spans) > len(ends)
+        or "t" in matches[0]["gap"].lower()
+        or matches[0]["start"].count(":") > matches[0]["end"].count(":")
+    ):
+        return False
+    return bool(ends & starts and len(spans) > 1) or all(0 < length <= longest_minutes for length in lengths)
+
+
+def _minutes(time: str) -> int:
+    match = re.match(r"(\d\d?)[ab]?(?:[:.h]?(\d\d))?", time.lower())
+    assert match
+    return (60 * int(match[1]) + int(match[2] or 0)) % _DAY_MINUTES
+
+
+def one_end_of(texts: pl.Series, side: str) -> pl.Series:
+    """Cuts a period such as 08:00-09:00 down to its "start" or its "end". Any other text stays as it is."""
+    cells = pl.col("text").str.strip_chars()
+    parts = cells.str.extract_groups(_PERIOD).struct
+    time = parts.field(side).str.replace(r"(?i)[時时시点h]$", "")
+    time = time.str.replace(r"(?i)^(\d\d?[ab]?)( ?[ap]m)?$", "${1}:00$2").str.replace(r"^(\d)(\d\d)$", "${1}:$2")
+    if side == "end":
+        time = time.str.replace(r"(?i)^(0?0:?00(:00)?|12:00 ?am)$", "24:00")
+    # "11-1 PM" does not say which half of the day it starts in.
+    has_half = [parts.field(name).str.contains("(?i)[ap]m") for name in ("start", "end")]
+    time = pl.when(has_half[0] == has_half[1]).then(time)
+    dated = cells.str.extract_groups(_DATED_PERIOD).struct.field(side)
+    return texts.to_frame("text").select(pl.coalesce(dated, parts.field("date") + " " + time, cells)).to_series()

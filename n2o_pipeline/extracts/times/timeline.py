@@ -13,7 +13,7 @@ from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError, at_line, shown
 from n2o_pipeline.extracts.cells.texts import has_digit, looks_dated
 from n2o_pipeline.extracts.files.sheets import Sheet
-from n2o_pipeline.extracts.files.table import Rows
+from n2o_pipeline.extracts.files.table import ParsedRows
 from n2o_pipeline.extracts.layout.plain_form import PlainTable
 from n2o_pipeline.extracts.layout.undated_rows import MOST_TEXTS_CHECKED, account_for_undated
 from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, MINUTE_US, NO_TIME, SECOND_US, duration_us, lower_median
@@ -52,7 +52,7 @@ class Timeline(ABC):
     def closes_as_stated(self) -> bool:
         return self.source.timestamp.marks == "end" and self.style.period_side != "start"
 
-    def stamps_of(self, rows: Rows) -> Stamps:
+    def stamps_of(self, rows: ParsedRows) -> Stamps:
         """Each as it is written. A row without a time is accounted for in the rows' tally, or refused."""
         texts = self.table.stamp_texts(rows)
         stamps = self._parsed(texts)
@@ -195,7 +195,7 @@ class DayTimeline(Timeline):
             check_row_order(times[times.is_kept], times.wall_us[times.is_kept], rules, [wrong_year])
         return times.wall_us
 
-    def stamps_of(self, rows: Rows) -> Stamps:
+    def stamps_of(self, rows: ParsedRows) -> Stamps:
         """The day is the local one. But midnight in any zone is just a way of writing a date."""
         stamps = super().stamps_of(rows)
         if stamps.offsets_us is None:

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from n2o_pipeline.extracts.cells.texts import folded
-from n2o_pipeline.extracts.files.table import Rows
+from n2o_pipeline.extracts.files.table import ParsedRows
 from n2o_pipeline.extracts.microseconds import NO_TIME
 from n2o_pipeline.extracts.tally import Tally
 from n2o_pipeline.extracts.times import zones
@@ -59,7 +59,7 @@ class BlockScanner:
         for channel, found in self.table.layout.channels.items():
             self.channels_by_tag.setdefault(tuple(map(folded, found.tag)), []).append(channel)
 
-    def scan(self, rows: Rows) -> ScannedBlock:
+    def scan(self, rows: ParsedRows) -> ScannedBlock:
         block = ScannedBlock(rows.tally)
         if not len(rows):
             return block
@@ -76,7 +76,7 @@ class BlockScanner:
                 block.series[number] = self._series(rows, stamps, picked_by_series[number], channels)
         return block
 
-    def _series(self, rows: Rows, stamps: Stamps, picked: np.ndarray | None, channels: list[str]) -> SeriesRows:
+    def _series(self, rows: ParsedRows, stamps: Stamps, picked: np.ndarray | None, channels: list[str]) -> SeriesRows:
         lines = rows.lines
         if picked is not None:
             lines = lines[picked]
@@ -85,7 +85,7 @@ class BlockScanner:
         columns = self.table.layout.channels
         return SeriesRows(lines, stamps, {name: validator.readings_of(name, columns[name]) for name in channels})
 
-    def _rows_by_tag(self, rows: Rows, stamps: Stamps, block: ScannedBlock) -> dict[int, np.ndarray | None]:
+    def _rows_by_tag(self, rows: ParsedRows, stamps: Stamps, block: ScannedBlock) -> dict[int, np.ndarray | None]:
         columns = [rows.texts[column] for column in self.table.layout.plan.tag_columns]
         spellings = [_spellings_by_folded_text(cells) for cells in columns]
         is_dated = stamps.wall_us != NO_TIME
@@ -104,7 +104,9 @@ class BlockScanner:
             self._account_for_other_tags(rows, stamps, is_other, block)
         return picked_by_series
 
-    def _account_for_other_tags(self, rows: Rows, stamps: Stamps, is_other: np.ndarray, block: ScannedBlock) -> None:
+    def _account_for_other_tags(
+        self, rows: ParsedRows, stamps: Stamps, is_other: np.ndarray, block: ScannedBlock
+    ) -> None:
         block.tally.count("other_tag_rows", np.count_nonzero(is_other))
         others = stamps[is_other]
         instants_us = zones.in_utc(others.wall_us, others.offsets_us, self.timeline.style.zone)

@@ -10,7 +10,7 @@ from n2o_pipeline.core import channels, units
 from n2o_pipeline.core.errors import InputError, at_line, shown
 from n2o_pipeline.extracts.cells.numbers import cleaned, is_error_text, parse_numbers, split_marks
 from n2o_pipeline.extracts.cells.texts import among, folded
-from n2o_pipeline.extracts.files.table import Rows
+from n2o_pipeline.extracts.files.table import ParsedRows
 from n2o_pipeline.extracts.layout.columns import ChannelColumns
 from n2o_pipeline.extracts.layout.plain_form import PlainTable
 from n2o_pipeline.extracts.layout.stated_units import contradiction, expected_unit
@@ -70,7 +70,7 @@ class _MarkMeanings:
 @dataclass
 class CellNumbers:
     table: PlainTable
-    rows: Rows
+    rows: ParsedRows
     picked: np.ndarray | None
     """The rows to read; None for all."""
     channel: str

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any
 
 import numpy as np
 
 from n2o_pipeline.core.hashing import hash_of
+from n2o_pipeline.extracts.row_arrays import RowArrays
 
 
 class Verdict(IntEnum):
@@ -33,7 +33,7 @@ def origin_of(table_name: str) -> int:
 
 
 @dataclass
-class Readings:
+class Readings(RowArrays):
     stamps_us: np.ndarray
     values: np.ndarray
     """In the channel's unit, and NaN unless valid."""
@@ -43,25 +43,12 @@ class Readings:
     flagged: np.ndarray
     """A possible number that was recorded under a status that is not valid. Otherwise NaN."""
 
-    def __len__(self) -> int:
-        return len(self.stamps_us)
-
-    def arrays(self) -> list[np.ndarray]:
-        return [self.stamps_us, self.values, self.verdicts, self.lines, self.origins, self.flagged]
-
-    def __getitem__(self, which: Any) -> "Readings":
-        return Readings(*(array[which] for array in self.arrays()))
-
     def in_time_order(self) -> "Readings":
         return self[np.argsort(self.stamps_us, kind="stable")]
 
     def standing(self) -> "Readings":
         """Without those that another reading of the same time has replaced."""
         return self[self.verdicts < Verdict.DUPLICATE]
-
-    @classmethod
-    def joined(cls, parts: Sequence["Readings"]) -> "Readings":
-        return cls(*map(np.concatenate, zip(*(part.arrays() for part in parts), strict=True)))
 
 
 def repeated(value: float, count: int) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.errors import at_line
 from n2o_pipeline.extracts.cells.texts import among
-from n2o_pipeline.extracts.files.table import Rows
+from n2o_pipeline.extracts.files.table import ParsedRows
 from n2o_pipeline.extracts.layout.columns import ChannelColumns
 from n2o_pipeline.extracts.layout.plain_form import PlainTable
 from n2o_pipeline.extracts.layout.stated_units import check_unit
@@ -41,7 +41,7 @@ def _multiplied(readings: Readings, factors: float | np.ndarray) -> Readings:
 @dataclass
 class Validator:
     table: PlainTable
-    rows: Rows
+    rows: ParsedRows
     picked: np.ndarray | None
     """The rows to read; None for all."""
     wall_us: np.ndarray

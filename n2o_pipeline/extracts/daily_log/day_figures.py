@@ -1,4 +1,4 @@
-"""Adds up the rows of a day, where a shift or a time tells them apart. A day that lacks one has no figure."""
+"""A day's figure: the sum of its shifts, or the rise of a meter. A day that lacks a row has none."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -9,14 +9,19 @@ import numpy as np
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.errors import ConflictError, InputError
 from n2o_pipeline.core.findings import Finding
-from n2o_pipeline.extracts.daily_log.entries import Entries
+from n2o_pipeline.extracts.daily_log.entries import Entries, midnight_of
 from n2o_pipeline.extracts.findings import FINDINGS
+from n2o_pipeline.extracts.means import totaliser
 from n2o_pipeline.extracts.means.overlaps import OverlapRules
-from n2o_pipeline.extracts.microseconds import DAY_US, as_datetime, duration_us
+from n2o_pipeline.extracts.means.summary import points_of
+from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, MINUTE_US, as_datetime, duration_us
 from n2o_pipeline.extracts.values.readings import Readings, Verdict
 from n2o_pipeline.plant.sources import Source
 
 _FEWEST_ROWS_WITH_A_TOTAL = 3
+_EVENING_US = 20 * HOUR_US
+"""A meter that is read once a day, this late, starts the next day rather than its own."""
+_TOLERANCE_US = 30 * MINUTE_US
 
 
 def advice_for_days(readings: Readings, stamp_us: int) -> str:
@@ -37,7 +42,7 @@ def standing(readings: Readings, column: str, rules: OverlapRules, findings: lis
     return resolved.standing()
 
 
-def usual_count(counts: np.ndarray) -> int:
+def _usual_count(counts: np.ndarray) -> int:
     """The commonest number of rows in a day; of two as common, the larger."""
     return max(Counter(counts.tolist()).items(), key=lambda item: (item[1], item[0]))[0]
 
@@ -88,7 +93,7 @@ class DayFigures:
         shifts = shifts.in_time_order()
         _, starts = np.unique(shifts.stamps_us, return_index=True)
         counts = np.add.reduceat((shifts.verdicts != Verdict.EMPTY).astype(int), starts)
-        rows_a_day = usual_count(counts[counts > 0])
+        rows_a_day = _usual_count(counts[counts > 0])
         if len(starts) == 1:
             rows_a_day = max(rows_a_day, round(DAY_US / length_us))
         rows_a_day = self._check_interval(rows_a_day)
@@ -147,3 +152,60 @@ class DayFigures:
 
 def _date(wall_us: int) -> str:
     return f"{as_datetime(wall_us):%Y-%m-%d}"
+
+
+def daily_rises(entries: Entries, column: str, rules: OverlapRules, findings: list[Finding]) -> Readings:
+    """Of a log that gives a running total."""
+    is_of_shifts = entries.is_of_shift_table()
+    parts = [_at_midnights(entries[~is_of_shifts])]
+    if is_of_shifts.any():
+        parts.append(_at_shift_changes(entries[is_of_shifts & entries.is_filled]))
+    readings = standing(Readings.joined(parts), column, rules, findings)
+    points = points_of(readings, np.flatnonzero(readings.verdicts == Verdict.VALID))
+    found = totaliser.increases(points, longest_gap_us=DAY_US + _TOLERANCE_US)
+    findings += totaliser.irregularity_findings(found, column, rules.names)
+
+    days_us, starts, groups = np.unique(
+        midnight_of(found.before["stamp_us"] + _TOLERANCE_US), return_index=True, return_inverse=True
+    )
+    covered_us = np.bincount(groups, found.after["stamp_us"] - found.before["stamp_us"], len(days_us))
+    named_points = (found.after if entries.closes.any() else found.before)[starts]
+    rises = Readings(
+        stamps_us=days_us,
+        values=np.bincount(groups, found.amounts, len(days_us)),
+        verdicts=np.zeros(len(days_us), dtype=np.uint8),
+        lines=named_points["line"],
+        origins=named_points["origin"],
+        flagged=np.full(len(days_us), np.nan),
+    )
+    return rises[abs(covered_us - DAY_US) <= 2 * _TOLERANCE_US]
+
+
+def _at_midnights(entries: Entries) -> Readings:
+    """One reading a day stands for the start of a day. With `marks: end`, a date alone means the end of that day."""
+    stamps_us = entries.readings.stamps_us
+    if_start_us = midnight_of(stamps_us + DAY_US - _EVENING_US)
+    if_end_us = np.where(entries.has_date_only, stamps_us, entries.days_us()) + DAY_US
+    return replace(entries.readings, stamps_us=np.where(entries.closes, if_end_us, if_start_us))
+
+
+def _at_shift_changes(entries: Entries) -> Readings:
+    """Rows without a time divide their day evenly, in the order of the rising total."""
+    timed = entries.readings[~entries.has_date_only]
+    untimed = entries[entries.has_date_only]
+    if not len(untimed):
+        return timed
+    _, distinct = np.unique(
+        np.column_stack([untimed.keys, np.nan_to_num(untimed.readings.values)]), axis=0, return_index=True
+    )
+    untimed = untimed[distinct]
+    untimed = untimed[np.lexsort((untimed.readings.values, untimed.readings.stamps_us))]
+    _, starts, days, counts = np.unique(
+        untimed.readings.stamps_us, return_index=True, return_inverse=True, return_counts=True
+    )
+    rows_a_day = _usual_count(counts)
+    places = np.arange(len(untimed)) - starts[days] + untimed.closes
+    placed = replace(untimed.readings, stamps_us=untimed.readings.stamps_us + places * DAY_US // rows_a_day)
+    # Nothing says which reading a shorter day lacks.
+    valid_counts = np.bincount(days, untimed.readings.verdicts == Verdict.VALID)
+    return Readings.joined([timed, placed[(counts[days] == rows_a_day) & (valid_counts[days] == rows_a_day)]])
