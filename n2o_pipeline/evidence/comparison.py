@@ -17,7 +17,7 @@ from typing import Any
 from n2o_pipeline import releases
 from n2o_pipeline.core.channels import CHANNELS
 from n2o_pipeline.core.errors import shown
-from n2o_pipeline.evidence.writing import FIGURES, PARAMETERS, PERIOD_FIGURES, RESULTS
+from n2o_pipeline.evidence.zip_file import FIGURES, PARAMETERS, PERIOD_FIGURES, RESULTS
 
 TOLERANCE = 1e-9
 """Relative. Another processor may round the last bits of a sum otherwise."""

@@ -16,12 +16,11 @@ from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.evidence import signing
 from n2o_pipeline.evidence.comparison import ResultComparison
 from n2o_pipeline.evidence.period import Period
-from n2o_pipeline.evidence.unpacking import ArchiveManifest, unpack
-from n2o_pipeline.evidence.writing import MANIFEST, RESULTS, ArchivedResults, input_members, result_files
+from n2o_pipeline.evidence.zip_file import MANIFEST, RESULTS, ArchiveManifest, input_members, result_files, unpack
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs
 from n2o_pipeline.pipeline.outcome import Row, outcome_of
-from n2o_pipeline.pipeline.results import figures_of, tables_of
+from n2o_pipeline.pipeline.results import tables_of
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
 
 
@@ -120,22 +119,15 @@ def _recalculate(verdict: ArchiveVerdict, manifest: ArchiveManifest, inputs: Pla
             verdict.corrected_rules = releases.why_now_blocked(manifest.release)
         return
 
-    calculated = ArchivedResults(
-        outcome=outcome,
-        figures=figures_of(results.values()),
-        tables=tables_of(results.values()),
-        file_hashes=inputs.file_hashes,
-        clock=inputs.plant.clock,
-    )
     period = Period(manifest.period.first_day, manifest.period.last_day)
-    files = result_files(calculated, period, manifest.format_version)
+    files = result_files(results, outcome, inputs.file_hashes, inputs.plant.clock, period, manifest.format_version)
     verdict.credits = sum(vintage["credits"] for vintage in json.loads(files[RESULTS])["monitoring_period"])
     verdict.emissions = outcome.get("emissions", [])
     comparison = ResultComparison(same_code=verdict.same_code, optional_figures=releases.optional_figures(results))
     _compare(comparison, files, folder)
 
     if comparison.differences and may_be_corrected:
-        verdict.corrected_rules = releases.corrections_after(manifest.release, inputs, calculated.tables)
+        verdict.corrected_rules = releases.corrections_after(manifest.release, inputs, tables_of(results.values()))
         if comparison.changed_channels:
             verdict.corrected_rules += releases.why_means_differ(manifest.release)
     verdict.differences += comparison.differences

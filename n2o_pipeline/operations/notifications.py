@@ -53,8 +53,8 @@ def plant_notices(store: Store, plant_id: str) -> list[Notification]:
 
 def _latest_success(store: Store, plant_id: str) -> int | None:
     """A block that comes back after a good run is a new event."""
-    query = sa.select(sa.func.max(attempts.c.id).label("id")).filter_by(plant=plant_id, status=OK)
-    return store.database.rows(query)[0]["id"]
+    query = sa.select(sa.func.max(attempts.c.id)).filter_by(plant=plant_id, status=OK)
+    return store.database.value(query)
 
 
 def send(home: Home, notices: Sequence[Notification]) -> list[str]:

@@ -11,7 +11,7 @@ from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.evidence.period import Period, period_of
 from n2o_pipeline.evidence.signing import signature_path, write_signature
-from n2o_pipeline.evidence.writing import write_evidence
+from n2o_pipeline.evidence.zip_file import write_evidence
 from n2o_pipeline.reports.excel.workbook import write_workbook
 from n2o_pipeline.reports.html.page import report_html
 from n2o_pipeline.reports.word.contents import Submission

@@ -1,23 +1,32 @@
-"""Records a monitoring period as submitted."""
+"""Records a monitoring period as submitted. A seal cannot be undone, so what cannot be checked is refused too."""
 
 import hashlib
+import os
+from collections import Counter
+from pathlib import Path
 from tempfile import TemporaryFile
 
+import pandas as pd
 import sqlalchemy as sa
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from n2o_pipeline.core.errors import RefusalError
-from n2o_pipeline.evidence.period import Period, totals
+from n2o_pipeline.evidence.period import Period, period_of_seal, span_of_seal, totals
 from n2o_pipeline.evidence.signing import signed
-from n2o_pipeline.evidence.writing import write_evidence
-from n2o_pipeline.operations.copied_readings import SealedReadings
-from n2o_pipeline.operations.seal_guards import SealGuards
+from n2o_pipeline.evidence.zip_file import write_evidence
+from n2o_pipeline.hourly.tables import HOURLY_MEANS
+from n2o_pipeline.operations.copied_readings import ComparedReadings, SealedReadings
+from n2o_pipeline.operations.finality import what_can_still_change
+from n2o_pipeline.operations.status import out_of_date
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.authorship import authorship_now
 from n2o_pipeline.store.database import now_utc
-from n2o_pipeline.store.home import plant_lock
+from n2o_pipeline.store.home import INPUTS_VARIABLE, plant_lock
 from n2o_pipeline.store.publication import Publication
 from n2o_pipeline.store.store import Seal, Store
+from n2o_pipeline.warehouse.models import failed_assertions
+
+NOT_TWICE = "No tonne can be claimed twice."
 
 
 def seal(
@@ -69,3 +78,124 @@ def _refuse_if_overtaken(connection: sa.Connection, publication: Publication, se
     )
     if seals != seals_checked or version != publication.version:
         raise RefusalError(publication.plant, "another seal or version was stored meanwhile", "Try again.")
+
+
+class SealGuards:
+    """The reasons for which a period is not sealed. A submission asks them too, about tonnes claimed twice."""
+
+    def __init__(self, store: Store, publication: Publication, period: Period, sealed: SealedReadings) -> None:
+        self.store = store
+        self.publication = publication
+        self.period = period
+        self.span = period.span(publication.clock)
+        self.earned = publication.credits_in(self.span)
+        self.sealed = sealed
+
+    def check(self, seals: list[Seal]) -> None:
+        """`seals` are those of all plants."""
+        of_plant = [seal for seal in seals if seal["plant"] == self.publication.plant]
+        of_other_plants = [seal for seal in seals if seal["plant"] != self.publication.plant]
+        self._refuse_overlap(of_plant)
+        self._refuse_undelivered()
+        self._refuse_out_of_date()
+        self._refuse_provisional()
+        self._refuse_failed_assertions()
+        under_other_ids = self._refuse_sealed_readings(of_other_plants)
+        if problem := self.overclaim(of_plant + under_other_ids):
+            raise self._refusal(problem, "Seal fewer days; `n2o history` shows the earlier seals.")
+
+    def overlaps(self, seal: Seal) -> bool:
+        # Days and instants can disagree, if the time zone was changed since.
+        return period_of_seal(seal).overlaps(self.period) or bool(span_of_seal(seal) & self.span)
+
+    def copied(self, seals: list[Seal]) -> list[tuple[Seal, pd.DatetimeIndex]]:
+        """The seals whose readings this plant has too, each with the hours of the period that repeat it, if any."""
+        if not seals:
+            return []
+        readings = ComparedReadings.of(self.publication.tables[HOURLY_MEANS.name], self.publication.clock)
+        return [(seal, hours[self.span.holds(hours)]) for seal, hours in self.sealed.repeated_by(readings, seals)]
+
+    def overclaim(self, seals: list[Seal]) -> str | None:
+        """After a restatement, an earlier seal may hold tonnes that now fall in this period.
+
+        It goes by the calendar year alone, since the crediting periods' dates may have been changed.
+        """
+        claimed: Counter[int] = Counter()
+        for vintage in self.earned.vintages:
+            claimed[vintage["year"]] += vintage["credits"]
+        for seal in seals:
+            if any(seal["first_day"].year <= year <= seal["last_day"].year for year in claimed):
+                then = self.sealed.version(seal["plant"], seal["version"])
+                for vintage in then.credits_in(span_of_seal(seal)).vintages:
+                    if vintage["year"] in claimed:
+                        claimed[vintage["year"]] += vintage["credits"]
+        for year, total in claimed.items():
+            available = sum(row["credits"] for row in self.publication.outcome["years"] if row["year"] == year)
+            if total > available:
+                return f"seals would claim {total:,} credits of {year}, which now has {available:,}"
+        return None
+
+    def _refusal(self, problem: str, remedy: str) -> RefusalError:
+        return RefusalError(f"{self.publication.plant}, {self.period}", problem, remedy)
+
+    def _refuse_overlap(self, seals: list[Seal]) -> None:
+        for seal in seals:
+            if self.overlaps(seal):
+                problem = f"overlaps the sealed period {period_of_seal(seal)}"
+                raise self._refusal(problem, f"{NOT_TWICE} Choose days outside it.")
+
+    def _refuse_undelivered(self) -> None:
+        if not self.publication.configuration.crediting_periods:
+            problem = "a seal records credits as claimed, and this plant only reports emissions"
+            raise self._refusal(problem, "Keep the files of `n2o report`; `n2o history` shows any later restatement.")
+        if not self.earned.vintages:
+            raise self._refusal("no delivered hour of it lies in a crediting period", "Check the dates.")
+        if self.span.end > self.publication.delivered.end:
+            problem = f"the data end at {self.publication.clock.text(self.publication.delivered.end)}"
+            if any(vintage["provisional"] for vintage in self.earned.vintages):
+                problem += ", so its figures are provisional"
+            raise self._refusal(problem, "End the period there, or deliver the rest.")
+
+    def _refuse_out_of_date(self) -> None:
+        plant_id = self.publication.plant
+        recorded = self.store.inputs_folder(plant_id)
+        unchecked = "it cannot be checked that the results are not out of date"
+        if recorded is None:
+            raise self._refusal(f"{unchecked}: the home does not know its input folder", "Do `n2o run INPUTS` first.")
+        if not recorded.is_dir():
+            remedy = "Put it back, or do `n2o run` on the folder where it is now."
+            raise self._refusal(f"{unchecked}: the input folder {recorded} is not there", remedy)
+        folders = [recorded]
+        named = os.environ.get(INPUTS_VARIABLE)
+        if named and Path(named).resolve() != recorded and (Path(named) / plant_id).is_dir():
+            folders.append(Path(named))
+        for folder in folders:
+            if changes := out_of_date(folder, plant_id, self.publication):
+                raise self._refusal(f"the results are out of date ({changes[0]})", f"Do `n2o run {folder}` first.")
+
+    def _refuse_provisional(self) -> None:
+        years = [vintage["year"] for vintage in self.earned.vintages if vintage["provisional"]]
+        if not years:
+            return
+        if reasons := what_can_still_change(self.publication, self.span):
+            problem = f"the figures of {years[0]} are provisional: {'; '.join(reasons)}"
+            raise self._refusal(problem, "Deliver the rest, run again, and seal then.")
+
+    def _refuse_failed_assertions(self) -> None:
+        if failed := failed_assertions(self.store.database, self.publication.plant, limit=1):
+            problem = f"the stored results fail the SQL assertion {', '.join(failed)}"
+            remedy = "Find out who changed the store's tables. If no one did, report it as a fault of n2o-pipeline."
+            raise self._refusal(problem, remedy)
+
+    def _refuse_sealed_readings(self, seals: list[Seal]) -> list[Seal]:
+        """Gives the seals that hold this plant's readings of other days. They are of the same line."""
+        of_same_line = []
+        for seal, hours in self.copied(seals):
+            if len(hours):
+                problem = (
+                    f"its readings from {self.publication.clock.text(hours[0])} on are already sealed, "
+                    f"as those of the plant {seal['plant']} from {period_of_seal(seal)}"
+                )
+                raise self._refusal(problem, f"{NOT_TWICE} Choose other days, or give this line its own readings.")
+            of_same_line.append(seal)
+        return of_same_line

@@ -10,7 +10,7 @@ from n2o_pipeline.core.errors import InputError, RefusalError
 from n2o_pipeline.evidence.period import Period, period_of_seal
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.operations.copied_readings import ComparedReadings, SealedReadings, repeated_hours
-from n2o_pipeline.operations.seal_guards import NOT_TWICE, SealGuards
+from n2o_pipeline.operations.sealing import NOT_TWICE, SealGuards
 from n2o_pipeline.operations.status import out_of_date
 from n2o_pipeline.operations.workspace import BLOCKED
 from n2o_pipeline.plant.projects import Project

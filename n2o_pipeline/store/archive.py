@@ -112,9 +112,8 @@ class Archive:
                 part.replace(target)
         except OSError as error:
             problem = f"{name} cannot be archived ({error.strerror})"
-            raise StoreError(
-                str(self.home.archive), problem, "Free some space or allow writing, and run again."
-            ) from None
+            remedy = "Free some space or allow writing, and run again."
+            raise StoreError(str(self.home.archive), problem, remedy) from None
         return digest.hexdigest()
 
     @contextlib.contextmanager

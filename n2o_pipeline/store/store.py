@@ -121,15 +121,9 @@ class Store:
         return Path(os.fsdecode(path)) if path else None
 
     def record_attempt(self, plant_id: str, fingerprint: str, status: str, findings: list[FindingJson]) -> None:
-        row = {
-            "plant": plant_id,
-            "ended_utc": now_utc(),
-            "fingerprint": fingerprint,
-            "status": status,
-            "findings": findings,
-        }
+        row = {"plant": plant_id, "fingerprint": fingerprint, "status": status, "findings": findings}
         with self.database.writing() as connection:
-            connection.execute(schema.attempts.insert(), row)
+            connection.execute(schema.attempts.insert().values(ended_utc=now_utc()), row)
 
     def latest_attempt(self, plant_id: str) -> Attempt:
         query = schema.attempts.select().filter_by(plant=plant_id).order_by(schema.attempts.c.id.desc()).limit(1)

@@ -65,7 +65,9 @@ def test_from_a_folder_of_exports_to_credits(inputs):
 def test_a_draft_lacks_only_what_files_cannot_tell(inputs, methodology):
     (am0034().write(inputs) / "p/plant.yaml").unlink()
     n2o("init", inputs / "p", "--methodology", methodology)
-    assert all(problem["problem"].endswith("is missing") for problem in n2o_json("check", inputs, code=2)["problems"])
+    problems = n2o_json("check", inputs, code=2)["problems"]
+    assert problems
+    assert all(problem["problem"].endswith("is missing") for problem in problems)
 
 
 def test_check_reports_problems_in_keys_regulations_and_several_files_at_once(inputs):
@@ -116,7 +118,9 @@ def test_the_public_names():
 @pytest.mark.slow
 def test_every_table_can_be_exported(inputs, home, tmp_path):
     published(am0034().write(inputs), home)
-    for name in n2o("export", "p").stdout.split():
+    names = n2o("export", "p").stdout.split()
+    assert {"hourly_ledger", "credits_by_vintage"} <= set(names)
+    for name in names:
         n2o("export", "p", name, "--out", tmp_path / "table.parquet")
         as_csv = pd.read_csv(io.StringIO(n2o("export", "p", name).stdout))
         as_parquet = pd.read_parquet(tmp_path / "table.parquet")

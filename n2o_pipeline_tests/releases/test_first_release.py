@@ -13,7 +13,7 @@ import pytest
 from n2o_pipeline import api
 from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.evidence.period import Period
-from n2o_pipeline.evidence.writing import PERIOD_FIGURES, ArchivedResults, result_files
+from n2o_pipeline.evidence.zip_file import PERIOD_FIGURES, result_files
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.store import Store
 from n2o_pipeline_tests.support.archives import altered, evidence_of
@@ -139,13 +139,11 @@ def test_a_restated_seal_opens_whole(home, tmp_path):
 
 
 def test_the_figures_of_a_period_keep_their_bytes(released):
-    """They are made when the archive is written. Even a reworded label would void the hash of every seal in format 2.
+    """They are made when the archive is written. Even a reworded label would void the hashes in seals.
 
-    If this fails after a release, keep the old wording for format 2 and start format 3.
+    If this fails, keep the old wording for the released formats and start a new one.
     """
     stored = Store(Home.at(released)).publication("new-year")
-    calculated = ArchivedResults(
-        outcome=stored.outcome, figures=stored.figures, tables=stored.tables, file_hashes={}, clock=stored.clock
-    )
-    files = result_files(calculated, Period(date(2021, 12, 30), date(2022, 1, 1)), format_version=2)
+    period = Period(date(2021, 12, 30), date(2022, 1, 1))
+    files = result_files(stored.results, stored.outcome, {}, stored.clock, period, format_version=2)
     assert hashlib.sha256(files[PERIOD_FIGURES]).hexdigest()[:16] == "be92fc33f6a60709"

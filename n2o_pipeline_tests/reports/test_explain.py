@@ -29,6 +29,7 @@ def assert_lines_exist(leaf, folder):
 
 @pytest.mark.slow
 def test_every_sample_year_ends_in_raw_lines_configuration_keys_and_cited_parameters(samples):
+    assert sum(bool(publication.outcome["years"]) for publication in samples.values()) == 3
     for plant, publication in samples.items():
         for year in publication.outcome["years"]:
             tree = Explanation(publication).of_year(year["year"])

@@ -5,7 +5,7 @@ import json
 import zipfile
 
 from n2o_pipeline.evidence.period import period_of
-from n2o_pipeline.evidence.writing import MANIFEST, write_evidence
+from n2o_pipeline.evidence.zip_file import MANIFEST, write_evidence
 
 
 def evidence_of(publication, path, first_day=None, last_day=None):

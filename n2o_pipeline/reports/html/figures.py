@@ -28,26 +28,19 @@ class LinkedFigures:
 
     def __init__(self, everything: Mapping[str, Figure], roots: Iterable[Figure], sources: Sources) -> None:
         self.by_id = figures_behind(roots, everything)
+        self.all = list(self.by_id.values())
         self._everything = everything
         self.sources = sources
         # An id may hold any text of the user's, so an anchor is a number.
         self.anchors = {figure_id: f"f{number}" for number, figure_id in enumerate(self.by_id, 1)}
-        self._evidence: dict[tuple[Intervals, tuple[str, ...]], HourSources] = {}
-        for figure in self.by_id.values():
+        self.hour_sources: dict[tuple[Intervals, tuple[str, ...]], HourSources] = {}
+        for figure in self.all:
             for group in figure.hours:
-                if (group.intervals, group.channels) not in self._evidence:
-                    self._evidence[group.intervals, group.channels] = self._evidence_behind(group)
+                if (group.intervals, group.channels) not in self.hour_sources:
+                    self.hour_sources[group.intervals, group.channels] = self._sources_behind(group)
 
-    @property
-    def all(self) -> list[Figure]:
-        return list(self.by_id.values())
-
-    @property
-    def evidence(self) -> list[HourSources]:
-        return list(self._evidence.values())
-
-    def evidence_of(self, group: HourGroup) -> HourSources:
-        return self._evidence[group.intervals, group.channels]
+    def sources_of(self, group: HourGroup) -> HourSources:
+        return self.hour_sources[group.intervals, group.channels]
 
     def derived_by_scope(self) -> dict[str, list[Figure]]:
         by_scope: dict[str, list[Figure]] = {}
@@ -62,7 +55,7 @@ class LinkedFigures:
         cited = [self._everything[figure_id] for figure in own for figure_id in figure.inputs]
         return {figure.symbol: figure for figure in (*cited, *own)}
 
-    def _evidence_behind(self, group: HourGroup) -> HourSources:
+    def _sources_behind(self, group: HourGroup) -> HourSources:
         files = []
         settings = []
         for node in self.sources.behind(group.intervals, group.channels):
@@ -71,7 +64,7 @@ class LinkedFigures:
                 files.append({"name": node["file"], "sha256": node["sha256"], "lines": lines})
             else:
                 settings.append(node)
-        return HourSources(f"h{len(self._evidence) + 1}", self._when(group.intervals), files, settings)
+        return HourSources(f"h{len(self.hour_sources) + 1}", self._when(group.intervals), files, settings)
 
     def _when(self, intervals: Intervals) -> str:
         def text(instant: int) -> str:

@@ -9,12 +9,12 @@ from functools import cached_property
 
 import pandas as pd
 
-from n2o_pipeline.core.clock import Clock, Span
+from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.evidence.period import Period, days_of
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies import installed
-from n2o_pipeline.methodologies.base import Methodology, PlantConfig
+from n2o_pipeline.methodologies.base import Methodology
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditingPeriod
 from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER
 from n2o_pipeline.methodologies.crediting.part_of_year import PeriodCredits, Vintage
@@ -24,33 +24,19 @@ from n2o_pipeline.store.publication import Publication
 from n2o_pipeline.store.store import Seal
 
 
-@dataclass
 class ProjectLine:
-    publication: Publication
-    period: Period
-    """The project's, or a sealed part of it that holds all of this line's credited hours."""
-    seal: Seal | None
+    """One production line in one monitoring period, as a stored version has it."""
 
-    @property
-    def id(self) -> str:
-        return self.publication.plant
-
-    @property
-    def plant(self) -> PlantConfig:
-        return self.publication.configuration
-
-    @property
-    def clock(self) -> Clock:
-        return self.publication.clock
-
-    @property
-    def span(self) -> Span:
-        """The period's days, on this line's clock."""
-        return self.period.span(self.clock)
-
-    @property
-    def has_data(self) -> bool:
-        return bool(self.span & self.publication.delivered)
+    def __init__(self, publication: Publication, period: Period, seal: Seal | None) -> None:
+        """The period is the project's, or a sealed part of it that holds all of this line's credited hours."""
+        self.publication = publication
+        self.period = period
+        self.seal = seal
+        self.id = publication.plant
+        self.plant = publication.configuration
+        self.clock = publication.clock
+        self.span = period.span(self.clock)
+        self.has_data = bool(self.span & publication.delivered)
 
     @cached_property
     def earned(self) -> PeriodCredits:
