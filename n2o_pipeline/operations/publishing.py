@@ -21,7 +21,7 @@ from n2o_pipeline.store.authorship import authorship_now
 from n2o_pipeline.store.database import now_utc
 from n2o_pipeline.store.publication import Publication, PublicationManifest
 from n2o_pipeline.store.sql_rows import sql_rows_of, write_rows
-from n2o_pipeline.store.store import Seal, Store, Totals
+from n2o_pipeline.store.store import Seal, Store
 
 NOISE_TCO2E = 1e-6
 
@@ -78,12 +78,6 @@ def _manifest(inputs: PlantInputs, results: Mapping[str, StepResult]) -> Publica
     }
 
 
-def _differ(before: Totals, now: Totals) -> bool:
-    return (
-        now["credits"] != before["credits"] or abs(now["reductions_tco2e"] - before["reductions_tco2e"]) > NOISE_TCO2E
-    )
-
-
 def _restatements(
     seals: list[Seal], latest: Publication, inputs: PlantInputs, results: Mapping[str, StepResult]
 ) -> list[dict[str, Any]]:
@@ -95,7 +89,8 @@ def _restatements(
     for seal in seals:
         before = seal["restatements"][-1] if seal["restatements"] else seal
         now = totals(credits_of_span(tables, figures, period_of_seal(seal).span(inputs.plant.clock)))
-        if _differ(before, now):
+        moved_tco2e = abs(now["reductions_tco2e"] - before["reductions_tco2e"])
+        if now["credits"] != before["credits"] or moved_tco2e > NOISE_TCO2E:
             cause = changes(latest.manifest, latest.configuration, inputs.manifest(), inputs.plant)
             rows.append({**now, "seal_id": seal["id"], "cause": "; ".join(cause)})
     return rows

@@ -128,9 +128,8 @@ def _incomplete(line: ProjectLine) -> Iterator[LineNotice]:
         after = Span(max(credited.start, delivered.end), credited.end)
         lacking += [str(line.days_of(span)) for span in (before, after) if span]
     if lacking:
-        yield LineNotice(
-            line.id, "incomplete", f"Its data do not cover {' or '.join(lacking)}, so nothing is claimed there."
-        )
+        detail = f"Its data do not cover {' or '.join(lacking)}, so nothing is claimed there."
+        yield LineNotice(line.id, "incomplete", detail)
 
 
 def _provisional(line: ProjectLine) -> Iterator[LineNotice]:

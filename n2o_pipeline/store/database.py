@@ -2,7 +2,7 @@
 
 import os
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -23,6 +23,7 @@ READER_TIMEOUT_S = 5
 """How long a change of the store's layout waits for a reader. Later readers queue behind it meanwhile."""
 LEAST_SQLITE = (3, 35)
 POSTGRES_DRIVER = "postgresql+psycopg2"
+_KEYS_PER_QUERY = 5_000
 _WRITER_LOCK = 0x4E324F
 _VIEWS_LOCK = 0x4E3250
 
@@ -70,6 +71,16 @@ def _explained(error: sa.exc.DBAPIError, database_name: str, password: str | Non
 
 def now_utc() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+
+
+def looked_up(connection: sa.Connection, key: sa.Column, value: sa.Column, keys: Iterable[str]) -> dict:
+    """The value for each of the keys that a table has."""
+    wanted = list(keys)
+    found = {}
+    for start in range(0, len(wanted), _KEYS_PER_QUERY):
+        query = sa.select(key, value.label("value")).where(key.in_(wanted[start : start + _KEYS_PER_QUERY]))
+        found.update({row[0]: row[1] for row in connection.execute(query)})
+    return found
 
 
 def _sqlite_engine(path: Path, pool: type[sa.Pool] = sa.NullPool) -> sa.Engine:

@@ -18,7 +18,7 @@ from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.catalogue.tables import ANNUAL_RESULTS, LEDGER, LOST_CREDITS
 from n2o_pipeline.pipeline.row_hashes import hashed_months
 from n2o_pipeline.store import schema
-from n2o_pipeline.store.chunks import looked_up
+from n2o_pipeline.store.database import looked_up
 
 _NO_READING = "no valid reading"
 Row = dict[str, Any]

@@ -40,16 +40,14 @@ def write_cover(writer: Writer, submission: Submission) -> Paragraph:
 def _facts(submission: Submission) -> list[tuple[str, Content]]:
     project = submission.project
     report = submission.report
+    registered = wording.of_project(project.registration_date, "the day of registration", "registration_date")
     participants = on_lines(project.participants) or wording.not_in_project("the participants", "participants")
     return [
         ("Number of the period", wording.of_project(report.number, "the period's number", "reports[].number")),
         ("Revision of this report", wording.of_project(report.revision, "the revision", "reports[].revision")),
         ("Completed on", wording.of_project(report.completed, "the day of completion", "reports[].completed")),
         ("Reference number", wording.of_project(project.reference_number, "the reference number", "reference_number")),
-        (
-            "Registered on",
-            wording.of_project(project.registration_date, "the day of registration", "registration_date"),
-        ),
+        ("Registered on", registered),
         ("Design document", wording.of_project(project.design_document, "the design document", "design_document")),
         ("Host", wording.of_project(project.host, "the host", "host")),
         ("Participants", participants),
