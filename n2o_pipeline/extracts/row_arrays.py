@@ -13,7 +13,9 @@ class RowArrays:
         return [getattr(self, field.name) for field in fields(self)]
 
     def __len__(self) -> int:
-        return len(self._arrays()[0])
+        # This is asked very often, and listing the fields is slow.
+        first_array = next(iter(vars(self).values()))
+        return len(first_array)
 
     def __getitem__(self, rows: np.ndarray | slice) -> Self:
         return type(self)(*(array[rows] for array in self._arrays()))
