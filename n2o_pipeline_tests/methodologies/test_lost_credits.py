@@ -31,7 +31,7 @@ def test_a_wrong_loss_fails_the_sql_assertion(tmp_path, monkeypatch):
 
     wrong = replace(methodology, crediting=replace(methodology.crediting, losses=with_uncertainty_twice))
     monkeypatch.setitem(METHODOLOGIES, "AM0034", wrong)
-    database = published(am0034().write(tmp_path / "inputs"), tmp_path / "home").store.database
+    database = published(am0034().write(tmp_path / "inputs"), tmp_path / "home").steps.database
     assert list(failed_assertions(database, "p")) == ["lost_credits_add_up_to_the_credits"]
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.methodologies.crediting.scenarios import declarations
+from n2o_pipeline.methodologies.scenario import replaced
 from n2o_pipeline_tests.support.timelines import acm0019_period, at, hours_of, plant_with, running, step_inputs
 
 
@@ -27,8 +28,8 @@ def test_a_star_stands_for_several_items(indexes, path):
 
 
 def test_an_item_makes_way_for_others_and_its_neighbours_stay():
-    assert declarations.replaced("abcd", 1) == ("a", "c", "d")
-    assert declarations.replaced("abcd", 1, "x", "y") == ("a", "x", "y", "c", "d")
+    assert replaced("abcd", 1) == ("a", "c", "d")
+    assert replaced("abcd", 1, "x", "y") == ("a", "x", "y", "c", "d")
 
 
 def test_a_catalyst_can_be_changed_in_a_stop_of_twelve_hours_between_two_runs():
