@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from n2o_pipeline.methodologies.crediting.workbook import years as workbook_years
 from n2o_pipeline.methodologies.crediting.workbook.context import CreditSheets
+from n2o_pipeline.methodologies.crediting.workbook.years import years
 from n2o_pipeline.pipeline.results import figures_of, tables_of
 from n2o_pipeline.spreadsheet.book import Book
 from n2o_pipeline.spreadsheet.hours import hours_sheet
@@ -31,7 +31,7 @@ class Formulas:
         self.context = CreditSheets(
             book=self.book, plant=plant, regulations=regulations, hours=hours, parts=parts_of(plant)
         )
-        self.years = workbook_years.years(self.context, plant.clock.span(first_day, last_day))
+        self.years = years(self.context, plant.clock.span(first_day, last_day))
 
     def by_year(self, cell):
         return [getattr(year, cell).value for year in self.years]
