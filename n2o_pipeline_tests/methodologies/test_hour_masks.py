@@ -6,6 +6,7 @@ import pandas as pd
 from n2o_pipeline.methodologies.crediting.hours import is_in_range, is_only_unmeasured, is_steady
 from n2o_pipeline.methodologies.crediting.ranges import bounds_of, is_feeding
 from n2o_pipeline.methodologies.crediting.scenarios.campaigns import unmeasured_parameters
+from n2o_pipeline.methodologies.scenario import Change
 from n2o_pipeline_tests.support.plants import NH3, TEMPERATURE
 from n2o_pipeline_tests.support.timelines import marked, plant_with, running, step_inputs
 
@@ -40,7 +41,7 @@ def test_an_hour_only_lacks_a_parameter_if_those_that_are_measured_are_in_range(
 def test_only_baseline_hours_are_doubted_for_lacking_a_parameter():
     given = step_inputs(plant_with(), HOURS, permitted_ranges=RANGES)
     in_baseline = running(8, stops=[(0, 5)]).operating
-    (doubt,) = unmeasured_parameters(given, "AM0034", in_baseline)
+    (doubt,) = unmeasured_parameters(given, "AM0034", in_baseline, lambda _hours, _bounds: Change())
     assert marked(doubt.hours) == [5]
 
 
