@@ -1,6 +1,6 @@
 """The step for the project campaigns: each one's project factor and baseline factor. Eq. 4 to 6.
 
-The rules come first, in the text's order. The functions that only record their figures follow.
+The rules come first, in the order of calculation. The functions that only record their figures follow.
 """
 
 from collections.abc import Sequence
@@ -94,7 +94,10 @@ def measured_campaigns(given: StepInputs[AM0034Plant]) -> dict[Campaign, Measure
 
 
 def factors_of_campaigns(plant: AM0034Plant, measured: dict[Campaign, MeasuredCampaign]) -> list[CampaignFactors]:
-    """A campaign that spans a renewal has factors in both crediting periods, but enters the moving average once."""
+    """A campaign that spans a renewal has factors in both crediting periods, but enters the moving average once.
+
+    That the count and the average run on through a renewal is our reading (ruling `numbered_through_renewals`).
+    """
     averaged: dict[Campaign, float] = {}
     all_factors = []
     for period in plant.periods(AM0034Period):
@@ -118,6 +121,7 @@ def _factors(
     ef_floored = ef_n if ef_min is None else equations.floored_factor_kg_per_t(ef_n, ef_min)
 
     # Eq. 5 and 6: the moving average of all campaigns so far, or this campaign's factor if that is higher.
+    # That the floored factor is the one to be averaged is our reading (ruling `floor_enters_average`).
     ef_ma = equations.moving_average_kg_per_t([*earlier_kg_per_t, ef_floored])
     ef_p = equations.project_factor_kg_per_t(ef_ma, ef_floored)
 
