@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from n2o_pipeline import __version__
 from n2o_pipeline.cli import display, options
 
 if TYPE_CHECKING:
@@ -54,9 +55,8 @@ def _print_verdict(verdict: "ArchiveVerdict") -> None:
         _print_list("Reported:", [display.emissions_text(year) for year in verdict.emissions])
     heading = f"Rules that were corrected after release {verdict.release}, and bear on this plant:"
     _print_list(heading, verdict.corrected_rules)
-    display.say(f"The archive is of release {verdict.release}.")
-    if not verdict.same_code:
-        display.say("The archive says that another version of the code made it.")
+    code = "the same code as" if verdict.same_code else "other code than"
+    display.say(f"The archive is of release {verdict.release}, and names {code} this program, which is {__version__}.")
     _print_list("Compared:", verdict.compared)
     _print_list("Not compared:", verdict.not_compared)
     _print_list("Calculated with other versions than the archive was:", verdict.other_versions)

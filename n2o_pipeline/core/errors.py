@@ -47,3 +47,7 @@ def shown(text: object, longest: int = 60) -> str:
     """A user's text, quoted and short enough for a message."""
     plain = str(text)
     return repr(plain if len(plain) <= longest else plain[:longest] + "…")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -16,7 +16,7 @@ from typing import Any
 
 from n2o_pipeline import releases
 from n2o_pipeline.core.channels import CHANNELS
-from n2o_pipeline.core.errors import shown
+from n2o_pipeline.core.errors import counted, shown
 from n2o_pipeline.evidence.zip_file import FIGURES, PARAMETERS, PERIOD_FIGURES, RESULTS
 
 TOLERANCE = 1e-9
@@ -88,14 +88,14 @@ class ResultComparison:
                 other = _without(other, _FIGURE_WORDING)
             self._values(f"{name}, {figure_id}", one, other)
         self._excused_figures.update(absent)
-        count = len(stated.keys() & found.keys())
+        figures = counted(len(stated.keys() & found.keys()), "figure")
         if self.same_code:
-            self.compared.append(f"{name}: all fields of {count:,} figures")
+            self.compared.append(f"{name}: all fields of {figures}")
             return
-        self.compared.append(f"{name}: the value and unit of {count:,} figures")
+        self.compared.append(f"{name}: the value and unit of {figures}")
         if reworded:
-            wording = ", ".join(_FIGURE_WORDING)
-            self.not_compared.append(f"{name}: how {reworded:,} figures are described ({wording}), which differs")
+            wording = f"{counted(reworded, 'figure')} ({', '.join(_FIGURE_WORDING)})"
+            self.not_compared.append(f"{name}: the description of {wording}, which differs")
         self._not_compared(f"{name}: figures that the archive lacks", absent)
 
     def _table(self, name: str, stated: list[list[str]], found: list[list[str]]) -> None:

@@ -37,7 +37,7 @@ def gather(store: Store, project: Project, period: Period, *, inputs: Path, as_s
         notices += _out_of_date(line, changes=out_of_date(inputs, plant_id, latest))
         notices += _incomplete(line)
         notices += _provisional(line)
-        notices += _unlike_its_seal(latest, line)
+        notices += _unlike_its_seal(store, latest, line)
         notices += _claimed_elsewhere(SealGuards(store, line.publication, line.period, sealed), line, lines, seals)
         lines.append(line)
     submission = Submission(project, period, lines, notices)
@@ -139,7 +139,7 @@ def _provisional(line: ProjectLine) -> Iterator[LineNotice]:
         yield LineNotice(line.id, "provisional", detail)
 
 
-def _unlike_its_seal(latest: Publication, line: ProjectLine) -> Iterator[LineNotice]:
+def _unlike_its_seal(store: Store, latest: Publication, line: ProjectLine) -> Iterator[LineNotice]:
     if not line.seal:
         if line.earned.vintages:
             yield LineNotice(line.id, "not sealed", "No seal records this period's credits as claimed.")
@@ -152,6 +152,13 @@ def _unlike_its_seal(latest: Publication, line: ProjectLine) -> Iterator[LineNot
         f"The latest version, {latest.version}, gives {latest_credits:,}. "
         f"This report and its files are of version {line.publication.version}."
     )
+    # A later version that goes back to the sealed inputs and code has the sealed archive again.
+    if line.publication.manifest != store.publication(line.id, line.seal["version"]).manifest:
+        days = f"--from {line.period.first_day} --to {line.period.last_day}"
+        detail += (
+            " So its evidence.zip is not the one that was sealed. Add --as-sealed to submit the sealed version, or get"
+            f" its files alone with `n2o report {line.id} --version {line.seal['version']} {days} --out DIR`."
+        )
     yield LineNotice(line.id, "sealed in an earlier version", detail)
 
 

@@ -138,7 +138,7 @@ def test_what_another_code_version_excuses_is_said(of_other_code, tmp_path):
     changed = altered(changed, tmp_path, RESULTS, json_change(lambda results: results.update(findings=[])))
     not_compared = n2o("verify", changed).stdout.partition("Not compared:")[2]
     assert "the findings" in not_compared
-    assert "how 1 figures are described" in not_compared
+    assert "the description of 1 figure (" in not_compared
 
 
 def test_a_warning_that_was_taken_out_is_shown(inputs, home, tmp_path):

@@ -13,6 +13,7 @@ import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
+from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline_tests.support import word
 from n2o_pipeline_tests.support.commands import ROOT, n2o, n2o_json, published
 from n2o_pipeline_tests.support.plants import N2O, acm0019, am0034
@@ -65,8 +66,24 @@ def test_a_sealed_and_restated_period_of_release_0_1_0(inputs, home, out):
     assert ": 4,910 credits" in sealed.stdout
     assert says(sealed, out, both, "its files are of version 1")
     assert "It is kept as" not in sealed.stdout
+    assert "not the one that was sealed" not in sealed.stdout
     files = dict(word.tables_headed(out / DOCUMENT, "Line", "p")[0])
     assert files["evidence.zip"] == files["Sealed evidence"] == seal["evidence_sha256"]
+
+
+@pytest.mark.slow
+def test_after_an_upgrade_the_notice_says_how_to_get_the_sealed_archive(inputs, home, out, tmp_path):
+    zipfile.ZipFile(ROOT / "n2o_pipeline_tests" / "fixtures" / "home-0.1.0-second.zip").extractall(home)
+    published(am0034().write(inputs, "plain"), home, "plain")
+    write_project(inputs, ["plain"])
+    (seal,) = n2o_json("history", "plain")["seals"]
+
+    result = submit(home, out, (seal["first_day"], seal["last_day"]), "--inputs", inputs)
+    assert hash_of_file(out / "plain" / "evidence.zip") != seal["evidence_sha256"]
+    assert says(result, out, "its evidence.zip is not the one that was sealed", "Add --as-sealed")
+    command = re.search(r"`n2o (report .*) DIR`", result.stdout)[1]
+    n2o(*command.split(), tmp_path / "sealed")
+    assert hash_of_file(tmp_path / "sealed" / "evidence.zip") == seal["evidence_sha256"]
 
 
 @pytest.mark.slow

@@ -57,6 +57,12 @@ def test_the_archive_that_it_wrote_for_a_seal_verifies(released):
     assert verdict["sha256"] == n2o_json("history", "plain")["seals"][0]["evidence_sha256"]
 
 
+def test_verify_names_the_archive_s_release_and_its_own(released):
+    said = n2o("verify", released / "sealed-plain.zip").stdout
+    assert f"is of release 0.1.0 (second), and names other code than this program, which is {__version__}." in said
+    assert " 1 figures" not in said
+
+
 @pytest.mark.usefixtures("either_database")
 def test_it_runs_on_with_the_same_figures_and_keeps_its_seal(released, inputs, tmp_path):
     new = published(am0034().write(inputs, "plain"), released, "plain")

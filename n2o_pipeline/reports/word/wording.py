@@ -35,10 +35,6 @@ def quantity(figure: Figure) -> str:
     return f"{number} {figure.unit}".strip()
 
 
-def counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 def moment(value: date) -> str:
     """As the user's file has it: a day, or a day and a time."""
     if isinstance(value, datetime):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from docx.text.paragraph import Paragraph
 
-from n2o_pipeline.reports.word import wording
+from n2o_pipeline.core.errors import counted
 from n2o_pipeline.reports.word.contents import ProjectLine, Submission
 from n2o_pipeline.reports.word.tables import Fact, TableColumn, write_card, write_table
 from n2o_pipeline.reports.word.writer import Writer, on_lines
@@ -48,7 +48,7 @@ def write_not_given(writer: Writer, on_cover: Paragraph) -> None:
     """Call it after all sections."""
     if not writer.not_given:
         return
-    items = wording.counted(len(writer.not_given), "item")
+    items = counted(len(writer.not_given), "item")
     writer.fill(on_cover, f"This report lacks {items} that only the participants can give. Annex 2 has the list.")
     writer.heading(1, "What is not given", "Annex 2")
     writer.lead_in("Each is marked in yellow where it belongs. Give it in the file named here, or write it in.")

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from docx.text.paragraph import Paragraph
 
+from n2o_pipeline.core.errors import counted
 from n2o_pipeline.reports.word import styles, wording
 from n2o_pipeline.reports.word.contents import ProjectLine, Submission
 from n2o_pipeline.reports.word.tables import TableColumn, write_card, write_table
@@ -22,7 +23,7 @@ def write_cover(writer: Writer, submission: Submission) -> Paragraph:
     writer.paragraph("Monitoring report", "Title")
     writer.paragraph(submission.project.title, "Subtitle")
     period = submission.period
-    days = wording.counted((period.last_day - period.first_day).days + 1, "day")
+    days = counted((period.last_day - period.first_day).days + 1, "day")
     write_card(writer, ("Monitoring period", f"{period}, both included ({days})"), _facts(submission))
     _write_credits(writer, submission)
 

@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 
 from n2o_pipeline.core.channels import CHANNELS
 from n2o_pipeline.core.clock import NO_END, Span
+from n2o_pipeline.core.errors import counted
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.hourly.tables import CONTROL_CHARTS
 from n2o_pipeline.plant.instruments import InstalledInstrument, Instrument
@@ -122,8 +123,8 @@ def _tests(line: ProjectLine, tested: Instrument) -> list[str]:
     if tested.qal3 and tested.qal3.checks:
         points = line.publication.tables[CONTROL_CHARTS.name]
         signals = int(((points.channel == tested.channel) & (points.signals != "")).sum())
-        checks = wording.counted(len(tested.qal3.checks), "check")
-        rows.append(f"QAL3, over all data: {checks} of zero and span, with {wording.counted(signals, 'signal')}")
+        checks = counted(len(tested.qal3.checks), "check")
+        rows.append(f"QAL3, over all data: {checks} of zero and span, with {counted(signals, 'signal')}")
     rows.append(
         f"Judged at a limit value of {tested.limit_value:,.10g} {unit} and a permitted uncertainty of "
         f"{tested.permitted_uncertainty_pct:g} %. A late hour is moved by at least {tested.max_error_pct:g} %."

@@ -4,6 +4,7 @@ import re
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.channels import CHANNELS
+from n2o_pipeline.core.errors import counted
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.hourly.tables import HOURLY, LINEAGE
 from n2o_pipeline.reports import charts
@@ -194,7 +195,7 @@ def _frequency_facts(line: ProjectLine, channel: str) -> list[Fact]:
     of_channel = lineage[(lineage.channel == channel) & lineage.index.isin(line.operating_hours.index)]
     if len(of_channel):
         readings_per_hour = of_channel["valid"].groupby(level=0).sum()
-        usual = wording.counted(int(readings_per_hour.median()), "valid reading")
+        usual = counted(int(readings_per_hour.median()), "valid reading")
         texts.append(f"The exports hold {usual} an hour (median).")
     for methodology in line.methodologies:
         longest_s = methodology.measurement.longest_interval_s.get(channel)
