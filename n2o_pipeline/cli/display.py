@@ -106,14 +106,14 @@ def _print_finding(finding: Mapping[str, Any]) -> None:
         say(f"    The plant's answer: {finding['answer']}")
 
 
-def print_findings(findings: Sequence[Mapping[str, Any]], all_of_them: bool = False) -> None:
+def print_findings(findings: Sequence[Mapping[str, Any]]) -> None:
     counts: Counter[str] = Counter()
     for finding in findings:
         counts[finding["code"]] += 1
-        if counts[finding["code"]] <= SHOWN_PER_CODE or all_of_them:
+        if counts[finding["code"]] <= SHOWN_PER_CODE:
             _print_finding(finding)
     for code, count in counts.items():
-        if count > SHOWN_PER_CODE and not all_of_them:
+        if count > SHOWN_PER_CODE:
             say(f"  And {count - SHOWN_PER_CODE} more of the kind {code}; --json lists all.")
 
 

@@ -1,13 +1,13 @@
-"""`n2o init`."""
+"""`n2o init`, and `n2o schema`, which prints the schemas that an editor checks a draft against."""
 
 import json
 import shutil
 from pathlib import Path
+from typing import Any
 
 import click
 
 from n2o_pipeline.cli import display, options
-from n2o_pipeline.cli.schema import json_schema
 from n2o_pipeline.core.errors import InputError
 
 SCHEMA_FILE = ".plant.schema.json"
@@ -49,3 +49,22 @@ def init(folder: Path, methodology: str | None, timezone: str | None, samples: b
         display.say(line)
     parent = folder.resolve().parent if folder.name in ("", "..") else folder.parent
     display.say(f"Wrote {target}. Fill in its empty values and confirm its suggestions. Next: n2o check {parent}")
+
+
+def json_schema(kind: str) -> dict[str, Any]:
+    from n2o_pipeline.methodologies.installed import plant_model
+    from n2o_pipeline.pipeline.outcome import result_schema
+    from n2o_pipeline.plant.projects import Projects
+    from n2o_pipeline.plant.regulations import Regulations
+
+    if kind == "result":
+        return result_schema()
+    models: dict[str, Any] = {"plant": plant_model(), "regulations": Regulations, "projects": Projects}
+    return models[kind].model_json_schema()
+
+
+@click.command()
+@click.argument("kind", type=click.Choice(["plant", "regulations", "projects", "result"]), default="plant")
+def schema(kind: str) -> None:
+    """Print the JSON Schema of plant.yaml, regulations.yaml or projects.yaml, or of what `n2o run --json` prints."""
+    display.print_json(json_schema(kind))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 @click.command()
 @options.inputs
 @options.plant
-@click.option("--home", hidden=True, expose_value=False, help="Accepted like everywhere else; no home is used.")
+@options.unused_home
 @options.as_json
 def review(inputs: Path, plant_id: str, as_json: bool) -> None:
     """Show which declarations credits and emissions rest on. Stores nothing."""

@@ -14,7 +14,7 @@ from n2o_pipeline.cli import display, options
 @click.option("--regulations", type=options.PATH, metavar="FILE", help="Draft regulations, added or replacing by id.")
 @click.option("--plant-yaml", type=options.PATH, metavar="FILE", help="Another plant.yaml for one plant.")
 @options.plants
-@click.option("--home", hidden=True, expose_value=False, help="Accepted like everywhere else; no home is used.")
+@options.unused_home
 @options.as_json
 def what_if(
     inputs: Path, regulations: Path | None, plant_yaml: Path | None, chosen: tuple[str, ...], as_json: bool

@@ -66,9 +66,9 @@ class TableSpec:
         changed = {name: table[name].astype(dtype) for name, dtype in self.dtypes.items() if present[name] != dtype}
         return table.assign(**changed) if changed else table
 
-    def row_schema(self, without: tuple[str, ...] = ()) -> dict[str, Any]:
+    def row_schema(self) -> dict[str, Any]:
         """The JSON Schema of one row."""
-        properties = {column.name: column.json_schema() for column in self.columns if column.name not in without}
+        properties = {column.name: column.json_schema() for column in self.columns}
         return {"type": "object", "description": self.meaning, "properties": properties, "required": list(properties)}
 
 

@@ -1,4 +1,4 @@
-"""The units that a channel may be recorded in, and their conversion to the channel's own."""
+"""The units that a channel may be recorded in, their conversion to the channel's own, and the densities of gases."""
 
 import re
 import unicodedata
@@ -7,10 +7,21 @@ from functools import lru_cache
 from typing import Any, Literal
 
 from n2o_pipeline.core import channels
-from n2o_pipeline.core.gas import N2O_KG_PER_NM3, NH3_KG_PER_NM3, NORMAL_PRESSURE_PA, NORMAL_TEMPERATURE_K
 
 KG_PER_T = 1_000
 PA_PER_PSI = 6_894.757293168
+NORMAL_PRESSURE_PA = 101_325.0
+NORMAL_TEMPERATURE_K = 273.15
+GAS_CONSTANT_J_PER_KMOL_K = 8_314.0
+
+
+def density_kg_per_nm3(molar_mass_kg_per_kmol: Any) -> Any:
+    """At normal conditions."""
+    return molar_mass_kg_per_kmol * NORMAL_PRESSURE_PA / (GAS_CONSTANT_J_PER_KMOL_K * NORMAL_TEMPERATURE_K)
+
+
+N2O_KG_PER_NM3 = density_kg_per_nm3(44.02)
+NH3_KG_PER_NM3 = density_kg_per_nm3(17.031)
 
 
 @dataclass(frozen=True)

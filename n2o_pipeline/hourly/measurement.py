@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from n2o_pipeline.core import channels, gas
+from n2o_pipeline.core import channels, units
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.hourly import calibration
 from n2o_pipeline.hourly.catalogue import FROZEN_HOURS
@@ -114,10 +114,10 @@ def normal_flow_nm3_h(tail_gas: TailGas, values: Mapping[str, Any], molar_mass_k
     """
     flow = values[tail_gas.inputs[0]]
     if tail_gas.flow == "actual":
-        kelvin = values[channels.STACK_TEMPERATURE] + gas.NORMAL_TEMPERATURE_K
-        flow = flow * values[channels.STACK_PRESSURE] / gas.NORMAL_PRESSURE_PA * gas.NORMAL_TEMPERATURE_K / kelvin
+        kelvin = values[channels.STACK_TEMPERATURE] + units.NORMAL_TEMPERATURE_K
+        flow = flow * values[channels.STACK_PRESSURE] / units.NORMAL_PRESSURE_PA * units.NORMAL_TEMPERATURE_K / kelvin
     elif tail_gas.flow == "mass":
-        flow = flow / gas.density_kg_per_nm3(molar_mass_kg_per_kmol)
+        flow = flow / units.density_kg_per_nm3(molar_mass_kg_per_kmol)
     if tail_gas.flow_basis == tail_gas.concentration_basis:
         return flow
     dry_share = 1 - values[channels.MOISTURE] / 100

@@ -14,7 +14,7 @@ import pandas as pd
 
 from n2o_pipeline.core.channels import ACID, ACTUAL_FLOW, CONCENTRATIONS, GAS_FLOWS, MASS_FLOW, NH3_FLOW
 from n2o_pipeline.core.clock import HOUR, Clock
-from n2o_pipeline.core.gas import N2O_KG_PER_NM3
+from n2o_pipeline.core.units import N2O_KG_PER_NM3
 from n2o_pipeline.evidence.period import span_of_seal
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.store.store import Seal, Store

@@ -15,16 +15,8 @@ from n2o_pipeline.methodologies.crediting.catalogue import NEGLIGIBLE_SHARE, tab
 from n2o_pipeline.methodologies.crediting.scenarios.doubts import doubts_of
 from n2o_pipeline.methodologies.scenario import Doubt, changed
 from n2o_pipeline.methodologies.step import Step, StepInputs
-from n2o_pipeline.pipeline.pricing import (
-    EARNED_CREDITS,
-    ByYear,
-    Calculated,
-    Pricer,
-    Stake,
-    StepsFor,
-    recalculated,
-    reported_emissions,
-)
+from n2o_pipeline.pipeline import pricing
+from n2o_pipeline.pipeline.pricing import ByYear, Calculated, Pricer, Stake, StepsFor
 
 _UNREAD_KEYS = ("name", "answers")
 
@@ -57,7 +49,7 @@ def doubting_credits(methodologies: list[Methodology], steps_for: StepsFor) -> D
         description="What the data contradict or cannot support, and the credits that each such doubt puts at stake. "
         "It changes no credit.",
         doubts=partial(doubts_of, installed.crediting_parts(methodologies), installed.measurement_for(methodologies)),
-        stake=EARNED_CREDITS,
+        stake=pricing.EARNED_CREDITS,
         steps_for=steps_for,
     )
 
@@ -77,7 +69,7 @@ def doubting_emissions(regime: Methodology, steps_for: StepsFor) -> Doubting:
         description="What lowers the reported emissions although the data contradict it or cannot support it, and "
         "the tonnes that each such doubt puts at stake. It changes no figure.",
         doubts=regime.reporting.doubts,
-        stake=reported_emissions(regime.reporting),
+        stake=pricing.reported_emissions(regime.reporting),
         steps_for=steps_for,
     )
 
@@ -97,7 +89,7 @@ def _priced_doubts(doubting: Doubting, given: StepInputs[PlantConfig]) -> pd.Dat
 
     # The step that makes the years comes after this one, so the pricer calculates them too.
     so_far = Calculated(given.plant, given.regulations, given.tables, given.trace.upstream)
-    pricer = Pricer(doubting.stake, partial(recalculated, so_far, doubting.steps_for))
+    pricer = Pricer(doubting.stake, partial(pricing.recalculated, so_far, doubting.steps_for))
     assert pricer.now is not None
     priced = []
     for doubt in doubts:

@@ -13,13 +13,8 @@ from n2o_pipeline.hourly.local_time import delivered
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS
-from n2o_pipeline.methodologies.crediting.catalogue.tables import (
-    ANNUAL_RESULTS,
-    LOST_CREDITS,
-    PERMITTED_RANGES,
-    annual_results_table,
-    lost_credits_table,
-)
+from n2o_pipeline.methodologies.crediting.catalogue import tables as credit_tables
+from n2o_pipeline.methodologies.crediting.catalogue.tables import ANNUAL_RESULTS, LOST_CREDITS, PERMITTED_RANGES
 from n2o_pipeline.methodologies.reporting.tables import ANY_REGIME
 from n2o_pipeline.pipeline.inputs import PlantInputs
 from n2o_pipeline.pipeline.results import StepResult, tables_of
@@ -142,11 +137,13 @@ def result_schema() -> dict[str, Any]:
     definitions = plant.pop("$defs")
     fields = plant["properties"]
 
-    year = annual_results_table(()).row_schema()
+    year = credit_tables.annual_results_table(()).row_schema()
     for column in installed.year_columns():
         year["properties"][column.name] = {"type": "integer", "description": column.meaning}
     fields["years"]["items"] = year
-    fields["lost_credits"]["items"] = lost_credits_table(installed.crediting_parts(methodologies)).row_schema()
+    fields["lost_credits"]["items"] = credit_tables.lost_credits_table(
+        installed.crediting_parts(methodologies)
+    ).row_schema()
     fields["emissions"]["items"] = ANY_REGIME.years.row_schema()
     fields["emission_gaps"]["items"] = ANY_REGIME.gaps.row_schema()
     for methodology in methodologies:

@@ -5,17 +5,8 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from n2o_pipeline.core import channels
-from n2o_pipeline.plant.values import (
-    Moment,
-    NotNegative,
-    OpenSpanned,
-    Percent,
-    Positive,
-    QuantityName,
-    Spanned,
-    Text,
-    one_of,
-)
+from n2o_pipeline.plant import values
+from n2o_pipeline.plant.values import Moment, NotNegative, OpenSpanned, Percent, Positive, QuantityName, Spanned, Text
 from n2o_pipeline.plant.yaml_file import KeyProblem, ListRule, Section
 
 
@@ -78,7 +69,7 @@ class TailGas(Section):
 
 Reading = Annotated[float, Field(ge=-1e9, le=1e9)]
 _GAS_CHANNELS = (*channels.CONCENTRATIONS, *channels.GAS_FLOWS, *channels.AIR_BALANCE)
-GasChannel = Annotated[str, AfterValidator(lambda name: one_of(name, _GAS_CHANNELS))]
+GasChannel = Annotated[str, AfterValidator(lambda name: values.one_of(name, _GAS_CHANNELS))]
 
 
 class Comparison(Section):

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError, shown
 from n2o_pipeline.plant.folder import InputFolder
-from n2o_pipeline.plant.values import Amount, Moment, Text
+from n2o_pipeline.plant.values import Amount, Moment, Text, as_list
 from n2o_pipeline.plant.yaml_file import KeyProblem, Section, did_you_mean, load_model, valid_items
 
 PROJECTS_FILE = "projects.yaml"
@@ -22,10 +22,6 @@ def _whole_day(moment: date) -> date:
     return moment
 
 
-def _as_list(value: Any) -> Any:
-    return [value] if isinstance(value, str) else value
-
-
 def _without_separator(value: Any) -> Any:
     """An estimate of 245.300 tonnes is more likely 245,300 than 245.3."""
     if isinstance(value, str) and len(value.strip().partition(".")[2]) == 3 and "e" not in value.lower():
@@ -34,7 +30,7 @@ def _without_separator(value: Any) -> Any:
 
 
 Day = Annotated[Moment, AfterValidator(_whole_day)]
-Names = Annotated[tuple[Text, ...], BeforeValidator(_as_list, json_schema_input_type=str | list[str])]
+Names = Annotated[tuple[Text, ...], BeforeValidator(as_list, json_schema_input_type=str | list[str])]
 Year = Annotated[int, Field(ge=limits.FIRST_YEAR, le=limits.LAST_YEAR)]
 Tonnes = Annotated[Amount, BeforeValidator(_without_separator)]
 
@@ -128,9 +124,6 @@ class Projects(Section):
             remedy = f"{did_you_mean(project_id, known)}The projects are {', '.join(known)}."
         raise InputError(PROJECTS_FILE, f"there is no project {shown(project_id)}", remedy)
 
-    def of_plant(self, plant_id: str) -> Project | None:
-        return next((project for project in self.projects if plant_id in project.plants), None)
-
     @classmethod
     def problems_among(cls, projects: dict[int, Project]) -> Iterator[KeyProblem]:
         """`projects` are given by their place in the file."""
@@ -177,16 +170,11 @@ def _model_that_knows(plant_ids: Sequence[str]) -> type[Projects]:
     return ProjectsOfKnownPlants
 
 
-def parsed_projects(content: bytes | None, plant_ids: Sequence[str] | None = None) -> Projects:
-    """With `plant_ids`, a line that is not among them is refused."""
-    if content is None:
-        return Projects()
-    model = Projects if plant_ids is None else _model_that_knows(plant_ids)
-    return load_model(model, content, PROJECTS_FILE)
-
-
 def load_projects(inputs: Path) -> Projects:
     """Those of an input folder. Without the file there are none."""
     folder = InputFolder(inputs)
     plant_ids = folder.plant_ids()
-    return parsed_projects(folder.optional_yaml(PROJECTS_FILE), plant_ids)
+    content = folder.optional_yaml(PROJECTS_FILE)
+    if content is None:
+        return Projects()
+    return load_model(_model_that_knows(plant_ids), content, PROJECTS_FILE)

@@ -49,7 +49,7 @@ def _zone_name(name: str) -> str:
     return name
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
@@ -64,11 +64,11 @@ Moment = Annotated[date, PlainValidator(parse_moment, json_schema_input_type=str
 Duration = Annotated[timedelta, PlainValidator(parse_duration, json_schema_input_type=str), PlainSerializer(str)]
 ZoneName = Annotated[str, AfterValidator(_zone_name)]
 Text = Annotated[str, Field(min_length=1)]
-Texts = Annotated[tuple[str, ...], BeforeValidator(_as_list, json_schema_input_type=str | list[str | float | bool])]
+Texts = Annotated[tuple[str, ...], BeforeValidator(as_list, json_schema_input_type=str | list[str | float | bool])]
 ChannelName = Annotated[str, AfterValidator(lambda name: one_of(name, CHANNELS)), Field(examples=list(CHANNELS))]
 ChannelNames = Annotated[
     tuple[ChannelName, ...],
-    BeforeValidator(_as_list, json_schema_input_type=str | list[ChannelName]),
+    BeforeValidator(as_list, json_schema_input_type=str | list[ChannelName]),
     Field(min_length=1),
 ]
 QuantityName = Annotated[str, AfterValidator(lambda name: one_of(name, QUANTITIES)), Field(examples=list(QUANTITIES))]

@@ -17,20 +17,11 @@ from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.part_of_year import credits_of_span
 from n2o_pipeline.methodologies.reporting.part import Reporting
 from n2o_pipeline.methodologies.scenario import Change, Declaration, instead
+from n2o_pipeline.pipeline import pricing
 from n2o_pipeline.pipeline.calculation import Calculation, InMemoryCache
 from n2o_pipeline.pipeline.inputs import PlantInputs
 from n2o_pipeline.pipeline.outcome import outcome_of
-from n2o_pipeline.pipeline.pricing import (
-    EARNED_CREDITS,
-    ByYear,
-    Calculated,
-    Pricer,
-    Stake,
-    StepsFor,
-    recalculated,
-    reported_emissions,
-    tables_made,
-)
+from n2o_pipeline.pipeline.pricing import ByYear, Calculated, Pricer, Stake, StepsFor
 from n2o_pipeline.pipeline.raw_extracts import RAW_STEP, FileInputs
 from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
 from n2o_pipeline.pipeline.steps import steps_for_credits, steps_for_emissions
@@ -111,7 +102,7 @@ def review_of(inputs: PlantInputs, known: Iterable[StepResult] = (), span: Span 
         regimes = []
         for regime in installed.methodologies_of(inputs.plant):
             if regime.reporting:
-                stake = reported_emissions(regime.reporting)
+                stake = pricing.reported_emissions(regime.reporting)
                 pricer = pricer_of(inputs, now, stake, partial(steps_for_emissions, regime))
                 prices = _largest_first(pricer, emission_declarations_of(now, regime.reporting))
                 regimes.append(RegimeReview(regime.name, sum(stake.by_year(now).values()), prices))
@@ -119,7 +110,7 @@ def review_of(inputs: PlantInputs, known: Iterable[StepResult] = (), span: Span 
         credits = 0
         prices = []
         if inputs.plant.crediting_periods:
-            stake = EARNED_CREDITS if span is None else Stake(partial(_credits_in, span), is_earned=True)
+            stake = pricing.EARNED_CREDITS if span is None else Stake(partial(_credits_in, span), is_earned=True)
             credits = sum(stake.by_year(now).values())
             prices = _largest_first(pricer_of(inputs, now, stake, steps_for_credits), declarations_of(inputs, now))
         return Review(False, credits, outcome["findings"], prices, tuple(regimes))
@@ -146,7 +137,7 @@ def pricer_of(inputs: PlantInputs, now: Calculated, stake: Stake, steps_for: Ste
             change = _with_files_read_again(inputs, change)
         except InputError:
             return None
-        return recalculated(now, steps_for, change)
+        return pricing.recalculated(now, steps_for, change)
 
     return Pricer(stake, calculate)
 
@@ -157,7 +148,7 @@ def _with_files_read_again(inputs: PlantInputs, change: Change) -> Change:
     if plant is None or all(getattr(plant, key) == getattr(inputs.plant, key) for key in RAW_STEP.keys):
         return change
     files = FileInputs(plant, (), {}, Trace(), files_by_source=inputs.files_by_source, cache=inputs.cache)
-    return replace(change, edits={name: instead(table) for name, table in tables_made(RAW_STEP, files).items()})
+    return replace(change, edits={name: instead(table) for name, table in pricing.tables_made(RAW_STEP, files).items()})
 
 
 def declarations_of(inputs: PlantInputs, now: Calculated) -> Iterator[Declaration]:

@@ -10,7 +10,7 @@ from n2o_pipeline.methodologies.acm0019.catalogue import symbols
 from n2o_pipeline.methodologies.acm0019.emissions import check_factors, existing_factor_kg_per_t
 from n2o_pipeline.methodologies.acm0019.hours import rule_of_hours
 from n2o_pipeline.methodologies.acm0019.scenarios import doubts
-from n2o_pipeline.methodologies.acm0019.scenarios.warnings import warn_of_periods
+from n2o_pipeline.methodologies.acm0019.scenarios.doubts import warn_of_periods
 from n2o_pipeline_tests.support.plants import ACID, N2O, acm0019
 from n2o_pipeline_tests.support.priced import hours_in, lost_t, plant_of, step_inputs, varied, warnings_of
 from n2o_pipeline_tests.support.variants import renewed

@@ -13,7 +13,7 @@ from n2o_pipeline.methodologies.am0034.campaign_emissions import campaign_emissi
 from n2o_pipeline.methodologies.am0034.catalogue.config import conditions, project_campaigns
 from n2o_pipeline.methodologies.am0034.ledger import ledger
 from n2o_pipeline.methodologies.am0034.scenarios.declarations import declarations
-from n2o_pipeline.methodologies.am0034.scenarios.warnings import warn_of_baseline, warn_of_campaigns
+from n2o_pipeline.methodologies.am0034.scenarios.doubts import warn_of_baseline, warn_of_campaigns
 from n2o_pipeline.plant.regulations import Regulation
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, am0034
 from n2o_pipeline_tests.support.priced import lost_t, plant_of, review_prices, step_inputs, tonnes, varied, warnings_of

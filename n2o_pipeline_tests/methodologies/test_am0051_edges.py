@@ -10,8 +10,7 @@ from n2o_pipeline.methodologies.am0051.decomposition import decomposition_factor
 from n2o_pipeline.methodologies.am0051.emissions import period_emissions
 from n2o_pipeline.methodologies.am0051.hours import may_be_filled, means_around_gaps
 from n2o_pipeline.methodologies.am0051.scenarios.declarations import declarations
-from n2o_pipeline.methodologies.am0051.scenarios.doubts import doubts
-from n2o_pipeline.methodologies.am0051.scenarios.warnings import warn_of_ndfs, warn_of_pairs
+from n2o_pipeline.methodologies.am0051.scenarios.doubts import doubts, warn_of_ndfs, warn_of_pairs
 from n2o_pipeline_tests.support.plants import N2O, PRIMARY, SECONDARY, TEMPERATURE, am0051
 from n2o_pipeline_tests.support.priced import plant_of, step_inputs, varied, warnings_of
 

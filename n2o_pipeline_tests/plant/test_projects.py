@@ -37,8 +37,7 @@ def test_values_mean_what_they_say(inputs):
     assert project.host == "NO"
     assert project.participants == ("One, Two & Co",)
     assert project.registration_date == date(2011, 3, 1)
-    assert projects.of_plant("line-1") == project
-    assert projects.of_plant("line-2") is None
+    assert project.plants == ("line-1",)
 
 
 def test_no_deviations_differs_from_saying_nothing(inputs):

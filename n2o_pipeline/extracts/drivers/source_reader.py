@@ -12,12 +12,8 @@ from n2o_pipeline.core.errors import InputError, at_line, shown
 from n2o_pipeline.core.findings import Finding
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.extracts.cache import ReadCache
+from n2o_pipeline.extracts.drivers import unused_keys
 from n2o_pipeline.extracts.drivers.parallel import in_parallel
-from n2o_pipeline.extracts.drivers.unused_keys import (
-    count_keys_used,
-    refuse_keys_for_other_files,
-    refuse_keys_without_effect,
-)
 from n2o_pipeline.extracts.files.containers import damage_explained
 from n2o_pipeline.extracts.files.table import Table
 from n2o_pipeline.extracts.findings import FINDINGS
@@ -52,7 +48,7 @@ class SourceReader(ABC, Generic[Result]):
         """The result of a table that holds nothing."""
 
     def refuse_unused_keys(self) -> None:
-        refuse_keys_without_effect(self.source)
+        unused_keys.refuse_keys_without_effect(self.source)
 
     @cached_property
     def tables(self) -> list[tuple[RawFile, Result]]:
@@ -69,7 +65,7 @@ class SourceReader(ABC, Generic[Result]):
 
     def findings(self) -> list[Finding]:
         """Raises or gives what only all of the source's tables together show."""
-        refuse_keys_for_other_files(self.source, list(self.tallies.values()))
+        unused_keys.refuse_keys_for_other_files(self.source, list(self.tallies.values()))
         if self.source.timestamp.marks is None:
             self._check_hour_numbers()
         if not self.files:
@@ -160,7 +156,7 @@ class SourceReader(ABC, Generic[Result]):
                     result = self.read_table(plain, order)
                     result.tally.count("header_lines", plain.layout.plan.header_lines)
                 result.tally.count("empty_file", not result.tally["dated_rows"])
-                count_keys_used(table, file.name, result.tally)
+                unused_keys.count_keys_used(table, file.name, result.tally)
                 results.append(result)
         return results
 

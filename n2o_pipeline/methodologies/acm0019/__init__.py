@@ -12,7 +12,6 @@ from n2o_pipeline.methodologies.acm0019.catalogue import NAME, config, symbols, 
 from n2o_pipeline.methodologies.acm0019.ledger import ledger
 from n2o_pipeline.methodologies.acm0019.mass_flow import tail_gas_mass_flow
 from n2o_pipeline.methodologies.acm0019.scenarios import declarations, doubts, losses
-from n2o_pipeline.methodologies.acm0019.scenarios.warnings import warn_of_periods
 from n2o_pipeline.methodologies.acm0019.workbook import formulas
 from n2o_pipeline.methodologies.base import Correction, Methodology, ReportPart, Text
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
@@ -36,7 +35,7 @@ MASS_FLOW_STEP = Step(
     name="tail_gas_mass_flow",
     description="F, the hourly mass flow of N2O, with missing values replaced by maxima. ACM0019 paragraphs 25 and 26.",
     run=tail_gas_mass_flow,
-    warn=warn_of_periods,
+    warn=doubts.warn_of_periods,
     makes=(tables.TAIL_GAS_MASS_FLOW,),
     upstream=(HOURLY,),
     keys=("crediting_periods",),

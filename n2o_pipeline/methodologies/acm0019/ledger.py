@@ -10,17 +10,11 @@ from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.trace import Trace, left_out
 from n2o_pipeline.hourly.local_time import by_year
 from n2o_pipeline.methodologies.acm0019 import equations
+from n2o_pipeline.methodologies.acm0019 import hours as which
 from n2o_pipeline.methodologies.acm0019.catalogue import symbols
 from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period, FuelUse
 from n2o_pipeline.methodologies.acm0019.catalogue.tables import TAIL_GAS_MASS_FLOW
 from n2o_pipeline.methodologies.acm0019.emissions import Piece, check_factors, credit_piece, record_piece
-from n2o_pipeline.methodologies.acm0019.hours import (
-    ENDED,
-    NO_MONITORING_PERIOD,
-    applicable_span,
-    ending_regulation,
-    monitoring_periods,
-)
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.figures import period_key, year_trace
 from n2o_pipeline.methodologies.crediting.ledger import LedgerRows
@@ -32,8 +26,8 @@ from n2o_pipeline.plant.regulations import Regulation
 def pieces(given: StepInputs[CreditedPlant], period: ACM0019Period, hours: pd.DataFrame) -> Iterator[Piece]:
     """Those that have delivered hours."""
     clock = given.plant.clock
-    applicable = applicable_span(given.plant, period, given.n2o_regulations)
-    for name, span in monitoring_periods(period, applicable, clock).items():
+    applicable = which.applicable_span(given.plant, period, given.n2o_regulations)
+    for name, span in which.monitoring_periods(period, applicable, clock).items():
         for year, of_year in by_year(span.of(hours)):
             yield Piece(given.plant, period, name=name, year=year, span=span & clock.year(year), hours=of_year)
 
@@ -63,7 +57,7 @@ def ledger(given: StepInputs[CreditedPlant], period: ACM0019Period, hours: pd.Da
         n2o_kg_h=mass_flow.n2o_kg_h.reindex(hours.index),
         substituted=mass_flow.substituted.reindex(hours.index, fill_value=False),
     )
-    rows = LedgerRows(hours, NO_MONITORING_PERIOD)
+    rows = LedgerRows(hours, which.NO_MONITORING_PERIOD)
     counts = {year: {"h_y": 0, "h_r": 0} for year, _ in by_year(hours)}
     terms = []
     for piece in pieces(given, period, hours):
@@ -84,12 +78,12 @@ def ledger(given: StepInputs[CreditedPlant], period: ACM0019Period, hours: pd.Da
             terms += record_piece(trace, piece, result)
         terms += _record_fuel(trace, piece)
 
-    applicable = applicable_span(plant, period, given.n2o_regulations)
-    if ending := ending_regulation(plant, period, given.n2o_regulations):
+    applicable = which.applicable_span(plant, period, given.n2o_regulations)
+    if ending := which.ending_regulation(plant, period, given.n2o_regulations):
         ended = Span(applicable.end, period.span(plant.clock).end)
-        rows.fill(ended, rule=ENDED.name)
+        rows.fill(ended, rule=which.ENDED.name)
         terms += _record_ended(given.trace, period, ending, ended.of(hours))
-    draws_on = list(monitoring_periods(period, applicable, plant.clock).values())
+    draws_on = list(which.monitoring_periods(period, applicable, plant.clock).values())
     return PeriodLedger(rows=rows.table(), terms=terms, credited=applicable, draws_on=draws_on, year_values=counts)
 
 

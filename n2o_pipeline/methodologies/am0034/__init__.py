@@ -5,16 +5,26 @@ campaigns.py the project factors with their moving average.
 """
 
 from n2o_pipeline.core import channels
+from n2o_pipeline.core.tables import records
 from n2o_pipeline.hourly.catalogue import LEAST_COVERAGE
 from n2o_pipeline.hourly.policy import MeasurementPolicy, columns_at, no_spans, no_stand_ins
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.am0034 import ledger
 from n2o_pipeline.methodologies.am0034.baseline import baseline_factors
 from n2o_pipeline.methodologies.am0034.campaigns import campaign_factors
-from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, NAME, config, report, tables
-from n2o_pipeline.methodologies.am0034.scenarios import declarations, doubts, losses, warnings
+from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, NAME, config, symbols
+from n2o_pipeline.methodologies.am0034.catalogue.tables import BASELINE_FACTORS, BASELINE_SAMPLE, CAMPAIGN_FACTORS
+from n2o_pipeline.methodologies.am0034.scenarios import declarations, doubts, losses
 from n2o_pipeline.methodologies.am0034.workbook import formulas
-from n2o_pipeline.methodologies.base import Correction, Methodology, Text
+from n2o_pipeline.methodologies.base import (
+    Correction,
+    Methodology,
+    PlantConfig,
+    ReportPart,
+    ResultField,
+    Text,
+    rows_field,
+)
 from n2o_pipeline.methodologies.crediting.eligibility import no_dates_to_check
 from n2o_pipeline.methodologies.crediting.hours import STACK_READINGS_EVERY_S, TAIL_GAS, credited_spans, spans_as
 from n2o_pipeline.methodologies.crediting.part import AnnualRule, Applicability, Crediting, GapRule
@@ -40,8 +50,8 @@ BASELINE_STEP = Step(
     name="baseline_factor",
     description="EF_BL, the N2O emitted per tonne of acid in the baseline campaign. AM0034 Eq. 1 and 2.",
     run=baseline_factors,
-    warn=warnings.warn_of_baseline,
-    makes=(tables.BASELINE_FACTORS, tables.BASELINE_SAMPLE),
+    warn=doubts.warn_of_baseline,
+    makes=(BASELINE_FACTORS, BASELINE_SAMPLE),
     upstream=(HOURLY, RANGES),
     keys=(*_KEYS, "permitted_ranges"),
     blocking_checks=(
@@ -56,8 +66,8 @@ CAMPAIGNS_STEP = Step(
     name="campaign_emission_factors",
     description="EF_n, EF_ma, EF_p and the applicable EF_BL of each project campaign. AM0034 Eq. 3 to 6.",
     run=campaign_factors,
-    warn=warnings.warn_of_campaigns,
-    makes=(tables.CAMPAIGN_FACTORS,),
+    warn=doubts.warn_of_campaigns,
+    makes=(CAMPAIGN_FACTORS,),
     upstream=(HOURLY, RANGES, BASELINE_STEP.name),
     keys=_KEYS,
     blocking_checks=(FINDINGS["campaigns_measured"], FINDINGS["baseline_measured"]),
@@ -89,6 +99,12 @@ CREDITING = Crediting[config.AM0034Plant, config.AM0034Period](
     formulas=formulas.AM0034Formulas,
 )
 
+
+def _subjects(plant: PlantConfig) -> dict[str, list[str]]:
+    baselines = {campaign.id: [symbols.baseline_scope(campaign)] for campaign in plant.campaigns_as("baseline")}
+    return baselines | {campaign.id: [symbols.campaign_scope(campaign)] for campaign in plant.campaigns_as("project")}
+
+
 CORRECTIONS = (
     Correction(
         "AM0034: project campaigns are numbered through all crediting periods, so a renewal restarts no average.",
@@ -113,8 +129,12 @@ METHODOLOGY = Methodology(
     plant_keys=config.AM0034Plant,
     measurement=MEASUREMENT,
     steps=(BASELINE_STEP, CAMPAIGNS_STEP),
-    results=report.RESULTS,
-    report=report.REPORT,
+    results=(
+        ResultField("baseline", BASELINE_FACTORS.row_schema(), lambda made: records(made[BASELINE_FACTORS.name])[0]),
+        rows_field("baselines", BASELINE_FACTORS),
+        rows_field("campaigns", CAMPAIGN_FACTORS),
+    ),
+    report=ReportPart(tables=(BASELINE_FACTORS, CAMPAIGN_FACTORS), subjects=_subjects),
     crediting=CREDITING,
     reporting=None,
     corrections=CORRECTIONS,

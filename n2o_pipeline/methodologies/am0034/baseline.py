@@ -8,16 +8,9 @@ from n2o_pipeline.core.channels import N2O, OPERATING, OPERATING_PARAMETERS, STA
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Trace, left_out, used
 from n2o_pipeline.hourly.local_time import delivered, is_delivered
-from n2o_pipeline.methodologies.am0034 import equations
+from n2o_pipeline.methodologies.am0034 import baseline_factor, equations
 from n2o_pipeline.methodologies.am0034 import hours as which
-from n2o_pipeline.methodologies.am0034.baseline_factor import (
-    BaselineSample,
-    BaselineTerms,
-    baseline_factor_kg_per_t,
-    record_factor,
-    require_production,
-    terms_at_cut,
-)
+from n2o_pipeline.methodologies.am0034.baseline_factor import BaselineSample, BaselineTerms
 from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, MOST_OUT_OF_RANGE, NAME, symbols
 from n2o_pipeline.methodologies.am0034.catalogue.config import RANGE_RULE, AM0034Period, AM0034Plant, baseline_campaigns
 from n2o_pipeline.methodologies.am0034.catalogue.tables import BASELINE_FACTORS, BASELINE_SAMPLE
@@ -94,7 +87,7 @@ def baseline_factors(given: StepInputs[AM0034Plant]) -> list[pd.DataFrame]:
                 "operating_hours": terms.operating_hours,
                 "production_t": terms.production_t,
                 "emissions_t_n2o": terms.emissions_t,
-                "ef_bl_kg_per_t": baseline_factor_kg_per_t(plant, period, baseline.campaign, terms),
+                "ef_bl_kg_per_t": baseline_factor.baseline_factor_kg_per_t(plant, period, baseline.campaign, terms),
             }
             rows.append(row)
         if given.trace.detailed:
@@ -123,8 +116,8 @@ def _valid_baseline(given: StepInputs[AM0034Plant], campaign: Campaign) -> Valid
     tests = compare_with_history(plant, campaign, given.hourly, given.trace)
 
     sample = sample_of(campaign, hours, in_sample)
-    terms = terms_at_cut(plant, BaselineSample.of_rows(sample), normal_length_t(given))
-    require_production(terms, given.trace)
+    terms = baseline_factor.terms_at_cut(plant, BaselineSample.of_rows(sample), normal_length_t(given))
+    baseline_factor.require_production(terms, given.trace)
     return ValidBaseline(campaign, hours, outside, share, tests, sample, terms)
 
 
@@ -165,7 +158,7 @@ def _record_baseline(given: StepInputs[AM0034Plant], baseline: ValidBaseline) ->
     cut = given.trace.cite(ranges.CL_NORMAL)
     for period in given.plant.periods(AM0034Period):
         period_trace = symbols.baseline_trace(trace, period, campaign)
-        record_factor(period_trace, given.plant, period, campaign, terms=baseline.terms, cut=cut)
+        baseline_factor.record_factor(period_trace, given.plant, period, campaign, terms=baseline.terms, cut=cut)
 
 
 def _record_uncut_terms(

@@ -11,15 +11,9 @@ import pandas as pd
 
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.trace import Trace
-from n2o_pipeline.methodologies.am0034 import equations
+from n2o_pipeline.methodologies.am0034 import baseline_factor, equations
 from n2o_pipeline.methodologies.am0034.baseline import normal_length_t, stored_sample
-from n2o_pipeline.methodologies.am0034.baseline_factor import (
-    BaselineTerms,
-    baseline_factor_kg_per_t,
-    record_factor,
-    require_production,
-    terms_at_cut,
-)
+from n2o_pipeline.methodologies.am0034.baseline_factor import BaselineTerms
 from n2o_pipeline.methodologies.am0034.campaign_emissions import (
     TRACED_COLUMNS,
     CampaignEmissions,
@@ -87,8 +81,8 @@ def measured_campaigns(given: StepInputs[AM0034Plant]) -> dict[Campaign, Measure
         cut_t = min(production_t, normal_t)
         baselines = {}
         for baseline in config.baselines_for(plant, campaign):
-            baselines[baseline] = terms_at_cut(plant, samples[baseline], cut_t)
-            require_production(baselines[baseline], given.trace)
+            baselines[baseline] = baseline_factor.terms_at_cut(plant, samples[baseline], cut_t)
+            baseline_factor.require_production(baselines[baseline], given.trace)
         measured[campaign] = MeasuredCampaign(campaign, production_t, emissions, baselines)
     return measured
 
@@ -127,7 +121,9 @@ def _factors(
 
     # Catalyst composition: the lowest baseline stands, and a gauze that no baseline had caps it.
     baselines = measured.baselines.items()
-    ef_bl = min(baseline_factor_kg_per_t(plant, period, baseline, terms) for baseline, terms in baselines)
+    ef_bl = min(
+        baseline_factor.baseline_factor_kg_per_t(plant, period, baseline, terms) for baseline, terms in baselines
+    )
     if not config.has_baseline_gauze(plant, measured.campaign):
         ef_bl = equations.factor_for_new_gauze_kg_per_t(ef_bl)
 
@@ -201,7 +197,7 @@ def _record_baseline_factor(trace: Trace, plant: AM0034Plant, factors: CampaignF
         if is_short:
             recut = trace.within(symbols.baseline_scope(baseline))
             cut = trace.cite(symbols.NAP_N)
-            inputs.append(record_factor(recut, plant, factors.period, baseline, terms=terms, cut=cut))
+            inputs.append(baseline_factor.record_factor(recut, plant, factors.period, baseline, terms=terms, cut=cut))
         else:
             inputs.append(symbols.baseline_trace(trace, factors.period, baseline).cite(symbols.EF_BL))
 

@@ -3,18 +3,20 @@
 To read it beside the text, start with hours.py and equations.py.
 """
 
+from collections import defaultdict
+
 from n2o_pipeline.core import channels
 from n2o_pipeline.hourly.catalogue import LEAST_COVERAGE
 from n2o_pipeline.hourly.policy import MeasuredColumn, MeasurementPolicy, columns_at, no_spans
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.am0051 import hours
-from n2o_pipeline.methodologies.am0051.catalogue import LEAST_N2O_MINUTES, NAME, config, report, tables
+from n2o_pipeline.methodologies.am0051.catalogue import LEAST_N2O_MINUTES, NAME, config, symbols, tables
 from n2o_pipeline.methodologies.am0051.decomposition import decomposition_factors
 from n2o_pipeline.methodologies.am0051.emissions import period_emissions
 from n2o_pipeline.methodologies.am0051.ledger import ledger
-from n2o_pipeline.methodologies.am0051.scenarios import declarations, doubts, losses, warnings
+from n2o_pipeline.methodologies.am0051.scenarios import declarations, doubts, losses
 from n2o_pipeline.methodologies.am0051.workbook import formulas
-from n2o_pipeline.methodologies.base import Correction, Methodology, Text
+from n2o_pipeline.methodologies.base import Correction, Methodology, ReportPart, Text, rows_field
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.hours import credited_spans
 from n2o_pipeline.methodologies.crediting.part import AnnualRule, Applicability, Crediting, GapRule
@@ -48,7 +50,7 @@ NDF_STEP = Step(
     name="decomposition_factor",
     description="NDF, the share of N2O that would reach the stack without a secondary catalyst. AM0051 Eq. 1.",
     run=decomposition_factors,
-    warn=warnings.warn_of_ndfs,
+    warn=doubts.warn_of_ndfs,
     makes=(tables.DECOMPOSITION_FACTORS,),
     upstream=(HOURLY, RANGES),
     keys=("crediting_periods",),
@@ -58,7 +60,7 @@ EMISSIONS_STEP = Step(
     name="period_emissions",
     description="Baseline and project emissions of each hour under procedure A or B. AM0051 Eq. 4 to 8 and 11 to 14.",
     run=period_emissions,
-    warn=warnings.warn_of_pairs,
+    warn=doubts.warn_of_pairs,
     makes=(tables.PERIOD_EMISSIONS, tables.PAIR_FACTORS),
     upstream=(HOURLY, RANGES, NDF_STEP.name),
     keys=("campaigns", "crediting_periods"),
@@ -91,6 +93,19 @@ CREDITING = Crediting[CreditedPlant, config.AM0051Period](
     formulas=formulas.AM0051Formulas,
 )
 
+
+def _subjects(plant: CreditedPlant) -> dict[str, list[str]]:
+    """A pair's figures are found under its own name, and under that of either campaign."""
+    scopes = defaultdict(list)
+    for period in plant.periods(config.AM0051Period):
+        for campaign in period.secondary_campaigns:
+            scopes[campaign.id].append(symbols.secondary_scope(campaign))
+        for pair in config.pairs(plant, period):
+            for name in (pair.name, pair.secondary.id, pair.primary.id):
+                scopes[name].append(symbols.pair_scope(pair))
+    return scopes
+
+
 CORRECTIONS = (
     Correction(
         "AM0051: a measured hour counts even with abatement off.",
@@ -110,8 +125,8 @@ METHODOLOGY = Methodology(
     plant_keys=None,
     measurement=MEASUREMENT,
     steps=(NDF_STEP, EMISSIONS_STEP),
-    results=report.RESULTS,
-    report=report.REPORT,
+    results=(rows_field("ndf", tables.DECOMPOSITION_FACTORS),),
+    report=ReportPart(tables=(tables.DECOMPOSITION_FACTORS, tables.PAIR_FACTORS), subjects=_subjects),
     crediting=CREDITING,
     reporting=None,
     corrections=CORRECTIONS,

@@ -5,8 +5,7 @@ from math import hypot
 
 import pandas as pd
 
-from n2o_pipeline.core.gas import NH3_KG_PER_NM3
-from n2o_pipeline.core.units import KG_PER_T
+from n2o_pipeline.core.units import KG_PER_T, NH3_KG_PER_NM3
 from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
 
 

@@ -13,12 +13,8 @@ from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.figures import Figure, Quantity, number_text
 from n2o_pipeline.core.trace import Selection, Trace, left_out, used
 from n2o_pipeline.hourly.local_time import delivered, is_delivered
-from n2o_pipeline.methodologies.crediting.catalogue import (
-    FINDINGS,
-    HIGH_PERCENTILE,
-    HISTORICAL_CAMPAIGNS,
-    LOW_PERCENTILE,
-)
+from n2o_pipeline.methodologies.crediting import catalogue
+from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, DocumentedRange, Range
 from n2o_pipeline.methodologies.crediting.catalogue.figures import campaign_setting, production_hours
 from n2o_pipeline.methodologies.crediting.catalogue.tables import NORMAL_CAMPAIGN, PERMITTED_RANGES
@@ -30,14 +26,14 @@ from n2o_pipeline.plant.model import Campaign
 
 RANGES = "permitted_ranges"
 CL_NORMAL = Quantity("CL_normal", "Normal campaign length", "t", "AM0034, historic campaign length")
-USUAL_PERCENTILES = {"min": LOW_PERCENTILE.value(), "max": HIGH_PERCENTILE.value()}
+USUAL_PERCENTILES = {"min": catalogue.LOW_PERCENTILE.value(), "max": catalogue.HIGH_PERCENTILE.value()}
 
 Rules = Mapping[str, RangeRule]
 """By the name of their methodology."""
 
 
 def latest_history(plant: CreditedPlant) -> list[Campaign]:
-    return plant.campaigns_as("historical")[-HISTORICAL_CAMPAIGNS.count :]
+    return plant.campaigns_as("historical")[-catalogue.HISTORICAL_CAMPAIGNS.count :]
 
 
 def normal_history(plant: CreditedPlant) -> list[Campaign]:
@@ -187,7 +183,7 @@ def _record_bounds(
             percent = rule.percentiles(plant, name)[end]
             equation = "highest hourly value" if percent == 100 else f"{percent}th percentile of hourly values"
             inputs = [campaign_setting(trace, campaign) for campaign in normal_history(plant)]
-            inputs.append(trace.parameter(HISTORICAL_CAMPAIGNS))
+            inputs.append(trace.parameter(catalogue.HISTORICAL_CAMPAIGNS))
         label = f"{channel.meaning}, permitted {end}imum"
         quantity = Quantity(f"{channel.symbol}_{end}", label, channel.unit, rule.clause)
         hours = () if documented else _hours_of_history(history, name)
@@ -257,8 +253,8 @@ def _warn_of_campaigns(plant: CreditedPlant, hourly: pd.DataFrame, trace: Trace)
             trace.flag(FINDINGS["history_incomplete"], message, when(campaign))
 
     listed = len(latest_history(plant))
-    if listed < HISTORICAL_CAMPAIGNS.count:
-        message = f"Historical campaigns listed: {listed}, where {HISTORICAL_CAMPAIGNS.count} are asked for."
+    if listed < catalogue.HISTORICAL_CAMPAIGNS.count:
+        message = f"Historical campaigns listed: {listed}, where {catalogue.HISTORICAL_CAMPAIGNS.count} are asked for."
         trace.flag(FINDINGS["short_history"], message, _first_period(plant))
 
     undeclared = [campaign for campaign in plant.campaigns if not campaign.composition]

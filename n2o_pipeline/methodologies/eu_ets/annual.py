@@ -16,18 +16,9 @@ from n2o_pipeline.core.units import KG_PER_T
 from n2o_pipeline.hourly.local_time import by_year, delivered
 from n2o_pipeline.hourly.quality import INSTRUMENTS
 from n2o_pipeline.methodologies.base import PlantConfig
-from n2o_pipeline.methodologies.eu_ets import equations
+from n2o_pipeline.methodologies.eu_ets import catalogue, equations
 from n2o_pipeline.methodologies.eu_ets import hours as which
-from n2o_pipeline.methodologies.eu_ets.catalogue import (
-    FINDINGS,
-    GWP,
-    LONGEST_UNTOLD_GAP,
-    NAME,
-    OXYGEN_IN_AIR,
-    TABLES,
-    VALID_COVERAGE,
-    symbols,
-)
+from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, GWP, NAME, TABLES, symbols
 from n2o_pipeline.methodologies.eu_ets.catalogue.config import ETSReport, channels_of, reports_of
 from n2o_pipeline.methodologies.eu_ets.ledger import REASON_SEPARATOR
 from n2o_pipeline.methodologies.step import StepInputs
@@ -143,8 +134,8 @@ def _record_valid(trace: Trace, plant: PlantConfig, report: ETSReport, hours: pd
     if report.flow == "air_balance":
         equation += ", with flow = (primary air + secondary air + V_seal) × (1 - O2_air) / (1 - oxygen / 100)"
         inputs.append(trace.setting("V_seal", f"{report.key}.seal_air_nm3_h", report.seal_air_nm3_h, "Nm3/h"))
-        inputs.append(trace.parameter(OXYGEN_IN_AIR))
-    inputs += [trace.parameter(VALID_COVERAGE), trace.top().cite(INSTRUMENTS)]
+        inputs.append(trace.parameter(catalogue.OXYGEN_IN_AIR))
+    inputs += [trace.parameter(catalogue.VALID_COVERAGE), trace.top().cite(INSTRUMENTS)]
     rulings = ["stopped_hours_count"]
     if plant.quality_assurance or plant.instruments:
         rulings.append("late_goes_up")
@@ -207,7 +198,7 @@ def _reason(of_hours: list[str], span: Span, faults: list[tuple[Span, str]]) -> 
 
 def warn_of_gaps(given: StepInputs[PlantConfig]) -> None:
     for gap in records(given.table(TABLES.gaps)):
-        if gap["whole_gap_hours"] > LONGEST_UNTOLD_GAP.count:
+        if gap["whole_gap_hours"] > catalogue.LONGEST_UNTOLD_GAP.count:
             message = (
                 f"A gap lasts {gap['whole_gap_hours']:,} hours on end. "
                 f"In {gap['year']}, {gap['substituted_t_n2o']:,.3f} t N2O of it rest on substitutes."

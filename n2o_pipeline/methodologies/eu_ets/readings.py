@@ -13,14 +13,8 @@ from n2o_pipeline.hourly.tables import HOURLY, HOURLY_MEANS
 from n2o_pipeline.hourly.validation import measured_under
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.eu_ets import equations
-from n2o_pipeline.methodologies.eu_ets.catalogue import NAME, VALID_COVERAGE
-from n2o_pipeline.methodologies.eu_ets.catalogue.config import (
-    ETSReport,
-    channels_of,
-    is_wet,
-    reported_spans,
-    reports_of,
-)
+from n2o_pipeline.methodologies.eu_ets.catalogue import NAME, VALID_COVERAGE, config
+from n2o_pipeline.methodologies.eu_ets.catalogue.config import ETSReport
 
 _CHANNELS = (channels.N2O, channels.STACK_FLOW, *channels.AIR_BALANCE, channels.MOISTURE)
 
@@ -28,7 +22,7 @@ POLICY = MeasurementPolicy(
     columns=columns_at(VALID_COVERAGE.value(), *_CHANNELS),
     longest_interval_s={},
     tested_channels=(channels.N2O, channels.STACK_FLOW),
-    counted_spans=reported_spans,
+    counted_spans=config.reported_spans,
     lowered_when_late=(),
     baseline_spans=no_spans,
     unabated_spans=no_spans,
@@ -38,7 +32,7 @@ POLICY = MeasurementPolicy(
 
 def measurement_of(plant: PlantConfig) -> Measurement:
     """With only the columns that the plant's reports read."""
-    read = {name for report in reports_of(plant) for name in channels_of(plant, report)}
+    read = {name for report in config.reports_of(plant) for name in config.channels_of(plant, report)}
     columns = tuple(column for column in POLICY.columns if column.name in read)
     return Measurement({NAME: replace(POLICY, columns=columns)}, columns)
 
@@ -63,7 +57,7 @@ def valid_hourly(plant: PlantConfig, tables: Mapping[str, pd.DataFrame]) -> pd.D
 
 def dry_concentration_mg_nm3(plant: PlantConfig, hours: pd.DataFrame) -> pd.Series:
     """Missing where it is not valid."""
-    if is_wet(plant):
+    if config.is_wet(plant):
         return hours[channels.N2O] / equations.dry_share(hours[channels.MOISTURE])
     return hours[channels.N2O]
 
@@ -73,6 +67,6 @@ def dry_flow_nm3_h(plant: PlantConfig, report: ETSReport, hours: pd.DataFrame) -
     if report.flow == "air_balance":
         air_nm3_h = hours[channels.PRIMARY_AIR] + hours[channels.SECONDARY_AIR] + report.seal_air_nm3_h
         return equations.air_balance_nm3_h(air_nm3_h, hours[channels.OXYGEN])
-    if is_wet(plant):
+    if config.is_wet(plant):
         return hours[channels.STACK_FLOW] * equations.dry_share(hours[channels.MOISTURE])
     return hours[channels.STACK_FLOW]

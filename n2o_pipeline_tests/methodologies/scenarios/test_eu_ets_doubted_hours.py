@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from n2o_pipeline.methodologies.eu_ets.scenarios import doubts, flow_doubts, hour_doubts
+from n2o_pipeline.methodologies.eu_ets.scenarios import doubts, hour_doubts
 from n2o_pipeline.methodologies.eu_ets.scenarios.declarations import declarations
 from n2o_pipeline_tests.support.emissions import PRIMARY_AIR, balancing, with_report
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O
@@ -35,7 +35,7 @@ def given(calculate):
 
 
 def test_the_flows_are_compared_in_each_report_over_the_operating_hours_that_have_both(given):
-    (doubt,) = flow_doubts.other_flow(given)
+    (doubt,) = doubts.other_flow(given)
     assert doubt.hours.sum() == 16
     ledger = given.tables["ets_hours"].assign(n2o_t=1.0)
     settled_t = doubt.changes[0].edits["ets_hours"](ledger).n2o_t

@@ -1,4 +1,4 @@
-"""ACM0019's doubts, each with the changed inputs of its worst case."""
+"""ACM0019's doubts, each with the changed inputs of its worst case. Its warnings that have no price come last."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,13 +7,21 @@ import pandas as pd
 
 from n2o_pipeline.core.channels import N2O, PRESSURE, STACK_FLOW
 from n2o_pipeline.core.clock import Span
-from n2o_pipeline.core.gas import NORMAL_PRESSURE_PA
+from n2o_pipeline.core.trace import Trace
+from n2o_pipeline.core.units import NORMAL_PRESSURE_PA
+from n2o_pipeline.hourly.local_time import by_year, delivered, run_lengths
 from n2o_pipeline.hourly.tables import HOURLY
-from n2o_pipeline.methodologies.acm0019.catalogue import FINDINGS, LOW_PRESSURE_UP_TO, OPTIONS
+from n2o_pipeline.methodologies.acm0019.catalogue import (
+    FINDINGS,
+    LOW_PRESSURE_UP_TO,
+    MOST_HOURS_OFF_A_YEAR,
+    MOST_HOURS_OFF_ON_END,
+    OPTIONS,
+)
 from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period
 from n2o_pipeline.methodologies.acm0019.emissions import baseline_of_piece_t
 from n2o_pipeline.methodologies.acm0019.equations import pressure_class
-from n2o_pipeline.methodologies.acm0019.hours import applicable_span, monitoring_periods
+from n2o_pipeline.methodologies.acm0019.hours import applicable_span, ending_regulation, monitoring_periods
 from n2o_pipeline.methodologies.acm0019.ledger import co2_of_fuel_t, pieces
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS as SHARED_FINDINGS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
@@ -148,3 +156,28 @@ def _burner_pressure(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
         )
         changes = [Change(plant=changed(plant, burner_pressure_kpa=kpa)) for kpa in by_class.values()]
         yield Doubt(FINDINGS["burner_pressure_contradicted"], message, measured, changes=changes)
+
+
+def warn_of_periods(given: StepInputs[CreditedPlant]) -> None:
+    plant = given.plant
+    for period in plant.periods(ACM0019Period):
+        span = period.span(plant.clock)
+        if not span & delivered(given.hourly):
+            continue
+        applicable = applicable_span(plant, period, given.n2o_regulations)
+        if ending := ending_regulation(plant, period, given.n2o_regulations):
+            message = f"Regulation {ending.id} is in force from {ending.start}, so later hours earn nothing."
+            given.trace.flag(FINDINGS["applicability_ended"], message, Span(applicable.end, span.end))
+        _warn_of_outages(applicable.of(given.hourly), given.trace)
+
+
+def _warn_of_outages(hours: pd.DataFrame, trace: Trace) -> None:
+    """Data table 9."""
+    kind = FINDINGS["abatement_off_too_long"]
+    hours = hours[["year"]].assign(off=hours.operating & hours.abatement_off)
+    longest = MOST_HOURS_OFF_ON_END.count
+    too_long = pd.Series(run_lengths(hours.off.to_numpy()) > longest, hours.index)
+    trace.flag(kind, f"Abatement was off for {{n}} hours, in spells of more than {longest}.", too_long)
+    for year, of_year in by_year(hours):
+        if of_year.off.sum() > MOST_HOURS_OFF_A_YEAR.count:
+            trace.flag(kind, f"Abatement was off for {{n}} hours in {year}.", of_year.off)

@@ -1,4 +1,4 @@
-"""AM0034's doubts, each with the changed inputs of its worst case."""
+"""AM0034's doubts, each with the changed inputs of its worst case. Its warnings that have no price come last."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,6 +11,7 @@ import pandas as pd
 from n2o_pipeline.core.channels import ACID, N2O, STACK_FLOW
 from n2o_pipeline.core.clock import HOUR, Span
 from n2o_pipeline.core.tables import records
+from n2o_pipeline.hourly.local_time import delivered
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.am0034 import equations
 from n2o_pipeline.methodologies.am0034 import hours as which
@@ -24,11 +25,12 @@ from n2o_pipeline.methodologies.am0034.campaigns import (
     table_of,
 )
 from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, NAME, config
-from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Plant
+from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Period, AM0034Plant
 from n2o_pipeline.methodologies.am0034.catalogue.tables import BASELINE_FACTORS, BASELINE_SAMPLE, CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS as SHARED_FINDINGS
 from n2o_pipeline.methodologies.crediting.hours import Bounds, has_tail_gas, inside
 from n2o_pipeline.methodologies.crediting.part import Covering
+from n2o_pipeline.methodologies.crediting.ranges import has_historical_gauze
 from n2o_pipeline.methodologies.crediting.scenarios import campaigns as campaign_doubts
 from n2o_pipeline.methodologies.crediting.scenarios.covering import (
     LEAST_HOURS_OF_A_CAMPAIGN,
@@ -43,6 +45,8 @@ UNABATED_SHARE = 0.5
 """An hour with more than this share of the baseline's concentration had no working catalyst."""
 TRIMMING_NOISE = 0.001
 """Trimming moves the mean of plain noise by less than this share."""
+SHORT_SHARE_OF_NORMAL = 0.25
+GAUZE_CHANGED = SHARED_FINDINGS["gauze_composition_changed"]
 
 Means = TypeVar("Means", BaselineTerms, CampaignEmissions)
 
@@ -222,3 +226,46 @@ def _trimming_of_projects(
     if lowered:
         message = f"Trimming lowers the emissions of campaign {', '.join(lowered.values())}."
         yield _untrimmed(given, campaigns, list(lowered), message)
+
+
+def warn_of_baseline(given: StepInputs[AM0034Plant]) -> None:
+    plant = given.plant
+    in_use = config.baseline_campaigns(plant)
+    for campaign in plant.campaigns_as("baseline"):
+        if not campaign.abnormal and campaign not in in_use:
+            message = f"Baseline campaign {campaign.id} is not used."
+            given.trace.flag(FINDINGS["baseline_unused"], message, campaign.span(plant.clock))
+
+    first = in_use[0]
+    if not has_historical_gauze(plant, first):
+        justification = first.composition_justification
+        outcome = f"justified: {justification}" if justification else "not justified"
+        message = f"Baseline campaign {first.id} has a gauze composition that history lacks, {outcome}."
+        given.trace.flag(GAUZE_CHANGED, message, first.span(plant.clock))
+
+    for period in plant.periods(AM0034Period):
+        if not period.unc_pct:
+            message = f"The AM0034 period from {period.start} has an uncertainty of zero."
+            given.trace.flag(SHARED_FINDINGS["zero_uncertainty"], message, period.span(plant.clock))
+
+
+def warn_of_campaigns(given: StepInputs[AM0034Plant]) -> None:
+    plant = given.plant
+    baseline = config.baseline_campaigns(plant)[0]
+    normal_t = normal_length_t(given)
+    hourly_production_t = given.hourly.production_t
+    last_delivered = delivered(given.hourly).end
+    for campaign in config.numbered_campaigns(plant):
+        span = campaign.span(plant.clock)
+        production_t = span.of(hourly_production_t).sum()
+        if not production_t:
+            message = f"Campaign {campaign.id} has {{n}} operating hours but no production."
+            given.trace.flag(FINDINGS["campaign_without_production"], message, span.of(given.hourly.operating))
+            continue
+        if campaign.composition != baseline.composition:
+            message = f"Campaign {campaign.id} has another gauze composition than baseline {baseline.id}."
+            given.trace.flag(GAUZE_CHANGED, message, span)
+        has_ended = span.end <= last_delivered
+        if has_ended and production_t < SHORT_SHARE_OF_NORMAL * normal_t:
+            message = f"Campaign {campaign.id} made {production_t:,.0f} t, against a normal {normal_t:,.0f} t."
+            given.trace.flag(FINDINGS["short_campaign"], message, span)

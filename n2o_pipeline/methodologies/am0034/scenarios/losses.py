@@ -10,12 +10,8 @@ from n2o_pipeline.methodologies.am0034 import hours as which
 from n2o_pipeline.methodologies.am0034.baseline import normal_length_t, sample_of, stored_sample
 from n2o_pipeline.methodologies.am0034.baseline_factor import BaselineSample, terms_at_cut
 from n2o_pipeline.methodologies.am0034.campaign_emissions import ProjectHours, campaign_emissions, project_hours
-from n2o_pipeline.methodologies.am0034.catalogue.config import (
-    AM0034Period,
-    AM0034Plant,
-    baseline_campaigns,
-    project_campaigns,
-)
+from n2o_pipeline.methodologies.am0034.catalogue import config
+from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Period, AM0034Plant
 from n2o_pipeline.methodologies.am0034.catalogue.tables import CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.crediting.catalogue.tables import (
     DOWNTIME,
@@ -63,7 +59,7 @@ def _project_downtime_kg_per_t(plant: AM0034Plant, hours: ProjectHours) -> tuple
 def losses(given: StepInputs[AM0034Plant], period: AM0034Period, ledger: pd.DataFrame) -> pd.DataFrame:
     plant = given.plant
     all_hours = project_hours(given.hourly)
-    baseline = baseline_campaigns(plant)[0]
+    baseline = config.baseline_campaigns(plant)[0]
     hours = baseline.span(plant.clock).of(given.hourly)
     sample = stored_sample(given, baseline)
     all_measured = sample_of(baseline, hours, which.is_in_oh_bc(hours) & ~which.is_baseline_downtime(hours))
@@ -79,7 +75,7 @@ def losses(given: StepInputs[AM0034Plant], period: AM0034Period, ledger: pd.Data
     factors_by_campaign = rows_of_period(given.table(CAMPAIGN_FACTORS), period)
     lost_kg_per_t = {cause: np.full(len(ledger), np.nan) for cause in (NO_DEDUCTIONS, *CAUSES)}
     ef_reg = ledger.ef_reg_kg_per_t.to_numpy()
-    for campaign in project_campaigns(plant, period):
+    for campaign in config.project_campaigns(plant, period):
         if campaign.id not in factors_by_campaign:
             continue
         factors = factors_by_campaign[campaign.id]

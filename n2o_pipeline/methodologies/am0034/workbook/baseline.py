@@ -8,16 +8,33 @@ import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.channels import N2O, STACK_FLOW
+from n2o_pipeline.core.figures import Quantity
 from n2o_pipeline.methodologies.am0034.baseline_factor import takes_fallback_factor
-from n2o_pipeline.methodologies.am0034.catalogue import MOST_OUT_OF_RANGE, NAME, symbols
+from n2o_pipeline.methodologies.am0034.catalogue import MOST_OUT_OF_RANGE, NAME, TRIM_DEVIATIONS, symbols
 from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Period, AM0034Plant
 from n2o_pipeline.methodologies.am0034.hours import CUT_SLACK
-from n2o_pipeline.methodologies.am0034.workbook.trimming import trimmed_mean
 from n2o_pipeline.methodologies.crediting.workbook.context import CreditSheets
 from n2o_pipeline.plant.model import Campaign
 from n2o_pipeline.spreadsheet import formula as fx
 from n2o_pipeline.spreadsheet.book import Scope
-from n2o_pipeline.spreadsheet.formula import AND, COUNT_OF, EMPTY, IF, ISNUMBER, MAX, MIN, NOT, SUM_OF, Formula, N
+from n2o_pipeline.spreadsheet.formula import (
+    AND,
+    AVERAGE_OF,
+    COUNT_OF,
+    EMPTY,
+    IF,
+    ISNUMBER,
+    MAX,
+    MAX_OF,
+    MIN,
+    MIN_OF,
+    NOT,
+    STDEV_OF,
+    SUM_OF,
+    Formula,
+    N,
+    average_where,
+)
 from n2o_pipeline.spreadsheet.sheet import HourlySheet, SheetColumn
 
 
@@ -136,3 +153,14 @@ def _uncertainty_pct(context: CreditSheets[AM0034Plant], period: AM0034Period) -
         squares.append(component * component)
     label = f"Combined uncertainty, from {period.start}"
     return context.book.parameter("UNC", fx.SQRT(fx.total(squares)), "%", label, source=symbols.UNC.clause)
+
+
+def trimmed_mean(scope: Scope, quantity: Quantity, cells: Formula) -> Formula:
+    # Equal values may differ from their own mean in the last bit, and must not be trimmed for that.
+    varies = MAX_OF(cells) > MIN_OF(cells)
+    mean = IF(varies, AVERAGE_OF(cells), MAX_OF(cells))
+    mean = scope.figure(f"{quantity.symbol}_mean", mean, "Mean before trimming", quantity.unit)
+    reach = IF(varies, scope.book.threshold(TRIM_DEVIATIONS) * STDEV_OF(cells), 0)
+    reach = scope.figure(f"{quantity.symbol}_reach", reach, "How far from it a value is kept", quantity.unit)
+    mean_of_kept = average_where(cells, (cells, ">=", mean - reach), (cells, "<=", mean + reach))
+    return scope.record(quantity, IF(reach > 0, mean_of_kept, mean))

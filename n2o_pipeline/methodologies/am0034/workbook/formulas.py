@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from n2o_pipeline.core.channels import N2O, STACK_FLOW
 from n2o_pipeline.methodologies.am0034.catalogue import CAMPAIGNS_BEFORE_FLOOR, config, symbols
 from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Period, AM0034Plant
-from n2o_pipeline.methodologies.am0034.workbook.baseline import Baseline
-from n2o_pipeline.methodologies.am0034.workbook.trimming import trimmed_mean
+from n2o_pipeline.methodologies.am0034.workbook.baseline import Baseline, trimmed_mean
 from n2o_pipeline.methodologies.crediting.workbook.context import CreditSheets, Emissions
 from n2o_pipeline.plant.model import Campaign
 from n2o_pipeline.spreadsheet import formula as fx

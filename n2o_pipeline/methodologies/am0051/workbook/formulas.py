@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from n2o_pipeline.core import channels
-from n2o_pipeline.core.gas import NH3_KG_PER_NM3
+from n2o_pipeline.core.units import NH3_KG_PER_NM3
 from n2o_pipeline.methodologies.am0051.catalogue import LEAST_N2O_MINUTES, LEAST_NDF_HOURS, NAME, config, symbols
 from n2o_pipeline.methodologies.am0051.catalogue.config import N2O_FOR_NDF, AM0051Period, Pair, SecondaryCampaign
 from n2o_pipeline.methodologies.am0051.workbook.filling import Filling, filling

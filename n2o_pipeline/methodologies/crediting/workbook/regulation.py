@@ -7,19 +7,9 @@ from itertools import pairwise
 from n2o_pipeline.core.channels import STACK_FLOW
 from n2o_pipeline.core.clock import Clock, Span
 from n2o_pipeline.plant.regulations import LIMIT_UNITS, Regulation
+from n2o_pipeline.spreadsheet import formula as fx
 from n2o_pipeline.spreadsheet.book import Book, Scope
-from n2o_pipeline.spreadsheet.formula import (
-    COUNT,
-    EMPTY,
-    IF,
-    ISNUMBER,
-    MAX,
-    MIN,
-    SUM_OF,
-    Formula,
-    count_above_zero,
-    sum_where,
-)
+from n2o_pipeline.spreadsheet.formula import COUNT, EMPTY, IF, ISNUMBER, MAX, MIN, SUM_OF, Formula
 from n2o_pipeline.spreadsheet.hours import Hours
 from n2o_pipeline.spreadsheet.sheet import HourlySheet, SheetColumn, size
 
@@ -78,9 +68,9 @@ class RegulationFormulas:
         if form == "t_per_year":
             allowed_kg = limit * 1000 * size(rows) / self.clock.hours_in(self.clock.year(year))
         elif form == "kg_per_h":
-            allowed_kg = limit * count_above_zero(share)
+            allowed_kg = limit * fx.count_above_zero(share)
         else:
             flow = self._flow.over(rows)
-            allowed_kg = limit * sum_where(flow, (share, ">", 0)) * 1e-6
-            production_t = sum_where(production, (flow, ">=", 0))
+            allowed_kg = limit * fx.sum_where(flow, (share, ">", 0)) * 1e-6
+            production_t = fx.sum_where(production, (flow, ">=", 0))
         return IF(production_t > 0, allowed_kg / production_t, 0)

@@ -12,7 +12,7 @@ from n2o_pipeline.methodologies.eu_ets import hours as which
 from n2o_pipeline.methodologies.eu_ets import readings
 from n2o_pipeline.methodologies.eu_ets.catalogue import FIRST_YEAR, TABLES
 from n2o_pipeline.methodologies.eu_ets.catalogue.config import ETSReport, is_wet, with_report
-from n2o_pipeline.methodologies.eu_ets.scenarios import doubts, flow_doubts
+from n2o_pipeline.methodologies.eu_ets.scenarios import doubts
 from n2o_pipeline.methodologies.scenario import Change, Declaration, changed
 from n2o_pipeline.methodologies.step import StepInputs
 
@@ -50,11 +50,11 @@ def _dates(given: StepInputs[PlantConfig], path: str, report: ETSReport) -> Decl
 def _flow(given: StepInputs[PlantConfig], path: str, report: ETSReport) -> Iterator[Declaration]:
     plant = given.plant
     hours = report.span(plant.clock).of(given.hourly)
-    other = changed(report, flow=flow_doubts.OTHER_FLOW[report.flow])
+    other = changed(report, flow=doubts.OTHER_FLOW[report.flow])
     if readings.dry_flow_nm3_h(plant, other, hours).notna().any():
         alternative = Change(f"`flow: {other.flow}`", plant=with_report(plant, report, flow=other.flow))
     else:
-        alternative = flow_doubts.with_more_flow(pd.Series(1.1, hours.index)).named("a tenth more tail gas")
+        alternative = doubts.with_more_flow(pd.Series(1.1, hours.index)).named("a tenth more tail gas")
     yield Declaration({f"{path}.flow": report.flow}, changes=[alternative])
 
     primary_nm3_h = hours[channels.PRIMARY_AIR][hours.operating].dropna()

@@ -17,21 +17,22 @@ from n2o_pipeline.core.units import KG_PER_T
 from n2o_pipeline.hourly import operation
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.base import PlantConfig
-from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
+from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR, MOST_ACID_FOR_TAIL_GAS
 from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.part import GapRule
-from n2o_pipeline.methodologies.crediting.scenarios import gaps, units
+from n2o_pipeline.methodologies.crediting.scenarios import gaps, production, units
 from n2o_pipeline.methodologies.crediting.scenarios.doubts import untested_calibrations
 from n2o_pipeline.methodologies.eu_ets import equations, readings
 from n2o_pipeline.methodologies.eu_ets import hours as which
-from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, TABLES
+from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, LEAST_GAS_PER_ACID, MOST_BETWEEN_FLOWS, TABLES
 from n2o_pipeline.methodologies.eu_ets.catalogue.config import channels_of, reported_spans, reports_of
-from n2o_pipeline.methodologies.eu_ets.scenarios import flow_doubts, hour_doubts
+from n2o_pipeline.methodologies.eu_ets.scenarios import hour_doubts
 from n2o_pipeline.methodologies.reporting.part import Reporting
-from n2o_pipeline.methodologies.scenario import Change, Doubt
+from n2o_pipeline.methodologies.scenario import Change, Doubt, changed
 from n2o_pipeline.methodologies.step import StepInputs
 
 Given = StepInputs[PlantConfig]
+OTHER_FLOW = {"air_balance": "measured", "measured": "air_balance"}
 
 
 def with_valid_hourly(given: Given) -> Given:
@@ -91,8 +92,8 @@ def doubts(part: Reporting[PlantConfig], given: Given) -> Iterator[Doubt]:
     yield from _low_unabated_value(given, unrecorded)
     yield from _within(reported, "emissions_lowered_by_calibration", untested_calibrations(given))
     yield from _within(reported, "emissions_in_mixed_units", units.mixed_units(given, measurement))
-    yield from flow_doubts.other_flow(given)
-    yield from flow_doubts.flow_below_production(given)
+    yield from other_flow(given)
+    yield from flow_below_production(given)
     yield from hour_doubts.hours_not_delivered(given)
     yield from hour_doubts.logged_days_not_delivered(given)
 
@@ -120,3 +121,49 @@ def _within(reported: pd.Series, code: str, found: Iterable[Doubt]) -> Iterator[
         hours = doubt.hours.holds(reported.index) if isinstance(doubt.hours, Span) else doubt.hours
         if (reported & hours).any():
             yield replace(doubt, kind=FINDINGS[code], hours=reported & hours)
+
+
+def other_flow(given: Given) -> Iterator[Doubt]:
+    """A plant that delivers both flows could choose the lower."""
+    plant = given.plant
+    for report in reports_of(plant):
+        other = changed(report, flow=OTHER_FLOW[report.flow])
+        hours = report.span(plant.clock).of(given.hourly)
+        chosen_nm3_h = readings.dry_flow_nm3_h(plant, report, hours)
+        other_nm3_h = readings.dry_flow_nm3_h(plant, other, hours)
+        both = hours.operating & (chosen_nm3_h > 0) & other_nm3_h.notna()
+        if not both.any():
+            continue
+        excess = other_nm3_h[both].sum() / chosen_nm3_h[both].sum() - 1
+        if excess > MOST_BETWEEN_FLOWS.value():
+            message = f"In the {{n}} hours that have both, `flow: {other.flow}` gives {excess:.0%} more tail gas."
+            change = with_more_flow(pd.Series(1 + excess, hours.index))
+            yield Doubt(FINDINGS["emissions_flow_too_low"], message, both, changes=[change])
+
+
+def flow_below_production(given: Given) -> Iterator[Doubt]:
+    """A month has too little gas if it has far more acid for it than the median month, or than air can make."""
+    ledger = given.table(TABLES.hours)
+    hours = ledger.assign(
+        flow=ledger.flow_nm3_h.where(ledger.flow_rule == which.VALID), has_production=which.produces(ledger)
+    )
+    most = MOST_ACID_FOR_TAIL_GAS.value()
+    ratios = production.acid_per_unit(hours, "flow")
+    least_nm3_per_t = LEAST_GAS_PER_ACID.value()
+    share_of_limit = (ratios / (most * ratios.median())).clip(lower=ratios * least_nm3_per_t)
+    excess = share_of_limit[share_of_limit > 1]
+    if len(excess):
+        factors = ledger.month.map(excess).astype(float).fillna(1.0)
+        message = (
+            f"In {len(excess)} months the acid for the tail gas is over {most:g} times the median month's, "
+            f"or a tonne has under {least_nm3_per_t:,g} Nm3."
+        )
+        doubted = (factors > 1) & ledger.operating
+        yield Doubt(FINDINGS["emissions_flow_too_low"], message, doubted, changes=[with_more_flow(factors)])
+
+
+def with_more_flow(factors: pd.Series) -> Change:
+    def edit(ledger: pd.DataFrame) -> pd.DataFrame:
+        return ledger.assign(n2o_t=ledger.n2o_t * factors.reindex(ledger.index, fill_value=1.0))
+
+    return Change(edits={TABLES.hours.name: edit})
