@@ -33,10 +33,8 @@ def as_csv(table: "pd.DataFrame") -> str:
     """Numbers keep every digit. A text that a spreadsheet would take for a formula gets an apostrophe."""
     columns = {name: list(map(_cell, column.tolist())) for name, column in table.items()}
     if table.index.name == "hour":
-        columns = {
-            "hour": [hour.isoformat() for hour in cast("pd.DatetimeIndex", table.index).to_pydatetime()],
-            **columns,
-        }
+        hours = cast("pd.DatetimeIndex", table.index).to_pydatetime()
+        columns = {"hour": [hour.isoformat() for hour in hours], **columns}
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([list(columns), *zip(*columns.values(), strict=True)])
     return text.getvalue()

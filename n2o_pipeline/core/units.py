@@ -129,10 +129,6 @@ def known_units(channel: str, totaliser: bool = False) -> list[str]:
     return list(UNITS[channel])
 
 
-def is_percent(unit: str) -> bool:
-    return "%" in unit
-
-
 def is_fraction(unit: str) -> bool:
     """1 in this unit is 100 %."""
     return _spelled_plainly(unit) in ("share", "shareofmixture", "nh3/air")

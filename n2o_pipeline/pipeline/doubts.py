@@ -8,10 +8,10 @@ import pandas as pd
 
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.tables import TableSpec
-from n2o_pipeline.hourly.local_time import in_spans
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.base import Methodology, PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue import NEGLIGIBLE_SHARE, tables
+from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.scenarios.doubts import doubts_of
 from n2o_pipeline.methodologies.scenario import Doubt, changed
 from n2o_pipeline.methodologies.step import Step, StepInputs
@@ -110,9 +110,7 @@ def _priced_doubts(doubting: Doubting, given: StepInputs[PlantConfig]) -> pd.Dat
 def _credits_of_hours(given: StepInputs[PlantConfig], doubt: Doubt, credits: ByYear) -> ByYear:
     """What the doubt's hours earn. Hours outside the ledger bear on a baseline, and so on all credits."""
     ledger = given.tables[tables.LEDGER]
-    hours = doubt.hours
-    if isinstance(hours, Span):
-        hours = pd.Series(in_spans([hours], ledger.index), ledger.index)
+    hours = inside([doubt.hours], ledger) if isinstance(doubt.hours, Span) else doubt.hours
     in_ledger = hours.reindex(ledger.index, fill_value=False)
     if in_ledger.sum() < hours.sum():
         return credits

@@ -53,9 +53,8 @@ def steps_of(plant: PlantConfig, methodologies: list[Methodology]) -> dict[str, 
         if methodology.reporting:
             steps += _reporting_steps(plant, methodology, measuring)
     if plant.crediting_periods:
-        steps += _crediting_steps(
-            plant, [methodology for methodology in methodologies if methodology.crediting], measuring
-        )
+        credited = [methodology for methodology in methodologies if methodology.crediting]
+        steps += _crediting_steps(plant, credited, measuring)
 
     # A step names all that it can read, but this plant may lack some of it.
     names = {step.name for step in steps}
@@ -97,15 +96,12 @@ def _crediting_steps(plant: PlantConfig, methodologies: list[Methodology], measu
     factor_steps = [step for methodology in methodologies for step in _own_steps(methodology)]
     factor_names = [step.name for step in factor_steps]
 
-    steps = [
-        versioned(crediting.eligibility_step(parts)),
-        *map(versioned, crediting.ranges_steps(parts)),
-        *factor_steps,
-    ]
+    steps = [versioned(crediting.eligibility_step(parts))]
+    steps += map(versioned, crediting.ranges_steps(parts))
+    steps += factor_steps
     steps.append(versioned(crediting.ledger_step(parts, added, factor_names)))
-    doubts = doubting_credits(methodologies, steps_for_credits).step(
-        plant, [*measuring, *(step.name for step in steps)]
-    )
+    upstream = [*measuring, *(step.name for step in steps)]
+    doubts = doubting_credits(methodologies, steps_for_credits).step(plant, upstream)
     steps += [versioned(crediting.deductions_step(parts, factor_names)), versioned(doubts)]
     steps.append(versioned(crediting.annual_step(parts, added)))
     return steps

@@ -80,9 +80,8 @@ def _capacity(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
     # A capacity far above production loses nothing by a tenth, however much it was overstated.
     made_t = _highest_yearly_rate_t(given)
     if 0 < made_t < 0.9 * capacity_t:
-        yield Declaration(
-            settings, changes=[against("a fifth less than the plant made in its best year", 0.8 * made_t)]
-        )
+        below_production = against("a fifth less than the plant made in its best year", 0.8 * made_t)
+        yield Declaration(settings, changes=[below_production])
 
 
 def capacity_of_reporting_plant(given: StepInputs[CreditedPlant]) -> Declaration:

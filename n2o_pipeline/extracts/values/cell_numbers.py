@@ -57,7 +57,7 @@ class _MarkMeanings:
 
     @property
     def expects_percent(self) -> bool:
-        return units.is_percent(expected_unit(self.channel, self.mapping))
+        return "%" in expected_unit(self.channel, self.mapping)
 
     def _multiplied(self, suffix: str, where: str) -> float | None:
         word, _, unit = suffix.partition(" ")

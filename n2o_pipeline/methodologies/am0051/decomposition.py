@@ -60,7 +60,8 @@ def decomposition_factors(given: StepInputs[CreditedPlant]) -> pd.DataFrame:
 
             trace = symbols.secondary_trace(given.trace, period, campaign)
             figures_so_far.append(_record_measured(trace, period, campaign, measured, _left_out(window, bounds)))
-            _record_applied(trace, applied, figures_so_far)
+            equation = "min(1, NDF_measured)"
+            trace.record(symbols.NDF, applied, equation=equation, inputs=figures_so_far, rulings=["ndf_at_most_one"])
     return DECOMPOSITION_FACTORS.of_rows(rows)
 
 
@@ -95,7 +96,3 @@ def _record_measured(
     equation = "w_TG × (1 - u_TG / 100) / (w_PC × (1 + u_PC / 100))"
     terms = [tail, u_tail, primary, u_primary]
     return trace.record(symbols.NDF_MEASURED, measured.ndf, equation=equation, inputs=terms)
-
-
-def _record_applied(trace: Trace, ndf: float, measured: list[Figure]) -> None:
-    trace.record(symbols.NDF, ndf, equation="min(1, NDF_measured)", inputs=measured, rulings=["ndf_at_most_one"])

@@ -32,9 +32,8 @@ def _ndf_hours(given: StepInputs[CreditedPlant]) -> pd.Series:
 
 def _pair_hours(given: StepInputs[CreditedPlant], period: AM0051Period) -> pd.Series:
     span = period.span(given.plant.clock)
-    return (
-        inside([pair.span & span for pair in config.pairs(given.plant, period)], given.hourly) & given.hourly.complete
-    )
+    pair_spans = [pair.span & span for pair in config.pairs(given.plant, period)]
+    return inside(pair_spans, given.hourly) & given.hourly.complete
 
 
 def needed_values(given: StepInputs[CreditedPlant]) -> dict[str, pd.Series]:

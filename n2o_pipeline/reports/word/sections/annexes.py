@@ -53,9 +53,5 @@ def write_not_given(writer: Writer, on_cover: Paragraph) -> None:
     writer.heading(1, "What is not given", "Annex 2")
     writer.lead_in("Each is marked in yellow where it belongs. Give it in the file named here, or write it in.")
     rows = [[section, item.what, item.where] for item, section in writer.not_given.items()]
-    write_table(
-        writer,
-        "Items that are not given",
-        [TableColumn("Section", 1), TableColumn("Item", 4.5), TableColumn("File and key", 5)],
-        rows,
-    )
+    columns = [TableColumn("Section", 1), TableColumn("Item", 4.5), TableColumn("File and key", 5)]
+    write_table(writer, "Items that are not given", columns, rows)
