@@ -7,6 +7,7 @@ from typing import Any
 
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.pipeline.inputs import InputsManifest
+from n2o_pipeline.store.publication import Publication
 
 LISTED = 12
 
@@ -94,3 +95,29 @@ def _shown(value: Any) -> str:
     if isinstance(value, list):
         return "[" + ", ".join(map(_shown, value)) + "]"
     return "nothing" if value is None else str(value)
+
+
+def what_changed(earlier: Publication | None, later: Publication) -> str:
+    """As in "version 2, with credits 2025: 72,570 → 87,702"."""
+    if earlier and earlier.version == later.version:
+        return f"version {later.version}, as before"
+    parts = []
+    for title, field, column in (("credits", "years", "credits"), ("emitted tCO2e", "emissions", "co2e_t")):
+        before = _by_year(earlier, field, column)
+        after = _by_year(later, field, column)
+        years = []
+        for year in sorted({*before, *after}):
+            now = f"{after[year]:,}" if year in after else "none"
+            if before.get(year) != after.get(year):
+                years.append(f"{year}: {before[year]:,} → {now}" if year in before else f"{year}: {now}")
+        if years:
+            parts.append(f"{title} {'; '.join(years)}")
+    return f"version {later.version}, with {' and '.join(parts) or 'no figure changed'}"
+
+
+def _by_year(publication: Publication | None, field: str, column: str) -> dict[int, int]:
+    totals: dict[int, int] = {}
+    rows: Any = publication.outcome.get(field, []) if publication else []
+    for row in rows:
+        totals[row["year"]] = totals.get(row["year"], 0) + row[column]
+    return totals

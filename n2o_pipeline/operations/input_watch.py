@@ -19,16 +19,31 @@ def file_signature(path: Path) -> list[int] | None:
     return [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns]
 
 
+def _seen(folder: InputFolder, plant_id: str) -> str:
+    content = folder.plant_yaml(plant_id)
+    plant = parsed_plant(content, plant_id)
+    rules = parsed_regulations(folder.regulations_yaml()).of(plant.jurisdiction)
+    files = [file for of_source in source_files(folder, plant_id, plant) for file in of_source]
+    return hash_of(content, rules, {file.name: file_signature(file.path) for file in files})
+
+
 def signature(folder: InputFolder, plant_id: str) -> str:
     """Changes with any of the plant's inputs, without reading an extract."""
     try:
-        content = folder.plant_yaml(plant_id)
-        plant = parsed_plant(content, plant_id)
-        rules = parsed_regulations(folder.regulations_yaml()).of(plant.jurisdiction)
-        files = [file for of_source in source_files(folder, plant_id, plant) for file in of_source]
+        return _seen(folder, plant_id)
     except (InputError, OSError) as error:
         return hash_of(str(error))
-    return hash_of(content, rules, {file.name: file_signature(file.path) for file in files})
+
+
+def input_error(folder: InputFolder, plant_id: str) -> InputError | None:
+    """What can be seen to be wrong without reading an extract."""
+    try:
+        _seen(folder, plant_id)
+    except InputError as error:
+        return error
+    except OSError:
+        pass  # The run will say which file it cannot open.
+    return None
 
 
 def advance(watch: dict[str, Any], seen: str, now_s: float, settle_s: float) -> bool:

@@ -1,7 +1,7 @@
 """Publishes a plant's results in one transaction, with the restatements that they cause, and records the projects."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +38,7 @@ def publish(
     inputs_folder: Path | None = None,
     who: str | None = None,
     why: str | None = None,
+    before_commit: Callable[[], None] = lambda: None,
 ) -> Publication:
     """The caller holds the plant's lock, and has archived the inputs. `who` and `why` default to the environment's."""
     if inputs_folder:
@@ -65,6 +66,7 @@ def publish(
         write_rows(connection, publication_id.id, sql_rows)
         for restatement in restatements:
             connection.execute(schema.restatements.insert(), restatement | link)
+        before_commit()
     return Publication(store.archive, store.steps, publication_id.id, **row)
 
 

@@ -1,7 +1,7 @@
 """An input folder together with a home, and one attempt to credit a plant in them."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -107,6 +107,8 @@ class PlantRun:
         self.plant_id = plant_id
         self.who = who
         self.why = why
+        self.before_storing: Callable[[], None] = lambda: None
+        """It raises if the attempt has been stopped, so that neither a version nor a block is then stored."""
 
     @cached_property
     def calculation(self) -> Calculation:
@@ -154,6 +156,7 @@ class PlantRun:
                 inputs_folder=self.workspace.inputs,
                 who=self.who,
                 why=self.why,
+                before_commit=self.before_storing,
             )
 
     def _write_data_docs(self, verdict: StepResult, version: int | None) -> None:
@@ -165,6 +168,7 @@ class PlantRun:
         self.store.record_inputs(self.plant_id, self.workspace.inputs)
 
     def record_block(self, blocker: StepResult) -> None:
+        self.before_storing()
         results = self.calculation.results() | {blocker.step: blocker}
         findings = [finding for result in results.values() for finding in result.findings]
         outcome = blocked_outcome(findings, self.calculation.inputs)
@@ -174,6 +178,7 @@ class PlantRun:
         self.store.record_attempt(self.plant_id, self.fingerprint, BLOCKED, outcome["findings"])
 
     def record_unusable(self, error: InputError) -> None:
+        self.before_storing()
         finding = Finding.of_error(error).as_json(Clock("UTC"))
         self.record_inputs()
         self.store.record_attempt(self.plant_id, "", BLOCKED, [finding])

@@ -5,12 +5,13 @@ import dagster as dg
 from n2o_pipeline.operations.workspace import Workspace
 from n2o_pipeline.orchestration import sensors
 from n2o_pipeline.orchestration.assets import plant_assets
+from n2o_pipeline.orchestration.driver import update_job
 from n2o_pipeline.orchestration.graph import graphs_of
 from n2o_pipeline.orchestration.instance import executor
-from n2o_pipeline.orchestration.jobs import UPDATE, plant_jobs
+from n2o_pipeline.orchestration.jobs import INPUTS, asset_jobs
 from n2o_pipeline.orchestration.resources import WORKSPACE, WorkspaceResource
 from n2o_pipeline.orchestration.schedules import monthly_schedule
-from n2o_pipeline.orchestration.sql_assets import sql_assets, sql_job
+from n2o_pipeline.orchestration.sql_assets import sql_assets, sql_job, sql_keys
 
 
 def definitions_of(workspace: Workspace, with_executor: bool = True) -> dg.Definitions:
@@ -18,24 +19,18 @@ def definitions_of(workspace: Workspace, with_executor: bool = True) -> dg.Defin
     if not graphs:
         # This says why, if the input folder itself is at fault.
         workspace.plants()
-    assets = [step for graph in graphs for step in plant_assets(graph)]
-    assets.append(sql_assets([graph.key(graph.last_step) for graph in graphs]))
+    assets = [asset for graph in graphs for asset in plant_assets(graph)]
+    assets += sql_assets([graph.key(graph.last_step) for graph in graphs])
 
-    warehouse_job = sql_job()
-    jobs = [warehouse_job]
-    update_jobs = {}
-    for graph in graphs:
-        by_kind = plant_jobs(graph)
-        jobs += by_kind.values()
-        update_jobs[graph.plant_id] = by_kind[UPDATE]
-
-    all_sensors = [sensors.changed_inputs(graphs, update_jobs, warehouse_job), sensors.plant_alerts(graphs)]
+    by_plant = {graph.plant_id: asset_jobs(graph, sql_keys()) for graph in graphs}
+    jobs = [sql_job(), *(job for by_kind in by_plant.values() for job in by_kind.values())]
+    all_sensors = [sensors.changed_inputs(graphs, jobs), sensors.plant_alerts(graphs)]
     if graphs:
-        all_sensors.append(sensors.observed_inputs(graphs))
+        all_sensors += [sensors.observed_inputs(graphs, jobs), sensors.follow_up(graphs, jobs)]
     return dg.Definitions(
         assets=assets,
-        jobs=jobs,
-        schedules=[monthly_schedule(graph, update_jobs[graph.plant_id]) for graph in graphs],
+        jobs=[*jobs, *map(update_job, graphs)],
+        schedules=[monthly_schedule(graph, by_plant[graph.plant_id][INPUTS]) for graph in graphs],
         sensors=all_sensors,
         resources={WORKSPACE: WorkspaceResource.of(workspace)},
         executor=executor() if with_executor else None,

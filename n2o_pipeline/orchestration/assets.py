@@ -1,96 +1,202 @@
-"""A plant's assets. They share Dagster steps, since each step costs a dozen events and the calculation is quick."""
+"""A plant's assets, each a Dagster step of its own.
 
-from collections.abc import Sequence
+A step asks the plant's calculation for its result. Whatever is missing upstream is calculated through the store, so no
+selection of assets can publish a mixture of old and new inputs.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import dagster as dg
 
-from n2o_pipeline.core.errors import InputError, RefusalError, UserError
-from n2o_pipeline.operations.workspace import PlantRun
-from n2o_pipeline.orchestration.graph import REPORT, YEAR, PlantGraph
-from n2o_pipeline.orchestration.recording import Recorder
+from n2o_pipeline.core.errors import RefusalError
+from n2o_pipeline.operations.changes import what_changed
+from n2o_pipeline.orchestration import checks, metadata
+from n2o_pipeline.orchestration.attempt import FINGERPRINT, PlantAttempt
+from n2o_pipeline.orchestration.graph import FILES, MONTH, REPORT, SOURCES, YEAR, PlantGraph
+from n2o_pipeline.orchestration.metadata import Metadata
+from n2o_pipeline.orchestration.pages import StepPages, report_page
+from n2o_pipeline.orchestration.planning import input_at_fault, next_ingest
 from n2o_pipeline.orchestration.resources import WorkspaceResource
-from n2o_pipeline.orchestration.settings import MOST_RETRIES, WHO_TAG, WHY_TAG, own_run_tags
-from n2o_pipeline.orchestration.specs import asset_spec, check_specs
-from n2o_pipeline.orchestration.sql_assets import refresh_sql
-from n2o_pipeline.orchestration.updating import PlantUpdate
+from n2o_pipeline.orchestration.settings import CAUSE_TAG, MONTHS_TAG, PUBLISHED_TAG
+from n2o_pipeline.orchestration.specs import asset_spec
+from n2o_pipeline.orchestration.stopping import failures_explained
+from n2o_pipeline.pipeline.results import StepResult
+from n2o_pipeline.store.publication import Publication
 
-_RETRIES = dg.RetryPolicy(max_retries=MOST_RETRIES, delay=15, backoff=dg.Backoff.EXPONENTIAL)
-
-
-def _names_by_step(graph: PlantGraph) -> dict[str, list[str]]:
-    """Parts of Dagster fail on a step with both months and years, so the years and what follows them are a second."""
-    names: dict[str, list[str]] = {"steps": [], "years": []}
-    for name in graph.reads:
-        rests_on_years = any(graph.partitioned_by(other) == YEAR for other in (name, *graph.ancestors(name)))
-        names["years" if rests_on_years else "steps"].append(name)
-    return names
+Events = Iterator[Any]
+AttemptOf = Callable[[dg.AssetExecutionContext], PlantAttempt]
 
 
-def plant_assets(graph: PlantGraph) -> list[dg.AssetsDefinition]:
-    """For the code location."""
-    return [_assets_of_step(graph, step, names) for step, names in _names_by_step(graph).items() if names]
+def plant_assets(graph: PlantGraph, attempt_of: AttemptOf | None = None) -> list[dg.AssetsDefinition]:
+    """The driver gives `attempt_of`, so that all of its runs share one calculation."""
+    return [_asset(graph, name, attempt_of) for name in graph.reads]
 
 
-def _assets_of_step(graph: PlantGraph, step: str, names: Sequence[str]) -> dg.AssetsDefinition:
+def _asset(graph: PlantGraph, name: str, attempt_of: AttemptOf | None) -> dg.AssetsDefinition:
+    # Unlike @asset, this lets a user evaluate the checks without materializing the asset.
     @dg.multi_asset(
-        name=f"{graph.name}__{step}",
-        specs=[asset_spec(graph, name) for name in names],
-        check_specs=[check for name in names for check in check_specs(graph, name)],
-        can_subset=True,
-        backfill_policy=dg.BackfillPolicy.single_run(),
-        retry_policy=_RETRIES,
-    )
-    def assets(context: dg.AssetExecutionContext, n2o_workspace: WorkspaceResource) -> Any:
-        workspace = n2o_workspace.workspace()
-        tags = context.run.tags
-        inner_tags = own_run_tags(context.run.run_id)
-        try:
-            run = PlantRun(workspace, graph.plant_id, who=tags.get(WHO_TAG), why=tags.get(WHY_TAG))
-            update = start_update(run, context.instance, inner_tags)
-            update.on_run = lambda job_name, run_id: context.log.info(f"Ran {job_name} as the run {run_id}.")
-            recorder = Recorder(context, graph, update)
-            yield from recorder.events()
-            recorder.finish()
-            if update.recorded & {graph.last_step, REPORT}:
-                context.log.info(f"{graph.plant_id} is at version {run.store.publication(graph.plant_id).version}.")
-                failed = refresh_sql(workspace, context.instance, inner_tags)
-                if failed:
-                    problem = f"these SQL assertions fail: {', '.join(failed)}"
-                    raise RefusalError("warehouse", problem, "Do not use the credits. Each check shows its rows.")
-            recorder.fail_if_undelivered()
-        except UserError as error:
-            # Trying again cannot help against a rule or a broken input.
-            may_pass = not isinstance(error, InputError | RefusalError)
-            raise dg.Failure(str(error), allow_retries=may_pass) from None
-
-    return assets
-
-
-def _assets_within(update: PlantUpdate) -> dg.AssetsDefinition:
-    """The same assets, for a run that an update launches. The update decides what follows, also after a failure.
-
-    It reports every check, but declares none. A declared check costs three events and a query, where one event will do.
-    """
-    graph = update.graph
-
-    @dg.multi_asset(
-        name=f"{graph.name}__steps",
-        specs=[asset_spec(graph, name) for name in graph.reads],
+        name=f"{graph.name}__{name}",
+        specs=[asset_spec(graph, name)],
+        check_specs=list(checks.specs_of(graph, name)),
         can_subset=True,
         backfill_policy=dg.BackfillPolicy.single_run(),
     )
-    def assets(context: dg.AssetExecutionContext, n2o_workspace: WorkspaceResource) -> Any:
-        try:
-            yield from Recorder(context, graph, update, is_inner=True).events()
-        except Exception as error:
-            update.error = error
-            if isinstance(error, UserError):
-                raise dg.Failure(str(error)) from None
-            raise
+    def asset(context: dg.AssetExecutionContext, n2o_workspace: WorkspaceResource) -> Any:
+        with failures_explained(context):
+            attempt = attempt_of(context) if attempt_of else n2o_workspace.attempt(context, graph.plant_id)
+            yield from _AssetStep(context, attempt, graph, name).events()
 
-    return assets
+    return asset
 
 
-def start_update(run: PlantRun, instance: dg.DagsterInstance, tags: dict[str, str]) -> PlantUpdate:
-    return PlantUpdate(run, instance, tags, _assets_within)
+@dataclass
+class _AssetStep:
+    context: dg.AssetExecutionContext
+    attempt: PlantAttempt
+    graph: PlantGraph
+    """As the definitions were loaded."""
+    name: str
+
+    def events(self) -> Events:
+        run = self.attempt.run
+        yield from self._require_usable_inputs()
+        if self.context.selected_asset_keys:
+            yield from self._materialize()
+        yield from self._checks(self.name, checks.of_asset(run, self.graph, self.name))
+
+    def _materialize(self) -> Events:
+        run = self.attempt.run
+        if self.name in SOURCES:
+            yield from self._source()
+            return
+        if self.name != REPORT:
+            yield from self._stop_if_blocked(run.calculation.result(self.name))
+        if self.graph.partitioned_by(self.name) == MONTH:
+            self.attempt.read_months()
+        self._require_data()
+
+        # No year or report is shown without being published.
+        is_yearly = self.graph.partitioned_by(self.name) == YEAR
+        if self.name in (self.graph.last_step, REPORT) or (is_yearly and not self._run_has_last_step):
+            for result in run.calculation.results().values():
+                yield from self._stop_if_blocked(result)
+            yield from self._stop_if_blocked(run.gate())
+            earlier = run.store.latest(run.plant_id)
+            with run.publishing() as publication:
+                self._announce(earlier, publication)
+                yield from self._outputs(publication)
+        else:
+            yield from self._outputs(None)
+
+    @property
+    def _run_has_last_step(self) -> bool:
+        return f"{self.graph.name}__{self.graph.last_step}" in (node.name for node in self.context.job_def.nodes)
+
+    @property
+    def _asked(self) -> list[str]:
+        """The run's months or years, if the asset has any."""
+        has_range = self.context.has_partition_key or self.context.has_partition_key_range
+        return list(self.context.partition_keys) if has_range and self.graph.partitioned_by(self.name) else []
+
+    def _require_usable_inputs(self) -> Events:
+        run = self.attempt.run
+        if error := self.attempt.input_error:
+            run.record_unusable(error)
+            self.attempt.save_shape()
+            yield from self._checks(input_at_fault(error), checks.of_unusable_input(error))
+            yield from self._tell_credits_asset()
+            raise error
+        if run.calculation.steps.keys() != self.graph.steps.keys():
+            remedy = "Reload the definitions, under Deployment in the UI."
+            raise RefusalError(run.plant_id, "its steps have changed since they were loaded", remedy)
+
+    def _stop_if_blocked(self, result: StepResult) -> Events:
+        if result.blocked:
+            self.attempt.run.record_block(result)
+            self.attempt.save_shape()
+            # The gate is no asset. Its checks are those of the asset that publishes.
+            blocked_asset = result.step if result.step in self.graph.steps else self.graph.last_step
+            yield from self._checks(blocked_asset, checks.results(result.checks))
+            yield from self._tell_credits_asset()
+            finding = next(finding for finding in result.findings if finding.severity == "blocking")
+            raise RefusalError(f"{self.graph.plant_id} is blocked", finding.message, finding.remedy)
+
+    def _require_data(self) -> None:
+        """A run that is asked only for months that have never had data would do nothing."""
+        if self.graph.partitioned_by(self.name) == MONTH and self._asked:
+            known = {*self.attempt.delivered(self.name), *self.attempt.recorded(self.name)}
+            if known.isdisjoint(self._asked):
+                problem = f"no data have been delivered for {', '.join(self._asked)}"
+                raise RefusalError(self.graph.plant_id, problem, "Deliver the files, and run again.")
+
+    def _source(self) -> Events:
+        self.attempt.save_shape()
+        yield from self._output({None: metadata.of_source(self.attempt.run.calculation.inputs, self.name)})
+        if self.name == FILES and not self._run_has_last_step:
+            yield from self._tell_credits_asset()
+            if CAUSE_TAG in self.context.run.tags:
+                # Reading may take minutes, which the sensor that plans the next run does not have.
+                ingest = next_ingest(self.attempt)
+                self._tag_run(MONTHS_TAG, (ingest and ingest.range_text) or "none new")
+
+    def _tell_credits_asset(self) -> Events:
+        """Dagster marks only the next asset as unsynced, so this check says that the credits are out of date."""
+        if self.attempt.run.store.latest(self.graph.plant_id):
+            yield from self._checks(self.graph.last_step, checks.of_changed_inputs(self.attempt.run))
+
+    def _announce(self, earlier: Publication | None, publication: Publication) -> None:
+        if not self.attempt.published:
+            self.attempt.published = what_changed(earlier, publication)
+            self.context.log.info(self.attempt.closing_line)
+            self._tag_run(PUBLISHED_TAG, self.attempt.published)
+
+    def _tag_run(self, key: str, value: str) -> None:
+        self.context.instance.add_run_tags(self.context.run.run_id, {key: value})
+
+    def _outputs(self, publication: Publication | None) -> Events:
+        if self.name == REPORT:
+            assert publication
+            yield from self._output({None: report_page(self.attempt.run, publication)})
+            return
+        pages = StepPages(
+            self.attempt.run, self.graph, self.name, publication if self.name == self.graph.last_step else None
+        )
+        if not self.graph.partitioned_by(self.name):
+            yield from self._output({None: pages.of(None)})
+            return
+        delivered = self.attempt.delivered(self.name)
+        if self._asked:
+            # One output marks the whole range, and a backfill fails unless it gets every partition that it asked for.
+            yield from self._output(
+                {key: pages.of(key) if key in delivered else pages.without_data(key) for key in self._asked}
+            )
+            return
+        for key in delivered:
+            yield dg.AssetMaterialization(self.graph.key(self.name), partition=key, metadata=pages.of(key))
+        yield from self._output({None: {"partitions with data": ", ".join(delivered) or "None yet."}})
+
+    def _output(self, pages: dict[str | None, Metadata]) -> Events:
+        """The pages are by partition."""
+        key = self.graph.key(self.name)
+        for partition, page in pages.items():
+            page[FINGERPRINT] = self.attempt.fingerprint(self.name, partition)
+            # Dagster would log a result's own metadata twice.
+            self.context.add_asset_metadata(page, asset_key=key, partition_key=partition)
+        yield dg.MaterializeResult(asset_key=key, data_version=dg.DataVersion(self.attempt.data_versions[self.name]))
+        for partition in pages:
+            self.attempt.note_recorded(self.name, partition)
+
+    def _checks(self, name: str, results: checks.CheckResults) -> Events:
+        """Also for another asset than the step's own, where the step has found that one to fail."""
+        for spec in checks.specs_of(self.graph, name):
+            if spec.name not in results:
+                continue
+            fields = {"asset_key": spec.asset_key, "check_name": spec.name, **results[spec.name]}
+            is_selected = spec.key in self.context.selected_asset_check_keys
+            # For a result, Dagster would look up the partition of this run, which may have none.
+            if is_selected and (self._asked or not self.graph.partitioned_by(name)):
+                yield dg.AssetCheckResult(**fields)
+            elif is_selected or name != self.name:
+                yield dg.AssetCheckEvaluation(**fields)

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.core.errors import InputError, UserError
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations import notifications
 from n2o_pipeline.operations.publishing import record_projects
 from n2o_pipeline.operations.workspace import BLOCKED, OK, PlantRun, Workspace
-from n2o_pipeline.orchestration.settings import COMMAND, own_run_tags, uses_celery
+from n2o_pipeline.orchestration.settings import COMMAND, uses_celery
 from n2o_pipeline.orchestration.shapes import configuration_of, shape_of
 from n2o_pipeline.pipeline.inputs import regulations_without_plant
 from n2o_pipeline.warehouse.models import assertions, create_views, first_rows
@@ -43,7 +43,7 @@ def credit_all(workspace: Workspace, chosen: tuple[str, ...], progress: Progress
             summary.errors.append(str(error))
 
         failures = {}
-        if due or _an_assertion_fails(workspace):
+        if due or _failed_assertions(workspace):
             failures = _through_dagster(workspace, due, summary, progress, why)
         for plant_id in found.ids:
             run = PlantRun(workspace, plant_id)
@@ -84,10 +84,10 @@ def _is_credited(run: PlantRun) -> bool:
         return False
 
 
-def _an_assertion_fails(workspace: Workspace) -> bool:
+def _failed_assertions(workspace: Workspace) -> list[str]:
     database = workspace.store.database
     create_views(database)
-    return any(first_rows(database, assertions(), 1).values())
+    return [file.name for file, rows in first_rows(database, assertions(), 1).items() if rows]
 
 
 def _unfinished(run: PlantRun, earlier_attempt: int, failure: str | None) -> str | None:
@@ -106,14 +106,20 @@ def _through_dagster(
     workspace: Workspace, due: list[str], summary: RunSummary, progress: Progress, why: str | None
 ) -> dict[str, str]:
     progress("Starting Dagster")
+    from n2o_pipeline.orchestration.driver import Driver, RunFailed
     from n2o_pipeline.orchestration.fleet import credit_plants
     from n2o_pipeline.orchestration.instance import instance_of, storage_failures_explained
-    from n2o_pipeline.orchestration.sql_assets import refresh_sql
 
     with storage_failures_explained(), instance_of(workspace.home) as instance:
         failures = credit_plants(workspace, instance, due, progress, why)
         progress("SQL models")
-        summary.failed_assertions = refresh_sql(workspace, instance, own_run_tags(COMMAND))
+        try:
+            Driver(workspace, instance, COMMAND).run_sql()
+        except RunFailed as failure:
+            summary.failed_assertions = _failed_assertions(workspace)
+            if not summary.failed_assertions:
+                remedy = "The credits are stored. Put this right, check the free space, and run again."
+                raise UserError("The SQL models", str(failure), remedy) from None
     return failures
 
 

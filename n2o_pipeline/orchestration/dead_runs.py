@@ -9,7 +9,7 @@ import dagster as dg
 from n2o_pipeline.operations import notifications
 from n2o_pipeline.orchestration import run_locks
 from n2o_pipeline.orchestration.credit_all import RUN_LOCK
-from n2o_pipeline.orchestration.fleet_job import FLEET_JOB
+from n2o_pipeline.orchestration.fleet import FLEET_JOB
 from n2o_pipeline.orchestration.instance import fail_lost_celery_tasks
 from n2o_pipeline.orchestration.sensors import failure_notice
 from n2o_pipeline.orchestration.settings import COMMAND, LAUNCHED_BY_TAG, MOST_RETRIES
@@ -64,7 +64,8 @@ def close_dead_runs(home: Home, instance: dg.DagsterInstance, graphql: GraphQl, 
     """Returns a sentence for each. Only the webserver has a public way to close a run."""
     fail_lost_celery_tasks(home)
     sentences = []
-    for run in dead_runs(home, instance, service_start):
+    dead = dead_runs(home, instance, service_start)
+    for run in dead:
         # It may have ended by itself since it was listed.
         present = instance.get_run_by_id(run.run_id)
         if not present or present.is_finished:
@@ -74,17 +75,31 @@ def close_dead_runs(home: Home, instance: dg.DagsterInstance, graphql: GraphQl, 
         sentences.append(f"The run {run.run_id} of {run.job_name} had lost its process, and is closed.")
         if LAUNCHED_BY_TAG in run.tags or run.status == dg.DagsterRunStatus.CANCELING:
             continue
-        if _earlier_tries(instance, run) < MOST_RETRIES:
-            answer = graphql(_REPEAT, {"run": run.run_id})["result"]["__typename"]
-            sentences.append(
-                "It is tried again." if answer == "LaunchRunSuccess" else f"It cannot be repeated: {answer}."
-            )
+        sentences += _repeat(instance, graphql, run)
         if notifications.addresses():
             sentences += notifications.send(home, [failure_notice(run)])
 
+    repeated = {run.run_id for run in dead}
     for worker in run_locks.workers(home):
-        if not worker.is_alive:
-            its_run = instance.get_run_by_id(worker.run_id)
-            if not its_run or its_run.is_finished:
-                worker.forget()
+        its_run = None if worker.is_alive else instance.get_run_by_id(worker.run_id)
+        if worker.is_alive or (its_run and not its_run.is_finished):
+            continue
+        worker.forget()
+        if its_run and its_run.run_id not in repeated and _has_crashed(instance, its_run):
+            repeated.add(its_run.run_id)
+            sentences.append(f"The run {its_run.run_id} of {its_run.job_name} had lost its process.")
+            sentences += _repeat(instance, graphql, its_run)
     return sentences
+
+
+def _has_crashed(instance: dg.DagsterInstance, run: dg.DagsterRun) -> bool:
+    """Dagster has itself seen the process die, and neither a user nor the time limit had stopped the run."""
+    stops = instance.get_records_for_run(run.run_id, of_type=dg.DagsterEventType.RUN_CANCELING).records
+    return run.is_failure and not stops and LAUNCHED_BY_TAG not in run.tags
+
+
+def _repeat(instance: dg.DagsterInstance, graphql: GraphQl, run: dg.DagsterRun) -> list[str]:
+    if _earlier_tries(instance, run) >= MOST_RETRIES:
+        return []
+    answer = graphql(_REPEAT, {"run": run.run_id})["result"]["__typename"]
+    return ["It is tried again." if answer == "LaunchRunSuccess" else f"It cannot be repeated: {answer}."]

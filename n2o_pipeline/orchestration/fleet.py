@@ -1,103 +1,172 @@
-"""Shares out the plants of `n2o run`: to this process and one more for each other core, or to the Celery workers."""
+"""Shares out the plants of `n2o run`: to a process for each core, or to the Celery workers."""
 
+import gc
+import multiprocessing
 import os
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from functools import partial
-from tempfile import TemporaryDirectory
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from pathlib import Path
 
 import dagster as dg
 
+from n2o_pipeline.core.errors import UserError
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
-from n2o_pipeline.orchestration.fleet_job import Notes, Progress, credit_plant, credit_unclaimed, fleet_job
-from n2o_pipeline.orchestration.instance import fail_lost_celery_tasks
-from n2o_pipeline.orchestration.jobs import QUIET
-from n2o_pipeline.orchestration.settings import (
-    COMMAND,
-    PROCESSES_VARIABLE,
-    own_run_tags,
-    uses_celery,
-    whole_number,
+from n2o_pipeline.orchestration.attempt import PlantAttempt
+from n2o_pipeline.orchestration.driver import Driver, RunFailed
+from n2o_pipeline.orchestration.graph import graph_of
+from n2o_pipeline.orchestration.instance import (
+    executor,
+    fail_lost_celery_tasks,
+    instance_of,
+    storage_failures_explained,
 )
+from n2o_pipeline.orchestration.jobs import CREDIT, INGEST, INPUTS, QUIET
+from n2o_pipeline.orchestration.quick_writes import quick_writes
+from n2o_pipeline.orchestration.resources import WORKSPACE, WorkspaceResource
+from n2o_pipeline.orchestration.settings import COMMAND, LAUNCHED_BY_TAG, PROCESSES_VARIABLE, uses_celery, whole_number
 from n2o_pipeline.store.authorship import WHO_VARIABLE
 from n2o_pipeline.store.home import Home
 
-FEWEST_PLANTS_PER_PROCESS = 2
-"""A new process takes longer to import the libraries than to credit one plant."""
-
-
-def _process_count(plant_count: int) -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    worthwhile = max(1, min(cores, plant_count // FEWEST_PLANTS_PER_PROCESS))
-    return min(whole_number(PROCESSES_VARIABLE, default=worthwhile), plant_count)
-
-
-@contextmanager
-def _watching(home: Home, report_progress: Callable[[], object]) -> Iterator[None]:
-    finished = threading.Event()
-
-    def watch() -> None:
-        while not finished.wait(1):
-            report_progress()
-            if uses_celery():
-                fail_lost_celery_tasks(home)
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        yield
-    finally:
-        finished.set()
+Progress = Callable[[str], object]
+FLEET_JOB = "credit_plants"
+LOST = "The process that was to credit it ended early."
+FEWEST_PLANTS_PER_PROCESS = 3
+"""A new process takes longer to import the libraries than to credit a plant or two."""
 
 
 def credit_plants(
     workspace: Workspace, instance: dg.DagsterInstance, plant_ids: Sequence[str], progress: Progress, why: str | None
 ) -> dict[str, str]:
     """Returns why each plant failed, or an empty text."""
-    process_count = _process_count(len(plant_ids))
-    if not plant_ids or (process_count == 1 and not uses_celery()):
-        return {name: credit_plant(PlantRun(workspace, name, why=why), instance, progress) for name in plant_ids}
-
-    with TemporaryDirectory(dir=workspace.home.path, prefix=".part-") as folder:
-        notes = Notes(folder)
-
-        def report_progress() -> None:
-            progress(f"{sum(map(notes.is_finished, plant_ids))} of {len(plant_ids)} plants are done")
-
-        execute = partial(_execute_fleet_job, workspace, instance, notes=notes, why=why)
-        with _watching(workspace.home, report_progress):
-            if uses_celery():
-                progress("Waiting for the Celery workers")
-                execute([[plant_id] for plant_id in plant_ids])
-            else:
-                # This process has the libraries already, so it starts on the plants while the others import them.
-                with ThreadPoolExecutor(1) as beside:
-                    others = beside.submit(execute, [list(plant_ids)] * (process_count - 1))
-                    _credit_here([PlantRun(workspace, name, why=why) for name in plant_ids], instance, notes)
-                others.result()
-        return {plant_id: notes.failure(plant_id) for plant_id in plant_ids}
+    if plant_ids and uses_celery():
+        progress("Waiting for the Celery workers")
+        return _on_celery(workspace, instance, plant_ids, why)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    worthwhile = max(1, min(cores, len(plant_ids) // FEWEST_PLANTS_PER_PROCESS))
+    process_count = min(whole_number(PROCESSES_VARIABLE, default=worthwhile), len(plant_ids))
+    if process_count > 1:
+        return _on_cores(workspace, plant_ids, progress, why, process_count)
+    return {name: _credit(PlantRun(workspace, name, why=why), instance, progress) for name in plant_ids}
 
 
-def _credit_here(runs: list[PlantRun], instance: dg.DagsterInstance, notes: Notes) -> None:
+def _credit(run: PlantRun, instance: dg.DagsterInstance, progress: Progress = lambda _text: None) -> str:
+    """Returns why it failed, or an empty text."""
+    driver = Driver(run.workspace, instance, COMMAND, lambda job_name, _run_id, _range: progress(job_name))
     try:
-        credit_unclaimed(runs, instance, notes)
+        with storage_failures_explained(), quick_writes(run.workspace.home), run.store.database.kept_open():
+            progress(f"{run.plant_id}: reading")
+            driver.update(PlantAttempt(run, instance), (INPUTS, INGEST, CREDIT), with_report=False)
+    except dg.DagsterExecutionInterruptedError:
+        raise KeyboardInterrupt from None
+    except (UserError, RunFailed) as error:
+        return str(error)
+    except Exception as error:
+        # Even a fault of the product itself must not stop the other plants.
+        return f"{type(error).__name__}: {error}".partition("\n")[0]
     finally:
-        # After an interruption, the other processes must not go on to further plants.
-        for run in runs:
-            notes.claim(run.plant_id)
+        # Dagster's caches keep a run's definitions alive, and through them all of the plant's tables.
+        run.free_tables()
+    return ""
 
 
-def _execute_fleet_job(
-    workspace: Workspace, instance: dg.DagsterInstance, batches: list[list[str]], *, notes: Notes, why: str | None
-) -> None:
+def _on_cores(
+    workspace: Workspace, plant_ids: Sequence[str], progress: Progress, why: str | None, process_count: int
+) -> dict[str, str]:
+    failures = dict.fromkeys(plant_ids, LOST)
+    # Polars' threads do not survive a fork.
+    pool = ProcessPoolExecutor(process_count, multiprocessing.get_context("spawn"), _end_with_parent)
+    try:
+        places = (workspace.inputs, workspace.home.path)
+        futures = {pool.submit(_credit_in_process, *places, plant_id, why): plant_id for plant_id in plant_ids}
+        for count, future in enumerate(as_completed(futures), start=1):
+            if not isinstance(future.exception(), BrokenProcessPool):
+                failures[futures[future]] = future.result()
+            progress(f"{count} of {len(plant_ids)} plants are done")
+    except KeyboardInterrupt:
+        for process in multiprocessing.active_children():
+            process.terminate()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return failures
+
+
+def _credit_in_process(inputs: Path, home: Path, plant_id: str, why: str | None) -> str:
+    # This drops all of the plant before. What survives is the libraries', and need not be scanned again.
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(200_000, 20, 20)
+    workspace = Workspace(inputs, Home.at(home))
+    with storage_failures_explained(), instance_of(workspace.home) as instance:
+        return _credit(PlantRun(workspace, plant_id, why=why), instance)
+
+
+def _end_with_parent() -> None:
+    """Whoever kills `n2o run` means it to publish nothing more. A version is one transaction, so any moment is safe."""
+    parent = multiprocessing.parent_process()
+
+    def wait_and_end() -> None:
+        assert parent
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=wait_and_end, daemon=True).start()
+
+
+def _on_celery(
+    workspace: Workspace, instance: dg.DagsterInstance, plant_ids: Sequence[str], why: str | None
+) -> dict[str, str]:
+    plants_by_step = {graph_of(workspace, plant_id).name: plant_id for plant_id in plant_ids}
     arguments = {
         "inputs": str(workspace.inputs.resolve()),
         "home": str(workspace.home.path),
-        "batches": batches,
-        "notes_folder": notes.folder,
+        "plants_by_step": plants_by_step,
         "who": os.environ.get(WHO_VARIABLE),
         "why": why,
     }
-    job = dg.build_reconstructable_job(fleet_job.__module__, fleet_job.__name__, reconstructable_kwargs=arguments)
-    dg.execute_job(job, instance, run_config=QUIET, tags=own_run_tags(COMMAND))
+    job = dg.build_reconstructable_job(__name__, fleet_job.__name__, reconstructable_kwargs=arguments)
+    finished = threading.Event()
+
+    def watch() -> None:
+        while not finished.wait(1):
+            fail_lost_celery_tasks(workspace.home)
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        result = dg.execute_job(job, instance, run_config=QUIET, tags={LAUNCHED_BY_TAG: COMMAND})
+    finally:
+        finished.set()
+
+    failures = dict.fromkeys(plant_ids, LOST)
+    for event in result.all_node_events:
+        plant_id = plants_by_step[str(event.step_key).removeprefix("credit_")]
+        if event.is_step_success:
+            failures[plant_id] = ""
+        elif event.is_step_failure and (stated := event.step_failure_data.user_failure_data):
+            failures[plant_id] = stated.description or LOST
+    return failures
+
+
+def fleet_job(
+    inputs: str, home: str, plants_by_step: dict[str, str], who: str | None, why: str | None
+) -> dg.JobDefinition:
+    """A step for each plant, which fails if the plant is blocked. Dagster calls this again on each worker."""
+
+    def plant_op(step: str, plant_id: str) -> dg.OpDefinition:
+        @dg.op(name=f"credit_{step}", description=f"Credits {plant_id}, as `n2o run` does.", out=dg.Out(dg.Nothing))
+        def credit(context: dg.OpExecutionContext, n2o_workspace: WorkspaceResource) -> None:
+            if failure := _credit(PlantRun(n2o_workspace.workspace(), plant_id, who=who, why=why), context.instance):
+                raise dg.Failure(failure)
+
+        return credit
+
+    @dg.job(
+        name=FLEET_JOB, executor_def=executor(), resource_defs={WORKSPACE: WorkspaceResource(inputs=inputs, home=home)}
+    )
+    def job() -> None:
+        for step, plant_id in plants_by_step.items():
+            plant_op(step, plant_id)()
+
+    return job

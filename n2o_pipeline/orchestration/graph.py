@@ -122,10 +122,14 @@ class PlantGraph:
             return [*parents, FILES]
         return parents
 
+    @property
+    def monthly_assets(self) -> list[str]:
+        return [name for name in self.steps if self.partitioned_by(name) == MONTH]
+
     @cached_property
     def ingest_assets(self) -> list[str]:
         """The monthly assets, with what they rest on."""
-        monthly = [name for name in self.steps if self.partitioned_by(name) == MONTH]
+        monthly = self.monthly_assets
         needed = {*monthly, *(ancestor for name in monthly for ancestor in self.ancestors(name))}
         return [name for name in self.reads if name in needed]
 
@@ -137,6 +141,11 @@ class PlantGraph:
             return zone.key
         offset_h = round((zone.utcoffset(None) or timedelta()) / timedelta(hours=1))
         return f"Etc/GMT{-offset_h:+d}"
+
+    @property
+    def shape(self) -> tuple[object, ...]:
+        """All that the plant's definitions depend on."""
+        return self.plant_id, self.edges, self.month_bounds, self.year_bounds, self.zone_name
 
     def partitions_of(self, name: str) -> dg.PartitionsDefinition | None:
         unit = self.partitioned_by(name)
@@ -154,6 +163,15 @@ class PlantGraph:
     def include_months(self, months: Collection[str]) -> None:
         if months:
             self.data_months = [min(months), max(months)]
+
+    def years_in_months(self, months: Sequence[str]) -> set[str]:
+        """The years in which a crediting period or an emission report meets the months from the first to the last."""
+        if not months:
+            return set()
+        clock = self.plant.clock
+        span = Span(clock.start(_first_day(months[0])), clock.start(_first_day(_month_after(months[-1]))))
+        overlaps = [item.span(clock) & span for item in (*self.plant.crediting_periods, *self.plant.emission_reports)]
+        return {str(year) for overlap in overlaps if overlap for year in clock.years(overlap)}
 
     @property
     def _covered(self) -> Span:
@@ -174,14 +192,21 @@ class PlantGraph:
         moments = [self._covered.start, self._covered.end - timedelta(seconds=1)]
         moments += [clock.start(campaign.start) for campaign in self.plant.campaigns]
         months = [f"{clock.local(moment):%Y-%m}" for moment in moments] + self.data_months
-        after_last = date.fromisoformat(f"{max(months)}-01") + timedelta(days=31)
-        return min(months), f"{after_last:%Y-%m}"
+        return min(months), _month_after(max(months))
 
     @property
     def year_bounds(self) -> tuple[str, str]:
         """The first year, and the one after the last."""
         years = self.plant.clock.years(self._covered)
         return str(years[0]), str(years[-1] + 1)
+
+
+def _first_day(month: str) -> date:
+    return date.fromisoformat(f"{month}-01")
+
+
+def _month_after(month: str) -> str:
+    return f"{_first_day(month) + timedelta(days=31):%Y-%m}"
 
 
 @lru_cache(maxsize=256)

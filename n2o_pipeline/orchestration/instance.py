@@ -49,7 +49,7 @@ def storage_failures_explained() -> Iterator[None]:
 
 
 def executor() -> dg.ExecutorDefinition:
-    """A plant is one step, so a process for each step would only add the time of its imports."""
+    """The steps of a run share one calculation, so a process for each would only add the time of its imports."""
     if not uses_celery():
         return dg.in_process_executor
     try:

@@ -65,9 +65,10 @@ class StepPages:
         page["content hash"] = self.result.partition_versions[partition] if partition else self.result.version
         return page
 
-    def of_withdrawn(self, partition: str) -> Metadata:
-        """Dagster cannot take back one partition, so this page takes the place of its earlier figures."""
-        page: Metadata = {"status": f"Withdrawn: the present inputs give nothing for {partition}.", ROW_COUNT: 0}
+    def without_data(self, partition: str) -> Metadata:
+        """Dagster can neither leave a partition out of a range nor take one back, so this stands in for figures."""
+        status = f"No data: the present inputs give nothing for {partition}."
+        page: Metadata = {"status": status, ROW_COUNT: 0}
         if self.publication:
             page["published version"] = self.publication.version
         return page
@@ -170,6 +171,16 @@ class StepPages:
             if figure.symbol == quantity.symbol and figure.year == year:
                 lines += tree_lines(self._derivation.tree(figure))
         return dg.MetadataValue.md(markdown.verbatim("\n".join(lines)))
+
+
+def report_page(run: PlantRun, publication: Publication) -> Metadata:
+    """Writes the version's report, and gives the links to its files."""
+    from n2o_pipeline.operations.report_files import write_outputs
+
+    home = run.workspace.home
+    paths = write_outputs(run.store, publication, home.reports(run.plant_id) / f"v{publication.version}")
+    page: Metadata = {path.name: dg.MetadataValue.url(link_to(home, path)) for path in paths}
+    return page | {"published version": publication.version, "folder": dg.MetadataValue.path(paths[0].parent)}
 
 
 def _totals(rows: pd.DataFrame) -> Metadata:

@@ -84,11 +84,7 @@ class Service:
                     self.say(sentence)
 
     def _shape(self) -> list[Any]:
-        """All that the definitions depend on."""
-        graphs = graphs_of(self.workspace)
-        return [
-            (graph.plant_id, graph.edges, graph.month_bounds, graph.year_bounds, graph.zone_name) for graph in graphs
-        ]
+        return [graph.shape for graph in graphs_of(self.workspace)]
 
     def _reload_if_changed(self) -> None:
         """The daemon reloads by itself, once a minute."""

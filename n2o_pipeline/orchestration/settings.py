@@ -15,16 +15,20 @@ PROCESSES_VARIABLE = "N2O_PROCESSES"
 
 PLANT_TAG = "plant"
 SLOT_TAG = "n2o/takes_slot"
+MONTHS_TAG = "months"
+PUBLISHED_TAG = "published"
+CAUSE_TAG = "started_by"
+"""The schedule or sensor that began a series of runs. The series goes on until the plant is published."""
 LAUNCHED_BY_TAG = "launched_by"
-"""On a run that `n2o run` or another run executes in its own process. The daemon cannot repeat such a run."""
+"""On a run that the driver executes in its own process. Dagster cannot re-execute such a run."""
 COMMAND = "n2o run"
 WHO_TAG = "n2o/who"
 WHY_TAG = "n2o/why"
 
 MOST_RETRIES = 2
 LONGEST_RUN_S = 6 * 3600
-_RUNS_PER_SLOT = 3
-"""A run can have a second inside it, and that a third."""
+_RUNS_PER_SLOT = 2
+"""A run of `<plant>_update` has a second inside it."""
 _HEADER = "# Written by n2o-pipeline. Remove this line to keep your own changes.\n"
 
 
@@ -41,10 +45,6 @@ def uses_celery() -> bool:
     return bool(os.environ.get(BROKER_VARIABLE))
 
 
-def own_run_tags(launched_by: str) -> dict[str, str]:
-    return {LAUNCHED_BY_TAG: launched_by, "dagster/max_retries": "0"}
-
-
 def _settings(home: Home) -> dict[str, Any]:
     slots = 8 if home.database_url else 2
     limits = [
@@ -55,8 +55,8 @@ def _settings(home: Home) -> dict[str, Any]:
         "telemetry": {"enabled": False},
         "nux": {"enabled": False},
         "concurrency": {"runs": {"max_concurrent_runs": slots * _RUNS_PER_SLOT, "tag_concurrency_limits": limits}},
-        # This is for runs that crash. A step that fails is tried again by its own policy, unless a rule blocks it.
-        "run_retries": {"enabled": True, "max_retries": MOST_RETRIES, "retry_on_asset_or_op_failure": False},
+        # Dagster would also repeat a run that reached the time limit. The service repeats those that crash.
+        "run_retries": {"enabled": False},
         "run_monitoring": {"enabled": True, "max_runtime_seconds": LONGEST_RUN_S},
         # Otherwise each worker process prints a line for debugging. The UI still shows every event.
         "python_logs": {"python_log_level": "INFO"},

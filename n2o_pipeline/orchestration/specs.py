@@ -1,38 +1,22 @@
-"""What Dagster is told of a plant's assets and checks before anything runs."""
+"""What Dagster is told of a plant's assets before anything runs."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import dagster as dg
 
-from n2o_pipeline.core.findings import FindingKind
 from n2o_pipeline.core.hashing import code_version, hash_of
 from n2o_pipeline.core.tables import DTYPES, Column, TableSpec
 from n2o_pipeline.methodologies.installed import methodologies_of
-from n2o_pipeline.operations.status import GRACE
 from n2o_pipeline.orchestration.graph import CONFIGURATION, FILES, MONTH, REGULATIONS, REPORT, PlantGraph
-from n2o_pipeline.pipeline.calculation import CONTRACT
-from n2o_pipeline.pipeline.steps import ANNUAL, Step
+from n2o_pipeline.pipeline.steps import Step
 from n2o_pipeline.pipeline.versions import calculation_version
-from n2o_pipeline.warehouse.gate import DELIVERY_SUITES
-from n2o_pipeline.warehouse.suites import EMISSION_SUITES, SUITES
-
-USABLE = "inputs_are_usable"
-NO_WARNINGS = "no_warnings"
-SEALS_HOLD = "sealed_periods_are_unchanged"
-NOT_OVERDUE = "no_month_is_overdue"
 
 _DESCRIPTIONS = {
     CONFIGURATION: "The plant's plant.yaml: sources, calibrations, events, campaigns, periods and reports.",
     FILES: "The files that plant.yaml names, as they are kept in the archive.",
     REGULATIONS: "The N2O limits of the plant's jurisdiction, which give EF_reg.",
-    REPORT: "report.html, calculation.xlsx and evidence.zip. Materializing it first credits the present inputs.",
+    REPORT: "report.html, calculation.xlsx and evidence.zip. Materializing it publishes the present inputs.",
 }
-
-
-def watching_checks(step: Step) -> dict[str, FindingKind]:
-    """The name of each check that watches for one kind of warning, with that kind."""
-    return {f"no_{kind.code}": kind for kind in step.warning_checks}
 
 
 def asset_code_version(graph: PlantGraph, name: str) -> str:
@@ -90,33 +74,3 @@ def _column(column: Column) -> dg.TableColumn:
         limits.append(f"one of: {', '.join(column.choices)}")
     constraints = dg.TableColumnConstraints(nullable=column.optional, other=limits)
     return dg.TableColumn(column.name, DTYPES[column.kind], column.meaning, constraints)
-
-
-def check_specs(graph: PlantGraph, name: str) -> Iterator[dg.AssetCheckSpec]:
-    """A description says what a pass means, as it is shown beside every result."""
-
-    def spec(check: str, description: str, blocking: bool = False, kind: FindingKind | None = None) -> Any:
-        metadata = {"a failure would mean": kind.meaning} if kind else None
-        return dg.AssetCheckSpec(
-            check, asset=graph.key(name), description=description, blocking=blocking, metadata=metadata
-        )
-
-    if name == CONFIGURATION:
-        yield spec(USABLE, "plant.yaml and regulations.yaml are valid, and their files can be read.", blocking=True)
-    if step := graph.steps.get(name):
-        for kind in (CONTRACT, *step.blocking_checks):
-            description = f"The step does not raise the blocking finding `{kind.code}`."
-            yield spec(kind.code, description, blocking=True, kind=kind)
-        for check, kind in watching_checks(step).items():
-            yield spec(check, f"The step does not raise the warning `{kind.code}`.", kind=kind)
-        yield spec(NO_WARNINGS, "The step raises no warning.")
-    if name == ANNUAL:
-        for suite in SUITES:
-            yield spec(suite, f"The Great Expectations suite {suite}, which gates publication.", blocking=True)
-        yield spec(SEALS_HOLD, "No sealed monitoring period has been restated.")
-    if name == graph.last_step:
-        for suite in EMISSION_SUITES if graph.plant.emission_reports else ():
-            yield spec(suite, f"The Great Expectations suite {suite}, which gates publication.", blocking=True)
-        for suite, description in DELIVERY_SUITES.items():
-            yield spec(suite, description)
-        yield spec(NOT_OVERDUE, f"Each credited or reported month is published within {GRACE.days} days of its end.")

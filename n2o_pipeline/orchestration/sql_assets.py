@@ -1,25 +1,22 @@
 """The SQL models as assets, and the SQL assertions as their checks."""
 
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
 from typing import Any
 
 import dagster as dg
 import sqlalchemy as sa
 
-from n2o_pipeline.core.errors import InputError, UserError
+from n2o_pipeline.core.errors import InputError, RefusalError
 from n2o_pipeline.core.figures import number_text
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations.publishing import record_projects
 from n2o_pipeline.operations.workspace import Workspace
 from n2o_pipeline.orchestration import markdown
-from n2o_pipeline.orchestration.graph import graphs_of
-from n2o_pipeline.orchestration.jobs import QUIET
+from n2o_pipeline.orchestration.attempt import FINGERPRINT
 from n2o_pipeline.orchestration.metadata import ROW_COUNT, Metadata, table
-from n2o_pipeline.orchestration.quick_writes import quick_writes
-from n2o_pipeline.orchestration.resources import WORKSPACE, WorkspaceResource
-from n2o_pipeline.orchestration.settings import LAUNCHED_BY_TAG
+from n2o_pipeline.orchestration.resources import WorkspaceResource
+from n2o_pipeline.orchestration.settings import LAUNCHED_BY_TAG, PLANT_TAG
+from n2o_pipeline.orchestration.stopping import failures_explained
 from n2o_pipeline.store.database import Database
 from n2o_pipeline.warehouse.models import SqlFile, assertions, create_views, first_rows, models, rows_of
 
@@ -27,13 +24,8 @@ GROUP = "warehouse"
 SQL_JOB = "warehouse_sql"
 SHOWN_ROWS = 30
 MOST_YEARS_COUNTED = 20
-
-
-@dataclass
-class SqlOutcome:
-    failed_assertions: list[str] = field(default_factory=list)
-    problem: str = "their Dagster run failed"
-    """Why the run failed, if it did."""
+_PUBLICATIONS = "stg_publications"
+_PROJECTS = "stg_project_plants"
 
 
 def sql_key(name: str) -> dg.AssetKey:
@@ -77,79 +69,72 @@ def _is_quick_to_count(database: Database) -> bool:
     return database.rows(count)[0]["rows"] <= MOST_YEARS_COUNTED
 
 
-def _materializations(context: dg.AssetExecutionContext, database: Database) -> Iterator[dg.MaterializeResult]:
-    state = sorted(row["fingerprint"] for row in rows_of(database, models()["stg_publications"]))
-    with_rows = LAUNCHED_BY_TAG not in context.run.tags or _is_quick_to_count(database)
-    for name, model in models().items():
-        if sql_key(name) in context.selected_asset_keys:
-            version = dg.DataVersion(hash_of(model.text, state))
-            context.add_asset_metadata(_page(database, model, with_rows), asset_key=sql_key(name))
-            yield dg.MaterializeResult(asset_key=sql_key(name), data_version=version)
+def _state(database: Database) -> str:
+    return hash_of(sorted(row["fingerprint"] for row in rows_of(database, models()[_PUBLICATIONS])))
 
 
-def sql_assets(published: Sequence[dg.AssetKey], outcome: SqlOutcome | None = None) -> dg.AssetsDefinition:
-    checks = {dg.AssetCheckKey(sql_key(file.refs[-1]), file.name): file for file in assertions()}
-    check_specs = [
-        dg.AssetCheckSpec(key.name, asset=key.asset_key, description=file.description) for key, file in checks.items()
-    ]
+def sql_is_current(instance: dg.DagsterInstance, database: Database) -> bool:
+    """Whether the models have been run since the latest version of any plant."""
+    event = instance.get_latest_materialization_event(sql_key(_PUBLICATIONS))
+    recorded = event.asset_materialization.metadata.get(FINGERPRINT) if event and event.asset_materialization else None
+    return recorded is not None and recorded.value == _state(database)
 
-    def events(context: dg.AssetExecutionContext, workspace: Workspace, found: SqlOutcome) -> Any:
-        database = workspace.store.database
+
+def sql_assets(published: Sequence[dg.AssetKey]) -> list[dg.AssetsDefinition]:
+    return [_sql_asset(model, published) for model in models().values()]
+
+
+def _sql_asset(model: SqlFile, published: Sequence[dg.AssetKey]) -> dg.AssetsDefinition:
+    key = sql_key(model.name)
+    own_assertions = [file for file in assertions() if file.refs[-1] == model.name]
+
+    @dg.multi_asset(
+        name=f"{GROUP}__{model.name}",
+        specs=[_spec(model, published)],
+        check_specs=[dg.AssetCheckSpec(file.name, asset=key, description=file.description) for file in own_assertions],
+        can_subset=True,
+        backfill_policy=dg.BackfillPolicy.single_run(),
+    )
+    def asset(context: dg.AssetExecutionContext, n2o_workspace: WorkspaceResource) -> Any:
+        with failures_explained(context):
+            workspace = n2o_workspace.workspace()
+            create_views(workspace.store.database)
+            if context.selected_asset_keys:
+                yield _materialized(context, workspace, model)
+            selected = {check.name for check in context.selected_asset_check_keys}
+            yield from _asserted(
+                workspace.store.database, key, [file for file in own_assertions if file.name in selected]
+            )
+
+    return asset
+
+
+def _materialized(context: dg.AssetExecutionContext, workspace: Workspace, model: SqlFile) -> dg.MaterializeResult:
+    database = workspace.store.database
+    if model.name == _PROJECTS:
         try:
             record_projects(workspace.store, workspace.inputs)
         except InputError as error:
             context.log.error(f"{error} The earlier projects stand.")
-        create_views(database)
+    is_routine = LAUNCHED_BY_TAG in context.run.tags or PLANT_TAG in context.run.tags
+    page = _page(database, model, with_rows=not is_routine or _is_quick_to_count(database))
+    state = _state(database)
+    context.add_asset_metadata(page | {FINGERPRINT: state}, asset_key=sql_key(model.name))
+    return dg.MaterializeResult(asset_key=sql_key(model.name), data_version=dg.DataVersion(hash_of(model.text, state)))
 
-        check_keys = sorted(context.selected_asset_check_keys)
-        # The assertions take seconds for a fleet, and the database needs no Python meanwhile.
-        with ThreadPoolExecutor(1) as beside:
-            asserting = beside.submit(first_rows, database, [checks[key] for key in check_keys], SHOWN_ROWS)
-            yield from _materializations(context, database)
-        rows_by_assertion = asserting.result()
-        for key in check_keys:
-            rows = rows_by_assertion[checks[key]]
-            if rows:
-                found.failed_assertions.append(key.name)
-            yield dg.AssetCheckResult(
-                passed=not rows, asset_key=key.asset_key, check_name=key.name, metadata=_preview(rows)
-            )
 
-    @dg.multi_asset(
-        name="sql_models",
-        specs=[_spec(model, published) for model in models().values()],
-        check_specs=check_specs,
-        can_subset=True,
-    )
-    def assets(context: dg.AssetExecutionContext, n2o_workspace: WorkspaceResource) -> Any:
-        found = outcome or SqlOutcome()
-        try:
-            yield from events(context, n2o_workspace.workspace(), found)
-        except UserError as error:
-            found.problem = str(error)
-            raise dg.Failure(str(error)) from None
+def _asserted(database: Database, key: dg.AssetKey, files: list[SqlFile]) -> Iterator[dg.AssetCheckResult]:
+    rows_by_file = first_rows(database, files, SHOWN_ROWS)
+    for file, rows in rows_by_file.items():
+        yield dg.AssetCheckResult(passed=not rows, asset_key=key, check_name=file.name, metadata=_preview(rows))
+    if failed := [file.name for file, rows in rows_by_file.items() if rows]:
+        problem = f"these SQL assertions fail: {', '.join(failed)}"
+        raise RefusalError("warehouse", problem, "Do not use the credits. Each check shows its rows.")
 
-    return assets
+
+def sql_keys() -> list[dg.AssetKey]:
+    return [sql_key(name) for name in models()]
 
 
 def sql_job() -> Any:
-    selection = [sql_key(name) for name in models()]
-    return dg.define_asset_job(SQL_JOB, selection, description="Makes the SQL views and runs their assertions.")
-
-
-def refresh_sql(workspace: Workspace, instance: dg.DagsterInstance, tags: dict[str, str]) -> list[str]:
-    """Runs the SQL job in this process, and returns the names of the assertions that fail."""
-    outcome = SqlOutcome()
-    published = [graph.key(graph.last_step) for graph in graphs_of(workspace)]
-    definitions = dg.Definitions(
-        assets=[sql_assets(published, outcome)],
-        jobs=[sql_job()],
-        resources={WORKSPACE: WorkspaceResource.of(workspace)},
-    )
-    job = definitions.resolve_job_def(SQL_JOB)
-    with quick_writes(workspace.home):
-        result = job.execute_in_process(run_config=QUIET, instance=instance, raise_on_error=False, tags=tags)
-    if not result.success:
-        remedy = "The credits are stored. Put this right, check the free space, and run again."
-        raise UserError("The SQL models", outcome.problem, remedy)
-    return outcome.failed_assertions
+    return dg.define_asset_job(SQL_JOB, sql_keys(), description="Makes the SQL views and runs their assertions.")

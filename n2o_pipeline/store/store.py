@@ -132,6 +132,11 @@ class Store:
             return Attempt(id=0, status=None, fingerprint=None, findings=[])
         return cast(Attempt, rows[0])
 
+    def latest_block(self, plant_id: str) -> int | None:
+        """The id of the latest attempt that was blocked."""
+        query = sa.select(sa.func.max(schema.attempts.c.id)).filter_by(plant=plant_id, status="blocked")
+        return self.database.value(query)
+
     def seals(self, plant_id: str | None = None) -> list[Seal]:
         """One plant's, or all. They are in time order."""
         authors = [column for column in schema.seal_authors.c if column.name != "seal_id"]
