@@ -62,6 +62,9 @@ class _AssetStep:
     def events(self) -> Events:
         run = self.attempt.run
         yield from self._require_usable_inputs()
+        if self.context.selected_asset_keys and self.graph.partitioned_by(self.name) == MONTH and not self._asked:
+            yield from self._all_months()
+            return
         if self.context.selected_asset_keys:
             yield from self._materialize()
         yield from self._checks(self.name, checks.of_asset(run, self.graph, self.name))
@@ -75,7 +78,7 @@ class _AssetStep:
             yield from self._stop_if_blocked(run.calculation.result(self.name))
         if self.graph.partitioned_by(self.name) == MONTH:
             self.attempt.read_months()
-        self._require_data()
+            self._require_data()
 
         # No year or report is shown without being published.
         is_yearly = self.graph.partitioned_by(self.name) == YEAR
@@ -125,11 +128,20 @@ class _AssetStep:
 
     def _require_data(self) -> None:
         """A run that is asked only for months that have never had data would do nothing."""
-        if self.graph.partitioned_by(self.name) == MONTH and self._asked:
-            known = {*self.attempt.delivered(self.name), *self.attempt.recorded(self.name)}
-            if known.isdisjoint(self._asked):
-                problem = f"no data have been delivered for {', '.join(self._asked)}"
-                raise RefusalError(self.graph.plant_id, problem, "Deliver the files, and run again.")
+        if {*self.attempt.delivered(self.name), *self.attempt.recorded(self.name)}.isdisjoint(self._asked):
+            problem = f"no data have been delivered for {', '.join(self._asked)}"
+            raise RefusalError(self.graph.plant_id, problem, "Deliver the files, and run again.")
+
+    def _all_months(self) -> Events:
+        """For a run that names no month. Dagster cannot start a second monthly step in it, so this one does both."""
+        run = self.attempt.run
+        self.attempt.read_months()
+        for name in self.graph.monthly_assets:
+            yield from self._stop_if_blocked(run.calculation.result(name))
+            pages = StepPages(run, self.graph, name, None)
+            for month in self.attempt.delivered(name):
+                yield dg.AssetMaterialization(self.graph.key(name), partition=month, metadata=pages.of(month))
+            yield from self._checks(name, checks.of_asset(run, self.graph, name))
 
     def _source(self) -> Events:
         self.attempt.save_shape()
@@ -166,16 +178,12 @@ class _AssetStep:
         if not self.graph.partitioned_by(self.name):
             yield from self._output({None: pages.of(None)})
             return
+        # One output marks the whole range, and a backfill fails unless it gets every partition that it asked for.
         delivered = self.attempt.delivered(self.name)
-        if self._asked:
-            # One output marks the whole range, and a backfill fails unless it gets every partition that it asked for.
-            yield from self._output(
-                {key: pages.of(key) if key in delivered else pages.without_data(key) for key in self._asked}
-            )
-            return
-        for key in delivered:
-            yield dg.AssetMaterialization(self.graph.key(self.name), partition=key, metadata=pages.of(key))
-        yield from self._output({None: {"partitions with data": ", ".join(delivered) or "None yet."}})
+        keys: list[str | None] = [*self._asked] or [None]
+        yield from self._output(
+            {key: pages.of(key) if key in delivered else pages.without_data(key or "any year") for key in keys}
+        )
 
     def _output(self, pages: dict[str | None, Metadata]) -> Events:
         """The pages are by partition."""

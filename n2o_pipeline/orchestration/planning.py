@@ -88,7 +88,9 @@ def _next_credit(attempt: PlantAttempt, with_report: bool) -> NextRun | None:
     graph = attempt.graph
     names = [name for name in assets_of_job(graph, CREDIT) if with_report or name != REPORT]
     with_page = {*graph.years_in_months(attempt.delivered(RAW)), *attempt.recorded(graph.last_step)}
-    years = [key for key in graph.partition_keys(graph.last_step) if key in with_page]
+    keys = graph.partition_keys(graph.last_step)
+    # A plant with no credited hour yet is still published, and its run needs a year too.
+    years = [key for key in keys if key in with_page] or keys[:1]
 
     def is_current(name: str) -> bool:
         if years and graph.partitioned_by(name) == YEAR:

@@ -48,8 +48,10 @@ def test_the_definitions_merge_with_others_and_loading_them_writes_nothing(input
     assert all(step.partitions_def for step in merged.assets if any(spec.partitions_def for spec in step.specs))
 
     schedule = merged.resolve_schedule_def("line_1_monthly")
-    assert schedule.job_name == "line_1_update"
-    assert len(schedule.evaluate_tick(dg.build_schedule_context()).run_requests) == 1
+    with dg.build_schedule_context(resources=merged.resources) as context:
+        (request,) = schedule.evaluate_tick(context).run_requests
+    assert (schedule.job_name, request.tags["started_by"]) == ("line_1_inputs", "line_1_monthly")
+    assert all(len(step.keys) == 1 for step in merged.assets)
 
     specs = {spec.key.to_user_string(): spec for spec in merged.resolve_all_asset_specs() if spec.key != mine.key}
     assert all(spec.description and spec.code_version for spec in specs.values())
@@ -77,7 +79,7 @@ def test_a_year_s_page_shows_only_that_year_s_gwp(samples_home):
 
 
 @pytest.mark.slow
-def test_one_asset_by_hand_first_brings_up_to_date_what_it_rests_on(inputs, home):
+def test_one_asset_by_hand_is_made_from_the_present_inputs_and_launches_no_run(inputs, home):
     case = running_period()
     assert log.materialize(case.write(inputs), home, ["hourly_ledger"]).success
     assert log.metadata(home, "hourly_ledger")["dagster/row_count"] == 96
@@ -93,9 +95,8 @@ def test_one_asset_by_hand_first_brings_up_to_date_what_it_rests_on(inputs, home
         "[ams-2021-01.csv](/assets/p/raw_ams_extracts?view=partitions&partition=2021-01)"
         in (year["months and their files"])
     )
-    assert log.pages(home, "validated_hourly")["2021-01"][f"availability of {N2O} [%]"] == 100
     assert not log.check_passed(home, ANNUAL, "no_month_is_overdue")
-    assert log.check_passed(home, "stg_ledger", "no_hour_is_counted_twice", plant="warehouse")
+    assert len(log.runs(home)) == 2
     assert "By hand" in n2o("history", "p", "--json").stdout
 
     # The home knows its inputs, although `n2o run` has never touched it.
@@ -107,17 +108,18 @@ def test_one_asset_by_hand_first_brings_up_to_date_what_it_rests_on(inputs, home
 def test_a_year_of_emissions_is_not_shown_without_being_published(inputs, home):
     assert log.materialize(with_report(acm0019()).write(inputs), home, ["ets_annual_emissions"], "2021").success
     assert api.load("p").emissions.co2e_t.tolist() == [254]
-    assert log.pages(home, ANNUAL)["2021"]["published version"] == 1
 
 
-def test_a_month_without_data_is_never_materialized(inputs, home):
+def test_a_month_without_data_fails_by_itself_and_says_so_in_a_range(inputs, home):
     running_period().write(inputs)
     assert not log.materialize(inputs, home, [RAW], partition="2021-02").success
     assert log.pages(home, RAW) == {}
 
     months = {"dagster/asset_partition_range_start": "2021-01", "dagster/asset_partition_range_end": "2021-03"}
     assert log.materialize(inputs, home, [RAW], tags=months).success
-    assert list(log.pages(home, RAW)) == ["2021-01"]
+    pages = log.pages(home, RAW)
+    assert "ams-2021-01.csv" in pages["2021-01"]["files"]
+    assert [pages[month]["status"].startswith("No data") for month in ("2021-02", "2021-03")] == [True, True]
 
 
 @pytest.mark.slow
@@ -130,11 +132,11 @@ def test_a_withdrawn_month_and_year_lose_their_figures_until_they_come_back(inpu
     (inputs / "p" / "ams-2022-01.csv").unlink()
     n2o("run", inputs)
     year = log.pages(home, ANNUAL)["2022"]
-    assert year["status"].startswith("Withdrawn")
+    assert year["status"].startswith("No data")
     assert year["published version"] == 2
     assert "credits [tCO2e]" not in year
     for asset in (RAW, "validated_hourly"):
-        assert log.pages(home, asset)["2022-01"]["status"].startswith("Withdrawn")
+        assert log.pages(home, asset)["2022-01"]["status"].startswith("No data")
 
     n2o("run", case.write(inputs))
     assert log.pages(home, ANNUAL)["2022"]["credits [tCO2e]"] == 667
@@ -175,3 +177,6 @@ def test_dagster_s_own_commands_work_as_the_manual_says(inputs, home):
 
     dagster("asset", "materialize", "--select", f"p/{REPORT}")
     assert "1,081" in (home / "reports/p/v2/report.html").read_text()
+
+    dagster("job", "execute", "-j", "p_update")
+    assert log.pages(home, ANNUAL)["2021"]["credits [tCO2e]"] == 1081

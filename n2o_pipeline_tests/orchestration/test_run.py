@@ -145,7 +145,7 @@ def test_a_plant_with_no_credited_hour_yet_runs_and_reports(inputs, home, tmp_pa
     case = acm0019()
     case.period.update(start="2021-02-01", end="2021-12-31")
     assert "no credited hour yet" in n2o("run", case.write(inputs)).stdout
-    assert log.pages(home, ANNUAL) == {}
+    assert log.pages(home, ANNUAL)["2021"]["status"].startswith("No data")
     assert list(log.pages(home, RAW)) == ["2021-01"]
     n2o("report", "p", "--out", tmp_path)
     assert "Verified: 0 credits" in n2o("verify", tmp_path / "evidence.zip").stdout
@@ -171,7 +171,7 @@ def test_several_processes_credit_a_fleet_and_report_each_plant_s_own_failure(in
     plants = n2o_json("run", inputs, code=1)["plants"]
     assert [[year["credits"] for year in plant["years"]] for plant in plants.values()] == [[1335], [], [4910]]
     assert plants["b"]["findings"][0]["code"] == "baseline_in_range"
-    assert "credit_plants" in [run.job_name for run in log.runs(home)]
+    assert [run.job_name for run in log.runs(home) if not run.is_success] == ["b_credit"]
 
 
 def test_ctrl_c_inside_a_dagster_run_stops_before_the_next_plant(inputs, home, monkeypatch):
@@ -179,12 +179,14 @@ def test_ctrl_c_inside_a_dagster_run_stops_before_the_next_plant(inputs, home, m
     acm0019().write(inputs, "a")
     acm0019().write(inputs, "b")
     assert "Interrupted" in n2o("run", inputs, code=130).stderr
-    assert {run.job_name for run in log.runs(home)} == {"a_ingest", "a_credit"}
+    assert {run.job_name for run in log.runs(home)} == {"a_inputs", "a_ingest", "a_credit"}
 
 
 @pytest.mark.slow
 def test_the_other_processes_of_a_killed_run_end_too(inputs, home, tmp_path):
     """The plants' locks hold both processes just before they publish."""
+    Home.at(home).prepare(inputs)
+    log.instance(home)
     for plant in "ab":
         acm0019().write(inputs, plant)
     with (
@@ -192,8 +194,8 @@ def test_the_other_processes_of_a_killed_run_end_too(inputs, home, tmp_path):
         Home.at(home).locked(plant_lock("b")),
         running(tmp_path / "run.log", "run", inputs, N2O_PROCESSES="2") as process,
     ):
-        eventually(lambda: len(list(home.glob(".part-*/*.begun"))) == 2)
-        eventually(lambda: len(run_locks.workers(Home.at(home))) == 3)
+        eventually(lambda: all(log.pages(home, "doubts", plant) for plant in "ab"))
+        assert len(run_locks.workers(Home.at(home))) == 2
         process.kill()
         eventually(lambda: not any(worker.is_alive for worker in run_locks.workers(Home.at(home))), seconds=60)
 
