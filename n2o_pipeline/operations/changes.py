@@ -98,11 +98,11 @@ def _shown(value: Any) -> str:
 
 
 def what_changed(earlier: Publication | None, later: Publication) -> str:
-    """As in "version 2, with credits 2025: 72,570 → 87,702"."""
+    """As in "2025: 72,570 → 87,702 credits, as version 2"."""
     if earlier and earlier.version == later.version:
-        return f"version {later.version}, as before"
+        return f"nothing new, so version {later.version} stands"
     parts = []
-    for title, field, column in (("credits", "years", "credits"), ("emitted tCO2e", "emissions", "co2e_t")):
+    for title, field, column in (("credits", "years", "credits"), ("tCO2e emitted", "emissions", "co2e_t")):
         before = _by_year(earlier, field, column)
         after = _by_year(later, field, column)
         years = []
@@ -111,8 +111,8 @@ def what_changed(earlier: Publication | None, later: Publication) -> str:
             if before.get(year) != after.get(year):
                 years.append(f"{year}: {before[year]:,} → {now}" if year in before else f"{year}: {now}")
         if years:
-            parts.append(f"{title} {'; '.join(years)}")
-    return f"version {later.version}, with {' and '.join(parts) or 'no figure changed'}"
+            parts.append(f"{'; '.join(years)} {title}")
+    return f"{', and '.join(parts) or 'the same figures'}, as version {later.version}"
 
 
 def _by_year(publication: Publication | None, field: str, column: str) -> dict[int, int]:

@@ -4,8 +4,10 @@ import dagster as dg
 
 from n2o_pipeline.operations.workspace import Workspace
 from n2o_pipeline.orchestration import sensors
+from n2o_pipeline.orchestration.alerts import plant_alerts
 from n2o_pipeline.orchestration.assets import plant_assets
 from n2o_pipeline.orchestration.driver import update_job
+from n2o_pipeline.orchestration.follow_up import follow_up
 from n2o_pipeline.orchestration.graph import graphs_of
 from n2o_pipeline.orchestration.instance import executor
 from n2o_pipeline.orchestration.jobs import INPUTS, asset_jobs
@@ -24,9 +26,9 @@ def definitions_of(workspace: Workspace, with_executor: bool = True) -> dg.Defin
 
     by_plant = {graph.plant_id: asset_jobs(graph, sql_keys()) for graph in graphs}
     jobs = [sql_job(), *(job for by_kind in by_plant.values() for job in by_kind.values())]
-    all_sensors = [sensors.changed_inputs(graphs, jobs), sensors.plant_alerts(graphs)]
+    all_sensors = [sensors.changed_inputs(graphs, jobs), plant_alerts(graphs)]
     if graphs:
-        all_sensors += [sensors.observed_inputs(graphs, jobs), sensors.follow_up(graphs, jobs)]
+        all_sensors += [sensors.observed_inputs(graphs, jobs), follow_up(graphs, jobs)]
     return dg.Definitions(
         assets=assets,
         jobs=[*jobs, *map(update_job, graphs)],

@@ -1,6 +1,5 @@
 """One attempt on a plant: its inputs at one moment, its calculation, and what Dagster has recorded of them."""
 
-from contextlib import suppress
 from functools import cached_property
 
 import dagster as dg
@@ -32,7 +31,7 @@ class PlantAttempt:
 
     @property
     def closing_line(self) -> str:
-        return f"{self.run.plant_id} is at {self.published}."
+        return f"Published for {self.run.plant_id}: {self.published}."
 
     @cached_property
     def input_error(self) -> InputError | None:
@@ -129,5 +128,5 @@ class PlantAttempt:
         return self.recorded(name).get(partition) == self.fingerprint(name, partition)
 
     def note_recorded(self, name: str, partition: str | None) -> None:
-        with suppress(KeyError):
+        if name in self._recorded:
             self._recorded[name][partition] = self.fingerprint(name, partition)

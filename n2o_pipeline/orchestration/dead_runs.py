@@ -8,10 +8,10 @@ import dagster as dg
 
 from n2o_pipeline.operations import notifications
 from n2o_pipeline.orchestration import run_locks
+from n2o_pipeline.orchestration.alerts import failure_notice
 from n2o_pipeline.orchestration.credit_all import RUN_LOCK
 from n2o_pipeline.orchestration.fleet import FLEET_JOB
 from n2o_pipeline.orchestration.instance import fail_lost_celery_tasks
-from n2o_pipeline.orchestration.sensors import failure_notice
 from n2o_pipeline.orchestration.settings import COMMAND, LAUNCHED_BY_TAG, MOST_RETRIES
 from n2o_pipeline.store.home import Home
 

@@ -16,17 +16,16 @@ from n2o_pipeline.orchestration.planning import NextRun, next_run
 from n2o_pipeline.orchestration.resources import WORKSPACE, WorkspaceResource
 from n2o_pipeline.orchestration.settings import LAUNCHED_BY_TAG, MONTHS_TAG, PUBLISHED_TAG
 from n2o_pipeline.orchestration.sql_assets import sql_assets, sql_job
-from n2o_pipeline.orchestration.stopping import failures_explained
+from n2o_pipeline.orchestration.stopping import PROBLEM, failures_explained
 
 
 class RunFailed(Exception):
     """Its text is the problem of the step that failed."""
 
-    def __init__(self, job_name: str, run_id: str, failure: dg.Failure) -> None:
-        problem = failure.metadata.get("problem")
-        super().__init__(problem.value if problem else failure.description)
+    def __init__(self, job_name: str, failure: dg.Failure) -> None:
+        super().__init__(failure.metadata[PROBLEM].value)
         self.job_name = job_name
-        self.run_id = run_id
+        self.may_pass = failure.allow_retries
 
 
 @dataclass
@@ -35,7 +34,7 @@ class Driver:
     instance: dg.DagsterInstance
     launched_by: str
     """The id of the run that it works in, or the command."""
-    on_launch: Callable[[str, str, str], object] = lambda _job_name, _run_id, _range_text: None
+    on_launch: Callable[[str, str, NextRun | None], object] = lambda _job_name, _run_id, _planned: None
 
     def update(self, attempt: PlantAttempt, kinds: Collection[str], with_report: bool) -> None:
         """Launches the plant's next run, for as long as that is of one of these jobs."""
@@ -45,16 +44,18 @@ class Driver:
             done.append(planned)
             graph = attempt.graph
             job = job_of(graph, planned.kind, map(graph.key, planned.assets), tags={})
-            self._execute(plant_assets(graph, lambda _context: attempt), job, planned.tags(graph), planned.range_text)
+            self._execute(plant_assets(graph, lambda _context: attempt), job, planned.tags(graph), planned)
 
     def run_sql(self) -> None:
         published = [graph.key(graph.last_step) for graph in graphs_of(self.workspace)]
-        self._execute(sql_assets(published), sql_job(), {}, "")
+        self._execute(sql_assets(published), sql_job(), {}, None)
 
-    def _execute(self, assets: list[dg.AssetsDefinition], job: Any, tags: dict[str, str], range_text: str) -> None:
+    def _execute(
+        self, assets: list[dg.AssetsDefinition], job: Any, tags: dict[str, str], planned: NextRun | None
+    ) -> None:
         resources = {WORKSPACE: WorkspaceResource.of(self.workspace)}
         run_id = str(uuid.uuid4())
-        self.on_launch(job.name, run_id, range_text)
+        self.on_launch(job.name, run_id, planned)
         try:
             # Unless it raises errors, Dagster also swallows an interrupt.
             dg.Definitions(assets, jobs=[job], resources=resources).resolve_job_def(job.name).execute_in_process(
@@ -65,7 +66,7 @@ class Driver:
                 tags=tags | {LAUNCHED_BY_TAG: self.launched_by},
             )
         except dg.Failure as failure:
-            raise RunFailed(job.name, run_id, failure) from None
+            raise RunFailed(job.name, failure) from None
 
 
 def update_job(graph: PlantGraph) -> dg.JobDefinition:
@@ -110,18 +111,18 @@ def _drive(context: dg.OpExecutionContext, attempt: PlantAttempt, work: Callable
     own_id = context.run.run_id
     links: dict[str, dg.MetadataValue] = {}
 
-    def on_launch(job_name: str, run_id: str, range_text: str) -> None:
-        name = f"{job_name} for {range_text}" if range_text else job_name
+    def on_launch(job_name: str, run_id: str, planned: NextRun | None) -> None:
+        name = f"{job_name} for {planned.range_text}" if planned and planned.partitions else job_name
         links[name] = dg.MetadataValue.dagster_run(run_id)
-        context.log.info(f"Launching {name}, as the run {run_id}.")
-        if range_text and job_name == attempt.graph.job_name(INGEST):
-            context.instance.add_run_tags(own_id, {MONTHS_TAG: range_text})
+        context.log.info(f"Launching {name}: {', '.join(planned.assets) if planned else 'all models'}.")
+        if planned and planned.partitions and planned.kind == INGEST:
+            context.instance.add_run_tags(own_id, {MONTHS_TAG: planned.range_text})
 
     try:
         work(Driver(attempt.run.workspace, context.instance, own_id, on_launch), attempt)
     except RunFailed as failure:
         text = f"{failure} The run of {failure.job_name} has the step that failed. Re-execute this run, not that one."
-        raise dg.Failure(text, metadata=links) from None
+        raise dg.Failure(text, metadata=links, allow_retries=failure.may_pass) from None
     context.add_output_metadata(links)
     if attempt.published:
         context.instance.add_run_tags(own_id, {PUBLISHED_TAG: attempt.published})

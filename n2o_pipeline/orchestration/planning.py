@@ -1,5 +1,6 @@
 """Says which run a plant needs next. The sensors ask it under the daemon, and the driver asks it in a loop."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import dropwhile, takewhile
@@ -79,8 +80,12 @@ def _unreadable_months(attempt: PlantAttempt, blocked: StepResult) -> list[str]:
     months: set[str] = set()
     for name in ("lineage", "production_log"):
         rows = latest.tables[name][["file", "month"]].drop_duplicates()
-        months.update(month for file, month in rows.to_numpy() if f"{attempt.run.plant_id}/{file}" in blame)
+        months.update(month for file, month in rows.to_numpy() if _is_named(file, blame))
     return [key for key in attempt.graph.partition_keys(RAW) if key in months]
+
+
+def _is_named(file: str, text: str) -> bool:
+    return bool(re.search(rf"(?<!\S){re.escape(file)}(?![\w/-])", text))
 
 
 def _next_credit(attempt: PlantAttempt, with_report: bool) -> NextRun | None:

@@ -5,9 +5,9 @@ from typing import Any
 
 import dagster as dg
 
+from n2o_pipeline.orchestration.follow_up import FOLLOW_UP, first_request
 from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.resources import WorkspaceResource
-from n2o_pipeline.orchestration.sensors import FOLLOW_UP, first_request
 
 
 def monthly_schedule(graph: PlantGraph, inputs_job: Any) -> dg.ScheduleDefinition:

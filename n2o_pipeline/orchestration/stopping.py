@@ -12,6 +12,8 @@ from n2o_pipeline.core.errors import InputError, RefusalError, UserError
 from n2o_pipeline.orchestration.settings import COMMAND, LAUNCHED_BY_TAG, MOST_RETRIES
 
 FIRST_RETRY_AFTER_S = 15
+PROBLEM = "problem"
+"""The metadata of a failure that has its text without the advice on which run to repeat."""
 
 
 def _is_running(instance: dg.DagsterInstance, run_id: str) -> bool:
@@ -52,11 +54,13 @@ def failures_explained(context: dg.OpExecutionContext | dg.AssetExecutionContext
         yield
     except Exception as error:
         require_running(context.instance, run.run_id)
-        may_pass = not isinstance(error, InputError | RefusalError | dg.Failure)
-        # Someone waits for `n2o run`, and is told at once.
-        if may_pass and context.retry_number < MOST_RETRIES and run.tags.get(LAUNCHED_BY_TAG) != COMMAND:
+        may_pass = (
+            error.allow_retries if isinstance(error, dg.Failure) else not isinstance(error, InputError | RefusalError)
+        )
+        # A run of the driver is not tried again by itself. The update job repeats it, and `n2o run` tells its user.
+        if may_pass and context.retry_number < MOST_RETRIES and LAUNCHED_BY_TAG not in run.tags:
             wait_s = FIRST_RETRY_AFTER_S * 3**context.retry_number
             raise dg.RetryRequested(max_retries=MOST_RETRIES, seconds_to_wait=wait_s) from error
         if isinstance(error, UserError):
-            raise dg.Failure(f"{error}{_how_to_repeat(run)}", metadata={"problem": str(error)}) from None
+            raise dg.Failure(f"{error}{_how_to_repeat(run)}", {PROBLEM: str(error)}, allow_retries=may_pass) from None
         raise

@@ -1,0 +1,134 @@
+"""A series of runs under the daemon: the request for its first run, and the sensor that launches each further one."""
+
+import time
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+import dagster as dg
+
+from n2o_pipeline.core.hashing import hash_of
+from n2o_pipeline.operations.input_watch import input_error
+from n2o_pipeline.operations.workspace import PlantRun, Workspace
+from n2o_pipeline.orchestration.attempt import PlantAttempt
+from n2o_pipeline.orchestration.graph import REPORT, SOURCES, PlantGraph
+from n2o_pipeline.orchestration.jobs import INPUTS, assets_of_job
+from n2o_pipeline.orchestration.planning import NextRun, input_at_fault, next_run
+from n2o_pipeline.orchestration.resources import WorkspaceResource
+from n2o_pipeline.orchestration.settings import (
+    CAUSE_TAG,
+    LAUNCHED_BY_TAG,
+    MONTHS_TAG,
+    PLANT_TAG,
+    PUBLISHED_TAG,
+    WHO_TAG,
+    WHY_TAG,
+)
+from n2o_pipeline.orchestration.sql_assets import SQL_JOB, sql_is_current
+
+FOLLOW_UP = "follow_up_runs"
+FOLLOW_UP_INTERVAL_S = 5
+BACKFILL_TAG = "dagster/backfill"
+PLAN_TAG = ".dagster/n2o_plan"
+"""It tells a run from the one before, so that none is asked for without end. The UI hides a tag with this start."""
+LONGEST_TICK_S = 30
+"""Dagster ends a tick after a minute."""
+FIRST_LOOK_BACK = timedelta(minutes=10)
+
+
+def _request(graph: PlantGraph, planned: NextRun, tags: Mapping[str, str], run_key: str | None = None) -> dg.RunRequest:
+    return dg.RunRequest(
+        run_key=run_key,
+        job_name=graph.job_name(planned.kind),
+        asset_selection=[graph.key(name) for name in planned.assets],
+        tags={**tags, **planned.tags(graph)},
+    )
+
+
+def first_request(workspace: Workspace, graph: PlantGraph, cause: str | None) -> dg.RunRequest:
+    """With a cause, further runs follow until the plant is published. Without one, it only records the inputs."""
+    names = assets_of_job(graph, INPUTS) if cause else SOURCES
+    if error := input_error(workspace.folder, graph.plant_id):
+        # The other inputs are sound, and would be shown as failed with it.
+        names = [input_at_fault(error)]
+    return _request(graph, NextRun(INPUTS, names), {CAUSE_TAG: cause} if cause else {})
+
+
+def follow_up(graphs: Sequence[PlantGraph], jobs: Sequence[Any]) -> dg.SensorDefinition:
+    @dg.sensor(
+        name=FOLLOW_UP,
+        jobs=jobs,
+        minimum_interval_seconds=FOLLOW_UP_INTERVAL_S,
+        default_status=dg.DefaultSensorStatus.RUNNING,
+    )
+    def sensor(context: dg.SensorEvaluationContext, n2o_workspace: WorkspaceResource) -> dg.SensorResult:
+        """After a run has succeeded, launches the next that its plant needs. Nothing follows a failed or stopped run.
+
+        It publishes only what a schedule or `changed_inputs` began. After any other run, it only brings the remaining
+        assets in line with what that run published.
+        """
+        since = datetime.fromisoformat(context.cursor) if context.cursor else datetime.now(UTC) - FIRST_LOOK_BACK
+        succeeded = dg.RunsFilter(statuses=[dg.DagsterRunStatus.SUCCESS], updated_after=since)
+        records = context.instance.get_run_records(succeeded, order_by="update_timestamp", ascending=True)
+        workspace = n2o_workspace.workspace()
+        requests: list[dg.RunRequest] = []
+        deadline = time.monotonic() + LONGEST_TICK_S
+        for record in records:
+            run = record.dagster_run
+            # The driver sees to what follows its own runs.
+            of_run = [] if LAUNCHED_BY_TAG in run.tags else plants_of(run, graphs)
+            attempts = [PlantAttempt(PlantRun(workspace, graph.plant_id), context.instance) for graph in of_run]
+            if any(attempt.graph.shape != graph.shape for attempt, graph in zip(attempts, of_run, strict=True)):
+                # The run has found new months or steps. It waits until the daemon has reloaded the definitions.
+                break
+            requests += filter(None, (_request_after(run, attempt) for attempt in attempts))
+            since = record.update_timestamp
+            if time.monotonic() > deadline:
+                break
+        skip_reason = None if requests else "No run needs another."
+        return dg.SensorResult(run_requests=requests, skip_reason=skip_reason, cursor=since.isoformat())
+
+    return sensor
+
+
+def prefixes_of(run: dg.DagsterRun) -> list[str]:
+    """A run that is launched from the lineage has no tag for its plant."""
+    if PLANT_TAG in run.tags:
+        return [run.tags[PLANT_TAG]]
+    return sorted({key.path[0] for key in run.asset_selection or ()})
+
+
+def plants_of(run: dg.DagsterRun, graphs: Sequence[PlantGraph]) -> list[PlantGraph]:
+    return [graph for graph in graphs if graph.prefix in prefixes_of(run)]
+
+
+def _report_is_still_to_come(run: dg.DagsterRun, attempt: PlantAttempt) -> bool:
+    """In a later run of the same backfill, which is then followed up in place of this one."""
+    report = attempt.graph.key(REPORT)
+    backfill = attempt.instance.get_backfill(run.tags[BACKFILL_TAG]) if BACKFILL_TAG in run.tags else None
+    return (
+        backfill is not None
+        and report in (backfill.asset_selection or ())
+        and report not in (run.asset_selection or ())
+    )
+
+
+def _request_after(run: dg.DagsterRun, attempt: PlantAttempt) -> dg.RunRequest | None:
+    graph = attempt.graph
+    # After a run by hand, the present inputs must be the published ones, or this would publish unasked.
+    is_wanted = CAUSE_TAG in run.tags or (
+        PUBLISHED_TAG in run.tags and not attempt.input_error and attempt.run.is_credited()
+    )
+    if run.job_name == SQL_JOB or not is_wanted or _report_is_still_to_come(run, attempt):
+        return None
+    tags = {
+        key: value for key, value in run.tags.items() if key in (CAUSE_TAG, MONTHS_TAG, WHO_TAG, WHY_TAG, PUBLISHED_TAG)
+    }
+    run_key = f"{graph.prefix} after {run.run_id}"
+    planned = next_run(attempt, with_report=True)
+    if planned is None:
+        if sql_is_current(attempt.instance, attempt.run.store.database):
+            return None
+        return dg.RunRequest(run_key=run_key, job_name=SQL_JOB, tags=tags | {PLANT_TAG: graph.prefix})
+    plan = hash_of(repr(planned), attempt.input_error or attempt.run.fingerprint)
+    return None if plan == run.tags.get(PLAN_TAG) else _request(graph, planned, tags | {PLAN_TAG: plan}, run_key)
