@@ -1,17 +1,17 @@
 """A series of runs under the daemon: the request for its first run, and the sensor that launches each further one."""
 
-import time
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import dagster as dg
 
+from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations.input_watch import input_error
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
 from n2o_pipeline.orchestration.attempt import PlantAttempt
-from n2o_pipeline.orchestration.graph import REPORT, SOURCES, PlantGraph
+from n2o_pipeline.orchestration.graph import REPORT, SOURCES, PlantGraph, graph_of
 from n2o_pipeline.orchestration.jobs import INPUTS, assets_of_job
 from n2o_pipeline.orchestration.planning import NextRun, input_at_fault, next_run
 from n2o_pipeline.orchestration.resources import WorkspaceResource
@@ -28,12 +28,18 @@ from n2o_pipeline.orchestration.sql_assets import SQL_JOB, sql_is_current
 
 FOLLOW_UP = "follow_up_runs"
 FOLLOW_UP_INTERVAL_S = 5
+AFTER_TAG = ".dagster/n2o_follows"
+"""The run that this one follows. The UI hides a tag with this start."""
 BACKFILL_TAG = "dagster/backfill"
 PLAN_TAG = ".dagster/n2o_plan"
-"""It tells a run from the one before, so that none is asked for without end. The UI hides a tag with this start."""
-LONGEST_TICK_S = 30
+"""It tells a run from the one before, so that none is asked for without end."""
+LONGEST_TICK = timedelta(seconds=30)
 """Dagster ends a tick after a minute."""
-FIRST_LOOK_BACK = timedelta(minutes=10)
+LONGEST_WAIT = timedelta(minutes=10)
+"""How long a run waits for its definitions to be reloaded, and how far back the first tick looks."""
+SETTLED_AFTER = timedelta(seconds=2)
+"""Two processes may store their runs' ends out of order, so the cursor stays this far behind."""
+CARRIED_TAGS = (CAUSE_TAG, MONTHS_TAG, WHO_TAG, WHY_TAG)
 
 
 def _request(graph: PlantGraph, planned: NextRun, tags: Mapping[str, str], run_key: str | None = None) -> dg.RunRequest:
@@ -67,24 +73,29 @@ def follow_up(graphs: Sequence[PlantGraph], jobs: Sequence[Any]) -> dg.SensorDef
         It publishes only what a schedule or `changed_inputs` began. After any other run, it only brings the remaining
         assets in line with what that run published.
         """
-        since = datetime.fromisoformat(context.cursor) if context.cursor else datetime.now(UTC) - FIRST_LOOK_BACK
-        succeeded = dg.RunsFilter(statuses=[dg.DagsterRunStatus.SUCCESS], updated_after=since)
-        records = context.instance.get_run_records(succeeded, order_by="update_timestamp", ascending=True)
+        now = datetime.now(UTC)
+        since = datetime.fromisoformat(context.cursor) if context.cursor else now - LONGEST_WAIT
+        ended = dg.RunsFilter(
+            statuses=[dg.DagsterRunStatus.SUCCESS], updated_after=since, updated_before=now - SETTLED_AFTER
+        )
         workspace = n2o_workspace.workspace()
         requests: list[dg.RunRequest] = []
-        deadline = time.monotonic() + LONGEST_TICK_S
-        for record in records:
+        for record in context.instance.get_run_records(ended, order_by="update_timestamp", ascending=True):
             run = record.dagster_run
-            # The driver sees to what follows its own runs.
-            of_run = [] if LAUNCHED_BY_TAG in run.tags else plants_of(run, graphs)
-            attempts = [PlantAttempt(PlantRun(workspace, graph.plant_id), context.instance) for graph in of_run]
-            if any(attempt.graph.shape != graph.shape for attempt, graph in zip(attempts, of_run, strict=True)):
-                # The run has found new months or steps. It waits until the daemon has reloaded the definitions.
+            followed = plants_of(run, graphs) if _is_followed(run) else []
+            # A run that has found new months or steps waits until the daemon has reloaded the definitions.
+            must_wait = now - record.update_timestamp < LONGEST_WAIT and not all(
+                _is_loaded(workspace, graph) for graph in followed
+            )
+            if must_wait or datetime.now(UTC) - now > LONGEST_TICK:
                 break
-            requests += filter(None, (_request_after(run, attempt) for attempt in attempts))
+            for graph in followed:
+                try:
+                    attempt = PlantAttempt(PlantRun(workspace, graph.plant_id), context.instance)
+                    requests += filter(None, [_request_after(run, attempt)])
+                except InputError as error:
+                    context.log.error(f"Nothing follows the run {run.run_id}. {error}")
             since = record.update_timestamp
-            if time.monotonic() > deadline:
-                break
         skip_reason = None if requests else "No run needs another."
         return dg.SensorResult(run_requests=requests, skip_reason=skip_reason, cursor=since.isoformat())
 
@@ -102,6 +113,20 @@ def plants_of(run: dg.DagsterRun, graphs: Sequence[PlantGraph]) -> list[PlantGra
     return [graph for graph in graphs if graph.prefix in prefixes_of(run)]
 
 
+def _is_followed(run: dg.DagsterRun) -> bool:
+    """The driver sees to what follows its own runs, and the SQL models are the end of a series."""
+    if LAUNCHED_BY_TAG in run.tags or run.job_name == SQL_JOB:
+        return False
+    return not run.tags.keys().isdisjoint((CAUSE_TAG, PUBLISHED_TAG, AFTER_TAG))
+
+
+def _is_loaded(workspace: Workspace, graph: PlantGraph) -> bool:
+    try:
+        return graph_of(workspace, graph.plant_id).shape == graph.shape
+    except InputError:
+        return True
+
+
 def _report_is_still_to_come(run: dg.DagsterRun, attempt: PlantAttempt) -> bool:
     """In a later run of the same backfill, which is then followed up in place of this one."""
     report = attempt.graph.key(REPORT)
@@ -116,14 +141,12 @@ def _report_is_still_to_come(run: dg.DagsterRun, attempt: PlantAttempt) -> bool:
 def _request_after(run: dg.DagsterRun, attempt: PlantAttempt) -> dg.RunRequest | None:
     graph = attempt.graph
     # After a run by hand, the present inputs must be the published ones, or this would publish unasked.
-    is_wanted = CAUSE_TAG in run.tags or (
-        PUBLISHED_TAG in run.tags and not attempt.input_error and attempt.run.is_credited()
-    )
-    if run.job_name == SQL_JOB or not is_wanted or _report_is_still_to_come(run, attempt):
+    if CAUSE_TAG not in run.tags and (attempt.input_error or not attempt.run.is_credited()):
         return None
-    tags = {
-        key: value for key, value in run.tags.items() if key in (CAUSE_TAG, MONTHS_TAG, WHO_TAG, WHY_TAG, PUBLISHED_TAG)
-    }
+    if _report_is_still_to_come(run, attempt):
+        return None
+    tags = {key: value for key, value in run.tags.items() if key in CARRIED_TAGS}
+    tags[AFTER_TAG] = run.run_id
     run_key = f"{graph.prefix} after {run.run_id}"
     planned = next_run(attempt, with_report=True)
     if planned is None:

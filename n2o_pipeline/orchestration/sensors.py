@@ -1,4 +1,4 @@
-"""The sensors that watch the inputs. Only `changed_inputs` begins runs that publish, and it is off until someone starts it."""
+"""The sensors that watch the inputs. Only `changed_inputs` leads to publishing, and it is off at first."""
 
 import json
 import os

@@ -6,6 +6,9 @@ import pytest
 
 from n2o_pipeline import api
 from n2o_pipeline.core.hashing import hash_of_file
+from n2o_pipeline.orchestration.sql_assets import sql_is_current
+from n2o_pipeline.store.home import Home
+from n2o_pipeline.store.store import Store
 from n2o_pipeline_tests.support import dagster_log as log
 from n2o_pipeline_tests.support.commands import n2o
 from n2o_pipeline_tests.support.plants import acm0019, am0034
@@ -29,29 +32,25 @@ def open_year(page, ui, year):
 def wait_for_report(home, version):
     def is_recorded():
         latest = log.pages(home, REPORT).get(None, {})
-        return latest.get("published version") == version and all(run.is_finished for run in log.runs(home))
+        if not latest:
+            return False
+        runs = log.runs(home)
+        # The SQL models are the last of every series of runs.
+        has_ended = all(run.is_finished for run in runs) and sql_is_current(
+            log.instance(home), Store(Home.at(home)).database
+        )
+        return latest.get("published version") == version and has_ended
 
     eventually(is_recorded)
     assert [run.job_name for run in log.runs(home) if not run.is_success] == []
 
 
-def materialize_unsynced(page, ui, month):
+def materialize_unsynced(page, ui):
     page.goto(f"{ui.address}/{LOCATION}/asset-groups/p/lineage")
     page.get_by_text("monitoring_report").first.wait_for()
     page.get_by_role("button", name="Materialize all").locator("xpath=following::button[1]").click()
     page.get_by_text("Materialize unsynced").click()
     page.get_by_role("button", name=re.compile(r"Materialize \d+ assets")).click()
-    launch = page.get_by_role("button", name="Launch 1 run")
-
-    def is_chosen():
-        """The dialog clears the field when it has loaded the partitions."""
-        page.get_by_placeholder("ex: ").fill(month)
-        page.keyboard.press("Enter")
-        page.wait_for_timeout(1_000)
-        return launch.is_visible()
-
-    eventually(is_chosen)
-    launch.click()
     page.get_by_text("Launched run").wait_for()
     page.goto("about:blank")
 
@@ -89,27 +88,29 @@ def test_a_monthly_run_and_a_backfill_from_the_ui_on_a_home_that_n2o_run_has_nev
     case.write(inputs)
 
     with dagster_ui(home, "--inputs", inputs, N2O_SETTLE_SECONDS="6") as ui:
-        page.goto(f"{ui.address}/{LOCATION}/jobs/p_update")
+        page.goto(f"{ui.address}/{LOCATION}/asset-groups/p/lineage")
         page.get_by_role("button", name="Materialize all").click()
-        page.get_by_role("button", name="Confirm").click()
-        page.get_by_text("Launched run").wait_for()
+        page.get_by_role("button", name="Launch backfill").click()
+        (backfill,) = eventually(log.instance(home).get_backfills)
         page.goto("about:blank")
         wait_for_report(home, version=1)
+        eventually(lambda: log.instance(home).get_backfill(backfill.backfill_id).status.value == "COMPLETED_SUCCESS")
+        assert log.pages(home, "validated_hourly")["2021-03"]["status"].startswith("No data")
         assert credits() == [750, 10_350]  # 48 and 744 hours
         assert ui.unsynced() == set()
 
         case.hours = all_hours
         case.write(inputs)
         eventually(lambda: REPORT in ui.unsynced())
-        page.goto(f"{ui.address}/{LOCATION}/jobs/p_update")
-        page.get_by_role("button", name="Materialize all").click()
-        page.get_by_text("Launched run").wait_for()
-        page.goto("about:blank")
+        assert not log.check_passed(home, ANNUAL, "inputs_are_unchanged")
+        update = ui.launch("p_update")
         wait_for_report(home, version=2)
         assert credits() == [750, 11_018]  # 48 and 792 hours
+        tags = log.instance(home).get_run_by_id(update).tags
+        assert (tags["months"], tags["published"]) == ("2021-02", "2021: 10,350 → 11,018 credits, as version 2")
+        assert log.check_passed(home, ANNUAL, "inputs_are_unchanged")
         assert log.pages(home, ANNUAL)["2021"]["status"].startswith("Provisional")
         assert ui.unsynced() == set()
-        assert ui.assets()["p/validated_hourly"]["partitionStats"] == {"numMaterialized": 3, "numPartitions": 4}
         assert ui.partition_state("validated_hourly", "2020-12") == "FRESH"
 
         # Only the regulations are written, so that no extract looks new.
@@ -120,7 +121,7 @@ def test_a_monthly_run_and_a_backfill_from_the_ui_on_a_home_that_n2o_run_has_nev
         assert "measurement_quality" not in ui.unsynced()
         assert api.load("p").version == 2
 
-        materialize_unsynced(page, ui, month="2021-02")
+        materialize_unsynced(page, ui)
         wait_for_report(home, version=3)
         assert credits() == [750, 9_683]  # The 696 hours before the limit
         assert ui.unsynced() == set()

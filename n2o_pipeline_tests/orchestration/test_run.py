@@ -200,6 +200,24 @@ def test_the_other_processes_of_a_killed_run_end_too(inputs, home, tmp_path):
         eventually(lambda: not any(worker.is_alive for worker in run_locks.workers(Home.at(home))), seconds=60)
 
 
+def test_a_month_that_cannot_be_read_is_not_green_until_its_file_is_mended(inputs, home):
+    case = acm0019("2020-12-30")
+    n2o("run", case.write(inputs))
+    (inputs / "p/ams-2020-12.csv").write_bytes(b"\0garbled")
+    n2o("run", inputs, code=2)
+    assert log.month_states(home, inputs) == {"2020-12": "FAILED", "2021-01": "MATERIALIZED"}
+    assert not log.check_passed(home, ANNUAL, "inputs_are_unchanged")
+
+    n2o("run", case.write(inputs))
+    assert log.month_states(home, inputs) == {"2020-12": "MATERIALIZED", "2021-01": "MATERIALIZED"}
+    assert log.check_passed(home, RAW, "unusable_input")
+
+    (inputs / "regulations.yaml").write_text("regulations: [")
+    n2o("run", inputs, code=2)
+    assert not log.check_passed(home, "regulations", "inputs_are_usable")
+    assert log.check_passed(home, "plant_configuration", "inputs_are_usable")
+
+
 def test_hourly_prints_means_and_stores_nothing(inputs, home):
     case = acm0019()
     case.config = {"timezone": "Asia/Kolkata", "sources": case.config["sources"], "campaigns": [{"id": "unfinished"}]}

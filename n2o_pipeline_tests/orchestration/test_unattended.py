@@ -5,15 +5,14 @@ import signal
 import pytest
 
 from n2o_pipeline import api
-from n2o_pipeline.orchestration import run_locks
-from n2o_pipeline.store.home import Home
+from n2o_pipeline.store.home import Home, plant_lock
 from n2o_pipeline_tests.support import dagster_log as log
 from n2o_pipeline_tests.support.plants import acm0019
 from n2o_pipeline_tests.support.processes import dagster_ui, eventually, kill_all, webhook_receiver
 
 
-def outer_runs(home):
-    return [run for run in log.runs(home) if run.job_name == "p_update"]
+def runs_of(home, job):
+    return [run for run in log.runs(home) if run.job_name == job]
 
 
 @pytest.mark.slow
@@ -23,24 +22,27 @@ def test_a_killed_service_finishes_its_work_picks_up_a_new_plant_and_keeps_its_s
         environment = {"N2O_SETTLE_SECONDS": "2", "N2O_NOTIFY": address, "no_proxy": "127.0.0.1"}
         with dagster_ui(home, "--inputs", inputs, **environment) as ui:
             ui.start_sensor("changed_inputs")
-            eventually(lambda: run_locks.workers(Home.at(home)))
-            kill_all(ui.process)
-        assert [run.status.value for run in outer_runs(home)] == ["STARTED"]
+            with Home.at(home).locked(plant_lock("p")):
+                eventually(lambda: log.pages(home, "doubts"))
+                kill_all(ui.process)
+        assert [run.status.value for run in runs_of(home, "p_credit")] == ["STARTED"]
 
         (inputs / "draft").mkdir()
         (inputs / "draft/plant.yml").write_text("name: draft")
         with dagster_ui(home, "--inputs", inputs, N2O_SCHEDULE="* * * * *", **environment) as ui:
-            eventually(lambda: outer_runs(home)[-1].is_success)
-            killed, repeated = outer_runs(home)
+            eventually(lambda: runs_of(home, "p_credit")[-1].is_success)
+            killed, repeated = runs_of(home, "p_credit")
             assert repeated.parent_run_id == killed.run_id
-            assert all(run.is_finished for run in log.runs(home))
+            assert killed.is_finished
             assert api.load("p").years.credits[0] == 1335
-            assert [message["title"] for message in messages] == ["n2o-pipeline: a run of p_update failed"]
+            assert [message["title"] for message in messages] == ["n2o-pipeline: a run of p_credit failed"]
 
             ui.start_schedule("p_monthly")
             acm0019().write(inputs, "q")
             eventually(lambda: "q/monitoring_report" in ui.assets())
-            eventually(lambda: any(run.is_success and "dagster/schedule_name" in run.tags for run in outer_runs(home)))
+            eventually(
+                lambda: any(run.is_success and run.tags.get("started_by") == "p_monthly" for run in log.runs(home))
+            )
 
             ui.process.send_signal(signal.SIGTERM)
             assert ui.process.wait(60) == 0

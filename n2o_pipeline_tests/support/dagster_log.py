@@ -43,6 +43,14 @@ def check_passed(home, asset, name, plant="p"):
     return check_result(home, asset, name, plant).passed
 
 
+def month_states(home, inputs, asset="raw_ams_extracts"):
+    """As the UI colours them. A missing month has None."""
+    key = dg.AssetKey(["p", asset])
+    (months,) = (step.partitions_def for step in api.dagster_definitions(inputs, home).assets if key in step.keys)
+    states = instance(home).get_status_by_partition(key, months.get_partition_keys(), months)
+    return {month: state and state.value for month, state in states.items()}
+
+
 def materialize(inputs, home, assets, partition=None, tags=None):
     """As the UI does for the selected assets of the plant p."""
     definitions = api.dagster_definitions(inputs, home)

@@ -94,6 +94,21 @@ class Ui:
         }"""
         return self.graphql(query, path=[plant, asset], partition=partition)["node"]["staleStatus"]
 
+    def launch(self, job, **tags):
+        query = "mutation($how: ExecutionParams!) { launchRun(executionParams: $how) { ... on LaunchRunSuccess { run { id } } } }"
+        metadata = {"tags": [{"key": key, "value": value} for key, value in tags.items()]}
+        how = {"selector": LOCATION | {"jobName": job}, "executionMetadata": metadata}
+        return self.graphql(query, how=how)["launchRun"]["run"]["id"]
+
+    def terminate(self, run_id):
+        self.graphql("mutation($run: String!) { terminateRun(runId: $run) { __typename } }", run=run_id)
+
+    def re_execute(self, run_id):
+        query = """mutation($run: String!) {
+          launchRunReexecution(reexecutionParams: {parentRunId: $run, strategy: ALL_STEPS}) { __typename }
+        }"""
+        assert self.graphql(query, run=run_id)["launchRunReexecution"]["__typename"] == "LaunchRunSuccess"
+
     def start_sensor(self, name):
         query = "mutation($sensor: SensorSelector!) { startSensor(sensorSelector: $sensor) { __typename } }"
         self.graphql(query, sensor=LOCATION | {"sensorName": name})
