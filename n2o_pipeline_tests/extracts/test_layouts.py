@@ -249,3 +249,26 @@ def test_a_recorder_s_settings_are_neither_units_nor_readings(inputs, column):
     assert not found(frames)
     with pytest.raises(InputError, match="line 7: the file gives n2o_mg_nm3 in 'mg/Nm3'"):
         read(inputs, RECORDER, timestamp={"column": "#1"}, channels={N2O: {"column": column, "unit": "ppm"}})
+
+
+def with_a_row_at(stamp):
+    return lines(f"timestamp,{N2O}", "2025-03-14 00:00,1", f"{stamp},2", "2025-03-14 02:00,3", "2025-03-14 03:00,4")
+
+
+@pytest.mark.parametrize("stamp", ["2025-03-XX 0#:00", "2025-03-XX XX:XX", "XXXX-03-14 01:00", "########", "#REF!"])
+def test_readings_with_a_garbled_time_are_refused_unless_such_rows_are_to_be_skipped(inputs, stamp):
+    with pytest.raises(InputError, match=r"line 3: .* is not a time"):
+        read(inputs, with_a_row_at(stamp))
+    frames = read(inputs, with_a_row_at(stamp), timestamp={"unreadable": "skip"})
+    assert hours(frames) == {"03-14 00": 1, "03-14 01": None, "03-14 02": 3, "03-14 03": 4}
+    assert found(frames) == {"rows_without_time"}
+
+
+def test_a_garbled_time_beside_a_sound_date_is_no_label(inputs):
+    with pytest.raises(InputError, match=r"line 3: .* is not a time"):
+        read(inputs, lines(f"Date,Time,{N2O}", "2024-03-14,22:00,1", "2024-03-14,XX:XX,2", "2024-03-15,00:00,3"))
+
+
+@pytest.mark.parametrize("label", ["Week 11 2025", "Yhteensä 2025-03", "2025-03", "744 rows", "Ø 01.03.-14.03.", "---"])
+def test_a_label_with_digits_is_no_garbled_time(inputs, label):
+    assert found(read(inputs, with_a_row_at(label))) == {"rows_without_time"}

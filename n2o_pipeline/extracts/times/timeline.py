@@ -21,6 +21,7 @@ from n2o_pipeline.extracts.tally import Tally
 from n2o_pipeline.extracts.times import zones
 from n2o_pipeline.extracts.times.clock_changes import place_around_changes, place_counted_hours
 from n2o_pipeline.extracts.times.date_formats import DAY_FIRST, MONTH_FIRST, is_a_month
+from n2o_pipeline.extracts.times.garbled import is_garbled, shape_of, stands_for_a_time
 from n2o_pipeline.extracts.times.month_names import AmbiguousMonth
 from n2o_pipeline.extracts.times.past_midnight import move_to_next_day
 from n2o_pipeline.extracts.times.row_order import check_row_order, wrong_day, wrong_year
@@ -106,6 +107,11 @@ class Timeline(ABC):
             problem = "no interval starts at hour 24, but `timestamp.marks` is start"
             raise self._error(line, problem, "Set `timestamp.marks: end`.")
 
+    @cached_property
+    def _stamp_shapes(self) -> set[str]:
+        samples = pl.Series(self.table.stamp_samples, dtype=pl.String)
+        return set(map(shape_of, samples.filter(self._parsed(samples).wall_us != NO_TIME)))
+
     def _check_lost_rows(self, lost: pl.DataFrame, dated_lines: np.ndarray) -> None:
         for row in lost.head(MOST_TEXTS_CHECKED).iter_rows(named=True):
             self._check_lost_row(row)
@@ -115,8 +121,10 @@ class Timeline(ABC):
         text = row["stamp"]
         columns = self.table.layout.stamp
         # A word in the time column beside a date is a label in a language that we do not know.
-        is_labelled = len(columns) > 1 and not has_digit(row[str(columns[-1])])
-        if is_labelled or not looks_dated(text) or not has_digit(text.strip()[:5]):
+        time_cell = row[str(columns[-1])]
+        is_labelled = len(columns) > 1 and not has_digit(time_cell) and not stands_for_a_time(time_cell)
+        starts_as_a_time = looks_dated(text) and has_digit(text.strip()[:5])
+        if is_labelled or not (starts_as_a_time or is_garbled(text, self._stamp_shapes)):
             return
         order = self.style.order
         if order and any(_is_a_time(text, other) for other in (DAY_FIRST, MONTH_FIRST)) and not _is_a_time(text, order):
