@@ -122,6 +122,8 @@ class FindingKind:
     severity: Severity
     meaning: str
     remedy: str
+    guards: str = ""
+    """What is true while it is not raised. Only a kind that has a check of its own needs this."""
 
     def finding(self, message: str, intervals: Intervals = (), tco2e_at_stake: float | None = None) -> Finding:
         return Finding(self.code, self.severity, message, self.remedy, intervals, tco2e_at_stake)

@@ -1,13 +1,16 @@
 # The findings that this package can raise: each one's severity, meaning and remedy.
+# One that has a check of its own in Dagster also says what that check guards.
 
 unusable_input:
   severity: blocking
   meaning: A file or key cannot be used.
   remedy: Follow the message, which names the file and the line or key.
+  guards: Every delivered file can be read, and plant.yaml fits what is in them.
 conflicting_readings:
   severity: blocking
   meaning: Two readings of one channel and time disagree.
   remedy: Say which file is right, under `supersedes` in plant.yaml.
+  guards: No two readings of one channel and time disagree, unless plant.yaml says which of them stands.
 rows_without_time:
   severity: warning
   meaning: Rows with readings but no readable time were left out.

@@ -1,9 +1,11 @@
 # The findings that this package can raise: each one's severity, meaning and remedy.
+# One that has a check of its own in Dagster also says what that check guards.
 
 table_contract:
   severity: blocking
   meaning: A table broke its pandera schema.
   remedy: Check the named column's inputs and calibrations. If they are sound, report a defect.
+  guards: Every table of this step has its declared columns, with no required value missing and none outside its limits.
 operation_assumed:
   severity: warning
   meaning: Nothing says whether the plant ran, so it is taken to have run.
@@ -40,14 +42,17 @@ calibration_missing:
   severity: warning
   meaning: An instrument has no tests under EN 14181.
   remedy: Declare its QAL2 under `quality_assurance` in plant.yaml.
+  guards: Every instrument that needs tests under EN 14181 has them declared in plant.yaml.
 calibration_range_exceeded:
   severity: warning
   meaning: Over 40 % of a week's values, or over 5 % in more than five weeks, are beyond the valid range.
   remedy: Have a new QAL2 done.
+  guards: Each tested instrument reads within its calibrated range as often as EN 14181 asks. This says nothing of one with no tests.
 surveillance_failed:
   severity: warning
   meaning: An annual surveillance test fails.
   remedy: Have a new QAL2 done. Until then the calibration counts as overdue.
+  guards: No instrument has failed one of its declared annual surveillance tests.
 too_few_pairs:
   severity: warning
   meaning: A QAL2 has fewer than 15 pairs, or an AST fewer than 5.
@@ -56,10 +61,12 @@ control_chart_signal:
   severity: warning
   meaning: A QAL3 check passes a Shewhart or CUSUM limit.
   remedy: Adjust or service the instrument, and mark that check `adjusted`.
+  guards: No declared QAL3 check of zero and span goes beyond a Shewhart or CUSUM limit.
 qal2_not_displaced:
   severity: blocking
   meaning: An entry of `calibrations` starts on or after its channel's first QAL2, whose function must be applied.
   remedy: Remove the entry. A later calibration needs a QAL2 of its own.
+  guards: No entry of `calibrations` takes the place of a calibration function that a QAL2 has given.
 production_above_design:
   severity: warning
   meaning: Production is above 1.5 times the design rate in an hour, or above 1.15 times on most days.
@@ -68,10 +75,12 @@ qal2_passed:
   severity: blocking
   meaning: A QAL2 fails its variability test.
   remedy: Check the pairs. A failed QAL2 gives no calibration, so have it repeated, and declare the one that passes.
+  guards: Every declared QAL2 calibration passes its variability test under EN 14181.
 calibration_overdue:
   severity: warning
   meaning: Hours lie before an instrument's first test, or after its QAL2 or AST fell due.
   remedy: Add the test if it was done. Otherwise have it done; an error is applied against the plant until then.
+  guards: Each tested instrument has a current calibration in every hour that counts. This says nothing of one with no tests.
 certificate_lapsed:
   severity: warning
   meaning: Hours lie outside the validity of every calibration certificate of their instrument.

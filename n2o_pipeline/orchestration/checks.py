@@ -7,18 +7,18 @@ import dagster as dg
 
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.findings import FindingKind
-from n2o_pipeline.operations.changes import changes
+from n2o_pipeline.operations.changes import changes, in_short
 from n2o_pipeline.operations.status import GRACE, overdue_now, restated
 from n2o_pipeline.operations.workspace import PlantRun
 from n2o_pipeline.orchestration import markdown
 from n2o_pipeline.orchestration.graph import CONFIGURATION, REGULATIONS, PlantGraph
-from n2o_pipeline.orchestration.metadata import findings_list
+from n2o_pipeline.orchestration.metadata import findings_list, warning_entries, warnings_among, warnings_count
 from n2o_pipeline.pipeline.calculation import CONTRACT
 from n2o_pipeline.pipeline.results import Check, StepResult
 from n2o_pipeline.pipeline.steps import ANNUAL, Step
 from n2o_pipeline.store.store import Store
-from n2o_pipeline.warehouse.gate import DELIVERY_SUITES, delivery_checks
-from n2o_pipeline.warehouse.suites import EMISSION_SUITES, SUITES
+from n2o_pipeline.warehouse.gate import delivery_checks, with_nothing_to_compare
+from n2o_pipeline.warehouse.suites import EMISSION_SUITES, GUARDS, MONTHLY_SUITES, NEEDS, SUITES
 
 USABLE = "inputs_are_usable"
 NO_WARNINGS = "no_warnings"
@@ -28,7 +28,6 @@ INPUTS_UNCHANGED = "inputs_are_unchanged"
 
 CheckResults = dict[str, dict[str, Any]]
 """By a check's name, the fields of Dagster's `AssetCheckResult`."""
-MOST_CHANGES_SHOWN = 10
 WARN = dg.AssetCheckSeverity.WARN
 
 
@@ -40,33 +39,31 @@ def watching_checks(step: Step) -> dict[str, FindingKind]:
 def specs_of(graph: PlantGraph, name: str) -> Iterator[dg.AssetCheckSpec]:
     """A description says what a pass means, as it is shown beside every result."""
 
-    def spec(check: str, description: str, blocking: bool = False, kind: FindingKind | None = None) -> Any:
-        metadata = {"a failure would mean": kind.meaning} if kind else None
-        return dg.AssetCheckSpec(
-            check, asset=graph.key(name), description=description, blocking=blocking, metadata=metadata
-        )
+    def spec(check: str, description: str, blocking: bool = False) -> dg.AssetCheckSpec:
+        return dg.AssetCheckSpec(check, asset=graph.key(name), description=description, blocking=blocking)
 
     if name == CONFIGURATION:
         yield spec(USABLE, "plant.yaml is valid, and the files that it names can be opened.", blocking=True)
     if name == REGULATIONS:
-        yield spec(USABLE, "regulations.yaml is valid.", blocking=True)
+        yield spec(USABLE, "regulations.yaml is valid, so the limits on the plant are known.", blocking=True)
     if step := graph.steps.get(name):
         for kind in (CONTRACT, *step.blocking_checks):
-            description = f"The step does not raise the blocking finding `{kind.code}`."
-            yield spec(kind.code, description, blocking=True, kind=kind)
+            yield spec(kind.code, kind.guards, blocking=True)
         for check, kind in watching_checks(step).items():
-            yield spec(check, f"The step does not raise the warning `{kind.code}`.", kind=kind)
-        yield spec(NO_WARNINGS, "The step raises no warning.")
+            yield spec(check, kind.guards)
+        subject = "No step of the plant raises a" if name == graph.last_step else "This step raises no"
+        yield spec(NO_WARNINGS, f"{subject} warning. A verifier should look at a warning, but it stops no publication.")
     if name == ANNUAL:
         for suite in SUITES:
-            yield spec(suite, f"The Great Expectations suite {suite}, which gates publication.", blocking=True)
-        yield spec(SEALS_HOLD, "No sealed monitoring period has been restated.")
+            yield spec(suite, GUARDS[suite], blocking=True)
+        yield spec(SEALS_HOLD, "Every sealed monitoring period still has the credits that it was sealed with.")
     if name == graph.last_step:
         for suite in EMISSION_SUITES if graph.plant.emission_reports else ():
-            yield spec(suite, f"The Great Expectations suite {suite}, which gates publication.", blocking=True)
-        for suite, description in DELIVERY_SUITES.items():
-            yield spec(suite, description)
-        yield spec(INPUTS_UNCHANGED, "The published figures are those of the plant's present files and regulations.")
+            yield spec(suite, GUARDS[suite], blocking=True)
+        for suite in MONTHLY_SUITES:
+            skipped = f"It is skipped, with nothing to compare, if no month has {NEEDS[suite]}."
+            yield spec(suite, f"{GUARDS[suite]}\n\n{skipped}")
+        yield spec(INPUTS_UNCHANGED, "The published figures rest on the present files, plant.yaml and regulations.")
         yield spec(NOT_OVERDUE, f"Each credited or reported month is published within {GRACE.days} days of its end.")
 
 
@@ -84,16 +81,38 @@ def of_asset(run: PlantRun, graph: PlantGraph, name: str) -> CheckResults:
         return {}
     result = run.calculation.result(name)
     found = results(result.checks)
-    if result.blocked:
-        return found
-    found |= _warnings(graph, result)
+    if not result.blocked:
+        found |= _warnings(graph, result)
     if name == graph.last_step:
-        verdict = run.gate()
-        found |= results(verdict.checks)
-        found |= results(delivery_checks(verdict), WARN)
-        found |= results([_seals_check(run.store, run.plant_id), overdue_check(run.store, run.plant_id)], WARN)
-        found |= of_changed_inputs(run)
+        found |= _of_plant(run, graph)
     return found
+
+
+def _of_plant(run: PlantRun, graph: PlantGraph) -> CheckResults:
+    """The asset that publishes speaks for every step."""
+    steps = run.calculation.results().values()
+    findings = [finding for result in steps for finding in result.findings]
+    found = of_changed_inputs(run)
+    if blocking := [finding.message for finding in findings if finding.severity == "blocking"]:
+        return found | results([Check(NO_WARNINGS, False, f"The plant is blocked. {blocking[0]}")], WARN)
+
+    warnings = warnings_among(findings, run.calculation.inputs)
+    detail = warnings_count(warnings)
+    if warnings and (at_stake := warnings[0]["tco2e_at_stake"]):
+        detail += f" The most that one puts at stake is {at_stake:,.0f} tCO2e."
+    found |= results([Check(NO_WARNINGS, not warnings, detail)], WARN)
+    metadata = warning_entries(warnings)
+    for result in steps:
+        if any(finding.severity == "warning" for finding in result.findings):
+            metadata[f"warnings of {result.step}"] = dg.MetadataValue.asset(graph.key(result.step))
+    found[NO_WARNINGS]["metadata"] = metadata
+
+    verdict = run.gate()
+    found |= results(verdict.checks)
+    # Without a result, Dagster shows a check as skipped, which is neither an all-clear nor a warning.
+    skipped = with_nothing_to_compare(verdict)
+    found |= results([check for check in delivery_checks(verdict) if check.name not in skipped], WARN)
+    return found | results([_seals_check(run.store, run.plant_id), overdue_check(run.store, run.plant_id)], WARN)
 
 
 def of_unusable_input(error: InputError) -> CheckResults:
@@ -102,23 +121,23 @@ def of_unusable_input(error: InputError) -> CheckResults:
 
 def of_changed_inputs(run: PlantRun) -> CheckResults:
     """For the asset that publishes."""
+    return results([_inputs_check(run)], WARN)
+
+
+def _inputs_check(run: PlantRun) -> Check:
     latest = run.store.latest(run.plant_id)
     if latest is None:
-        return results([Check(INPUTS_UNCHANGED, False, "Nothing is published yet.")], WARN)
+        return Check(INPUTS_UNCHANGED, False, "Nothing is published yet.")
+    out_of_date = f"The published figures, version {latest.version}, are out of date."
     try:
-        is_same = latest.fingerprint == run.fingerprint
-        differences = (
-            changes(
-                latest.manifest, latest.configuration, run.calculation.inputs.manifest(), run.calculation.inputs.plant
-            )
-            if not is_same
-            else []
-        )
+        if latest.fingerprint == run.fingerprint:
+            return Check(INPUTS_UNCHANGED, True, f"Nothing has changed since version {latest.version} was published.")
+        inputs = run.calculation.inputs
+        changed = in_short(changes(latest.manifest, latest.configuration, inputs.manifest(), inputs.plant))
     except InputError as error:
-        is_same = False
-        differences = [str(error)]
-    detail = f"Version {latest.version} is out of date: {'; '.join(differences[:MOST_CHANGES_SHOWN])}"
-    return results([Check(INPUTS_UNCHANGED, is_same, "Passed." if is_same else detail)], WARN)
+        return Check(INPUTS_UNCHANGED, False, f"{out_of_date} The present inputs cannot be used: {error}")
+    remedy = "To publish the present inputs, launch the plant's update job or give `n2o run`."
+    return Check(INPUTS_UNCHANGED, False, f"{out_of_date} Since then: {changed or 'the inputs changed'}. {remedy}")
 
 
 def _warnings(graph: PlantGraph, result: StepResult) -> CheckResults:
@@ -138,7 +157,8 @@ def _warnings(graph: PlantGraph, result: StepResult) -> CheckResults:
 
 def _seals_check(store: Store, plant_id: str) -> Check:
     changed = restated(store, plant_id)
-    return Check(SEALS_HOLD, not changed, " ".join(changed) or "Passed.")
+    passed = "Passed." if store.seals(plant_id) else "No period is sealed yet, so none can have changed."
+    return Check(SEALS_HOLD, not changed, " ".join(changed) or passed)
 
 
 def overdue_check(store: Store, plant_id: str) -> Check:

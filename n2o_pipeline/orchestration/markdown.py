@@ -2,18 +2,10 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
 MOST_ROWS = 400
-_MARKUP = re.compile(r"[\\`*_\[\]<>|&~#!$]")
-
-
-@dataclass(frozen=True)
-class Link:
-    """A cell that the product itself makes a link."""
-
-    text: str
-    address: str
+# An underscore inside a word, as in EF_BL, is no markup.
+_MARKUP = re.compile(r"[\\`*\[\]<>|&~#!$]|(?<![^\W_])_|_(?![^\W_])")
 
 
 def escaped(text: object) -> str:
@@ -23,10 +15,9 @@ def escaped(text: object) -> str:
     return _MARKUP.sub(lambda match: f"\\{match[0]}", unlinked)
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, Link):
-        return f"[{escaped(value.text)}]({value.address})"
-    return escaped(value)
+def link(text: str, address: str) -> str:
+    """The address is one that the product itself makes."""
+    return f"[{escaped(text)}]({address})"
 
 
 def _line(cells: Iterable[str]) -> str:
@@ -36,10 +27,15 @@ def _line(cells: Iterable[str]) -> str:
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     all_rows = list(rows)
     lines = [_line(header), _line("---" for _ in header)]
-    lines += [_line(map(_cell, row)) for row in all_rows[:MOST_ROWS]]
+    lines += [_line(map(escaped, row)) for row in all_rows[:MOST_ROWS]]
     if len(all_rows) > MOST_ROWS:
         lines += ["", f"{len(all_rows) - MOST_ROWS} more rows: see `n2o explain`."]
     return "\n".join(lines)
+
+
+def bullets(items: Iterable[str]) -> str:
+    """The items are Markdown already."""
+    return "\n".join(f"- {item}" for item in items)
 
 
 def verbatim(text: str) -> str:

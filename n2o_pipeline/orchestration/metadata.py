@@ -1,32 +1,64 @@
 """Figures, findings and inputs in the forms that the Dagster UI shows. Nothing is calculated here."""
 
 import hashlib
-from collections.abc import Collection, Iterable
+import re
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
+from urllib.parse import urlencode
 
 import dagster as dg
 import pandas as pd
 
 from n2o_pipeline.core.figures import Figure, Value, number_text
-from n2o_pipeline.core.findings import Finding
+from n2o_pipeline.core.findings import Finding, FindingJson
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.orchestration import markdown
-from n2o_pipeline.orchestration.graph import CONFIGURATION, FILES
+from n2o_pipeline.orchestration.graph import CONFIGURATION, FILES, PlantGraph
 from n2o_pipeline.pipeline.inputs import PlantInputs
+from n2o_pipeline.pipeline.outcome import findings_json
 
 Metadata = dict[str, Any]
 ROW_COUNT = "dagster/row_count"
 KEY_SYMBOLS = {"credits", "ER_y", "BE_y", "PE_y", "P_y", "EF_BL", "EF_p", "EF_reg", "NDF", "DE", "CL_normal", "h_r"}
 MOST_KEY_FIGURES = 40
+_SHORTEST_IN_DIALOG = 1_000
+"""The UI shows Markdown of this many characters in a wide dialog, and any shorter on the page."""
+_NOISE = 1e-9
+"""What is left of the difference between two equal sums."""
+_PERIOD = re.compile(r"^\w+ from [\d-]+/?")
+_UNBREAKABLE_HYPHEN = "\u2011"
+
+
+def address(graph: PlantGraph, asset: str, **query: str) -> str:
+    """Of an asset's page in the UI."""
+    return f"/assets/{graph.prefix}/{asset}?{urlencode(query)}".removesuffix("?")
+
+
+def where_the_files_are(graph: PlantGraph) -> str:
+    link = markdown.link(FILES, address(graph, FILES))
+    return f"The files lie in the plant's input folder, beside plant.yaml. The asset {link} lists them all."
+
+
+def in_dialog(text: str) -> dg.MetadataValue:
+    """For what cannot wrap. On the page, one such entry would push every other beyond the right edge."""
+    return dg.MetadataValue.md(f"{text}\n".ljust(_SHORTEST_IN_DIALOG))
 
 
 def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> dg.MetadataValue:
-    return dg.MetadataValue.md(markdown.table(list(header), map(list, rows)))
+    return in_dialog(markdown.table(list(header), map(list, rows)))
 
 
 def frame_table(frame: pd.DataFrame) -> dg.MetadataValue:
-    return table(frame.columns, (map(number_text, row.values()) for row in records(frame)))
+    rows = [list(map(_cell_text, row.values())) for row in records(frame)]
+    if len(rows) == 1:
+        return table(("column", "value"), zip(frame.columns, rows[0], strict=True))
+    return table(frame.columns, rows)
+
+
+def _cell_text(value: Value) -> str:
+    is_noise = isinstance(value, float) and abs(value) < _NOISE
+    return number_text(0 if is_noise else value)
 
 
 def rounded(value: Value) -> Value:
@@ -36,32 +68,56 @@ def rounded(value: Value) -> Value:
     return float(round(value)) if abs(value) >= 1_000 else float(f"{value:.4g}")
 
 
+def _finding_text(finding: FindingJson) -> str:
+    sentences = [finding["message"]]
+    if at_stake := finding["tco2e_at_stake"]:
+        sentences.insert(0, f"{at_stake:,.0f} tCO2e at stake over all years.")
+    if finding["start"] and finding["end"]:
+        sentences.append(f"From {finding['start'][:10]} to {finding['end'][:10]}.")
+    sentences.append(f"The plant's answer: {finding['answer']}" if "answer" in finding else finding["remedy"])
+    return " ".join(sentences)
+
+
 def findings_list(findings: Iterable[Finding], plant: PlantConfig) -> dg.MetadataValue:
-    items = []
-    for finding in findings:
-        fields = finding.as_json(plant.clock, plant.answers.get(finding.code))
-        sentences = [f"{finding.severity.capitalize()}: {finding.message}"]
-        if fields["start"] and fields["end"]:
-            sentences.append(f"From {fields['start'][:10]} to {fields['end'][:10]}.")
-        if finding.tco2e_at_stake:
-            sentences.append(f"At stake over all years: {finding.tco2e_at_stake:,.0f} tCO2e.")
-        sentences.append(f"The plant's answer: {fields['answer']}" if "answer" in fields else finding.remedy)
-        items.append(f"- {markdown.escaped(' '.join(sentences))}")
-    return dg.MetadataValue.md("\n".join(items))
+    answered = [finding.as_json(plant.clock, plant.answers.get(finding.code)) for finding in findings]
+    items = [f"{finding['severity'].capitalize()}: {_finding_text(finding)}" for finding in answered]
+    return dg.MetadataValue.md(markdown.bullets(map(markdown.escaped, items)))
 
 
-def _short_scope(figure: Figure) -> str:
-    """The last part, such as a year or a campaign, kept on one line."""
-    return figure.scope.rpartition("/")[2].replace(" ", "\u2009").replace("-", "\u2011")
+def warnings_among(findings: Iterable[Finding], inputs: PlantInputs) -> list[FindingJson]:
+    """As `n2o run` and the report count them: one for each kind, the costliest first."""
+    return [finding for finding in findings_json(findings, inputs) if finding["severity"] == "warning"]
 
 
-def key_figures(figures: Iterable[Figure], with_scope: bool = True) -> Metadata:
+def warnings_count(warnings: Sequence[FindingJson]) -> str:
+    if not warnings:
+        return "No warnings."
+    answered = sum("answer" in warning for warning in warnings)
+    if len(warnings) == 1:
+        return f"1 warning, which the plant has {'answered' if answered else 'not answered'}."
+    return f"{len(warnings)} warnings, of which the plant has answered {answered or 'none'}."
+
+
+def warning_entries(warnings: Sequence[FindingJson]) -> Metadata:
+    """Plain text for each, since the UI would hide a list behind a link."""
+    return {f"warning {number}": _finding_text(warning) for number, warning in enumerate(warnings, start=1)}
+
+
+def _scope_text(figure: Figure, plant: PlantConfig) -> str:
+    """All that tells the figure from others with its symbol. A plant's only period or report need not be named."""
+    scope = figure.scope
+    if len(plant.crediting_periods) <= 1 and len(plant.emission_reports) <= 1:
+        scope = _PERIOD.sub("", scope)
+    return scope.replace("/", ", ")
+
+
+def key_figures(figures: Iterable[Figure], plant: PlantConfig, with_scope: bool = True) -> Metadata:
     """Dagster plots a number over the partitions that have it under the same name."""
     page: Metadata = {}
     chosen = [figure for figure in figures if _is_key_figure(figure)]
     for figure in chosen[-MOST_KEY_FIGURES:]:
         name = f"{figure.symbol} [{figure.unit}]" if figure.unit else figure.symbol
-        scope = figure.scope.rpartition("/")[2]
+        scope = _scope_text(figure, plant)
         if with_scope and scope:
             name += f", {scope}"
         page[name] = rounded(figure.value)
@@ -74,7 +130,7 @@ def _is_key_figure(figure: Figure) -> bool:
     return figure.symbol in KEY_SYMBOLS or figure.symbol.endswith(("_min", "_max"))
 
 
-def figure_tables(figures: Collection[Figure]) -> Metadata:
+def figure_tables(figures: Collection[Figure], plant: PlantConfig) -> Metadata:
     equations = []
     hours = []
     parameters = []
@@ -82,7 +138,7 @@ def figure_tables(figures: Collection[Figure]) -> Metadata:
         if figure.kind != "derived":
             parameters.append((figure.symbol, figure.quantity, figure.label, figure.clause))
         elif figure.value is not None:
-            scope = _short_scope(figure)
+            scope = _scope_text(figure, plant).replace("-", _UNBREAKABLE_HYPHEN)
             equations.append((scope, figure.symbol, figure.quantity, figure.equation, figure.worked, figure.clause))
             hours += [(scope, figure.symbol, group.count, group.use, group.reason) for group in figure.hours]
 
@@ -100,8 +156,8 @@ def of_source(inputs: PlantInputs, name: str) -> Metadata:
     if name == CONFIGURATION:
         text = inputs.plant_yaml.decode(errors="replace").replace("\0", "")
         return {
-            "SHA-256": hashlib.sha256(inputs.plant_yaml).hexdigest(),
-            "plant.yaml": dg.MetadataValue.md(markdown.verbatim(text)),
+            "SHA-256": in_dialog(hashlib.sha256(inputs.plant_yaml).hexdigest()),
+            "plant.yaml": in_dialog(markdown.verbatim(text)),
         }
     if name == FILES:
         return {ROW_COUNT: len(inputs.file_hashes), "files": table(("file", "SHA-256"), inputs.file_hashes.items())}

@@ -15,7 +15,7 @@ from n2o_pipeline.core.tables import starts_run
 from n2o_pipeline.hourly.tables import STATUSES, VERDICT_MEANINGS
 from n2o_pipeline.orchestration import markdown
 from n2o_pipeline.orchestration.graph import PlantGraph
-from n2o_pipeline.orchestration.metadata import ROW_COUNT, Metadata, table
+from n2o_pipeline.orchestration.metadata import ROW_COUNT, Metadata, address, in_dialog, table, where_the_files_are
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.steps import HOURLY, RAW
 from n2o_pipeline.reports.raw_lines import lines_by_file, log_lines, ranges_text
@@ -46,7 +46,7 @@ class MonthPages:
         return self._table(name).iloc[rows]
 
     def _address(self, asset: str, month: str) -> str:
-        return f"/assets/{self.graph.prefix}/{asset}?view=partitions&partition={month}"
+        return address(self.graph, asset, view="partitions", partition=month)
 
     def files(self, month: str) -> Metadata:
         lineage = self._rows("lineage", month)
@@ -54,8 +54,11 @@ class MonthPages:
         if month in self._rows_by_month("production_log"):
             files += lines_by_file(log_lines(self._rows("production_log", month)))
         rows = [(item["file"], ranges_text(item["lines"]), item["sha256"]) for item in files]
+        names = markdown.bullets(markdown.escaped(f"{file}, lines {lines}") for file, lines, _ in rows)
         page: Metadata = {
-            "files": table(("file", "lines", "SHA-256"), rows),
+            "files": dg.MetadataValue.md(names),
+            "where they are": dg.MetadataValue.md(where_the_files_are(self.graph)),
+            "their hashes": table(("file", "lines", "SHA-256"), rows),
             ROW_COUNT: len(self._rows_by_month("hourly_means")[month]),
             "rows of lineage": len(lineage),
         }
@@ -115,7 +118,7 @@ class MonthPages:
             percent = 100 * is_measured[operating].mean()
             bar = "█" * int(percent / PERCENT_PER_BLOCK)
             lines.append(f"{month} {percent:5.1f} % {bar}")
-        return dg.MetadataValue.md(markdown.verbatim("\n".join(lines)))
+        return in_dialog(markdown.verbatim("\n".join(lines)))
 
     @cached_property
     def _files_by_month(self) -> dict[str, set[str]]:
@@ -129,13 +132,13 @@ class MonthPages:
         return files
 
     def of_year(self, year: int) -> dg.MetadataValue:
-        rows = []
+        items = []
         for month, files in sorted(self._files_by_month.items()):
             if month.startswith(f"{year}-"):
-                hours = markdown.Link(month, self._address(HOURLY, month))
-                lines = markdown.Link(", ".join(sorted(files)), self._address(RAW, month))
-                rows.append((hours, lines))
-        return table(("validated hours", "files, lines and hashes"), rows)
+                hours = markdown.link(month, self._address(HOURLY, month))
+                lines = markdown.link(", ".join(sorted(files)), self._address(RAW, month))
+                items.append(f"{hours}, from {lines}")
+        return dg.MetadataValue.md(markdown.bullets(items))
 
 
 def _rows_by_value(column: pd.Series) -> dict[str, np.ndarray]:

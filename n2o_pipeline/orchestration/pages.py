@@ -1,6 +1,6 @@
 """What an auditor sees of a step in the Dagster UI: of one month, of one year, or of the whole plant."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 import dagster as dg
@@ -8,7 +8,9 @@ import pandas as pd
 
 from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.findings import Finding
+from n2o_pipeline.core.tables import records
 from n2o_pipeline.methodologies.crediting.annual import CREDITS
+from n2o_pipeline.methodologies.crediting.catalogue.tables import CONDITIONS
 from n2o_pipeline.methodologies.installed import methodologies_of
 from n2o_pipeline.methodologies.reporting.part import Reporting
 from n2o_pipeline.operations.workspace import PlantRun
@@ -22,17 +24,24 @@ from n2o_pipeline.orchestration.metadata import (
     findings_list,
     frame_table,
     key_figures,
+    warning_entries,
+    warnings_among,
+    warnings_count,
 )
 from n2o_pipeline.orchestration.month_pages import MonthPages
 from n2o_pipeline.pipeline.doubts import doubts_name
 from n2o_pipeline.pipeline.results import figures_of, tables_of
 from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, LEDGER, QUALITY, RAW
-from n2o_pipeline.reports.derivation import Derivation, tree_lines
+from n2o_pipeline.reports.derivation import Derivation, Node, tree_lines
 from n2o_pipeline.reports.raw_lines import Sources
 from n2o_pipeline.store.publication import Publication
+from n2o_pipeline.warehouse.gate import with_nothing_to_compare
+from n2o_pipeline.warehouse.suites import NEEDS
 
-SHOWN_TABLES = ("conditions", "control_charts", "calibration_weeks", "deductions", "lost_credits", "doubts")
+SHOWN_TABLES = ("control_charts", "calibration_weeks", "deductions", "lost_credits", "doubts")
 MOST_ROWS_SHOWN = 500
+HASH_DIGITS_SHOWN = 16
+"""A whole hash cannot wrap, and would push the text of every other entry beyond the right edge."""
 
 
 class StepPages:
@@ -57,12 +66,14 @@ class StepPages:
         if self.publication:
             home = self.run.workspace.home
             page = {"published version": self.publication.version} | page
-            page["Data Docs"] = dg.MetadataValue.url(link_to(home, home.data_docs(self.run.plant_id) / "index.html"))
+            data_docs = link_to(home, home.data_docs(self.run.plant_id) / "index.html")
+            page["Data Docs"] = dg.MetadataValue.md(markdown.link("What each suite observed", data_docs))
         elif self.graph.partitioned_by(self.name) == YEAR:
             page["published only with"] = dg.MetadataValue.asset(self.graph.key(self.graph.last_step))
         for parent in self.graph.reads[self.name]:
             page[f"upstream: {parent}"] = dg.MetadataValue.asset(self.graph.key(parent))
-        page["content hash"] = self.result.partition_versions[partition] if partition else self.result.version
+        content_hash = self.result.partition_versions[partition] if partition else self.result.version
+        page["content hash"] = content_hash[:HASH_DIGITS_SHOWN]
         return page
 
     def without_data(self, partition: str) -> Metadata:
@@ -75,14 +86,15 @@ class StepPages:
 
     def _whole(self) -> Metadata:
         figures = self.result.figures.values()
-        page = key_figures(figures) | figure_tables(figures)
+        page = key_figures(figures, self.graph.plant)
+        if self.result.findings:
+            page["findings"] = findings_list(self.result.findings, self.graph.plant)
+        page |= figure_tables(figures, self.graph.plant)
         if self.name == LEDGER:
             page["hours by rule"] = frame_table(self._hours_by_rule)
         if self.name == QUALITY:
             page["availability by month"] = self.months.availability_chart()
         page |= self._tables(year=None)
-        if self.result.findings:
-            page["findings"] = findings_list(self.result.findings, self.graph.plant)
         page["recalculated"] = self.name in self.run.calculation.recalculated
         return page
 
@@ -94,8 +106,13 @@ class StepPages:
                 rows = rows[rows.year == year]
             page[f"rows of {spec.name}" if page else ROW_COUNT] = len(rows)
             is_of_regime = self._regime is not None and spec.hourly == "no"
-            if spec.name in SHOWN_TABLES or is_of_regime:
-                page[spec.name.replace("_", " ")] = frame_table(rows.head(MOST_ROWS_SHOWN))
+            title = spec.name.replace("_", " ")
+            if spec == CONDITIONS:
+                page[title] = _conditions_list(rows)
+            elif self._regime and spec == self._regime.tables.gaps:
+                page[title] = _gaps_list(rows.head(MOST_ROWS_SHOWN))
+            elif spec.name in SHOWN_TABLES or is_of_regime:
+                page[title] = frame_table(rows.head(MOST_ROWS_SHOWN))
         return page
 
     def _year(self, year: int) -> Metadata:
@@ -107,16 +124,23 @@ class StepPages:
             page["status"] = f"Provisional: data that {year} depends on are still to come."
         elif "provisional" in rows:
             page["status"] = f"Final: all data that {year} depends on are delivered."
-        page |= _totals(rows) if self._regime or len(rows) != 1 else key_figures(figures, with_scope=False)
-        warnings = self._warnings_of(year)
-        page["warnings"] = findings_list(warnings, self.graph.plant) if warnings else "None."
+        if self._regime or len(rows) != 1:
+            page |= _totals(rows)
+        else:
+            page |= key_figures(figures, self.graph.plant, with_scope=False)
+        warnings = warnings_among(self._warnings_of(year), self.run.calculation.inputs)
+        page["warnings"] = warnings_count(warnings)
+        page |= warning_entries(warnings)
+        if self.publication and (skipped := with_nothing_to_compare(self.run.gate())):
+            reasons = [f"{suite}, as no month has {NEEDS[suite]}." for suite in skipped]
+            page["checks skipped"] = dg.MetadataValue.md(markdown.bullets(reasons))
         page["months and their files"] = self.months.of_year(year)
         if self.name == ANNUAL:
             page["derivation"] = self._derivation_of(year, CREDITS)
             page["hours by rule"] = frame_table(self._hours_by_rule[self._hours_by_rule.year == year])
         if self._regime:
             page["derivation"] = self._derivation_of(year, self._regime.figures["co2e_t"])
-        return page | figure_tables(figures) | self._tables(year)
+        return page | figure_tables(figures, self.graph.plant) | self._tables(year)
 
     def _figures_of(self, year: int) -> list[Figure]:
         """Without the parameters that only other years use, such as an earlier GWP."""
@@ -160,17 +184,43 @@ class StepPages:
                     warnings.append(finding)
         return warnings
 
-    @cached_property
-    def _derivation(self) -> Derivation:
-        figures = figures_of(self.run.calculation.results().values())
-        return Derivation(figures, Sources(self.graph.plant, self._all_tables), depth=2)
-
     def _derivation_of(self, year: int, quantity: Quantity) -> dg.MetadataValue:
+        # A derivation expands each figure only once, so the years cannot share one.
+        figures = figures_of(self.run.calculation.results().values())
+        derivation = Derivation(figures, Sources(self.graph.plant, self._all_tables), depth=2)
         lines: list[str] = []
         for figure in self.result.figures.values():
             if figure.symbol == quantity.symbol and figure.year == year:
-                lines += tree_lines(self._derivation.tree(figure))
-        return dg.MetadataValue.md(markdown.verbatim("\n".join(lines)))
+                lines += _nested_list(derivation.tree(figure))
+        return dg.MetadataValue.md("\n".join([*lines, "", "`n2o explain` goes on down to the files' lines."]))
+
+
+def _nested_list(node: Node, indent: str = "") -> Iterator[str]:
+    """Unlike a drawn tree, this wraps to the width of the page."""
+    own_lines = map(markdown.escaped, tree_lines(node | {"children": []}))
+    yield f"{indent}- " + f"\\\n{indent}  ".join(own_lines)
+    for child in node.get("children", []):
+        yield from _nested_list(child, f"{indent}  ")
+
+
+def _conditions_list(conditions: pd.DataFrame) -> dg.MetadataValue:
+    """A broken condition blocks the plant, so one that is not met here is only undeclared."""
+    items = []
+    for row in records(conditions.sort_values("met", kind="stable")):
+        verdict = "Met" if row["met"] else "**Unknown**"
+        text = f"{row['condition']} ({row['methodology']}): {row['declared']}"
+        items.append(f"{verdict}. {markdown.escaped(text)}")
+    return dg.MetadataValue.md(markdown.bullets(items))
+
+
+def _gaps_list(gaps: pd.DataFrame) -> dg.MetadataValue:
+    items = []
+    for gap in records(gaps):
+        start = gap["start"][:16].replace("T", " ")
+        end = gap["end"][:16].replace("T", " ")
+        amount = f"{gap['substituted_hours']:,} h and {gap['substituted_t_n2o']:,.3f} t N2O substituted"
+        items.append(f"**{amount}** from {start} to {end}. {markdown.escaped(gap['reason'])}")
+    return dg.MetadataValue.md(markdown.bullets(items) or "None.")
 
 
 def report_page(run: PlantRun, publication: Publication) -> Metadata:

@@ -1,5 +1,9 @@
 """What Dagster is told of a plant's assets before anything runs."""
 
+import inspect
+import warnings
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 import dagster as dg
@@ -8,7 +12,10 @@ from n2o_pipeline.core.hashing import code_version, hash_of
 from n2o_pipeline.core.tables import DTYPES, Column, TableSpec
 from n2o_pipeline.methodologies.installed import methodologies_of
 from n2o_pipeline.orchestration.graph import CONFIGURATION, FILES, MONTH, REGULATIONS, REPORT, PlantGraph
-from n2o_pipeline.pipeline.steps import Step
+from n2o_pipeline.orchestration.metadata import table, where_the_files_are
+from n2o_pipeline.orchestration.pages import report_page
+from n2o_pipeline.pipeline.inputs import load_inputs, parsed_plant, parsed_regulations
+from n2o_pipeline.pipeline.steps import RAW, Step
 from n2o_pipeline.pipeline.versions import calculation_version
 
 _DESCRIPTIONS = {
@@ -17,6 +24,13 @@ _DESCRIPTIONS = {
     REGULATIONS: "The N2O limits of the plant's jurisdiction, which give EF_reg.",
     REPORT: "report.html, calculation.xlsx and evidence.zip. Materializing it publishes the present inputs.",
 }
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    CONFIGURATION: parsed_plant,
+    FILES: load_inputs,
+    REGULATIONS: parsed_regulations,
+    REPORT: report_page,
+}
+_WHY_NO_EDGE = "The lineage has no edge from there, since one new file would then mark every month as unsynced."
 
 
 def asset_code_version(graph: PlantGraph, name: str) -> str:
@@ -28,16 +42,38 @@ def asset_code_version(graph: PlantGraph, name: str) -> str:
 
 def asset_spec(graph: PlantGraph, name: str) -> dg.AssetSpec:
     step = graph.steps.get(name)
+    description = step.description if step else _DESCRIPTIONS[name]
+    metadata = _schemas(step) if step else {}
+    metadata |= _source_of(step.run if step else _FUNCTIONS[name])
+    if name == RAW:
+        description += f"\n\n{where_the_files_are(graph)} {_WHY_NO_EDGE}"
+        metadata["reads the files of"] = dg.MetadataValue.asset(graph.key(FILES))
     return dg.AssetSpec(
         graph.key(name),
         deps=[_dependency(graph, name, parent) for parent in graph.edges[name]],
-        description=step.description if step else _DESCRIPTIONS[name],
+        description=description,
         code_version=asset_code_version(graph, name),
         partitions_def=graph.partitions_of(name),
-        metadata=_schemas(step) if step else None,
+        metadata=metadata,
         group_name=graph.name,
         skippable=True,
     )
+
+
+def _source_of(function: Callable[..., Any]) -> dict[str, Any]:
+    """The code object knows its place. Dagster's own helper would read and parse each file."""
+    while isinstance(function, partial):
+        function = function.func
+    code = inspect.unwrap(function).__code__
+    return source_link(code.co_filename, code.co_firstlineno)
+
+
+@cache
+def source_link(path: str, line: int = 1) -> dict[str, Any]:
+    """The metadata that gives an asset's page its link to the source."""
+    with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):
+        reference = dg.LocalFileCodeReference(file_path=path, line_number=line)
+        return {"dagster/code_references": dg.CodeReferencesMetadataValue(code_references=[reference])}
 
 
 def _dependency(graph: PlantGraph, name: str, parent: str) -> dg.AssetDep:
@@ -52,14 +88,21 @@ def _schemas(step: Step) -> dict[str, Any]:
     """From the same declarations as the pandera schemas that guard the tables."""
     main, *others = step.makes
     metadata: dict[str, Any] = {"table": main.name, "dagster/column_schema": _schema(main)}
-    for table in others:
-        metadata[f"columns of {table.name}"] = _schema(table)
+    for other in others:
+        metadata[f"columns of {other.name}"] = _columns_in_dialog(other)
     return metadata
 
 
-def _schema(table: TableSpec) -> dg.TableSchema:
-    columns = [_column(column) for column in table.columns]
-    if table.hourly != "no":
+@cache
+def _columns_in_dialog(spec: TableSpec) -> dg.MetadataValue:
+    """The UI would draw a short schema on the page, where it does not fit."""
+    rows = [(column.name, column.type, column.description) for column in _schema(spec).columns]
+    return table(("column", "type", "meaning"), rows)
+
+
+def _schema(spec: TableSpec) -> dg.TableSchema:
+    columns = [_column(column) for column in spec.columns]
+    if spec.hourly != "no":
         columns.insert(0, dg.TableColumn("hour", "datetime", "The start of the local clock hour, in UTC"))
     return dg.TableSchema(columns)
 

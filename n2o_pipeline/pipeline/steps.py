@@ -111,11 +111,16 @@ def _crediting_steps(plant: PlantConfig, methodologies: list[Methodology], measu
 
 _PERIOD_KEYS = ("crediting_periods", "emission_reports")
 
+
+def _instrument_tests(given: StepInputs[PlantConfig]) -> pd.DataFrame:
+    return instrument_tests(given.plant, given.trace)
+
+
 TESTS_STEP = Step(
     name=TESTS,
     description="Each instrument's QAL2 calibration function and variability test, surveillance tests and QAL3 "
     "control charts, under EN 14181.",
-    run=lambda given: instrument_tests(given.plant, given.trace),
+    run=_instrument_tests,
     makes=(tables.CONTROL_CHARTS,),
     upstream=(),
     keys=("calibrations", "quality_assurance"),

@@ -32,10 +32,6 @@ GATE = "publication_gate"
 FINDINGS = finding_kinds(__package__)
 OBSERVED = "data_docs"
 """The gate's one table, from which the Data Docs are written: each observed value, and whether it was expected."""
-DELIVERY_SUITES = {
-    suite: "By month. " + " ".join(f"{expected.meaning}." for expected in columns.values())
-    for suite, columns in MONTHLY_SUITES.items()
-}
 _OBSERVED_TYPES = {"suite": "str", "column": "str", "when": "str", "value": "float64", "passed": "bool"}
 _MOST_MONTHS_NAMED = 6
 
@@ -138,7 +134,7 @@ def delivery_checks(verdict: StepResult) -> list[Check]:
     if not releases.has_observed_values(observed):
         return []
     checks = []
-    for suite in DELIVERY_SUITES:
+    for suite in MONTHLY_SUITES:
         failures = _failures(observed, suite)
         months = observed.when[observed.suite == suite].nunique()
         texts = [f"{row['when']}: {row['column']} is {row['value']:.4g}." for row in failures[:_MOST_MONTHS_NAMED]]
@@ -147,6 +143,12 @@ def delivery_checks(verdict: StepResult) -> list[Check]:
         passed_text = f"Months within bounds: {months}." if months else "No month has the data to compare."
         checks.append(Check(suite, not failures, " ".join(texts) or passed_text))
     return checks
+
+
+def with_nothing_to_compare(verdict: StepResult) -> list[str]:
+    """The suites on the delivered data that could judge no month."""
+    judging = set(verdict.tables[OBSERVED].suite.unique())
+    return [suite for suite in MONTHLY_SUITES if suite not in judging]
 
 
 def gate_version() -> str:

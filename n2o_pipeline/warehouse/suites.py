@@ -100,6 +100,35 @@ MONTHLY_SUITES = {
 }
 """The suites on the delivered data, which only warn, each with its columns of the monthly table."""
 
+GUARDS = {
+    "reconciliation": "Each year's production, emissions and reductions equal the sums of its hours in the ledger, "
+    "and its credits do not exceed its reductions.",
+    "completeness": "The ledger has a row for every delivered hour of the crediting periods.",
+    "plausible_factors": f"Each year's baseline is between 0 and {HIGHEST_BASELINE_KG_PER_T} kg of N2O for a tonne of "
+    "acid, and its capacity factor is between 0 and 1.",
+    "emissions_reconciliation": "Each year's reported N2O and CO2e follow from its hours, and its listed gaps hold "
+    "all substituted N2O.",
+    "emissions_completeness": "Every delivered hour of an emission report is in its table, and every operating hour "
+    "has a concentration and a flow.",
+    "acid_against_ammonia": f"In each month, a tonne of acid takes between {LEAST_AMMONIA_PER_ACID.value():g} and "
+    f"{MOST_AMMONIA_KG_PER_T} kg of ammonia.",
+    "tail_gas_against_acid": f"In each month, a tonne of acid gives between {TAIL_GAS_NM3_PER_T[0]:,} and "
+    f"{TAIL_GAS_NM3_PER_T[1]:,} Nm3 of gas, and the acid for that gas is at most "
+    f"{MOST_ACID_FOR_TAIL_GAS.value():g} times the median month's.",
+    "log_against_meter": f"In each month, the metered acid is within {100 * LOG_TOLERANCE:g} % of the logged acid.",
+    "availability": f"In each month, every needed value is measured in at least {LEAST_AVAILABILITY_PCT} % of the "
+    "hours that need it.",
+}
+"""What is true if a suite passes."""
+
+NEEDS = {
+    "acid_against_ammonia": "enough hours with both ammonia flow and production",
+    "tail_gas_against_acid": "enough hours with both gas flow and production",
+    "log_against_meter": "a whole day in both the acid meter and a production log",
+    "availability": "enough operating hours that count",
+}
+"""What a month must have for a suite on the delivered data to judge it."""
+
 
 def yearly_table(plant: PlantConfig, hourly: pd.DataFrame, ledger: pd.DataFrame, annual: pd.DataFrame) -> pd.DataFrame:
     """Sets the annual figures against the ledger, and the ledger against the calendar."""

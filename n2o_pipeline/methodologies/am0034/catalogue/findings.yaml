@@ -1,21 +1,26 @@
 # The findings that this package can raise: each one's severity, meaning and remedy.
+# One that has a check of its own in Dagster also says what that check guards.
 
 baseline_delivered:
   severity: blocking
   meaning: A baseline campaign is not wholly delivered.
   remedy: Deliver its extracts from its first hour to its last, or correct its dates.
+  guards: The baseline campaign is delivered from its first hour to its last.
 baseline_in_range:
   severity: blocking
   meaning: A baseline campaign ran outside the permitted ranges for more than half of its operating hours.
   remedy: Repeat the baseline campaign, and mark this one `abnormal`.
+  guards: At least half of the baseline campaign's operating hours are inside the permitted ranges.
 baseline_measured:
   severity: blocking
   meaning: A baseline campaign has too few measured hours to give a factor or to be compared with history.
   remedy: Deliver the missing channels, or repeat the campaign.
+  guards: The baseline campaign has enough measured hours to give a factor and to be compared with history.
 baseline_representative:
   severity: blocking
   meaning: An operating parameter's baseline mean differs from its historical mean.
   remedy: Repeat the baseline campaign, or give it a `representativeness_justification`.
+  guards: The baseline campaign's operating parameters do not differ significantly from history, or plant.yaml justifies the difference.
 baseline_difference_justified:
   severity: warning
   meaning: The baseline campaign differs from history, and a justification lets it stand.
@@ -32,6 +37,7 @@ campaigns_measured:
   severity: blocking
   meaning: A project campaign produced acid but has no measured hour to substitute from.
   remedy: Deliver its concentration and flow. It cannot be left out, since that would lower the moving average.
+  guards: Every project campaign that produced acid has measured hours of concentration and flow.
 trimming_favours_plant:
   severity: warning
   meaning: Trimming lowers a project campaign's emissions, or raises the baseline's.

@@ -1,13 +1,16 @@
 # The findings that this package can raise: each one's severity, meaning and remedy.
+# One that has a check of its own in Dagster also says what that check guards.
 
 historical_data_present:
   severity: blocking
   meaning: The historical campaigns give no permitted range.
   remedy: Deliver a normal historical campaign's data, or give `permitted_ranges` and `normal_campaign_t`.
+  guards: Every operating parameter has a permitted range, from the historical campaigns or from plant.yaml.
 factors_defined:
   severity: blocking
   meaning: No default factor or EF_reg exists for hours that need one.
   remedy: Give `existing_factors` for that year, deliver the tail gas flow that a concentration limit needs, or correct the crediting period.
+  guards: Every hour that needs a default factor or EF_reg has one.
 history_incomplete:
   severity: warning
   meaning: A historical campaign is not wholly delivered, which shortens CL_normal.
@@ -32,6 +35,7 @@ ranges_within_design:
   severity: blocking
   meaning: A permitted range goes beyond the plant's design specification.
   remedy: Check `design_specification` and its units. If it is right, have the baseline reassessed.
+  guards: No permitted range goes beyond the plant's design specification, as far as plant.yaml gives one.
 eligibility_undeclared:
   severity: warning
   meaning: An applicability condition is not declared.
@@ -56,6 +60,7 @@ eligible:
   severity: blocking
   meaning: An applicability condition, or a limit on the dates of periods and campaigns, is broken.
   remedy: Correct the declaration or the dates if they are wrong. Otherwise this methodology cannot be used.
+  guards: Nothing that is declared breaks a condition of the methodology, or a limit on the dates of periods and campaigns. A condition that is not declared fails `no_warnings` instead.
 fault_hides_worse_values:
   severity: warning
   meaning: Values were recorded but are not used, and the plant would earn less with them.

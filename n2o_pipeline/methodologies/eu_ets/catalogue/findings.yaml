@@ -1,25 +1,31 @@
 # The findings that this package can raise: each one's severity, meaning and remedy.
+# One that has a check of its own in Dagster also says what that check guards.
 
 report_too_early:
   severity: blocking
   meaning: An emission report starts before 2021, when another regulation and another GWP applied.
   remedy: Start the report on 2021-01-01 or later.
+  guards: Every emission report starts in 2021 or later, when the present regulation and GWP apply.
 not_dry:
   severity: blocking
   meaning: An emission report needs dry values, and wet ones cannot be converted without the moisture.
   remedy: Deliver the channel stack_moisture_pct, or correct `tail_gas`.
+  guards: The reported concentration and flow are of dry gas, or the moisture is there to convert them.
 no_substitute_concentration:
   severity: blocking
   meaning: An operating hour has no valid concentration, and fewer than two hours of its year can stand in for it.
   remedy: Deliver the missing readings, or give the report's `unabated_mg_nm3`.
+  guards: Every operating hour has a valid concentration, or a substitute can be found for it.
 no_substitute_flow:
   severity: blocking
   meaning: An operating hour has no valid flow, and its year has too few valid flows to go by.
   remedy: Deliver the missing readings, or correct the report's `flow`.
+  guards: Every operating hour has a valid flow, or a substitute can be found for it.
 long_gap:
   severity: warning
   meaning: A gap in the valid values of an emission report lasts more than five days on end.
   remedy: Tell the competent authority, and propose how the measurement will be improved.
+  guards: No gap in the valid values lasts more than five days on end.
 flow_needs_approval:
   severity: info
   meaning: An emission report uses the measured tail gas flow instead of the air balance.

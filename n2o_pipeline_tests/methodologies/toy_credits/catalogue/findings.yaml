@@ -2,3 +2,4 @@ toy_measured:
   severity: blocking
   meaning: No hour is measured.
   remedy: Deliver the tail gas.
+  guards: At least one hour is measured.
