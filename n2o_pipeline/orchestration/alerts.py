@@ -8,7 +8,6 @@ import dagster as dg
 
 from n2o_pipeline.operations import notifications
 from n2o_pipeline.operations.workspace import BLOCKED, Workspace
-from n2o_pipeline.orchestration import markdown
 from n2o_pipeline.orchestration.checks import WARN, overdue_check
 from n2o_pipeline.orchestration.follow_up import plants_of, prefixes_of
 from n2o_pipeline.orchestration.graph import PlantGraph
@@ -17,6 +16,7 @@ from n2o_pipeline.orchestration.sensors import interval_s
 from n2o_pipeline.orchestration.settings import (
     LAUNCHED_BY_TAG,
 )
+from n2o_pipeline.pages import markdown
 
 FAILURES_TOLD_FOR = timedelta(days=1)
 """How far back the sensor looks for failed runs, so that it tells of none from before it was set up."""

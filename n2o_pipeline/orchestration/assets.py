@@ -12,16 +12,18 @@ import dagster as dg
 
 from n2o_pipeline.core.errors import RefusalError
 from n2o_pipeline.operations.changes import what_changed
-from n2o_pipeline.orchestration import checks, metadata
+from n2o_pipeline.orchestration import checks
 from n2o_pipeline.orchestration.attempt import FINGERPRINT, PlantAttempt
-from n2o_pipeline.orchestration.graph import FILES, MONTH, REPORT, SOURCES, YEAR, PlantGraph
-from n2o_pipeline.orchestration.metadata import Metadata
-from n2o_pipeline.orchestration.pages import StepPages, report_page
+from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.planning import input_at_fault, next_ingest
 from n2o_pipeline.orchestration.resources import WorkspaceResource
 from n2o_pipeline.orchestration.settings import CAUSE_TAG, MONTHS_TAG, PUBLISHED_TAG
-from n2o_pipeline.orchestration.specs import asset_spec
+from n2o_pipeline.orchestration.specs import as_metadata, asset_spec
 from n2o_pipeline.orchestration.stopping import failures_explained
+from n2o_pipeline.pages import entries
+from n2o_pipeline.pages.entries import Metadata
+from n2o_pipeline.pages.layout import FILES, MONTH, REPORT, SOURCES, YEAR
+from n2o_pipeline.pages.steps import StepPages, report_page
 from n2o_pipeline.pipeline.results import StepResult
 from n2o_pipeline.store.publication import Publication
 
@@ -140,12 +142,14 @@ class _AssetStep:
             yield from self._stop_if_blocked(run.calculation.result(name))
             pages = StepPages(run, self.graph, name, None)
             for month in self.attempt.delivered(name):
-                yield dg.AssetMaterialization(self.graph.key(name), partition=month, metadata=pages.of(month))
+                yield dg.AssetMaterialization(
+                    self.graph.key(name), partition=month, metadata=as_metadata(pages.of(month), self.graph)
+                )
             yield from self._checks(name, checks.of_asset(run, self.graph, name))
 
     def _source(self) -> Events:
         self.attempt.save_shape()
-        yield from self._output({None: metadata.of_source(self.attempt.run.calculation.inputs, self.name)})
+        yield from self._output({None: entries.of_source(self.attempt.run.calculation.inputs, self.name)})
         if self.name == FILES and not self._run_has_last_step:
             yield from self._tell_credits_asset()
             if CAUSE_TAG in self.context.run.tags:
@@ -191,7 +195,7 @@ class _AssetStep:
         for partition, page in pages.items():
             page[FINGERPRINT] = self.attempt.fingerprint(self.name, partition)
             # Dagster would log a result's own metadata twice.
-            self.context.add_asset_metadata(page, asset_key=key, partition_key=partition)
+            self.context.add_asset_metadata(as_metadata(page, self.graph), asset_key=key, partition_key=partition)
         yield dg.MaterializeResult(asset_key=key, data_version=dg.DataVersion(self.attempt.data_versions[self.name]))
         for partition in pages:
             self.attempt.note_recorded(self.name, partition)

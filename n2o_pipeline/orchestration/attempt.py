@@ -7,10 +7,12 @@ import dagster as dg
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations.input_watch import signature
+from n2o_pipeline.operations.shapes import Shape, save_shape, shape_of
 from n2o_pipeline.operations.workspace import PlantRun
-from n2o_pipeline.orchestration.graph import CONFIGURATION, FILES, MONTH, REGULATIONS, PlantGraph, graph_of
-from n2o_pipeline.orchestration.shapes import Shape, save_shape, shape_of
+from n2o_pipeline.orchestration.graph import PlantGraph, graph_of
 from n2o_pipeline.orchestration.specs import asset_code_version
+from n2o_pipeline.pages.layout import CONFIGURATION, FILES, MONTH, REGULATIONS
+from n2o_pipeline.pages.steps import HASH_DIGITS_SHOWN
 from n2o_pipeline.pipeline.steps import RAW
 
 FINGERPRINT = "fingerprint"
@@ -90,7 +92,7 @@ class PlantAttempt:
             # A month depends on its own data, and not on the other months' files.
             content = self.run.calculation.result(name).partition_versions.get(partition)
             made_from = [content, asset_code_version(self.graph, name), self.data_versions[CONFIGURATION]]
-        return hash_of(made_from, self._latest_block)
+        return hash_of(made_from, self._latest_block)[:HASH_DIGITS_SHOWN]
 
     @cached_property
     def _months_with_files(self) -> set[str]:

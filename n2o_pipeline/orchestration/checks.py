@@ -10,9 +10,11 @@ from n2o_pipeline.core.findings import FindingKind
 from n2o_pipeline.operations.changes import changes, in_short
 from n2o_pipeline.operations.status import GRACE, overdue_now, restated
 from n2o_pipeline.operations.workspace import PlantRun
-from n2o_pipeline.orchestration import markdown
-from n2o_pipeline.orchestration.graph import CONFIGURATION, REGULATIONS, PlantGraph
-from n2o_pipeline.orchestration.metadata import findings_list, warning_entries, warnings_among, warnings_count
+from n2o_pipeline.orchestration.graph import PlantGraph
+from n2o_pipeline.orchestration.specs import as_metadata
+from n2o_pipeline.pages import markdown
+from n2o_pipeline.pages.entries import AssetLink, findings_list, warning_entries, warnings_among, warnings_count
+from n2o_pipeline.pages.layout import CONFIGURATION, REGULATIONS
 from n2o_pipeline.pipeline.calculation import CONTRACT
 from n2o_pipeline.pipeline.results import Check, StepResult
 from n2o_pipeline.pipeline.steps import ANNUAL, Step
@@ -104,8 +106,8 @@ def _of_plant(run: PlantRun, graph: PlantGraph) -> CheckResults:
     metadata = warning_entries(warnings)
     for result in steps:
         if any(finding.severity == "warning" for finding in result.findings):
-            metadata[f"warnings of {result.step}"] = dg.MetadataValue.asset(graph.key(result.step))
-    found[NO_WARNINGS]["metadata"] = metadata
+            metadata[f"warnings of {result.step}"] = AssetLink(result.step)
+    found[NO_WARNINGS]["metadata"] = as_metadata(metadata, graph)
 
     verdict = run.gate()
     found |= results(verdict.checks)
@@ -151,7 +153,7 @@ def _warnings(graph: PlantGraph, result: StepResult) -> CheckResults:
         detail = " ".join(finding.message for finding in findings) or "Passed."
         found |= results([Check(name, not findings, detail)], WARN)
         if findings:
-            found[name]["metadata"] = {"findings": findings_list(findings, graph.plant)}
+            found[name]["metadata"] = as_metadata({"findings": findings_list(findings, graph.plant)})
     return found
 
 

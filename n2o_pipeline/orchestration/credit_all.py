@@ -8,9 +8,9 @@ from n2o_pipeline.core.errors import InputError, UserError
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations import notifications
 from n2o_pipeline.operations.publishing import record_projects
+from n2o_pipeline.operations.shapes import configuration_of, shape_of
 from n2o_pipeline.operations.workspace import BLOCKED, OK, PlantRun, Workspace
 from n2o_pipeline.orchestration.settings import COMMAND, uses_celery
-from n2o_pipeline.orchestration.shapes import configuration_of, shape_of
 from n2o_pipeline.pipeline.inputs import regulations_without_plant
 from n2o_pipeline.warehouse.models import assertions, create_views, first_rows
 

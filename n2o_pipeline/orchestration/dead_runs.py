@@ -6,8 +6,7 @@ from typing import Any
 
 import dagster as dg
 
-from n2o_pipeline.operations import notifications
-from n2o_pipeline.orchestration import run_locks
+from n2o_pipeline.operations import notifications, run_locks
 from n2o_pipeline.orchestration.alerts import failure_notice
 from n2o_pipeline.orchestration.credit_all import RUN_LOCK
 from n2o_pipeline.orchestration.fleet import FLEET_JOB

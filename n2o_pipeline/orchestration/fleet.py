@@ -11,6 +11,7 @@ from pathlib import Path
 
 import dagster as dg
 
+from n2o_pipeline.core.environment import whole_number
 from n2o_pipeline.core.errors import UserError
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
 from n2o_pipeline.orchestration.attempt import PlantAttempt
@@ -25,7 +26,7 @@ from n2o_pipeline.orchestration.instance import (
 from n2o_pipeline.orchestration.jobs import CREDIT, INGEST, INPUTS, QUIET
 from n2o_pipeline.orchestration.quick_writes import quick_writes
 from n2o_pipeline.orchestration.resources import WORKSPACE, WorkspaceResource
-from n2o_pipeline.orchestration.settings import COMMAND, LAUNCHED_BY_TAG, PROCESSES_VARIABLE, uses_celery, whole_number
+from n2o_pipeline.orchestration.settings import COMMAND, LAUNCHED_BY_TAG, PROCESSES_VARIABLE, uses_celery
 from n2o_pipeline.store.authorship import WHO_VARIABLE
 from n2o_pipeline.store.home import Home
 

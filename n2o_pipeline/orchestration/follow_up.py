@@ -11,7 +11,7 @@ from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations.input_watch import input_error
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
 from n2o_pipeline.orchestration.attempt import PlantAttempt
-from n2o_pipeline.orchestration.graph import REPORT, SOURCES, PlantGraph, graph_of
+from n2o_pipeline.orchestration.graph import PlantGraph, graph_of
 from n2o_pipeline.orchestration.jobs import INPUTS, assets_of_job
 from n2o_pipeline.orchestration.planning import NextRun, input_at_fault, next_run
 from n2o_pipeline.orchestration.resources import WorkspaceResource
@@ -25,6 +25,7 @@ from n2o_pipeline.orchestration.settings import (
     WHY_TAG,
 )
 from n2o_pipeline.orchestration.sql_assets import SQL_JOB, sql_is_current
+from n2o_pipeline.pages.layout import REPORT, SOURCES
 
 FOLLOW_UP = "follow_up_runs"
 FOLLOW_UP_INTERVAL_S = 5

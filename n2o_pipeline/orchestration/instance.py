@@ -9,7 +9,7 @@ import dagster as dg
 import sqlalchemy as sa
 
 from n2o_pipeline.core.errors import StoreError, UserError
-from n2o_pipeline.orchestration import run_locks
+from n2o_pipeline.operations import run_locks
 from n2o_pipeline.orchestration.settings import BROKER_VARIABLE, configure, uses_celery
 from n2o_pipeline.store.home import Home
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import dagster as dg
 
-from n2o_pipeline.orchestration.graph import MONTH, REGULATIONS, PlantGraph
+from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.settings import PLANT_TAG, SLOT_TAG
+from n2o_pipeline.pages.layout import MONTH, REGULATIONS
 
 INPUTS = "inputs"
 INGEST = "ingest"

@@ -9,10 +9,10 @@ from typing import Self
 import dagster as dg
 from pydantic import Field, PrivateAttr
 
+from n2o_pipeline.operations.run_locks import sign_of_life
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
 from n2o_pipeline.orchestration.attempt import PlantAttempt
 from n2o_pipeline.orchestration.quick_writes import quick_writes
-from n2o_pipeline.orchestration.run_locks import sign_of_life
 from n2o_pipeline.orchestration.settings import WHO_TAG, WHY_TAG
 from n2o_pipeline.orchestration.stopping import require_running, stop_with_launcher
 from n2o_pipeline.store.home import Home

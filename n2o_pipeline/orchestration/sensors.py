@@ -11,11 +11,11 @@ import dagster as dg
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations.input_watch import advance, file_signature, signature
+from n2o_pipeline.operations.shapes import configuration_of, shape_of
 from n2o_pipeline.operations.workspace import Workspace
 from n2o_pipeline.orchestration.follow_up import first_request
 from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.resources import WorkspaceResource
-from n2o_pipeline.orchestration.shapes import configuration_of, shape_of
 from n2o_pipeline.orchestration.sql_assets import SQL_JOB
 from n2o_pipeline.plant.projects import PROJECTS_FILE
 

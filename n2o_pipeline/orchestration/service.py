@@ -19,9 +19,9 @@ import sqlalchemy as sa
 from n2o_pipeline.core.errors import UserError
 from n2o_pipeline.operations.workspace import Workspace
 from n2o_pipeline.orchestration.dead_runs import close_dead_runs
-from n2o_pipeline.orchestration.file_server import PORT_VARIABLE, file_server, port_of
 from n2o_pipeline.orchestration.graph import graphs_of
 from n2o_pipeline.orchestration.instance import instance_of, storage_failures_explained
+from n2o_pipeline.pages.file_server import PORT_VARIABLE, file_server, port_of
 
 LOCATION = ["--module-name", "n2o_pipeline.definitions"]
 ROUND_S = 3

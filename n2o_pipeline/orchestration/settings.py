@@ -5,7 +5,6 @@ from typing import Any
 
 import yaml
 
-from n2o_pipeline.core.errors import UserError
 from n2o_pipeline.core.files import written_whole
 from n2o_pipeline.store.database import POSTGRES_DRIVER
 from n2o_pipeline.store.home import DATABASE_VARIABLE, Home
@@ -30,15 +29,6 @@ LONGEST_RUN_S = 6 * 3600
 _RUNS_PER_SLOT = 2
 """A run of `<plant>_update` has a second inside it."""
 _HEADER = "# Written by n2o-pipeline. Remove this line to keep your own changes.\n"
-
-
-def whole_number(variable: str, default: int, lowest: int = 1, highest: int = 1_000_000) -> int:
-    text = os.environ.get(variable, "").strip()
-    if not text:
-        return default
-    if not text.isdecimal() or not lowest <= int(text) <= highest:
-        raise UserError(variable, f"{text!r} cannot be used", f"Give a whole number from {lowest} to {highest:,}.")
-    return int(text)
 
 
 def uses_celery() -> bool:

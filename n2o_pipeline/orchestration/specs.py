@@ -11,9 +11,11 @@ import dagster as dg
 from n2o_pipeline.core.hashing import code_version, hash_of
 from n2o_pipeline.core.tables import DTYPES, Column, TableSpec
 from n2o_pipeline.methodologies.installed import methodologies_of
-from n2o_pipeline.orchestration.graph import CONFIGURATION, FILES, MONTH, REGULATIONS, REPORT, PlantGraph
-from n2o_pipeline.orchestration.metadata import table, where_the_files_are
-from n2o_pipeline.orchestration.pages import report_page
+from n2o_pipeline.orchestration.graph import PlantGraph
+from n2o_pipeline.pages.entries import AssetLink, Metadata, Url, table, where_the_files_are
+from n2o_pipeline.pages.layout import CONFIGURATION, FILES, MONTH, REGULATIONS, REPORT
+from n2o_pipeline.pages.markdown import Markdown
+from n2o_pipeline.pages.steps import report_page
 from n2o_pipeline.pipeline.inputs import load_inputs, parsed_plant, parsed_regulations
 from n2o_pipeline.pipeline.steps import RAW, Step
 from n2o_pipeline.pipeline.versions import calculation_version
@@ -33,6 +35,19 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 _WHY_NO_EDGE = "The lineage has no edge from there, since one new file would then mark every month as unsynced."
 
 
+def as_metadata(page: Metadata, graph: PlantGraph | None = None) -> Metadata:
+    """A page's entries as Dagster's kinds of value. Only a plant's page can link to an asset."""
+    values = dict(page)
+    for name, entry in page.items():
+        if isinstance(entry, Markdown):
+            values[name] = dg.MetadataValue.md(entry.text)
+        elif isinstance(entry, Url):
+            values[name] = dg.MetadataValue.url(entry.address)
+        elif isinstance(entry, AssetLink) and graph:
+            values[name] = dg.MetadataValue.asset(graph.key(entry.name))
+    return values
+
+
 def asset_code_version(graph: PlantGraph, name: str) -> str:
     if name == REPORT:
         calculation = calculation_version(methodologies_of(graph.plant))
@@ -47,14 +62,14 @@ def asset_spec(graph: PlantGraph, name: str) -> dg.AssetSpec:
     metadata |= _source_of(step.run if step else _FUNCTIONS[name])
     if name == RAW:
         description += f"\n\n{where_the_files_are(graph)} {_WHY_NO_EDGE}"
-        metadata["reads the files of"] = dg.MetadataValue.asset(graph.key(FILES))
+        metadata["reads the files of"] = AssetLink(FILES)
     return dg.AssetSpec(
         graph.key(name),
         deps=[_dependency(graph, name, parent) for parent in graph.edges[name]],
         description=description,
         code_version=asset_code_version(graph, name),
         partitions_def=graph.partitions_of(name),
-        metadata=metadata,
+        metadata=as_metadata(metadata, graph),
         group_name=graph.name,
         skippable=True,
     )
@@ -78,7 +93,7 @@ def source_link(path: str, line: int = 1) -> dict[str, Any]:
 
 def _dependency(graph: PlantGraph, name: str, parent: str) -> dg.AssetDep:
     if graph.partitioned_by(parent) == MONTH and graph.partitioned_by(name) != MONTH:
-        # The asset reads whichever months are delivered, and has those recorded itself. By default a backfill
+        # The asset reads whichever months are delivered. By default a backfill
         # would wait for every month of the crediting period, and so never credit one that is still running.
         return dg.AssetDep(graph.key(parent), partition_mapping=dg.SpecificPartitionsPartitionMapping([]))
     return dg.AssetDep(graph.key(parent))
@@ -94,7 +109,7 @@ def _schemas(step: Step) -> dict[str, Any]:
 
 
 @cache
-def _columns_in_dialog(spec: TableSpec) -> dg.MetadataValue:
+def _columns_in_dialog(spec: TableSpec) -> Markdown:
     """The UI would draw a short schema on the page, where it does not fit."""
     rows = [(column.name, column.type, column.description) for column in _schema(spec).columns]
     return table(("column", "type", "meaning"), rows)

@@ -9,14 +9,17 @@ import sqlalchemy as sa
 from n2o_pipeline.core.errors import InputError, RefusalError
 from n2o_pipeline.core.figures import number_text
 from n2o_pipeline.core.hashing import hash_of
+from n2o_pipeline.core.packaged import bundled_folder
 from n2o_pipeline.operations.publishing import record_projects
 from n2o_pipeline.operations.workspace import Workspace
-from n2o_pipeline.orchestration import markdown
 from n2o_pipeline.orchestration.attempt import FINGERPRINT
-from n2o_pipeline.orchestration.metadata import ROW_COUNT, Metadata, table
 from n2o_pipeline.orchestration.resources import WorkspaceResource
 from n2o_pipeline.orchestration.settings import LAUNCHED_BY_TAG, PLANT_TAG
+from n2o_pipeline.orchestration.specs import as_metadata, source_link
 from n2o_pipeline.orchestration.stopping import failures_explained
+from n2o_pipeline.pages import markdown
+from n2o_pipeline.pages.entries import ROW_COUNT, Metadata, table
+from n2o_pipeline.pages.steps import HASH_DIGITS_SHOWN
 from n2o_pipeline.store.database import Database
 from n2o_pipeline.warehouse.models import SqlFile, assertions, create_views, first_rows, models, rows_of
 
@@ -35,7 +38,7 @@ def sql_key(name: str) -> dg.AssetKey:
 def _preview(rows: list[dict[str, Any]]) -> Metadata:
     if not rows:
         return {}
-    return {"first rows": table(rows[0], (map(number_text, row.values()) for row in rows))}
+    return as_metadata({"first rows": table(rows[0], (map(number_text, row.values()) for row in rows))})
 
 
 def _spec(model: SqlFile, published: Sequence[dg.AssetKey]) -> dg.AssetSpec:
@@ -45,6 +48,7 @@ def _spec(model: SqlFile, published: Sequence[dg.AssetKey]) -> dg.AssetSpec:
         description=f"{model.description}\n\n{markdown.verbatim(model.text)}",
         code_version=model.code_version,
         group_name=GROUP,
+        metadata=source_link(str(bundled_folder("dbt_like_sql") / model.layer / f"{model.name}.sql")),
         kinds={"sql"},
         skippable=True,
     )
@@ -70,7 +74,7 @@ def _is_quick_to_count(database: Database) -> bool:
 
 
 def _state(database: Database) -> str:
-    return hash_of(sorted(row["fingerprint"] for row in rows_of(database, models()[_PUBLICATIONS])))
+    return hash_of(sorted(row["fingerprint"] for row in rows_of(database, models()[_PUBLICATIONS])))[:HASH_DIGITS_SHOWN]
 
 
 def sql_is_current(instance: dg.DagsterInstance, database: Database) -> bool:

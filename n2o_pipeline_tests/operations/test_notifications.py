@@ -10,7 +10,7 @@ import pytest
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.operations import notifications
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
-from n2o_pipeline.orchestration.file_server import file_server, link_to
+from n2o_pipeline.pages.file_server import file_server, link_to
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.store import Store
 from n2o_pipeline_tests.support.commands import n2o, published

@@ -9,7 +9,8 @@ import pytest
 
 from n2o_pipeline import api
 from n2o_pipeline.operations.workspace import Workspace
-from n2o_pipeline.orchestration.graph import CONFIGURATION, FILES, REGULATIONS, REPORT, graphs_of
+from n2o_pipeline.orchestration.graph import graphs_of
+from n2o_pipeline.pages.layout import CONFIGURATION, FILES, REGULATIONS, REPORT
 from n2o_pipeline.store.home import Home
 from n2o_pipeline_tests.support import dagster_log as log
 from n2o_pipeline_tests.support.commands import DAGSTER_COMMAND, ROOT, n2o

@@ -70,6 +70,7 @@ def test_an_auditor_follows_a_year_s_credits_to_a_raw_file(inputs, home, page):
         data_docs = shown(page, "Data Docs").get_by_role("link").first.get_attribute("href")
 
         page.goto(ui.address + page.get_by_role("link", name="ams-2012-01.csv").get_attribute("href"))
+        shown(page, "their hashes").get_by_text("[Show Markdown]").click()
         row = page.get_by_role("row").filter(has_text=hash_of_file(inputs / "p/ams-2012-01.csv")).last
         assert row.inner_text().split()[:2] == ["ams-2012-01.csv", "2–193"]
 

@@ -12,8 +12,8 @@ from click.testing import CliRunner
 from n2o_pipeline import api
 from n2o_pipeline.cli.main import main
 from n2o_pipeline.extracts.drivers.source_reader import SourceReader
+from n2o_pipeline.operations import run_locks
 from n2o_pipeline.operations.workspace import PlantRun
-from n2o_pipeline.orchestration import run_locks
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.home import Home, plant_lock
 from n2o_pipeline_tests.support import dagster_log as log
@@ -200,10 +200,11 @@ def test_the_other_processes_of_a_killed_run_end_too(inputs, home, tmp_path):
         eventually(lambda: not any(worker.is_alive for worker in run_locks.workers(Home.at(home))), seconds=60)
 
 
+@pytest.mark.slow
 def test_a_month_that_cannot_be_read_is_not_green_until_its_file_is_mended(inputs, home):
     case = acm0019("2020-12-30")
     n2o("run", case.write(inputs))
-    (inputs / "p/ams-2020-12.csv").write_bytes(b"\0garbled")
+    (inputs / "p/ams-2020-12.csv").write_text("some,other\ntable,here\n1,2\n")
     n2o("run", inputs, code=2)
     assert log.month_states(home, inputs) == {"2020-12": "FAILED", "2021-01": "MATERIALIZED"}
     assert not log.check_passed(home, ANNUAL, "inputs_are_unchanged")

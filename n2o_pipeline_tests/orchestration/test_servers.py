@@ -12,8 +12,7 @@ import sqlalchemy as sa
 
 from n2o_pipeline import api
 from n2o_pipeline.core.hashing import hash_of_file
-from n2o_pipeline.operations import publishing
-from n2o_pipeline.orchestration import run_locks
+from n2o_pipeline.operations import publishing, run_locks
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.store import Store
 from n2o_pipeline_tests.kill_points import killed_at

@@ -95,7 +95,9 @@ class Ui:
         return self.graphql(query, path=[plant, asset], partition=partition)["node"]["staleStatus"]
 
     def launch(self, job, **tags):
-        query = "mutation($how: ExecutionParams!) { launchRun(executionParams: $how) { ... on LaunchRunSuccess { run { id } } } }"
+        query = """mutation($how: ExecutionParams!) {
+          launchRun(executionParams: $how) { ... on LaunchRunSuccess { run { id } } }
+        }"""
         metadata = {"tags": [{"key": key, "value": value} for key, value in tags.items()]}
         how = {"selector": LOCATION | {"jobName": job}, "executionMetadata": metadata}
         return self.graphql(query, how=how)["launchRun"]["run"]["id"]

@@ -6,16 +6,16 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-import dagster as dg
 import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.channels import N2O, QUANTITIES
 from n2o_pipeline.core.tables import starts_run
 from n2o_pipeline.hourly.tables import STATUSES, VERDICT_MEANINGS
-from n2o_pipeline.orchestration import markdown
-from n2o_pipeline.orchestration.graph import PlantGraph
-from n2o_pipeline.orchestration.metadata import ROW_COUNT, Metadata, address, in_dialog, table, where_the_files_are
+from n2o_pipeline.pages import markdown
+from n2o_pipeline.pages.entries import ROW_COUNT, Metadata, address, in_dialog, table, where_the_files_are
+from n2o_pipeline.pages.layout import AssetLayout
+from n2o_pipeline.pages.markdown import Markdown
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.steps import HOURLY, RAW
 from n2o_pipeline.reports.raw_lines import lines_by_file, log_lines, ranges_text
@@ -25,9 +25,9 @@ PERCENT_PER_BLOCK = 5
 
 
 class MonthPages:
-    def __init__(self, calculation: Calculation, graph: PlantGraph) -> None:
+    def __init__(self, calculation: Calculation, layout: AssetLayout) -> None:
         self.calculation = calculation
-        self.graph = graph
+        self.layout = layout
         self._row_numbers: dict[str, Mapping[Any, Any]] = {}
 
     def _table(self, name: str) -> pd.DataFrame:
@@ -46,7 +46,7 @@ class MonthPages:
         return self._table(name).iloc[rows]
 
     def _address(self, asset: str, month: str) -> str:
-        return address(self.graph, asset, view="partitions", partition=month)
+        return address(self.layout, asset, view="partitions", partition=month)
 
     def files(self, month: str) -> Metadata:
         lineage = self._rows("lineage", month)
@@ -56,8 +56,8 @@ class MonthPages:
         rows = [(item["file"], ranges_text(item["lines"]), item["sha256"]) for item in files]
         names = markdown.bullets(markdown.escaped(f"{file}, lines {lines}") for file, lines, _ in rows)
         page: Metadata = {
-            "files": dg.MetadataValue.md(names),
-            "where they are": dg.MetadataValue.md(where_the_files_are(self.graph)),
+            "files": Markdown(names),
+            "where they are": Markdown(where_the_files_are(self.layout)),
             "their hashes": table(("file", "lines", "SHA-256"), rows),
             ROW_COUNT: len(self._rows_by_month("hourly_means")[month]),
             "rows of lineage": len(lineage),
@@ -83,7 +83,7 @@ class MonthPages:
                 measured = counts[STATUSES.index(MEASURED)]
                 page[f"availability of {channel} [%]"] = round(100 * measured / len(operating), 1)
         page["operating hours by status"] = table(("channel", *STATUSES), rows)
-        page["files, lines and hashes"] = dg.MetadataValue.md(f"[Those of {month}]({self._address(RAW, month)})")
+        page["files, lines and hashes"] = Markdown(f"[Those of {month}]({self._address(RAW, month)})")
         return page
 
     @cached_property
@@ -106,7 +106,7 @@ class MonthPages:
                 statuses[channel] = np.array([STATUSES.index(text) for text in texts])[codes]
         return statuses
 
-    def availability_chart(self) -> dg.MetadataValue:
+    def availability_chart(self) -> Markdown:
         """Dagster's own plots show only the 120 months before today, and so nothing of an older plant."""
         is_measured = (self._table(HOURLY)[f"{N2O}_status"] == MEASURED).to_numpy()
         lines = [f"Operating hours in which {N2O} is measured"]
@@ -131,14 +131,14 @@ class MonthPages:
                 files.setdefault(month, set()).add(file)
         return files
 
-    def of_year(self, year: int) -> dg.MetadataValue:
+    def of_year(self, year: int) -> Markdown:
         items = []
         for month, files in sorted(self._files_by_month.items()):
             if month.startswith(f"{year}-"):
                 hours = markdown.link(month, self._address(HOURLY, month))
                 lines = markdown.link(", ".join(sorted(files)), self._address(RAW, month))
                 items.append(f"{hours}, from {lines}")
-        return dg.MetadataValue.md(markdown.bullets(items))
+        return Markdown(markdown.bullets(items))
 
 
 def _rows_by_value(column: pd.Series) -> dict[str, np.ndarray]:

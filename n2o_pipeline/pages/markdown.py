@@ -2,10 +2,18 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 MOST_ROWS = 400
 # An underscore inside a word, as in EF_BL, is no markup.
 _MARKUP = re.compile(r"[\\`*\[\]<>|&~#!$]|(?<![^\W_])_|_(?![^\W_])")
+
+
+@dataclass(frozen=True)
+class Markdown:
+    """An entry of a page that is formatted, where a plain text is shown as it is."""
+
+    text: str
 
 
 def escaped(text: object) -> str:

@@ -8,9 +8,10 @@ import pytest
 
 from n2o_pipeline import api
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
-from n2o_pipeline.orchestration import checks, markdown
+from n2o_pipeline.orchestration import checks
 from n2o_pipeline.orchestration.graph import graph_of, graphs_of
 from n2o_pipeline.orchestration.specs import asset_spec
+from n2o_pipeline.pages import markdown
 from n2o_pipeline.store.home import Home
 from n2o_pipeline_tests.support import dagster_log as log
 from n2o_pipeline_tests.support.commands import ROOT, n2o

@@ -3,18 +3,19 @@
 import hashlib
 import re
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
 
-import dagster as dg
 import pandas as pd
 
 from n2o_pipeline.core.figures import Figure, Value, number_text
 from n2o_pipeline.core.findings import Finding, FindingJson
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.methodologies.base import PlantConfig
-from n2o_pipeline.orchestration import markdown
-from n2o_pipeline.orchestration.graph import CONFIGURATION, FILES, PlantGraph
+from n2o_pipeline.pages import markdown
+from n2o_pipeline.pages.layout import CONFIGURATION, FILES, AssetLayout
+from n2o_pipeline.pages.markdown import Markdown
 from n2o_pipeline.pipeline.inputs import PlantInputs
 from n2o_pipeline.pipeline.outcome import findings_json
 
@@ -30,26 +31,38 @@ _PERIOD = re.compile(r"^\w+ from [\d-]+/?")
 _UNBREAKABLE_HYPHEN = "\u2011"
 
 
-def address(graph: PlantGraph, asset: str, **query: str) -> str:
+@dataclass(frozen=True)
+class AssetLink:
+    """To another of the plant's assets."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Url:
+    address: str
+
+
+def address(layout: AssetLayout, asset: str, **query: str) -> str:
     """Of an asset's page in the UI."""
-    return f"/assets/{graph.prefix}/{asset}?{urlencode(query)}".removesuffix("?")
+    return f"/assets/{layout.prefix}/{asset}?{urlencode(query)}".removesuffix("?")
 
 
-def where_the_files_are(graph: PlantGraph) -> str:
-    link = markdown.link(FILES, address(graph, FILES))
+def where_the_files_are(layout: AssetLayout) -> str:
+    link = markdown.link(FILES, address(layout, FILES))
     return f"The files lie in the plant's input folder, beside plant.yaml. The asset {link} lists them all."
 
 
-def in_dialog(text: str) -> dg.MetadataValue:
+def in_dialog(text: str) -> Markdown:
     """For what cannot wrap. On the page, one such entry would push every other beyond the right edge."""
-    return dg.MetadataValue.md(f"{text}\n".ljust(_SHORTEST_IN_DIALOG))
+    return Markdown(f"{text}\n".ljust(_SHORTEST_IN_DIALOG))
 
 
-def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> dg.MetadataValue:
+def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> Markdown:
     return in_dialog(markdown.table(list(header), map(list, rows)))
 
 
-def frame_table(frame: pd.DataFrame) -> dg.MetadataValue:
+def frame_table(frame: pd.DataFrame) -> Markdown:
     rows = [list(map(_cell_text, row.values())) for row in records(frame)]
     if len(rows) == 1:
         return table(("column", "value"), zip(frame.columns, rows[0], strict=True))
@@ -78,10 +91,10 @@ def _finding_text(finding: FindingJson) -> str:
     return " ".join(sentences)
 
 
-def findings_list(findings: Iterable[Finding], plant: PlantConfig) -> dg.MetadataValue:
+def findings_list(findings: Iterable[Finding], plant: PlantConfig) -> Markdown:
     answered = [finding.as_json(plant.clock, plant.answers.get(finding.code)) for finding in findings]
     items = [f"{finding['severity'].capitalize()}: {_finding_text(finding)}" for finding in answered]
-    return dg.MetadataValue.md(markdown.bullets(map(markdown.escaped, items)))
+    return Markdown(markdown.bullets(map(markdown.escaped, items)))
 
 
 def warnings_among(findings: Iterable[Finding], inputs: PlantInputs) -> list[FindingJson]:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 
-import dagster as dg
 import pandas as pd
 
 from n2o_pipeline.core.figures import Figure, Quantity
@@ -14,12 +13,12 @@ from n2o_pipeline.methodologies.crediting.catalogue.tables import CONDITIONS
 from n2o_pipeline.methodologies.installed import methodologies_of
 from n2o_pipeline.methodologies.reporting.part import Reporting
 from n2o_pipeline.operations.workspace import PlantRun
-from n2o_pipeline.orchestration import markdown
-from n2o_pipeline.orchestration.file_server import link_to
-from n2o_pipeline.orchestration.graph import YEAR, PlantGraph
-from n2o_pipeline.orchestration.metadata import (
+from n2o_pipeline.pages import markdown
+from n2o_pipeline.pages.entries import (
     ROW_COUNT,
+    AssetLink,
     Metadata,
+    Url,
     figure_tables,
     findings_list,
     frame_table,
@@ -28,7 +27,10 @@ from n2o_pipeline.orchestration.metadata import (
     warnings_among,
     warnings_count,
 )
-from n2o_pipeline.orchestration.month_pages import MonthPages
+from n2o_pipeline.pages.file_server import link_to
+from n2o_pipeline.pages.layout import YEAR, AssetLayout
+from n2o_pipeline.pages.markdown import Markdown
+from n2o_pipeline.pages.months import MonthPages
 from n2o_pipeline.pipeline.doubts import doubts_name
 from n2o_pipeline.pipeline.results import figures_of, tables_of
 from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, LEDGER, QUALITY, RAW
@@ -45,14 +47,14 @@ HASH_DIGITS_SHOWN = 16
 
 
 class StepPages:
-    def __init__(self, run: PlantRun, graph: PlantGraph, name: str, publication: Publication | None) -> None:
+    def __init__(self, run: PlantRun, layout: AssetLayout, name: str, publication: Publication | None) -> None:
         self.run = run
-        self.graph = graph
+        self.layout = layout
         self.name = name
         self.publication = publication
         """Only the last step has one."""
         self.result = run.calculation.result(name)
-        self.months = MonthPages(run.calculation, graph)
+        self.months = MonthPages(run.calculation, layout)
 
     def of(self, partition: str | None) -> Metadata:
         if self.name == RAW:
@@ -67,11 +69,11 @@ class StepPages:
             home = self.run.workspace.home
             page = {"published version": self.publication.version} | page
             data_docs = link_to(home, home.data_docs(self.run.plant_id) / "index.html")
-            page["Data Docs"] = dg.MetadataValue.md(markdown.link("What each suite observed", data_docs))
-        elif self.graph.partitioned_by(self.name) == YEAR:
-            page["published only with"] = dg.MetadataValue.asset(self.graph.key(self.graph.last_step))
-        for parent in self.graph.reads[self.name]:
-            page[f"upstream: {parent}"] = dg.MetadataValue.asset(self.graph.key(parent))
+            page["Data Docs"] = Markdown(markdown.link("What each suite observed", data_docs))
+        elif self.layout.partitioned_by(self.name) == YEAR:
+            page["published only with"] = AssetLink(self.layout.last_step)
+        for parent in self.layout.reads[self.name]:
+            page[f"upstream: {parent}"] = AssetLink(parent)
         content_hash = self.result.partition_versions[partition] if partition else self.result.version
         page["content hash"] = content_hash[:HASH_DIGITS_SHOWN]
         return page
@@ -86,10 +88,10 @@ class StepPages:
 
     def _whole(self) -> Metadata:
         figures = self.result.figures.values()
-        page = key_figures(figures, self.graph.plant)
+        page = key_figures(figures, self.layout.plant)
         if self.result.findings:
-            page["findings"] = findings_list(self.result.findings, self.graph.plant)
-        page |= figure_tables(figures, self.graph.plant)
+            page["findings"] = findings_list(self.result.findings, self.layout.plant)
+        page |= figure_tables(figures, self.layout.plant)
         if self.name == LEDGER:
             page["hours by rule"] = frame_table(self._hours_by_rule)
         if self.name == QUALITY:
@@ -100,7 +102,7 @@ class StepPages:
 
     def _tables(self, year: int | None) -> Metadata:
         page: Metadata = {}
-        for spec in self.graph.steps[self.name].makes:
+        for spec in self.layout.steps[self.name].makes:
             rows = self.result.tables[spec.name]
             if year and "year" in rows:
                 rows = rows[rows.year == year]
@@ -117,7 +119,7 @@ class StepPages:
 
     def _year(self, year: int) -> Metadata:
         figures = self._figures_of(year)
-        rows = self.result.tables[self.graph.steps[self.name].makes[0].name]
+        rows = self.result.tables[self.layout.steps[self.name].makes[0].name]
         rows = rows[rows.year == year]
         page: Metadata = {}
         if "provisional" in rows and rows.provisional.any():
@@ -127,20 +129,20 @@ class StepPages:
         if self._regime or len(rows) != 1:
             page |= _totals(rows)
         else:
-            page |= key_figures(figures, self.graph.plant, with_scope=False)
+            page |= key_figures(figures, self.layout.plant, with_scope=False)
         warnings = warnings_among(self._warnings_of(year), self.run.calculation.inputs)
         page["warnings"] = warnings_count(warnings)
         page |= warning_entries(warnings)
         if self.publication and (skipped := with_nothing_to_compare(self.run.gate())):
             reasons = [f"{suite}, as no month has {NEEDS[suite]}." for suite in skipped]
-            page["checks skipped"] = dg.MetadataValue.md(markdown.bullets(reasons))
+            page["checks skipped"] = Markdown(markdown.bullets(reasons))
         page["months and their files"] = self.months.of_year(year)
         if self.name == ANNUAL:
             page["derivation"] = self._derivation_of(year, CREDITS)
             page["hours by rule"] = frame_table(self._hours_by_rule[self._hours_by_rule.year == year])
         if self._regime:
             page["derivation"] = self._derivation_of(year, self._regime.figures["co2e_t"])
-        return page | figure_tables(figures, self.graph.plant) | self._tables(year)
+        return page | figure_tables(figures, self.layout.plant) | self._tables(year)
 
     def _figures_of(self, year: int) -> list[Figure]:
         """Without the parameters that only other years use, such as an earlier GWP."""
@@ -151,7 +153,7 @@ class StepPages:
     @cached_property
     def _regime(self) -> Reporting | None:
         """The reporting regime that the step belongs to, if any."""
-        for methodology in methodologies_of(self.graph.plant):
+        for methodology in methodologies_of(self.layout.plant):
             if methodology.reporting and self.name in (doubts_name(methodology), *(s.name for s in methodology.steps)):
                 return methodology.reporting
         return None
@@ -167,7 +169,7 @@ class StepPages:
 
     def _warnings_of(self, year: int) -> list[Finding]:
         """Those that name hours of the year, put its credits at stake, or are of the plant as a whole."""
-        span = self.graph.plant.clock.year(year)
+        span = self.layout.plant.clock.year(year)
         start_s = span.start.timestamp()
         end_s = span.end.timestamp()
         priced_codes = set()
@@ -184,15 +186,15 @@ class StepPages:
                     warnings.append(finding)
         return warnings
 
-    def _derivation_of(self, year: int, quantity: Quantity) -> dg.MetadataValue:
+    def _derivation_of(self, year: int, quantity: Quantity) -> Markdown:
         # A derivation expands each figure only once, so the years cannot share one.
         figures = figures_of(self.run.calculation.results().values())
-        derivation = Derivation(figures, Sources(self.graph.plant, self._all_tables), depth=2)
+        derivation = Derivation(figures, Sources(self.layout.plant, self._all_tables), depth=2)
         lines: list[str] = []
         for figure in self.result.figures.values():
             if figure.symbol == quantity.symbol and figure.year == year:
                 lines += _nested_list(derivation.tree(figure))
-        return dg.MetadataValue.md("\n".join([*lines, "", "`n2o explain` goes on down to the files' lines."]))
+        return Markdown("\n".join([*lines, "", "`n2o explain` goes on down to the files' lines."]))
 
 
 def _nested_list(node: Node, indent: str = "") -> Iterator[str]:
@@ -203,24 +205,24 @@ def _nested_list(node: Node, indent: str = "") -> Iterator[str]:
         yield from _nested_list(child, f"{indent}  ")
 
 
-def _conditions_list(conditions: pd.DataFrame) -> dg.MetadataValue:
+def _conditions_list(conditions: pd.DataFrame) -> Markdown:
     """A broken condition blocks the plant, so one that is not met here is only undeclared."""
     items = []
     for row in records(conditions.sort_values("met", kind="stable")):
         verdict = "Met" if row["met"] else "**Unknown**"
         text = f"{row['condition']} ({row['methodology']}): {row['declared']}"
         items.append(f"{verdict}. {markdown.escaped(text)}")
-    return dg.MetadataValue.md(markdown.bullets(items))
+    return Markdown(markdown.bullets(items))
 
 
-def _gaps_list(gaps: pd.DataFrame) -> dg.MetadataValue:
+def _gaps_list(gaps: pd.DataFrame) -> Markdown:
     items = []
     for gap in records(gaps):
         start = gap["start"][:16].replace("T", " ")
         end = gap["end"][:16].replace("T", " ")
         amount = f"{gap['substituted_hours']:,} h and {gap['substituted_t_n2o']:,.3f} t N2O substituted"
         items.append(f"**{amount}** from {start} to {end}. {markdown.escaped(gap['reason'])}")
-    return dg.MetadataValue.md(markdown.bullets(items) or "None.")
+    return Markdown(markdown.bullets(items) or "None.")
 
 
 def report_page(run: PlantRun, publication: Publication) -> Metadata:
@@ -229,8 +231,8 @@ def report_page(run: PlantRun, publication: Publication) -> Metadata:
 
     home = run.workspace.home
     paths = write_outputs(run.store, publication, home.reports(run.plant_id) / f"v{publication.version}")
-    page: Metadata = {path.name: dg.MetadataValue.url(link_to(home, path)) for path in paths}
-    return page | {"published version": publication.version, "folder": dg.MetadataValue.path(paths[0].parent)}
+    page: Metadata = {path.name: Url(link_to(home, path)) for path in paths}
+    return page | {"published version": publication.version, "folder": paths[0].parent}
 
 
 def _totals(rows: pd.DataFrame) -> Metadata:
