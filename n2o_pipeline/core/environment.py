@@ -1,7 +1,6 @@
 """The versions of the libraries and of the time zone data that a result depends on."""
 
 import hashlib
-import os
 import zoneinfo
 from collections.abc import Iterable
 from functools import cache
@@ -9,7 +8,6 @@ from importlib import metadata, resources
 from pathlib import Path
 
 from n2o_pipeline.core.clock import zone_named
-from n2o_pipeline.core.errors import UserError
 
 LIBRARIES = (
     "babel",
@@ -59,12 +57,3 @@ def environment(zone_names: Iterable[str]) -> dict[str, str]:
     """A version for each library, and for each named time zone. A fixed offset needs no data."""
     named_zones = sorted(name for name in set(zone_names) if isinstance(zone_named(name), zoneinfo.ZoneInfo))
     return _library_versions() | {f"time zone {name}": _zone_version(name) for name in named_zones}
-
-
-def whole_number(variable: str, default: int, lowest: int = 1, highest: int = 1_000_000) -> int:
-    text = os.environ.get(variable, "").strip()
-    if not text:
-        return default
-    if not text.isdecimal() or not lowest <= int(text) <= highest:
-        raise UserError(variable, f"{text!r} cannot be used", f"Give a whole number from {lowest} to {highest:,}.")
-    return int(text)

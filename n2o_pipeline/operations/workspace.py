@@ -29,6 +29,16 @@ OK: Final = "ok"
 BLOCKED: Final = "blocked"
 
 
+def whole_number(variable: str, default: int, lowest: int = 1, highest: int = 1_000_000) -> int:
+    """From the environment."""
+    text = os.environ.get(variable, "").strip()
+    if not text:
+        return default
+    if not text.isdecimal() or not lowest <= int(text) <= highest:
+        raise UserError(variable, f"{text!r} cannot be used", f"Give a whole number from {lowest} to {highest:,}.")
+    return int(text)
+
+
 @dataclass(frozen=True)
 class FoundPlants:
     ids: list[str]

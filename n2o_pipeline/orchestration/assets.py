@@ -163,7 +163,8 @@ class _AssetStep:
             yield from self._checks(self.graph.last_step, checks.of_changed_inputs(self.attempt.run))
 
     def _announce(self, earlier: Publication | None, publication: Publication) -> None:
-        if not self.attempt.published:
+        # Under Celery, the report has an attempt of its own, which finds the version published by the step before.
+        if not self.attempt.published and (self.name != REPORT or not self._run_has_last_step):
             self.attempt.published = what_changed(earlier, publication)
             self.context.log.info(self.attempt.closing_line)
             self._tag_run(PUBLISHED_TAG, self.attempt.published)

@@ -11,9 +11,8 @@ from pathlib import Path
 
 import dagster as dg
 
-from n2o_pipeline.core.environment import whole_number
 from n2o_pipeline.core.errors import UserError
-from n2o_pipeline.operations.workspace import PlantRun, Workspace
+from n2o_pipeline.operations.workspace import PlantRun, Workspace, whole_number
 from n2o_pipeline.orchestration.attempt import PlantAttempt
 from n2o_pipeline.orchestration.driver import Driver, RunFailed
 from n2o_pipeline.orchestration.graph import graph_of

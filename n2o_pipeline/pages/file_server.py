@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote, urlsplit
 
-from n2o_pipeline.core.environment import whole_number
 from n2o_pipeline.core.hashing import hash_of
+from n2o_pipeline.operations.workspace import whole_number
 from n2o_pipeline.store.home import Home
 
 PORT_VARIABLE = "N2O_FILES_PORT"

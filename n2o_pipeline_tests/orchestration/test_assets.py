@@ -60,6 +60,17 @@ def test_the_definitions_merge_with_others_and_loading_them_writes_nothing(input
     assert [column.constraints.nullable for column in columns if column.name == "ef_reg_kg_per_t"] == [True]
 
 
+def test_a_typo_in_the_regulations_fails_only_that_input(inputs, home):
+    acm0019().write(inputs)
+    (inputs / "regulations.yaml").write_text("regulations: [")
+    definitions = api.dagster_definitions(inputs, home)
+    with dg.build_schedule_context(resources=definitions.resources) as context:
+        (request,) = definitions.resolve_schedule_def("p_monthly").evaluate_tick(context).run_requests
+    assert request.asset_selection == [dg.AssetKey(["p", REGULATIONS])]
+    assert not log.materialize(inputs, home, [REGULATIONS]).success
+    assert not log.check_passed(home, REGULATIONS, "inputs_are_usable")
+
+
 def test_few_edges_carry_every_source_to_every_whole_plant_asset_that_rests_on_it(home):
     for graph in graphs_of(Workspace(SAMPLES, Home.at(home))):
         # Dagster passes no change on from an asset with partitions to one without.

@@ -213,11 +213,6 @@ def test_a_month_that_cannot_be_read_is_not_green_until_its_file_is_mended(input
     assert log.month_states(home, inputs) == {"2020-12": "MATERIALIZED", "2021-01": "MATERIALIZED"}
     assert log.check_passed(home, RAW, "unusable_input")
 
-    (inputs / "regulations.yaml").write_text("regulations: [")
-    n2o("run", inputs, code=2)
-    assert not log.check_passed(home, "regulations", "inputs_are_usable")
-    assert log.check_passed(home, "plant_configuration", "inputs_are_usable")
-
 
 def test_hourly_prints_means_and_stores_nothing(inputs, home):
     case = acm0019()
