@@ -163,8 +163,9 @@ class _AssetStep:
             yield from self._checks(self.graph.last_step, checks.of_changed_inputs(self.attempt.run))
 
     def _announce(self, earlier: Publication | None, publication: Publication) -> None:
-        # Under Celery, the report has an attempt of its own, which finds the version published by the step before.
-        if not self.attempt.published and (self.name != REPORT or not self._run_has_last_step):
+        is_new = earlier is None or earlier.version != publication.version
+        # A run that only records a version keeps what the run or step before it said of that.
+        if is_new or not (self.attempt.published or PUBLISHED_TAG in self.context.run.tags):
             self.attempt.published = what_changed(earlier, publication)
             self.context.log.info(self.attempt.closing_line)
             self._tag_run(PUBLISHED_TAG, self.attempt.published)

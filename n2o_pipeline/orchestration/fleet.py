@@ -87,6 +87,10 @@ def _on_cores(
     except KeyboardInterrupt:
         for process in multiprocessing.active_children():
             process.terminate()
+        for process in multiprocessing.active_children():
+            # It has a moment to close its Dagster run.
+            process.join(1)
+            process.kill()
         raise
     finally:
         pool.shutdown(cancel_futures=True)
@@ -99,8 +103,12 @@ def _credit_in_process(inputs: Path, home: Path, plant_id: str, why: str | None)
     gc.freeze()
     gc.set_threshold(200_000, 20, 20)
     workspace = Workspace(inputs, Home.at(home))
-    with storage_failures_explained(), instance_of(workspace.home) as instance:
-        return _credit(PlantRun(workspace, plant_id, why=why), instance)
+    try:
+        with storage_failures_explained(), instance_of(workspace.home) as instance:
+            return _credit(PlantRun(workspace, plant_id, why=why), instance)
+    except KeyboardInterrupt:
+        # The pool would hand this process the next plant.
+        os._exit(1)
 
 
 def _end_with_parent() -> None:

@@ -29,18 +29,16 @@ from n2o_pipeline.pages.layout import REPORT, SOURCES
 
 FOLLOW_UP = "follow_up_runs"
 FOLLOW_UP_INTERVAL_S = 5
-AFTER_TAG = ".dagster/n2o_follows"
-"""The run that this one follows. The UI hides a tag with this start."""
 BACKFILL_TAG = "dagster/backfill"
 PLAN_TAG = ".dagster/n2o_plan"
-"""It tells a run from the one before, so that none is asked for without end."""
+"""It tells a run from the one before, so that none is asked for without end. The UI hides a tag with this start."""
 LONGEST_TICK = timedelta(seconds=30)
 """Dagster ends a tick after a minute."""
 LONGEST_WAIT = timedelta(minutes=10)
 """How long a run waits for its definitions to be reloaded, and how far back the first tick looks."""
 SETTLED_AFTER = timedelta(seconds=2)
 """Two processes may store their runs' ends out of order, so the cursor stays this far behind."""
-CARRIED_TAGS = (CAUSE_TAG, MONTHS_TAG, WHO_TAG, WHY_TAG)
+CARRIED_TAGS = (CAUSE_TAG, MONTHS_TAG, PUBLISHED_TAG, WHO_TAG, WHY_TAG)
 
 
 def _request(graph: PlantGraph, planned: NextRun, tags: Mapping[str, str], run_key: str | None = None) -> dg.RunRequest:
@@ -118,7 +116,7 @@ def _is_followed(run: dg.DagsterRun) -> bool:
     """The driver sees to what follows its own runs, and the SQL models are the end of a series."""
     if LAUNCHED_BY_TAG in run.tags or run.job_name == SQL_JOB:
         return False
-    return not run.tags.keys().isdisjoint((CAUSE_TAG, PUBLISHED_TAG, AFTER_TAG))
+    return CAUSE_TAG in run.tags or PUBLISHED_TAG in run.tags
 
 
 def _is_loaded(workspace: Workspace, graph: PlantGraph) -> bool:
@@ -147,7 +145,6 @@ def _request_after(run: dg.DagsterRun, attempt: PlantAttempt) -> dg.RunRequest |
     if _report_is_still_to_come(run, attempt):
         return None
     tags = {key: value for key, value in run.tags.items() if key in CARRIED_TAGS}
-    tags[AFTER_TAG] = run.run_id
     run_key = f"{graph.prefix} after {run.run_id}"
     planned = next_run(attempt, with_report=True)
     if planned is None:

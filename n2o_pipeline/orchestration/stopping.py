@@ -52,6 +52,10 @@ def failures_explained(context: dg.OpExecutionContext | dg.AssetExecutionContext
     require_running(context.instance, run.run_id)
     try:
         yield
+    except dg.DagsterExecutionInterruptedError:
+        if run.tags.get(LAUNCHED_BY_TAG) == COMMAND:
+            context.instance.report_run_canceling(run, "`n2o run` was interrupted.")
+        raise
     except Exception as error:
         require_running(context.instance, run.run_id)
         may_pass = (

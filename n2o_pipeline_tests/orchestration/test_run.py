@@ -1,5 +1,6 @@
 """`n2o run`, through Dagster."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -17,9 +18,9 @@ from n2o_pipeline.operations.workspace import PlantRun
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.home import Home, plant_lock
 from n2o_pipeline_tests.support import dagster_log as log
-from n2o_pipeline_tests.support.commands import n2o, n2o_json, published
+from n2o_pipeline_tests.support.commands import N2O_COMMAND, n2o, n2o_json, published
 from n2o_pipeline_tests.support.plants import N2O, TEMPERATURE, acm0019, am0034, instrument
-from n2o_pipeline_tests.support.processes import eventually, free_port, running
+from n2o_pipeline_tests.support.processes import eventually, free_port, kill_all, running
 from n2o_pipeline_tests.support.variants import BAD_AST, with_tests
 
 ANNUAL = "annual_emission_reductions"
@@ -180,6 +181,26 @@ def test_ctrl_c_inside_a_dagster_run_stops_before_the_next_plant(inputs, home, m
     acm0019().write(inputs, "b")
     assert "Interrupted" in n2o("run", inputs, code=130).stderr
     assert {run.job_name for run in log.runs(home)} == {"a_inputs", "a_ingest", "a_credit"}
+    assert log.runs(home)[-1].status == dg.DagsterRunStatus.CANCELED
+
+
+@pytest.mark.slow
+def test_after_ctrl_c_no_process_of_a_fleet_begins_another_plant(inputs, home):
+    """The plants' locks hold both processes just before they publish."""
+    Home.at(home).prepare(inputs)
+    log.instance(home)
+    for plant in "abc":
+        acm0019().write(inputs, plant)
+    command = [N2O_COMMAND, "run", inputs]
+    with Home.at(home).locked(plant_lock("a")), Home.at(home).locked(plant_lock("b")):
+        process = subprocess.Popen(command, env=os.environ | {"N2O_PROCESSES": "2"}, start_new_session=True)
+        try:
+            eventually(lambda: all(log.pages(home, "doubts", plant) for plant in "ab"))
+            os.killpg(process.pid, signal.SIGINT)
+            assert process.wait(60) == 130
+        finally:
+            kill_all(process)
+    assert {run.tags["plant"] for run in log.runs(home)} == {"a", "b"}
 
 
 @pytest.mark.slow

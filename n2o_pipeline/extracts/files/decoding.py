@@ -86,7 +86,8 @@ def _chunks(stream: IO[bytes], name: str, size: int) -> tuple[Iterator[bytes], b
         texts = codecs.iterdecode(chain([first], rest), encoding, "replace")
         return (text.encode() for text in texts), True
     if b"\0" in start and _CONTROL_BYTE.search(start):
-        raise InputError(name, "not a table of text, a workbook or Parquet", "Narrow the source's `files`.")
+        remedy = "Export it again. If it is no export, narrow the source's `files`."
+        raise InputError(name, "not a table of text, a workbook or Parquet", remedy)
     return chain([first.removeprefix(codecs.BOM_UTF8)], rest), first.startswith(codecs.BOM_UTF8)
 
 
