@@ -57,10 +57,14 @@ def _credit(run: PlantRun, instance: dg.DagsterInstance, progress: Progress = la
     try:
         with storage_failures_explained(), quick_writes(run.workspace.home), run.store.database.kept_open():
             progress(f"{run.plant_id}: reading")
-            driver.update(PlantAttempt(run, instance), (INPUTS, INGEST, CREDIT), with_report=False)
+            try:
+                driver.update(PlantAttempt(run, instance), (INPUTS, INGEST, CREDIT), with_report=False)
+            except RunFailed as failure:
+                # Its cause may be the store's database, which must not be taken for Dagster's.
+                return str(failure)
     except dg.DagsterExecutionInterruptedError:
         raise KeyboardInterrupt from None
-    except (UserError, RunFailed) as error:
+    except UserError as error:
         return str(error)
     except Exception as error:
         # Even a fault of the product itself must not stop the other plants.

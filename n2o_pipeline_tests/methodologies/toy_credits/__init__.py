@@ -28,8 +28,8 @@ from n2o_pipeline.methodologies.step import Step
 from n2o_pipeline.plant.values import Percent
 from n2o_pipeline.spreadsheet.formula import AND, COUNT, IF, N
 
-FACTOR = parameters_in(__name__)["factor"]
-MEASURED = finding_kinds(__name__)["toy_measured"]
+FACTOR = parameters_in(f"{__name__}.catalogue")["factor"]
+MEASURED = finding_kinds(f"{__name__}.catalogue")["toy_measured"]
 COUNTED = part.Rule("toy_counted", "The hour is measured.", earns=True)
 UNMEASURED = part.Rule("toy_unmeasured", "The hour is not measured.")
 BE = Quantity("BE", "Baseline emissions", "t N2O", "TOY Eq. 1")
