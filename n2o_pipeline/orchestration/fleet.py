@@ -34,6 +34,7 @@ FLEET_JOB = "credit_plants"
 LOST = "The process that was to credit it ended early."
 FEWEST_PLANTS_PER_PROCESS = 3
 """A new process takes longer to import the libraries than to credit a plant or two."""
+_was_interrupted = threading.Event()
 
 
 def credit_plants(
@@ -102,6 +103,9 @@ def _on_cores(
 
 
 def _credit_in_process(inputs: Path, home: Path, plant_id: str, why: str | None) -> str:
+    if _was_interrupted.is_set():
+        # The pool has handed this process its next plant before the command could stop it.
+        raise KeyboardInterrupt
     # This drops all of the plant before. What survives is the libraries', and need not be scanned again.
     gc.collect()
     gc.freeze()
@@ -111,8 +115,8 @@ def _credit_in_process(inputs: Path, home: Path, plant_id: str, why: str | None)
         with storage_failures_explained(), instance_of(workspace.home) as instance:
             return _credit(PlantRun(workspace, plant_id, why=why), instance)
     except KeyboardInterrupt:
-        # The pool would hand this process the next plant.
-        os._exit(1)
+        _was_interrupted.set()
+        raise
 
 
 def _end_with_parent() -> None:

@@ -185,7 +185,8 @@ def test_ctrl_c_inside_a_dagster_run_stops_before_the_next_plant(inputs, home, m
 
 
 @pytest.mark.slow
-def test_after_ctrl_c_no_process_of_a_fleet_begins_another_plant(inputs, home):
+@pytest.mark.parametrize("at_start", [signal.SIG_DFL, signal.SIG_IGN], ids=["in a terminal", "as a background job"])
+def test_after_ctrl_c_no_process_of_a_fleet_begins_another_plant(inputs, home, at_start):
     """The plants' locks hold both processes just before they publish."""
     Home.at(home).prepare(inputs)
     log.instance(home)
@@ -193,7 +194,12 @@ def test_after_ctrl_c_no_process_of_a_fleet_begins_another_plant(inputs, home):
         acm0019().write(inputs, plant)
     command = [N2O_COMMAND, "run", inputs]
     with Home.at(home).locked(plant_lock("a")), Home.at(home).locked(plant_lock("b")):
-        process = subprocess.Popen(command, env=os.environ | {"N2O_PROCESSES": "2"}, start_new_session=True)
+        process = subprocess.Popen(
+            command,
+            env=os.environ | {"N2O_PROCESSES": "2"},
+            start_new_session=True,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, at_start),
+        )
         try:
             eventually(lambda: all(log.pages(home, "doubts", plant) for plant in "ab"))
             os.killpg(process.pid, signal.SIGINT)
