@@ -7,6 +7,7 @@ from typing import Any
 
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.pipeline.inputs import InputsManifest
+from n2o_pipeline.pipeline.pricing import totals_by_year
 from n2o_pipeline.store.publication import Publication
 
 LISTED = 12
@@ -116,8 +117,5 @@ def what_changed(earlier: Publication | None, later: Publication) -> str:
 
 
 def _by_year(publication: Publication | None, field: str, column: str) -> dict[int, int]:
-    totals: dict[int, int] = {}
     rows: Any = publication.outcome.get(field, []) if publication else []
-    for row in rows:
-        totals[row["year"]] = totals.get(row["year"], 0) + row[column]
-    return totals
+    return totals_by_year(rows, column)

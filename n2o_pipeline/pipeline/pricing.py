@@ -1,7 +1,7 @@
 """The one pricer of scenarios: it calculates a plant again with each change, to learn what the change is worth."""
 
 from collections import ChainMap
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, cast
@@ -50,12 +50,17 @@ class Stake:
     """A plant gains by more credits, but by fewer reported emissions."""
 
 
-def _totals(table_names: Sequence[str], column: str, calculated: Calculated) -> ByYear:
+def totals_by_year(rows: Iterable[Mapping[str, Any]], column: str) -> ByYear:
+    """A year has a row for each crediting period or emission report that it lies in."""
     totals: ByYear = {}
-    for name in table_names:
-        for row in records(calculated.tables[name]) if name in calculated.tables else ():
-            totals[row["year"]] = totals.get(row["year"], 0) + row[column]
+    for row in rows:
+        totals[row["year"]] = totals.get(row["year"], 0) + row[column]
     return totals
+
+
+def _totals(table_names: Sequence[str], column: str, calculated: Calculated) -> ByYear:
+    tables = [calculated.tables[name] for name in table_names if name in calculated.tables]
+    return totals_by_year((row for table in tables for row in records(table)), column)
 
 
 EARNED_CREDITS = Stake(partial(_totals, [ANNUAL_RESULTS], "credits"), is_earned=True)

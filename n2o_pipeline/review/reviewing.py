@@ -21,7 +21,7 @@ from n2o_pipeline.pipeline import pricing
 from n2o_pipeline.pipeline.calculation import Calculation, InMemoryCache
 from n2o_pipeline.pipeline.inputs import PlantInputs
 from n2o_pipeline.pipeline.outcome import outcome_of
-from n2o_pipeline.pipeline.pricing import ByYear, Calculated, Pricer, Stake, StepsFor
+from n2o_pipeline.pipeline.pricing import ByYear, Calculated, Pricer, Stake, StepsFor, totals_by_year
 from n2o_pipeline.pipeline.raw_extracts import RAW_STEP, FileInputs
 from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
 from n2o_pipeline.pipeline.steps import steps_for_credits, steps_for_emissions
@@ -117,10 +117,7 @@ def review_of(inputs: PlantInputs, known: Iterable[StepResult] = (), span: Span 
 
 
 def _credits_in(span: Span, calculated: Calculated) -> ByYear:
-    by_year: ByYear = {}
-    for vintage in credits_of_span(calculated.tables, calculated.figures, span).vintages:
-        by_year[vintage["year"]] = by_year.get(vintage["year"], 0) + vintage["credits"]
-    return by_year
+    return totals_by_year(credits_of_span(calculated.tables, calculated.figures, span).vintages, "credits")
 
 
 def _largest_first(pricer: Pricer, declarations: Iterable[Declaration]) -> list[PricedDeclaration]:
