@@ -86,3 +86,34 @@ READABLE = {
     **LOG_COLUMNS,
     ACID_STRENGTH: Channel(ACID_STRENGTH, "strength", "%", "Strength of the acid, by mass", (1, 100)),
 }
+
+_INSTRUMENTS = {
+    N2O: "the N2O analyser",
+    STACK_FLOW: "the tail gas flow meter",
+    TEMPERATURE: "the burner's thermocouple",
+    PRESSURE: "the burner's pressure gauge",
+    NH3_FLOW: "the ammonia flow meter",
+    NH3_RATIO: "the ammonia-to-air ratio meter",
+    ACID: "the acid meter",
+    N2O_PRIMARY: "the N2O analyser after the gauzes",
+    N2O_SECONDARY: "the N2O analyser after the secondary catalyst",
+    REACTOR_FLOW: "the reactor gas flow meter",
+    ACTUAL_FLOW: "the tail gas flow meter",
+    MASS_FLOW: "the tail gas flow meter",
+    STACK_TEMPERATURE: "the stack thermometer",
+    STACK_PRESSURE: "the stack pressure gauge",
+    MOISTURE: "the moisture analyser",
+    PRIMARY_AIR: "the primary air meter",
+    SECONDARY_AIR: "the secondary air meter",
+    OXYGEN: "the oxygen analyser",
+    OPERATING: "the running signal",
+    ABATEMENT_ON: "the abatement signal",
+    LOGGED_ACID: "the production log",
+    LOGGED_HOURS: "the production log",
+    ACID_STRENGTH: "the acid's strength",
+}
+
+
+def instrument_name(channel: str) -> str:
+    """What people at a site call the thing that measures a channel."""
+    return _INSTRUMENTS[channel]
