@@ -6,11 +6,13 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
+from n2o_pipeline.core.channels import STACK_FLOW, instrument_name
 from n2o_pipeline.core.clock import NO_END, NO_START, Clock, Span
-from n2o_pipeline.hourly import en14181
+from n2o_pipeline.core.errors import InputError, counted
+from n2o_pipeline.hourly import en14181, wording
 from n2o_pipeline.hourly.local_time import in_spans
 from n2o_pipeline.hourly.policy import Measurement
-from n2o_pipeline.plant.instruments import QAL2, Comparison, InstalledInstrument, Instrument
+from n2o_pipeline.plant.instruments import QAL2, Comparison, InstalledInstrument, Instrument, ValueCorrection
 from n2o_pipeline.plant.model import Calibration, Plant
 
 UNCALIBRATED = en14181.CalibrationLine(intercept=0.0, slope=1.0)
@@ -24,14 +26,28 @@ class Function:
     line: en14181.CalibrationLine
     key: str
     test: QAL2 | None = None
+    in_logger: bool = False
+    """The delivered values already carry it."""
 
 
 def instrument_for(plant: Plant, channel: str) -> Instrument | None:
     return next((instrument for instrument in plant.quality_assurance if instrument.channel == channel), None)
 
 
+def names_of_meter(plant: Plant, channel: str) -> set[str]:
+    """The tail gas flow meter has two channels where its reading is converted."""
+    flow_meter = {STACK_FLOW, plant.tail_gas.inputs[0]}
+    return flow_meter if channel in flow_meter else {channel}
+
+
+def tested_channels(plant: Plant) -> set[str]:
+    """Those whose instrument has a QAL2 or a surveillance test."""
+    tested = [instrument.channel for instrument in plant.quality_assurance if instrument.tests]
+    return {name for channel in tested for name in names_of_meter(plant, channel)}
+
+
 def functions(plant: Plant, channel: str) -> list[Function]:
-    """Those given and those fitted in a QAL2, in time order."""
+    """Those of `calibrations` and those of each QAL2, in time order."""
     found = []
     for index, given in enumerate(plant.calibrations):
         if given.channel == channel:
@@ -39,9 +55,10 @@ def functions(plant: Plant, channel: str) -> list[Function]:
             found.append(Function(plant.clock.start(given.start), line, f"calibrations[{index}]"))
     if instrument := instrument_for(plant, channel):
         for test in instrument.qal2:
-            line = en14181.calibration_function(test, instrument.limit_value)
-            key = f"quality_assurance[{channel}].qal2[{test.date}]"
-            found.append(Function(plant.clock.start(test.date), line, key, test))
+            if from_test := en14181.calibration_function(test, instrument):
+                key = f"quality_assurance[{channel}].qal2[{test.date}]"
+                in_logger = instrument.applied_by == "logger"
+                found.append(Function(plant.clock.start(test.date), from_test, key, test, in_logger))
     return sorted(found, key=lambda function: function.start)
 
 
@@ -58,8 +75,22 @@ def calibrated(means: pd.Series, plant: Plant, channel: str) -> pd.Series:
     values = readings.copy()
     for function in functions(plant, channel):
         later = Span(function.start, NO_END).rows(means.index)
-        values[later] = np.maximum(function.line(readings[later]), 0)
+        values[later] = readings[later] if function.in_logger else np.maximum(function.line(readings[later]), 0)
     return pd.Series(values, means.index, name=means.name)
+
+
+def corrections_of(plant: Plant, channel: str) -> dict[int, ValueCorrection]:
+    """By their place in `corrections`."""
+    return {index: item for index, item in enumerate(plant.corrections) if item.channel == channel}
+
+
+def corrected(calibrated_values: pd.Series, plant: Plant, channel: str) -> pd.Series:
+    """By each correction in its own hours, and never below zero."""
+    values = calibrated_values.to_numpy().copy()
+    for correction in corrections_of(plant, channel).values():
+        rows = correction.span(plant.clock).rows(calibrated_values.index)
+        values[rows] = np.maximum(correction.intercept + correction.slope * values[rows], 0)
+    return pd.Series(values, calibrated_values.index, name=calibrated_values.name)
 
 
 def function_tested(plant: Plant, channel: str, test: Comparison) -> Function | None:
@@ -73,7 +104,20 @@ def _year_from(start: datetime, clock: Clock) -> Span:
 
 
 def _is_passed(instrument: Instrument, test: Comparison, function: Function) -> bool:
-    return en14181.surveillance(test, function.line, en14181.permitted_sd(instrument)).passed
+    """Where both pairs and a verdict are given, both must pass."""
+    if test.certified_as_failed:
+        return False
+    return not test.pairs or en14181.surveillance(test, function.line, en14181.permitted_sd(instrument)).passed
+
+
+def failed_tests(plant: Plant, instrument: Instrument) -> list[Comparison]:
+    """In time order."""
+    failed: list[Comparison] = [test for test in instrument.qal2 if test.certified_as_failed]
+    for test in instrument.ast:
+        function = function_tested(plant, instrument.channel, test)
+        if test.certified_as_failed or (function and not _is_passed(instrument, test, function)):
+            failed.append(test)
+    return sorted(failed, key=lambda test: plant.clock.start(test.date))
 
 
 def _surveillance_tests(plant: Plant, instrument: Instrument, function: Function) -> list[Comparison]:
@@ -90,31 +134,36 @@ def passed_surveillance(plant: Plant, given: Calibration) -> bool:
 
 
 def current_spans(plant: Plant, instrument: Instrument) -> list[Span]:
-    """A year from a QAL2 and from each passed surveillance test, until the next QAL2 is due or such a test fails."""
+    """A year from a QAL2 and from each passed surveillance test, until the next QAL2 is due or any test fails."""
     clock = plant.clock
+    failures = [clock.start(test.date) for test in failed_tests(plant, instrument)]
     spans = []
     for function, in_force in spans_in_force(plant, instrument.channel).items():
-        end = min(in_force.end, clock.years_later(function.start, instrument.qal2_years))
+        qal2_due = clock.years_later(function.start, plant.qal2_years(instrument))
+        end = min(in_force.end, qal2_due, *(failure for failure in failures if failure > function.start))
         confirmed = [_year_from(function.start, clock)] if function.test else []
-        for test in _surveillance_tests(plant, instrument, function):
-            if _is_passed(instrument, test, function):
-                confirmed.append(_year_from(clock.start(test.date), clock))
-            else:
-                end = min(end, clock.start(test.date))
+        confirmed += [
+            _year_from(clock.start(test.date), clock) for test in _surveillance_tests(plant, instrument, function)
+        ]
         spans += [span & Span(function.start, end) for span in confirmed]
     return spans
 
 
 def late_spans(plant: Plant, instrument: Instrument) -> list[Span]:
     """The times when no calibration is current. An instrument with no declared test has none."""
-    if not instrument.qal2 and not instrument.ast:
+    if not instrument.tests:
         return []
-    spans = []
+    return _outside(current_spans(plant, instrument))
+
+
+def _outside(spans: list[Span]) -> list[Span]:
+    """All other time, in order."""
+    others = []
     start = NO_START
-    for current in sorted(filter(None, current_spans(plant, instrument)), key=lambda span: span.start):
-        spans.append(Span(start, current.start))
-        start = max(start, current.end)
-    return [span for span in (*spans, Span(start, NO_END)) if span]
+    for span in sorted(filter(None, spans), key=lambda span: span.start):
+        others.append(Span(start, span.start))
+        start = max(start, span.end)
+    return [span for span in (*others, Span(start, NO_END)) if span]
 
 
 def found_error(plant: Plant, channel: str, test: Comparison) -> float:
@@ -130,15 +179,50 @@ def scope_of_error(instrument: Instrument, test: Comparison) -> str:
 
 
 def tests_during(plant: Plant, instrument: Instrument, late: Span) -> list[Comparison]:
-    """The failed tests that start or lie in a late span, and the late test that ends it."""
-    tests = [*instrument.qal2, *instrument.ast]
-    return [test for test in tests if late.start <= plant.clock.start(test.date) <= late.end]
+    """The failed tests that start or lie in a late span, and the late test that ends it. Only pairs show an error."""
+    return [test for test in instrument.tests if test.pairs and late.start <= plant.clock.start(test.date) <= late.end]
 
 
 def error_pct(plant: Plant, instrument: Instrument, late: Span) -> float:
     """The larger of the declared error and any that a test found."""
     found = [100 * found_error(plant, instrument.channel, test) for test in tests_during(plant, instrument, late)]
-    return max([instrument.max_error_pct, *found])
+    return max([instrument.max_error_pct or 0.0, *found])
+
+
+def why_late(plant: Plant, instrument: Instrument, late: Span, hours: Span) -> str:
+    """The start of a sentence. `hours` is the part of the late span that has data."""
+    clock = plant.clock
+    name = wording.sentence_start(instrument_name(instrument.channel))
+    days = wording.days(hours, clock)
+    earlier = [function for function in functions(plant, instrument.channel) if function.start < late.start]
+    if not earlier:
+        return f"{name} had not yet passed a test ({days})"
+    if any(clock.start(test.date) == late.start for test in failed_tests(plant, instrument)):
+        return f"{name} failed its test of {wording.day(late.start, clock)} and had no valid calibration ({days})"
+    qal2_due = clock.years_later(earlier[-1].start, plant.qal2_years(instrument))
+    test = "QAL2" if qal2_due <= late.start else "yearly test"
+    if late.end == NO_END:
+        return f"{name}'s {test} has been overdue since {wording.day(late.start, clock)}"
+    days_late = (clock.local(late.end).date() - clock.local(late.start).date()).days
+    return f"{name}'s {test} was {counted(max(days_late, 1), 'day')} late ({wording.days(late, clock)})"
+
+
+def require_declared_error(plant: Plant, hours: pd.Index, measurement: Measurement) -> None:
+    """Late hours must not pass unchanged because no error is declared."""
+    for index, instrument in enumerate(plant.quality_assurance):
+        if instrument.max_error_pct is not None:
+            continue
+        counts = measurement.counts(plant, hours)
+        for late in late_spans(plant, instrument):
+            late_hours = hours[counts & late.holds(hours)]
+            if len(late_hours):
+                cause = why_late(plant, instrument, late, wording.extent(late_hours))
+                raise InputError(
+                    f"plant.yaml, quality_assurance[{index}]",
+                    f"{cause}, and no error is declared for its readings on those days",
+                    "Add the test if it was done. Otherwise add `max_error_pct`, the largest error that the "
+                    "instrument's maker permits; those readings are then moved by it against the plant.",
+                )
 
 
 def late_direction(plant: Plant, instrument: Instrument, hours: pd.Index, measurement: Measurement) -> np.ndarray:
@@ -173,6 +257,13 @@ def instruments_of(plant: Plant, channel: str) -> list[InstalledInstrument]:
 def certified_channels(plant: Plant) -> list[str]:
     """A channel none of whose instruments has a certificate has no error applied."""
     return list(dict.fromkeys(instrument.channel for instrument in plant.instruments if instrument.certificates))
+
+
+def uncertified_spans(plant: Plant, channel: str) -> list[Span]:
+    valid = []
+    for instrument in instruments_of(plant, channel):
+        valid += [item.span(plant.clock) & instrument.span(plant.clock) for item in instrument.certificates]
+    return _outside(valid)
 
 
 def uncertified_error_pct(plant: Plant, channel: str, hours: pd.Index) -> np.ndarray:

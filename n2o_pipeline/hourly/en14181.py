@@ -14,6 +14,7 @@ DEVIATIONS_AT_95_PERCENT = 1.96
 REGRESSION_FROM_SHARE_OF_LIMIT = 0.15
 RANGE_EXTENSION = 1.1
 AST_ALLOWANCE = 1.5
+ROUNDING_OF_A_FUNCTION = 0.01
 
 # The shares of a week's values beyond the valid range that call for a new QAL2: in one week, or in too many.
 MOSTLY_OUTSIDE = 0.4
@@ -38,16 +39,17 @@ class CalibrationLine:
         return self.intercept + self.slope * reading
 
 
-def method_of(test: QAL2, limit_value: float) -> str:
+def method_of(test: QAL2, instrument: Instrument) -> str:
     """Points too close together fix no slope of their own."""
-    spread = np.ptp(np.array(test.pairs)[:, 1])
-    return test.method or ("regression" if spread >= REGRESSION_FROM_SHARE_OF_LIMIT * limit_value else "through_zero")
+    assert instrument.limit_value is not None  # plant.yaml is refused if it has pairs without it.
+    is_wide = np.ptp(np.array(test.pairs)[:, 1]) >= REGRESSION_FROM_SHARE_OF_LIMIT * instrument.limit_value
+    return test.method or ("regression" if is_wide else "through_zero")
 
 
-def calibration_function(test: QAL2, limit_value: float) -> CalibrationLine:
+def fitted_function(test: QAL2, instrument: Instrument) -> CalibrationLine:
     """Least squares, or the line from the zero point through the centre of the points."""
     x, y = np.array(test.pairs).T
-    if method_of(test, limit_value) == "regression":
+    if method_of(test, instrument) == "regression":
         rise = ((x - x.mean()) * (y - y.mean())).sum()
         run = ((x - x.mean()) ** 2).sum()
     else:
@@ -55,6 +57,27 @@ def calibration_function(test: QAL2, limit_value: float) -> CalibrationLine:
         run = x.mean() - test.zero_offset
     slope = float(rise / run) if run else math.nan
     return CalibrationLine(float(y.mean() - slope * x.mean()), slope)
+
+
+def certified_function(test: QAL2, instrument: Instrument) -> CalibrationLine | None:
+    """In the channel's unit."""
+    if test.slope is None or test.intercept is None:
+        return None
+    return CalibrationLine(test.intercept * instrument.scale(test.unit), test.slope)
+
+
+def calibration_function(test: QAL2, instrument: Instrument) -> CalibrationLine | None:
+    """Pairs come before what is said of them. A QAL2 that the laboratory failed gives no function."""
+    if test.certified_as_failed:
+        return None
+    return fitted_function(test, instrument) if test.pairs else certified_function(test, instrument)
+
+
+def functions_agree(test: QAL2, fitted: CalibrationLine, certified: CalibrationLine) -> bool:
+    """At each of the test's readings. A report rounds its slope, so they need not be equal."""
+    readings = np.array(test.pairs)[:, 0]
+    allowed = ROUNDING_OF_A_FUNCTION * np.maximum(fitted(readings), fitted(readings).mean())
+    return bool((np.abs(certified(readings) - fitted(readings)) <= allowed).all())
 
 
 def differences(test: Comparison, line: CalibrationLine) -> np.ndarray:
@@ -87,11 +110,22 @@ def t_95(pairs: int) -> float:
 
 def permitted_sd(instrument: Instrument) -> float:
     """σ0, from an uncertainty stated at 95 %."""
+    # plant.yaml is refused if it has pairs without these.
+    assert instrument.permitted_uncertainty_pct is not None
+    assert instrument.limit_value is not None
     return instrument.permitted_uncertainty_pct / 100 * instrument.limit_value / DEVIATIONS_AT_95_PERCENT
 
 
-def valid_up_to(test: QAL2, line: CalibrationLine) -> float:
+def range_of_pairs(test: QAL2, line: CalibrationLine) -> float:
     return RANGE_EXTENSION * float(line(np.array(test.pairs)[:, 0]).max())
+
+
+def valid_up_to(test: QAL2, instrument: Instrument, line: CalibrationLine) -> float | None:
+    """The lower of what the pairs give and what is certified. None if the test has neither."""
+    ends = [range_of_pairs(test, line)] if test.pairs else []
+    if test.valid_up_to is not None:
+        ends.append(test.valid_up_to * instrument.scale(test.unit))
+    return min(ends, default=None)
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ calibration_range_exceeded:
   guards: Each tested instrument reads within its calibrated range as often as EN 14181 asks. This says nothing of one with no tests.
 surveillance_failed:
   severity: warning
-  meaning: An annual surveillance test fails.
+  meaning: An annual surveillance test fails, or the laboratory failed a QAL2.
   remedy: Have a new QAL2 done. Until then the calibration counts as overdue.
   guards: No instrument has failed one of its declared annual surveillance tests.
 too_few_pairs:
@@ -59,13 +59,13 @@ too_few_pairs:
   remedy: Add the other pairs, or keep the laboratory's justification.
 control_chart_signal:
   severity: warning
-  meaning: A QAL3 check passes a Shewhart or CUSUM limit.
+  meaning: The checks of zero and span (QAL3) show that an instrument has drifted.
   remedy: Adjust or service the instrument, and mark that check `adjusted`.
-  guards: No declared QAL3 check of zero and span goes beyond a Shewhart or CUSUM limit.
+  guards: The declared QAL3 checks of zero and span show no instrument to be out of control.
 qal2_not_displaced:
   severity: blocking
   meaning: An entry of `calibrations` starts on or after its channel's first QAL2, whose function must be applied.
-  remedy: Remove the entry. A later calibration needs a QAL2 of its own.
+  remedy: Move the entry to `corrections`, with its end and its reason. Only a new QAL2 replaces the calibration function.
   guards: No entry of `calibrations` takes the place of a calibration function that a QAL2 has given.
 production_above_design:
   severity: warning
@@ -73,8 +73,8 @@ production_above_design:
   remedy: Check the meter, the log, the acid's strength and the design capacity.
 qal2_passed:
   severity: blocking
-  meaning: A QAL2 fails its variability test.
-  remedy: Check the pairs. A failed QAL2 gives no calibration, so have it repeated, and declare the one that passes.
+  meaning: The pairs of a QAL2 fail its variability test, or give another function than the one that is declared with them.
+  remedy: "Check the entry against the laboratory's report. If the QAL2 did fail, mark it `passed: false` and have it repeated."
   guards: Every declared QAL2 calibration passes its variability test under EN 14181.
 calibration_overdue:
   severity: warning

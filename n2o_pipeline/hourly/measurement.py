@@ -52,6 +52,7 @@ class Signal:
     raw: pd.Series
     """As the instrument gave them."""
     calibrated: pd.Series
+    """With any correction."""
     coverage: pd.Series
     faulty: pd.Series
     """A declared fault covers the hour."""
@@ -82,7 +83,7 @@ def signals_of(plant: Plant, means: pd.DataFrame) -> dict[str, Signal]:
         signals[name] = Signal(
             channel=name,
             raw=means[name],
-            calibrated=calibration.calibrated(means[name], plant, name),
+            calibrated=_calibrated_and_corrected(means[name], plant, name),
             coverage=means[f"{name}_coverage"],
             faulty=under_events(plant, means.index, "ams_fault", name),
         )
@@ -90,6 +91,10 @@ def signals_of(plant: Plant, means: pd.DataFrame) -> dict[str, Signal]:
     if plant.tail_gas.needs_conversion:
         signals[channels.STACK_FLOW] = _converted_flow(plant, signals)
     return signals
+
+
+def _calibrated_and_corrected(means: pd.Series, plant: Plant, channel: str) -> pd.Series:
+    return calibration.corrected(calibration.calibrated(means, plant, channel), plant, channel)
 
 
 def _converted_flow(plant: Plant, signals: dict[str, Signal]) -> Signal:
@@ -101,7 +106,7 @@ def _converted_flow(plant: Plant, signals: dict[str, Signal]) -> Signal:
     return Signal(
         channel=flow.channel,
         raw=inputs[0].raw,
-        calibrated=calibration.calibrated(normal, plant, flow.channel),
+        calibrated=_calibrated_and_corrected(normal, plant, flow.channel),
         coverage=pd.concat([signal.coverage for signal in inputs], axis=1).min(axis=1),
         faulty=pd.concat([signal.faulty for signal in (flow, *inputs)], axis=1).any(axis=1),
     )

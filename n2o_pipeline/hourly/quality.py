@@ -2,15 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from n2o_pipeline.core.channels import ACID
+from n2o_pipeline.core.channels import ACID, CHANNELS, instrument_name
+from n2o_pipeline.core.errors import counted
 from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.trace import Trace, substituted
-from n2o_pipeline.hourly import calibration, en14181
+from n2o_pipeline.hourly import calibration, en14181, wording
 from n2o_pipeline.hourly.calibration import certified_channels, instruments_of, uncertified_error_pct
 from n2o_pipeline.hourly.catalogue import FINDINGS
 from n2o_pipeline.hourly.instrument_tests import TESTS, tests_trace
@@ -37,12 +39,12 @@ def _counted_hours(plant: Plant, hourly: pd.DataFrame, measurement: Measurement)
 
 
 def measurement_quality(plant: Plant, hourly: pd.DataFrame, measurement: Measurement, trace: Trace) -> pd.DataFrame:
-    counted = _counted_hours(plant, hourly, measurement)
+    counts = _counted_hours(plant, hourly, measurement)
     rows = []
     figures = []
     for instrument in plant.quality_assurance:
         instrument_trace = tests_trace(trace, instrument)
-        values = hourly[instrument.channel][counted].dropna()
+        values = hourly[instrument.channel][counts].dropna()
         weeks = list(_weeks(plant, instrument, values, measurement, trace))
         often_outside = [week for week in weeks if week["outside"] > en14181.OFTEN_OUTSIDE * week["hours"]]
         weeks_outside = instrument_trace.record(
@@ -51,10 +53,13 @@ def measurement_quality(plant: Plant, hourly: pd.DataFrame, measurement: Measure
             equation=f"count of weeks with over {en14181.OFTEN_OUTSIDE * 100:g} % of values outside",
             inputs=[instrument_trace.cite(TESTS)],
         )
-        figures += [weeks_outside, _late_hours(plant, instrument, values.index, measurement, instrument_trace)]
+        figures.append(weeks_outside)
+        # With no test at all, a count of no late hours would read as if the instrument were in order.
+        if instrument.tests:
+            figures.append(_late_hours(plant, instrument, values.index, measurement, instrument_trace))
         rows += weeks
     figures += [
-        _uncertified_hours(plant, name, hourly[counted], measurement, trace) for name in certified_channels(plant)
+        _uncertified_hours(plant, name, hourly[counts], measurement, trace) for name in certified_channels(plant)
     ]
     names = ", ".join(instrument.channel for instrument in plant.quality_assurance)
     declared = trace.setting("instruments", "quality_assurance", names or "not given")
@@ -71,7 +76,7 @@ def check_intervals(
     means: pd.DataFrame,
     lineage: pd.DataFrame,
 ) -> None:
-    counted = _counted_hours(plant, hourly, measurement)
+    counts = _counted_hours(plant, hourly, measurement)
     valid = lineage["valid"]
     for methodology, policy in sorted(measurement.policies.items()):
         coarse = {}
@@ -82,7 +87,7 @@ def check_intervals(
             of_channel = valid[lineage.channel == name]
             rows = means.index.get_indexer(of_channel.index)
             readings = np.bincount(rows[rows >= 0], of_channel.to_numpy()[rows >= 0], len(means))
-            too_few = counted & (covered_s > JITTER * longest_s * readings)
+            too_few = counts & (covered_s > JITTER * longest_s * readings)
             if too_few.any():
                 coarse[f"{name} every {longest_s} s"] = too_few
         if coarse:
@@ -91,13 +96,19 @@ def check_intervals(
 
 
 def check_untested(plant: Plant, hourly: pd.DataFrame, measurement: Measurement, trace: Trace) -> None:
-    counted = _counted_hours(plant, hourly, measurement)
+    counts = _counted_hours(plant, hourly, measurement)
     needed = {name for policy in measurement.policies.values() for name in policy.tested_channels}
-    tested = {instrument.channel for instrument in plant.quality_assurance if instrument.qal2 or instrument.ast}
-    untested = [name for name in sorted(needed - tested) if (counted & hourly[name].notna()).any()]
+    tested = calibration.tested_channels(plant)
+    untested = [name for name in sorted(needed - tested) if (counts & hourly[name].notna()).any()]
     if untested:
         message = f"No test under EN 14181 is declared for {', '.join(untested)}, over {{n}} hours."
-        trace.flag(FINDINGS["calibration_missing"], message, counted & hourly[untested].notna().any(axis=1))
+        trace.flag(FINDINGS["calibration_missing"], message, counts & hourly[untested].notna().any(axis=1))
+
+
+def _effect(directions: pd.Series, error: str) -> str:
+    if (directions > 0).any() and (directions < 0).any():
+        return f"its readings on those days were moved by {error} against the plant"
+    return f"its readings on those days were {'raised' if (directions > 0).any() else 'lowered'} by {error}"
 
 
 def _late_hours(
@@ -110,11 +121,10 @@ def _late_hours(
         moved = late.of(direction) != 0
         if not moved.any():
             continue
-        error_pct = calibration.error_pct(plant, instrument, late)
-        message = (
-            f"In {{n}} hours {name} has no current calibration, so it is moved {error_pct:.3g} % against the plant."
-        )
-        trace.flag(FINDINGS["calibration_overdue"], message, moved)
+        span = wording.extent(moved.index[moved.to_numpy()])
+        cause = calibration.why_late(plant, instrument, late, span)
+        effect = _effect(late.of(direction), f"{calibration.error_pct(plant, instrument, late):.3g} %")
+        trace.flag(FINDINGS["calibration_overdue"], f"{cause}, so {effect}.", span)
         for test in calibration.tests_during(plant, instrument, late):
             found = trace.within(calibration.scope_of_error(instrument, test)).record(
                 ERROR_FOUND,
@@ -137,10 +147,15 @@ def _uncertified_hours(plant: Plant, name: str, hours: pd.DataFrame, measurement
     has_value = hours.has_production if name == ACID else hours[name].notna()
     errors_pct = uncertified_error_pct(plant, name, hours.index) * has_value
     direction = np.sign(errors_pct) * measurement.direction(plant, name, hours.index)
-    message = (
-        f"In {{n}} hours no certificate covers {name}, so it is moved up to {errors_pct.max():g} % against the plant."
-    )
-    trace.flag(FINDINGS["certificate_lapsed"], message, errors_pct > 0)
+    for lapse in calibration.uncertified_spans(plant, name):
+        lapsed = lapse.of(errors_pct)[lambda errors: errors > 0]
+        if lapsed.empty:
+            continue
+        span = wording.extent(lapsed.index)
+        up_to = "up to " if lapsed.nunique() > 1 else ""
+        effect = _effect(lapse.of(direction), f"{up_to}{lapsed.max():g} %")
+        cause = f"{wording.sentence_start(instrument_name(name))} had no valid calibration certificate"
+        trace.flag(FINDINGS["certificate_lapsed"], f"{cause} ({wording.days(span, plant.clock)}), so {effect}.", span)
     accuracies = []
     for instrument in instruments_of(plant, name):
         key = f"instruments[{name} from {instrument.start}].accuracy_pct"
@@ -158,7 +173,9 @@ def _uncertified_hours(plant: Plant, name: str, hours: pd.DataFrame, measurement
 def check_certificates(plant: Plant, trace: Trace) -> None:
     for instrument in plant.instruments:
         if instrument.channel not in certified_channels(plant):
-            message = f"The instrument for {instrument.channel} from {instrument.start} has no certificate."
+            name = wording.sentence_start(instrument_name(instrument.channel))
+            since = wording.day(plant.clock.start(instrument.start), plant.clock)
+            message = f"{name}, in service from {since}, has no calibration certificate."
             trace.flag(FINDINGS["certificate_missing"], message, instrument.span(plant.clock))
 
 
@@ -171,33 +188,51 @@ def _mondays(hours: pd.Index, plant: Plant) -> np.ndarray:
 def _weeks(
     plant: Plant, instrument: Instrument, values: pd.Series, measurement: Measurement, trace: Trace
 ) -> Iterator[dict[str, Any]]:
-    """Values beyond the valid range, by week. The count of weeks starts again with each QAL2 or AST."""
+    """Values beyond the valid range, by week."""
     name = instrument.channel
     as_calibrated = values / (1 + calibration.late_error(plant, name, values.index, measurement))
-    test_starts = [plant.clock.start(test.date) for test in instrument.ast]
     for function, in_force in calibration.spans_in_force(plant, name).items():
         if not function.test:
             continue
-        outside = in_force.of(as_calibrated) > en14181.valid_up_to(function.test, function.line)
+        valid_up_to = en14181.valid_up_to(function.test, instrument, function.line)
+        if valid_up_to is None:
+            continue
+        outside = in_force.of(as_calibrated) > valid_up_to
         mondays, firsts, lengths = np.unique(_mondays(outside.index, plant), return_index=True, return_counts=True)
-        weeks_often_outside: Counter[int] = Counter()
-        for monday, first, length in zip(mondays.astype(str), firsts, lengths, strict=True):
-            count = outside.to_numpy()[first : first + length].sum()
-            yield {
-                "channel": name,
-                "qal2": str(function.test.date),
-                "monday": monday,
-                "hours": length,
-                "outside": count,
-            }
-            if count / length <= en14181.OFTEN_OUTSIDE:
-                continue
-            tests_so_far = sum(start <= outside.index[first] for start in test_starts)
-            weeks_often_outside[tests_so_far] += 1
-            so_far = weeks_often_outside[tests_so_far]
-            if count / length > en14181.MOSTLY_OUTSIDE or so_far > en14181.MOST_WEEKS_OFTEN_OUTSIDE:
-                message = (
-                    f"In the week from {monday}, {{n}} of {length} values of {name} are beyond the valid range. "
-                    f"Weeks above {en14181.OFTEN_OUTSIDE * 100:g} % since the last test: {so_far}."
-                )
-                trace.flag(FINDINGS["calibration_range_exceeded"], message, outside.iloc[first : first + length])
+        weeks = [outside.iloc[first : first + length] for first, length in zip(firsts, lengths, strict=True)]
+        for monday, week in zip(mondays.astype(str), weeks, strict=True):
+            counts = {"hours": len(week), "outside": week.to_numpy().sum()}
+            yield {"channel": name, "qal2": str(function.test.date), "monday": monday, **counts}
+        _flag_weeks_outside(plant, instrument, weeks, valid_up_to, trace)
+
+
+def _need_a_new_qal2(plant: Plant, instrument: Instrument, weeks: list[pd.Series]) -> Iterator[bool]:
+    """For each week. The count of weeks starts again with each QAL2 or AST."""
+    test_starts = [plant.clock.start(test.date) for test in instrument.ast]
+    weeks_often_outside: Counter[int] = Counter()
+    for week in weeks:
+        share = week.to_numpy().mean()
+        if share <= en14181.OFTEN_OUTSIDE:
+            yield False
+            continue
+        tests_so_far = sum(start <= week.index[0] for start in test_starts)
+        weeks_often_outside[tests_so_far] += 1
+        yield share > en14181.MOSTLY_OUTSIDE or weeks_often_outside[tests_so_far] > en14181.MOST_WEEKS_OFTEN_OUTSIDE
+
+
+def _flag_weeks_outside(
+    plant: Plant, instrument: Instrument, weeks: list[pd.Series], valid_up_to: float, trace: Trace
+) -> None:
+    """One finding for each run of weeks."""
+    verdicts = zip(weeks, _need_a_new_qal2(plant, instrument, weeks), strict=True)
+    for is_too_often, run in groupby(verdicts, key=lambda verdict: verdict[1]):
+        if not is_too_often:
+            continue
+        outside = pd.concat([week for week, _ in run])
+        span = wording.extent(outside.index[outside.to_numpy()])
+        message = (
+            f"{wording.sentence_start(instrument_name(instrument.channel))} read above the range that its QAL2 covers "
+            f"({valid_up_to:,.6g} {CHANNELS[instrument.channel].unit}) in {counted(int(outside.sum()), 'hour')} "
+            f"({wording.days(span, plant.clock)}). That is more often than EN 14181 allows, so a new QAL2 is due."
+        )
+        trace.flag(FINDINGS["calibration_range_exceeded"], message, span)

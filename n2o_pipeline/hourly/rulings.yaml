@@ -34,6 +34,12 @@ error_that_was_found:
     found, which is the mean of reference less calibrated values, as a share of the mean calibrated value. An instrument
     with no declared test has no error applied.
   reason: A plant could otherwise declare a small error, and keep it after a test had shown a large one.
+certified_result:
+  topic: quality
+  ruling: >-
+    A laboratory's certified function and verdict stand for a test's pairs. Such a test shows no error of its own, so late
+    hours take the declared one. A QAL2 that the laboratory failed is not applied, and ends the calibration before it.
+  reason: Sites keep the report and seldom the pairs, and a verifier can ask for the report. An instrument that has failed is no longer known to be right.
 lapsed_certificate:
   topic: quality
   ruling: >-

@@ -14,7 +14,7 @@ from n2o_pipeline.hourly.policy import MeasuredColumn, Measurement, MeasurementP
 from n2o_pipeline.hourly.tables import validated_hourly_table
 from n2o_pipeline.plant.model import SizedPlant
 
-MEASUREMENT_KEYS = ("events", "tail_gas", "calibrations", "quality_assurance", "instruments")
+MEASUREMENT_KEYS = ("events", "tail_gas", "calibrations", "corrections", "quality_assurance", "instruments")
 """The keys of plant.yaml that decide which values are measured, besides those that a policy reads."""
 
 IMPLAUSIBLE_SHARE_OF_DESIGN_RATE = 1.5
@@ -67,6 +67,7 @@ def validated_hourly(
 def late_errors(plant: SizedPlant, signals: Mapping[str, Signal], measurement: Measurement) -> dict[str, np.ndarray]:
     """By channel, the share by which each hour is moved. A converted flow also moves with what it is made from."""
     hours = signals[channels.STACK_FLOW].raw.index
+    calibration.require_declared_error(plant, hours, measurement)
     errors = {name: calibration.late_error(plant, name, hours, measurement) for name in signals}
     others = [name for name in plant.tail_gas.inputs if name != channels.STACK_FLOW]
     if any(errors[name].any() for name in others):

@@ -123,7 +123,7 @@ TESTS_STEP = Step(
     run=_instrument_tests,
     makes=(tables.CONTROL_CHARTS,),
     upstream=(),
-    keys=("calibrations", "quality_assurance"),
+    keys=("calibrations", "quality_assurance", "tail_gas"),
     blocking_checks=(FINDINGS["qal2_passed"], FINDINGS["qal2_not_displaced"]),
     warning_checks=(FINDINGS["surveillance_failed"], FINDINGS["control_chart_signal"]),
 )

@@ -25,9 +25,10 @@ def inconsistencies(clock: Clock, lists: Mapping[str, Items], rules: Mapping[str
     for key, rule in rules.items():
         yield from _list_problems(clock, lists[key], rule, (key,))
     yield from _calibration_problems(clock, lists["calibrations"], lists["quality_assurance"])
-    for channel in dict.fromkeys(item.channel for item in lists["instruments"].values()):
-        of_channel = {index: item for index, item in lists["instruments"].items() if item.channel == channel}
-        yield from _sequence_problems(clock, of_channel, ("instruments",))
+    for key in ("instruments", "corrections"):
+        for channel in dict.fromkeys(item.channel for item in lists[key].values()):
+            of_channel = {index: item for index, item in lists[key].items() if item.channel == channel}
+            yield from _sequence_problems(clock, of_channel, (key,))
 
 
 def _list_problems(clock: Clock, items: Items, rule: ListRule, path: KeyPath) -> Iterator[KeyProblem]:

@@ -1,13 +1,14 @@
-"""What plant.yaml says of the measuring system: its keys `instruments`, `tail_gas` and `quality_assurance`."""
+"""What plant.yaml says of the measuring system: `instruments`, `tail_gas`, `quality_assurance` and `corrections`."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from n2o_pipeline.core import channels
+from n2o_pipeline.core import channels, units
+from n2o_pipeline.core.errors import shown
 from n2o_pipeline.plant import values
 from n2o_pipeline.plant.values import Moment, NotNegative, OpenSpanned, Percent, Positive, QuantityName, Spanned, Text
-from n2o_pipeline.plant.yaml_file import KeyProblem, ListRule, Section
+from n2o_pipeline.plant.yaml_file import KeyPath, KeyProblem, ListRule, Section
 
 
 class Certificate(Spanned):
@@ -68,19 +69,63 @@ class TailGas(Section):
 
 
 Reading = Annotated[float, Field(ge=-1e9, le=1e9)]
-_GAS_CHANNELS = (*channels.CONCENTRATIONS, *channels.GAS_FLOWS, *channels.AIR_BALANCE)
+CONVERTED_FLOWS = (channels.ACTUAL_FLOW, channels.MASS_FLOW)
+"""A laboratory may test the flow meter in what it reads, before that is brought to normal conditions."""
+_GAS_CHANNELS = (*channels.CONCENTRATIONS, *channels.GAS_FLOWS, *channels.AIR_BALANCE, *CONVERTED_FLOWS)
 GasChannel = Annotated[str, AfterValidator(lambda name: values.one_of(name, _GAS_CHANNELS))]
+_VERDICTS = {"pass": True, "passed": True, "fail": False, "failed": False}
+
+
+def _verdict(value: Any) -> Any:
+    return _VERDICTS.get(value.strip().casefold(), value) if isinstance(value, str) else value
+
+
+class ValueCorrection(Spanned):
+    """It applies to calibrated values, in the channel's own unit."""
+
+    channel: QuantityName
+    slope: Positive
+    intercept: Reading = 0.0
+    reason: Text
+    reference: Text | None = None
 
 
 class Comparison(Section):
+    """A test against a reference method: its pairs, the result that the laboratory certified, or both."""
+
     date: Moment
-    pairs: Annotated[tuple[tuple[Reading, NotNegative], ...], Field(min_length=3)]
+    pairs: Annotated[tuple[tuple[Reading, NotNegative], ...], Field(min_length=3)] = ()
     """Each is the instrument's uncalibrated reading and the reference method's, in the channel's unit."""
+    passed: Annotated[bool | None, BeforeValidator(_verdict)] = None
+    report: Text | None = None
+
+    @property
+    def certified_as_failed(self) -> bool:
+        return self.passed is False
+
+    @model_validator(mode="after")
+    def _check_result(self) -> Self:
+        if not self.pairs and (self.passed is None or self.report is None):
+            raise ValueError("give the laboratory's verdict as `passed` and its `report` number, or give the `pairs`")
+        return self
 
 
 class QAL2(Comparison):
     method: Literal["regression", "through_zero"] | None = None
     zero_offset: Reading = 0.0
+    slope: Positive | None = None
+    intercept: Reading | None = None
+    valid_up_to: Positive | None = None
+    unit: Text | None = None
+    """That of `intercept` and `valid_up_to`, if it is not the channel's."""
+
+    @model_validator(mode="after")
+    def _check_function(self) -> Self:
+        needs_function = not self.pairs and self.passed
+        given = [self.slope is not None, self.intercept is not None]
+        if (needs_function or any(given)) and not all(given):
+            raise ValueError("give both the `slope` and the `intercept` of the laboratory's calibration function")
+        return self
 
 
 class ZeroAndSpan(Section):
@@ -89,28 +134,81 @@ class ZeroAndSpan(Section):
     span: Reading
     adjusted: bool = False
     """The instrument was adjusted after these readings."""
+    zero_reference: NotNegative = 0.0
+    span_reference: Positive | None = None
+    """The span gas of this check, if it is not that of all checks."""
+    unit: Text | None = None
 
 
 class QAL3(Section):
-    span_reference: Positive
-    zero_sd: Positive
-    span_sd: Positive
+    span_reference: Positive | None = None
+    zero_sd: Positive | None = None
+    span_sd: Positive | None = None
+    unit: Text | None = None
+    """That of the three keys above and of each check that names none, if it is not the channel's."""
     checks: tuple[ZeroAndSpan, ...]
+
+    @model_validator(mode="after")
+    def _check_span_gas(self) -> Self:
+        for index, check in enumerate(self.checks):
+            if check.span_reference is None and self.span_reference is None:
+                raise KeyProblem(("checks", index), "give the span gas as `span_reference`, here or for all checks")
+        return self
 
 
 class Instrument(Section):
     channel: GasChannel
-    limit_value: Positive
-    permitted_uncertainty_pct: Annotated[Percent, Field(gt=0)]
-    max_error_pct: Percent
+    applied_by: Literal["pipeline", "logger"] = "pipeline"
+    """With `logger`, the delivered values already carry the QAL2 function."""
+    limit_value: Positive | None = None
+    permitted_uncertainty_pct: Annotated[Percent, Field(gt=0)] | None = None
+    max_error_pct: Percent | None = None
     qal2_years: Annotated[int, Field(ge=1, le=5)] = 3
     qal2: tuple[QAL2, ...] = ()
     ast: tuple[Comparison, ...] = ()
     qal3: QAL3 | None = None
 
+    @property
+    def tests(self) -> tuple[Comparison, ...]:
+        return (*self.qal2, *self.ast)
+
+    def scale(self, unit: str | None) -> float:
+        """One of that unit, in the channel's own."""
+        if unit is None:
+            return 1.0
+        conversion = units.conversion(self.channel, unit)
+        if conversion is None:
+            raise ValueError(self._unknown(unit))
+        return float(conversion(1.0))
+
+    def _unknown(self, unit: str) -> str:
+        problem = f"{shown(unit)} is not a unit of {self.channel}"
+        for name in CONVERTED_FLOWS:
+            if self.channel == channels.STACK_FLOW and units.conversion(name, unit):
+                return f"{problem}. If the meter was tested in that unit, declare its tests with `channel: {name}`"
+        return f"{problem}. Use {channels.CHANNELS[self.channel].unit}, or a unit that its readings could have"
+
     @model_validator(mode="after")
-    def _check_dates(self) -> Self:
+    def _check_tests(self) -> Self:
         for key, tests in (("qal2", self.qal2), ("ast", self.ast)):
             if len({str(test.date) for test in tests}) < len(tests):
                 raise KeyProblem((key,), "two tests have the same date")
+        has_limits = self.limit_value is not None and self.permitted_uncertainty_pct is not None
+        if not has_limits and any(test.pairs for test in self.tests):
+            raise ValueError("give `limit_value` and `permitted_uncertainty_pct`, by which the pairs are judged")
+        return self
+
+    @model_validator(mode="after")
+    def _check_units(self) -> Self:
+        stated: dict[KeyPath, str | None] = {("qal2", index): test.unit for index, test in enumerate(self.qal2)}
+        if self.qal3:
+            stated[("qal3",)] = self.qal3.unit
+            stated |= {("qal3", "checks", index): check.unit for index, check in enumerate(self.qal3.checks)}
+        for path, unit in stated.items():
+            if unit is not None and units.conversion(self.channel, unit) is None:
+                raise KeyProblem((*path, "unit"), self._unknown(unit))
+        for index, test in enumerate(self.qal2):
+            if test.pairs and self.scale(test.unit) != 1:
+                own_unit = channels.CHANNELS[self.channel].unit
+                raise KeyProblem(("qal2", index, "unit"), f"a test with `pairs` must be given in {own_unit}")
         return self

@@ -9,7 +9,7 @@ from pydantic import Field, TypeAdapter, ValidationError, field_serializer, mode
 from n2o_pipeline.core import channels as channel
 from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.plant.consistency import inconsistencies, list_rules
-from n2o_pipeline.plant.instruments import InstalledInstrument, Instrument, TailGas
+from n2o_pipeline.plant.instruments import CONVERTED_FLOWS, InstalledInstrument, Instrument, TailGas, ValueCorrection
 from n2o_pipeline.plant.sources import Source, Supersession
 from n2o_pipeline.plant.values import (
     Amount,
@@ -83,6 +83,7 @@ class Plant(Section):
         "events": ListRule(spans="may overlap"),
         "campaigns": ListRule(spans="in sequence"),
         "calibrations": ListRule(),
+        "corrections": ListRule(spans="may overlap"),
         "instruments": ListRule(spans="may overlap"),
         "quality_assurance": ListRule(unique="{channel}"),
     }
@@ -95,6 +96,7 @@ class Plant(Section):
     sources: Annotated[tuple[Source, ...], Field(min_length=1)]
     supersedes: tuple[Supersession, ...] = ()
     calibrations: tuple[Calibration, ...] = ()
+    corrections: tuple[ValueCorrection, ...] = ()
     events: tuple[Event, ...] = ()
     campaigns: tuple[Campaign, ...] = ()
     tail_gas: TailGas = TailGas()
@@ -115,6 +117,10 @@ class Plant(Section):
         found = [campaign for campaign in self.campaigns if campaign.role == role]
         return sorted(found, key=lambda campaign: self.clock.start(campaign.start))
 
+    def qal2_years(self, instrument: Instrument) -> int:
+        """How long a QAL2 stays current at this plant."""
+        return instrument.qal2_years
+
     def only(self, keys: Collection[str]) -> Self:
         """A copy that lacks all other keys, so that a step cannot read what its fingerprint leaves out."""
         copy = self.model_copy()
@@ -128,6 +134,17 @@ class Plant(Section):
         lists = {key: dict(enumerate(getattr(self, key))) for key in rules}
         for problem in inconsistencies(self.clock, lists, rules):
             raise problem
+        return self
+
+    @model_validator(mode="after")
+    def _check_flow_meter(self) -> Self:
+        tested = [instrument.channel for instrument in self.quality_assurance]
+        for index, name in enumerate(tested):
+            path = ("quality_assurance", index, "channel")
+            if name in CONVERTED_FLOWS and name not in self.tail_gas.inputs:
+                raise KeyProblem(path, f"with `tail_gas: {{flow: {self.tail_gas.flow}}}`, {name} is not used")
+            if name in CONVERTED_FLOWS and channel.STACK_FLOW in tested:
+                raise KeyProblem(path, f"{channel.STACK_FLOW} is the same meter. Declare its tests under one of them")
         return self
 
     @classmethod

@@ -55,6 +55,11 @@ priced:
   - calibrations.from
   - calibrations.slope
   - calibrations.intercept
+  - corrections.channel
+  - corrections.start
+  - corrections.end
+  - corrections.slope
+  - corrections.intercept
   - events.kind
   - events.start
   - events.end
@@ -71,6 +76,7 @@ priced:
   - tail_gas.flow_basis
   - tail_gas.concentration_basis
   - quality_assurance.channel
+  - quality_assurance.applied_by
   - quality_assurance.limit_value
   - quality_assurance.permitted_uncertainty_pct
   - quality_assurance.max_error_pct
@@ -79,6 +85,11 @@ priced:
   - quality_assurance.qal2.pairs
   - quality_assurance.qal2.method
   - quality_assurance.qal2.zero_offset
+  - quality_assurance.qal2.passed
+  - quality_assurance.qal2.slope
+  - quality_assurance.qal2.intercept
+  - quality_assurance.qal2.unit
+  - quality_assurance.ast.passed
   - quality_assurance.ast.date
   - quality_assurance.ast.pairs
   - instruments.channel
@@ -119,6 +130,10 @@ no_effect:
   - name
   - answers
   - supersedes.reason
+  - corrections.reason
+  - corrections.reference
+  - quality_assurance.qal2.report
+  - quality_assurance.ast.report
   - events.reason
   - campaigns.id
   - campaigns.gauze_supplier
@@ -130,7 +145,9 @@ no_effect:
   - instruments.certificates.issuer
   - regulations.id
   - regulations.reference
-  # The control charts raise warnings only.
+  # The valid range and the control charts raise warnings only.
+  - quality_assurance.qal2.valid_up_to
+  - quality_assurance.qal3.unit
   - quality_assurance.qal3.span_reference
   - quality_assurance.qal3.zero_sd
   - quality_assurance.qal3.span_sd
@@ -138,3 +155,6 @@ no_effect:
   - quality_assurance.qal3.checks.zero
   - quality_assurance.qal3.checks.span
   - quality_assurance.qal3.checks.adjusted
+  - quality_assurance.qal3.checks.zero_reference
+  - quality_assurance.qal3.checks.span_reference
+  - quality_assurance.qal3.checks.unit

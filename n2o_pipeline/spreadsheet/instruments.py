@@ -138,7 +138,7 @@ class _TestFormulas:
         pairs = self._pairs("QAL2", test)
         readings = pairs.readings.whole
         references = pairs.references.whole
-        if en14181.method_of(test, self.instrument.limit_value) == "through_zero":
+        if en14181.method_of(test, self.instrument) == "through_zero":
             zero = self._setting("zero", f"qal2[{test.date}].zero_offset", test.zero_offset, self.unit)
             slope = AVERAGE_OF(references) / (AVERAGE_OF(readings) - zero)
         else:

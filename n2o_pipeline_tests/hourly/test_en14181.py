@@ -65,7 +65,9 @@ def test_a_control_chart_signal_is_a_finding(calculate):
     checks = [{"date": "2021-01-02", "zero": 0, "span": 516}]
     qal3 = {"span_reference": 500, "zero_sd": 1, "span_sd": 5, "checks": checks}
     findings = calculate(with_tests(acm0019(), instrument(qal3=qal3))).findings(TESTS)
-    assert "span check of n2o_mg_nm3 gives: Shewhart alarm" in findings["control_chart_signal"].message
+    assert (
+        "check of 2 January 2021: it read 516 for a span gas of 500 mg/Nm3" in findings["control_chart_signal"].message
+    )
 
 
 @pytest.mark.parametrize(
