@@ -20,7 +20,7 @@ class Frames:
     files: pd.DataFrame
     findings: list[Finding]
     unused: pd.DataFrame
-    """By the hours of `means`: `<channel>_recorded` and `<channel>_held`."""
+    """By the hours of `means`: `<channel>_recorded`, `_held`, `_test_gas_share` and `_cause`."""
 
 
 def frames_of(extracts: Extracts) -> Frames:

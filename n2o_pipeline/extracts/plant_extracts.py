@@ -19,7 +19,7 @@ from n2o_pipeline.extracts.means.hourly import HourlyMeans
 from n2o_pipeline.extracts.means.overlaps import OverlapRules
 from n2o_pipeline.extracts.raw_file import RawFile
 from n2o_pipeline.extracts.tally import ROW_COUNTS, Tally
-from n2o_pipeline.extracts.values.readings import Verdict, origin_of
+from n2o_pipeline.extracts.values.readings import Verdict, origin_of, word_code
 from n2o_pipeline.plant.model import Plant
 from n2o_pipeline.plant.sources import Source
 
@@ -40,7 +40,7 @@ class Extracts:
     means: dict[str, np.ndarray] = field(default_factory=dict)
     """The mean and coverage of each channel that some source has."""
     unused: dict[str, np.ndarray] = field(default_factory=dict)
-    """For each such channel: the mean of what was recorded, valid or not, and whether a value was held for long."""
+    """For each such channel, the columns of the table of unused readings, each as `<channel>_<column>`."""
     lineages: dict[str, np.ndarray] = field(default_factory=dict)
 
 
@@ -60,13 +60,15 @@ def read_extracts(plant: Plant, readers: list[SourceReader]) -> Extracts:
     extracts = Extracts(hours_us, rules.names, _files(readers), findings)
 
     by_source = [reader.means(plant.supersedes, findings) for reader in of_readings]
+    tallies = [tally for reader in of_readings for tally in reader.tallies.values()]
+    words = {word_code(word): word for tally in tallies for word in tally.words()}
     for channel in channels.CHANNELS:
         parts = [by_channel[channel] for by_channel in by_source if channel in by_channel]
         if parts:
             means = parts[0]
             for part in parts[1:]:
                 means = combined(means, part, channel, rules)
-            _add_channel(extracts, channel, means)
+            _add_channel(extracts, channel, means, words)
     of_logs = [reader for reader in readers if isinstance(reader, LogReader)]
     extracts.production_log = logged_days(of_logs, rules, findings)
 
@@ -109,13 +111,16 @@ def _files(readers: list[SourceReader]) -> list[dict[str, str | int]]:
     return files
 
 
-def _add_channel(extracts: Extracts, channel: str, means: HourlyMeans) -> None:
+def _add_channel(extracts: Extracts, channel: str, means: HourlyMeans, words: dict[int, str]) -> None:
     values, coverage = means.valid.at(extracts.hours_us)
     extracts.means[channel] = values
     extracts.means[f"{channel}_coverage"] = coverage
     is_all_valid = means.recorded is means.valid
     extracts.unused[f"{channel}_recorded"] = values if is_all_valid else means.recorded.at(extracts.hours_us)[0]
     extracts.unused[f"{channel}_held"] = np.isin(extracts.hours_us, means.held_hours_us)
+    test_gas_shares, causes = means.causes.at(extracts.hours_us, words)
+    extracts.unused[f"{channel}_test_gas_share"] = test_gas_shares
+    extracts.unused[f"{channel}_cause"] = causes
     extracts.lineages[channel] = means.lineage
     extracts.findings += means.findings
     superseded = means.lineage["verdicts"][:, Verdict.SUPERSEDED]

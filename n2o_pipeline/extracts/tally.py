@@ -10,6 +10,8 @@ ROW_COUNTS = ("rows", "blank_rows", "label_rows", "other_tag_rows", "rows_withou
 UNREADABLE = "unreadable:"
 NUMBERS = "numbers:"
 """Each of these two is followed by a channel's name, and counts its cells of that kind."""
+WORD = "word:"
+"""Followed by a status or an error text under which readings are not valid."""
 
 
 @dataclass
@@ -48,6 +50,9 @@ class Tally:
     def line_of(self, key: str) -> int:
         """The first line of something counted, or 0."""
         return self.examples.get(key, (0, ""))[0]
+
+    def words(self) -> list[str]:
+        return [key.removeprefix(WORD) for key in self.counts if key.startswith(WORD)]
 
     def unreadable_channels(self) -> list[str]:
         return [key.removeprefix(UNREADABLE) for key in self.counts if key.startswith(UNREADABLE)]

@@ -39,13 +39,15 @@ HOURLY_MEANS = TableSpec(
 )
 UNUSED_READINGS = TableSpec(
     "unused_readings",
-    "The hours and channels whose mean is not that of all recorded numbers. Only the doubts use it",
+    "The hours and channels with readings that were set aside, and why. No credit rests on it",
     (
         YEAR,
         MONTH,
         Column("channel", "text", "The channel", choices=tuple(CHANNELS)),
-        Column("recorded", "number", "Mean of the recorded numbers, whatever their status", optional=True, low=None),
+        Column("recorded", "number", "Mean of all recorded numbers but test gas", optional=True, low=None),
         Column("held", "flag", "The hour rests on a value that was held for over an hour"),
+        Column("test_gas_share", "number", "Share of the hour under a `test_status`", high=1),
+        Column("cause", "text", "The commonest status or error text of the invalid readings; empty if there is none"),
     ),
     hourly="several rows an hour",
 )

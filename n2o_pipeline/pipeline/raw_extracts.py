@@ -41,9 +41,13 @@ def _unused_readings(means: pd.DataFrame, unused: pd.DataFrame) -> list[pd.DataF
         recorded = unused[f"{name}_recorded"].to_numpy()
         held = unused[f"{name}_held"].to_numpy()
         differs = held | ~np.isclose(recorded, means[name].to_numpy(), rtol=1e-12, atol=0, equal_nan=True)
-        if differs.any():
-            rows = means[["year", "month"]].assign(channel=name, recorded=recorded, held=held)
-            parts.append(rows[differs])
+        test_gas_share = unused[f"{name}_test_gas_share"].to_numpy()
+        cause = unused[f"{name}_cause"].to_numpy()
+        listed = differs | (test_gas_share > 0) | (cause != "")
+        if listed.any():
+            columns = {"recorded": recorded, "held": held, "test_gas_share": test_gas_share, "cause": cause}
+            rows = means.loc[listed, ["year", "month"]]
+            parts.append(rows.assign(channel=name, **{key: values[listed] for key, values in columns.items()}))
     return parts
 
 

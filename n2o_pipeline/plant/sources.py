@@ -84,6 +84,8 @@ class ChannelMapping(Section):
     unit: Text | None = None
     status_column: Text | None = None
     valid_status: Texts | None = None
+    test_status: Texts | None = None
+    """The statuses of zero and span gas."""
     off_values: Texts | None = None
     totaliser: bool = False
     strength_pct: Annotated[float, Field(gt=1, le=100)] | None = None
@@ -93,6 +95,8 @@ class ChannelMapping(Section):
     def check_for(self, channel: str, has_tags: bool) -> None:
         if (self.status_column is None) != (self.valid_status is None):
             raise ValueError("give `status_column` and `valid_status` together")
+        if self.test_status is not None:
+            self._check_test_status(channel)
         if (self.tag or self.strength_tag) and not has_tags:
             raise ValueError("a tag needs the source's `tag_column`")
         if self.off_values is not None and channel not in channels.STATES:
@@ -106,6 +110,16 @@ class ChannelMapping(Section):
             raise ValueError("only a flow or production can be a totaliser")
         if self.unit and not units.conversion(channel, self.unit, self.totaliser):
             raise ValueError(f"the unit {shown(self.unit)} is unknown here. Use one of {', '.join(known)}")
+
+    def _check_test_status(self, channel: str) -> None:
+        if self.valid_status is None:
+            raise ValueError("`test_status` needs `status_column` and `valid_status`")
+        if channel not in channels.QUANTITIES or self.totaliser:
+            raise ValueError("`test_status` is only for the readings of an analyser or a meter")
+        valid = {status.strip().casefold() for status in self.valid_status}
+        for status in self.test_status or ():
+            if status.strip().casefold() in valid:
+                raise ValueError(f"{shown(status)} is both a `valid_status` and a `test_status`. Test gas is not valid")
 
     def conversion(self, channel: str) -> units.Conversion:
         if self.unit is None:
@@ -157,8 +171,8 @@ class Source(Section):
         words.update(self.missing_values)
         for mapping in self.channels.values():
             columns = (mapping.column, mapping.status_column, mapping.strength_column)
-            cells = (mapping.tag, mapping.strength_tag, mapping.valid_status, mapping.off_values, mapping.unit)
-            for names in (*columns, *cells):
+            states = (mapping.valid_status, mapping.test_status, mapping.off_values)
+            for names in (*columns, *states, mapping.tag, mapping.strength_tag, mapping.unit):
                 words.update(as_tuple(names))
         return words
 

@@ -44,6 +44,7 @@ priced:
   - sources.channels.*.unit
   - sources.channels.*.status_column
   - sources.channels.*.valid_status
+  - sources.channels.*.test_status
   - sources.channels.*.off_values
   - sources.channels.*.totaliser
   - sources.channels.*.strength_pct

@@ -133,7 +133,12 @@ def _statuses(given: StepInputs[CreditedPlant], feeds: Sequence[Feed]) -> Declar
     if any(len(feed.mapping.valid_status or ()) > 1 for feed in feeds):
         only_first = Change(plant=_with_statuses(given.plant, feeds, keep_first=True))
         alternatives.append(only_first.named("only the first status taken as valid"))
-    settings = {f"{channel_path(feeds)}.{key}": _shared_value(feeds, key) for key in ("status_column", "valid_status")}
+    keys = ["status_column", "valid_status"]
+    if any(feed.mapping.test_status for feed in feeds):
+        keys.append("test_status")
+        with_test_gas = Change(plant=_with_statuses(given.plant, feeds, keep_first=False))
+        alternatives.append(with_test_gas.named("test gas taken as valid too"))
+    settings = {f"{channel_path(feeds)}.{key}": _shared_value(feeds, key) for key in keys}
     return Declaration(settings, changes=alternatives)
 
 
@@ -142,7 +147,7 @@ def _with_statuses(plant: CreditedPlant, feeds: Sequence[Feed], keep_first: bool
         if keep_first:
             mapping = changed(feed.mapping, valid_status=(feed.mapping.valid_status or ())[:1])
         else:
-            mapping = changed(feed.mapping, status_column=None, valid_status=None)
+            mapping = changed(feed.mapping, status_column=None, valid_status=None, test_status=None)
         mappings = plant.sources[feed.source_index].channels | {feed.channel: mapping}
         plant = with_source(plant, feed.source_index, channels=mappings)
     return plant

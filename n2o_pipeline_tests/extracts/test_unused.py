@@ -38,3 +38,25 @@ def test_two_sources_that_share_an_hour_are_both_recorded(inputs):
     files = {"a.csv": with_status("2024-03-14 13:00,10,OK"), "b.csv": with_status("2024-03-14 13:30,30,CAL")}
     sources = [{"files": f"x/{name}", "interval": "30min", "channels": WITH_STATUS} for name in files]
     assert read(inputs, files, sources=sources).unused[f"{N2O}_recorded"].tolist() == [20]
+
+
+WITH_TEST_GAS = {N2O: WITH_STATUS[N2O] | {"test_status": ["CAL"]}}
+
+
+def test_test_gas_is_neither_valid_nor_recorded_and_has_its_share_of_the_hour(inputs):
+    cells = ["10,OK", "900,cal", "30,FAULT", "50,FAULT", "0,CAL", "900,CAL", ",CAL", "Bad,OK"]
+    cells += ["I/O Timeout,OK", "I/O Timeout,", "Bad,OK", "10,OK", "10,OK"]
+    rows = [f"2024-03-14 {13 + row // 4}:{row % 4 * 15:02},{text}" for row, text in enumerate(cells)]
+    frames = read(inputs, with_status(*rows), channels=WITH_TEST_GAS)
+    np.testing.assert_array_equal(frames.means[N2O], [10, np.nan, 10, 10])
+    np.testing.assert_array_equal(frames.unused[f"{N2O}_recorded"], [30, np.nan, 10, 10])
+    assert frames.unused[f"{N2O}_test_gas_share"].tolist() == [0.25, 0.75, 0, 0]
+    assert frames.unused[f"{N2O}_cause"].tolist() == ["FAULT", "CAL", "I/O Timeout", ""]
+
+
+def test_a_status_stored_on_change_holds_until_the_next_row(inputs):
+    text = with_status("2024-03-14 13:00,10,OK", "2024-03-14 13:45,900,CAL", "2024-03-14 15:30,10,OK")
+    frames = read(inputs, text, interval="on_change", max_hold="9h", channels=WITH_TEST_GAS)
+    assert frames.unused[f"{N2O}_test_gas_share"].tolist() == [0.25, 1, 0.5]
+    assert frames.unused[f"{N2O}_cause"].tolist() == ["CAL"] * 3
+    np.testing.assert_array_equal(frames.unused[f"{N2O}_recorded"], [10, np.nan, 10])

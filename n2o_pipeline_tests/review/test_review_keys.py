@@ -110,7 +110,13 @@ def with_every_source_key(case):
         marked_numbers="skip",
         repeated_stamps="last",
         channels={
-            N2O: {"column": "value", "tag": "A", "status_column": "status", "valid_status": ["OK"]},
+            N2O: {
+                "column": "value",
+                "tag": "A",
+                "status_column": "status",
+                "valid_status": ["OK"],
+                "test_status": ["CAL"],
+            },
             ACID: {"totaliser": True, "strength_column": "strength"},
             "operating": {"off_values": ["STOP"]},
         },

@@ -177,6 +177,8 @@ def daily_rises(entries: Entries, column: str, rules: OverlapRules, findings: li
         lines=named_points["line"],
         origins=named_points["origin"],
         flagged=np.full(len(days_us), np.nan),
+        words=np.zeros(len(days_us), dtype=np.uint32),
+        is_test_gas=np.zeros(len(days_us), dtype=bool),
     )
     return rises[abs(covered_us - DAY_US) <= 2 * _TOLERANCE_US]
 

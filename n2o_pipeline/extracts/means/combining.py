@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from n2o_pipeline.core.errors import ConflictError, at_line
+from n2o_pipeline.extracts.means.causes import Causes
 from n2o_pipeline.extracts.means.hourly import HourlyMeans, MeanTable
 from n2o_pipeline.extracts.means.overlaps import ADVICE_BETWEEN_TABLES, OverlapRules
 from n2o_pipeline.extracts.values.readings import Verdict
@@ -42,6 +43,7 @@ def combined(one: HourlyMeans, other: HourlyMeans, channel: str, rules: OverlapR
         lineage=np.concatenate([one.lineage, other.lineage]),
         findings=one.findings + other.findings,
         held_hours_us=np.union1d(one.held_hours_us, other.held_hours_us),
+        causes=Causes.joined([one.causes, other.causes]),
     )
 
 
@@ -57,6 +59,7 @@ def at_strength(solution: HourlyMeans, strength: HourlyMeans | None) -> HourlyMe
         lineage=np.concatenate([solution.lineage, strength.lineage]),
         findings=solution.findings,
         held_hours_us=np.intersect1d(held_hours_us, valid.hours_us),
+        causes=solution.causes,
     )
 
 
@@ -109,6 +112,7 @@ def _without(means: HourlyMeans, *, duplicate_us: np.ndarray, superseded_us: np.
         recorded=_outside(means.recorded, lost_us),
         lineage=lineage,
         held_hours_us=np.setdiff1d(means.held_hours_us, lost_us),
+        causes=means.causes[~np.isin(means.causes.hours_us, lost_us)],
     )
 
 

@@ -9,6 +9,7 @@ from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.findings import Finding, intervals_of_hours
 from n2o_pipeline.extracts.findings import FINDINGS
 from n2o_pipeline.extracts.means import totaliser
+from n2o_pipeline.extracts.means.causes import Causes
 from n2o_pipeline.extracts.means.summary import HELD, LINEAGE, TOTALISER, Summary, longest_hold_us, mode_of
 from n2o_pipeline.extracts.microseconds import HOUR_US, SECOND_US, duration_us
 from n2o_pipeline.extracts.row_arrays import RowArrays
@@ -42,11 +43,12 @@ class MeanTable(RowArrays):
 class HourlyMeans:
     valid: MeanTable
     recorded: MeanTable
-    """Of every possible number on the hour's own rows, whatever its status."""
+    """Of every possible number on the hour's own rows, whatever its status, test gas aside."""
     lineage: np.ndarray
     findings: list[Finding] = field(default_factory=list)
     held_hours_us: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
     """The hours that rest on a value held for over an hour."""
+    causes: Causes = field(default_factory=Causes.none)
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class MeansMaker:
         recorded = valid
         if not np.array_equal(sums["recorded_weight"], sums["weight"]):
             recorded = _mean_table(sums, sums["recorded_total"], sums["recorded_weight"], us_per_weight=interval_us)
-        means = HourlyMeans(valid, recorded, summary.lineage)
+        means = HourlyMeans(valid, recorded, summary.lineage, causes=_causes(sums, us_per_weight=interval_us))
         is_dense = (sums["rows"] > 2) & (sums["weight"] > 0) & (2 * sums["step_us"] <= interval_us)
         if is_dense.any():
             message = (
@@ -109,11 +111,15 @@ class MeansMaker:
             np.concatenate([sums["weight"], cuts.lengths_us]),
         )
         held_until_us = np.minimum(ends_us[cuts.spans], cuts.hours_us + HOUR_US)
+        invalid = _cut_at_hours(last["stamp_us"], np.where(np.isnan(last["value"]), ends_us, 0), self.zone)
+        test_gas_us = invalid.lengths_us * sums["ends_in_test_gas"][invalid.spans]
+        held_causes = Causes(invalid.hours_us, sums["last_word"][invalid.spans], invalid.lengths_us, test_gas_us)
         return HourlyMeans(
             valid=_whole_hours(hours_us, totals / covered_us, covered_us),
             recorded=_mean_table(sums, sums["recorded_total"], sums["recorded_weight"], us_per_weight=1),
             lineage=np.concatenate([summary.lineage, _borrowed_lines(cuts.hours_us, held)]),
             held_hours_us=np.unique(cuts.hours_us[held_until_us - held["stamp_us"] > HOUR_US]),
+            causes=Causes.joined([_causes(sums, us_per_weight=1), held_causes]),
         )
 
     def _counted(self, summary: Summary, channel: str) -> HourlyMeans:
@@ -135,6 +141,12 @@ class MeansMaker:
             lineage=np.concatenate([summary.lineage, *borrowed]),
             findings=totaliser.irregularity_findings(found, channel, self.table_names, when),
         )
+
+
+def _causes(sums: np.ndarray, *, us_per_weight: int) -> Causes:
+    rows = sums[(sums["word"] > 0) | (sums["test_gas_weight"] > 0)]
+    weight_us = np.int64(us_per_weight)
+    return Causes(rows["hour_us"], rows["word"], rows["word_weight"] * weight_us, rows["test_gas_weight"] * weight_us)
 
 
 def _mean_table(sums: np.ndarray, totals: np.ndarray, weights: np.ndarray, *, us_per_weight: int) -> MeanTable:

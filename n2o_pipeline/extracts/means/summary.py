@@ -10,6 +10,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from n2o_pipeline.extracts.means.causes import commonest
 from n2o_pipeline.extracts.means.overlaps import OverlapRules, advice_for_instants
 from n2o_pipeline.extracts.microseconds import HOUR_US, duration_us, lower_median
 from n2o_pipeline.extracts.tally import Tally
@@ -30,14 +31,18 @@ _FIELDS = [
     # The number of valid readings, or the microseconds for which they are held; and their weighted sum.
     ("weight", "i8"),
     ("total", "f8"),
-    # The same for all possible numbers on the hour's own rows, whatever their status.
+    # The same for all possible numbers on the hour's own rows, whatever their status, test gas aside.
     ("recorded_weight", "i8"),
     ("recorded_total", "f8"),
+    # The weight of test gas; and the commonest word for which readings are not valid, with its weight.
+    ("test_gas_weight", "u4"),
+    ("word", "u4"),
+    ("word_weight", "u4"),
 ]
 POINT = np.dtype([("stamp_us", "i8"), ("value", "f8"), ("line", "i8"), ("origin", "i8")])
 SUMS = {
     SAMPLED: np.dtype(_FIELDS),
-    HELD: np.dtype([*_FIELDS, ("last", POINT)]),
+    HELD: np.dtype([*_FIELDS, ("last", POINT), ("last_word", "u4"), ("ends_in_test_gas", "?")]),
     TOTALISER: np.dtype([*_FIELDS, ("turning_points", POINT, 4)]),
 }
 LINEAGE = np.dtype(
@@ -218,6 +223,17 @@ def _add_sampled(sums: np.ndarray, readings: Readings, hours: _HourGroups) -> No
     flagged_hours = hours.of_rows(flagged)
     sums["recorded_weight"] = counts + np.bincount(flagged_hours, minlength=len(hours))
     sums["recorded_total"] = sums["total"] + np.bincount(flagged_hours, readings.flagged[flagged], len(hours))
+    _add_causes(sums, readings, hours, rejected, weights=np.ones(len(rejected)))
+
+
+def _add_causes(
+    sums: np.ndarray, readings: Readings, hours: _HourGroups, rows: np.ndarray, weights: np.ndarray
+) -> None:
+    groups = hours.of_rows(rows)
+    sums["test_gas_weight"] = np.bincount(groups, weights * readings.is_test_gas[rows], len(hours))
+    worded, words, word_weights = commonest(groups, readings.words[rows], weights)
+    sums["word"][worded] = words
+    sums["word_weight"][worded] = word_weights
 
 
 def _add_held(sums: np.ndarray, readings: Readings, hours: _HourGroups, longest_us: int) -> None:
@@ -230,12 +246,16 @@ def _add_held(sums: np.ndarray, readings: Readings, hours: _HourGroups, longest_
     sums["recorded_weight"] = hours.sums_of(recorded_us)
     sums["recorded_total"] = hours.sums_of(np.nan_to_num(recorded) * recorded_us)
 
-    valid_us = np.where(readings.verdicts == Verdict.VALID, held_us, 0)
     # The last reading's hold depends on the next hour, so it is added once all hours are known.
-    valid_us[hours.lasts] = 0
+    held_us[hours.lasts] = 0
+    valid_us = np.where(readings.verdicts == Verdict.VALID, held_us, 0)
     sums["weight"] = hours.sums_of(valid_us)
     sums["total"] = hours.sums_of(np.nan_to_num(readings.values) * valid_us)
     sums["last"] = points_of(readings, hours.lasts)
+    sums["last_word"] = readings.words[hours.lasts]
+    sums["ends_in_test_gas"] = readings.is_test_gas[hours.lasts]
+    rejected = np.flatnonzero(readings.verdicts)
+    _add_causes(sums, readings, hours, rejected, weights=held_us[rejected])
 
 
 def _turning_rows(totals: np.ndarray, hours: _HourGroups) -> np.ndarray:

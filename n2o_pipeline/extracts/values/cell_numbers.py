@@ -1,6 +1,6 @@
 """The number in each cell of a channel's column, as the file gives it, or why there is none."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -77,6 +77,8 @@ class CellNumbers:
     found: ChannelColumns
     is_rejected: np.ndarray | None
     """The picked rows that are invalid whatever they hold, so that nothing in them need be refused."""
+    worded: tuple[np.ndarray, pl.Series] | None = field(default=None, init=False)
+    """Once they are read: the places of the cells that hold an error text, and those texts."""
 
     def read(self) -> tuple[np.ndarray, np.ndarray]:
         """Numbers and verdicts. A number is NaN unless its verdict is valid."""
@@ -87,7 +89,11 @@ class CellNumbers:
         if len(numbers) and np.isnan(numbers.min()):
             unclear = np.flatnonzero(np.isnan(numbers))
             numbers = numbers.copy()
-            numbers[unclear], verdicts[unclear] = self._from_texts(unclear)
+            texts = self.rows.text_at(self.found.value, self.rows_at(unclear))
+            numbers[unclear], verdicts[unclear] = self._from_texts(texts, unclear)
+            errors = np.flatnonzero(verdicts[unclear] == Verdict.ERROR_VALUE)
+            if len(errors):
+                self.worded = unclear[errors], texts.gather(errors)
         return numbers, verdicts
 
     def rows_at(self, places: np.ndarray) -> np.ndarray:
@@ -135,8 +141,7 @@ class CellNumbers:
         verdicts[among(texts, [""])] = Verdict.EMPTY
         return is_on.astype(float), verdicts
 
-    def _from_texts(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        texts = self.rows.text_at(self.found.value, self.rows_at(places))
+    def _from_texts(self, texts: pl.Series, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         numbers = np.full(len(texts), np.nan)
         if texts.null_count() == len(texts):
             return numbers, np.full(len(texts), Verdict.EMPTY)

@@ -1,5 +1,6 @@
 """One channel's readings, valid or not, each with the line it came from."""
 
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
@@ -32,6 +33,11 @@ def origin_of(table_name: str) -> int:
     return int(hash_of(table_name)[:15], 16)
 
 
+def word_code(word: str) -> int:
+    """A number for a status or an error text, so that no row need hold a text. It is 0 for none."""
+    return zlib.crc32(word.encode())
+
+
 @dataclass
 class Readings(RowArrays):
     stamps_us: np.ndarray
@@ -41,7 +47,10 @@ class Readings(RowArrays):
     lines: np.ndarray
     origins: np.ndarray
     flagged: np.ndarray
-    """A possible number that was recorded under a status that is not valid. Otherwise NaN."""
+    """A possible number that was recorded under a status that is neither valid nor test gas. Otherwise NaN."""
+    words: np.ndarray
+    """The `word_code` of the status or the error text for which it is not valid."""
+    is_test_gas: np.ndarray
 
     def in_time_order(self) -> "Readings":
         return self[np.argsort(self.stamps_us, kind="stable")]
@@ -51,7 +60,7 @@ class Readings(RowArrays):
         return self[self.verdicts < Verdict.DUPLICATE]
 
 
-def repeated(value: float, count: int) -> np.ndarray:
+def repeated(value: float | np.generic, count: int) -> np.ndarray:
     """An array of one value, which takes no memory however long it is."""
     return np.broadcast_to(value, count)
 

@@ -4,21 +4,23 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
+import polars as pl
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.errors import at_line
-from n2o_pipeline.extracts.cells.texts import among
+from n2o_pipeline.extracts.cells.texts import PADDING, among
 from n2o_pipeline.extracts.files.table import ParsedRows
 from n2o_pipeline.extracts.layout.columns import ChannelColumns
 from n2o_pipeline.extracts.layout.plain_form import PlainTable
 from n2o_pipeline.extracts.layout.stated_units import check_unit
-from n2o_pipeline.extracts.tally import NUMBERS, UNREADABLE
+from n2o_pipeline.extracts.tally import NUMBERS, UNREADABLE, WORD
 from n2o_pipeline.extracts.values.cell_numbers import CellNumbers
-from n2o_pipeline.extracts.values.readings import Readings, Verdict, repeated
+from n2o_pipeline.extracts.values.readings import Readings, Verdict, repeated, word_code
 from n2o_pipeline.plant.sources import ChannelMapping
 
 N2O_NOISE_MG_NM3 = -20.0
 LARGEST_TOTAL = 1e13
+LONGEST_WORD = 40
 # Checked before conversion: -9999 ppb would otherwise pass for noise around zero.
 SENTINELS = (
     -999.0,
@@ -68,10 +70,18 @@ class Validator:
         cells = CellNumbers(self.table, self.rows, self.picked, channel, found, is_rejected)
         numbers, verdicts = cells.read()
         flagged = repeated(np.nan, len(numbers))
-        if has_bad_status is not None:
+        is_test_gas = repeated(np.False_, len(numbers))
+        worded = [cells.worded] if cells.worded else []
+        if has_bad_status is not None and found.status is not None:
             bad = np.flatnonzero(has_bad_status)
+            statuses = self.rows.texts[found.status].gather(cells.rows_at(bad))
+            worded.append((bad, statuses))
             flagged = np.full(len(numbers), np.nan)
             flagged[bad] = self._possible(channel, found.mapping, numbers[bad], verdicts[bad])
+            if found.mapping.test_status:
+                is_test_gas = np.zeros(len(numbers), dtype=bool)
+                is_test_gas[bad] = among(statuses, found.mapping.test_status)
+                flagged[is_test_gas] = np.nan
             verdicts[bad[verdicts[bad] != Verdict.EMPTY]] = Verdict.BAD_STATUS
         if is_malformed is not None:
             verdicts[is_malformed] = Verdict.MALFORMED_ROW
@@ -79,7 +89,24 @@ class Validator:
         if found.unit is not None:
             self._check_unit_column(cells, found.unit, verdicts)
         values = self._possible(channel, found.mapping, numbers, verdicts)
-        return Readings(self.wall_us, values, verdicts, self.lines, self.origins, flagged)
+        words = self._word_codes(worded, len(numbers))
+        return Readings(self.wall_us, values, verdicts, self.lines, self.origins, flagged, words, is_test_gas)
+
+    def _word_codes(self, worded: list[tuple[np.ndarray, pl.Series]], row_count: int) -> np.ndarray:
+        """From the places and texts of each kind of word. A later kind replaces an earlier one."""
+        if not worded:
+            return repeated(np.uint32(0), row_count)
+        codes = np.zeros(row_count, dtype=np.uint32)
+        for places, texts in worded:
+            written = texts.to_list()
+            code_of = {}
+            for text in dict.fromkeys(written):
+                word = (text or "").strip(PADDING)[:LONGEST_WORD]
+                code_of[text] = word_code(word)
+                self.rows.tally.count(WORD + word, 1)
+            new_codes = np.fromiter(map(code_of.__getitem__, written), np.uint32, len(written))
+            codes[places] = np.where(new_codes, new_codes, codes[places])
+        return codes
 
     def _has_bad_status(self, found: ChannelColumns) -> np.ndarray | None:
         """None if no row has."""
