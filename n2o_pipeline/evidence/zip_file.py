@@ -28,7 +28,7 @@ from n2o_pipeline.methodologies.crediting.part_of_year import credits_of_span
 from n2o_pipeline.methodologies.installed import METHODOLOGIES, reporting_parts
 from n2o_pipeline.pipeline.outcome import Outcome
 from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
-from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
+from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE, in_input_folder
 from n2o_pipeline.store.publication import Publication
 
 MANIFEST = "manifest.json"
@@ -71,7 +71,7 @@ def result_files(
 
 
 def input_members(plant_id: str, file_hashes: Mapping[str, str]) -> dict[str, str]:
-    return {f"inputs/{plant_id}/{name}": sha256 for name, sha256 in file_hashes.items()}
+    return {f"inputs/{in_input_folder(plant_id, name)}": sha256 for name, sha256 in file_hashes.items()}
 
 
 def _entry(name: str, size: int) -> zipfile.ZipInfo:

@@ -15,7 +15,7 @@ from n2o_pipeline.extracts.plant_extracts import reader_of
 from n2o_pipeline.extracts.raw_file import RawFile
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import hashed_in_place, load_inputs, parsed_plant, regulations_without_plant
-from n2o_pipeline.plant.folder import PLANT_FILE, InputFolder
+from n2o_pipeline.plant.folder import PLANT_FILE, InputFolder, in_input_folder
 from n2o_pipeline.plant.model import Plant
 from n2o_pipeline.plant.projects import load_projects
 from n2o_pipeline.plant.sources import Source
@@ -77,7 +77,7 @@ def _plant_errors(folder: InputFolder, plant_id: str, cache: ReadCache) -> Itera
     for source in sources:
         try:
             for found in _source_errors(folder, plant_id, source, zone, cache):
-                yield InputError(f"{plant_id}/{found.where}", found.problem, found.remedy)
+                yield InputError(in_input_folder(plant_id, found.where), found.problem, found.remedy)
         except InputError as error:
             yield error
 

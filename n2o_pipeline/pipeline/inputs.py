@@ -15,7 +15,7 @@ from n2o_pipeline.extracts.raw_file import RawFile, source_files
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.installed import methodologies_of, plant_model
 from n2o_pipeline.pipeline.versions import calculation_version
-from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE, InputFolder
+from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE, InputFolder, in_input_folder
 from n2o_pipeline.plant.regulations import Regulation, Regulations, territory
 from n2o_pipeline.plant.yaml_file import load_model
 
@@ -133,7 +133,7 @@ def load_inputs(
             snapshots[file] = snapshot(file)
         except OSError as error:
             problem = f"cannot be read ({error.strerror})"
-            raise InputError(f"{plant_id}/{file.name}", problem, "Check the file.") from None
+            raise InputError(in_input_folder(plant_id, file.name), problem, "Check the file.") from None
     return PlantInputs(
         id=plant_id,
         plant=plant,

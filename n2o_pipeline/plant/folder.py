@@ -13,6 +13,12 @@ from n2o_pipeline.plant.yaml_file import did_you_mean, plain_data
 
 PLANT_FILE = "plant.yaml"
 REGULATIONS_FILE = "regulations.yaml"
+_UP = "../"
+
+
+def in_input_folder(plant_id: str, name: str) -> str:
+    """A path from the plant's folder, as a path from the input folder."""
+    return name.removeprefix(_UP) if name.startswith(_UP) else f"{plant_id}/{name}"
 
 
 @lru_cache(maxsize=1_024)
@@ -65,13 +71,24 @@ class InputFolder:
         return self._configuration(name) if path.exists() or path.is_symlink() else None
 
     def files(self, plant_id: str, pattern: str) -> dict[str, Path]:
-        """A glob's files by their path from the plant's folder, without editors' lock files and hidden files."""
-        folder = self.path / plant_id
+        """A glob's files by their path from the plant's folder, without editors' lock files and hidden files.
+
+        A file has one name however the pattern reaches it, so the plant's own files never start with "../".
+        """
+        is_shared = pattern.startswith(_UP)
+        start = self.path if is_shared else self.path / plant_id
+        pattern = pattern.removeprefix(_UP)
         found = {}
-        for path in folder.glob(pattern + "/*" if pattern.endswith("**") else pattern):
-            name = path.relative_to(folder).as_posix()
-            if not path.is_dir() and not path.name.startswith((".", "~$")) and name != PLANT_FILE:
-                found[name] = self._checked(f"{plant_id}/{name}")
+        for path in start.glob(pattern + "/*" if pattern.endswith("**") else pattern):
+            inside = path.relative_to(self.path)
+            # A home or a repository may lie hidden in the input folder.
+            is_in_hidden_folder = is_shared and inside.parts[0].startswith(".")
+            is_configuration = inside.parts[1:] == (PLANT_FILE,) or inside.parts == (REGULATIONS_FILE,)
+            if path.is_dir() or path.name.startswith((".", "~$")) or is_in_hidden_folder or is_configuration:
+                continue
+            is_own = inside.parts[0] == plant_id
+            name = inside.relative_to(plant_id).as_posix() if is_own else _UP + inside.as_posix()
+            found[name] = self._checked(inside.as_posix())
         return dict(sorted(found.items()))
 
     def _refuse_misnamed(self, folder: Path, name: str) -> None:

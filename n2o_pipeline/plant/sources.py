@@ -22,8 +22,11 @@ CHANNELS_BY_KIND = {"readings": channels.CHANNELS, "production_log": channels.LO
 
 def _glob(pattern: str) -> str:
     path = PurePosixPath(pattern.replace("\\", "/"))
-    if path.is_absolute() or ".." in path.parts or re.match(r"[A-Za-z]:|~/", pattern) or not path.parts:
-        raise ValueError(f"{shown(pattern)} leads outside the plant's folder. Give a path inside it")
+    # One step up is the input folder, where lines keep the files that they share.
+    parts = path.parts[1:] if path.parts[:1] == ("..",) else path.parts
+    if path.is_absolute() or ".." in parts or re.match(r"[A-Za-z]:|~/", pattern) or not parts:
+        remedy = "Give a path from the plant's folder, like ams/*.csv or ../site/dcs/*.csv"
+        raise ValueError(f"{shown(pattern)} leads outside the input folder, or has .. after its start. {remedy}")
     if any("**" in part and part != "**" for part in path.parts):
         raise ValueError("** must stand alone between slashes, as in ams/**/*.csv")
     return path.as_posix()

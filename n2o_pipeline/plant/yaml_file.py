@@ -12,7 +12,7 @@ from itertools import islice
 from typing import Any, ClassVar, Literal, TypeVar, get_args
 
 import yaml
-from pydantic import BaseModel, TypeAdapter, ValidationError
+from pydantic import BaseModel, PrivateAttr, TypeAdapter, ValidationError
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError, at_line, shown
@@ -190,6 +190,18 @@ class ListRule:
     """A pattern of an item's keys, such as "{channel}", that no two items may fill alike."""
 
 
+@dataclass(frozen=True)
+class Origin:
+    """The row that a record was read from. As text it is "../site/Event_log.xlsx!Log, line 7"."""
+
+    table: str
+    """The file's path from the plant's folder, and the sheet if it has any."""
+    line: int
+
+    def __str__(self) -> str:
+        return at_line(self.table, self.line)
+
+
 _KEYS: set[str] = set()
 
 
@@ -206,6 +218,13 @@ class Section(BaseModel):
         "allow_inf_nan": False,
         "defer_build": True,
     }
+
+    _origin: Origin | None = PrivateAttr(None)
+
+    @property
+    def origin(self) -> Origin | None:
+        """The row of a site's log that this record was read from. None if it is typed in the YAML file."""
+        return self._origin
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:

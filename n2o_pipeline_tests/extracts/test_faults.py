@@ -211,7 +211,7 @@ def test_a_file_that_unpacks_too_far_is_refused(inputs, monkeypatch, pack):
 
 
 def test_nothing_outside_the_input_folder_is_read(inputs, tmp_path):
-    with pytest.raises(InputError, match="leads outside the plant's folder"):
+    with pytest.raises(InputError, match="leads outside the input folder"):
         read(inputs, CLEAN, sources=[{"files": "../../*.csv"}])
     (tmp_path / "private.csv").write_text(CLEAN)
     (inputs / "p/x/link.csv").symlink_to(tmp_path / "private.csv")
