@@ -55,11 +55,14 @@ def json_schema(kind: str) -> dict[str, Any]:
     from n2o_pipeline.methodologies.installed import plant_model
     from n2o_pipeline.pipeline.outcome import result_schema
     from n2o_pipeline.plant.projects import Projects
+    from n2o_pipeline.plant.records import schema_with_logs
     from n2o_pipeline.plant.regulations import Regulations
 
     if kind == "result":
         return result_schema()
-    models: dict[str, Any] = {"plant": plant_model(), "regulations": Regulations, "projects": Projects}
+    if kind == "plant":
+        return schema_with_logs(plant_model())
+    models: dict[str, Any] = {"regulations": Regulations, "projects": Projects}
     return models[kind].model_json_schema()
 
 

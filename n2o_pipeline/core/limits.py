@@ -16,6 +16,7 @@ ARCHIVE_MEMBERS = 20_000
 LINE_BYTES = 256 * 1024
 COLUMNS = 4_096
 HEADER_LINES = 200
+LOG_ROWS = 100_000  # Of events, checks and other records.
 SHEET_CELLS = 20_000_000  # Of a sheet that is held whole, at 32 bytes a cell.
 
 FIRST_YEAR = 1980

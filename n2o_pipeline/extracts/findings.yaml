@@ -63,6 +63,14 @@ source_without_files:
   severity: warning
   meaning: A source's glob matches no file.
   remedy: Correct `files`, or deliver them.
+no_row_matches:
+  severity: warning
+  meaning: A log has rows, but none with the value that `where` asks for.
+  remedy: Check its spelling in plant.yaml. Nothing is wrong if the line has no entry yet.
+row_counted_once:
+  severity: warning
+  meaning: Two files or sheets of one log have the same quantity for the same time, so it counts once.
+  remedy: Remove the copy. If both are real, give each file an item of its own in plant.yaml.
 rows_without_tag:
   severity: warning
   meaning: Rows have a time but an empty tag, so they belong to no channel.

@@ -14,7 +14,7 @@ from n2o_pipeline.extracts.layout.header import HeaderError
 from n2o_pipeline.extracts.plant_extracts import reader_of
 from n2o_pipeline.extracts.raw_file import RawFile
 from n2o_pipeline.pipeline.calculation import Calculation
-from n2o_pipeline.pipeline.inputs import hashed_in_place, load_inputs, parsed_plant, regulations_without_plant
+from n2o_pipeline.pipeline.inputs import configuration_in, hashed_in_place, load_inputs, regulations_without_plant
 from n2o_pipeline.plant.folder import PLANT_FILE, InputFolder, in_input_folder
 from n2o_pipeline.plant.model import Plant
 from n2o_pipeline.plant.projects import load_projects
@@ -67,7 +67,7 @@ def _source_errors(
 
 def _plant_errors(folder: InputFolder, plant_id: str, cache: ReadCache) -> Iterator[InputError]:
     try:
-        parsed_plant(folder.plant_yaml(plant_id), plant_id)
+        configuration_in(folder, plant_id)
     except InputError as error:
         yield error
     try:

@@ -6,7 +6,7 @@ from typing import Any
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.extracts.raw_file import source_files
-from n2o_pipeline.pipeline.inputs import parsed_plant, parsed_regulations
+from n2o_pipeline.pipeline.inputs import configuration_in, parsed_regulations
 from n2o_pipeline.plant.folder import InputFolder
 
 
@@ -21,10 +21,10 @@ def file_signature(path: Path) -> list[int] | None:
 
 def _seen(folder: InputFolder, plant_id: str) -> str:
     content = folder.plant_yaml(plant_id)
-    plant = parsed_plant(content, plant_id)
+    plant, logs = configuration_in(folder, plant_id)
     rules = parsed_regulations(folder.regulations_yaml()).of(plant.jurisdiction)
     files = [file for of_source in source_files(folder, plant_id, plant) for file in of_source]
-    return hash_of(content, rules, {file.name: file_signature(file.path) for file in files})
+    return hash_of(content, rules, logs.hashes, {file.name: file_signature(file.path) for file in files})
 
 
 def signature(folder: InputFolder, plant_id: str) -> str:

@@ -56,7 +56,7 @@ def publish(
         "manifest": _manifest(inputs, results),
         "outcome": outcome_of(results, inputs),
     }
-    authorship = authorship_now(inputs_folder, inputs.id, who=who, why=why)
+    authorship = authorship_now(inputs_folder, inputs.id, inputs.file_hashes, who=who, why=why)
     restatements = _restatements(store.seals(inputs.id), latest, inputs, results) if latest else []
     sql_rows = sql_rows_of(inputs.id, tables_of(results.values()))
     with store.database.writing() as connection:

@@ -52,7 +52,7 @@ def seal(
             **totals(guards.earned),
         }
         author = {
-            **authorship_now(store.inputs_folder(plant_id), plant_id, who=None, why=why),
+            **authorship_now(store.inputs_folder(plant_id), plant_id, publication.manifest["files"], who=None, why=why),
             "signature": signed(key, sha256).hex() if key else None,
             "public_key": key.public_key().public_bytes_raw().hex() if key else None,
         }

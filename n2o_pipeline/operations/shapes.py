@@ -10,7 +10,9 @@ from n2o_pipeline.core.files import written_whole
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.operations.workspace import Workspace
-from n2o_pipeline.pipeline.inputs import parsed_plant
+from n2o_pipeline.pipeline.configuration import LogHashes, archived_logs
+from n2o_pipeline.pipeline.inputs import PlantInputs, configuration_in, parsed_plant
+from n2o_pipeline.store.archive import Archive
 from n2o_pipeline.store.home import Home
 
 
@@ -24,9 +26,12 @@ class Shape:
     """The first and last with data. They may lie outside every period and campaign."""
     signature: str = ""
     """Of its inputs."""
+    logs: LogHashes = field(default_factory=dict)
+    """Those that went with that plant.yaml. The archive has them."""
 
-    def keep_plant_yaml(self, content: bytes) -> None:
-        self.plant_yaml_base64 = base64.b64encode(content).decode()
+    def keep_configuration(self, inputs: PlantInputs) -> None:
+        self.plant_yaml_base64 = base64.b64encode(inputs.plant_yaml).decode()
+        self.logs = inputs.logs.hashes
 
 
 def _path(home: Home, plant_id: str) -> Path:
@@ -50,11 +55,13 @@ def save_shape(home: Home, plant_id: str, shape: Shape) -> None:
 
 
 def configuration_of(workspace: Workspace, plant_id: str) -> PlantConfig:
-    """That of plant.yaml, or the last usable one if it is broken."""
+    """That of plant.yaml and its logs, or the last usable one if any of them is broken."""
     try:
-        return parsed_plant(workspace.folder.plant_yaml(plant_id), plant_id)
+        return configuration_in(workspace.folder, plant_id)[0]
     except InputError:
         shape = shape_of(workspace.home, plant_id)
         if not shape or not shape.plant_yaml_base64:
             raise
-        return parsed_plant(base64.b64decode(shape.plant_yaml_base64), plant_id)
+        archive = Archive(workspace.home)
+        find = archived_logs(shape.logs, lambda sha256, _name: archive.path(sha256))
+        return parsed_plant(base64.b64decode(shape.plant_yaml_base64), plant_id, find)

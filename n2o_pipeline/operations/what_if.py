@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.methodologies import installed
-from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.scenario import Change, Scenario
 from n2o_pipeline.pipeline.calculation import Calculation, InMemoryCache
 from n2o_pipeline.pipeline.inputs import load_inputs
@@ -26,11 +25,12 @@ def what_if(inputs: Path, chosen: tuple[str, ...], regulations: Path | None, pla
     if plant_yaml and len(plant_ids) > 1:
         raise InputError("--plant-yaml", "it stands for one plant", f"Give --plant with one of {', '.join(plant_ids)}.")
     draft_rules = load_model(Regulations, _content_of(regulations), str(regulations)).regulations if regulations else ()
-    draft_plant = load_model(installed.plant_model(), _content_of(plant_yaml), str(plant_yaml)) if plant_yaml else None
+    draft = (str(plant_yaml), _content_of(plant_yaml)) if plant_yaml else None
     plants = {}
     for plant_id in plant_ids:
-        calculations = _WholeCalculations(inputs, plant_id)
+        calculations = _WholeCalculations(inputs, plant_id, draft)
         rules = _amended(calculations.inputs.all_regulations.regulations, draft_rules)
+        draft_plant = calculations.drafted.plant if draft else None
         plants[plant_id] = _compared(calculations, Change("the draft", plant=draft_plant, regulations=rules))
     return plants
 
@@ -51,17 +51,15 @@ def _amended(in_force: tuple[Regulation, ...], draft: tuple[Regulation, ...]) ->
 class _WholeCalculations:
     """A draft may name other files, and its findings are wanted too. So each change is calculated as a run would."""
 
-    def __init__(self, folder: Path, plant_id: str) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, plant_id: str, draft: tuple[str, bytes] | None) -> None:
         self.inputs = load_inputs(folder, plant_id)
+        self.drafted = load_inputs(folder, plant_id, draft=draft) if draft else self.inputs
         self._cache = InMemoryCache()
         self._by_name: dict[str, Calculation] = {}
 
     def _with(self, change: Change) -> Calculation:
         if change.name not in self._by_name:
-            inputs = self.inputs
-            if change.plant:
-                inputs = load_inputs(self.folder, inputs.id, draft=cast(PlantConfig, change.plant))
+            inputs = self.drafted if change.plant else self.inputs
             if change.regulations is not None:
                 inputs = replace(inputs, all_regulations=Regulations.model_construct(regulations=change.regulations))
             self._by_name[change.name] = Calculation(inputs, self._cache)

@@ -15,7 +15,7 @@ from n2o_pipeline.core.packaged import bundled_folder
 from n2o_pipeline.extracts.cache import ReadCache
 from n2o_pipeline.operations.publishing import fingerprint_of, publish
 from n2o_pipeline.pipeline.calculation import Calculation
-from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs, parsed_plant
+from n2o_pipeline.pipeline.inputs import PlantInputs, configuration_in, load_inputs
 from n2o_pipeline.pipeline.outcome import blocked_outcome
 from n2o_pipeline.pipeline.results import StepResult
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE, InputFolder
@@ -199,7 +199,7 @@ class PlantRun:
         if attempt["status"] != OK:
             outcome = {"status": BLOCKED, "years": [], "findings": attempt["findings"]}
             with suppress(InputError):
-                if parsed_plant(InputFolder(self.workspace.inputs).plant_yaml(self.plant_id), "").emission_reports:
+                if configuration_in(self.workspace.folder, self.plant_id)[0].emission_reports:
                     outcome["emissions"] = []
             return outcome
         publication = self.store.publication(self.plant_id)

@@ -14,6 +14,7 @@ from n2o_pipeline.orchestration.specs import asset_code_version
 from n2o_pipeline.pages.layout import CONFIGURATION, FILES, MONTH, REGULATIONS
 from n2o_pipeline.pages.steps import HASH_DIGITS_SHOWN
 from n2o_pipeline.pipeline.steps import RAW
+from n2o_pipeline.plant.records import origins_in
 
 FINGERPRINT = "fingerprint"
 """The metadata in which each materialization says what it was made from."""
@@ -64,7 +65,7 @@ class PlantAttempt:
         shape = shape_of(home, self.run.plant_id) or Shape()
         shape.signature = self._signature
         if not self.input_error:
-            shape.keep_plant_yaml(self.run.calculation.inputs.plant_yaml)
+            shape.keep_configuration(self.run.calculation.inputs)
             shape.months = self.graph.data_months
         save_shape(home, self.run.plant_id, shape)
 
@@ -73,9 +74,12 @@ class PlantAttempt:
         """By asset. Each changes with all inputs upstream of the asset, and needs no calculation."""
         inputs = self.run.calculation.inputs
         manifest = inputs.manifest()
+        # Of its logs, only the plant's own rows count. Other lines write in them too.
+        origins = list(origins_in(inputs.plant).values())
+        records = [inputs.plant.model_dump(mode="json"), origins] if origins else []
         own_content = {
-            CONFIGURATION: manifest["plant_yaml"],
-            FILES: manifest["files"],
+            CONFIGURATION: [manifest["plant_yaml"], *records],
+            FILES: inputs.source_hashes,
             REGULATIONS: [manifest["regulations"], manifest["unbound_regulations"]],
             self.graph.last_step: self.run.fingerprint,
         }

@@ -18,6 +18,7 @@ from n2o_pipeline.pipeline.pricing import tables_made
 from n2o_pipeline.pipeline.raw_extracts import FileInputs
 from n2o_pipeline.pipeline.results import Check, StepResult, figures_of, set_versions, tables_of
 from n2o_pipeline.pipeline.steps import steps_for
+from n2o_pipeline.plant.records import origins_in
 
 CONTRACT = FINDINGS["table_contract"]
 
@@ -49,6 +50,7 @@ class Calculation:
         self.cache = cache
         self.is_kept = is_kept
         self.steps = steps_for(inputs.plant)
+        self._origins = origins_in(inputs.plant) if is_kept else {}
         self.recalculated: list[str] = []
         self._results: dict[str, StepResult] = {}
 
@@ -87,8 +89,10 @@ class Calculation:
             step.code_version,
             self.inputs.environment,
             self.inputs.plant.model_dump(mode="json", include={"timezone", *step.keys}),
+            # A step may cite a record's row, so it runs again if that row has moved.
+            [origin for path, origin in self._origins.items() if path[0] in step.keys],
             [regulation.model_dump(mode="json") for regulation in regulations],
-            self.inputs.file_hashes if step.name == RAW else None,
+            self.inputs.source_hashes if step.name == RAW else None,
             [result.version for result in upstream],
         )
 

@@ -5,17 +5,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from n2o_pipeline.core.environment import environment
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.extracts.cache import ReadCache
-from n2o_pipeline.extracts.raw_file import RawFile, source_files
+from n2o_pipeline.extracts.raw_file import RawFile
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.installed import methodologies_of, plant_model
+from n2o_pipeline.pipeline.configuration import FindFiles, LogHashes, Logs, plant_with_logs
 from n2o_pipeline.pipeline.versions import calculation_version
-from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE, InputFolder, in_input_folder
+from n2o_pipeline.plant.folder import REGULATIONS_FILE, InputFolder, in_input_folder
 from n2o_pipeline.plant.regulations import Regulation, Regulations, territory
 from n2o_pipeline.plant.yaml_file import load_model
 
@@ -35,7 +36,9 @@ class InputsManifest(TypedDict):
     """Those of the plant's jurisdiction. The others are no part of its inputs."""
     unbound_regulations: list[str]
     files: dict[str, str]
+    """The sources' files and the logs."""
     sources: list[list[str]]
+    logs: NotRequired[LogHashes]
     code_version: str
     environment: dict[str, str]
 
@@ -51,21 +54,26 @@ class PlantInputs:
     cache: ReadCache = field(default_factory=ReadCache)
     unbound_regulations: tuple[str, ...] = ()
     """A sentence for each regulation that binds no plant of the input folder."""
+    logs: Logs = field(default_factory=Logs)
 
     @property
     def regulations(self) -> tuple[Regulation, ...]:
         return self.all_regulations.of(self.plant.jurisdiction)
 
     @property
-    def file_hashes(self) -> dict[str, str]:
+    def source_hashes(self) -> dict[str, str]:
         return {file.name: file.sha256 for files in self.files_by_source for file in files}
+
+    @property
+    def file_hashes(self) -> dict[str, str]:
+        return self.source_hashes | {file.name: file.sha256 for files in self.logs.files.values() for file in files}
 
     @cached_property
     def environment(self) -> dict[str, str]:
         return environment(self.plant.zone_names)
 
     def manifest(self) -> InputsManifest:
-        return {
+        manifest: InputsManifest = {
             "plant_yaml": hashlib.sha256(self.plant_yaml).hexdigest(),
             "regulations": [
                 rule.model_dump(mode="json", by_alias=True, exclude_none=True) for rule in self.regulations
@@ -76,6 +84,9 @@ class PlantInputs:
             "code_version": calculation_version(methodologies_of(self.plant)),
             "environment": self.environment,
         }
+        if self.logs.files:
+            manifest["logs"] = self.logs.hashes
+        return manifest
 
 
 def parsed_regulations(content: bytes | None) -> Regulations:
@@ -91,8 +102,35 @@ def plant_keys() -> list[str]:
     return list(plant_model().model_fields)
 
 
-def parsed_plant(content: bytes, plant_id: str) -> PlantConfig:
-    return load_model(plant_model(), content, f"{plant_id}/{PLANT_FILE}")
+def parsed_plant(content: bytes, plant_id: str, find: FindFiles = lambda pattern: []) -> PlantConfig:
+    return plant_with_logs(content, plant_id, find)[0]
+
+
+class _Snapshots:
+    """A file that several sources or logs name is taken once, so that all of them read the same bytes."""
+
+    def __init__(self, folder: InputFolder, plant_id: str, snapshot: Snapshot) -> None:
+        self.folder = folder
+        self.plant_id = plant_id
+        self.snapshot = snapshot
+        self._by_name: dict[str, RawFile] = {}
+
+    def matching(self, pattern: str) -> list[RawFile]:
+        found = self.folder.files(self.plant_id, pattern)
+        for name in sorted(found.keys() - self._by_name.keys()):
+            try:
+                self._by_name[name] = self.snapshot(RawFile(name, found[name]))
+            except OSError as error:
+                problem = f"cannot be read ({error.strerror})"
+                raise InputError(in_input_folder(self.plant_id, name), problem, "Check the file.") from None
+        return [self._by_name[name] for name in found]
+
+
+def configuration_in(folder: InputFolder, plant_id: str) -> tuple[PlantConfig, Logs]:
+    """As the input folder has it now. No extract is opened."""
+    return plant_with_logs(
+        folder.plant_yaml(plant_id), plant_id, _Snapshots(folder, plant_id, hashed_in_place).matching
+    )
 
 
 def regulations_without_plant(folder: InputFolder) -> list[str]:
@@ -116,31 +154,25 @@ def load_inputs(
     plant_id: str,
     snapshot: Snapshot = hashed_in_place,
     cache: ReadCache | None = None,
-    draft: PlantConfig | None = None,
+    draft: tuple[str, bytes] | None = None,
 ) -> PlantInputs:
-    """A draft takes the place of the plant's configuration. Its results must not be stored."""
+    """A draft, given by its name and content, takes the place of plant.yaml. Its results must not be stored."""
     folder = InputFolder(path)
     plant_yaml = folder.plant_yaml(plant_id)
     regulations_yaml = folder.regulations_yaml()
-    plant = draft or parsed_plant(plant_yaml, plant_id)
+    snapshots = _Snapshots(folder, plant_id, snapshot)
+    draft_name, content = draft or ("", plant_yaml)
+    plant, logs = plant_with_logs(content, plant_id, snapshots.matching, draft_name)
     regulations = parsed_regulations(regulations_yaml)
     of_others = tuple(rule for rule in regulations.regulations if rule not in regulations.of(plant.jurisdiction))
-
-    found = source_files(folder, plant_id, plant)
-    snapshots = {}
-    for file in dict.fromkeys(file for files in found for file in files):
-        try:
-            snapshots[file] = snapshot(file)
-        except OSError as error:
-            problem = f"cannot be read ({error.strerror})"
-            raise InputError(in_input_folder(plant_id, file.name), problem, "Check the file.") from None
     return PlantInputs(
         id=plant_id,
         plant=plant,
         plant_yaml=plant_yaml,
         regulations_yaml=regulations_yaml,
         all_regulations=regulations,
-        files_by_source=[[snapshots[file] for file in files] for files in found],
+        files_by_source=[snapshots.matching(source.files) for source in plant.sources],
         cache=cache or ReadCache(),
         unbound_regulations=tuple(_unbound(folder, of_others)),
+        logs=logs,
     )

@@ -53,6 +53,7 @@ def findings_json(findings: Iterable[Finding], inputs: PlantInputs) -> list[Find
     """The gravest first, and among those the costliest. A warning has the plant's answer beside it."""
     all_findings = [
         *findings,
+        *inputs.logs.findings,
         *(FINDINGS["regulation_binds_no_plant"].finding(text) for text in inputs.unbound_regulations),
     ]
     answers = inputs.plant.answers

@@ -91,5 +91,5 @@ def _sequence_problems(clock: Clock, items: Items, path: KeyPath) -> Iterator[Ke
     spans = {index: item.span(clock) for index, item in items.items() if item.span(clock)}
     for earlier, later in pairwise(sorted(spans, key=lambda index: spans[index].start)):
         if spans[earlier] & spans[later]:
-            message = f"overlaps {path[-1]}[{earlier}]. An end date includes that day; an end with a time is exclusive"
-            yield KeyProblem((*path, later), message)
+            message = "overlaps {other}. An end date includes that day; an end with a time is exclusive"
+            yield KeyProblem((*path, later), message, other=(*path, earlier))

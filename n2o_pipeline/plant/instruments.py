@@ -191,8 +191,10 @@ class Instrument(Section):
     @model_validator(mode="after")
     def _check_tests(self) -> Self:
         for key, tests in (("qal2", self.qal2), ("ast", self.ast)):
-            if len({str(test.date) for test in tests}) < len(tests):
-                raise KeyProblem((key,), "two tests have the same date")
+            dates = [str(test.date) for test in tests]
+            for index, day in enumerate(dates):
+                if day in dates[:index]:
+                    raise KeyProblem((key, index, "date"), "two tests have the same date")
         has_limits = self.limit_value is not None and self.permitted_uncertainty_pct is not None
         if not has_limits and any(test.pairs for test in self.tests):
             raise ValueError("give `limit_value` and `permitted_uncertainty_pct`, by which the pairs are judged")

@@ -56,6 +56,7 @@ def _time_format(text: str) -> str:
     return text.replace("%-", "%")
 
 
+Encoding = Annotated[str, AfterValidator(_encoding)]
 Glob = Annotated[Text, AfterValidator(_glob)]
 Interval = Annotated[timedelta | str, PlainValidator(_interval, json_schema_input_type=str), PlainSerializer(str)]
 Names = Text | Annotated[tuple[Text, ...], Field(min_length=1)]
@@ -158,7 +159,7 @@ class Source(Section):
     channels: dict[str, ChannelMapping] = Field(default_factory=dict, json_schema_extra=_list_channels)
     sheet: Texts | None = None
     members: Text = "*"
-    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
+    encoding: Encoding | None = None
     separator: Literal[",", ";", "|", "tab", "spaces"] | None = None
     decimal: Literal[".", ","] | None = None
     missing_values: Texts = ()

@@ -5,7 +5,7 @@ Every scalar stays text until the model types it, so `NO`, `off`, `0223` and `12
 
 import codecs
 import difflib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -16,6 +16,7 @@ from pydantic import BaseModel, PrivateAttr, TypeAdapter, ValidationError
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError, at_line, shown
+from n2o_pipeline.plant.origin import Origin, RowRecord
 
 Model = TypeVar("Model", bound="Section")
 KeyPath = tuple[str | int, ...]
@@ -26,9 +27,11 @@ MOST_PROBLEMS_SHOWN = 20
 class KeyProblem(ValueError):
     """Raised by a model's validator to point at a key below it."""
 
-    def __init__(self, path: KeyPath, message: str) -> None:
+    def __init__(self, path: KeyPath, message: str, other: KeyPath = ()) -> None:
+        """{other} in the message stands for the item at `other`, a path from the top of the file."""
         super().__init__(message)
         self.path = path
+        self.other = other
 
 
 def key_text(path: KeyPath) -> str:
@@ -43,23 +46,25 @@ def did_you_mean(word: str, choices: list[str]) -> str:
 
 def load_model(model: type[Model], content: bytes, name: str, ignored: Collection[str] = ()) -> Model:
     """The top-level keys in `ignored` are read as if absent."""
-    document = _Document(content, name)
+    document = Document(content, name)
     if isinstance(document.data, dict):
         document.data = {key: value for key, value in document.data.items() if key not in ignored}
-    try:
-        return model.model_validate(document.data)
-    except ValidationError as error:
-        # A list whose items all have problems is also reported as too short.
-        found = [item for item in error.errors() if item["type"] != "too_short" or not item["input"]] or error.errors()
-        problems = [document.describe(problem) for problem in found[:MOST_PROBLEMS]]
-    further = model.further_problems(document.data) if isinstance(document.data, dict) else ()
-    problems += [(document.place(item.path), str(item)) for item in islice(further, MOST_PROBLEMS)]
-    problems = list(dict.fromkeys(problems))
-    where, problem = problems[0]
-    others = "".join(f".\n{place}: {text}" for place, text in problems[1:MOST_PROBLEMS_SHOWN])
-    whole = InputError(where, problem + others, "Correct the file and run again.")
-    whole.parts = tuple(InputError(place, text, "") for place, text in problems)
-    raise whole
+    return document.validated(model)
+
+
+def all_of(errors: Sequence[InputError], remedy: str = "") -> InputError:
+    """One error that lists several. A remedy that they share is given once."""
+    parts = [part for error in errors for part in error.parts or [error]]
+    parts = list({str(part): part for part in parts}.values())
+    first, *others = parts[:MOST_PROBLEMS_SHOWN]
+    remedies = {part.remedy for part in parts}
+    if len(remedies) == 1:
+        problem = first.problem + "".join(f".\n{part.where}: {part.problem}" for part in others)
+        whole = InputError(first.where, problem, first.remedy or remedy)
+    else:
+        whole = InputError(first.where, first.problem, "\n".join([first.remedy, *map(str, others)]))
+    whole.parts = tuple(parts)
+    return whole
 
 
 def valid_items(model: type[BaseModel], key: str, data: dict[str, Any]) -> dict[int, Any]:
@@ -75,13 +80,16 @@ def valid_items(model: type[BaseModel], key: str, data: dict[str, Any]) -> dict[
 
 
 def plain_data(content: bytes, name: str) -> Any:
-    return _Document(content, name).data
+    return Document(content, name).data
 
 
-class _Document:
+class Document:
     def __init__(self, content: bytes, name: str) -> None:
         self.name = name
         self.lines: dict[KeyPath, int] = {(): 1}
+        self._rows: dict[KeyPath, RowRecord] = {}
+        self._written_at: dict[KeyPath, int] = {}
+        """Once rows are put into a list: the place in the file's own list of each item, or of its log."""
         text = self._decoded(content)
         try:
             root = self._composed(text)
@@ -147,15 +155,64 @@ class _Document:
         inherited = mapping.pop("<<") if isinstance(mapping.get("<<"), dict) else {}
         return {key: value for key, value in (inherited | mapping).items() if value is not None or key not in _KEYS}
 
-    def place(self, parts: KeyPath) -> str:
-        path: KeyPath = ()
-        for part in parts:
-            # pydantic also lists the names of union members, which are not keys of the file.
-            if (*path, part) in self.lines:
-                path = (*path, part)
-        return at_line(self.name, self.lines[path]) + (f", {key_text(path)}" if path else "")
+    def put_rows(self, path: KeyPath, items: list[Any], rows_by_index: Mapping[int, list[RowRecord]]) -> None:
+        """Replaces some items of the list at `path` by the rows of the logs that they name."""
+        written = items.copy()
+        items.clear()
+        for index, item in enumerate(written):
+            for row in rows_by_index.get(index, [None]):
+                self._written_at[(*path, len(items))] = index
+                if row:
+                    self._rows[(*path, len(items))] = row
+                items.append(row.values if row else item)
 
-    def describe(self, problem: Any) -> tuple[str, str]:
+    def validated(self, model: type[Model]) -> Model:
+        further = model.further_problems(self.data) if isinstance(self.data, dict) else ()
+        valid = self.validated_part(model, self.data, (), further)
+        for path, row in self._rows.items():
+            record: Any = valid
+            for part in path:
+                record = record[part] if isinstance(part, int) else getattr(record, part)
+            record._origin = row.origin
+        return valid
+
+    def validated_part(self, model: type[Model], data: Any, path: KeyPath, further: Iterable[KeyProblem] = ()) -> Model:
+        """`further` is gone through only if the data are refused."""
+        try:
+            return model.model_validate(data)
+        except ValidationError as error:
+            # A list whose items all have problems is also reported as too short.
+            found = [item for item in error.errors() if item["type"] != "too_short" or not item["input"]]
+            problems = [self._described(problem, path) for problem in (found or error.errors())[:MOST_PROBLEMS]]
+        problems += [(self.place(item.path), self._worded(item)) for item in islice(further, MOST_PROBLEMS)]
+        raise all_of([InputError(place, text, "") for place, text in problems], "Correct the file and run again.")
+
+    def place(self, parts: KeyPath) -> str:
+        """The line of a key, or the cell or row that gave it."""
+        path: KeyPath = ()
+        written: KeyPath = ()
+        row = None
+        for part in parts:
+            step = self._written_at.get((*path, part), part)
+            if row and (part in row.cells or (*written, step) not in self.lines):
+                return row.cells.get(str(part), row.place)
+            # pydantic also lists the names of union members, which are not keys of the file.
+            if (*written, step) in self.lines:
+                path = (*path, part)
+                written = (*written, step)
+                row = self._rows.get(path)
+        if row:
+            return row.place
+        return at_line(self.name, self.lines[written]) + (f", {key_text(written)}" if written else "")
+
+    def _worded(self, cause: Exception) -> str:
+        other = getattr(cause, "other", ())
+        if not other:
+            return str(cause)
+        typed = key_text((other[-2], self._written_at.get(other, other[-1])))
+        return str(cause).replace("{other}", self._rows[other].place if other in self._rows else typed)
+
+    def _described(self, problem: Any, path: KeyPath) -> tuple[str, str]:
         cause = problem.get("ctx", {}).get("error")
         last = str(problem["loc"][-1]) if problem["loc"] else ""
         if problem["type"] == "extra_forbidden":
@@ -175,10 +232,10 @@ class _Document:
         elif problem["type"] == "too_short":
             text = f"give at least {problem['ctx']['min_length']}"
         elif cause:
-            text = str(cause)
+            text = self._worded(cause)
         else:
             text = f"{problem['msg']}, found {shown(problem['input'])}"
-        return self.place((*problem["loc"], *getattr(cause, "path", ()))), text.strip().rstrip(".")
+        return self.place((*path, *problem["loc"], *getattr(cause, "path", ()))), text.strip().rstrip(".")
 
 
 @dataclass(frozen=True)
@@ -188,18 +245,6 @@ class ListRule:
     spans: Literal["none", "may overlap", "in sequence"] = "none"
     unique: str = ""
     """A pattern of an item's keys, such as "{channel}", that no two items may fill alike."""
-
-
-@dataclass(frozen=True)
-class Origin:
-    """The row that a record was read from. As text it is "../site/Event_log.xlsx!Log, line 7"."""
-
-    table: str
-    """The file's path from the plant's folder, and the sheet if it has any."""
-    line: int
-
-    def __str__(self) -> str:
-        return at_line(self.table, self.line)
 
 
 _KEYS: set[str] = set()

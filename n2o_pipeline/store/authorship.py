@@ -3,10 +3,11 @@
 import getpass
 import os
 import subprocess
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TypedDict
 
-from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
+from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE, in_input_folder
 
 WHO_VARIABLE = "N2O_WHO"
 WHY_VARIABLE = "N2O_WHY"
@@ -20,10 +21,13 @@ class Authorship(TypedDict):
     why: str | None
     git_commit: str | None
     git_uncommitted: bool | None
-    """Whether the plant's folder or regulations.yaml differed from that commit."""
+    """Whether the plant's folder, one that it reads files from, or regulations.yaml differed from that commit."""
 
 
-def authorship_now(inputs_folder: Path | None, plant_id: str, who: str | None, why: str | None) -> Authorship:
+def authorship_now(
+    inputs_folder: Path | None, plant_id: str, files: Iterable[str], who: str | None, why: str | None
+) -> Authorship:
+    """`files` are those that the plant reads, some of which may lie outside its folder."""
     authorship = Authorship(
         who=_storable(who or os.environ.get(WHO_VARIABLE)) or _login_name(),
         why=_storable(why or os.environ.get(WHY_VARIABLE)),
@@ -33,7 +37,8 @@ def authorship_now(inputs_folder: Path | None, plant_id: str, who: str | None, w
     # A folder that merely lies inside some repository is not described by its commit.
     if inputs_folder and _git(inputs_folder, "ls-files", "--", f"{plant_id}/{PLANT_FILE}"):
         commit = _git(inputs_folder, "rev-parse", "--verify", "HEAD")
-        paths = (plant_id, REGULATIONS_FILE)
+        folders = {in_input_folder(plant_id, name).partition("/")[0] for name in files}
+        paths = sorted({plant_id, REGULATIONS_FILE, *folders})
         changed = _git(inputs_folder, "status", "--porcelain", "-unormal", "--", *paths)
         if commit and changed is not None:
             authorship["git_commit"] = commit

@@ -15,7 +15,8 @@ from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.extracts.raw_file import RawFile
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.crediting.part_of_year import PeriodCredits, credits_of_span
-from n2o_pipeline.pipeline.inputs import InputsManifest, PlantInputs, parsed_plant, parsed_regulations
+from n2o_pipeline.pipeline.configuration import Logs, archived_logs, plant_with_logs
+from n2o_pipeline.pipeline.inputs import InputsManifest, PlantInputs, parsed_regulations
 from n2o_pipeline.pipeline.outcome import Outcome
 from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
@@ -79,8 +80,13 @@ class Publication:
         return self.archive.checked_path(sha256, REGULATIONS_FILE).read_bytes()
 
     @cached_property
+    def _with_logs(self) -> tuple[PlantConfig, Logs]:
+        find = archived_logs(self.manifest.get("logs", {}), self.archive.checked_path)
+        return plant_with_logs(self.plant_yaml, self.plant, find)
+
+    @cached_property
     def configuration(self) -> PlantConfig:
-        return parsed_plant(self.plant_yaml, self.plant)
+        return self._with_logs[0]
 
     def archived_inputs(self) -> PlantInputs:
         hashes = self.manifest["files"]
@@ -93,6 +99,7 @@ class Publication:
             all_regulations=parsed_regulations(self.regulations_yaml),
             files_by_source=[[files[name] for name in names] for names in self.manifest["sources"]],
             unbound_regulations=tuple(self.manifest["unbound_regulations"]),
+            logs=self._with_logs[1],
         )
 
     @property

@@ -1,0 +1,50 @@
+"""What an xlsx workbook shows in a cell, where its value alone does not tell."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Literal
+from zipfile import ZipFile, is_zipfile
+
+Look = Literal["date", "date and time", "uncalculated"]
+Looks = dict[tuple[str, int, int], Look]
+"""By a sheet's title, line and column position."""
+
+
+def looks_in(path: Path) -> Looks:
+    """Nothing is known of any other kind of file."""
+    if not is_zipfile(path):
+        return {}
+    with ZipFile(path) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            return {}
+    looks: Looks = {}
+    formulas = set()
+    for place, cell in _cells(path, calculated=False):
+        if cell.data_type == "f":
+            formulas.add(place)
+        if cell.data_type in ("f", "d"):
+            looks[place] = "date and time" if _shows_time(cell.number_format) else "date"
+    for place, cell in _cells(path, calculated=True) if formulas else ():
+        # A formula whose result is an empty text has the type of a text.
+        if place in formulas and cell.value is None and cell.data_type == "n":
+            looks[place] = "uncalculated"
+    return looks
+
+
+def _shows_time(number_format: str) -> bool:
+    is_system_time = "[$-F400]" in number_format.upper()
+    return is_system_time or "h" in re.sub(r'"[^"]*"|\\.|\[[^\]]*\]', "", number_format).lower()
+
+
+def _cells(path: Path, *, calculated: bool) -> Iterator[tuple[tuple[str, int, int], Any]]:
+    import openpyxl
+
+    with path.open("rb") as stream, warnings.catch_warnings(action="ignore"):
+        book = openpyxl.load_workbook(stream, read_only=True, data_only=calculated, keep_links=False)
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()
+            for line, row in enumerate(sheet.iter_rows(), 1):
+                for column, cell in enumerate(row):
+                    yield (sheet.title, line, column), cell

@@ -1,0 +1,137 @@
+"""Reads a log's dates as a person would have typed them: a day, or a day with its time."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta, timezone
+from functools import cached_property
+
+import polars as pl
+
+from n2o_pipeline.core.errors import InputError, shown
+from n2o_pipeline.extracts.microseconds import NO_TIME, as_datetime
+from n2o_pipeline.extracts.records.log_tables import Cell, LogTable, Row
+from n2o_pipeline.extracts.times import date_order
+from n2o_pipeline.extracts.times.stamps import parse_stamps
+from n2o_pipeline.extracts.times.style import Style
+from n2o_pipeline.plant.records import LogItem
+
+_MIDNIGHT = " 00:00:00"
+_SERIAL = re.compile(r"\d{5}([.,]\d+)?")
+"""A spreadsheet's number of days, as a cell without a date's format shows it."""
+_FRACTION_OF_DAY = re.compile(r"0|0?[.,]\d{3,}")
+_FIELDS_OF_A_DATE = 3
+
+
+def written(cell: Cell) -> str:
+    """A workbook holds a date as its midnight."""
+    return cell.text if cell.kind == "text" else cell.text.removesuffix(_MIDNIGHT)
+
+
+def _time_text(cell: Cell) -> str:
+    is_fraction = _FRACTION_OF_DAY.fullmatch(cell.text) or (cell.kind == "number" and cell.text.startswith("0."))
+    if not is_fraction:
+        return cell.text
+    minutes = round(float(cell.text.replace(",", ".")) * 24 * 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+def _has_time(text: str) -> bool:
+    return ":" in text or len(re.findall(r"\d+", text)) > _FIELDS_OF_A_DATE
+
+
+def _stamp_text(row: Row, columns: tuple[int, ...]) -> str:
+    day = written(row[columns[0]])
+    if len(columns) == 1 or not row[columns[1]].text:
+        return day
+    if _SERIAL.fullmatch(day) and day.isdecimal():
+        day = str(date(1899, 12, 30) + timedelta(days=int(day)))
+    return f"{day.removesuffix(_MIDNIGHT)} {_time_text(row[columns[1]])}"
+
+
+@dataclass
+class LogDates:
+    """The dates of all of a log's tables. Other lines' rows count too, as proof of how dates are written."""
+
+    item: LogItem
+    tables: list[LogTable]
+
+    def _columns(self, table: LogTable) -> list[tuple[int, ...]]:
+        dates = [name for name, key in self.item.keys.items() if key.kind == "date"]
+        return [table.header.keys[name] for name in dates if name in table.header.keys]
+
+    @cached_property
+    def _texts(self) -> list[str]:
+        rows = [(row, self._columns(table)) for table in self.tables for row in table.rows]
+        return list(dict.fromkeys(_stamp_text(row, columns) for row, of_table in rows for columns in of_table))
+
+    @cached_property
+    def _orders(self) -> list[str]:
+        if self.item.log.date_order:
+            return [self.item.log.date_order]
+        return date_order.possible_orders(date_order.open_dates(pl.Series(self._texts, dtype=pl.String)))
+
+    @cached_property
+    def _meanings(self) -> dict[str, list[datetime]]:
+        """Each text's, under the orders of day and month that the log leaves open."""
+        meanings: dict[str, list[datetime]] = {text: [] for text in self._texts}
+        serials = [text for text in self._texts if _SERIAL.fullmatch(text)]
+        others = [text for text in self._texts if text and text not in serials]
+        styles = [(others, Style(order=order, zone=self.item.zone)) for order in self._orders]
+        for texts, style in [*styles, (serials, Style(format="excel"))]:
+            for text, moment in _parsed(texts, style):
+                if moment not in meanings[text]:
+                    meanings[text].append(moment)
+        return meanings
+
+    @cached_property
+    def _has_times_of_day(self) -> bool:
+        return any(moment.time() != time() for moments in self._meanings.values() for moment in moments)
+
+    def moment(self, table: LogTable, row: Row, key: str) -> str:
+        columns = table.header.keys[key]
+        text = _stamp_text(row, columns)
+        where = table.place(row.line, columns[0])
+        meanings = self._meanings[text]
+        if not meanings:
+            remedy = "Write it like 2024-03-31 or 2024-03-31 14:00, or as the log's other dates are written."
+            raise InputError(where, f"{shown(text.strip())} is not a date", remedy)
+        if len(meanings) > 1:
+            problem = f"{shown(text)} is ambiguous: no date of this log shows the order of day and month"
+            raise InputError(where, problem, f"Set `date_order` to {' or '.join(self._orders)}, beside `files`.")
+        moment = meanings[0]
+        if moment.time() != time() or moment.tzinfo or re.search(r"\D24[:.]00(:00)?$", text):
+            return str(moment)
+        return str(moment.date() if self._is_a_day(row[columns[0]], text, key, where) else moment)
+
+    def _is_a_day(self, cell: Cell, text: str, key: str, where: str) -> bool:
+        """Of a cell that holds midnight. For an end the two differ by a day, since a date includes its day."""
+        is_end = key in self.item.end_keys
+        stated = self.item.log.midnight_end if is_end else None
+        if _has_time(text):
+            return stated == "includes_day"
+        if cell.kind == "date" or (cell.kind == "text" and not _SERIAL.fullmatch(text)):
+            return True
+        if stated:
+            return stated == "includes_day"
+        # Neither the format nor the other rows are proof alone, since programs give every date a format with a time.
+        if not self._has_times_of_day and (cell.kind != "date and time" or not is_end):
+            return True
+        if self._has_times_of_day and (cell.kind == "date and time" or not is_end):
+            return False
+        problem = f"the end {text} is stored as midnight, and the log does not show whether it includes that day"
+        raise InputError(where, problem, "Set `midnight_end` to includes_day or excludes_day, beside `files`.")
+
+
+def _parsed(texts: list[str], style: Style) -> list[tuple[str, datetime]]:
+    if not texts:
+        return []
+    stamps = parse_stamps(pl.Series(texts, dtype=pl.String), style)
+    found = []
+    for index, text in enumerate(texts):
+        if stamps.wall_us[index] == NO_TIME:
+            continue
+        moment = as_datetime(int(stamps.wall_us[index])).replace(tzinfo=None)
+        if stamps.offsets_us is not None and stamps.offsets_us[index] != NO_TIME:
+            moment = moment.replace(tzinfo=timezone(timedelta(microseconds=int(stamps.offsets_us[index]))))
+        found.append((text, moment))
+    return found
