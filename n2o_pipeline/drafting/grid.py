@@ -11,7 +11,7 @@ from n2o_pipeline.extracts.cells.numbers import NUMBER
 from n2o_pipeline.extracts.cells.texts import IS_SUMMARY_LABEL, PADDING, cell_at, folded, looks_dated, looks_numeric
 from n2o_pipeline.extracts.files.table import Head
 from n2o_pipeline.extracts.layout.header import BRACKETED
-from n2o_pipeline.extracts.layout.stated_units import UNIT_NAMES
+from n2o_pipeline.extracts.layout.header_units import UNIT_NAMES
 from n2o_pipeline.extracts.times.date_formats import dates_within
 from n2o_pipeline.extracts.times.month_names import AmbiguousMonth
 

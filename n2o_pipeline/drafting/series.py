@@ -11,7 +11,7 @@ from n2o_pipeline.drafting.grid import GridColumn
 from n2o_pipeline.drafting.time_columns import TimeColumns
 from n2o_pipeline.extracts.cells.texts import folded
 from n2o_pipeline.extracts.layout.columns import SHIFT_NAME
-from n2o_pipeline.extracts.layout.stated_units import UNIT_NAMES
+from n2o_pipeline.extracts.layout.header_units import UNIT_NAMES
 
 _MOST_STATUSES = 8
 _MOST_TAG_COLUMNS = 3

@@ -107,6 +107,7 @@ def _files(readers: list[SourceReader]) -> list[dict[str, str | int]]:
     for reader in readers:
         for file, table in reader.tables:
             row: dict[str, str | int] = {"file": table.name, "path": file.name, "sha256": file.sha256}
+            row |= {basis: ", ".join(table.tally.channels_stated(basis)) for basis in ("wet", "dry")}
             files.append(row | {key: table.tally[key] for key in ("header_lines", *ROW_COUNTS)})
     return files
 

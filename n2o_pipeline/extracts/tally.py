@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import SupportsInt
 
 from n2o_pipeline.core.errors import InputError, at_line, shown
+from n2o_pipeline.core.unit_spellings import spelling_of
 
 ROW_COUNTS = ("rows", "blank_rows", "label_rows", "other_tag_rows", "rows_without_time")
 UNREADABLE = "unreadable:"
@@ -31,6 +32,14 @@ class Tally:
         self.counts[key] = self[key] + int(number)
         if line:
             self.examples.setdefault(key, (int(line), text))
+
+    def count_moisture(self, channel: str, unit: str) -> None:
+        if basis := spelling_of(unit).moisture:
+            self.count(f"{basis}:{channel}", 1)
+
+    def channels_stated(self, basis: str) -> list[str]:
+        """Those that the table says are `wet`, or `dry`."""
+        return [key.partition(":")[2] for key in self.counts if key.startswith(f"{basis}:")]
 
     def cover(self, *instants_us: SupportsInt) -> None:
         known_us = [*self.span_us, *map(int, instants_us)]

@@ -95,6 +95,8 @@ FILES = TableSpec(
         Column("label_rows", "integer", "Rows of units, repeated headers and footers"),
         Column("other_tag_rows", "integer", "Rows of tags that are not mapped"),
         Column("rows_without_time", "integer", "Rows with readings but no time that can be placed"),
+        Column("wet", "text", "The channels that it states for wet gas"),
+        Column("dry", "text", "The channels that it states for dry gas"),
     ),
     key=("file",),
 )

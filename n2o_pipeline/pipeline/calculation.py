@@ -129,17 +129,16 @@ class Calculation:
         result = StepResult(step.name, figures=trace.figures)
         try:
             tables = tables_made(step, given)
-        except InputError as error:
-            trace.findings.append(Finding.of_error(error))
-        except Blocked:
-            pass
-        else:
             broken = [breach for spec in step.makes for breach in breaches(spec, tables[spec.name])]
             if broken:
                 trace.findings.append(CONTRACT.finding("; ".join(broken) + "."))
             else:
-                result.tables = tables
                 step.warn(replace(given, tables=ChainMap(tables, cast(Any, given.tables))))
+                result.tables = tables
+        except InputError as error:
+            trace.findings.append(Finding.of_error(error))
+        except Blocked:
+            pass
         result.findings = grouped(trace.findings)
         result.checks = _checks(step, result.findings)
         return result

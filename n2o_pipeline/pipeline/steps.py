@@ -10,6 +10,7 @@ from n2o_pipeline.hourly import quality, tables
 from n2o_pipeline.hourly.catalogue import FINDINGS
 from n2o_pipeline.hourly.instrument_tests import instrument_tests
 from n2o_pipeline.hourly.measurement import signals_of
+from n2o_pipeline.hourly.moisture_basis import check_moisture_basis
 from n2o_pipeline.hourly.policy import Measurement
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.hourly.validation import MEASUREMENT_KEYS, cross_check, late_errors, measured_values, validated_hourly
@@ -135,6 +136,8 @@ def _validated_hourly(measurement: Measurement, given: StepInputs[SizedPlant]) -
 
 
 def _warn_of_hours(given: StepInputs[SizedPlant]) -> None:
+    # This refuses what a file contradicts. It is not part of the calculation, so the review can price another basis.
+    check_moisture_basis(given.plant, given.table(tables.FILES))
     means = given.table(tables.HOURLY_MEANS)
     cross_check(given.plant, means, given.table(tables.PRODUCTION_LOG), given.hourly, given.trace)
 

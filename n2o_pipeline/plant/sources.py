@@ -109,11 +109,10 @@ class ChannelMapping(Section):
         is_production = channel in (channels.ACID, channels.LOGGED_ACID)
         if len(strengths) > 1 or (strengths and not is_production):
             raise ValueError("only production takes a strength, and only one")
-        known = units.known_units(channel, self.totaliser)
-        if not known:
+        if not units.known_units(channel, self.totaliser):
             raise ValueError("only a flow or production can be a totaliser")
-        if self.unit and not units.conversion(channel, self.unit, self.totaliser):
-            raise ValueError(f"the unit {shown(self.unit)} is unknown here. Use one of {', '.join(known)}")
+        if self.unit:
+            units.required_conversion(channel, self.unit, self.totaliser)
 
     def _check_test_status(self, channel: str) -> None:
         if self.valid_status is None:

@@ -155,6 +155,9 @@ class SourceReader(ABC, Generic[Result]):
                 else:
                     result = self.read_table(plain, order)
                     result.tally.count("header_lines", plain.layout.plan.header_lines)
+                    for channel, stated in plain.layout.stated_units.items():
+                        for unit in (self.source.mapping(channel).unit or "", *(item.text for item in stated)):
+                            result.tally.count_moisture(channel, unit)
                 result.tally.count("empty_file", not result.tally["dated_rows"])
                 unused_keys.count_keys_used(table, file.name, result.tally)
                 results.append(result)

@@ -25,7 +25,19 @@ class ParquetTable:
         frame = next(self._frames(HEAD_LINES), None)
         if frame is not None:
             rows = zip(*(_as_text(series).fill_null("") for series in frame), strict=True)
-            yield CandidateHead("Parquet", [frame.columns, *map(list, rows)], header_lines=1)
+            yield CandidateHead("Parquet", [frame.columns, *map(list, rows)], header_lines=1, units=self._units())
+
+    def _units(self) -> dict[int, str]:
+        import pyarrow.parquet
+
+        with self.open() as stream:
+            schema = pyarrow.parquet.ParquetFile(stream, pre_buffer=False).schema_arrow
+        units = {}
+        for column, field in enumerate(schema):
+            for key, text in (field.metadata or {}).items():
+                if key.lower() in (b"unit", b"units", b"uom"):
+                    units[column] = text.decode(errors="replace")
+        return units
 
     def blocks(self, plan: ReadPlan) -> Iterator[Block]:
         line = _FIRST_ROW_LINE

@@ -34,6 +34,8 @@ class CandidateHead:
     """The decimal mark, if the dialect leaves only one."""
     header_lines: int | None = None
     """If the file's format fixes them."""
+    units: dict[int, str] = field(default_factory=dict)
+    """By column, if the file's format has a place for them."""
 
 
 @dataclass(frozen=True)

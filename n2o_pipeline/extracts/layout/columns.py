@@ -4,14 +4,15 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from n2o_pipeline.core import channels
+from n2o_pipeline.core import channels, units
 from n2o_pipeline.extracts.cells.numbers import decimal_marks_proved
 from n2o_pipeline.extracts.cells.texts import cell_at, folded
 from n2o_pipeline.extracts.files.table import CandidateHead, Head, ReadPlan
 from n2o_pipeline.extracts.layout import first_rows
 from n2o_pipeline.extracts.layout.header import Header, WantedColumns
+from n2o_pipeline.extracts.layout.header_units import UNIT_NAMES, UnitFinder, with_factor_applied
 from n2o_pipeline.extracts.layout.hour_columns import HOUR_VALUE, hour_labels
-from n2o_pipeline.extracts.layout.stated_units import UNIT_NAMES, check_header_units
+from n2o_pipeline.extracts.layout.stated_units import Place, StatedUnit, check_unit
 from n2o_pipeline.plant.sources import ChannelMapping, Source, as_tuple
 
 STAMP_NAMES = (("timestamp",), ("time stamp",), ("datetime",), ("date time",), ("date_time",), ("date/time",))
@@ -48,6 +49,8 @@ class Layout:
     """A column that is empty but in rows of sums or means."""
     hour_columns: dict[int, str]
     """In a table with a column for each hour: that hour."""
+    stated_units: dict[str, list[StatedUnit]]
+    """By channel, what the first lines say of its unit."""
 
 
 def find_layout(candidate: CandidateHead, source: Source, wanted: WantedColumns, name: str) -> Layout:
@@ -70,9 +73,7 @@ def find_layout(candidate: CandidateHead, source: Source, wanted: WantedColumns,
     # Where each tag has its own rows, it takes more of them to see a few times.
     sample_size = len(head) if tags else first_rows.SAMPLE_ROWS
     sample = first_rows.sample_of(head, start.first_row_line, stamp=stamp, size=sample_size)
-    if not tags and not hour_columns:
-        for channel, found in mapped.items():
-            check_header_units(header, channel, found.mapping, found.value, start.first_row_line)
+    stated_units = _checked_units(header, mapped, start.first_row_line, candidate.units)
 
     used = {*stamp, *tags, *values, shift}
     for found in mapped.values():
@@ -105,7 +106,33 @@ def find_layout(candidate: CandidateHead, source: Source, wanted: WantedColumns,
         tags={tuple(map(folded, found.tag)) for found in mapped.values()},
     )
     titles = head[: max(header.line - 1, 0)]
-    return Layout(plan, header.names, titles, stamp, mapped, sample, shift, summary_label, hour_columns)
+    return Layout(plan, header.names, titles, stamp, mapped, sample, shift, summary_label, hour_columns, stated_units)
+
+
+def _checked_units(
+    header: Header, mapped: dict[str, ChannelColumns], first_row_line: int, in_metadata: dict[int, str]
+) -> dict[str, list[StatedUnit]]:
+    to_check = dict(mapped)
+    for found in mapped.values():
+        if found.strength is not None:
+            # No key gives the strength a unit, so any spelling that does not contradict % must pass.
+            mapping = ChannelMapping(column=found.mapping.strength_column, unit="%")
+            to_check[channels.ACID_STRENGTH] = ChannelColumns(mapping, found.strength)
+    readers_of_column = Counter(found.value for found in to_check.values())
+    by_channel = {}
+    for channel, found in to_check.items():
+        finder = UnitFinder(header, channel, found.mapping)
+        stated = [item for tag in found.tag for item in finder.in_name(tag, first_row_line)]
+        if found.value != HOUR_VALUE:
+            stated += finder.of_column(found.value, first_row_line, is_shared=readers_of_column[found.value] > 1)
+        if found.value in in_metadata:
+            stated.append(StatedUnit(in_metadata[found.value], header.table_name, Place.FOR_UNITS))
+        if found.unit is None and not any(units.is_unit(item.text) for item in stated):
+            stated += finder.in_titles()
+        by_channel[channel] = with_factor_applied(stated)
+        for item in by_channel[channel]:
+            check_unit(channel, found.mapping, item)
+    return by_channel
 
 
 def _in_file(columns: set[int | None]) -> set[int]:
@@ -167,17 +194,26 @@ def _channel_columns(header: Header) -> dict[str, ChannelColumns]:
 def _columns_of(header: Header, channel: str, value: int) -> ChannelColumns:
     source = header.source
     mapping = source.mapping(channel)
-    unit_columns = [column for column, name in enumerate(header.names) if folded(name) in UNIT_NAMES]
-    if not (source.tag_column and len(unit_columns) == 1):
-        unit_columns = [column for column in unit_columns if column == value + 1]
     return ChannelColumns(
         mapping,
         value,
         tag=as_tuple(mapping.tag or channel) if source.tag_column else (),
         status=header.required(mapping.status_column, right_of=value) if mapping.status_column else None,
         strength=header.required(mapping.strength_column, right_of=value) if mapping.strength_column else None,
-        unit=unit_columns[0] if unit_columns else None,
+        unit=_unit_column(header, value),
     )
+
+
+def _unit_column(header: Header, value: int) -> int | None:
+    """The only one of a table whose rows are picked by tag or are days, or else the one beside the value."""
+    source = header.source
+    names = [folded(name) for name in header.names]
+    columns = [column for column, name in enumerate(names) if name in UNIT_NAMES]
+    if len(columns) == 1 and (source.tag_column or value == HOUR_VALUE):
+        return columns[0]
+    own_names = {f"{cell_at(names, value)}{gap}{word}" for gap in " _." for word in UNIT_NAMES}
+    named_after_value = [column for column, name in enumerate(names) if name in own_names]
+    return value + 1 if value + 1 in columns else next(iter(named_after_value), None)
 
 
 def _strength_columns(acid: ChannelColumns) -> ChannelColumns:

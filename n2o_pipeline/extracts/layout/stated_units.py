@@ -1,17 +1,48 @@
 """A unit that a file states must be the one that plant.yaml states or implies."""
 
+import re
+from dataclasses import dataclass
+from enum import Enum, auto
+
 from n2o_pipeline.core import channels, units
-from n2o_pipeline.core.errors import InputError, at_line, shown
+from n2o_pipeline.core.errors import InputError, shown
+from n2o_pipeline.core.unit_spellings import spelling_of
 from n2o_pipeline.extracts.cells.numbers import is_error_text
-from n2o_pipeline.extracts.cells.texts import cell_at, folded, looks_numeric
-from n2o_pipeline.extracts.layout.header import BRACKETED, Header
+from n2o_pipeline.extracts.cells.texts import folded
 from n2o_pipeline.plant.sources import ChannelMapping
 
-UNIT_NAMES = {"unit", "units", "uom"}
-"""What a column or a row of units is called."""
-_AGGREGATES = {"avg", "min", "max", "smp", "tot", "std"}
-_SETTINGS_LINES = 10
-"""How far above the names a recorder's row of units is looked for."""
+_NO_UNIT = re.compile(
+    r"\W*(avg|ave|average|mean|min|max|smp|tot|total|sum|std|raw|pv|value|calc|in|out|inlet|outlet|hourly|daily|line"
+    r"|sec|[a-z]{0,5}[-_.]?\d[\w.-]*|[a-z]?)\W*"
+)
+"""How values were averaged, where they were measured, and an instrument's tag."""
+_UNIT_LIKE = re.compile(
+    r"[^\W\d]\d? ?/ ?[^\W\d]|[%‰°]|(?<![a-z])(v?pp[mbt]\w*|[kmμ]g|[kmμ]?mol|lbs?|oz|gal\w*|[gl]p[mh]|\w*cf[mhd]"
+    r"|[a-z]*m3|psi\w?|m?bar\w?|[hkm]pa|torr|(mm|in) ?(hg|h2o|w[cs])|deg\w?|k?ton(ne)?s?|percent)(?![a-z])"
+    r"|^[^ -~]{1,3}$"
+)
+_AT_REFERENCE_OXYGEN = re.compile(r"\d ?(vol)?\W?% ?o2|o2\W?(ref|corr)|(ref|corr)\w*\W{0,2}o2")
+_STRENGTH = re.compile(r"(?<![\d.,])[1-9]\d([.,]\d+)? ?%")
+
+
+class Place(Enum):
+    """Where a text stands, which says how surely it is the column's unit."""
+
+    FOR_UNITS = auto()
+    """A row or column of units."""
+    BRACKET = auto()
+    """Here a text is a unit if it looks like one."""
+    ANYWHERE = auto()
+    """Here only a known unit is one."""
+    NEARBY = auto()
+    """It may be about something else, so any `unit` in plant.yaml overrules it."""
+
+
+@dataclass(frozen=True)
+class StatedUnit:
+    text: str
+    where: str
+    place: Place
 
 
 def expected_unit(channel: str, mapping: ChannelMapping) -> str:
@@ -19,42 +50,97 @@ def expected_unit(channel: str, mapping: ChannelMapping) -> str:
 
 
 def contradiction(channel: str, mapping: ChannelMapping, written: str, where: str) -> InputError:
-    known = ", ".join(units.known_units(channel, mapping.totaliser))
-    expected = expected_unit(channel, mapping)
-    problem = f"the file gives {channel} in {shown(written.strip())}, but plant.yaml takes it as {expected}"
-    return InputError(where, problem, f"Check the column, and set the channel's `unit` to one of {known}.")
+    written = written.strip()
+    meaning = units.meaning_of(channel, written, mapping.totaliser)
+    problem = (
+        f"the file gives {channel} in {shown(written)}, but plant.yaml takes it as {expected_unit(channel, mapping)}"
+    )
+    if meaning and meaning.question:
+        remedy = f"That unit has several meanings. In the channel's `unit`, say {meaning.question}."
+    elif meaning:
+        remedy = f"Check the column, and set the channel's `unit` to {shown(written)}."
+    else:
+        known = ", ".join(units.known_units(channel, mapping.totaliser))
+        remedy = f"Check the column, and set the channel's `unit` to one of {known}."
+    return InputError(where, problem, remedy)
 
 
-def check_unit(channel: str, mapping: ChannelMapping, written: str, where: str, *, surely_a_unit: bool) -> None:
-    """A text that is no known unit passes, unless it is surely meant as one and plant.yaml states none."""
-    if channel in channels.STATES or not folded(written) or is_error_text(written):
+def agrees(channel: str, mapping: ChannelMapping, written: str) -> bool | None:
+    """None if the text is no unit of the channel."""
+    meaning = units.meaning_of(channel, written, mapping.totaliser)
+    if meaning is None:
+        return None
+    declared = mapping.conversion(channel)
+    if meaning.question:
+        return bool(mapping.unit) and abs(declared.scale / meaning.conversion.scale - 1) < units.OPEN_WITHIN
+    if declared.offset and units.may_be_gauge(written):
+        declared = units.Conversion(declared.scale)
+    return declared.is_like(meaning.conversion)
+
+
+def check_unit(channel: str, mapping: ChannelMapping, stated: StatedUnit) -> None:
+    written = stated.text
+    if mapping.off_values is not None or not folded(written) or is_error_text(written):
         return
-    conversion = units.conversion(channel, written, mapping.totaliser)
-    if conversion == mapping.conversion(channel):
+    if stated.place is Place.NEARBY and mapping.unit:
         return
+    _refuse_other_quantity(channel, mapping, stated)
+    fits = agrees(channel, mapping, written)
+    if fits is None:
+        fits = channel in channels.STATES or _passes_though_unknown(channel, mapping, stated)
+    if not fits:
+        raise contradiction(channel, mapping, written, stated.where)
+
+
+def _refuse_other_quantity(channel: str, mapping: ChannelMapping, stated: StatedUnit) -> None:
+    """No `unit` can make these the channel's values."""
+    text = folded(stated.text)
+    if channel in channels.CONCENTRATIONS and _AT_REFERENCE_OXYGEN.search(text):
+        problem = f"{shown(stated.text)} says that {channel} is corrected to a reference oxygen content"
+        raise InputError(stated.where, problem, "Give the column with the concentration as it was measured.")
+    has_strength = mapping.strength_pct or mapping.strength_column or mapping.strength_tag
+    is_solution = _STRENGTH.search(text) and "100" not in text
+    if channel in (channels.ACID, channels.LOGGED_ACID) and is_solution and not has_strength:
+        problem = f"{shown(stated.text)} says that {channel} is a solution, but plant.yaml takes it as 100 % acid"
+        raise InputError(stated.where, problem, "Set the channel's `strength_pct` or `strength_column`.")
+
+
+def _passes_though_unknown(channel: str, mapping: ChannelMapping, stated: StatedUnit) -> bool:
+    text = folded(stated.text)
+    spelling = spelling_of(stated.text)
+    if not spelling.name:
+        return spelling.factor == 1 or _has_factor(channel, mapping, spelling.factor)
     # Above a column, "min" more often means the minimum than minutes.
-    is_other_unit = units.is_unit(written) and folded(written) != "min"
-    if conversion or is_other_unit or (surely_a_unit and not mapping.unit):
-        raise contradiction(channel, mapping, written, where)
+    if units.is_unit(stated.text) and text != "min":
+        return False
+    if stated.place is Place.ANYWHERE:
+        return True
+    if mapping.unit:
+        return not any(_is_plainly_other(channel, mapping, word) for word in re.split(r"[\s,;]+", stated.text))
+    if _UNIT_LIKE.search(text):
+        return _is_strength_beside_unit(channel, mapping, text)
+    return stated.place is not Place.FOR_UNITS or is_plainly_no_unit(text)
 
 
-def check_header_units(header: Header, channel: str, mapping: ChannelMapping, column: int, first_row_line: int) -> None:
-    """Looks in the column's name, and in the rows around the names."""
-    own_name = folded(mapping.column or channel)
-    title = cell_at(header.names, column).strip()
-    if match := BRACKETED.fullmatch(title):
-        where = at_line(header.table_name, header.line)
-        check_unit(channel, mapping, match[2], where, surely_a_unit=folded(title) != own_name)
-    for line in range(max(header.line - _SETTINGS_LINES, 1), min(first_row_line, len(header.head) + 1)):
-        row = header.head[line - 1]
-        cell = cell_at(row, column)
-        is_labelled = folded(cell_at(row, 0)).rstrip(":") in UNIT_NAMES and line != header.line
-        is_named_otherwise = line == header.line and not own_name.startswith("#")
-        if folded(cell) == own_name or is_named_otherwise:
-            continue
-        # A row with numbers is one of a recorder's settings, such as "Interval, 10, s".
-        if not is_labelled and (line < header.line - 1 or any(map(looks_numeric, row[1:]))):
-            continue
-        looks_like_units = line > header.line and ("/" in cell or any(map(units.is_unit, row)))
-        surely_a_unit = (is_labelled or looks_like_units) and folded(cell) not in _AGGREGATES
-        check_unit(channel, mapping, cell, at_line(header.table_name, line), surely_a_unit=surely_a_unit)
+def is_plainly_no_unit(text: str) -> bool:
+    return all(_NO_UNIT.fullmatch(word) for word in folded(text).split())
+
+
+def _is_strength_beside_unit(channel: str, mapping: ChannelMapping, text: str) -> bool:
+    rest = _STRENGTH.sub("", text)
+    return rest != text and (not spelling_of(rest).name or bool(agrees(channel, mapping, rest)))
+
+
+def _has_factor(channel: str, mapping: ChannelMapping, factor: float) -> bool:
+    """The declared unit is that many times a plain one."""
+    if mapping.unit is None:
+        return False
+    plain = units.Conversion(mapping.conversion(channel).scale / factor)
+    return spelling_of(mapping.unit).factor == factor or any(map(plain.is_like, units.UNITS[channel].values()))
+
+
+def _is_plainly_other(channel: str, mapping: ChannelMapping, word: str) -> bool:
+    """Of one word of an unknown spelling. The other words may mean thousands, or a gauge pressure."""
+    if len(word) < 2:
+        return False
+    return all(agrees(channel, mapping, reading) is False for reading in (word, f"1000 {word}"))

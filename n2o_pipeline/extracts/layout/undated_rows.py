@@ -8,7 +8,7 @@ from n2o_pipeline.extracts.cells.numbers import NUMBER
 from n2o_pipeline.extracts.cells.texts import HOLDS_SUMMARY_WORD, cell_at, folded, looks_dated
 from n2o_pipeline.extracts.files.table import ParsedRows
 from n2o_pipeline.extracts.layout.plain_form import PlainTable
-from n2o_pipeline.extracts.layout.stated_units import check_unit
+from n2o_pipeline.extracts.layout.stated_units import Place, StatedUnit, check_unit
 from n2o_pipeline.extracts.tally import Tally
 
 MOST_TEXTS_CHECKED = 1_000
@@ -67,5 +67,8 @@ def _check_label(table: PlainTable, label: dict[str, str], tally: Tally) -> None
             tally.count("repeated_headers", is_below_data, line)
         elif folded(cell) in names or (is_header and own_name):
             raise InputError(where, "the header is repeated with other columns", "Deliver each export as one file.")
-        elif not found.tag and not looks_dated(label["stamp"]):
-            check_unit(channel, found.mapping, cell, where, surely_a_unit=False)
+        elif is_below_data and not found.tag and not looks_dated(label["stamp"]):
+            stated = layout.stated_units[channel]
+            # The first lines may have given this text a factor.
+            if not any(item.text.startswith(f"{cell} ") for item in stated):
+                check_unit(channel, found.mapping, StatedUnit(cell, where, Place.ANYWHERE))

@@ -13,7 +13,7 @@ from n2o_pipeline.extracts.cells.texts import among, folded
 from n2o_pipeline.extracts.files.table import ParsedRows
 from n2o_pipeline.extracts.layout.columns import ChannelColumns
 from n2o_pipeline.extracts.layout.plain_form import PlainTable
-from n2o_pipeline.extracts.layout.stated_units import contradiction, expected_unit
+from n2o_pipeline.extracts.layout.stated_units import agrees, contradiction, expected_unit
 from n2o_pipeline.extracts.values.readings import Verdict
 from n2o_pipeline.plant.sources import ChannelMapping
 
@@ -40,10 +40,10 @@ class _MarkMeanings:
         suffix = mark.removeprefix("#").strip()
         if suffix == "%":
             return self.per_percent(where)
-        conversion = units.conversion(self.channel, suffix, self.mapping.totaliser)
-        if conversion == self.mapping.conversion(self.channel):
+        fits = agrees(self.channel, self.mapping, suffix)
+        if fits:
             return 1.0
-        if conversion:
+        if fits is not None:
             raise contradiction(self.channel, self.mapping, suffix, where)
         return self._multiplied(suffix, where)
 
@@ -205,6 +205,7 @@ class CellNumbers:
             factor = self._meanings.factor(str(mark), where)
             if factor is not None:
                 factors[indexes] = factor
+                self.rows.tally.count_moisture(self.channel, str(mark).removeprefix("#"))
             elif self.table.source.marked_numbers == "refuse":
                 problem = (
                     f"{shown(group['text'][0])} is a number with a mark, and leaving it out could bias {self.channel}"

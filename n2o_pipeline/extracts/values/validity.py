@@ -12,7 +12,7 @@ from n2o_pipeline.extracts.cells.texts import PADDING, among
 from n2o_pipeline.extracts.files.table import ParsedRows
 from n2o_pipeline.extracts.layout.columns import ChannelColumns
 from n2o_pipeline.extracts.layout.plain_form import PlainTable
-from n2o_pipeline.extracts.layout.stated_units import check_unit
+from n2o_pipeline.extracts.layout.stated_units import Place, StatedUnit, check_unit
 from n2o_pipeline.extracts.tally import NUMBERS, UNREADABLE, WORD
 from n2o_pipeline.extracts.values.cell_numbers import CellNumbers
 from n2o_pipeline.extracts.values.readings import Readings, Verdict, repeated, word_code
@@ -139,7 +139,8 @@ class Validator:
         written = self.rows.texts[column].gather(rows).fill_null("")
         for index in written.arg_unique():
             where = at_line(self.table.name, self.rows.lines[rows[index]])
-            check_unit(cells.channel, cells.found.mapping, written[index], where, surely_a_unit=True)
+            check_unit(cells.channel, cells.found.mapping, StatedUnit(written[index], where, Place.FOR_UNITS))
+            self.rows.tally.count_moisture(cells.channel, written[index])
 
     def _possible(self, channel: str, mapping: ChannelMapping, numbers: np.ndarray, verdicts: np.ndarray) -> np.ndarray:
         """The values in the channel's unit. Sentinels and impossible values get their verdicts, and become NaN."""
