@@ -2,29 +2,51 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import dataclass
 from difflib import SequenceMatcher
 from typing import Any
 
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.pipeline.inputs import InputsManifest
 from n2o_pipeline.pipeline.pricing import totals_by_year
+from n2o_pipeline.plant.citing import origins_in
+from n2o_pipeline.plant.yaml_file import KeyPath, key_text
 from n2o_pipeline.store.publication import Publication
 
 LISTED = 12
+
+
+@dataclass(frozen=True)
+class _ValueChange:
+    path: KeyPath
+    text: str
+    is_removal: bool = False
+    """Its path is then that of the old version."""
+
+    def __str__(self) -> str:
+        return f"{key_text(self.path)} {self.text}"
 
 
 def changes(old: InputsManifest, old_plant: PlantConfig, new: InputsManifest, new_plant: PlantConfig) -> list[str]:
     found = list(_regulation_changes(old["regulations"], new["regulations"]))
     old_settings = old_plant.model_dump(mode="json", by_alias=True)
     new_settings = new_plant.model_dump(mode="json", by_alias=True)
-    found += [f"plant.yaml key {change}" for change in _value_changes(old_settings, new_settings, "")]
+    old_origins = origins_in(old_plant)
+    new_origins = origins_in(new_plant)
+    for change in _value_changes(old_settings, new_settings):
+        origins = old_origins if change.is_removal else new_origins
+        row = next((origin for path, origin in origins.items() if change.path[: len(path)] == path), None)
+        if row and change.is_removal:
+            found.append(f"what was {row}: {change}")
+        else:
+            found.append(f"{row}: {change}" if row else f"plant.yaml key {change}")
     if old["plant_yaml"] != new["plant_yaml"] and old_settings == new_settings:
         found.append("plant.yaml changed in comments or layout")
     if old["code_version"] != new["code_version"]:
         found.append(f"code version changed from {old['code_version']} to {new['code_version']}")
     # Versions of libraries that were not recorded cannot be said to have changed.
     if old["environment"]:
-        found += [f"version of {change}" for change in _value_changes(old["environment"], new["environment"], "")]
+        found += [f"version of {change}" for change in _value_changes(old["environment"], new["environment"])]
     if old["unbound_regulations"] != new["unbound_regulations"]:
         found.append("the regulations that bind no plant changed")
     return found + _file_changes(old["files"], new["files"])
@@ -46,7 +68,7 @@ def _regulation_changes(old_rules: list[dict[str, Any]], new_rules: list[dict[st
         elif name not in new:
             yield f"regulation {name} removed: {_shown(old[name])}"
         elif old[name] != new[name]:
-            yield f"regulation {name} changed: {', '.join(_value_changes(old[name], new[name], ''))}"
+            yield f"regulation {name} changed: {', '.join(map(str, _value_changes(old[name], new[name])))}"
     if old == new and old_rules != new_rules:
         yield "the order of the regulations changed"
 
@@ -59,21 +81,21 @@ def _file_changes(old: dict[str, str], new: dict[str, str]) -> list[str]:
     return changed + removed + added
 
 
-def _value_changes(old: Any, new: Any, path: str) -> Iterator[str]:
+def _value_changes(old: Any, new: Any, path: KeyPath = ()) -> Iterator[_ValueChange]:
     if old == new:
         return
     if isinstance(old, dict) and isinstance(new, dict):
         for key in old | new:
-            yield from _value_changes(old.get(key), new.get(key), f"{path}.{key}" if path else key)
+            yield from _value_changes(old.get(key), new.get(key), (*path, key))
     elif isinstance(old, list) and isinstance(new, list):
         yield from _item_changes(old, new, path)
-    elif path.rpartition(".")[2] == "from":
-        yield f"{path} was {_shown(old)} and is now {_shown(new)}"
+    elif path[-1] == "from":
+        yield _ValueChange(path, f"was {_shown(old)} and is now {_shown(new)}")
     else:
-        yield f"{path} changed from {_shown(old)} to {_shown(new)}"
+        yield _ValueChange(path, f"changed from {_shown(old)} to {_shown(new)}")
 
 
-def _item_changes(old: list[Any], new: list[Any], path: str) -> Iterator[str]:
+def _item_changes(old: list[Any], new: list[Any], path: KeyPath) -> Iterator[_ValueChange]:
     """Items are matched as a diff matches lines, so one more in the middle does not make all later ones differ."""
     old_texts = [json.dumps(item, sort_keys=True) for item in old]
     new_texts = [json.dumps(item, sort_keys=True) for item in new]
@@ -81,11 +103,11 @@ def _item_changes(old: list[Any], new: list[Any], path: str) -> Iterator[str]:
     for _, old_start, old_stop, new_start, new_stop in matcher.get_opcodes():
         paired = min(old_stop - old_start, new_stop - new_start)
         for step in range(paired):
-            yield from _value_changes(old[old_start + step], new[new_start + step], f"{path}[{new_start + step}]")
+            yield from _value_changes(old[old_start + step], new[new_start + step], (*path, new_start + step))
         for index in range(old_start + paired, old_stop):
-            yield f"{path}[{index}] removed: {_shown(old[index])}"
+            yield _ValueChange((*path, index), f"removed: {_shown(old[index])}", is_removal=True)
         for index in range(new_start + paired, new_stop):
-            yield f"{path}[{index}] added: {_shown(new[index])}"
+            yield _ValueChange((*path, index), f"added: {_shown(new[index])}")
 
 
 def _shown(value: Any) -> str:

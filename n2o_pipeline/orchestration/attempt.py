@@ -14,7 +14,7 @@ from n2o_pipeline.orchestration.specs import asset_code_version
 from n2o_pipeline.pages.layout import CONFIGURATION, FILES, MONTH, REGULATIONS
 from n2o_pipeline.pages.steps import HASH_DIGITS_SHOWN
 from n2o_pipeline.pipeline.steps import RAW
-from n2o_pipeline.plant.records import origins_in
+from n2o_pipeline.plant.citing import origins_in
 
 FINGERPRINT = "fingerprint"
 """The metadata in which each materialization says what it was made from."""

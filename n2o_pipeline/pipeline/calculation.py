@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, Protocol, cast
 
 from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.findings import Finding, grouped
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.core.trace import Blocked, Trace
@@ -18,7 +19,8 @@ from n2o_pipeline.pipeline.pricing import tables_made
 from n2o_pipeline.pipeline.raw_extracts import FileInputs
 from n2o_pipeline.pipeline.results import Check, StepResult, figures_of, set_versions, tables_of
 from n2o_pipeline.pipeline.steps import steps_for
-from n2o_pipeline.plant.records import origins_in
+from n2o_pipeline.plant.citing import origins_in, rows_behind
+from n2o_pipeline.plant.folder import PLANT_FILE
 
 CONTRACT = FINDINGS["table_contract"]
 
@@ -139,9 +141,17 @@ class Calculation:
             trace.findings.append(Finding.of_error(error))
         except Blocked:
             pass
+        if self._origins:
+            self._cite_rows(result.figures)
         result.findings = grouped(trace.findings)
         result.checks = _checks(step, result.findings)
         return result
+
+    def _cite_rows(self, figures: dict[str, Figure]) -> None:
+        """A step names a record by its key, whether it was typed or read from a log."""
+        for figure in list(figures.values()):
+            if figure.clause == PLANT_FILE and (rows := rows_behind(self.inputs.plant, figure.label)):
+                figures[figure.id] = replace(figure, clause=rows)
 
 
 def _checks(step: Step, findings: list[Finding]) -> list[Check]:

@@ -13,7 +13,7 @@ from pydantic import BeforeValidator, Field
 from n2o_pipeline.core.clock import Clock, zone_named
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.plant.model import Campaign
-from n2o_pipeline.plant.origin import Origin, RowRecord
+from n2o_pipeline.plant.origin import RowRecord
 from n2o_pipeline.plant.sources import Encoding, Glob
 from n2o_pipeline.plant.values import Text, Texts, as_list, parse_moment
 from n2o_pipeline.plant.yaml_file import Document, KeyPath, Model, Section, all_of, did_you_mean
@@ -26,9 +26,9 @@ UNIT = "unit"
 DateAndTime = Annotated[
     tuple[Text, ...],
     BeforeValidator(as_list, json_schema_input_type=str | list[str]),
-    Field(min_length=1, max_length=2),
+    Field(max_length=2),
 ]
-"""One column, or a column of dates and one of times."""
+"""One column, or a column of dates and one of times. None at all leaves a column unread that has a key's name."""
 
 
 class Log(Section):
@@ -231,19 +231,6 @@ def _campaigns_completed(
         return replace(row, values=values)
 
     return {index: [completed(row) for row in rows] for index, rows in rows_by_index.items()}
-
-
-def origins_in(section: Section, path: KeyPath = ()) -> dict[KeyPath, Origin]:
-    """Of every record that was read from a row, by its path, such as ("events", 3)."""
-    found = {path: section.origin} if section.origin else {}
-    for key, value in vars(section).items():
-        if isinstance(value, Section):
-            found |= origins_in(value, (*path, key))
-        elif isinstance(value, tuple):
-            for index, item in enumerate(value):
-                if isinstance(item, Section):
-                    found |= origins_in(item, (*path, key, index))
-    return found
 
 
 def schema_with_logs(model: type[Section]) -> dict[str, Any]:

@@ -92,7 +92,7 @@ def _heading(node: Node) -> list[str]:
             end = node["intervals"][-1][1]
             return [f"{node['count']:,} h {node['use']}: {node['reason']} (between {start[:16]} and {end[:16]})"]
         case "configuration":
-            return [f"{node['id']} = {quantity}"]
+            return [f"{node['clause']}: {node['label']} = {quantity}"]
         case "parameter":
             return [f"{node['symbol']} = {quantity}: {node['label']} [{node['clause']}]"]
         case "reference":

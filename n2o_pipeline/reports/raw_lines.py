@@ -16,6 +16,8 @@ from n2o_pipeline.hourly.local_time import local_days
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.installed import methodologies_of
 from n2o_pipeline.pipeline.steps import HOURLY
+from n2o_pipeline.plant.citing import rows_behind
+from n2o_pipeline.plant.folder import PLANT_FILE
 
 
 def rows_in(table: pd.DataFrame, intervals: Intervals) -> pd.DataFrame:
@@ -87,7 +89,7 @@ class Sources:
             # The other channels' lines show that the hours were delivered without these.
             found = lines_by_file(rows)
         if not found:
-            found = [_key("sources", "no file has a row for these hours")]
+            found = [self._key("sources", "no file has a row for these hours")]
         return found + list(self._declarations(intervals, channels))
 
     def _declarations(self, intervals: Intervals, channels: Sequence[str]) -> Iterator[dict[str, Any]]:
@@ -98,18 +100,19 @@ class Sources:
             return any(first < end and last > start for first, last in intervals)
 
         if STACK_FLOW in channels and self.plant.tail_gas.needs_conversion:
-            yield _key("tail_gas", ", ".join(f"{key} {value}" for key, value in self.plant.tail_gas if value))
+            yield self._key("tail_gas", ", ".join(f"{key} {value}" for key, value in self.plant.tail_gas if value))
         for channel in dict.fromkeys(channels):
             for item in functions(self.plant, channel):
                 if item.start.timestamp() < intervals[-1][1]:
                     line = f"{item.line.intercept:g} + {item.line.slope:g} × reading of {channel}"
-                    yield _key(item.key, f"{line}, from {clock.text(item.start)}")
+                    yield self._key(item.key, f"{line}, from {clock.text(item.start)}")
         for index, event in enumerate(self.plant.events):
             voided = set(event.channels) if event.names_channels else {*event.channels, *AIR_BALANCE}
             if touches(event.span(clock)) and (event.kind != "ams_fault" or voided & set(channels)):
                 text = f"{event.kind} from {event.start} to {event.end}: {event.reason or 'no reason given'}"
-                yield _key(f"events[{index}]", text)
+                yield self._key(f"events[{index}]", text)
 
-
-def _key(key: str, value: str) -> dict[str, Any]:
-    return {"kind": "configuration", "id": f"plant.yaml: {key}", "value": value, "unit": ""}
+    def _key(self, key: str, value: str) -> dict[str, Any]:
+        clause = rows_behind(self.plant, key) or PLANT_FILE
+        node = {"kind": "configuration", "id": f"{PLANT_FILE}: {key}", "label": key}
+        return node | {"value": value, "unit": "", "clause": clause}

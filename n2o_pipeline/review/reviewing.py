@@ -1,7 +1,7 @@
 """Gathers a plant's declarations and prices them, as its input folder has it now or as a stored version had it."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -25,6 +25,7 @@ from n2o_pipeline.pipeline.pricing import ByYear, Calculated, Pricer, Stake, Ste
 from n2o_pipeline.pipeline.raw_extracts import RAW_STEP, FileInputs
 from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
 from n2o_pipeline.pipeline.steps import steps_for_credits, steps_for_emissions
+from n2o_pipeline.plant.citing import rows_behind
 from n2o_pipeline.review import campaigns, events, instruments, site, sources, values
 from n2o_pipeline.review.feeds import feeds_of
 
@@ -35,6 +36,8 @@ class DeclarationJson(TypedDict):
     against: str
     tco2e: int
     blocks: bool
+    origin: NotRequired[str]
+    """Only where the key's records were read from a log: the row, or for several records the log."""
     regime: NotRequired[str]
     """Only where `tco2e` is of reported emissions."""
 
@@ -45,6 +48,8 @@ class PricedDeclaration:
     against: str
     tco2e: int
     blocks: bool
+    origins: dict[str, str] = field(default_factory=dict)
+    """By key, where its records were read from a log."""
 
     @property
     def keys_by_text(self) -> dict[str, list[str]]:
@@ -52,15 +57,21 @@ class PricedDeclaration:
         keys: dict[str, list[str]] = {}
         for key, value in self.settings.items():
             text = "not given" if value is None else number_text(value)
+            if key in self.origins:
+                text += f" ({self.origins[key]})"
             keys.setdefault(text, []).append(key)
         return keys
 
     def as_json(self) -> list[DeclarationJson]:
         """A row for each key, so that a program finds a key by its path."""
-        return [
+        rows: list[DeclarationJson] = [
             {"key": key, "value": value, "against": self.against, "tco2e": self.tco2e, "blocks": self.blocks}
             for key, value in self.settings.items()
         ]
+        for row in rows:
+            if row["key"] in self.origins:
+                row["origin"] = self.origins[row["key"]]
+        return rows
 
 
 @dataclass(frozen=True)
@@ -104,7 +115,7 @@ def review_of(inputs: PlantInputs, known: Iterable[StepResult] = (), span: Span 
             if regime.reporting:
                 stake = pricing.reported_emissions(regime.reporting)
                 pricer = pricer_of(inputs, now, stake, partial(steps_for_emissions, regime))
-                prices = _largest_first(pricer, emission_declarations_of(now, regime.reporting))
+                prices = _largest_first(now, pricer, emission_declarations_of(now, regime.reporting))
                 regimes.append(RegimeReview(regime.name, sum(stake.by_year(now).values()), prices))
 
         credits = 0
@@ -112,7 +123,7 @@ def review_of(inputs: PlantInputs, known: Iterable[StepResult] = (), span: Span 
         if inputs.plant.crediting_periods:
             stake = pricing.EARNED_CREDITS if span is None else Stake(partial(_credits_in, span), is_earned=True)
             credits = sum(stake.by_year(now).values())
-            prices = _largest_first(pricer_of(inputs, now, stake, steps_for_credits), declarations_of(inputs, now))
+            prices = _largest_first(now, pricer_of(inputs, now, stake, steps_for_credits), declarations_of(inputs, now))
         return Review(False, credits, outcome["findings"], prices, tuple(regimes))
 
 
@@ -120,11 +131,13 @@ def _credits_in(span: Span, calculated: Calculated) -> ByYear:
     return totals_by_year(credits_of_span(calculated.tables, calculated.figures, span).vintages, "credits")
 
 
-def _largest_first(pricer: Pricer, declarations: Iterable[Declaration]) -> list[PricedDeclaration]:
+def _largest_first(now: Calculated, pricer: Pricer, declarations: Iterable[Declaration]) -> list[PricedDeclaration]:
     rows = []
     for declaration in declarations:
         price = pricer.price(declaration)
-        rows.append(PricedDeclaration(dict(declaration.settings), price.change.name, price.tco2e, price.blocks))
+        settings = dict(declaration.settings)
+        origins = {key: found for key in settings if (found := rows_behind(now.plant, key, by_position=True))}
+        rows.append(PricedDeclaration(settings, price.change.name, price.tco2e, price.blocks, origins))
     return sorted(rows, key=lambda row: (-row.tco2e, not row.blocks))
 
 

@@ -1,6 +1,7 @@
 """The sample plants' exports, in several dialects."""
 
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +9,14 @@ import pandas as pd
 
 from n2o_pipeline.core import channels as channel
 from n2o_pipeline.core.packaged import bundled_folder
+from n2o_pipeline.extracts.raw_file import RawFile
+from n2o_pipeline.extracts.records.log_reader import read_log
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.installed import plant_model
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
+from n2o_pipeline.plant.origin import RowRecord
 from n2o_pipeline.plant.projects import PROJECTS_FILE
-from n2o_pipeline.plant.yaml_file import load_model
+from n2o_pipeline.plant.records import LogItem, load_with_records
 from n2o_pipeline.samples.process import Process, air_readings, readings, two_second_readings
 
 STACK = [channel.N2O, channel.STACK_FLOW]
@@ -83,12 +87,20 @@ EXPORT_WRITERS = {
 }
 
 
+def _copied_log(source: Path, target: Path, item: LogItem) -> list[RowRecord]:
+    name = item.log.files
+    target.mkdir(parents=True, exist_ok=True)
+    (target / name).write_bytes((source / name).read_bytes())
+    return read_log(item, [RawFile(name, source / name)]).rows
+
+
 def write_samples(target: Path) -> None:
-    """The configuration is written by hand, and the readings follow from it."""
+    """The configuration and the logs that it names are kept by hand, and the readings follow from them."""
     source = bundled_folder("sample_inputs")
     for plant_id, write_exports in EXPORT_WRITERS.items():
         content = (source / plant_id / PLANT_FILE).read_bytes()
-        plant = load_model(plant_model(), content, PLANT_FILE)
+        copied_log = partial(_copied_log, source / plant_id, target / plant_id)
+        plant = load_with_records(plant_model(), content, PLANT_FILE, copied_log)
         write_exports(plant, target / plant_id)
         (target / plant_id / PLANT_FILE).write_bytes(content)
     for name in (REGULATIONS_FILE, PROJECTS_FILE):

@@ -15,12 +15,13 @@ eligibility: {earlier_abatement: none, regulation_at_start: false}
 calibrations:
   - {channel: n2o_mg_nm3, from: 2024-01-01, slope: 1.012, intercept: -0.4}
 
+# This plant keeps its events and its fuel in a workbook. Each row is one record.
 events:
-  - {kind: shutdown, start: 2024-05-06, end: 2024-05-12, reason: Gauze change}
-  - {kind: ams_fault, start: 2024-07-22 04:00, end: 2024-07-23 16:00, reason: Analyser cabinet overheated}
-  - {kind: abatement_off, start: 2024-09-03 10:00, end: 2024-09-04 08:00, reason: Reducing agent valve stuck}
-  - {kind: shutdown, start: 2024-11-11, end: 2024-11-16, reason: Gauze change}
-  - {kind: shutdown, start: 2025-05-12, end: 2025-05-18, reason: Gauze change}
+  - files: logs.xlsx
+    sheet: Events
+    columns: {kind: Type, start: From, end: To, reason: Description}
+    words:
+      kind: {Planned stop: shutdown, Analyser fault: ams_fault, Bypass: abatement_off, Inspection: no record}
 
 crediting_periods:
   - methodology: ACM0019
@@ -29,5 +30,4 @@ crediting_periods:
     abatement: tertiary
     case: 2
     fuel_use:
-      - {start: 2024-01-01, end: 2024-12-31, quantity: 410, carbon_t_per_unit: 0.73}
-      - {start: 2025-01-01, end: 2025-06-30, quantity: 200, carbon_t_per_unit: 0.73}
+      - {files: logs.xlsx, sheet: Fuel, columns: {start: From, end: To, quantity: Natural gas (t)}, carbon_t_per_unit: 0.73}

@@ -75,13 +75,14 @@ def find_header(head: Head, item: LogItem, table_name: str) -> LogHeader:
 
     header.filters = {name: _only_position(header, name, where) for name in (*log.where, *log.where_not)}
     for key, names in log.columns.items():
-        header.keys[key] = tuple(_only_position(header, name, where) for name in names)
+        if names:
+            header.keys[key] = tuple(_only_position(header, name, where) for name in names)
     taken = {column for columns in header.keys.values() for column in columns}
     for key in item.keys:
-        if key not in header.keys and set(_positions(header.names, key)) - taken:
+        if key not in log.columns and set(_positions(header.names, key)) - taken:
             header.keys[key] = (_only_position(header, key, where),)
     for name in sorted(UNIT_NAMES):
-        if UNIT not in header.keys and set(_positions(header.names, name)) - taken - set(header.filters.values()):
+        if UNIT not in log.columns and set(_positions(header.names, name)) - taken - set(header.filters.values()):
             header.keys[UNIT] = (_only_position(header, name, where),)
     _refuse_keys_without_column(header, item, where)
 

@@ -37,8 +37,9 @@ def read_log(item: LogItem, files: list[RawFile]) -> LogRecords:
     dates = LogDates(item, tables)
     found = LogRecords(findings=list(unmatched_filters(tables, item.log)))
     errors: list[InputError] = []
+    units_seen = [item.log.unit] if item.log.unit else []
     for table in tables:
-        reader = _RowReader(item, table, dates, LogNumbers(item, table))
+        reader = _RowReader(item, table, dates, LogNumbers(item, table), units_seen)
         for row in table.rows:
             try:
                 if is_chosen(table, row, item.log) and (record := reader.record(row)):
@@ -75,7 +76,8 @@ class _RowReader:
     table: LogTable
     dates: LogDates
     numbers: LogNumbers
-    first_unit: str | None = None
+    units_seen: list[str]
+    """In all of the log's tables so far."""
 
     def record(self, row: Row) -> RowRecord | None:
         """None if one of its words means that there is none."""
@@ -152,9 +154,9 @@ class _RowReader:
         """A factor that is stated for all rows is per one unit."""
         if "quantity" not in values or not unit or not any("_per_unit" in key for key in self.item.stated):
             return
-        self.first_unit = self.first_unit or self.item.log.unit or unit
-        if folded(unit) != folded(self.first_unit):
-            problem = f"{shown(unit)} is not the unit {shown(self.first_unit)}, and one factor cannot fit both"
+        self.units_seen.append(unit)
+        if folded(unit) != folded(self.units_seen[0]):
+            problem = f"{shown(unit)} is not the unit {shown(self.units_seen[0])}, and one factor cannot fit both"
             remedy = "Give each unit an item of its own with `where`, or take the factors from columns."
             column = self.table.header.keys.get(UNIT, (0,))[0]
             raise InputError(self.table.place(row.line, column), problem, remedy)

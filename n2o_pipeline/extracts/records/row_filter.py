@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from difflib import SequenceMatcher
 
 from n2o_pipeline.core.errors import InputError, at_line, shown
 from n2o_pipeline.core.findings import Finding
@@ -12,6 +13,7 @@ from n2o_pipeline.plant.records import Log
 
 _WORDS_FOR_ALL = {"all", "both", "site", "common", "alle", "beide", "tous", "ambos", "ambas", "todos", "oba", "obie"}
 _BETWEEN_NAMES = re.compile(r"[/+&,;|]| and |(?<=\d) ?[-–] ?(?=\d)")
+_LIKENESS_OF_A_TYPO = 0.8
 _MOST_VALUES_SHOWN = 8
 
 
@@ -25,14 +27,25 @@ def _pieces(text: str) -> list[str]:
 
 
 def _may_mean(text: str, value: str) -> bool:
-    """For "KA2": an empty cell, an error, "both", "KA-2", "KA2 stack", "KA1/2" or a bare "2"."""
+    """For "KA2": an empty cell, an error, "both", "KA-2", "KA2 stack", "KA1/2" or "Line 2". For "North": "Nort"."""
     pieces = _pieces(text)
     wanted = _pieces(value)
     if not pieces or text.startswith("#") or pieces[0] in _WORDS_FOR_ALL:
         return True
-    if wanted and any(pieces[start : start + len(wanted)] == wanted for start in range(len(pieces))):
+    if not wanted:
+        return False
+    if any(pieces[start : start + len(wanted)] == wanted for start in range(len(pieces))):
         return True
-    return any(part and part == wanted[-len(part) :] for part in map(_pieces, _BETWEEN_NAMES.split(folded(text))))
+    # The number or letter at its end is what tells a line from the others.
+    is_numbered = wanted[-1].isdecimal() or (len(wanted[-1]) == 1 and " " in value)
+    ends = [part[-1] for part in map(_pieces, _BETWEEN_NAMES.split(folded(text))) if part]
+    if is_numbered:
+        return wanted[-1] in ends
+    return len(pieces) == len(wanted) and all(map(_is_misspelling, pieces, wanted))
+
+
+def _is_misspelling(piece: str, wanted: str) -> bool:
+    return piece == wanted or (wanted.isalpha() and SequenceMatcher(a=piece, b=wanted).ratio() >= _LIKENESS_OF_A_TYPO)
 
 
 def is_chosen(table: LogTable, row: Row, log: Log) -> bool:

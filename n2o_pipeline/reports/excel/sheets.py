@@ -8,6 +8,9 @@ from typing import IO, Any
 
 import xlsxwriter
 
+from n2o_pipeline.core.figures import number_text
+from n2o_pipeline.plant.citing import logged_records
+from n2o_pipeline.plant.yaml_file import Section, key_text
 from n2o_pipeline.reports.colours import LIGHT_GREY, RED
 from n2o_pipeline.spreadsheet.book import Book
 from n2o_pipeline.spreadsheet.formula import ABS, MAX, Formula, N
@@ -223,6 +226,21 @@ def write_hourly(workbook: WorkbookFile, model: HourlySheet, stamps: list[str]) 
         write_text(sheet, row, 0, labels[hour])
         for writer in writers:
             writer.write(sheet, row, hour)
+
+
+def write_records(workbook: WorkbookFile, plant: Section) -> None:
+    """A plant whose records are all typed in plant.yaml has no such sheet."""
+    records = logged_records(plant)
+    if not records:
+        return
+    note = "The records that were read from the site's logs, as the pipeline understood them."
+    sheet = workbook.sheet("Records", note, [("Key", 38), ("File and sheet", 40), ("Line", 7), ("Record", 130)])
+    for index, (path, record) in enumerate(records.items(), _FIRST_INDEX):
+        assert record.origin
+        given = record.model_dump(mode="json", by_alias=True, exclude_unset=True)
+        texts = {key: ", ".join(value) if isinstance(value, list) else value for key, value in given.items()}
+        content = "; ".join(f"{key}: {number_text(value)}" for key, value in texts.items())
+        workbook.write_row(sheet, index, [key_text(path), record.origin.table, record.origin.line, content])
 
 
 def write_files(workbook: WorkbookFile, hashes: Mapping[str, str]) -> None:

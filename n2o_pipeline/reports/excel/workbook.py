@@ -15,6 +15,8 @@ from n2o_pipeline.methodologies.crediting.workbook.years import Year, years
 from n2o_pipeline.methodologies.reporting import workbook as reporting
 from n2o_pipeline.methodologies.reporting.workbook import ReportedYear
 from n2o_pipeline.pipeline.versions import calculation_version
+from n2o_pipeline.plant.citing import rows_behind
+from n2o_pipeline.plant.folder import PLANT_FILE
 from n2o_pipeline.reports.excel import sheets
 from n2o_pipeline.reports.excel.sheets import Cell, WorkbookFile, relative_difference, write_text
 from n2o_pipeline.spreadsheet import formula as fx
@@ -60,12 +62,16 @@ def write_workbook(publication: Publication, period: Period, file: IO[bytes]) ->
     _write_summary(workbook, publication, period, book=book, years=credited_years, reported=reported_years)
     if "emission_gaps" in publication.outcome:
         sheets.write_gaps(workbook, publication.outcome["emission_gaps"])
+    for cell in book.parameters.values():
+        if cell.source == PLANT_FILE:
+            cell.source = rows_behind(plant, cell.label) or PLANT_FILE
     sheets.write_parameters(workbook, book)
     sheets.write_calculation(workbook, book)
     seconds = utc_instants(book.hours).astype("datetime64[s]").astype(int).tolist()
     stamps = [plant.clock.text(second) for second in seconds]
     for sheet in book.sheets:
         sheets.write_hourly(workbook, sheet, stamps)
+    sheets.write_records(workbook, plant)
     sheets.write_files(workbook, publication.manifest["files"])
     workbook.close()
 

@@ -5,6 +5,7 @@ from datetime import date, datetime
 from n2o_pipeline.core.figures import Figure, number_text
 from n2o_pipeline.plant.folder import PLANT_FILE
 from n2o_pipeline.plant.projects import PROJECTS_FILE
+from n2o_pipeline.plant.yaml_file import Section
 from n2o_pipeline.reports.word.contents import ProjectLine
 from n2o_pipeline.reports.word.writer import NotGiven
 
@@ -57,6 +58,11 @@ def of_project(value: object, what: str, key: str) -> str | NotGiven:
 
 def not_in_project(what: str, key: str) -> NotGiven:
     return NotGiven(what, f"{PROJECTS_FILE}: {key}")
+
+
+def with_origin(text: str, record: Section) -> str:
+    """Adds the row of the site's log that a record was read from."""
+    return f"{text} ({record.origin})" if record.origin else text
 
 
 def not_in_plant(line: ProjectLine, what: str, key: str) -> NotGiven:

@@ -64,7 +64,8 @@ def _write_campaigns(writer: Writer, line: ProjectLine) -> None:
             gauzes = ", ".join(text for text in (campaign.gauze_composition, campaign.gauze_supplier) if text)
             missing = wording.not_in_plant(line, "the gauzes", "campaigns[].gauze_composition")
             role = f"{campaign.role}, abnormal" if campaign.abnormal else campaign.role
-            rows.append([campaign.id, role, wording.from_to(campaign.start, campaign.end), gauzes or missing])
+            when = wording.with_origin(wording.from_to(campaign.start, campaign.end), campaign)
+            rows.append([campaign.id, role, when, gauzes or missing])
     if rows:
         columns = [
             TableColumn("Campaign", 1.2),
@@ -89,7 +90,8 @@ def _write_events(writer: Writer, line: ProjectLine) -> None:
             what = f"the reason for the event of {wording.moment(event.start)}"
             reason = event.reason or wording.not_in_plant(line, what, "events[].reason")
             hours = wording.whole(line.clock.hours_in(in_period))
-            rows.append([wording.moment(event.start), wording.moment(event.end), hours, _what_happened(event), reason])
+            happened = wording.with_origin(_what_happened(event), event)
+            rows.append([wording.moment(event.start), wording.moment(event.end), hours, happened, reason])
     if not rows:
         writer.paragraph(f"No event of {line.id} is declared for this period.")
         return
