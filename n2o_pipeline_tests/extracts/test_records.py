@@ -179,6 +179,7 @@ def test_overlapping_campaigns_cite_both_rows(inputs):
     [
         (N2O, "Intercept (ppm)", 2, {}, 3.928),  # 1 ppm is 1.964 mg/Nm3.
         (N2O, "Intercept", "2,5", {"unit": "ppm"}, 4.910),
+        (N2O, "a, in ppmv", 2, {"columns": {"intercept": "#3"}}, 3.928),
         (N2O, "Intercept [mg/Nm³]", 2, {}, 2),
         # 1.1 × 1,000 K + 2 K is 1,102 K, or 828.85 °C. That is 1.1 × 726.85 °C + 29.315 °C.
         ("oxidation_temp_c", "Intercept (K)", 2, {}, 29.315),

@@ -7,7 +7,7 @@ from n2o_pipeline.core.errors import InputError, at_line, shown
 from n2o_pipeline.extracts.cells.texts import PADDING, cell_at, folded, looks_dated, looks_numeric
 from n2o_pipeline.extracts.files.table import Head
 from n2o_pipeline.extracts.layout.header import BRACKETED, HeaderError, position_named
-from n2o_pipeline.extracts.layout.stated_units import UNIT_NAMES
+from n2o_pipeline.extracts.layout.header_units import UNIT_NAMES
 from n2o_pipeline.plant.records import UNIT, LogItem
 from n2o_pipeline.plant.yaml_file import did_you_mean
 
@@ -16,6 +16,8 @@ from n2o_pipeline.plant.yaml_file import did_you_mean
 class LogHeader:
     line: int
     names: list[str]
+    titles: list[str]
+    """The lines above the names."""
     keys: dict[str, tuple[int, ...]] = field(default_factory=dict)
     """The column of each key that has one. A date may have a second, with its time."""
     filters: dict[str, int] = field(default_factory=dict)
@@ -68,7 +70,7 @@ def find_header(head: Head, item: LogItem, table_name: str) -> LogHeader:
 
     rows = head[: limits.HEADER_LINES]
     index = max(range(len(rows)), key=lambda index: likeness(rows[index]))
-    header = LogHeader(index + 1, rows[index])
+    header = LogHeader(index + 1, rows[index], [" ".join(row) for row in rows[:index]])
     where = at_line(table_name, header.line)
     if any(looks_dated(cell) for cell in header.names) and not likeness(header.names)[0]:
         raise HeaderError(where, "no line names the columns", "Put a line of names above the rows.")

@@ -1,6 +1,7 @@
 """Reads a log's numbers, and finds the unit that they are in."""
 
 import math
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -64,15 +65,18 @@ class LogNumbers:
 
     def with_unit(self, row: Row, values: dict[str, Any], row_unit: str | None) -> dict[str, Any]:
         """A record that has the key `unit` is given the log's. In any other, the intercept is converted."""
+        channel = str(values.get("channel", self.item.channel))
         stated = [self.item.log.unit, row_unit]
         for key, column in self._columns.items():
             of_column = [self._unit_named(text) for text in self.table.header.units_of(column)]
             if key in IN_CHANNEL_UNIT:
-                stated += of_column
+                stated += of_column or _units_among_words(self.table.header.name_of(column), channel)
             else:
                 self._refuse_unconfirmed_unit(key, column, of_column)
-        channel = str(values.get("channel", self.item.channel))
-        if channel not in channels.QUANTITIES or not any(stated) or not values.keys() & set(IN_CHANNEL_UNIT):
+        if channel not in channels.QUANTITIES or not values.keys() & set(IN_CHANNEL_UNIT):
+            return values
+        if not any(stated):
+            self._refuse_unit_in_title(channel)
             return values
 
         where = at_line(self.table.name, row.line)
@@ -93,6 +97,14 @@ class LogNumbers:
             return values  # The record's model says what is wrong with them.
         return values | {"intercept": intercept}
 
+    def _refuse_unit_in_title(self, channel: str) -> None:
+        """It may be that of the numbers, or that of something else, such as the span gas."""
+        for line, title in enumerate(self.table.header.titles, 1):
+            for unit in _units_among_words(title, channel):
+                if units.conversion(channel, unit) != units.SAME:
+                    problem = f"the title says {shown(unit)}, and the columns have no unit"
+                    raise InputError(at_line(self.table.name, line), problem, "Give their `unit` beside `files`.")
+
     def _unit_named(self, text: str) -> str:
         meanings = {folded(word): meaning for word, meaning in self.item.log.words.get(UNIT, {}).items()}
         return str(meanings.get(folded(text), text))
@@ -106,3 +118,11 @@ class LogNumbers:
                 problem = f"`{key}` is taken as it is written, and the column says {shown(unit)}"
                 remedy = f"If that is the right unit, confirm it with `{key}: {shown(name)}` under `columns`."
                 raise InputError(self.table.place(self.table.header.line, column), problem, remedy)
+
+
+def _units_among_words(text: str, channel: str) -> list[str]:
+    """As in "Zero ppm". A single letter is more often a name, such as that of the intercept a."""
+    if channel not in channels.QUANTITIES:
+        return []
+    words = re.split(r"[\s_,;:()\[\]]+", text)
+    return [word for word in words if (len(word) > 1 or word == "%") and units.meaning_of(channel, word)]
