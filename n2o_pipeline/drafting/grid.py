@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 
 from n2o_pipeline.core import units
 from n2o_pipeline.drafting import words
-from n2o_pipeline.extracts.cells.numbers import NUMBER
+from n2o_pipeline.extracts.cells.numbers import NUMBER, is_error_text
 from n2o_pipeline.extracts.cells.texts import IS_SUMMARY_LABEL, PADDING, cell_at, folded, looks_dated, looks_numeric
 from n2o_pipeline.extracts.files.table import Head
 from n2o_pipeline.extracts.layout.header import BRACKETED
@@ -166,6 +166,8 @@ def _header_indexes(head: Head, first_data: int, width: int) -> list[int]:
     """The rows just above the data, back to the blank line that parts them from any preamble."""
     indexes: list[int] = []
     for index in reversed(range(first_data)):
+        if not indexes and _is_row_without_values(head[index], head[first_data]):
+            continue
         if any(head[index]):
             indexes.append(index)
         elif any(2 * _text_count(head[found], width) >= width for found in indexes):
@@ -173,6 +175,18 @@ def _header_indexes(head: Head, first_data: int, width: int) -> list[int]:
         if len(indexes) == _HEADER_ROWS:
             break
     return indexes
+
+
+def _is_row_without_values(row: list[str], data_row: list[str]) -> bool:
+    """An export that starts during a stop or a fault has times there, and empty cells or error texts for numbers."""
+    has_time = False
+    for column, example in enumerate(data_row):
+        cell = cell_at(row, column)
+        if is_date_or_time(example):
+            has_time |= is_date_or_time(cell)
+        elif is_number(example) and cell and not is_error_text(cell):
+            return False
+    return has_time
 
 
 def _text_count(row: list[str], width: int) -> int:

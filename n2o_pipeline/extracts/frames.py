@@ -30,7 +30,9 @@ def frames_of(extracts: Extracts) -> Frames:
     return Frames(
         means=pd.DataFrame(extracts.means, index=hours),
         lineage=_lineage_table(extracts.lineages, extracts.file_names, hashes),
-        production_log=pd.DataFrame(extracts.production_log).astype({"date": "str", "file": "str"}),
+        production_log=pd.DataFrame(extracts.production_log).astype(
+            {"date": "str", "day_starts": "str", "file": "str"}
+        ),
         files=files,
         findings=extracts.findings,
         unused=pd.DataFrame(extracts.unused, index=hours),

@@ -46,4 +46,4 @@ def means_as_csv(extracts: Extracts, clock: Clock) -> str:
 def log_as_csv(log: dict[str, np.ndarray]) -> str:
     """A file's name that a spreadsheet would take for a formula gets an apostrophe."""
     files = pl.Series(log["file"].tolist(), dtype=pl.String).str.replace(_FORMULA_START, "'$1")
-    return pl.DataFrame({**log, "file": files}, nan_to_null=True).write_csv()
+    return pl.DataFrame({**log, "file": files}, nan_to_null=True).drop("day_starts").write_csv()

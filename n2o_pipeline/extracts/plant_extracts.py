@@ -55,6 +55,7 @@ def readers_of(plant: Plant, files_by_source: list[list[RawFile]], cache: ReadCa
 
 def read_extracts(plant: Plant, readers: list[SourceReader]) -> Extracts:
     rules, findings = _read_tables(plant, readers)
+    rules.refuse_unmatched_supersessions()
     of_readings = [reader for reader in readers if isinstance(reader, ReadingsReader)]
     hours_us = delivered_hours_us(of_readings, plant.timezone, findings)
     extracts = Extracts(hours_us, rules.names, _files(readers), findings)

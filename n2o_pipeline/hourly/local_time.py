@@ -17,9 +17,10 @@ def runs_of(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return values[starts], np.repeat(np.arange(len(starts)), lengths)
 
 
-def local_days(hours: pd.Index, clock: Clock) -> np.ndarray:
-    local = pd.DatetimeIndex(hours).tz_convert(clock.zone).tz_localize(None)
-    return local.to_numpy().astype("datetime64[D]")
+def local_days(hours: pd.Index, clock: Clock, first_hour: int = 0) -> np.ndarray:
+    """The date of each hour's day, which starts at `first_hour` on the clock."""
+    local = pd.DatetimeIndex(hours).tz_convert(clock.zone).tz_localize(None).to_numpy()
+    return (local - np.timedelta64(first_hour, "h") if first_hour else local).astype("datetime64[D]")
 
 
 def with_year_and_month(table: pd.DataFrame, days: np.ndarray) -> pd.DataFrame:

@@ -21,5 +21,5 @@ def check_moisture_basis(plant: Plant, files: pd.DataFrame) -> None:
                         f"Under `tail_gas`, set `{keys[channel]}: {basis}`. Give both the flow's and the N2O's basis."
                     )
                     raise InputError(file, f"{problem}, and plant.yaml does not", remedy)
-                if channel in channels.AIR_BALANCE and basis == "wet" and plant.emission_reports:
-                    raise InputError(file, f"{problem}, and an air balance needs dry values", "Deliver those.")
+                if channel in channels.AIR_BALANCE and basis == "wet":
+                    raise InputError(file, f"{problem}, and the channel is of dry gas", "Deliver dry values.")

@@ -1,12 +1,13 @@
 """Whether the plant ran in each hour, and what it produced."""
 
 from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
 
 import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core import channels
-from n2o_pipeline.core.clock import Clock
+from n2o_pipeline.core.clock import Clock, Span
 from n2o_pipeline.hourly.catalogue import AMMONIA_PER_ACID, RUNNING_SHARE_OF_DESIGN_RATE
 from n2o_pipeline.hourly.local_time import first_reason, local_days
 from n2o_pipeline.hourly.measurement import under_events
@@ -68,19 +69,32 @@ def operating_state(signs: SignsOfOperation, design_t_h: float) -> dict[str, pd.
     }
 
 
-class Days:
-    """The local days of the delivered hours."""
+def first_hour_of_day(log: pd.DataFrame) -> int:
+    """An hour belongs to the logged day in which it starts. The logs of earlier releases all start at midnight."""
+    if log.empty or "day_starts" not in log:
+        return 0
+    start = time.fromisoformat(log.day_starts.iloc[0])
+    return start.hour + (start.minute > 0)
 
-    def __init__(self, hours: pd.Index, clock: Clock) -> None:
+
+class Days:
+    """The days of the delivered hours, as the production log counts them."""
+
+    def __init__(self, hours: pd.Index, clock: Clock, log: pd.DataFrame) -> None:
         self.hours = hours
-        self.dates, self.of_hour = np.unique(local_days(hours, clock), return_inverse=True)
+        self.clock = clock
+        self.first_hour = first_hour_of_day(log)
+        self.dates, self.of_hour = np.unique(local_days(hours, clock, self.first_hour), return_inverse=True)
         undelivered = np.zeros(len(hours), dtype=int)
         # Delivered hours have no holes, so only the first and the last day can lack any.
         for day in {0, len(self.dates) - 1}:
-            date = self.dates[day].item()
             of_day = self.of_hour == day
-            undelivered[of_day] = clock.hours_in(clock.span(date, date)) - of_day.sum()
+            undelivered[of_day] = clock.hours_in(self.span(self.dates[day].item())) - of_day.sum()
         self.undelivered_hours = pd.Series(undelivered, hours)
+
+    def span(self, day: date) -> Span:
+        start = datetime.combine(day, time()) + timedelta(hours=self.first_hour)
+        return self.clock.span(start, start + timedelta(days=1))
 
     def total(self, values: pd.Series) -> pd.Series:
         """For each hour, the sum over its day."""

@@ -74,6 +74,7 @@ PRODUCTION_LOG = TableSpec(
         YEAR,
         MONTH,
         Column("date", "text", "Local day, as YYYY-MM-DD"),
+        Column("day_starts", "text", "The local time on that date at which the logged day starts, as HH:MM"),
         Column(channels.LOGGED_ACID, "number", "Production, as 100 % acid", optional=True),
         Column(channels.LOGGED_HOURS, "number", "Operating hours", optional=True, high=25),
         Column("file", "text", "The log's file"),

@@ -30,7 +30,7 @@ def validated_hourly(
     signals = signals_of(plant, means)
     by_name = {column.name: column for column in measurement.columns}
     acid_t_h = signals[channels.ACID].covered(by_name[channels.ACID])
-    days = operation.Days(hours, plant.clock)
+    days = operation.Days(hours, plant.clock, log)
     logged_t = days.logged(log, channels.LOGGED_ACID)
 
     signs = operation.SignsOfOperation(
@@ -130,7 +130,7 @@ def cross_check(plant: SizedPlant, means: pd.DataFrame, log: pd.DataFrame, hourl
     _check_operation(plant, means, hourly, trace)
     for name in channels.QUANTITIES:
         _check_channel(name, hourly, trace)
-    days = operation.Days(hourly.index, plant.clock)
+    days = operation.Days(hourly.index, plant.clock, log)
     _check_production(plant, hourly, days, trace)
     if len(log):
         _check_log(log, hourly, days, trace)

@@ -11,7 +11,8 @@ from datetime import timedelta
 from n2o_pipeline.core.clock import HOUR, Span
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.core.trace import Trace
-from n2o_pipeline.hourly.tables import HOURLY
+from n2o_pipeline.hourly.operation import Days
+from n2o_pipeline.hourly.tables import HOURLY, PRODUCTION_LOG
 from n2o_pipeline.hourly.validation import IMPLAUSIBLE_SHARE_OF_DESIGN_RATE
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditingPeriod
@@ -27,7 +28,7 @@ def what_can_still_change(publication: Publication, span: Span) -> list[str]:
     """A reason for each thing that can. The span is wholly delivered."""
     plant = publication.configuration
     parts = installed.crediting_parts(installed.methodologies_of(plant))
-    reasons: list[str] = []
+    reasons = list(_unfinished_logged_day(publication, span))
     for period in plant.periods_in_order:
         # Earlier hours count too, through the deficit and the balance that they bring forward.
         if period.span(plant.clock).start >= span.end:
@@ -38,6 +39,17 @@ def what_can_still_change(publication: Publication, span: Span) -> list[str]:
         if part.annual.scaled_to_capacity:
             reasons += _open_capacity_factors(publication, period, span)
     return reasons
+
+
+def _unfinished_logged_day(publication: Publication, span: Span) -> Iterator[str]:
+    """A day from 06:00 ends after the period does, and its last hours decide what the others get of its tonnes."""
+    hourly = publication.tables[HOURLY]
+    days = Days(hourly.index, publication.clock, publication.tables[PRODUCTION_LOG.name])
+    last_date = days.dates[-1].item()
+    last_day = days.span(last_date)
+    rests_on_log = ((last_day & span).of(hourly).production_basis == "log").any()
+    if rests_on_log and last_day.end > publication.delivered.end:
+        yield f"the production log's day of {last_date} is not delivered to its end"
 
 
 def _unfinished_spans(publication: Publication, period: CreditingPeriod, part: Crediting, span: Span) -> Iterator[str]:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from n2o_pipeline.core.channels import N2O, QUANTITIES
 from n2o_pipeline.core.tables import starts_run
+from n2o_pipeline.hourly.operation import first_hour_of_day
 from n2o_pipeline.hourly.tables import STATUSES, VERDICT_MEANINGS
 from n2o_pipeline.pages import markdown
 from n2o_pipeline.pages.entries import ROW_COUNT, Metadata, address, in_dialog, table, where_the_files_are
@@ -51,8 +52,12 @@ class MonthPages:
     def files(self, month: str) -> Metadata:
         lineage = self._rows("lineage", month)
         files = lines_by_file(lineage)
-        if month in self._rows_by_month("production_log"):
-            files += lines_by_file(log_lines(self._rows("production_log", month)))
+        log = self._table("production_log")
+        # A month's first hours belong to the logged day before it, unless the days start at midnight.
+        first_day = np.datetime64(month, "D") - (1 if first_hour_of_day(log) else 0)
+        log = log[(log.month == month) | (log.date == str(first_day))]
+        if len(log):
+            files += lines_by_file(log_lines(log))
         rows = [(item["file"], ranges_text(item["lines"]), item["sha256"]) for item in files]
         names = markdown.bullets(markdown.escaped(f"{file}, lines {lines}") for file, lines, _ in rows)
         page: Metadata = {

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from datetime import timedelta
+from datetime import time, timedelta
 from pathlib import PurePosixPath
 from typing import Annotated, Any, Literal, Self
 
@@ -38,6 +38,13 @@ def _interval(value: Any) -> timedelta | str:
     return parse_duration(value)
 
 
+def _time_of_day(value: Any) -> time:
+    match = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(:00)?", str(value).strip())
+    if not match:
+        raise ValueError(f'{shown(value)} is not a time of day. Write it like "06:00"')
+    return time(int(match[1]), int(match[2]))
+
+
 def _encoding(name: str) -> str:
     try:
         "a".encode(name)
@@ -59,6 +66,7 @@ def _time_format(text: str) -> str:
 Encoding = Annotated[str, AfterValidator(_encoding)]
 Glob = Annotated[Text, AfterValidator(_glob)]
 Interval = Annotated[timedelta | str, PlainValidator(_interval, json_schema_input_type=str), PlainSerializer(str)]
+TimeOfDay = Annotated[time, PlainValidator(_time_of_day, json_schema_input_type=str), PlainSerializer(str)]
 Names = Text | Annotated[tuple[Text, ...], Field(min_length=1)]
 """One name, or several that pick something out together."""
 
@@ -155,6 +163,8 @@ class Source(Section):
     timestamp: Timestamp = Timestamp()
     tag_column: Names | None = None
     shift_column: Text | None = None
+    day_starts: TimeOfDay | None = None
+    """Of a production log: the time on each row's date at which its day starts."""
     channels: dict[str, ChannelMapping] = Field(default_factory=dict, json_schema_extra=_list_channels)
     sheet: Texts | None = None
     members: Text = "*"

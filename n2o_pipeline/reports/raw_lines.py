@@ -13,6 +13,7 @@ from n2o_pipeline.core.findings import Intervals
 from n2o_pipeline.core.trace import intervals_of
 from n2o_pipeline.hourly.calibration import functions
 from n2o_pipeline.hourly.local_time import local_days
+from n2o_pipeline.hourly.operation import first_hour_of_day
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.installed import methodologies_of
 from n2o_pipeline.pipeline.steps import HOURLY
@@ -83,7 +84,8 @@ class Sources:
         found = lines_by_file(rows[rows.channel.isin(channels)])
         log = self.tables["production_log"]
         if ACID in channels and len(log):
-            days = np.unique(local_days(rows_in(self.tables[HOURLY], intervals).index, self.plant.clock))
+            hours = rows_in(self.tables[HOURLY], intervals).index
+            days = np.unique(local_days(hours, self.plant.clock, first_hour_of_day(log)))
             found += lines_by_file(log_lines(log[log.date.isin(days.astype(str))]))
         if not found:
             # The other channels' lines show that the hours were delivered without these.

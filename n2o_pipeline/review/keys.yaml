@@ -25,6 +25,7 @@ priced:
   - sources.timezone
   - sources.tag_column
   - sources.shift_column
+  - sources.day_starts
   - sources.sheet
   - sources.members
   - sources.decimal

@@ -1,13 +1,13 @@
 """What a plant declares of its files: which readings they hold, of what time, and for how long each stands."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import timedelta
+from datetime import time, timedelta
 from typing import Any
 
 import pandas as pd
 
 from n2o_pipeline.core.figures import Value
-from n2o_pipeline.hourly.tables import HOURLY_MEANS
+from n2o_pipeline.hourly.tables import HOURLY_MEANS, PRODUCTION_LOG
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.scenarios.declarations import declared, item_path, singly_and_together
 from n2o_pipeline.methodologies.scenario import Change, Declaration, changed, replaced
@@ -41,6 +41,7 @@ def declarations(given: StepInputs[CreditedPlant], feeds: Sequence[Feed]) -> Ite
     shifted_readings = _shifted(readings, hours=-1)
     yield Declaration({"timezone": plant.timezone}, changes=[shifted_readings])
     yield from _corrections(plant)
+    yield from _day_starts(plant)
     for index, source in enumerate(plant.sources):
         yield from _choices(plant, index)
         of_source = [feed for feed in feeds if feed.source_index == index]
@@ -67,6 +68,8 @@ def with_source(plant: CreditedPlant, index: int, **keys: object) -> CreditedPla
 def setting_value(value: Any) -> Value:
     if isinstance(value, tuple):
         return ", ".join(map(str, value)) or None
+    if isinstance(value, time):
+        return f"{value:%H:%M}"
     if isinstance(value, timedelta):
         return _duration_text(value)
     return value
@@ -174,6 +177,15 @@ def _given_choices(
 
 def _against_choices(path: str, value: Value, plants: Mapping[object, CreditedPlant]) -> Declaration:
     return Declaration({path: value}, changes=[Change(repr(other), plant=plant) for other, plant in plants.items()])
+
+
+def _day_starts(plant: CreditedPlant) -> Iterator[Declaration]:
+    """All of a plant's logs share it, so they change together."""
+    starts = {index: source.day_starts for index, source in enumerate(plant.sources) if source.day_starts}
+    if starts:
+        settings = {f"sources[{index}].day_starts": setting_value(start) for index, start in starts.items()}
+        edits = {PRODUCTION_LOG.name: lambda log: log.assign(day_starts="00:00")}
+        yield Declaration(settings, changes=[Change("days that start at midnight", edits=edits)])
 
 
 def _corrections(plant: CreditedPlant) -> Iterator[Declaration]:

@@ -151,7 +151,7 @@ class Operation:
         self.book = book
         declared = operation.operating_signal(plant, means).mask(under_events(plant, means.index, "shutdown"), 0)
         self.declared = sheet.given("Declared operating share", "", declared)
-        self.log = ProductionLog(sheet, operation.Days(means.index, plant.clock), log) if len(log) else None
+        self.log = ProductionLog(sheet, operation.Days(means.index, plant.clock, log), log) if len(log) else None
 
     def share(self, acid: SheetColumn, ammonia: SheetColumn, capacity: Formula) -> Formula:
         """A declared share above 0 stands. Else it is 1 if the plant is seen to run, or if nothing tells."""

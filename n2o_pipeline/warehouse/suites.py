@@ -191,7 +191,7 @@ def _meter_over_log(given: StepInputs[Any]) -> pd.Series:
     metered = hourly.production_basis == "meter"
     if log.empty or not metered.any():
         return pd.Series(dtype=float)
-    days = Days(hourly.index, given.plant.clock)
+    days = Days(hourly.index, given.plant.clock, log)
     # Each of a day's hours carries an equal part of its logged tonnes.
     logged_t = days.logged(log, channels.LOGGED_ACID) / days.total(pd.Series(1.0, hourly.index))
     is_wholly_metered = (days.undelivered_hours == 0) & (days.total(hourly.operating & ~metered) == 0)

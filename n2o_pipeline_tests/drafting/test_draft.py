@@ -118,6 +118,12 @@ EXPORTS = {
 }
 
 
+def test_first_rows_without_values_are_not_taken_for_the_names(inputs):
+    stopped = [f"2024-03-13 {hour}:00,{'Bad' if hour % 2 else ''}" for hour in range(12, 24)]
+    init(inputs, day_of("Stack report", "Time,N2O", *stopped, row="2024-03-14 {start:02}:00,{value}"))
+    assert measured(drafted_means(inputs)) == WHOLE_DAY
+
+
 @pytest.mark.parametrize("name", EXPORTS)
 def test_the_draft_reads_the_export_and_shows_its_first_hours(inputs, name):
     said = init(inputs, EXPORTS[name])

@@ -237,6 +237,16 @@ def test_a_finished_monitoring_period_is_sealed_and_later_data_leave_it_alone(in
     assert n2o_json("seal", "p", "--from", "2021-01-03", "--to", "2021-01-06")["credits"] == 955
 
 
+def test_a_period_waits_for_the_end_of_its_last_logged_day(inputs, home):
+    case = acm0019(days=2)
+    case.hours["hno3_t_h"] = None
+    case.files["log.csv"] = "date,hno3_t\n2020-12-31,600\n2021-01-01,600\n2021-01-02,600\n"
+    case.config["sources"].append({"files": "log.csv", "kind": "production_log", "day_starts": "06:00"})
+    case.period.update(end="2021-12-31", monitoring_periods=[{"start": "2021-01-01", "end": "2021-01-02"}])
+    published(case.write(inputs), home)
+    assert "day of 2021-01-02 is not delivered to its end" in refusal("p", FIRST_OF_2021)
+
+
 def test_without_declared_monitoring_periods_the_year_is_the_period(inputs, home):
     case = acm0019()
     case.period["end"] = "2021-12-31"

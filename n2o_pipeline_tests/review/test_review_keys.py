@@ -103,6 +103,7 @@ def with_every_source_key(case):
         timestamp=time_keys,
         tag_column="tag",
         shift_column="shift",
+        day_starts="06:00",
         sheet="a",
         members="*.csv",
         decimal=",",

@@ -103,10 +103,11 @@ def logged_acm0019():
     """A converted flow, a logged day, fuel, calibrations, and certificates of the stack's and the acid's meters."""
     case = variants.converted({"flow": "actual", **WET_FLOW}, "stack_flow_m3_h", 100_000, **STACK, stack_moisture_pct=4)
     variants.with_log(case, "2021-01-02,900,24")
+    case.config["sources"][-1]["day_starts"] = "06:00"
     case.put("2021-01-01 05:00", **{N2O: None})
     case.put("2021-01-01 09:00", stack_temp_c=None)
-    case.put("2021-01-02", **{ACID: None})
-    case.put("2021-01-03 00:00", **{ACID: 0})
+    case.put("2021-01-02 06:00", "2021-01-03 05:00", **{ACID: None})
+    case.put("2021-01-03 08:00", **{ACID: 0})
     case.put("2021-01-03 01:00", **{N2O: 2_000})
     case.config["calibrations"] = [
         {"channel": name, "from": "2021-01-02", "slope": 1.01} for name in (FLOW, "stack_temp_c")

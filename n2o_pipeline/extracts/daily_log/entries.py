@@ -76,6 +76,19 @@ class Entries(RowArrays):
         self.readings = replace(self.readings, stamps_us=stamps_us)
         return int(np.count_nonzero(has_drifted))
 
+    def count_from(self, day_start_us: int, is_totaliser: bool) -> None:
+        """Sets the stamps' clock back, so that the log's own day starts at midnight.
+
+        A day's one figure stays under its date, unless its stamp closes the day. So do rows that have no time.
+        """
+        readings = self.readings
+        has_times = np.isin(readings.origins, readings.origins[readings.stamps_us % DAY_US != 0])
+        is_of_instant = has_times & (self.is_of_shift_table() | self.closes | is_totaliser)
+        stamps_us = readings.stamps_us - day_start_us
+        early_us = -stamps_us % DAY_US
+        stamps_us += np.where(early_us <= _LATE_ENTRY_US, early_us, 0)
+        self.readings = replace(readings, stamps_us=np.where(is_of_instant, stamps_us, readings.stamps_us))
+
     def is_of_shift_table(self) -> np.ndarray:
         """Whether each row's table has days of several rows that a time or a shift tells apart."""
         filled = self[self.is_filled]

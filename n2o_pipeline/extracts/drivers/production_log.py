@@ -1,7 +1,7 @@
 """The driver of production logs: from a source's files to a figure for each day."""
 
 from dataclasses import replace
-from datetime import timedelta
+from datetime import time, timedelta
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from n2o_pipeline.extracts.layout.columns import STAMP_NAMES
 from n2o_pipeline.extracts.layout.header import WantedColumns
 from n2o_pipeline.extracts.layout.plain_form import PlainTable
 from n2o_pipeline.extracts.means.overlaps import OverlapRules
-from n2o_pipeline.extracts.microseconds import DAY_US
+from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, MINUTE_US
 from n2o_pipeline.extracts.tally import Tally
 from n2o_pipeline.extracts.times.sequence import TimeSequence
 from n2o_pipeline.extracts.times.timeline import DayTimeline
@@ -91,6 +91,9 @@ class LogReader(SourceReader[LogTable]):
                 if drifted:
                     message = f"{drifted} stamps at 23:00 in {source.files} are read as the following midnight."
                     findings.append(FINDINGS["log_day_rounded"].finding(message))
+            if source.day_starts:
+                day_start_us = source.day_starts.hour * HOUR_US + source.day_starts.minute * MINUTE_US
+                entries.count_from(day_start_us, is_totaliser=source.mapping(channels.LOGGED_ACID).totaliser)
             if source.mapping(column).totaliser:
                 by_column[column] = daily_rises(entries, column, rules, findings)
             else:
@@ -131,12 +134,22 @@ def _settled_readings(timeline: DayTimeline, blocks: list[ScannedBlock], tally: 
     return readings, rules.closes
 
 
+def _shared_day_start(readers: list[LogReader]) -> time:
+    """Days that start at different times would overlap, and count some acid twice."""
+    starts = {reader.source.day_starts or time() for reader in readers}
+    if len(starts) > 1:
+        problem = f"the production logs' days start at {' and '.join(f'{start:%H:%M}' for start in sorted(starts))}"
+        raise InputError("plant.yaml, sources", problem, "Give all of a plant's logs the same `day_starts`.")
+    return next(iter(starts), time())
+
+
 def logged_days(readers: list[LogReader], rules: OverlapRules, findings: list[Finding]) -> dict[str, np.ndarray]:
     """Columns with one row a day. A figure that is missing or invalid is NaN."""
     by_column = joined_by_channel([reader.days(rules.supersessions, findings) for reader in readers])
     all_days_us = [readings.stamps_us for readings in by_column.values()]
     days_us = np.unique(np.concatenate([np.empty(0, dtype=np.int64), *all_days_us]))
     log: dict[str, np.ndarray] = {"date": np.datetime_as_string(days_us.astype("datetime64[us]"), unit="D")}
+    log["day_starts"] = np.full(len(days_us), f"{_shared_day_start(readers):%H:%M}", dtype=object)
     for column in channels.LOG_COLUMNS:
         log[column] = np.full(len(days_us), np.nan)
     log["file"] = np.full(len(days_us), "", dtype=object)

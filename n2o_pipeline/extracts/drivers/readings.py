@@ -40,6 +40,8 @@ class ReadingsReader(SourceReader[ReadingsTable]):
         source = self.source
         if source.shift_column:
             raise without_effect(source, "shift_column", "only a production log has shifts")
+        if source.day_starts:
+            raise without_effect(source, "day_starts", "only a production log has days")
         has_totaliser = any(mapping.totaliser for mapping in source.channels.values())
         if source.max_hold and source.interval != ON_CHANGE and not has_totaliser:
             raise without_effect(source, "max_hold", "values are held only with `interval: on_change`")

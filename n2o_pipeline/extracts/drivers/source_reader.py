@@ -17,7 +17,7 @@ from n2o_pipeline.extracts.drivers.parallel import in_parallel
 from n2o_pipeline.extracts.files.containers import damage_explained
 from n2o_pipeline.extracts.files.table import Table
 from n2o_pipeline.extracts.findings import FINDINGS
-from n2o_pipeline.extracts.layout.choosing import chosen_tables
+from n2o_pipeline.extracts.layout.choosing import chosen_tables, refuse_times_across
 from n2o_pipeline.extracts.layout.header import WantedColumns
 from n2o_pipeline.extracts.layout.plain_form import PlainTable
 from n2o_pipeline.extracts.raw_file import RawFile
@@ -154,6 +154,8 @@ class SourceReader(ABC, Generic[Result]):
                     return None
                 else:
                     result = self.read_table(plain, order)
+                    if not result.tally["dated_rows"]:
+                        refuse_times_across([*plain.layout.titles, plain.layout.names], self.source, table.name)
                     result.tally.count("header_lines", plain.layout.plan.header_lines)
                     for channel, stated in plain.layout.stated_units.items():
                         for unit in (self.source.mapping(channel).unit or "", *(item.text for item in stated)):

@@ -68,16 +68,14 @@ class DelimitedTable:
     def _start(self) -> bytes:
         """The first lines; empty if there is no table."""
         start = b""
-        unfinished = False
         for lines in self._line_blocks(HEAD_BYTES):
             start += lines.data
-            unfinished = lines.unfinished
             if lines.first_line + lines.line_count > HEAD_LINES:
                 break
         if _MARKUP.match(start):
             remedy = "Open it in a spreadsheet program, and save it as xlsx or CSV."
             raise InputError(self.name, "it is HTML or XML, whatever its name says", remedy)
-        if not start.strip() or (unfinished and start.count(b"\n") == 1):
+        if not start.strip():
             return b""
         return b"\n".join(start.split(b"\n", HEAD_LINES)[:HEAD_LINES])
 

@@ -128,6 +128,9 @@ def _as_texts(cells: Sequence[Any]) -> pl.Series:
 def named_sheets(workbook: Workbook, name: str, source: Source) -> list[Table]:
     """Those that the source names, or all if it names none."""
     rows_by_title = workbook.rows_by_title
+    if not rows_by_title:
+        remedy = "Open it in a spreadsheet program, and save it again as an Excel Workbook, not as Strict Open XML."
+        raise InputError(name, "no sheet with cells is found in this workbook", remedy)
     chosen = []
     for pattern in map(folded, source.sheet or ()):
         titles = [title for title in rows_by_title if pattern == folded(title) or fnmatchcase(folded(title), pattern)]

@@ -3,13 +3,19 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from n2o_pipeline.core.errors import InputError, at_line, shown
+from n2o_pipeline.extracts.cells.texts import looks_dated
 from n2o_pipeline.extracts.files.containers import table_groups_in
 from n2o_pipeline.extracts.files.sheets import Sheet
-from n2o_pipeline.extracts.files.table import INSIDE, CandidateHead, Table
+from n2o_pipeline.extracts.files.table import INSIDE, CandidateHead, Head, Table
 from n2o_pipeline.extracts.layout.columns import Layout, find_layout
 from n2o_pipeline.extracts.layout.header import HeaderError, WantedColumns
 from n2o_pipeline.plant.sources import Source
+
+_TIMES_OF_A_SERIES = 3
+"""A title may have two, for a period."""
 
 
 def chosen_tables(
@@ -36,8 +42,21 @@ def chosen_layout(table: Table, source: Source, wanted: WantedColumns) -> Layout
         except HeaderError as error:
             errors.append(error)
     if errors:
+        refuse_times_across(next(table.heads()).head, source, table.name)
         raise errors[0]
     return None
+
+
+def refuse_times_across(head: Head, source: Source, table_name: str) -> None:
+    """For a table in which no rows are found."""
+    if source.timestamp.hour_columns:
+        return
+    dated_counts = [sum(map(looks_dated, row)) for row in head]
+    most = max(dated_counts, default=0)
+    if most >= _TIMES_OF_A_SERIES and most > np.count_nonzero(dated_counts):
+        problem = "the times stand side by side in this row, and they must run down a column"
+        remedy = "Deliver a table with a row for each time. If its line ends were lost, export it again."
+        raise HeaderError(at_line(table_name, dated_counts.index(most) + 1), problem, remedy)
 
 
 def _refuse_wrong_split(candidate: CandidateHead, layout: Layout, table_name: str) -> None:

@@ -41,6 +41,8 @@ class Layout:
     titles: Head
     """The rows above the names."""
     stamp: tuple[int, ...]
+    stamp_label: str
+    """The names of the time columns, and the header cells below them."""
     channels: dict[str, ChannelColumns]
     sample: dict[int, list[str]]
     """The first rows of data, by line."""
@@ -106,7 +108,11 @@ def find_layout(candidate: CandidateHead, source: Source, wanted: WantedColumns,
         tags={tuple(map(folded, found.tag)) for found in mapped.values()},
     )
     titles = head[: max(header.line - 1, 0)]
-    return Layout(plan, header.names, titles, stamp, mapped, sample, shift, summary_label, hour_columns, stated_units)
+    header_rows = head[max(header.line - 1, 0) : start.first_row_line - 1]
+    label = " ".join(cell_at(row, column) for row in header_rows for column in stamp).strip()
+    return Layout(
+        plan, header.names, titles, stamp, label, mapped, sample, shift, summary_label, hour_columns, stated_units
+    )
 
 
 def _checked_units(
@@ -181,7 +187,7 @@ def _channel_columns(header: Header) -> dict[str, ChannelColumns]:
             if channel in source.channels or source.tag_column:
                 mapped[channel] = _columns_of(header, channel, HOUR_VALUE)
         elif channel in source.channels or header.positions(column):
-            mapped[channel] = _columns_of(header, channel, header.required(column))
+            mapped[channel] = _columns_of(header, channel, header.value_column(column))
     lacks_essential = wanted.essential and wanted.essential not in mapped and not source.channels
     if not mapped or lacks_essential:
         raise header.not_found(f"no column has a channel's name, such as {wanted.values[0]}")

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import pairwise
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError, at_line, shown
@@ -15,6 +16,12 @@ from n2o_pipeline.plant.yaml_file import did_you_mean
 BRACKETED = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]")
 """A name with its unit in brackets."""
 _POSITION = re.compile(r"#[1-9]\d{0,3}")
+_MEAN = re.compile(
+    r"(?i)\b(avg|ave|average|mean|mittel(wert)?|mw|moy(enne)?|m[eé]dia|promedio|gemiddelde|średnia|среднее|平均[值値]?|평균)\b"
+)
+_OTHER_STATISTIC = re.compile(
+    r"(?i)\b(m[ií]n(im[a-z]+)?|m[aá]x(im[a-z]+)?|std|stdev|count|мин|макс|最[大小][值値]?|최[대소])\b"
+)
 _NEARBY_STEPS = (1, -1, 2, -2, 3)
 """Where further rows of names may be, counted from the main one, the likeliest first."""
 
@@ -100,6 +107,33 @@ class Header:
         if not found:
             raise self.not_found(f"there is no column {shown(column)}", did_you_mean(column, self.names))
         return found[0]
+
+    def value_column(self, column: str) -> int:
+        """A name that is merged over Min, Max and Avg means the last of these."""
+        first = self.required(column)
+        if position_named(column) is not None:
+            return first
+        for names, below in pairwise(self.head[max(self.line - 2, 0) : self.line + 2]):
+            if folded(column) not in _forms(cell_at(names, first)) or _looks_like_data(below):
+                continue
+            end = first + 1
+            while end < len(below) and below[end].strip() and not cell_at(names, end).strip():
+                end += 1
+            means = [position for position in range(first, end) if _MEAN.search(cell_at(below, position))]
+            if end == first + 1 or first in means or not _OTHER_STATISTIC.search(below[first]):
+                continue
+            if len(means) == 1:
+                return means[0]
+            problem = f"{shown(column)} stands above the columns {', '.join(map(shown, below[first:end]))}"
+            remedy = f"Name the column of means by its position, from '#{first + 1}' to '#{end}'."
+            raise InputError(at_line(self.table_name, self.line), problem, remedy)
+        return first
+
+    def name_above(self, column: int) -> str:
+        """A merged cell has its text in its first column."""
+        filled = [name.strip() for name in self.names[: column + 1] if name.strip()]
+        is_merged = not cell_at(self.names, column).strip() and len(filled) > 1
+        return filled[-1] if is_merged else cell_at(self.names, column).strip()
 
     def not_found(self, problem: str, hint: str = "") -> HeaderError:
         seen = ", ".join(shown(cell, 40) for cell in self.names[:30]) or "no names"

@@ -32,8 +32,12 @@ class UnitFinder:
     def of_column(self, column: int, first_row_line: int, is_shared: bool) -> list[StatedUnit]:
         """In a column that `is_shared` by several channels, a unit that this one cannot have is another's."""
         header = self.header
-        title = cell_at(header.names, column).strip()
-        stated = [*self.in_name(title, header.line), *self._in_rows(column, first_row_line)]
+        in_name = self.in_name(header.name_above(column), header.line)
+        stated = list(self._in_rows(column, first_row_line))
+        if cell_at(header.names, column).strip():
+            stated = in_name + stated
+        else:
+            stated += [item for item in in_name if self._is_own(item.text)]
         if is_shared:
             return [replace(item, place=Place.NEARBY) for item in stated if self._is_own(item.text)]
         return stated

@@ -7,7 +7,7 @@ import numpy as np
 from n2o_pipeline.core.errors import ConflictError, at_line
 from n2o_pipeline.extracts.means.causes import Causes
 from n2o_pipeline.extracts.means.hourly import HourlyMeans, MeanTable
-from n2o_pipeline.extracts.means.overlaps import ADVICE_BETWEEN_TABLES, OverlapRules
+from n2o_pipeline.extracts.means.overlaps import OverlapRules
 from n2o_pipeline.extracts.values.readings import Verdict
 
 _MOST_COVERAGE_AT_HANDOVER = 1.1
@@ -26,9 +26,11 @@ def combined(one: HourlyMeans, other: HourlyMeans, channel: str, rules: OverlapR
     conflicts = np.flatnonzero(~(is_handed_over | agrees | is_declared))
     if len(conflicts):
         row = conflicts[0]
-        where = " and ".join(_place_of(means, shared_us[row], rules) for means in (one, other))
+        records = [means.lineage[means.lineage["hour_us"] == shared_us[row]][0] for means in (one, other)]
+        origins = [int(record["origin"]) for record in records]
+        where = " and ".join(at_line(rules.names[int(record["origin"])], record["first_line"]) for record in records)
         problem = f"conflicting hourly means of {channel}: {first.values[row]:.12g} against {second.values[row]:.12g}"
-        raise ConflictError(where, problem, ADVICE_BETWEEN_TABLES)
+        raise ConflictError(where, problem, rules.advice_between_tables(*origins))
 
     keeps_one = np.where(is_declared, one_wins, first.coverage >= second.coverage)
     one_loses = ~keeps_one & ~is_handed_over
@@ -79,11 +81,6 @@ def _in_shared_hours(one: MeanTable, other: MeanTable) -> tuple[MeanTable, MeanT
 
 def _outside(table: MeanTable, hours_us: np.ndarray) -> MeanTable:
     return table[~np.isin(table.hours_us, hours_us)]
-
-
-def _place_of(means: HourlyMeans, hour_us: int, rules: OverlapRules) -> str:
-    record = means.lineage[means.lineage["hour_us"] == hour_us][0]
-    return at_line(rules.names[int(record["origin"])], record["first_line"])
 
 
 def _supersedes(winner: HourlyMeans, loser: HourlyMeans, hours_us: np.ndarray, rules: OverlapRules) -> np.ndarray:

@@ -1,23 +1,21 @@
 """Readings that share a time: identical ones count once, and conflicting ones block, with advice on what to do."""
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 
 import numpy as np
 
-from n2o_pipeline.core.errors import ConflictError, at_line
+from n2o_pipeline.core.errors import ConflictError, InputError, at_line, shown
 from n2o_pipeline.extracts.files.table import INSIDE
-from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, as_datetime
+from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, MINUTE_US, as_datetime
 from n2o_pipeline.extracts.tally import Tally
 from n2o_pipeline.extracts.times import zones
 from n2o_pipeline.extracts.values.readings import Readings, Verdict, origin_of
 from n2o_pipeline.plant.sources import Source, Supersession
+from n2o_pipeline.plant.yaml_file import did_you_mean
 
-ADVICE_BETWEEN_TABLES = (
-    "If one corrects the other, declare that in plant.yaml, as in `supersedes: [{file: new.csv, over: old.csv}]`. "
-    "If they are of different instruments or days, correct the date, or narrow the source's `files` or `sheet`."
-)
 _MOST_CORRECTIONS_SHARE = 0.1
 _MONTHS_OF_CLOCK_CHANGES = (3, 4, 9, 10, 11)
 Advice = Callable[[Readings, int], str]
@@ -55,6 +53,29 @@ class OverlapRules:
 
     def place_of(self, readings: Readings, row: int) -> str:
         return at_line(self.names[int(readings.origins[row])], readings.lines[row])
+
+    def advice_between_tables(self, one_origin: int, other_origin: int) -> str:
+        older = json.dumps(self.names[one_origin], ensure_ascii=False)
+        newer = json.dumps(self.names[other_origin], ensure_ascii=False)
+        return (
+            "If one corrects the other, declare that in plant.yaml, with the correct one as `file`: "
+            f"`supersedes: [{{file: {newer}, over: {older}}}]`, or the other way round. "
+            "If they are of different instruments or days, correct the date, or narrow the source's `files` or `sheet`."
+        )
+
+    def refuse_unmatched_supersessions(self) -> None:
+        """`names` must be those of all of the plant's tables."""
+        for index, rule in enumerate(self.supersessions):
+            for key, pattern in (("file", rule.file), ("over", rule.over)):
+                if any(_is_named(name, pattern) for name in self.names.values()):
+                    continue
+                in_folders = [name for name in self.names.values() if _is_named(name, f"*/{pattern}")]
+                hint = did_you_mean(pattern, list(self.names.values()))
+                if in_folders:
+                    hint = f"Did you mean {shown(in_folders[0])}? "
+                remedy = f"{hint}Give the path as the source's `files` does, or remove the entry."
+                where = f"plant.yaml, supersedes[{index}].{key}"
+                raise InputError(where, f"{shown(pattern)} matches no file that a source reads", remedy)
 
     def advice_within_table(self, readings: Readings, row: int) -> str:
         origin = int(readings.origins[row])
@@ -113,7 +134,7 @@ class OverlapRules:
         values = ["no valid reading" if np.isnan(value) else f"{value:.12g}" for value in readings.values[[one, other]]]
         problem = f"conflicting {channel} for one time: {' against '.join(values)}"
         if readings.origins[one] != readings.origins[other]:
-            return ConflictError(where, problem, ADVICE_BETWEEN_TABLES)
+            return ConflictError(where, problem, self.advice_between_tables(*readings.origins[[one, other]].tolist()))
         return ConflictError(where, problem, self.advice_within_table(readings, one))
 
 
@@ -146,6 +167,12 @@ def advice_for_instants(readings: Readings, stamp_us: int, zone: str) -> str:
     is_repeated = counts > 1
     repeats_in_a_row = (is_repeated[1:] & is_repeated[:-1]).any()
     is_rare = np.count_nonzero(is_repeated) <= max(1, _MOST_CORRECTIONS_SHARE * len(stamps_us))
+    if repeats_in_a_row and (np.diff(stamps_us) == MINUTE_US).any() and not (np.diff(stamps_us) % MINUTE_US).any():
+        return (
+            "The times may have lost their seconds, as a spreadsheet saves them. Deliver the original file, or set the "
+            "source's `interval`, such as 10s, with `timestamp.marks: start`. If another column tells the rows apart, "
+            "add it to `timestamp.column` or name it as `tag_column`."
+        )
     if repeats_in_a_row or not is_rare or counts.max() > 2 or len(stamps_us) == 1:
         return (
             "Many rows share their times. If another column tells them apart, add it to `timestamp.column` (a time, "

@@ -4,7 +4,7 @@ An hour is always summed in time order from all of its readings, so the result d
 they were split into files, blocks or threads.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cached_property, partial
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from n2o_pipeline.extracts.means.causes import commonest
 from n2o_pipeline.extracts.means.overlaps import OverlapRules, advice_for_instants
-from n2o_pipeline.extracts.microseconds import HOUR_US, duration_us, lower_median
+from n2o_pipeline.extracts.microseconds import HOUR_US, MINUTE_US, duration_us, lower_median
 from n2o_pipeline.extracts.tally import Tally
 from n2o_pipeline.extracts.times import zones
 from n2o_pipeline.extracts.values.readings import ByChannel, Readings, Verdict
@@ -191,11 +191,28 @@ class Summariser:
 
     def _summary_of_unordered(self, readings: Readings, channel: str) -> Summary:
         in_order = readings.in_time_order()
-        resolved = self._overlap_rules.resolved(in_order, channel)
+        resolved = self._overlap_rules.resolved(self._with_lost_seconds(in_order, channel), channel)
         hours = _HourGroups(resolved, self.zone)
         standing = resolved.standing()
         sums = self._sums(standing, _HourGroups(standing, self.zone), channel)
         return Summary(sums, _lineage(resolved, hours), in_order[hours.edge_rows])
+
+    def _with_lost_seconds(self, readings: Readings, channel: str) -> Readings:
+        """A spreadsheet saves times without their seconds. The stated interval then says how a minute's rows follow."""
+        interval = self.source.interval
+        if not isinstance(interval, timedelta) or mode_of(self.source, channel) != SAMPLED:
+            return readings
+        step_us = duration_us(interval)
+        if step_us >= MINUTE_US or self.source.repeated_stamps == "last":
+            return readings
+        readings = readings[np.lexsort((readings.lines, readings.stamps_us, readings.origins))]
+        rows = np.arange(len(readings))
+        starts_minute = (np.diff(readings.stamps_us, prepend=-1) != 0) | (np.diff(readings.origins, prepend=-1) != 0)
+        places = rows - np.maximum.accumulate(np.where(starts_minute, rows, 0))
+        has_seconds = np.isin(readings.origins, np.unique(readings.origins[readings.stamps_us % MINUTE_US != 0]))
+        # A minute with more rows than the interval allows keeps some of one time, which then conflict.
+        seconds_us = np.minimum(places, (MINUTE_US - 1) // step_us) * step_us
+        return replace(readings, stamps_us=readings.stamps_us + np.where(has_seconds, 0, seconds_us))
 
     def _sums(self, readings: Readings, hours: _HourGroups, channel: str) -> np.ndarray:
         mode = mode_of(self.source, channel)

@@ -21,8 +21,10 @@ from n2o_pipeline.extracts.tally import Tally
 from n2o_pipeline.extracts.times import zones
 from n2o_pipeline.extracts.times.clock_changes import place_around_changes, place_counted_hours
 from n2o_pipeline.extracts.times.date_formats import DAY_FIRST, MONTH_FIRST, is_a_month
+from n2o_pipeline.extracts.times.early_stamps import on_the_hour, steady_step_us
 from n2o_pipeline.extracts.times.garbled import is_garbled, shape_of, stands_for_a_time
 from n2o_pipeline.extracts.times.month_names import AmbiguousMonth
+from n2o_pipeline.extracts.times.named_zone import zone_of_stamps
 from n2o_pipeline.extracts.times.past_midnight import move_to_next_day
 from n2o_pipeline.extracts.times.row_order import check_row_order, wrong_day, wrong_year
 from n2o_pipeline.extracts.times.sequence import TimeRules, TimeSequence
@@ -64,6 +66,10 @@ class Timeline(ABC):
             lost = account_for_undated(self.table, rows, texts, undated)
             self._check_lost_rows(lost, dated_lines=np.delete(rows.lines, undated))
         rows.tally.count("dated_rows", len(rows) - len(undated))
+        return stamps
+
+    def as_meant(self, stamps: Stamps) -> Stamps:
+        """Of the dated rows of one series."""
         return stamps
 
     def rules(self, all_series: list[TimeSequence], tally: Tally) -> TimeRules:
@@ -147,6 +153,22 @@ def _is_a_time(text: str, order: str) -> bool:
 class InstantTimeline(Timeline):
     """Each row is of an instant, which is given in UTC."""
 
+    def __init__(self, table: PlainTable, plant_zone: str, order: str | None) -> None:
+        super().__init__(table, plant_zone, order)
+        samples = self._parsed(pl.Series(table.stamp_samples, dtype=pl.String))
+        samples = samples[samples.wall_us != NO_TIME]
+        self._samples_us = np.unique(samples.wall_us)
+        self._steady_step_us = 0 if self.source.interval == ON_CHANGE else steady_step_us(self._samples_us)
+        has_offsets = samples.offsets_us is not None and (samples.offsets_us != NO_TIME).all()
+        if len(self._samples_us) and not has_offsets and not self.source.timezone:
+            zone = zone_of_stamps(table.layout.stamp_label, plant_zone, int(self._samples_us[0]), table.name)
+            self.style = replace(self.style, zone=zone)
+
+    def as_meant(self, stamps: Stamps) -> Stamps:
+        if not self._steady_step_us:
+            return stamps
+        return replace(stamps, wall_us=on_the_hour(stamps.wall_us, self._steady_step_us))
+
     def _style(self, zone: str) -> Style:
         return detect_style(self.table.stamp_samples, self.source, zone, self.table.name)
 
@@ -168,8 +190,7 @@ class InstantTimeline(Timeline):
         interval = self.source.interval
         if interval == ON_CHANGE:
             return 0
-        samples_us = self._parsed(pl.Series(self.table.stamp_samples, dtype=pl.String)).wall_us
-        wall_us = np.unique(samples_us[samples_us != NO_TIME])
+        wall_us = self._samples_us
         if isinstance(interval, timedelta):
             step_us = duration_us(interval)
         elif len(wall_us) > 1:
@@ -198,7 +219,7 @@ class DayTimeline(Timeline):
     def _settled_forwards(self, times: TimeSequence, rules: TimeRules) -> np.ndarray:
         if self.source.timestamp.row_order == "time" and len(times) > 1:
             # Otherwise, a night shift that starts after midnight belongs to the day under which it stands.
-            if rules.closes:
+            if rules.closes or self.source.day_starts:
                 move_to_next_day(times, rules)
             check_row_order(times[times.is_kept], times.wall_us[times.is_kept], rules, [wrong_year])
         return times.wall_us

@@ -81,6 +81,7 @@ class BlockScanner:
         if picked is not None:
             lines = lines[picked]
             stamps = stamps[picked]
+        stamps = self.timeline.as_meant(stamps)
         validator = Validator(self.table, rows, picked, stamps.wall_us, lines, repeated(self.origin, len(lines)))
         columns = self.table.layout.channels
         return SeriesRows(lines, stamps, {name: validator.readings_of(name, columns[name]) for name in channels})

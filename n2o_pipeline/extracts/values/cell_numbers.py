@@ -19,6 +19,7 @@ from n2o_pipeline.plant.sources import ChannelMapping
 
 _STATE_WORDS = {0.0: ("false", "off", "no"), 1.0: ("true", "on", "yes")}
 _FEW_CELLS = 200
+_CLOCK_HOURS = r"^([0-9]{1,5}):([0-5][0-9])(?::([0-5][0-9]))?(?: ?h)?$"
 _MULTIPLIERS = {"K": 1e3, "k": 1e3, "Mil": 1e6}
 """As dashboards shorten large numbers. M is left out, since analysers also write it for maintenance."""
 
@@ -179,6 +180,18 @@ class CellNumbers:
 
     def _parsed(self, texts: pl.Series, places: np.ndarray) -> np.ndarray:
         cells = cleaned(texts)
+        if self.channel == channels.LOGGED_HOURS:
+            return self._hours(cells, texts, places)
+        return self._marked_numbers(cells, texts, places)
+
+    def _hours(self, cells: pl.Series, texts: pl.Series, places: np.ndarray) -> np.ndarray:
+        """They may be written as on a clock: 23:30 is 23.5."""
+        parts = [cells.str.extract(_CLOCK_HOURS, group).cast(pl.Float64) for group in (1, 2, 3)]
+        hours = (parts[0] + parts[1] / 60 + parts[2].fill_null(0) / 3_600).to_numpy()
+        numbers = self._marked_numbers(cells.clone().scatter(np.flatnonzero(hours >= 0), None), texts, places)
+        return np.where(hours >= 0, hours / self.found.mapping.conversion(self.channel).scale, numbers)
+
+    def _marked_numbers(self, cells: pl.Series, texts: pl.Series, places: np.ndarray) -> np.ndarray:
         factors = np.ones(len(cells))
         if cells.str.contains(r"[^-+\d.,'’\s]").any():
             cells, marks = split_marks(cells)

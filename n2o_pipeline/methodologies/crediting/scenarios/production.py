@@ -7,7 +7,7 @@ import pandas as pd
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.tables import records
-from n2o_pipeline.hourly.local_time import local_days
+from n2o_pipeline.hourly.operation import Days
 from n2o_pipeline.hourly.tables import HOURLY, PRODUCTION_LOG
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS, LEAST_AMMONIA_PER_ACID, MOST_ACID_FOR_TAIL_GAS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
@@ -57,7 +57,8 @@ def unbooked_acid(given: StepInputs[CreditedPlant], parts: Parts) -> Iterator[Do
         return
     plant = given.plant
     hourly = given.hourly
-    days = hourly[["production_t", "operating"]].groupby(local_days(hourly.index, plant.clock).astype(str)).sum()
+    logged_days = Days(hourly.index, plant.clock, log)
+    days = hourly[["production_t", "operating"]].groupby(logged_days.dates.astype(str)[logged_days.of_hour]).sum()
     edge_days = days.index[[0, -1]]
     booked = days.reindex(log.date, fill_value=0)
     is_suspect = (booked.operating == 0) | booked.index.isin(edge_days)
@@ -69,14 +70,15 @@ def unbooked_acid(given: StepInputs[CreditedPlant], parts: Parts) -> Iterator[Do
     used_t = np.zeros(len(hourly))
     counted_days = []
     for day in records(unbooked):
-        start = plant.clock.start(pd.Timestamp(day["date"]).date())
+        span = logged_days.span(pd.Timestamp(day["date"]).date())
+        start = span.start
         for period in plant.crediting_periods:
             rows = (period.span(plant.clock) & plant.clock.year(day["year"])).rows(hourly.index)
             if period.span(plant.clock).holds(start) and rows.start < rows.stop:
                 # The delivered hour nearest to the day carries it, so that it falls in the right part of the year.
                 nearest = np.clip(hourly.index.searchsorted(start), rows.start, rows.stop - 1)
                 used_t[nearest] += day["unbooked_t"]
-                counted_days.append(plant.clock.span(start, pd.Timestamp(day["date"]).date()))
+                counted_days.append(span)
     if counted_days:
         message = (
             f"The log has {used_t.sum():,.0f} t of acid on {len(counted_days)} days that are undelivered or stopped."

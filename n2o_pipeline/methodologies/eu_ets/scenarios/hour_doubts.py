@@ -59,7 +59,7 @@ def doubtful_stops(given: Given) -> Iterator[Doubt]:
     unwatched = uncounted & is_flowing & ~is_air & gaps.recorded_means(given, channels.N2O).isna()
     yield _as_operating(given, unwatched, "gas flows as when it runs, and no concentration is recorded")
 
-    days = operation.Days(hourly.index, given.plant.clock)
+    days = operation.Days(hourly.index, given.plant.clock, given.table(PRODUCTION_LOG))
     logged_t = days.logged(given.table(PRODUCTION_LOG), channels.LOGGED_ACID)
     stands_all_day = (days.total(hourly.operating) == 0) & (days.undelivered_hours == 0)
     yield _as_operating(
@@ -132,11 +132,11 @@ def logged_days_not_delivered(given: Given) -> Iterator[Doubt]:
     spans = reported_spans(plant)
     shutdowns = [event.span(clock) for event in plant.events if event.kind == "shutdown"]
     log = given.table(PRODUCTION_LOG)
+    logged_days = operation.Days(given.hourly.index, clock, log)
     days_by_year: dict[int, list[Span]] = {}
     acid_t_by_year: dict[int, float] = {}
     for row in records(log[log[channels.LOGGED_ACID] > 0]):
-        logged_day = date.fromisoformat(row["date"])
-        day = clock.span(logged_day, logged_day)
+        day = logged_days.span(date.fromisoformat(row["date"]))
         if day & have or not any(span & clock.year(row["year"]) for span in spans):
             continue
         # In a report, later days keep the year provisional, and earlier ones are doubted unless declared stopped.
