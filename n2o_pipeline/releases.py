@@ -51,7 +51,7 @@ _SHARED_CORRECTIONS = (
     ),
 )
 LAST_TO_CORRECT_THE_READER = SECOND
-LAST_TO_BLOCK_MORE = SECOND
+LAST_TO_BLOCK_MORE = "0.2.0"
 _UPGRADING = "page on upgrading (docs/upgrading.md)"
 
 

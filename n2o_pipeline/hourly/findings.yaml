@@ -81,6 +81,10 @@ calibration_overdue:
   meaning: Hours lie before an instrument's first test, or after its QAL2 or AST fell due.
   remedy: Add the test if it was done. Otherwise have it done; an error is applied against the plant until then.
   guards: Each tested instrument has a current calibration in every hour that counts. This says nothing of one with no tests.
+correction_not_applied:
+  severity: warning
+  meaning: A correction covers operating hours in which its channel has no value that it could change.
+  remedy: Check its `channel` and its dates. To change logged production, deliver a corrected log.
 certificate_lapsed:
   severity: warning
   meaning: Hours lie outside the validity of every calibration certificate of their instrument.

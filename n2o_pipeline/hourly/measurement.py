@@ -1,7 +1,7 @@
 """Which hourly values count as measured, and the tail gas flow at normal conditions."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.hourly import calibration
 from n2o_pipeline.hourly.catalogue import FROZEN_HOURS
 from n2o_pipeline.hourly.local_time import first_reason, in_spans, run_lengths
-from n2o_pipeline.hourly.policy import MeasuredColumn
+from n2o_pipeline.hourly.policy import MeasuredColumn, StricterCoverage
 from n2o_pipeline.plant.instruments import TailGas
 from n2o_pipeline.plant.model import Plant
 
@@ -61,6 +61,12 @@ class Signal:
         # A calibration can neither wake a dead signal nor hide one.
         dead = is_dead(self.raw, complete, self.channel) | is_dead(self.calibrated, complete, self.channel)
         return pd.Series(dead, self.raw.index)
+
+    def under(self, rule: StricterCoverage, plant: Plant) -> "Signal":
+        """The hours that fall short of the rule count as not covered."""
+        applies = in_spans(rule.spans(plant), self.coverage.index)
+        falls_short = applies & (self.coverage < rule.least_coverage - COVERAGE_SLACK)
+        return replace(self, coverage=self.coverage.mask(falls_short, 0.0))
 
     def covered(self, column: MeasuredColumn) -> pd.Series:
         """The values that have enough coverage and no declared fault."""

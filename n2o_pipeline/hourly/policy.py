@@ -26,12 +26,21 @@ def no_stand_ins(_plant: Plant) -> Mapping[str, str]:
 
 
 @dataclass(frozen=True)
+class StricterCoverage:
+    """A higher share that valid readings must cover in some hours."""
+
+    spans: SpansOf
+    least_coverage: float
+
+
+@dataclass(frozen=True)
 class MeasuredColumn:
     """A column of hourly values. It is empty in an hour that valid readings of its channel cover too little of."""
 
     name: str
     channel: str
     least_coverage: float
+    stricter: StricterCoverage | None = None
 
 
 def columns_at(least_coverage: float, *names: str) -> tuple[MeasuredColumn, ...]:

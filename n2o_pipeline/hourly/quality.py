@@ -53,10 +53,7 @@ def measurement_quality(plant: Plant, hourly: pd.DataFrame, measurement: Measure
             equation=f"count of weeks with over {en14181.OFTEN_OUTSIDE * 100:g} % of values outside",
             inputs=[instrument_trace.cite(TESTS)],
         )
-        figures.append(weeks_outside)
-        # With no test at all, a count of no late hours would read as if the instrument were in order.
-        if instrument.tests:
-            figures.append(_late_hours(plant, instrument, values.index, measurement, instrument_trace))
+        figures += [weeks_outside, _late_hours(plant, instrument, values.index, measurement, instrument_trace)]
         rows += weeks
     figures += [
         _uncertified_hours(plant, name, hourly[counts], measurement, trace) for name in certified_channels(plant)
@@ -168,6 +165,22 @@ def _uncertified_hours(plant: Plant, name: str, hours: pd.DataFrame, measurement
         hours=[substituted("raised", direction > 0, name), substituted("lowered", direction < 0, name)],
         rulings=["lapsed_certificate"],
     )
+
+
+def check_corrections(plant: Plant, hourly: pd.DataFrame, means: pd.DataFrame, trace: Trace) -> None:
+    """A verifier's finding must not seem to be applied where it changes nothing."""
+    for index, correction in enumerate(plant.corrections):
+        span = correction.span(plant.clock)
+        hours = span.of(hourly)
+        name = correction.channel
+        subject = f"The correction of {name} for {wording.days(span, plant.clock)} (corrections[{index}])"
+        if name == ACID:
+            from_log = hours.production_basis == "log"
+            message = f"{subject} does not change the {{n}} hours whose production comes from the log."
+            trace.flag(FINDINGS["correction_not_applied"], message, from_log)
+        elif hours.operating.any() and not (span.of(means[name]).notna() | hours[name].notna()).any():
+            message = f"{subject} changes nothing, since that channel has no value in those hours."
+            trace.flag(FINDINGS["correction_not_applied"], message, span)
 
 
 def check_certificates(plant: Plant, trace: Trace) -> None:

@@ -40,6 +40,14 @@ certified_result:
     A laboratory's certified function and verdict stand for a test's pairs. Such a test shows no error of its own, so late
     hours take the declared one. A QAL2 that the laboratory failed is not applied, and ends the calibration before it.
   reason: Sites keep the report and seldom the pairs, and a verifier can ask for the report. An instrument that has failed is no longer known to be right.
+out_of_control:
+  topic: quality
+  ruling: >-
+    A control chart raises a finding for one check beyond 3 s, for two in a row beyond 2 s, or for a run on one side whose
+    CUSUM reaches twice its limit. Where no standard deviation s is declared, it is 1 % of the first span gas.
+  reason: >-
+    Chance takes one check in twenty beyond 2 s, so a sound instrument would raise a finding every few months. Taking s
+    from the checks themselves would give a bad instrument wide limits.
 lapsed_certificate:
   topic: quality
   ruling: >-

@@ -50,7 +50,7 @@ def validated_hourly(
     columns = {
         "year": means["year"],
         "month": means["month"],
-        **measured_values(signals, state["complete"], measurement, errors),
+        **measured_values(plant, signals, state["complete"], measurement, errors),
         **state,
         **production,
         "abatement_off": declared_off | signalled_off | measurement.is_unabated(plant, hours),
@@ -94,7 +94,11 @@ def _hidden_values(signal: Signal, column: MeasuredColumn) -> pd.Series:
 
 
 def measured_values(
-    signals: Mapping[str, Signal], complete: pd.Series, measurement: Measurement, errors: Mapping[str, np.ndarray]
+    plant: SizedPlant,
+    signals: Mapping[str, Signal],
+    complete: pd.Series,
+    measurement: Measurement,
+    errors: Mapping[str, np.ndarray],
 ) -> dict[str, pd.Series]:
     """Each column's values where they are measured, and `<column>_status`, which says why the others are not."""
     columns = {}
@@ -108,6 +112,8 @@ def measured_values(
             columns[column.name] = signal.calibrated
             columns[f"{column.name}_status"] = status_if_absent
             continue
+        if column.stricter:
+            signal = signal.under(column.stricter, plant)
         dead = signal.is_dead(complete)
         columns[column.name] = signal.covered(column).mask(dead) * (1 + errors[column.channel])
         columns[f"{column.name}_status"] = signal.status(column, dead)
@@ -121,7 +127,7 @@ def measured_under(
     measurement = Measurement({"": policy}, policy.columns)
     signals = signals_of(plant, means)
     return pd.DataFrame(
-        measured_values(signals, hourly.complete, measurement, late_errors(plant, signals, measurement))
+        measured_values(plant, signals, hourly.complete, measurement, late_errors(plant, signals, measurement))
     )
 
 

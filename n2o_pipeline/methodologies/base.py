@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
+from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.findings import FindingKind, finding_kinds
 from n2o_pipeline.core.packaged import packaged_text
 from n2o_pipeline.core.parameters import Parameter, Ruling, parameters_in, rulings_in
@@ -32,6 +33,9 @@ class PlantConfig(CreditedPlant):
     def methodologies(self) -> set[str]:
         credited = {period.methodology for period in self.crediting_periods}
         return credited | {report.regime for report in self.emission_reports}
+
+    def regimes_during(self, span: Span) -> list[str]:
+        return sorted({report.regime for report in self.emission_reports if report.span(self.clock) & span})
 
 
 @dataclass(frozen=True)

@@ -206,7 +206,7 @@ def _nested_list(node: Node, indent: str = "") -> Iterator[str]:
 
 
 def _conditions_list(conditions: pd.DataFrame) -> Markdown:
-    """A broken condition blocks the plant, so one that is not met here is only undeclared."""
+    """A broken condition blocks the plant, so one that is not met here is undeclared or in doubt."""
     items = []
     for row in records(conditions.sort_values("met", kind="stable")):
         verdict = "Met" if row["met"] else "**Unknown**"

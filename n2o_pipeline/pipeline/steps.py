@@ -164,6 +164,7 @@ def _warn_of_quality(measurement: Measurement, given: StepInputs[SizedPlant]) ->
     means = given.table(tables.HOURLY_MEANS)
     lineage = given.table(tables.LINEAGE)
     quality.check_intervals(given.plant, given.hourly, measurement, given.trace, means=means, lineage=lineage)
+    quality.check_corrections(given.plant, given.hourly, means, given.trace)
     quality.check_certificates(given.plant, given.trace)
     quality.check_untested(given.plant, given.hourly, measurement, given.trace)
 
@@ -174,7 +175,7 @@ def _measurement_quality(measurement: Measurement, given: StepInputs[PlantConfig
     if plant.emission_reports and plant.quality_assurance:
         # The count against the valid range takes each late error out again. The hourly table has only those of credits.
         signals = signals_of(plant, given.table(tables.HOURLY_MEANS))
-        values = measured_values(signals, hourly.complete, measurement, late_errors(plant, signals, measurement))
+        values = measured_values(plant, signals, hourly.complete, measurement, late_errors(plant, signals, measurement))
         hourly = hourly.assign(**{item.channel: values[item.channel] for item in plant.quality_assurance})
     return quality.measurement_quality(plant, hourly, measurement, given.trace)
 

@@ -1,6 +1,6 @@
 """Where an explanation starts: a year, a campaign or one hour."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import pandas as pd
@@ -11,18 +11,22 @@ from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.figures import Figure, number_text
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.evidence.period import Period
+from n2o_pipeline.hourly.measurement import signals_of
 from n2o_pipeline.hourly.tables import FILES, HOURLY_MEANS, LINEAGE, VERDICT_MEANINGS
 from n2o_pipeline.methodologies.crediting.annual import CREDITS
 from n2o_pipeline.methodologies.installed import methodologies_of, reporting_parts
 from n2o_pipeline.methodologies.reporting.part import year_scope
+from n2o_pipeline.methodologies.scenario import changed, replaced
 from n2o_pipeline.pipeline.steps import HOURLY, LEDGER
 from n2o_pipeline.plant.values import parse_moment
 from n2o_pipeline.plant.yaml_file import did_you_mean
+from n2o_pipeline.reports.corrections import ShownCorrection, corrections_during
 from n2o_pipeline.reports.derivation import Derivation, Node
 from n2o_pipeline.reports.raw_lines import Sources
 from n2o_pipeline.store.publication import Publication
 
 MOST_LINES = 100_000
+SECOND = timedelta(seconds=1)
 _LEDGER_COLUMNS = ("baseline_t_n2o", "project_t_n2o", "ef_reg_kg_per_t", "gwp", "baseline_tco2e", "project_tco2e")
 
 
@@ -130,6 +134,7 @@ class Explanation:
         sources = self.sources.behind(((start_s, start_s + 3_600),), list(CHANNELS))
         children = [
             self._hourly_values(hour),
+            *(self._correction(item, hour) for item in corrections_during(self.publication, Span(hour, hour + SECOND))),
             _group("Raw lines and declarations", [self._with_text(node) for node in sources]),
         ]
         if LEDGER in self.publication.tables:
@@ -153,6 +158,22 @@ class Explanation:
         if values["abatement_off"]:
             details.append("abatement off")
         return _group("Hourly values", [], details) | {"values": values}
+
+    def _correction(self, correction: ShownCorrection, hour: datetime) -> Node:
+        plant = self.publication.configuration
+        declared = correction.declared
+        means = self.publication.tables[HOURLY_MEANS.name]
+        without = changed(plant, corrections=replaced(plant.corrections, correction.index))
+        before, after = (signals_of(one, means)[declared.channel].calibrated[hour] for one in (without, plant))
+        change = f"{number_text(float(before))} became {number_text(float(after))} {CHANNELS[declared.channel].unit}"
+        details = [
+            "the hour has no value to correct" if pd.isna(before) else change,
+            f"reason: {declared.reason}",
+            f"reference: {declared.reference or 'none given'}",
+            f"over all of its hours, {declared.start} to {declared.end}: {correction.effect}",
+        ]
+        node = _group(f"Correction of {declared.channel}: {correction.formula}", [], details)
+        return node | {"correction": declared.model_dump(mode="json") | {"tco2e": correction.tco2e}}
 
     def _ledger_entry(self, row: dict[str, Any]) -> Node:
         details = [f"{column} = {number_text(row[column])}" for column in _LEDGER_COLUMNS]
@@ -206,6 +227,6 @@ def _reading(channel: str, means: dict[str, Any], values: dict[str, Any], lineag
         return text
     status = values[f"{channel}_status"]
     if status == "measured":
-        # It may also have been converted, or moved for a late calibration.
+        # It may also have been converted, corrected, or moved for a late calibration.
         return f"{text}; used as {number_text(values[channel])}"
     return f"{text}; {status}"

@@ -11,7 +11,7 @@ from n2o_pipeline.core.channels import ACID, AIR_BALANCE, STACK_FLOW
 from n2o_pipeline.core.clock import Span, utc_instants
 from n2o_pipeline.core.findings import Intervals
 from n2o_pipeline.core.trace import intervals_of
-from n2o_pipeline.hourly.calibration import functions
+from n2o_pipeline.hourly.calibration import corrections_of, functions
 from n2o_pipeline.hourly.local_time import local_days
 from n2o_pipeline.hourly.operation import first_hour_of_day
 from n2o_pipeline.methodologies.base import PlantConfig
@@ -107,7 +107,13 @@ class Sources:
             for item in functions(self.plant, channel):
                 if item.start.timestamp() < intervals[-1][1]:
                     line = f"{item.line.intercept:g} + {item.line.slope:g} × reading of {channel}"
-                    yield self._key(item.key, f"{line}, from {clock.text(item.start)}")
+                    remark = ", which the logger has already applied" if item.in_logger else ""
+                    yield self._key(item.key, f"{line}, from {clock.text(item.start)}{remark}")
+            for index, correction in corrections_of(self.plant, channel).items():
+                if touches(correction.span(clock)):
+                    line = f"{correction.intercept:g} + {correction.slope:g} × calibrated value of {channel}"
+                    when = f"from {correction.start} to {correction.end}"
+                    yield self._key(f"corrections[{index}]", f"{line}, {when}: {correction.reason}")
         for index, event in enumerate(self.plant.events):
             voided = set(event.channels) if event.names_channels else {*event.channels, *AIR_BALANCE}
             if touches(event.span(clock)) and (event.kind != "ams_fault" or voided & set(channels)):

@@ -1,13 +1,14 @@
-"""What a plant declares of its instruments: calibrations, tests, certificates, and the basis of the tail gas."""
+"""What a plant declares of its instruments: calibrations, corrections, tests, certificates and the gas's basis."""
 
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
 from n2o_pipeline.core import channels
+from n2o_pipeline.core.clock import NO_END, NO_START, Span
 from n2o_pipeline.core.figures import Value
 from n2o_pipeline.core.trace import Blocked, Trace
-from n2o_pipeline.hourly import calibration
+from n2o_pipeline.hourly import calibration, wording
 from n2o_pipeline.hourly.calibration import certified_channels, uncertified_error_pct
 from n2o_pipeline.hourly.instrument_tests import instrument_tests
 from n2o_pipeline.hourly.policy import Measurement
@@ -21,9 +22,11 @@ from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
 )
 from n2o_pipeline.methodologies.scenario import Change, Declaration, changed, replaced
 from n2o_pipeline.methodologies.step import StepInputs
+from n2o_pipeline.plant.instruments import QAL2, Comparison, Instrument
 
 INSTRUMENT_ERROR_PCT = 10.0
 LATE_ERROR_PCT = 20.0
+ALWAYS = Span(NO_START, NO_END)
 _METERS = (channels.ACID, *channels.CONCENTRATIONS, *channels.GAS_FLOWS, *channels.AIR_BALANCE)
 _BASES = {
     (None, None): "one moisture basis for both",
@@ -36,7 +39,11 @@ def declarations(given: StepInputs[CreditedPlant], measurement: Measurement) -> 
     plant = given.plant
     read = list(dict.fromkeys(column.channel for column in measurement.read_columns))
     yield from _calibrations(plant)
+    for index in range(len(plant.corrections)):
+        yield correction_declaration(plant, index)
     for index in range(len(plant.quality_assurance)):
+        yield from _certified_results(given, measurement, index)
+        yield from _applied_by(plant, index)
         yield from _tests(given, measurement, index)
         yield from _limits(given, measurement, index)
     yield from _certificates(given, measurement)
@@ -60,8 +67,21 @@ def _calibrations(plant: CreditedPlant) -> Iterator[Declaration]:
         yield Declaration(settings, changes=[Change(text, plant=changed(plant, calibrations=tuple(items)))])
 
 
+def correction_declaration(plant: CreditedPlant, index: int) -> Declaration:
+    correction = plant.corrections[index]
+    settings = {f"corrections[{index}].{key}": value for key, value in correction.model_dump(mode="json").items()}
+    days = wording.days(correction.span(plant.clock), plant.clock)
+    text = f"the readings of {channels.instrument_name(correction.channel)} without this correction ({days})"
+    without = changed(plant, corrections=replaced(plant.corrections, index))
+    return Declaration(settings, changes=[Change(text, plant=without)])
+
+
 def _with_error(
-    given: StepInputs[CreditedPlant], measurement: Measurement, names: Sequence[str], error_pct: float
+    given: StepInputs[CreditedPlant],
+    measurement: Measurement,
+    names: Sequence[str],
+    error_pct: float,
+    span: Span = ALWAYS,
 ) -> Change:
     """The readings move in the direction in which a late calibration moves them."""
     plant = given.plant
@@ -70,7 +90,7 @@ def _with_error(
         moved = {}
         for name in names:
             column = plant.tail_gas.inputs[0] if name == channels.STACK_FLOW else name
-            factor = 1 + measurement.direction(plant, name, means.index) * error_pct / 100
+            factor = 1 + measurement.direction(plant, name, means.index) * span.holds(means.index) * error_pct / 100
             moved[column] = means[column] * factor
         return means.assign(**moved)
 
@@ -88,27 +108,84 @@ def _with_instrument(plant: CreditedPlant, index: int, **keys: object) -> Credit
     return changed(plant, quality_assurance=replaced(plant.quality_assurance, index, instrument))
 
 
-def _tests(given: StepInputs[CreditedPlant], measurement: Measurement, index: int) -> Iterator[Declaration]:
-    """The plant types in the laboratory's pairs and dates, and could leave a test out."""
+def _error_pct(instrument: Instrument) -> float:
+    return max(INSTRUMENT_ERROR_PCT, instrument.max_error_pct or 0.0)
+
+
+def _without_functions(given: StepInputs[CreditedPlant], index: int, span: Span = ALWAYS) -> list[Change]:
+    """Where the functions change a reading by less than the error that is priced, leaving them out costs less."""
     plant = given.plant
     instrument = plant.quality_assurance[index]
-    path = f"quality_assurance[{index}]"
-    if not instrument.qal2 and not instrument.ast:
-        return
-    error_pct = max(INSTRUMENT_ERROR_PCT, instrument.max_error_pct)
-    alternatives = [_with_error(given, measurement, [instrument.channel], error_pct)]
-    # Where the functions change a reading by less than that error, leaving them out can only cost less.
     raw = given.table(HOURLY_MEANS)[instrument.channel]
-    moved = (calibration.calibrated(raw, plant, instrument.channel) - raw).abs() > error_pct / 100 * raw
-    if (moved & given.hourly.operating).any():
-        untested = _with_instrument(plant, index, qal2=(), ast=())
-        alternatives.append(Change(f"{instrument.channel} without its QAL2 functions", plant=untested))
+    moved = (calibration.calibrated(raw, plant, instrument.channel) - raw).abs() > _error_pct(instrument) / 100 * raw
+    if not span.of(moved & given.hourly.operating).any():
+        return []
+    untested = _with_instrument(plant, index, qal2=(), ast=())
+    return [Change(f"{instrument.channel} without its QAL2 functions", plant=untested)]
+
+
+def _tests(given: StepInputs[CreditedPlant], measurement: Measurement, index: int) -> Iterator[Declaration]:
+    """The plant types in the laboratory's pairs and dates, and could leave a test out."""
+    instrument = given.plant.quality_assurance[index]
+    path = f"quality_assurance[{index}]"
+    if not instrument.tests:
+        return
+    error = _with_error(given, measurement, [instrument.channel], _error_pct(instrument))
     settings: dict[str, Value] = {f"{path}.channel": instrument.channel}
     for key, tests in (("qal2", instrument.qal2), ("ast", instrument.ast)):
         settings[f"{path}.{key}"] = ", ".join(str(test.date) for test in tests) or None
-        if tests:
-            settings[f"{path}.{key}[*].pairs"] = f"{sum(len(test.pairs) for test in tests)} pairs"
-    yield Declaration(settings, changes=alternatives)
+        if pairs := sum(len(test.pairs) for test in tests):
+            settings[f"{path}.{key}[*].pairs"] = f"{pairs} pairs"
+    yield Declaration(settings, changes=[error, *_without_functions(given, index)])
+
+
+def _span_vouched_for(plant: CreditedPlant, instrument: Instrument, test: Comparison) -> Span:
+    """That of a QAL2's function, or the year after a surveillance test. A failed test vouches for nothing."""
+    start = plant.clock.start(test.date)
+    if test.certified_as_failed:
+        return Span(start, start)
+    in_force = calibration.spans_in_force(plant, instrument.channel)
+    of_qal2 = [span for function, span in in_force.items() if function.test is test]
+    return of_qal2[0] if of_qal2 else Span(start, plant.clock.years_later(start, 1))
+
+
+def _certified_results(given: StepInputs[CreditedPlant], measurement: Measurement, index: int) -> Iterator[Declaration]:
+    """Without pairs, nothing but the laboratory's report stands behind a function or a verdict."""
+    plant = given.plant
+    instrument = plant.quality_assurance[index]
+    name = channels.instrument_name(instrument.channel)
+    error_pct = _error_pct(instrument)
+    for key, tests in (("qal2", instrument.qal2), ("ast", instrument.ast)):
+        for place, test in enumerate(tests):
+            if test.pairs:
+                continue
+            stated = test.model_dump(mode="json", exclude_defaults=True)
+            settings = {f"quality_assurance[{index}].{key}[{place}].{part}": value for part, value in stated.items()}
+            span = _span_vouched_for(plant, instrument, test)
+            changes = [Change()]
+            if span.of(given.hourly.operating).any():
+                changes = [_with_error(given, measurement, [instrument.channel], error_pct, span)]
+            text = (
+                f"an error of {error_pct:g} % in {name}, if the laboratory's report {test.report} does not bear it out"
+            )
+            changes = [change.named(text) for change in changes]
+            if isinstance(test, QAL2):
+                changes += _without_functions(given, index, span)
+            yield Declaration(settings, changes=changes)
+
+
+def _applied_by(plant: CreditedPlant, index: int) -> Iterator[Declaration]:
+    """The wrong word applies a QAL2 function twice, or never."""
+    instrument = plant.quality_assurance[index]
+    if not instrument.qal2:
+        return
+    name = channels.instrument_name(instrument.channel)
+    if instrument.applied_by == "logger":
+        other, text = "pipeline", f"a logger that does not apply the QAL2 function of {name}"
+    else:
+        other, text = "logger", f"a logger that has already applied the QAL2 function of {name}"
+    path = f"quality_assurance[{index}].applied_by"
+    yield declared(path, instrument.applied_by, text, _with_instrument(plant, index, applied_by=other))
 
 
 def _limits(given: StepInputs[CreditedPlant], measurement: Measurement, index: int) -> Iterator[Declaration]:
@@ -120,15 +197,19 @@ def _limits(given: StepInputs[CreditedPlant], measurement: Measurement, index: i
     def against(text: str, **keys: float) -> Change:
         return _change_of_tests(given, measurement, index, keys).named(f"{text} for {instrument.channel}")
 
-    limits = ("limit_value", "permitted_uncertainty_pct")
-    halved = [against(f"half the {key}", **{key: getattr(instrument, key) / 2}) for key in limits]
-    yield Declaration({f"{path}.{key}": getattr(instrument, key) for key in limits}, changes=halved)
-    yield Declaration(
-        {f"{path}.qal2_years": instrument.qal2_years}, changes=[against("a QAL2 each year", qal2_years=1)]
-    )
-    error_pct = min(max(LATE_ERROR_PCT, 2 * instrument.max_error_pct), 99.0)
+    if any(test.pairs for test in instrument.tests):
+        limits = ("limit_value", "permitted_uncertainty_pct")
+        halved = [against(f"half the {key}", **{key: getattr(instrument, key) / 2}) for key in limits]
+        yield Declaration({f"{path}.{key}": getattr(instrument, key) for key in limits}, changes=halved)
+    declared_pct = instrument.max_error_pct
+    late_pct = INSTRUMENT_ERROR_PCT if declared_pct is None else declared_pct
+    yearly = against("a QAL2 each year", qal2_years=1, max_error_pct=late_pct)
+    yield Declaration({f"{path}.qal2_years": instrument.qal2_years}, changes=[yearly])
+    if declared_pct is None:
+        return
+    error_pct = min(max(LATE_ERROR_PCT, 2 * declared_pct), 99.0)
     larger = against(f"{error_pct:g} % in late hours", max_error_pct=error_pct)
-    yield Declaration({f"{path}.max_error_pct": instrument.max_error_pct}, changes=[larger])
+    yield Declaration({f"{path}.max_error_pct": declared_pct}, changes=[larger])
     # This shows what punctual tests would have earned.
     punctual = against("no declared error in late hours", max_error_pct=0.0)
     if punctual != Change():
@@ -181,8 +262,7 @@ def _untested(
 ) -> Iterator[Declaration]:
     """An instrument with neither tests nor certificates is taken to be exact."""
     plant = given.plant
-    tested = [item.channel for item in plant.quality_assurance if item.qal2 or item.ast]
-    vouched_for = {*tested, *certified_channels(plant)}
+    vouched_for = {*calibration.tested_channels(plant), *certified_channels(plant)}
     delivered = [name for name in meters if name == channels.ACID or given.hourly[name].notna().any()]
     untested = [name for name in delivered if name not in vouched_for]
     if untested:

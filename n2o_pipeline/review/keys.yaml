@@ -109,6 +109,7 @@ priced:
   - emission_reports.end
   - eligibility.production_started
   - eligibility.capacity_2005_t_per_year
+  - eligibility.first_period_capacity_t_per_year
   - eligibility.earlier_abatement
   - eligibility.nscr
   - eligibility.regulation_at_start

@@ -1,6 +1,6 @@
 """Gathers a plant's declarations and prices them, as its input folder has it now or as a stored version had it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -96,8 +96,10 @@ class Review:
         return [finding for finding in self.findings if finding["severity"] == severity]
 
 
-def review_of(inputs: PlantInputs, known: Iterable[StepResult] = (), span: Span | None = None) -> Review:
-    """With a span, only its credits count.
+def review_of(
+    inputs: PlantInputs, known: Iterable[StepResult] = (), span: Span | None = None, only: Sequence[Declaration] = ()
+) -> Review:
+    """With a span, only its credits count. With `only`, no other declaration is priced.
 
     Of `known`, only results of today's code are used, so that nothing but the change differs in a price.
     """
@@ -115,7 +117,7 @@ def review_of(inputs: PlantInputs, known: Iterable[StepResult] = (), span: Span 
             if regime.reporting:
                 stake = pricing.reported_emissions(regime.reporting)
                 pricer = pricer_of(inputs, now, stake, partial(steps_for_emissions, regime))
-                prices = _largest_first(now, pricer, emission_declarations_of(now, regime.reporting))
+                prices = _largest_first(now, pricer, only or emission_declarations_of(now, regime.reporting))
                 regimes.append(RegimeReview(regime.name, sum(stake.by_year(now).values()), prices))
 
         credits = 0
@@ -123,7 +125,8 @@ def review_of(inputs: PlantInputs, known: Iterable[StepResult] = (), span: Span 
         if inputs.plant.crediting_periods:
             stake = pricing.EARNED_CREDITS if span is None else Stake(partial(_credits_in, span), is_earned=True)
             credits = sum(stake.by_year(now).values())
-            prices = _largest_first(now, pricer_of(inputs, now, stake, steps_for_credits), declarations_of(inputs, now))
+            pricer = pricer_of(inputs, now, stake, steps_for_credits)
+            prices = _largest_first(now, pricer, only or declarations_of(inputs, now))
         return Review(False, credits, outcome["findings"], prices, tuple(regimes))
 
 

@@ -82,6 +82,11 @@ def _capacity(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
     if 0 < made_t < 0.9 * capacity_t:
         below_production = against("a fifth less than the plant made in its best year", 0.8 * made_t)
         yield Declaration(settings, changes=[below_production])
+    for key in dict.fromkeys(filter(None, (period.earlier_capacity_key for period in plant.crediting_periods))):
+        earlier_t = getattr(plant.eligibility, key)
+        other_t = 0.9 * min(earlier_t or capacity_t, capacity_t)
+        smaller = changed(plant, eligibility=changed(plant.eligibility, **{key: other_t}))
+        yield declared(f"eligibility.{key}", earlier_t, f"a tenth less ({other_t:,.0f} t)", smaller)
 
 
 def capacity_of_reporting_plant(given: StepInputs[CreditedPlant]) -> Declaration:

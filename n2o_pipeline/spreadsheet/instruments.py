@@ -1,4 +1,4 @@
-"""A channel's calibration functions, and its tests under EN 14181 (QAL2, surveillance and QAL3), as formulas."""
+"""A channel's calibration functions, its corrections and its tests under EN 14181, as formulas."""
 
 from dataclasses import dataclass, field
 
@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.channels import CHANNELS
+from n2o_pipeline.core.clock import Span
 from n2o_pipeline.hourly import calibration, en14181
 from n2o_pipeline.hourly.calibration import Function
+from n2o_pipeline.hourly.control_charts import ASSUMED_SD_SHARE_OF_SPAN_GAS
 from n2o_pipeline.plant.instruments import QAL2, Comparison, Instrument
 from n2o_pipeline.plant.model import Plant
 from n2o_pipeline.spreadsheet import formula as fx
@@ -33,6 +35,7 @@ class Calibrations:
 
     lines: dict[Function, LineCells] = field(default_factory=dict)
     """In time order."""
+    corrections: dict[Span, LineCells] = field(default_factory=dict)
     errors_found_pct: dict[Comparison, Formula] = field(default_factory=dict)
     """By test, how far off it found the values as they were calibrated until then."""
 
@@ -41,7 +44,7 @@ def instrument_scope(book: Book, channel: str) -> Scope:
     return book.scope(f"{STANDARD} {channel}")
 
 
-def instrument_setting(book: Book, channel: str, *, name: str, key: str, value: float, unit: str) -> Formula:
+def instrument_setting(book: Book, channel: str, *, name: str, key: str, value: float | None, unit: str) -> Formula:
     return book.parameter(f"{name}_{CHANNELS[channel].symbol}", value, unit, f"quality_assurance[{channel}].{key}")
 
 
@@ -52,26 +55,46 @@ def _constant(book: Book, name: str, value: float, label: str) -> Formula:
 def calibrations_of(book: Book, plant: Plant, channel: str) -> Calibrations:
     found = Calibrations()
     instrument = calibration.instrument_for(plant, channel)
-    tests = _TestFormulas(book, plant, instrument, found) if instrument else None
+    has_pairs = instrument and any(test.pairs for test in instrument.tests)
+    tests = _TestFormulas(book, plant, instrument, found) if instrument and has_pairs else None
     for function in calibration.functions(plant, channel):
-        if tests and function.test:
+        if tests and function.test and function.test.pairs:
             found.lines[function] = tests.qal2(function.test, function)
+        elif instrument and function.test:
+            found.lines[function] = _certified_line(book, instrument, function.test)
         else:
-            found.lines[function] = _declared_line(book, plant, channel, function)
+            key = f"{function.key}, {channel} from {plant.clock.text(function.start)}"
+            found.lines[function] = _declared_line(book, channel, key, function.line)
     if tests:
-        for test in tests.instrument.ast:
-            tests.surveillance(test)
+        tests.other_tests()
+    for index, correction in calibration.corrections_of(plant, channel).items():
+        key = f"corrections[{index}], {channel} from {correction.start} to {correction.end}"
+        line = en14181.CalibrationLine(correction.intercept, correction.slope)
+        found.corrections[correction.span(plant.clock)] = _declared_line(book, channel, key, line, "correction_")
     return found
 
 
-def _declared_line(book: Book, plant: Plant, channel: str, function: Function) -> LineCells:
+def _declared_line(book: Book, channel: str, key: str, line: en14181.CalibrationLine, prefix: str = "") -> LineCells:
     symbol = CHANNELS[channel].symbol
     unit = CHANNELS[channel].unit
-    key = f"{function.key}, {channel} from {plant.clock.text(function.start)}"
     return LineCells(
-        intercept=book.parameter(f"intercept_{symbol}", function.line.intercept, unit, f"{key}: intercept"),
-        slope=book.parameter(f"slope_{symbol}", function.line.slope, "", f"{key}: slope"),
+        intercept=book.parameter(f"{prefix}intercept_{symbol}", line.intercept, unit, f"{key}: intercept"),
+        slope=book.parameter(f"{prefix}slope_{symbol}", line.slope, "", f"{key}: slope"),
     )
+
+
+def _certified_line(book: Book, instrument: Instrument, test: QAL2) -> LineCells:
+    """The blue cells hold the laboratory's own numbers, in its own unit."""
+    channel = CHANNELS[instrument.channel]
+    key = f"quality_assurance[{channel.name}].qal2[{test.date}]"
+    source = f"The laboratory's report {test.report}"
+    unit = test.unit or channel.unit
+    slope = book.parameter(f"slope_{channel.symbol}", test.slope, "", f"{key}.slope", source)
+    intercept = book.parameter(f"intercept_{channel.symbol}", test.intercept, unit, f"{key}.intercept", source)
+    if (scale := instrument.scale(test.unit)) != 1:
+        intercept = intercept * scale
+    scope = instrument_scope(book, channel.name).within(f"QAL2 {test.date}")
+    return LineCells(slope=scope.figure("b", slope), intercept=scope.figure("a", intercept))
 
 
 def _kv(pairs: int) -> Formula:
@@ -110,7 +133,7 @@ class _TestFormulas:
         deviations = _constant(book, "k_95", en14181.DEVIATIONS_AT_95_PERCENT, "Standard deviations at 95 % confidence")
         self.sigma_0 = self.scope.figure("sigma_0", permitted_pct / 100 * limit / deviations)
 
-    def _setting(self, name: str, key: str, value: float, unit: str) -> Formula:
+    def _setting(self, name: str, key: str, value: float | None, unit: str) -> Formula:
         return instrument_setting(self.book, self.instrument.channel, name=name, key=key, value=value, unit=unit)
 
     def _pairs(self, kind: str, test: Comparison) -> _Pairs:
@@ -150,15 +173,28 @@ class _TestFormulas:
         calibrated = pairs.readings.sheet.column("Calibrated", self.unit, line(pairs.readings))
         label = "End of the valid range, as a multiple of the highest calibrated value"
         extension = _constant(self.book, "k_range", en14181.RANGE_EXTENSION, label)
-        pairs.scope.figure("valid_up_to", extension * fx.MAX_OF(calibrated.whole))
+        valid_up_to = extension * fx.MAX_OF(calibrated.whole)
+        if test.valid_up_to:
+            certified = self._setting("valid_up_to", f"qal2[{test.date}].valid_up_to", test.valid_up_to, self.unit)
+            valid_up_to = fx.MIN(valid_up_to, certified)
+        pairs.scope.figure("valid_up_to", valid_up_to)
         deviation = pairs.scope.figure("s_D", STDEV_OF(pairs.differences(calibrated)))
         deviation_limit = pairs.scope.figure("s_max", self.sigma_0 * _kv(len(test.pairs)))
         pairs.scope.figure("passed", fx.flag(deviation <= deviation_limit))
         return line
 
-    def surveillance(self, test: Comparison) -> None:
+    def other_tests(self) -> None:
+        """Those with pairs that give no function. One that the laboratory failed only shows its error."""
+        for qal2 in self.instrument.qal2:
+            if qal2.pairs and qal2.certified_as_failed:
+                self._pairs("QAL2", qal2)
+        for test in self.instrument.ast:
+            if test.pairs:
+                self._surveillance(test)
+
+    def _surveillance(self, test: Comparison) -> None:
         pairs = self._pairs("AST", test)
-        if calibration.function_tested(self.plant, self.instrument.channel, test) is None:
+        if test.certified_as_failed or not calibration.function_tested(self.plant, self.instrument.channel, test):
             return
         count = len(test.pairs)
         scope = pairs.scope
@@ -183,9 +219,9 @@ def control_charts(book: Book, checks: pd.DataFrame) -> None:
 
 def _count_of_signals(book: Book, channel: str, point: str, checks: pd.DataFrame) -> Formula:
     unit = CHANNELS[channel].unit
-    sd = instrument_setting(
-        book, channel, name=f"sd_{point}", key=f"qal3.{point}_sd", value=checks.sd.iloc[0], unit=unit
-    )
+    label = f"Standard deviation of the {point} checks of {channel}"
+    source = f"plant.yaml: qal3.{point}_sd, or else {100 * ASSUMED_SD_SHARE_OF_SPAN_GAS:g} % of the span gas"
+    sd = book.parameter(f"sd_{point}_{CHANNELS[channel].symbol}", checks.sd.iloc[0], unit, label, source)
     shewhart = _constant(book, "k_Shewhart", en14181.SHEWHART_WARNING, "Shewhart's warning limit, in deviations")
     drift_k = _constant(book, "k_drift", en14181.DRIFT_K, "CUSUM of drift: allowance, in deviations")
     drift_h = _constant(book, "h_drift", en14181.DRIFT_H, "CUSUM of drift: limit, in deviations")

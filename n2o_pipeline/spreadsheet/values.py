@@ -16,7 +16,7 @@ from n2o_pipeline.plant.model import Plant, SizedPlant
 from n2o_pipeline.spreadsheet.book import Book
 from n2o_pipeline.spreadsheet.formula import ABS, AND, EMPTY, IF, ISNUMBER, MAX, OR, Formula, N, all_numbers
 from n2o_pipeline.spreadsheet.instruments import Calibrations, calibrations_of, instrument_scope, instrument_setting
-from n2o_pipeline.spreadsheet.sheet import HourlySheet, SheetColumn
+from n2o_pipeline.spreadsheet.sheet import HourlySheet, SheetColumn, size
 
 
 class RawColumns:
@@ -75,12 +75,21 @@ class ValueColumns:
         self.measured = {name: self.sheet.column(name, CHANNELS[self.channel_of[name]].unit) for name in names}
 
     def _calibrated(self, channel: str) -> list[tuple[slice, Formula]]:
-        """Each formula holds from its first row, until a later one replaces it."""
+        """With any correction. A later formula replaces an earlier one in its own rows."""
         raw = self.raw[channel]
         by_rows: list[tuple[slice, Formula]] = [(self.sheet.rows, raw)]
         for function, line in self.calibrations[channel].lines.items():
-            by_rows.append((self.book.rows(Span(function.start, NO_END)), MAX(0, line(N(raw)))))
-        return by_rows
+            value = raw if function.in_logger else MAX(0, line(N(raw)))
+            by_rows.append((self.book.rows(Span(function.start, NO_END)), value))
+
+        corrected = []
+        for span, line in self.calibrations[channel].corrections.items():
+            inside = self.book.rows(span)
+            for rows, value in by_rows:
+                both = slice(max(rows.start, inside.start), min(rows.stop, inside.stop))
+                if size(both) > 0:
+                    corrected.append((both, MAX(0, line(N(raw) if value is raw else value))))
+        return by_rows + corrected
 
     def _put_measured(
         self, column: SheetColumn, name: str, *, error: Formula | None, share: SheetColumn | None = None
@@ -110,7 +119,7 @@ class ValueColumns:
     def _input_of_conversion(self, channel: str) -> SheetColumn:
         """Calibrated. The flow's own calibration applies only after the conversion."""
         raw = self.raw[channel]
-        if channel == STACK_FLOW or not self.calibrations[channel].lines:
+        if channel == STACK_FLOW or len(self._calibrated(channel)) == 1:
             return raw
         column = self.sheet.column(f"{channel}, calibrated", raw.unit)
         for rows, calibrated in self._calibrated(channel):
@@ -182,7 +191,8 @@ def _without_current_test(book: Book, plant: Plant, channel: str, calibrations: 
     errors = []
     for late in calibration.late_spans(plant, instrument):
         hours = in_spans([late], book.hours)
-        if not hours.any():
+        # Where no error is declared, no late hour counts.
+        if not hours.any() or instrument.max_error_pct is None:
             continue
         declared_pct = instrument_setting(
             book, channel, name="error", key="max_error_pct", value=instrument.max_error_pct, unit="%"

@@ -6,7 +6,7 @@ from pytest import approx
 
 from n2o_pipeline.api import UserError
 from n2o_pipeline.hourly import en14181
-from n2o_pipeline.plant.instruments import QAL2, Comparison
+from n2o_pipeline.plant.instruments import QAL2, Comparison, Instrument
 from n2o_pipeline_tests.support.plants import N2O, TEMPERATURE, acm0019, am0051, instrument
 from n2o_pipeline_tests.support.variants import BAD_AST, GOOD_AST, with_tests
 
@@ -27,7 +27,8 @@ def test_known_constants():
 )
 def test_the_calibration_function(keys, limit_value, intercept, slope):
     test = QAL2(date="2020-01-01", pairs=[(10, 11), (20, 22), (30, 30)], **keys)
-    line = en14181.calibration_function(test, limit_value)
+    limits = Instrument(channel=N2O, limit_value=limit_value)
+    line = en14181.calibration_function(test, limits)
     assert line.intercept == approx(intercept)
     assert line.slope == approx(slope)
 

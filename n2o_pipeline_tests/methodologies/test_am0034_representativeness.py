@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from n2o_pipeline.core.channels import OPERATING_PARAMETERS
 from n2o_pipeline.core.trace import Blocked, Trace
 from n2o_pipeline.methodologies.am0034.representativeness import compare_with_history
 from n2o_pipeline.methodologies.am0034.statistics import welch_p_value
@@ -26,11 +27,14 @@ def hourly(plain_hours):
     return plain_hours.copy()
 
 
+BOUNDS = dict.fromkeys(OPERATING_PARAMETERS, (880.0, 900.0))
+
+
 def findings_of(case, hourly):
     plant = plant_of(case)
     trace = Trace()
     with suppress(Blocked):
-        compare_with_history(plant, plant.campaigns_as("baseline")[0], hourly, trace)
+        compare_with_history(plant, plant.campaigns_as("baseline")[0], hourly, BOUNDS, trace)
     return {finding.code: finding.severity for finding in trace.findings}
 
 
@@ -77,3 +81,13 @@ def test_the_variances_are_not_pooled_and_one_of_them_may_be_zero():
 def test_two_constant_samples_are_certainly_alike_or_certainly_different():
     assert welch_p_value(np.full(4, 3.0), np.full(4, 3.0)) == 1
     assert welch_p_value(np.full(4, 3.0), np.full(4, 4.0)) == 0
+
+
+def test_a_difference_is_given_as_a_share_of_the_permitted_range(hourly):
+    """One degree, in a range of twenty."""
+    plant = plant_of(am0034())
+    hourly.loc["2012-01-03":, TEMPERATURE] = 891
+    trace = Trace()
+    with pytest.raises(Blocked):
+        compare_with_history(plant, plant.campaigns_as("baseline")[0], hourly, BOUNDS, trace)
+    assert "891 against 890 °C, a difference of 5.0 % of the permitted range" in trace.findings[0].message

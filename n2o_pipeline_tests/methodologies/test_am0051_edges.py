@@ -112,3 +112,14 @@ def test_a_window_that_measures_no_ndf_does_not_keep_the_next_from_counting(give
     days = {"ndf_start": "2011-12-01", "ndf_end": "2011-12-02", "start": "2011-12-03", "end": "2011-12-04"}
     campaigns.insert(0, {"id": "S0", **days})
     assert decomposition_factors(varied(given, case)).applied.tolist() == approx([0.84])
+
+
+@pytest.mark.parametrize(("channel", "minutes", "ndfs"), [(PRIMARY, 40, 1), (PRIMARY, 30, 0), (N2O, 30, 0)])
+def test_an_ndf_needs_two_thirds_of_each_hour_and_a_credited_hour_does_not(calculate, channel, minutes, ndfs):
+    case = am0051()
+    case.hours = case.hours.resample("10min").ffill()
+    case.config["sources"][0]["interval"] = "10min"
+    case.hours.loc[case.hours.index.minute >= minutes, channel] = np.nan
+    calculated = calculate(case)
+    assert len(calculated.table("decomposition_factors")) == ndfs
+    assert calculated.hourly.loc["2012-01-05":, [PRIMARY, config.N2O_FOR_NDF]].notna().all(axis=None)

@@ -2,8 +2,9 @@
 
 import pytest
 
+from n2o_pipeline_tests.support.emissions import with_report
 from n2o_pipeline_tests.support.plants import acm0019, am0034, am0051, campaign, codes
-from n2o_pipeline_tests.support.variants import renewed
+from n2o_pipeline_tests.support.variants import change_of_methodology, renewed
 
 STEP = "eligibility"
 PLANTS = [am0034, am0051, acm0019]
@@ -43,7 +44,8 @@ def test_conditions_that_are_declared_and_met_raise_nothing(calculate, make):
     ("change", "blocked"),
     [
         ({"production_started": "2006-01-01"}, [am0034, am0051]),
-        ({"capacity_2005_t_per_year": 263_519}, [am0034, am0051]),
+        ({"capacity_2005_t_per_year": 263_519}, []),
+        ({"capacity_2005_t_per_year": 0}, [am0034, am0051]),
         ({"nscr": True}, [am0034, am0051]),
         ({"earlier_abatement": "removed"}, [am0051, acm0019]),
         ({"earlier_abatement": "in_place"}, [am0034, am0051, acm0019]),
@@ -163,3 +165,25 @@ def test_a_nox_regulation_asks_for_reassessment_and_changes_no_figure(calculate,
     calculated = calculate(make().regulate(day, pollutant="NOx", mg_per_nm3=1))
     assert calculated.year["credits"] == credits
     assert ("baseline_needs_reassessment" in codes(calculated.outcome)) == is_reassessed
+
+
+@pytest.mark.parametrize(("end", "blocked"), [("2027-12-31", False), ("2028-01-01", True)])
+def test_case_1_lasts_at_most_seven_years(calculate, end, blocked):
+    case = acm0019()
+    case.period.update(case=1, existing_factors={2021: 3}, end=end)
+    assert ("paragraph 18" in why_blocked(calculate(case))) == blocked
+
+
+def test_case_2_cannot_follow_am0034(calculate):
+    case = change_of_methodology()
+    assert why_blocked(calculate(case)) == ""
+    case.config["crediting_periods"][1].update(case=2, existing_factors=None)
+    assert "it must use case 1" in why_blocked(calculate(case))
+
+
+@pytest.mark.parametrize(("start", "is_met"), [("2021-01-04", False), ("2021-01-05", True)])
+def test_no_incentive_is_not_shown_as_met_for_hours_in_an_emission_report(calculate, start, is_met):
+    (conditions,) = calculate(with_report(declared(acm0019()), start=start)).calculation.result(STEP).tables.values()
+    row = conditions[conditions.condition.str.contains("incentive")].iloc[0]
+    assert row.met == is_met
+    assert ("reported under EU_ETS" in row.declared) != is_met

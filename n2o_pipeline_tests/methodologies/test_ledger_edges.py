@@ -58,7 +58,9 @@ def test_acid_that_no_hour_holds_uses_up_capacity_down_to_nothing(used_t, left_t
     """Ten hours have a capacity of 300 t."""
     plant = plant_with(crediting_periods=[acm0019_period(0, 10)])
     row = {"year": 2012, "crediting_period": plant.crediting_periods[0].name}
-    years = pd.DataFrame([row | {"capacity_t": capacity_t(plant, Span(at(0), at(10)), 2012)}])
+    years = pd.DataFrame(
+        [row | {"capacity_t": capacity_t(plant, plant.crediting_periods[0], Span(at(0), at(10)), 2012)}]
+    )
     hours = running(10)
     change = with_less_capacity_in_years(
         step_inputs(plant, hours, ledger_years=years), pd.Series(used_t / 10, hours.index)

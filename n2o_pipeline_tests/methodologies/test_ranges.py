@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from n2o_pipeline_tests.support.plants import NH3, TEMPERATURE, am0034, am0051, campaign
-from n2o_pipeline_tests.support.variants import documented, without_history
+from n2o_pipeline_tests.support.variants import documented, history_without_data, without_history
 
 STEP = "permitted_ranges"
 
@@ -97,3 +97,7 @@ def test_ranges_must_lie_within_the_design(calculate, low, high, is_blocked):
     case = am0034()
     case.config["design_specification"] = {TEMPERATURE: {"min": low, "max": high}}
     assert ("ranges_within_design" in calculate(case).findings(STEP)) == is_blocked
+
+
+def test_a_historical_campaign_without_data_is_not_one_of_zero_tonnes(calculate):
+    assert calculate(history_without_data()).table("normal_campaign").cl_normal_t.tolist() == [1_200]

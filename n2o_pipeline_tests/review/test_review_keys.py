@@ -124,6 +124,9 @@ def with_every_source_key(case):
     )
     case.config["supersedes"] = [{"file": "a.csv", "over": "b.csv"}]
     case.config["calibrations"] = [{"channel": NH3, "from": "2021-01-01", "slope": 1.1}]
+    case.config["corrections"] = [
+        {"channel": NH3, "start": "2021-01-01", "end": "2021-01-01", "slope": 2, "reason": "a"}
+    ]
     certificates = [{"id": "C", "start": "2021-01-01", "end": "2021-12-31"}]
     meter = {"channel": ACID, "start": "2021-01-01", "accuracy_pct": 1, "certificates": certificates}
     case.config["instruments"] = [meter]

@@ -1,6 +1,6 @@
 """Changes to the small synthetic plants that the tests of several modules need."""
 
-from n2o_pipeline_tests.support.plants import BURNER, FLOW, N2O, acm0019, am0034
+from n2o_pipeline_tests.support.plants import BURNER, FLOW, N2O, acm0019, am0034, campaign
 
 GOOD_AST = {"pairs": [[100, 101], [110, 109], [120, 120], [130, 132], [140, 138]]}
 """Against a slope of 1, its differences average 0."""
@@ -15,6 +15,16 @@ DRY_FLOW = {"flow_basis": "dry", "concentration_basis": "wet"}
 
 def with_tests(case, *instruments):
     case.config["quality_assurance"] = list(instruments)
+    return case
+
+
+def certified_qal2(date, slope, intercept=0, **more):
+    return {"date": date, "passed": "pass", "report": "R-1", "slope": slope, "intercept": intercept, **more}
+
+
+def corrected(case, start, end, slope, channel=N2O, **more):
+    correction = {"channel": channel, "start": start, "end": end, "slope": slope, "reason": "Span gas had expired"}
+    case.config.setdefault("corrections", []).append(correction | more)
     return case
 
 
@@ -56,6 +66,13 @@ def without_history():
         documented(name, "literature", value - 1, value + 1) for name, value in BURNER.items()
     ]
     case.config["normal_campaign_t"] = 1_200
+    return case
+
+
+def history_without_data():
+    """The AM0034 plant, which also lists a campaign from before its first reading."""
+    case = am0034()
+    case.config["campaigns"].append(campaign("H0", "historical", "2011-06-01", "2011-12-31"))
     return case
 
 

@@ -16,7 +16,7 @@ from n2o_pipeline_tests.support.plants import (
     am0051,
     instrument,
 )
-from n2o_pipeline_tests.support.variants import BAD_AST, GOOD_AST, STACK, WET_FLOW
+from n2o_pipeline_tests.support.variants import BAD_AST, GOOD_AST, STACK, WET_FLOW, certified_qal2
 
 
 def certified(channel, start, valid_until, accuracy_pct=2, **more):
@@ -134,6 +134,33 @@ def late_tests():
     return case
 
 
+def certified_and_corrected():
+    """A laboratory's results in its own units, corrections across a new QAL2, and a plant that was enlarged."""
+    case = variants.converted({"flow": "actual"}, "stack_flow_m3_h", 100_000, **STACK)
+    failed = {"date": "2021-01-04", "passed": False, "pairs": BAD_AST["pairs"]}
+    checks = [{"date": f"2021-01-0{day}", "zero": 0, "span": 100 + 2 * day, "span_reference": 100} for day in (1, 2, 3)]
+    analyser = instrument(
+        qal2=[certified_qal2("2020-06-01", 1.02, 1, unit="ppm"), certified_qal2("2021-01-02 12:00", 0.98), failed],
+        ast=[{"date": "2021-01-03", "passed": True, "report": "R-2"}],
+        qal3={"unit": "ppm", "checks": checks},
+    )
+    meter = {"channel": "stack_flow_m3_h", "max_error_pct": 4, "qal2": [certified_qal2("2020-01-03", 1.03, 500)]}
+    variants.with_tests(case, analyser, meter)
+    for channel, slope in ((N2O, 1.08), (FLOW, 0.99), ("stack_temp_c", 1.01), (ACID, 0.97)):
+        variants.corrected(case, "2021-01-02", "2021-01-03", slope, channel=channel, intercept=-1)
+    case.period.update(case=1, existing_factors={2021: 3})
+    case.config["eligibility"] = {"first_period_capacity_t_per_year": 100_000}
+    return case
+
+
+def enlarged_am0034():
+    """It lists a historical campaign without data, and its logger applies the QAL2 function."""
+    case = variants.history_without_data()
+    case.config["eligibility"] = {"capacity_2005_t_per_year": 20 * 8_784}
+    variants.with_tests(case, instrument(date="2011-06-01", slope=1.1, applied_by="logger"))
+    return variants.corrected(case, "2012-01-06", "2012-01-06", 1.1)
+
+
 def ended_acm0019():
     """The catalyst comes half a day late. A regulation of one day ends the first period, and so the second."""
     case = variants.renewed(acm0019(), end="2021-01-03", start="2021-01-04")
@@ -153,6 +180,8 @@ CASES = {
     "a failed catalyst": failed_catalyst,
     "ACM0019": logged_acm0019,
     "late and failed tests": late_tests,
+    "certified tests and corrections": certified_and_corrected,
+    "an enlarged plant": enlarged_am0034,
     "a late catalyst and a regulation": ended_acm0019,
     "a deficit and a change of methodology": variants.change_of_methodology,
 }

@@ -15,7 +15,6 @@ from n2o_pipeline.methodologies.acm0019.scenarios import declarations, doubts, l
 from n2o_pipeline.methodologies.acm0019.workbook import formulas
 from n2o_pipeline.methodologies.base import Correction, Methodology, ReportPart, Text
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
-from n2o_pipeline.methodologies.crediting.eligibility import no_dates_to_check
 from n2o_pipeline.methodologies.crediting.hours import STACK_READINGS_EVERY_S, TAIL_GAS, credited_spans
 from n2o_pipeline.methodologies.crediting.part import AnnualRule, Applicability, Crediting, GapRule
 from n2o_pipeline.methodologies.step import Step
@@ -46,7 +45,7 @@ CREDITING = Crediting[CreditedPlant, config.ACM0019Period](
     period=config.ACM0019Period,
     keys=(),
     applicability=Applicability(
-        conditions=config.conditions, check_dates=no_dates_to_check, reassessed_after_nox_regulation=False
+        conditions=config.conditions, check_dates=config.check_case, reassessed_after_nox_regulation=False
     ),
     ranges=None,
     ledger=ledger,

@@ -41,7 +41,7 @@ class Piece:
     @property
     def capacity_t(self) -> float:
         """P_max."""
-        return capacity_t(self.plant, self.span, self.year)
+        return capacity_t(self.plant, self.period, self.span, self.year)
 
 
 def _table_of_option(plant: CreditedPlant, period: ACM0019Period) -> Parameter:
@@ -193,7 +193,7 @@ def _record_baseline(
         symbols.P_MAX,
         piece.capacity_t,
         equation=f"capacity × {share_text(piece.plant.clock, piece.span, piece.year)}",
-        inputs=[figures.capacity_setting(trace, piece.plant)],
+        inputs=[figures.capacity_setting(trace, piece.plant, piece.period)],
     )
     return trace.record(
         symbols.BE[case],

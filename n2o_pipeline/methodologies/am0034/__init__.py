@@ -28,9 +28,9 @@ from n2o_pipeline.methodologies.base import (
 from n2o_pipeline.methodologies.crediting.eligibility import no_dates_to_check
 from n2o_pipeline.methodologies.crediting.hours import STACK_READINGS_EVERY_S, TAIL_GAS, credited_spans, spans_as
 from n2o_pipeline.methodologies.crediting.part import AnnualRule, Applicability, Crediting, GapRule
-from n2o_pipeline.methodologies.crediting.ranges import RANGES
+from n2o_pipeline.methodologies.crediting.ranges import RANGES, history_with_production, normal_history
 from n2o_pipeline.methodologies.crediting.scenarios import production
-from n2o_pipeline.methodologies.step import Step
+from n2o_pipeline.methodologies.step import Step, StepInputs
 
 _KEYS = ("campaigns", "crediting_periods", "am0034_readings")
 
@@ -105,6 +105,14 @@ def _subjects(plant: PlantConfig) -> dict[str, list[str]]:
     return baselines | {campaign.id: [symbols.campaign_scope(campaign)] for campaign in plant.campaigns_as("project")}
 
 
+def _has_history_without_data(given: StepInputs[config.AM0034Plant]) -> bool:
+    return 0 < len(history_with_production(given.plant, given.hourly)) < len(normal_history(given.plant))
+
+
+def _has_longer_qal2(given: StepInputs[config.AM0034Plant]) -> bool:
+    return any(item.qal2_years > given.plant.qal2_years(item) for item in given.plant.quality_assurance)
+
+
 CORRECTIONS = (
     Correction(
         "AM0034: project campaigns are numbered through all crediting periods, so a renewal restarts no average.",
@@ -116,6 +124,12 @@ CORRECTIONS = (
         lambda given: len(config.baseline_campaigns(given.plant)) > 1,
         release="0.1.0 (second)",
     ),
+    Correction(
+        "AM0034: a historical campaign without production no longer counts as 0 t in the normal campaign length.",
+        _has_history_without_data,
+        release="0.2.0",
+    ),
+    Correction("AM0034: a QAL2 is current for at most three years.", _has_longer_qal2, release="0.2.0"),
 )
 
 METHODOLOGY = Methodology(

@@ -113,7 +113,7 @@ def _valid_baseline(given: StepInputs[AM0034Plant], campaign: Campaign) -> Valid
     if in_sample.sum() < 2 or not hours.production_t[in_sample].any():
         message = f"Baseline campaign {campaign.id} has {in_sample.sum()} usable hours, or no production in them."
         given.trace.block(FINDINGS["baseline_measured"], message, campaign.span(plant.clock))
-    tests = compare_with_history(plant, campaign, given.hourly, given.trace)
+    tests = compare_with_history(plant, campaign, given.hourly, bounds, given.trace)
 
     sample = sample_of(campaign, hours, in_sample)
     terms = baseline_factor.terms_at_cut(plant, BaselineSample.of_rows(sample), normal_length_t(given))

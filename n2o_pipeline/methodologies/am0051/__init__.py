@@ -7,7 +7,7 @@ from collections import defaultdict
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.hourly.catalogue import LEAST_COVERAGE
-from n2o_pipeline.hourly.policy import MeasuredColumn, MeasurementPolicy, columns_at, no_spans
+from n2o_pipeline.hourly.policy import MeasuredColumn, MeasurementPolicy, StricterCoverage, columns_at, no_spans
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.am0051 import hours
 from n2o_pipeline.methodologies.am0051.catalogue import LEAST_N2O_MINUTES, NAME, config, symbols, tables
@@ -22,15 +22,18 @@ from n2o_pipeline.methodologies.crediting.hours import credited_spans
 from n2o_pipeline.methodologies.crediting.part import AnnualRule, Applicability, Crediting, GapRule
 from n2o_pipeline.methodologies.crediting.ranges import RANGES
 from n2o_pipeline.methodologies.crediting.scenarios import production
-from n2o_pipeline.methodologies.step import Step
+from n2o_pipeline.methodologies.step import Step, StepInputs
 
 _N2O_COVERAGE = LEAST_N2O_MINUTES.value() / 60
+_CONTINUOUS = StricterCoverage(config.ndf_windows, LEAST_COVERAGE.value())
+"""Step 2 asks for continuous measurement, so the few minutes of P13 and P15 do not do for an NDF window."""
 
 MEASUREMENT = MeasurementPolicy(
     columns=(
         *columns_at(LEAST_COVERAGE.value(), channels.ACID, channels.REACTOR_FLOW, *channels.OPERATING_PARAMETERS),
-        *columns_at(_N2O_COVERAGE, channels.N2O_PRIMARY, channels.N2O_SECONDARY),
-        MeasuredColumn(config.N2O_FOR_NDF, channels.N2O, _N2O_COVERAGE),
+        MeasuredColumn(channels.N2O_PRIMARY, channels.N2O_PRIMARY, _N2O_COVERAGE, stricter=_CONTINUOUS),
+        MeasuredColumn(channels.N2O_SECONDARY, channels.N2O_SECONDARY, _N2O_COVERAGE),
+        MeasuredColumn(config.N2O_FOR_NDF, channels.N2O, _N2O_COVERAGE, stricter=_CONTINUOUS),
     ),
     # Parameters P10 to P19.
     longest_interval_s={
@@ -106,11 +109,21 @@ def _subjects(plant: CreditedPlant) -> dict[str, list[str]]:
     return scopes
 
 
+def _has_thin_ndf_hours(given: StepInputs[CreditedPlant]) -> bool:
+    statuses = given.hourly[[f"{config.N2O_FOR_NDF}_status", f"{channels.N2O_PRIMARY}_status"]]
+    return any((window.of(statuses) == "low coverage").any(axis=None) for window in config.ndf_windows(given.plant))
+
+
 CORRECTIONS = (
     Correction(
         "AM0051: a measured hour counts even with abatement off.",
         lambda given: bool((given.hourly.abatement_off & given.hourly.complete).any()),
         release="0.1.0 (second)",
+    ),
+    Correction(
+        "AM0051: an hour of an NDF window needs readings of both concentrations for two thirds of it.",
+        _has_thin_ndf_hours,
+        release="0.2.0",
     ),
 )
 

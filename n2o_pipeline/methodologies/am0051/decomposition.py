@@ -95,4 +95,6 @@ def _record_measured(
     u_primary = symbols.uncertainty(trace, period, "n2o_primary")
     equation = "w_TG × (1 - u_TG / 100) / (w_PC × (1 + u_PC / 100))"
     terms = [tail, u_tail, primary, u_primary]
-    return trace.record(symbols.NDF_MEASURED, measured.ndf, equation=equation, inputs=terms)
+    return trace.record(
+        symbols.NDF_MEASURED, measured.ndf, equation=equation, inputs=terms, rulings=["ndf_measured_continuously"]
+    )

@@ -127,13 +127,14 @@ def _record_capacity_factor(
 ) -> Figure:
     capped_t = row["capped_production_t"]
     production = "P_y" if capped_t == row["production_t"] else f"{capped_t:.3f} t"
+    is_enlarged = period.capacity(plant).t_per_year < plant.design_capacity_t_per_year
     share = share_text(plant.clock, period.span(plant.clock), row["year"])
     return trace.record(
         Quantity("capacity_factor", "Share of production within the design capacity", "", rule.reductions_clause),
         result.capacity_factor,
         equation=f"min(1, capacity × {share} / {production})",
-        inputs=[figures.capacity_setting(trace, plant), trace.cite(production_of_year(period))],
-        rulings=rule.capacity_rulings,
+        inputs=[figures.capacity_setting(trace, plant, period), trace.cite(production_of_year(period))],
+        rulings=(*rule.capacity_rulings, *(["enlarged_plant"] if is_enlarged else [])),
     )
 
 

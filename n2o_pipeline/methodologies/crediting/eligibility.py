@@ -19,7 +19,8 @@ from n2o_pipeline.methodologies.step import StepInputs
 
 ELIGIBILITY = "eligibility"
 ELIGIBLE = FINDINGS["eligible"]
-CONDITIONS_MET = Quantity("conditions", "Applicability conditions declared and met", "", "Applicability")
+NOT_DECLARED = "not declared"
+CONDITIONS_MET = Quantity("conditions", "Applicability conditions declared as met", "", "Applicability")
 
 UNREGULATED = Condition(
     "regulation_at_start",
@@ -40,8 +41,8 @@ def conditions_of_existing_plants(plant: CreditedPlant) -> Iterator[Condition]:
     )
     yield Condition(
         "capacity_2005_t_per_year",
-        f"The design capacity was installed by the end of {year}",
-        lambda installed_t: plant.design_capacity_t_per_year <= installed_t,
+        f"Credits are limited to the capacity that was installed by the end of {year}",
+        lambda installed_t: installed_t > 0,
     )
     yield Condition("nscr", "No non-selective catalytic reduction unit was installed", lambda installed: not installed)
 
@@ -63,7 +64,7 @@ class DeclaredCondition:
     @property
     def text(self) -> str:
         if self.value is None:
-            return "not declared"
+            return NOT_DECLARED
         return number_text(self.value) if isinstance(self.value, bool | float) else str(self.value)
 
 
@@ -84,15 +85,26 @@ def eligibility(parts: Parts, given: StepInputs[CreditedPlant]) -> pd.DataFrame:
         _check_history_comes_first(plant, trace)
     rows = []
     settings = []
+    declared_count = 0
     for period in plant.periods_in_order:
         for declared in declared_conditions(parts, plant, period):
             settings.append(_record_condition(given, period, declared))
-            row = {"methodology": period.methodology, "condition": declared.condition.text, "declared": declared.text}
-            rows.append({**row, "met": declared.value is not None})
+            rows.append(_row(plant, period, declared))
+            declared_count += declared.value is not None
         parts[period.methodology].applicability.check_dates(given, period)
-    met = [row for row in rows if row["met"]]
-    trace.record(CONDITIONS_MET, f"{len(met)} of {len(rows)}", inputs=settings)
+    trace.record(CONDITIONS_MET, f"{declared_count} of {len(rows)}", inputs=settings)
     return CONDITIONS.of_rows(rows).drop_duplicates(ignore_index=True)
+
+
+def _row(plant: CreditedPlant, period: CreditingPeriod, declared: DeclaredCondition) -> dict[str, object]:
+    """Emissions that are reported may carry a price, which is an incentive. A report may also be voluntary."""
+    text = declared.text
+    is_met = declared.value is not None
+    regimes = plant.regimes_during(period.span(plant.clock))
+    if declared.condition is UNREGULATED and regimes:
+        text += f", but the same hours are reported under {' and '.join(regimes)}"
+        is_met = False
+    return {"methodology": period.methodology, "condition": declared.condition.text, "declared": text, "met": is_met}
 
 
 def _check_lengths_of_periods(plant: CreditedPlant, trace: Trace) -> None:

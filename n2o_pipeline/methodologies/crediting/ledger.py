@@ -84,7 +84,7 @@ def hourly_ledger(parts: Parts, added: tuple[Column, ...], given: StepInputs[Cre
                 "methodology": period.methodology,
                 "provisional": _is_provisional(clock.year(year) & result.credited, result, delivered(given.hourly)),
                 "production_t": of_year.production_t.sum(),
-                "capacity_t": capacity_t(given.plant, period.span(clock), year),
+                "capacity_t": capacity_t(given.plant, period, period.span(clock), year),
                 "capped_production_t": _capped_production_t(part.annual, of_year),
             }
             years.append({**row, **result.year_values.get(year, {})})
@@ -96,9 +96,9 @@ def hourly_ledger(parts: Parts, added: tuple[Column, ...], given: StepInputs[Cre
     ]
 
 
-def capacity_t(plant: CreditedPlant, part: Span, year: int) -> float:
-    """The design capacity times the part's share of the year's hours, delivered or not."""
-    return plant.design_capacity_t_per_year * plant.clock.share_of_year(part, year)
+def capacity_t(plant: CreditedPlant, period: CreditingPeriod, part: Span, year: int) -> float:
+    """The period's capacity times the part's share of the year's hours, delivered or not."""
+    return period.capacity(plant).t_per_year * plant.clock.share_of_year(part, year)
 
 
 def _capped_production_t(rule: AnnualRule, hours: pd.DataFrame) -> float:

@@ -92,10 +92,15 @@ def is_within_design(bound: float, design: Range) -> bool:
     return bound <= design.max and (design.min is None or bound >= design.min)
 
 
+def history_with_production(plant: CreditedPlant, hourly: pd.DataFrame) -> list[Campaign]:
+    """A campaign that is listed without data has an unknown length, and not one of zero."""
+    return [campaign for campaign in normal_history(plant) if campaign.span(plant.clock).of(hourly.production_t).any()]
+
+
 def normal_length_t(plant: CreditedPlant, history: pd.DataFrame) -> float | None:
     """CL_normal. The declared length serves only if history has no production."""
     if history.production_t.any():
-        return history.production_t.sum() / len(normal_history(plant))
+        return history.production_t.sum() / len(history_with_production(plant, history))
     return plant.normal_campaign_t
 
 
@@ -200,14 +205,15 @@ def _hours_of_history(history: pd.DataFrame, name: str) -> Iterator[Selection]:
 
 def _record_normal_length(trace: Trace, plant: CreditedPlant, length_t: float | None, history: pd.DataFrame) -> None:
     campaigns = [campaign_setting(trace, campaign) for campaign in normal_history(plant)]
+    with_production = history_with_production(plant, history)
     if history.production_t.any():
         trace.record(
             CL_NORMAL,
             length_t,
-            equation=f"production of the historical campaigns / {len(campaigns)}",
+            equation=f"production of the historical campaigns / {len(with_production)}",
             inputs=campaigns,
             hours=production_hours(history),
-            rulings=["abnormal_dropped"],
+            rulings=["abnormal_dropped", *(["history_without_data"] if len(with_production) < len(campaigns) else [])],
         )
     elif length_t:
         declared = trace.setting("declared", "normal_campaign_t", length_t, "t")

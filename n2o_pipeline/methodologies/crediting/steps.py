@@ -18,7 +18,7 @@ from n2o_pipeline.methodologies.crediting.scenarios.lost_credits import deductio
 from n2o_pipeline.methodologies.step import QUALITY, Step, StepInputs
 
 DOUBTS = "doubts"
-_CAPACITY = "design_capacity_t_per_year"
+_CAPACITY = ("design_capacity_t_per_year", "eligibility")
 
 
 def _keys(parts: Parts, *shared: str) -> tuple[str, ...]:
@@ -34,7 +34,7 @@ def eligibility_step(parts: Parts) -> Step:
         warn=partial(warn_of_eligibility, parts),
         makes=(tables.CONDITIONS,),
         upstream=(),
-        keys=("eligibility", _CAPACITY, "campaigns", "crediting_periods"),
+        keys=(*_CAPACITY, "campaigns", "crediting_periods", "emission_reports"),
         blocking_checks=(ELIGIBLE,),
         reads_regulations=True,
     )
@@ -70,7 +70,7 @@ def ledger_step(parts: Parts, added: tuple[Column, ...], factor_steps: Sequence[
         run=partial(hourly_ledger, parts, added),
         makes=(tables.ledger_table(parts), tables.ledger_years_table(added), tables.LEDGER_TERMS),
         upstream=(HOURLY, *factor_steps),
-        keys=_keys(parts, _CAPACITY, "burner_pressure_kpa"),
+        keys=_keys(parts, *_CAPACITY, "burner_pressure_kpa"),
         blocking_checks=(FINDINGS["factors_defined"],),
         reads_regulations=True,
     )
@@ -83,7 +83,7 @@ def deductions_step(parts: Parts, factor_steps: Sequence[str]) -> Step:
         run=partial(deductions, parts),
         makes=(tables.deductions_table(parts), tables.BEFORE_DEDUCTIONS),
         upstream=(HOURLY, RANGES, *factor_steps, LEDGER),
-        keys=_keys(parts, _CAPACITY, "burner_pressure_kpa"),
+        keys=_keys(parts, *_CAPACITY, "burner_pressure_kpa"),
         reads_regulations=True,
     )
 
@@ -103,6 +103,6 @@ def annual_step(parts: Parts, added: tuple[Column, ...]) -> Step:
         run=partial(_annual, parts, added),
         makes=(tables.annual_results_table(added), tables.lost_credits_table(parts)),
         upstream=(LEDGER, ELIGIBILITY, QUALITY, DEDUCTIONS, DOUBTS),
-        keys=(_CAPACITY, "crediting_periods"),
+        keys=(*_CAPACITY, "crediting_periods"),
         partitioned_by="year",
     )

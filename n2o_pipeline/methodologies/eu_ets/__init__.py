@@ -15,7 +15,8 @@ from n2o_pipeline.methodologies.eu_ets.workbook import formulas
 from n2o_pipeline.methodologies.reporting.part import Reporting
 from n2o_pipeline.methodologies.step import QUALITY, RAW, Step
 
-_KEYS = (*MEASUREMENT_KEYS, "emission_reports")
+# A crediting period can shorten the time for which a QAL2 is current.
+_KEYS = (*MEASUREMENT_KEYS, "emission_reports", "crediting_periods")
 
 HOURS_STEP = Step(
     name="ets_hours",

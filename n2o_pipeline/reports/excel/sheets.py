@@ -12,6 +12,7 @@ from n2o_pipeline.core.figures import number_text
 from n2o_pipeline.plant.citing import logged_records
 from n2o_pipeline.plant.yaml_file import Section, key_text
 from n2o_pipeline.reports.colours import LIGHT_GREY, RED
+from n2o_pipeline.reports.corrections import ShownCorrection
 from n2o_pipeline.spreadsheet.book import Book
 from n2o_pipeline.spreadsheet.formula import ABS, MAX, Formula, N
 from n2o_pipeline.spreadsheet.sheet import FIRST_ROW, NO_FORMULA, RELATIVE, HourlySheet, SheetColumn
@@ -128,6 +129,19 @@ def write_gaps(workbook: WorkbookFile, gaps: list[dict[str, Any]]) -> None:
     sheet = workbook.sheet("Gaps", note, list(headings.values()))
     for index, gap in enumerate(gaps, _FIRST_INDEX):
         workbook.write_row(sheet, index, [gap[name] for name in headings], {5: "thousandths"})
+
+
+def write_corrections(workbook: WorkbookFile, corrections: Sequence[ShownCorrection]) -> None:
+    note = (
+        "The sheet Hours applies each correction, with its slope and intercept from Parameters. "
+        "Its effect is the pipeline's result with it, less that without it, over all years."
+    )
+    headings = [("Channel", 22), ("From", 18), ("To", 18), ("Correction", 28), ("Effect", 30)]
+    sheet = workbook.sheet("Corrections", note, [*headings, ("Reference", 22), ("Reason", 80)])
+    for index, item in enumerate(corrections, _FIRST_INDEX):
+        given = item.declared
+        cells = [given.channel, str(given.start), str(given.end), item.formula, item.effect]
+        workbook.write_row(sheet, index, [*cells, given.reference, given.reason])
 
 
 def write_parameters(workbook: WorkbookFile, book: Book) -> None:

@@ -17,6 +17,7 @@ from n2o_pipeline.methodologies.reporting.workbook import ReportedYear
 from n2o_pipeline.pipeline.versions import calculation_version
 from n2o_pipeline.plant.citing import rows_behind
 from n2o_pipeline.plant.folder import PLANT_FILE
+from n2o_pipeline.reports.corrections import corrections_of
 from n2o_pipeline.reports.excel import sheets
 from n2o_pipeline.reports.excel.sheets import Cell, WorkbookFile, relative_difference, write_text
 from n2o_pipeline.spreadsheet import formula as fx
@@ -41,7 +42,7 @@ _NO_YEARS_NOTE = "No delivered hour of this plant is credited or reported yet."
 _NOTES = (
     "Calculation holds each single figure beside the pipeline's. The later sheets hold one row for each hour.",
     "Taken from the pipeline: hourly means, remarks (coverage, faults, frozen signals), which hours are late, dates, "
-    "gauzes, and the verdicts of blocking checks.",
+    "gauzes, and the verdicts of blocking checks and of a laboratory's reports.",
 )
 
 
@@ -62,6 +63,8 @@ def write_workbook(publication: Publication, period: Period, file: IO[bytes]) ->
     _write_summary(workbook, publication, period, book=book, years=credited_years, reported=reported_years)
     if "emission_gaps" in publication.outcome:
         sheets.write_gaps(workbook, publication.outcome["emission_gaps"])
+    if plant.corrections:
+        sheets.write_corrections(workbook, corrections_of(publication))
     for cell in book.parameters.values():
         if cell.source == PLANT_FILE:
             cell.source = rows_behind(plant, cell.label) or PLANT_FILE

@@ -9,12 +9,13 @@ import jinja2
 import pandas as pd
 
 from n2o_pipeline import __version__
-from n2o_pipeline.core.channels import CHANNELS, CONCENTRATIONS, N2O
+from n2o_pipeline.core.channels import CHANNELS, CONCENTRATIONS, N2O, instrument_name
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.figures import Figure, HourGroup
 from n2o_pipeline.core.parameters import Ruling
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.evidence.period import Period, days_of, period_of
+from n2o_pipeline.hourly.calibration import tested_channels
 from n2o_pipeline.hourly.tables import CONTROL_CHARTS, STATUSES
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.catalogue import tables as crediting_tables
@@ -25,6 +26,7 @@ from n2o_pipeline.pipeline.outcome import Row
 from n2o_pipeline.pipeline.results import Check
 from n2o_pipeline.pipeline.steps import HOURLY, LEDGER, RANGES
 from n2o_pipeline.reports import charts, colours
+from n2o_pipeline.reports.corrections import ShownCorrection, corrections_of
 from n2o_pipeline.reports.html import tables
 from n2o_pipeline.reports.html.figures import LinkedFigures
 from n2o_pipeline.reports.raw_lines import Sources, rows_in
@@ -134,7 +136,23 @@ class _Report:
 
     def instrument_figures(self) -> list[Figure]:
         symbols = ("passed", "QAL3_signals", "weeks_outside", "late_hours")
-        return [figure for figure in self.figures.all if figure.symbol in symbols]
+        # Of an instrument with no test, a count of no late hours would read as if it were in order.
+        untested = [f"EN 14181 {item.channel}" for item in self.plant.quality_assurance if not item.tests]
+        figures = [figure for figure in self.figures.all if figure.symbol in symbols]
+        return [figure for figure in figures if figure.scope not in untested or figure.symbol == "QAL3_signals"]
+
+    def untested_instruments(self) -> list[str]:
+        needed = [name for methodology in self.methodologies for name in methodology.measurement.tested_channels]
+        untested = [name for name in dict.fromkeys(needed) if name not in tested_channels(self.plant)]
+        return [instrument_name(name) for name in untested if self.hours[name].notna().any()]
+
+    def test_report(self, figure: Figure) -> str | None:
+        """The number of the laboratory's report that a verdict is taken from."""
+        inputs = [self.figures.by_id[figure_id] for figure_id in figure.inputs]
+        return next((str(item.value) for item in inputs if item.symbol == "report" and item.value), None)
+
+    def corrections(self) -> list[ShownCorrection]:
+        return corrections_of(self.publication, self.span)
 
     def rulings(self) -> dict[str, Ruling]:
         cited = {name for figure in self.figures.all for name in figure.rulings}

@@ -8,8 +8,10 @@ from pydantic import BeforeValidator, Field, model_validator
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.methodologies.acm0019.catalogue import OPTIONS
 from n2o_pipeline.methodologies.crediting import eligibility
+from n2o_pipeline.methodologies.crediting.catalogue import LONGEST_RENEWABLE_PERIOD
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, CreditingPeriod
 from n2o_pipeline.methodologies.crediting.part import Condition
+from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.values import Amount, NotNegative, Spanned, one_of
 from n2o_pipeline.plant.yaml_file import KeyProblem, ListRule
 
@@ -53,6 +55,11 @@ class ACM0019Period(CreditingPeriod):
     monitoring_periods: tuple[Spanned, ...] = ()
     fuel_use: tuple[FuelUse, ...] = ()
 
+    @property
+    def earlier_capacity_key(self) -> str | None:
+        """Data table 4."""
+        return "first_period_capacity_t_per_year" if self.case == 1 else None
+
     def unmet_needs(self, plant: CreditedPlant) -> Iterator[KeyProblem]:
         if isinstance(self.existing_factors, str) and plant.burner_pressure_kpa is None:
             yield KeyProblem(("existing_factors",), "this option needs the plant's `burner_pressure_kpa`")
@@ -88,6 +95,26 @@ def conditions(plant: CreditedPlant, period: ACM0019Period) -> Iterator[Conditio
         lambda name: (name in CASE_1_METHODOLOGIES) == is_case_1,
         optional=not is_case_1 or is_shown_by_periods,
     )
+
+
+def check_case(given: StepInputs[CreditedPlant], period: ACM0019Period) -> None:
+    """Paragraphs 18 and 19."""
+    plant = given.plant
+    span = period.span(plant.clock)
+    longest_years = LONGEST_RENEWABLE_PERIOD.count
+    if period.case == 1 and span.end > plant.clock.years_later(span.start, longest_years):
+        message = (
+            f"The crediting period from {period.start} is longer than {longest_years} years. "
+            "Case 1 is for a renewed period, which may not be (ACM0019 paragraph 18)."
+        )
+        given.trace.block(eligibility.ELIGIBLE, message, span)
+    first = plant.periods_in_order[0].methodology
+    if period.case == 2 and first in CASE_1_METHODOLOGIES:
+        message = (
+            f"The crediting period from {period.start} has `case: 2`, but the plant's first period was under {first}, "
+            "so it must use case 1 (ACM0019 paragraphs 18 and 19)."
+        )
+        given.trace.block(eligibility.ELIGIBLE, message, span)
 
 
 def before_catalyst(plant: CreditedPlant) -> list[Span]:

@@ -5,6 +5,7 @@ eligibility:
   earlier_abatement:          # none, removed or in_place
   regulation_at_start:        # true or false: an N2O regulation or incentive at the project's start
   first_period_methodology:   # For case 1: AM0028 or AM0034
+  first_period_capacity_t_per_year:   # For case 1, if the plant has been enlarged since
 
 crediting_periods:
   - methodology: ACM0019

@@ -59,7 +59,7 @@ def with_capacity_used(given: StepInputs[CreditedPlant], used_t: pd.Series) -> C
         for piece in pieces(given, period, period.span(plant.clock).of(given.hourly)):
             of_piece_t = piece.span.of(used_t).sum()
             if of_piece_t and piece.span.of(ledger).baseline_t_n2o.any():
-                left_t = plant.design_capacity_t_per_year * max(1 - of_piece_t / piece.capacity_t, 0)
+                left_t = piece.period.capacity(plant).t_per_year * max(1 - of_piece_t / piece.capacity_t, 0)
                 smaller = replace(piece, plant=changed(plant, design_capacity_t_per_year=left_t))
                 lower_t = baseline_of_piece_t(smaller, h_y=1, h_r=0)
                 share.iloc[piece.span.rows(ledger.index)] = lower_t / baseline_of_piece_t(piece, h_y=1, h_r=0)

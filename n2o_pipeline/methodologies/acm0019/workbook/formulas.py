@@ -111,7 +111,11 @@ class _TailGasSheet:
         production_t = scope.record(symbols.P[case], SUM_OF(production))
         unreduced_kg = production_t * new
         if case == 1:
-            capacity_t = self.hours.capacity * self.clock.hours_in(piece) / self.clock.hours_in(self.clock.year(year))
+            capacity_t = (
+                self.context.capacity(self.period)
+                * self.clock.hours_in(piece)
+                / self.clock.hours_in(self.clock.year(year))
+            )
             capacity_t = scope.record(symbols.P_MAX, capacity_t)
             unreduced_kg = MIN(production_t, capacity_t) * existing + MAX(production_t - capacity_t, 0) * new
         baseline_t = scope.record(symbols.BE[case], IF(h_y > 0, unreduced_kg * (h_y - h_r) / h_y / 1000, 0))

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.clock import Span
+from n2o_pipeline.methodologies.am0034.catalogue import LONGEST_QAL2
 from n2o_pipeline.methodologies.crediting import eligibility
 from n2o_pipeline.methodologies.crediting.catalogue import HIGH_PERCENTILE
 from n2o_pipeline.methodologies.crediting.catalogue.config import (
@@ -36,6 +37,15 @@ class AM0034Period(CreditingPeriod):
         if self.uncertainty_pct is not None:
             return self.uncertainty_pct
         return math.hypot(*self.uncertainty_components_pct.values())
+
+    @property
+    def earlier_capacity_key(self) -> str:
+        """The note to Eq. 7."""
+        return "capacity_2005_t_per_year"
+
+    @property
+    def longest_qal2_years(self) -> int:
+        return LONGEST_QAL2.count
 
     def unmet_needs(self, plant: CreditedPlant) -> Iterator[KeyProblem]:
         yield from missing_history(plant, self)

@@ -24,3 +24,9 @@ significance:
   unit: ""
   source: AM0034, representativeness of the baseline
   value: 0.05
+longest_qal2:
+  symbol: n_QAL2
+  label: Longest time for which a QAL2 is current
+  unit: years
+  source: AM0034, Annex 1 (g)
+  value: 3

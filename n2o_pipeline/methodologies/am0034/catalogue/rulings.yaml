@@ -56,3 +56,7 @@ lower_baseline_stands:
     After a repeated baseline campaign, the lower of the two baselines applies to every later project campaign, even
     one that has the first gauze again.
   reason: The repeat is the later measurement of the plant. Going back to the first gauze must not win back a higher baseline.
+qal2_every_three_years:
+  topic: AM0034
+  ruling: In a plant with an AM0034 period, a QAL2 is current for at most three years, whatever `qal2_years` says.
+  reason: Annex 1 (g) asks for an inspection every three years. EN 14181 may allow five, and the stricter of the two is followed.

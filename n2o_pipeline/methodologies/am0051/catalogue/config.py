@@ -65,6 +65,11 @@ class AM0051Period(CreditingPeriod):
             return N2O_FOR_NDF
         return channel
 
+    @property
+    def earlier_capacity_key(self) -> str:
+        """Eq. 16."""
+        return "capacity_2005_t_per_year"
+
     def unmet_needs(self, plant: CreditedPlant) -> Iterator[KeyProblem]:
         return missing_history(plant, self)
 

@@ -4,6 +4,10 @@ ndf_at_most_one:
   topic: AM0051
   ruling: The applied NDF is at most 1. The lowest so far carries over to later crediting periods.
   reason: N2O can decompose on its way to the stack, but none forms there.
+ndf_measured_continuously:
+  topic: AM0051
+  ruling: In an NDF window, valid readings of each concentration must cover two thirds of an hour, and not just 8 minutes.
+  reason: Step 2 asks for continuous measurement. The text allows a part of an hour for P13 and P15, but not for P11 and P12.
 long_gap_unfilled:
   topic: AM0051
   ruling: No part of a gap longer than 24 hours is filled.

@@ -1,19 +1,29 @@
 """The keys of plant.yaml that credit methodologies share."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, model_validator
 
 from n2o_pipeline.core import channels
+from n2o_pipeline.core.clock import Span
 from n2o_pipeline.methodologies.crediting.catalogue import GWP
 from n2o_pipeline.plant.consistency import list_rules
+from n2o_pipeline.plant.instruments import Instrument
 from n2o_pipeline.plant.model import SizedPlant
 from n2o_pipeline.plant.values import Amount, Moment, Positive, Spanned, Text, one_of
 from n2o_pipeline.plant.yaml_file import KeyProblem, ListRule, Section
 
 ParameterName = Annotated[str, AfterValidator(lambda name: one_of(name, channels.OPERATING_PARAMETERS))]
 RangeSource = Literal["operating_manual", "catalyst_maker", "literature"]
+
+
+@dataclass(frozen=True)
+class Capacity:
+    key: str
+    """The one of plant.yaml that gives it."""
+    t_per_year: float
 
 
 class CreditingPeriod(Spanned):
@@ -28,6 +38,24 @@ class CreditingPeriod(Spanned):
 
     def gwp_in(self, year: int) -> float:
         return self.gwp or GWP.value(year)
+
+    @property
+    def earlier_capacity_key(self) -> str | None:
+        """The key of `eligibility` with an earlier capacity, if the methodology credits no more than that."""
+        return None
+
+    @property
+    def longest_qal2_years(self) -> int | None:
+        """If the methodology sets a limit."""
+        return None
+
+    def capacity(self, plant: "CreditedPlant") -> Capacity:
+        """What production is held against. A plant that was enlarged keeps its earlier capacity."""
+        key = self.earlier_capacity_key
+        earlier_t = getattr(plant.eligibility, key) if key else None
+        if earlier_t is not None and earlier_t < plant.design_capacity_t_per_year:
+            return Capacity(f"eligibility.{key}", earlier_t)
+        return Capacity("design_capacity_t_per_year", plant.design_capacity_t_per_year)
 
     def unmet_needs(self, plant: "CreditedPlant") -> Iterator[KeyProblem]:
         """What the rest of plant.yaml lacks for this period. A problem's path starts at the period."""
@@ -47,6 +75,7 @@ PeriodKind = TypeVar("PeriodKind", bound=CreditingPeriod)
 class Eligibility(Section):
     production_started: Moment | None = None
     capacity_2005_t_per_year: Amount | None = None
+    first_period_capacity_t_per_year: Annotated[Amount, Field(gt=0)] | None = None
     earlier_abatement: Literal["none", "removed", "in_place"] | None = None
     nscr: bool | None = None
     regulation_at_start: bool | None = None
@@ -102,6 +131,14 @@ class CreditedPlant(SizedPlant):
 
     def periods(self, kind: type[PeriodKind]) -> list[PeriodKind]:
         return [period for period in self.periods_in_order if isinstance(period, kind)]
+
+    def qal2_years(self, instrument: Instrument) -> int:
+        limits = [period.longest_qal2_years for period in self.crediting_periods]
+        return min([instrument.qal2_years, *filter(None, limits)])
+
+    def regimes_during(self, span: Span) -> list[str]:
+        """Those under which the plant reports its emissions at that time."""
+        return []
 
     def with_period(self, period: CreditingPeriod, **keys: Any) -> Self:
         """A copy in which one crediting period has other values."""

@@ -42,8 +42,11 @@ def gauze_setting(trace: Trace, campaign: Campaign) -> Figure:
     return trace.setting("GC", f"campaigns[{campaign.id}].gauze_composition", campaign.gauze_composition or "not given")
 
 
-def capacity_setting(trace: Trace, plant: CreditedPlant) -> Figure:
-    return trace.setting("capacity", "design_capacity_t_per_year", plant.design_capacity_t_per_year, "t/year")
+def capacity_setting(trace: Trace, plant: CreditedPlant, period: CreditingPeriod) -> Figure:
+    capacity = period.capacity(plant)
+    # The bare key of an earlier capacity is already the id of an applicability condition.
+    remark = "" if capacity.t_per_year == plant.design_capacity_t_per_year else ", below the design capacity"
+    return trace.setting("capacity", capacity.key + remark, capacity.t_per_year, "t/year")
 
 
 def sum_text(terms: Sequence[Figure]) -> str:

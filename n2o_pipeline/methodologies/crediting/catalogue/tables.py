@@ -69,7 +69,7 @@ CONDITIONS = TableSpec(
         METHODOLOGY,
         Column("condition", "text", "The condition"),
         Column("declared", "text", "What plant.yaml declares"),
-        Column("met", "flag", "It is declared and holds"),
+        Column("met", "flag", "It is declared to hold, and nothing in plant.yaml speaks against that"),
     ),
 )
 
@@ -139,7 +139,7 @@ def ledger_table(parts: Parts) -> TableSpec:
 
 
 def ledger_years_table(added: tuple[Column, ...]) -> TableSpec:
-    capacity = Column("capacity_t", "number", "The design capacity's share for this part of the year")
+    capacity = Column("capacity_t", "number", "The credited capacity's share for this part of the year")
     capped = Column("capped_production_t", "number", "The production that the capacity is held against")
     columns = (YEAR, CREDITING_PERIOD, METHODOLOGY, _PROVISIONAL, PRODUCTION, capacity, capped, *added)
     meaning = "Each crediting period and calendar year that has data"

@@ -14,7 +14,7 @@ from n2o_pipeline.methodologies.crediting.workbook.ranges import Ranges
 from n2o_pipeline.methodologies.crediting.workbook.regulation import RegulationFormulas
 from n2o_pipeline.plant.regulations import Regulation
 from n2o_pipeline.spreadsheet.book import Book, Scope
-from n2o_pipeline.spreadsheet.formula import COMPARISON, Formula
+from n2o_pipeline.spreadsheet.formula import COMPARISON, MIN, Formula
 from n2o_pipeline.spreadsheet.hours import Hours
 from n2o_pipeline.spreadsheet.sheet import HourlySheet, SheetColumn
 
@@ -70,6 +70,14 @@ class CreditSheets(Generic[PlantModel]):
     @property
     def ipcc_factor(self) -> Formula:
         return self.book.threshold(IPCC_FACTOR)
+
+    def capacity(self, period: CreditingPeriod) -> Formula:
+        """In t a year. That of a plant that was enlarged is its earlier one."""
+        capacity = period.capacity(self.plant)
+        if capacity.t_per_year == self.plant.design_capacity_t_per_year:
+            return self.hours.capacity
+        earlier = self.book.parameter("capacity_earlier", capacity.t_per_year, "t/year", capacity.key)
+        return MIN(self.hours.capacity, earlier)
 
     def regulated_factor(self, period: CreditingPeriod, sheet: HourlySheet) -> SheetColumn:
         """The lowest EF_reg in force in each hour; empty if there is none."""

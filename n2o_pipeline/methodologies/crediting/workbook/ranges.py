@@ -60,9 +60,11 @@ class Ranges:
     def normal_length(self) -> Formula:
         """CL_normal."""
         all_rows = [self.book.rows(span) for span in self._campaigns]
-        production_t = fx.total([SUM_OF(self.hours.production.over(rows)) for rows in all_rows if size(rows)])
+        totals_t = [SUM_OF(self.hours.production.over(rows)) for rows in all_rows if size(rows)]
+        production_t = fx.total(totals_t)
         if production_t.value:
-            length_t = production_t / len(all_rows)
+            # A campaign without production has an unknown length.
+            length_t = production_t / fx.total([fx.flag(total_t > 0) for total_t in totals_t])
         else:
             length_t = self.book.parameter("CL_declared", self.plant.normal_campaign_t, "t", "normal_campaign_t")
         return self.book.scope("").record(ranges.CL_NORMAL, length_t)

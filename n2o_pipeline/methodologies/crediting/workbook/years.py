@@ -55,6 +55,7 @@ class _YearFormulas:
     ) -> None:
         self.context = context
         self.clock = context.plant.clock
+        self.period = period
         self.year = year
         self.hourly = hourly
         self.rule = context.parts[period.methodology].annual
@@ -94,7 +95,8 @@ class _YearFormulas:
         hours = self.context.hours
         if ACID in hours.late_errors and not self.rule.emissions_follow_production:
             production_t = self._raised_production_t()
-        capacity_t = hours.capacity * self.clock.hours_in(self.span) / self.clock.hours_in(self.clock.year(self.year))
+        capacity = self.context.capacity(self.period)
+        capacity_t = capacity * self.clock.hours_in(self.span) / self.clock.hours_in(self.clock.year(self.year))
         return self.scope.figure("capacity_factor", IF(production_t > 0, MIN(1, capacity_t / production_t), 1))
 
     def _raised_production_t(self) -> Formula:

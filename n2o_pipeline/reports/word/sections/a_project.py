@@ -3,6 +3,7 @@
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.catalogue.tables import CONDITIONS
+from n2o_pipeline.methodologies.crediting.eligibility import NOT_DECLARED
 from n2o_pipeline.reports.word import wording
 from n2o_pipeline.reports.word.contents import ProjectLine, Submission
 from n2o_pipeline.reports.word.tables import TableColumn, write_table
@@ -73,9 +74,10 @@ def _write_conditions(writer: Writer, line: ProjectLine) -> None:
         if row["methodology"] not in names:
             continue
         key = keys.get(row["condition"], "eligibility")
-        # A condition that is declared and broken blocks the line, so a stored one that is not met is undeclared.
-        if row["met"]:
-            rows.append([row["methodology"], row["condition"], f"{key}: {row['declared']}", "met"])
+        # A broken condition blocks the line, so a stored one that is not met is undeclared or in doubt.
+        if row["declared"] != NOT_DECLARED:
+            verdict = "met" if row["met"] else "open"
+            rows.append([row["methodology"], row["condition"], f"{key}: {row['declared']}", verdict])
         else:
             missing = wording.not_in_plant(line, f"the declaration {key}", "eligibility")
             rows.append([row["methodology"], row["condition"], missing, "open"])

@@ -3,6 +3,7 @@
 from n2o_pipeline.core.channels import CHANNELS
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.plant.model import Event
+from n2o_pipeline.reports.corrections import corrections_of
 from n2o_pipeline.reports.word import wording
 from n2o_pipeline.reports.word.contents import ProjectLine, Submission
 from n2o_pipeline.reports.word.tables import TableColumn, write_table
@@ -33,6 +34,8 @@ def write_implementation(writer: Writer, submission: Submission) -> None:
 
     writer.heading(2, "Deviations", "B.5")
     _write_deviations(writer, submission)
+    for line in submission.credited_lines:
+        _write_corrections(writer, line)
 
 
 def _write_hours(writer: Writer, line: ProjectLine) -> None:
@@ -121,6 +124,28 @@ def _write_regulations(writer: Writer, line: ProjectLine) -> None:
         TableColumn("Reference", 4),
     ]
     write_table(writer, f"Limits on N2O that apply to {line.id}", columns, rows)
+
+
+def _write_corrections(writer: Writer, line: ProjectLine) -> None:
+    rows: list[list[Content]] = []
+    for item in corrections_of(line.publication, line.span):
+        declared = item.declared
+        when = wording.from_to(declared.start, declared.end)
+        reference = declared.reference or wording.NOT_APPLICABLE
+        rows.append([when, f"{item.quantity}: {item.formula}", declared.reason, reference, item.effect])
+    if not rows:
+        return
+    columns = [
+        TableColumn("When", 1.8),
+        TableColumn("Correction", 2.4),
+        TableColumn("Reason", 3),
+        TableColumn("Reference", 1.6),
+        TableColumn("Effect", 1.8),
+    ]
+    caption = (
+        f"Corrections of the calibrated values of {line.id}; the effect is the result with each, less that without"
+    )
+    write_table(writer, caption, columns, rows)
 
 
 def _write_deviations(writer: Writer, submission: Submission) -> None:

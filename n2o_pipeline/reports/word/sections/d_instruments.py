@@ -6,8 +6,9 @@ from n2o_pipeline.core.channels import CHANNELS
 from n2o_pipeline.core.clock import NO_END, Span
 from n2o_pipeline.core.errors import counted
 from n2o_pipeline.core.figures import Figure
+from n2o_pipeline.hourly.calibration import tested_channels
 from n2o_pipeline.hourly.tables import CONTROL_CHARTS
-from n2o_pipeline.plant.instruments import InstalledInstrument, Instrument
+from n2o_pipeline.plant.instruments import Comparison, InstalledInstrument, Instrument
 from n2o_pipeline.reports.word import wording
 from n2o_pipeline.reports.word.contents import ProjectLine
 from n2o_pipeline.reports.word.tables import Fact
@@ -86,11 +87,13 @@ def calibration_facts(line: ProjectLine, channel: str) -> list[Fact]:
             tests += _tests(line, tested)
     if tests:
         facts.append(("Tests under EN 14181", on_lines(tests)))
-    elif _needs_tests(line, channel):
+    elif _needs_tests(line, channel) and channel not in tested_channels(line.plant):
         missing = wording.not_in_plant(line, f"the tests of {channel}", "quality_assurance")
         facts.append(("Tests under EN 14181", missing))
 
-    late = [_late_hours(line, figure) for figure in _figures_of(line, channel) if figure.symbol == LATE_HOURS]
+    counts = [figure for figure in _figures_of(line, channel) if figure.symbol == LATE_HOURS]
+    # Of an instrument with no test, a count of no late hours would read as if it were in order.
+    late = [_late_hours(line, figure) for figure in counts if tests or not figure.scope.startswith("EN 14181")]
     if late:
         facts.append(("Late calibration", on_lines(late)))
     return facts
@@ -110,14 +113,12 @@ def _tests(line: ProjectLine, tested: Instrument) -> list[str]:
     unit = CHANNELS[tested.channel].unit
     rows = []
     for qal2 in tested.qal2:
-        slope = figures[f"QAL2 {qal2.date}/b"].quantity
-        intercept = figures[f"QAL2 {qal2.date}/a"].quantity
-        verdict = _verdict(figures.get(f"QAL2 {qal2.date}/passed"))
-        function = f"slope {slope}, intercept {intercept}"
-        rows.append(f"QAL2 of {wording.moment(qal2.date)}, {len(qal2.pairs)} pairs: {verdict}; {function}")
+        row = _test(qal2, "QAL2", figures.get(f"QAL2 {qal2.date}/passed"))
+        if slope := figures.get(f"QAL2 {qal2.date}/b"):
+            row += f"; slope {slope.quantity}, intercept {figures[f'QAL2 {qal2.date}/a'].quantity}"
+        rows.append(row)
     for test in tested.ast:
-        verdict = _verdict(figures.get(f"AST {test.date}/passed"))
-        rows.append(f"Surveillance test of {wording.moment(test.date)}, {len(test.pairs)} pairs: {verdict}")
+        rows.append(_test(test, "Surveillance test", figures.get(f"AST {test.date}/passed")))
     if not rows:
         return []
     if tested.qal3 and tested.qal3.checks:
@@ -125,11 +126,24 @@ def _tests(line: ProjectLine, tested: Instrument) -> list[str]:
         signals = int(((points.channel == tested.channel) & (points.signals != "")).sum())
         checks = counted(len(tested.qal3.checks), "check")
         rows.append(f"QAL3, over all data: {checks} of zero and span, with {counted(signals, 'signal')}")
-    rows.append(
-        f"Judged at a limit value of {tested.limit_value:,.10g} {unit} and a permitted uncertainty of "
-        f"{tested.permitted_uncertainty_pct:g} %. A late hour is moved by at least {tested.max_error_pct:g} %."
-    )
+    if tested.applied_by == "logger":
+        rows.append("The logger applies the QAL2 function, so it is not applied again.")
+    if any(test.pairs for test in tested.tests):
+        rows.append(
+            f"Judged at a limit value of {tested.limit_value:,.10g} {unit} and a permitted uncertainty of "
+            f"{tested.permitted_uncertainty_pct:g} %."
+        )
+    if tested.max_error_pct is not None:
+        rows.append(f"A late hour is moved by at least {tested.max_error_pct:g} %.")
     return rows
+
+
+def _test(test: Comparison, kind: str, passed: Figure | None) -> str:
+    parts = [f"{kind} of {wording.moment(test.date)}"]
+    if test.report:
+        parts.append(f"report {test.report}")
+    parts.append(f"{len(test.pairs)} pairs" if test.pairs else "as the laboratory certified it")
+    return f"{', '.join(parts)}: {_verdict(passed)}"
 
 
 def _verdict(passed: Figure | None) -> str:
