@@ -1,7 +1,7 @@
 """What a methodology asks of measurement: how much of an hour, how often, and which way an error is applied."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,8 @@ def no_stand_ins(_plant: Plant) -> Mapping[str, str]:
 class StricterCoverage:
     """A higher share that valid readings must cover in some hours."""
 
-    spans: SpansOf
+    spans: SpansOf = field(repr=False)
+    """The code version hashes the text of each column, and that of a function holds its address in memory."""
     least_coverage: float
 
 
