@@ -142,7 +142,7 @@ class Calculation:
         except Blocked:
             pass
         if self._origins:
-            self._cite_rows(result.figures)
+            self._cite_rows(trace.figures)
         result.findings = grouped(trace.findings)
         result.checks = _checks(step, result.findings)
         return result

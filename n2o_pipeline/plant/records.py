@@ -8,27 +8,20 @@ from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from n2o_pipeline.core.clock import Clock, zone_named
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.plant.model import Campaign
 from n2o_pipeline.plant.origin import RowRecord
 from n2o_pipeline.plant.sources import Encoding, Glob
-from n2o_pipeline.plant.values import Text, Texts, as_list, parse_moment
+from n2o_pipeline.plant.values import Text, Texts, parse_moment
 from n2o_pipeline.plant.yaml_file import Document, KeyPath, Model, Section, all_of, did_you_mean
 
 NO_RECORD = "no record"
 """What a word is mapped to if its rows are of no concern, as an inspection is in a log of stops."""
 UNIT = "unit"
 """Under `columns` and `words` it stands beside the record's own keys."""
-
-DateAndTime = Annotated[
-    tuple[Text, ...],
-    BeforeValidator(as_list, json_schema_input_type=str | list[str]),
-    Field(max_length=2),
-]
-"""One column, or a column of dates and one of times. None at all leaves a column unread that has a key's name."""
 
 
 class Log(Section):
@@ -38,7 +31,8 @@ class Log(Section):
     sheet: Texts | None = None
     where: dict[Text, Texts] = Field(default_factory=dict)
     where_not: dict[Text, Texts] = Field(default_factory=dict)
-    columns: dict[str, DateAndTime] = Field(default_factory=dict)
+    columns: dict[str, Texts] = Field(default_factory=dict)
+    """A date may have a second column, with its time. An empty list leaves a column unread that has a key's name."""
     words: dict[str, dict[str, str | dict[str, str | list[str]]]] = Field(default_factory=dict)
     unit: Text | None = None
     date_order: Literal["day_first", "month_first", "year_first"] | None = None
@@ -195,7 +189,8 @@ def _log_of(
                 remedy = f"{did_you_mean(key, list(keys))}The keys are {', '.join(keys)}."
                 raise InputError(document.place((*path, group, key)), f"these records have no key {key!r}", remedy)
     for key, names in log.columns.items():
-        if len(names) > 1 and (key == UNIT or keys[key].kind != "date"):
+        is_date = key != UNIT and keys[key].kind == "date"
+        if len(names) > (2 if is_date else 1):
             where = document.place((*path, "columns", key))
             raise InputError(where, "only a date and its time can be in two columns", "Name one column.")
     return log, stated

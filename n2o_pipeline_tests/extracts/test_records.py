@@ -149,6 +149,12 @@ def test_a_separator_inside_a_text_does_not_shift_a_row_unseen(inputs):
         with_events(inputs, [["1;a", *TRIP[1:]]], ".csv")
 
 
+def test_a_damaged_line_is_not_dropped_but_a_total_is(inputs):
+    assert len(with_events(inputs, [TRIP, ["Total", None, None, None, 1]], ".csv").plant.events) == 1
+    with pytest.raises(InputError, match="line 5: it holds NUL bytes"):
+        with_events(inputs, [TRIP, [*TRIP[:5], "Power\0"], TRIP], ".csv")
+
+
 def test_an_end_at_midnight_is_asked_about_if_neither_format_nor_rows_settle_it(inputs):
     days = [[1, "KA1", datetime(2021, 1, 2), datetime(2021, 1, 3), "Trip", None]]
     with pytest.raises(InputError, match=r"cell D4 .*`midnight_end`"):

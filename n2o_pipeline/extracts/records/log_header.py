@@ -39,7 +39,7 @@ class LogHeader:
         """What stands in brackets after the column's name, and in a row of units below it."""
         bracketed = BRACKETED.fullmatch(" ".join(self.name_of(column).split()))
         found = [bracketed[2] if bracketed else "", cell_at(self.unit_row, column).strip(PADDING + "()[]")]
-        return [text for text in found if text]
+        return [text for text in found if text and text != "-"]
 
 
 def _positions(names: list[str], column: str) -> list[int]:
@@ -122,7 +122,7 @@ def _listed(names: list[str]) -> str:
 
 
 def _is_unit_row(row: list[str], header: LogHeader) -> bool:
-    """It has a unit and nothing of a record: no date, no number, and no word that is not a unit or in brackets."""
+    """It has nothing of a record: no date, no number, and no text that is not a unit or in brackets."""
     texts = [cell_at(row, column).strip(PADDING) for column in header.positions]
     texts = [text for text in texts if text and text != "-"]
     if any(looks_dated(cell) or looks_numeric(cell) for cell in row):

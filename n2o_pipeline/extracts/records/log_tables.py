@@ -1,5 +1,6 @@
 """Opens a log's file as exports are opened, and gives every filled row below its header."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, time
@@ -8,9 +9,10 @@ from typing import Any, Literal
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError, at_line, shown
-from n2o_pipeline.extracts.cells.texts import PADDING, folded
-from n2o_pipeline.extracts.files import odd_lines
+from n2o_pipeline.extracts.cells.texts import IS_SUMMARY_LABEL, PADDING, folded, looks_numeric
+from n2o_pipeline.extracts.files import decoding, odd_lines
 from n2o_pipeline.extracts.files.containers import damage_explained, table_groups_in
+from n2o_pipeline.extracts.files.delimited import DelimitedTable
 from n2o_pipeline.extracts.files.sheets import Percentage, Sheet, cell_text
 from n2o_pipeline.extracts.files.table import CandidateHead, ReadPlan, Table
 from n2o_pipeline.extracts.layout.header import HeaderError
@@ -118,7 +120,7 @@ def _with_the_columns(group: list[Table], item: LogItem, name: str) -> list[tupl
 def _rows(table: Table, candidate: CandidateHead, header: LogHeader, looks: Looks) -> Iterator[Row]:
     if isinstance(table, Sheet):
         yield from _sheet_rows(table, looks)
-    elif candidate.dialect:
+    elif isinstance(table, DelimitedTable):
         yield from _text_rows(table, candidate, len(header.names))
     else:
         yield from _parquet_rows(table, len(header.names))
@@ -151,10 +153,17 @@ def _cell(value: Any, look: Look | None) -> Cell:
     return Cell(text, "number" if is_number else "text")
 
 
-def _text_rows(table: Table, candidate: CandidateHead, width: int) -> Iterator[Row]:
+def _text_rows(table: DelimitedTable, candidate: CandidateHead, width: int) -> Iterator[Row]:
     """Unlike an export's, a last line without a line end is always read: people save logs that way."""
-    text = "\n".join(islice(table.lines_from(1), limits.LOG_ROWS + limits.HEADER_LINES + 1))
-    data, separator = odd_lines.separated(text.encode(), candidate.dialect or ",")
+    content = b""
+    with table.open() as stream:
+        for block in decoding.line_blocks(stream, table.source, table.name, decoding.BLOCK_BYTES):
+            if block.damaged_lines:
+                raise InputError(at_line(table.name, block.damaged_lines[0]), "it holds NUL bytes", "Save it again.")
+            if block.first_line > limits.LOG_ROWS and block.data.strip(b",;|\t\r\n "):
+                raise _too_long(table.name)
+            content += block.data if block.first_line <= limits.LOG_ROWS else b""
+    data, separator = odd_lines.separated(content, candidate.dialect or ",")
     lines = data.decode().split("\n")
     index = 0
     while index < len(lines):
@@ -163,8 +172,6 @@ def _text_rows(table: Table, candidate: CandidateHead, width: int) -> Iterator[R
         is_long = any(cell.text for cell in cells[width:])
         yield Row(index + 1, cells, has_shifted=is_long or (candidate.is_aligned and len(cells) < width))
         index += taken
-    if next(table.lines_from(len(lines) + 1), None) is not None:
-        raise _too_long(table.name)
 
 
 def _parquet_rows(table: Table, width: int) -> Iterator[Row]:
@@ -195,15 +202,16 @@ def _parquet_cell(text: str) -> Cell:
 
 
 def _filled(rows: Iterator[Row], header: LogHeader, name: str) -> list[Row]:
-    """Without blank rows, repeats of the header, and rows that were only numbered ahead."""
+    """Without blank rows, repeats of the header, totals, and rows that were only numbered ahead."""
     names = [folded(name) for name in header.names if name.strip(PADDING)]
     filled = []
     for row in rows:
-        texts = [folded(cell.text) for cell in row.cells if cell.text]
+        texts = [folded(cell.text) for cell in row.cells if cell.text.strip("-–—_ ")]
         read = [row[column] for column in header.positions]
-        is_unused = not any(cell.text or cell.kind == "uncalculated" for cell in read)
+        is_unused = not any(cell.text.strip("-–—_ ") or cell.kind == "uncalculated" for cell in read)
         is_blank = is_unused and len(texts) <= 1 and all(text.rstrip(".").isdecimal() for text in texts)
-        if row.line > header.last_line and not is_blank and texts != names:
+        is_total = texts and re.match(IS_SUMMARY_LABEL, texts[0]) and all(map(looks_numeric, texts[1:]))
+        if row.line > header.last_line and not is_blank and not is_total and texts != names:
             filled.append(row)
         if len(filled) > limits.LOG_ROWS:
             raise _too_long(name)

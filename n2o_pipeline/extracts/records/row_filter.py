@@ -30,7 +30,7 @@ def _may_mean(text: str, value: str) -> bool:
     """For "KA2": an empty cell, an error, "both", "KA-2", "KA2 stack", "KA1/2" or "Line 2". For "North": "Nort"."""
     pieces = _pieces(text)
     wanted = _pieces(value)
-    if not pieces or text.startswith("#") or pieces[0] in _WORDS_FOR_ALL:
+    if not pieces or text.startswith("#") or not " ".join(text.split()).isprintable() or pieces[0] in _WORDS_FOR_ALL:
         return True
     if not wanted:
         return False
