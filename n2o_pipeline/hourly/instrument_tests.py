@@ -67,8 +67,9 @@ def _check_qal2_stands(plant: Plant, instrument: Instrument, trace: Trace) -> No
     for index, given in enumerate(plant.calibrations):
         earlier = [test for test in instrument.qal2 if clock.start(test.date) <= clock.start(given.start)]
         if earlier and given.channel in calibration.names_of_meter(plant, instrument.channel):
+            where = f"The calibration in {given.origin}," if given.origin else f"calibrations[{index}]"
             message = (
-                f"calibrations[{index}] starts on {given.start}, after a QAL2 of {instrument_name(given.channel)}. "
+                f"{where} starts on {given.start}, after a QAL2 of {instrument_name(given.channel)}. "
                 "To apply a verifier's finding beside a QAL2, declare it under `corrections`."
             )
             trace.block(FINDINGS["qal2_not_displaced"], message, clock.span(given.start, None))

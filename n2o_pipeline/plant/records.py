@@ -15,7 +15,7 @@ from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.plant.model import Campaign
 from n2o_pipeline.plant.origin import RowRecord
 from n2o_pipeline.plant.sources import Encoding, Glob
-from n2o_pipeline.plant.values import Text, Texts, parse_moment
+from n2o_pipeline.plant.values import Text, Texts, ZoneName, parse_moment
 from n2o_pipeline.plant.yaml_file import Document, KeyPath, Model, Section, all_of, did_you_mean
 
 NO_RECORD = "no record"
@@ -35,6 +35,7 @@ class Log(Section):
     """A date may have a second column, with its time. An empty list leaves a column unread that has a key's name."""
     words: dict[str, dict[str, str | dict[str, str | list[str]]]] = Field(default_factory=dict)
     unit: Text | None = None
+    timezone: ZoneName | None = None
     date_order: Literal["day_first", "month_first", "year_first"] | None = None
     midnight_end: Literal["includes_day", "excludes_day"] | None = None
     members: Text = "*"

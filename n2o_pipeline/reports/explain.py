@@ -172,6 +172,8 @@ class Explanation:
             f"reference: {declared.reference or 'none given'}",
             f"over all of its hours, {declared.start} to {declared.end}: {correction.effect}",
         ]
+        if declared.origin:
+            details.append(f"read from {declared.origin}")
         node = _group(f"Correction of {declared.channel}: {correction.formula}", [], details)
         return node | {"correction": declared.model_dump(mode="json") | {"tco2e": correction.tco2e}}
 

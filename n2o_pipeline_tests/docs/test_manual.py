@@ -11,6 +11,7 @@ import yaml
 
 from n2o_pipeline.methodologies.installed import plant_model
 from n2o_pipeline.plant.projects import Projects
+from n2o_pipeline.plant.records import load_with_records
 from n2o_pipeline.plant.regulations import Regulations
 from n2o_pipeline.plant.yaml_file import Section, load_model
 from n2o_pipeline_tests.docs.generated_docs import PAGES, filled
@@ -101,7 +102,9 @@ def test_the_examples_are_valid():
         elif "projects" in data:
             assert load_model(Projects, text.encode(), "example").projects
         else:
-            assert load_model(plant_model(), yaml.safe_dump(LEAST_PLANT | data).encode(), "example")
+            content = yaml.safe_dump(LEAST_PLANT | data).encode()
+            # A log's own keys are validated, and it is taken to have no rows.
+            assert load_with_records(plant_model(), content, "example", read_log=lambda item: [])
 
 
 @pytest.mark.slow

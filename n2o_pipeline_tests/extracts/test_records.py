@@ -1,7 +1,7 @@
 """Records that are read from a site's logs are those that would have been typed."""
 
 import random
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 
 import pandas as pd
 import pytest
@@ -162,6 +162,12 @@ def test_an_end_at_midnight_is_asked_about_if_neither_format_nor_rows_settle_it(
     assert with_events(inputs, days, midnight_end="includes_day").plant.events[0].end == date(2021, 1, 3)
     assert with_events(inputs, days, midnight_end="excludes_day").plant.events[0].end == datetime(2021, 1, 3)
     assert with_events(inputs, [*days, TRIP]).plant.events[0].end == datetime(2021, 1, 3)
+
+
+@pytest.mark.parametrize(("name", "log"), [("Start (UTC+03:00)", {}), ("Start", {"timezone": "Europe/Moscow"})])
+def test_a_log_s_own_time_zone_counts(inputs, name, log):
+    (event,) = with_log(inputs, "events", [name, "End"], [[START, date(2021, 1, 2)]], kind="shutdown", **log)
+    assert (event.start, event.end) == (datetime(2021, 1, 2, 0, 20, tzinfo=UTC), date(2021, 1, 2))
 
 
 def test_dates_of_gauze_changes_give_the_campaigns(inputs):

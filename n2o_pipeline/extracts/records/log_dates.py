@@ -7,10 +7,13 @@ from functools import cached_property
 
 import polars as pl
 
+from n2o_pipeline.core.clock import zone_named
 from n2o_pipeline.core.errors import InputError, shown
-from n2o_pipeline.extracts.microseconds import NO_TIME, as_datetime
+from n2o_pipeline.extracts.cells.texts import cell_at
+from n2o_pipeline.extracts.microseconds import NO_TIME, as_datetime, as_wall_us
 from n2o_pipeline.extracts.records.log_tables import Cell, LogTable, Row
 from n2o_pipeline.extracts.times import date_order
+from n2o_pipeline.extracts.times.named_zone import zone_of_stamps
 from n2o_pipeline.extracts.times.stamps import parse_stamps
 from n2o_pipeline.extracts.times.style import Style
 from n2o_pipeline.plant.records import LogItem
@@ -99,9 +102,22 @@ class LogDates:
             problem = f"{shown(text)} is ambiguous: no date of this log shows the order of day and month"
             raise InputError(where, problem, f"Set `date_order` to {' or '.join(self._orders)}, beside `files`.")
         moment = meanings[0]
-        if moment.time() != time() or moment.tzinfo or re.search(r"\D24[:.]00(:00)?$", text):
+        if moment.tzinfo:
             return str(moment)
-        return str(moment.date() if self._is_a_day(row[columns[0]], text, key, where) else moment)
+        is_midnight = moment.time() == time() and not re.search(r"\D24[:.]00(:00)?$", text)
+        if is_midnight and self._is_a_day(row[columns[0]], text, key, where):
+            return str(moment.date())
+        zone = self.item.log.timezone or self._zone_in_names(table, columns, moment)
+        return str(moment if zone == self.item.zone else _with_offset(moment, zone, where))
+
+    def _zone_in_names(self, table: LogTable, columns: tuple[int, ...], moment: datetime) -> str:
+        header = table.header
+        label = " ".join(f"{header.name_of(column)} {cell_at(header.unit_row, column)}" for column in columns).strip()
+        where = table.place(header.line, columns[-1])
+        try:
+            return zone_of_stamps(label, self.item.zone, as_wall_us(moment), where)
+        except InputError as error:
+            raise InputError(where, error.problem, "Give the `timezone` that they follow, beside `files`.") from None
 
     def _is_a_day(self, cell: Cell, text: str, key: str, where: str) -> bool:
         """Of a cell that holds midnight. For an end the two differ by a day, since a date includes its day."""
@@ -120,6 +136,13 @@ class LogDates:
             return False
         problem = f"the end {text} is stored as midnight, and the log does not show whether it includes that day"
         raise InputError(where, problem, "Set `midnight_end` to includes_day or excludes_day, beside `files`.")
+
+
+def _with_offset(moment: datetime, zone: str, where: str) -> datetime:
+    local = moment.replace(tzinfo=zone_named(zone))
+    if local.utcoffset() != local.replace(fold=1).utcoffset():
+        raise InputError(where, "the clocks change at this time", "Write it as a text, with its UTC offset.")
+    return local
 
 
 def _parsed(texts: list[str], style: Style) -> list[tuple[str, datetime]]:

@@ -65,10 +65,10 @@ def _letters(column: int) -> str:
 class _LogSource(Source):
     """How a log's files are opened."""
 
-    log_words: frozenset[str]
+    _log_words: frozenset[str] = frozenset()
 
     def words(self) -> set[str]:
-        return set(self.log_words)
+        return set(self._log_words)
 
 
 def _source_of(item: LogItem) -> Source:
@@ -77,7 +77,9 @@ def _source_of(item: LogItem) -> Source:
     for texts in (*log.columns.values(), *log.where.values(), *log.where_not.values(), *log.words.values()):
         words.update(texts)
     opening = log.model_dump(include={"files", "sheet", "members", "encoding", "separator"})
-    return _LogSource(**opening, log_words=frozenset(words))
+    source = _LogSource(**opening)
+    source._log_words = frozenset(words)
+    return source
 
 
 def log_tables(file: RawFile, item: LogItem) -> list[LogTable]:

@@ -179,7 +179,8 @@ def list_of_gaps(plant: PlantConfig, ledger: pd.DataFrame) -> pd.DataFrame:
     )
 
     clock = plant.clock
-    faults = [(event.span(clock), event.reason) for event in plant.events if event.kind == "ams_fault" and event.reason]
+    explained = [event for event in plant.events if event.kind == "ams_fault" and event.reason]
+    faults = [(event.span(clock), f"{event.origin or 'plant.yaml'}: {event.reason}") for event in explained]
     rows = []
     for piece in records(pieces.reset_index()):
         span = Span(piece["start"].to_pydatetime(), piece["end"].to_pydatetime())
@@ -192,7 +193,7 @@ def _reason(of_hours: list[str], span: Span, faults: list[tuple[Span, str]]) -> 
     """What the hourly table says, and then what the plant says of its faults."""
     reasons = [part for text in dict.fromkeys(of_hours) for part in text.split(REASON_SEPARATOR)]
     if any(reason.endswith("declared fault") for reason in reasons):
-        reasons += [f"plant.yaml: {reason}" for of_fault, reason in faults if of_fault & span]
+        reasons += [reason for of_fault, reason in faults if of_fault & span]
     return REASON_SEPARATOR.join(dict.fromkeys(reasons))
 
 

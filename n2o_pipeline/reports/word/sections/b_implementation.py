@@ -130,7 +130,7 @@ def _write_corrections(writer: Writer, line: ProjectLine) -> None:
     rows: list[list[Content]] = []
     for item in corrections_of(line.publication, line.span):
         declared = item.declared
-        when = wording.from_to(declared.start, declared.end)
+        when = wording.with_origin(wording.from_to(declared.start, declared.end), declared)
         reference = declared.reference or wording.NOT_APPLICABLE
         rows.append([when, f"{item.quantity}: {item.formula}", declared.reason, reference, item.effect])
     if not rows:

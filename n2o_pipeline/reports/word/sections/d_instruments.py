@@ -8,6 +8,7 @@ from n2o_pipeline.core.errors import counted
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.hourly.calibration import tested_channels
 from n2o_pipeline.hourly.tables import CONTROL_CHARTS
+from n2o_pipeline.plant.citing import rows_behind
 from n2o_pipeline.plant.instruments import Comparison, InstalledInstrument, Instrument
 from n2o_pipeline.reports.word import wording
 from n2o_pipeline.reports.word.contents import ProjectLine
@@ -55,7 +56,7 @@ def _description(line: ProjectLine, instrument: InstalledInstrument) -> Content:
     rows: list[Content] = [
         ["Type: ", instrument.type or missing("the type", "type")],
         ["Serial number: ", instrument.serial_number or missing("the serial number", "serial_number")],
-        ["In service: ", wording.from_to(instrument.start, instrument.end)],
+        ["In service: ", wording.with_origin(wording.from_to(instrument.start, instrument.end), instrument)],
         ["Accuracy: ", accuracy],
     ]
     if instrument.qal1 or _needs_tests(line, instrument.channel):
@@ -63,9 +64,8 @@ def _description(line: ProjectLine, instrument: InstalledInstrument) -> Content:
     certificates = [item for item in instrument.certificates if item.span(line.clock) & line.span]
     for certificate in certificates:
         issuer = f", issued by {certificate.issuer}" if certificate.issuer else ""
-        rows.append(
-            f"Certificate {certificate.id}{issuer}: valid {wording.from_to(certificate.start, certificate.end)}"
-        )
+        text = f"Certificate {certificate.id}{issuer}: valid {wording.from_to(certificate.start, certificate.end)}"
+        rows.append(wording.with_origin(text, certificate))
     if not certificates:
         rows.append(["Certificate: ", missing("a certificate valid in the period", "certificates")])
     return on_lines(rows)
@@ -77,7 +77,7 @@ def calibration_facts(line: ProjectLine, channel: str) -> list[Fact]:
     for calibration in line.plant.calibrations:
         if calibration.channel == channel and Span(line.clock.start(calibration.start), NO_END) & line.span:
             function = f"slope {calibration.slope:.7g}, intercept {calibration.intercept:.7g}"
-            declared.append(f"From {wording.moment(calibration.start)}: {function}")
+            declared.append(wording.with_origin(f"From {wording.moment(calibration.start)}: {function}", calibration))
     if declared:
         facts.append(("Declared calibration", on_lines(declared)))
 
@@ -116,16 +116,19 @@ def _tests(line: ProjectLine, tested: Instrument) -> list[str]:
         row = _test(qal2, "QAL2", figures.get(f"QAL2 {qal2.date}/passed"))
         if slope := figures.get(f"QAL2 {qal2.date}/b"):
             row += f"; slope {slope.quantity}, intercept {figures[f'QAL2 {qal2.date}/a'].quantity}"
-        rows.append(row)
+        rows.append(wording.with_origin(row, qal2))
     for test in tested.ast:
-        rows.append(_test(test, "Surveillance test", figures.get(f"AST {test.date}/passed")))
+        row = _test(test, "Surveillance test", figures.get(f"AST {test.date}/passed"))
+        rows.append(wording.with_origin(row, test))
     if not rows:
         return []
     if tested.qal3 and tested.qal3.checks:
         points = line.publication.tables[CONTROL_CHARTS.name]
         signals = int(((points.channel == tested.channel) & (points.signals != "")).sum())
         checks = counted(len(tested.qal3.checks), "check")
-        rows.append(f"QAL3, over all data: {checks} of zero and span, with {counted(signals, 'signal')}")
+        row = f"QAL3, over all data: {checks} of zero and span, with {counted(signals, 'signal')}"
+        logs = rows_behind(tested, "qal3.checks")
+        rows.append(f"{row} ({logs})" if logs else row)
     if tested.applied_by == "logger":
         rows.append("The logger applies the QAL2 function, so it is not applied again.")
     if any(test.pairs for test in tested.tests):
