@@ -2,7 +2,9 @@
 
 import json
 import re
+import shutil
 import sys
+import textwrap
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,6 +14,7 @@ from typing import Any, TextIO
 import click
 
 SHOWN_PER_CODE = 3
+WIDTH = 100
 _STAND_INS = {
     "─": "-",
     "│": "|",
@@ -94,27 +97,46 @@ def emissions_text(year: Mapping[str, Any]) -> str:
     return f"{text} (provisional)" if year["provisional"] else text
 
 
-def _print_finding(finding: Mapping[str, Any]) -> None:
-    line = f"  {finding['severity']}: {finding['message']}"
-    if finding["start"]:
-        line += f" ({finding['start'][:10]} to {finding['end'][:10]})"
-    if finding["tco2e_at_stake"]:
-        line += f" At stake: {finding['tco2e_at_stake']:,.0f} tCO2e."
-    say(line)
-    say(f"    {finding['remedy']}")
-    if finding.get("answer"):
-        say(f"    The plant's answer: {finding['answer']}")
+def wrapped(text: str, indent: int = 0) -> str:
+    """To the width of a terminal, or 100 columns. A path or a key is never broken."""
+    margin = " " * indent
+    width = min(shutil.get_terminal_size((WIDTH, 24)).columns, WIDTH) if sys.stdout.isatty() else WIDTH
+    return textwrap.fill(
+        text, width, initial_indent=margin, subsequent_indent=margin, break_long_words=False, break_on_hyphens=False
+    )
 
 
-def print_findings(findings: Sequence[Mapping[str, Any]]) -> None:
+def _print_finding(finding: Any) -> None:
+    from n2o_pipeline.core.incidents import days_text, stake_text
+
+    facts = [days_text(finding)]
+    if stake := stake_text(finding):
+        facts.append(f"{stake} at stake")
+    if finding["severity"] != "warning" or "id" not in finding:
+        # A script may search these lines, so they are not wrapped.
+        brackets = f" ({'; '.join(filter(None, facts))})" if any(facts) else ""
+        say(f"  {finding['severity']}: {finding['message']}{brackets}")
+        say(f"    {finding['remedy']}")
+    else:
+        say(f"  warning: {', '.join(filter(None, facts)) or 'about the files'} [{finding['answer_key']}]")
+        say(wrapped(finding["message"], indent=4))
+        if "answer" not in finding:
+            say(wrapped(finding["remedy"], indent=4))
+    if "earlier_answer" in finding:
+        say(wrapped(f"It has grown since the plant answered: {finding['earlier_answer']}", indent=4))
+    if "answer" in finding:
+        say(wrapped(f"The plant's answer: {finding['answer']}", indent=4))
+
+
+def print_findings(findings: Sequence[Mapping[str, Any]], most_of_a_kind: int | None = SHOWN_PER_CODE) -> None:
     counts: Counter[str] = Counter()
     for finding in findings:
         counts[finding["code"]] += 1
-        if counts[finding["code"]] <= SHOWN_PER_CODE:
+        if most_of_a_kind is None or counts[finding["code"]] <= most_of_a_kind:
             _print_finding(finding)
     for code, count in counts.items():
-        if count > SHOWN_PER_CODE:
-            say(f"  And {count - SHOWN_PER_CODE} more of the kind {code}; --json lists all.")
+        if most_of_a_kind is not None and count > most_of_a_kind:
+            say(f"  And {count - most_of_a_kind} more of the kind {code}; --json lists all.")
 
 
 def _say_if_waiting(text: str) -> None:

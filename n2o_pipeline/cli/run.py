@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections import Counter
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,10 +10,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from n2o_pipeline.cli import display, options
+from n2o_pipeline.core.errors import counted
 
 if TYPE_CHECKING:
     from n2o_pipeline.orchestration.credit_all import RunSummary
 
+MOST_NEW_WARNINGS = 5
 _HEADER = ("Plant", "Year", "Method", "Acid\nt", "Baseline\ntCO2e", "Project\ntCO2e", "Credits\ntCO2e", "")
 _EMISSIONS_HEADER = ("Plant", "Year", "Regime", "Acid\nt", "Substituted\nh", "Emitted\nt N2O", "Emitted\ntCO2e", "")
 _FIELDS = ("methodology", "production_t", "baseline_tco2e", "project_tco2e", "credits")
@@ -49,20 +52,57 @@ def _print_emissions(plants: dict[str, dict[str, Any]]) -> None:
         display.print_table(_EMISSIONS_HEADER, rows)
 
 
-def print_results(plants: dict[str, dict[str, Any]]) -> None:
-    _print_credits(plants)
-    _print_emissions(plants)
-    for plant_id, outcome in plants.items():
+def _print_results(summary: "RunSummary", show_all: bool) -> None:
+    _print_credits(summary.plants)
+    _print_emissions(summary.plants)
+    if summary.changes:
+        display.say()
+    for plant_id, change in summary.changes.items():
+        display.say(display.wrapped(f"{plant_id} changed: {change}."))
+    if show_all:
+        _print_all_findings(summary)
+    else:
+        _print_news(summary)
+
+
+def _print_all_findings(summary: "RunSummary") -> None:
+    for plant_id, outcome in summary.plants.items():
         if outcome["findings"]:
             display.say(f"\nFindings for {plant_id}")
-            _print_findings(outcome["findings"])
+            display.print_findings(outcome["findings"], most_of_a_kind=None)
 
 
-def _print_findings(findings: list[dict[str, Any]]) -> None:
-    display.print_findings([finding for finding in findings if finding["severity"] != "info"])
-    info_codes = [finding["code"] for finding in findings if finding["severity"] == "info"]
-    if info_codes:
-        display.say(f"  info: {', '.join(info_codes)}. --json and the report have their text.")
+def _print_news(summary: "RunSummary") -> None:
+    """What blocks a plant, and its open warnings that the last version did not have. The rest gets one line."""
+    from n2o_pipeline.core.incidents import is_new, open_warnings, warnings_in
+
+    shown = []
+    rest: Counter[str] = Counter()
+    for plant_id, outcome in summary.plants.items():
+        findings = outcome["findings"]
+        if blocking := [finding for finding in findings if finding["severity"] == "blocking"]:
+            display.say(f"\nWhat blocks {plant_id}")
+            display.print_findings(blocking)
+            continue
+        still_open = open_warnings(findings)
+        earlier = summary.earlier_findings.get(plant_id, [])
+        new = [] if plant_id in summary.unchanged else [item for item in still_open if is_new(item, earlier)]
+        if new:
+            display.say(f"\n{counted(len(new), 'new warning')} for {plant_id}")
+            display.print_findings(new[:MOST_NEW_WARNINGS], most_of_a_kind=None)
+        shown += new[:MOST_NEW_WARNINGS]
+        rest["smaller new warning"] += len(new[MOST_NEW_WARNINGS:])
+        rest["earlier open warning"] += len(still_open) - len(new)
+        rest["answered warning"] += len(warnings_in(findings)) - len(still_open)
+        rest["note"] += sum(finding["severity"] == "info" for finding in findings)
+
+    if shown or rest.total():
+        display.say()
+    if shown:
+        display.say("To answer a warning, add this to the plant's plant.yaml:")
+        display.say(f"  answers:\n    {shown[0]['answer_key']}: What happened, and where the evidence is filed.")
+    if counts := [counted(count, name) for name, count in rest.items() if count]:
+        display.say(f"Not shown: {', '.join(counts)}. Add --all to see them.")
 
 
 def _print_problems(summary: "RunSummary") -> None:
@@ -93,7 +133,10 @@ def exit_code(summary: "RunSummary") -> int:
 @options.home
 @options.as_json
 @click.option("--why", metavar="TEXT", help="The reason, kept with each version that this run publishes.")
-def run(inputs: Path, chosen: tuple[str, ...], home: Path | None, as_json: bool, why: str | None) -> None:
+@click.option("--all", "show_all", is_flag=True, help="Show every warning and note, and not only the new warnings.")
+def run(
+    inputs: Path, chosen: tuple[str, ...], home: Path | None, as_json: bool, why: str | None, show_all: bool
+) -> None:
     """Calculate credits and emissions through Dagster, and store the results."""
     from n2o_pipeline.operations.workspace import Workspace
     from n2o_pipeline.orchestration.credit_all import credit_all
@@ -107,6 +150,6 @@ def run(inputs: Path, chosen: tuple[str, ...], home: Path | None, as_json: bool,
     if as_json:
         display.print_json({"plants": summary.plants})
     else:
-        print_results(summary.plants)
+        _print_results(summary, show_all)
     _print_problems(summary)
     sys.exit(exit_code(summary))

@@ -17,6 +17,21 @@ Table = TypeVar("Table", "pd.DataFrame", "pd.Series")
 HOUR = timedelta(hours=1)
 NO_START = datetime(1970, 1, 1, tzinfo=UTC)
 NO_END = datetime(9000, 1, 1, tzinfo=UTC)
+MONTH_NAMES = (
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
+)
+"""The calendar module's names would follow the computer's language."""
 
 
 @cache
@@ -28,6 +43,19 @@ def zone_named(name: str) -> tzinfo:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
         raise ValueError(f"{name!r} is no time zone. Give a name like Europe/Madrid or an offset like +01:00") from None
+
+
+def days_in_words(first: date, last: date) -> str:
+    """As in "19 to 22 May 2025" or "15 January to 4 February 2013"."""
+    last_text = f"{last.day} {MONTH_NAMES[last.month - 1]} {last.year}"
+    if first == last:
+        return last_text
+    first_text = str(first.day)
+    if (first.year, first.month) != (last.year, last.month):
+        first_text += f" {MONTH_NAMES[first.month - 1]}"
+    if first.year != last.year:
+        first_text += f" {first.year}"
+    return f"{first_text} to {last_text}"
 
 
 @dataclass(frozen=True)

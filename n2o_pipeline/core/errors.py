@@ -1,5 +1,7 @@
 """Failures that a user can put right. They are shown as messages, never as tracebacks."""
 
+from collections.abc import Iterable
+
 
 class UserError(Exception):
     """Says where the problem is, what it is, and what to do about it."""
@@ -47,6 +49,12 @@ def shown(text: object, longest: int = 60) -> str:
     """A user's text, quoted and short enough for a message."""
     plain = str(text)
     return repr(plain if len(plain) <= longest else plain[:longest] + "…")
+
+
+def listed(texts: Iterable[str]) -> str:
+    """As in "a, b and c"."""
+    *others, last = texts
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def counted(count: int, noun: str) -> str:

@@ -45,6 +45,20 @@ class FindingJson(TypedDict):
     """Each message by itself, where several findings of one kind are grouped."""
     answer: NotRequired[str]
     """What plant.yaml says of it, under `answers`."""
+    id: NotRequired[str]
+    """Of a warning. It stays the same from run to run. The fields below are also those of warnings alone."""
+    codes: NotRequired[list[str]]
+    """Of every finding that tells of this incident."""
+    hours: NotRequired[int]
+    answer_key: NotRequired[str]
+    """The key under `answers` that answers this incident, as long as it is now."""
+    earlier_answer: NotRequired[str]
+    """One that was given before the incident grew."""
+    credits_at_stake: NotRequired[float]
+    emissions_at_stake: NotRequired[float]
+    """In tCO2e that an emission report would have more."""
+    affects: NotRequired[list[str]]
+    """The first and the last month whose figures it bears on."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +70,13 @@ class Finding:
     intervals: Intervals = ()
     tco2e_at_stake: float | None = None
     details: tuple[str, ...] = ()
+    topic: str = ""
+    subject: str = ""
+    """The instrument or campaign that it is about. Findings of one topic, subject and time are one incident."""
+    of_emissions: bool = False
+    """The tonnes at stake are reported emissions, and not credits."""
+    months: tuple[str, ...] = ()
+    """The first and the last whose figures it bears on."""
 
     @classmethod
     def of_error(cls, error: InputError) -> "Finding":
@@ -84,13 +105,13 @@ def grouped(findings: Iterable[Finding]) -> list[Finding]:
     """One finding for each kind and severity, in the order of their first. Blocking ones stay apart."""
     groups: dict[object, list[Finding]] = {}
     for finding in dict.fromkeys(findings):
-        key = finding if finding.severity == "blocking" else (finding.code, finding.severity)
+        key = finding if finding.severity == "blocking" else (finding.code, finding.severity, finding.of_emissions)
         groups.setdefault(key, []).append(finding)
     return [group[0] if len(group) == 1 else _as_one(group) for group in groups.values()]
 
 
 def _as_one(group: list[Finding]) -> Finding:
-    details = [text for finding in group for text in finding.details or (finding.message,)]
+    details = list(dict.fromkeys(text for finding in group for text in finding.details or (finding.message,)))
     message = " ".join(details[:MOST_MESSAGES_OF_A_GROUP])
     if len(details) > MOST_MESSAGES_OF_A_GROUP:
         message += f" There are {len(details) - MOST_MESSAGES_OF_A_GROUP} more of this kind."
@@ -98,20 +119,20 @@ def _as_one(group: list[Finding]) -> Finding:
     return replace(
         group[0],
         message=message,
-        intervals=_merged([interval for finding in group for interval in finding.intervals]),
+        intervals=merged(interval for finding in group for interval in finding.intervals),
         tco2e_at_stake=sum(stakes) if stakes else None,
-        details=tuple(details),
+        details=tuple(details) if len(details) > 1 else (),
     )
 
 
-def _merged(intervals: list[tuple[int, int]]) -> Intervals:
-    merged: list[tuple[int, int]] = []
+def merged(intervals: Iterable[tuple[int, int]]) -> Intervals:
+    joined: list[tuple[int, int]] = []
     for start, end in sorted(intervals):
-        if merged and start <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
+        if joined and start <= joined[-1][1]:
+            joined[-1] = (joined[-1][0], max(end, joined[-1][1]))
         else:
-            merged.append((start, end))
-    return tuple(merged)
+            joined.append((start, end))
+    return tuple(joined)
 
 
 @dataclass(frozen=True)
@@ -124,9 +145,11 @@ class FindingKind:
     remedy: str
     guards: str = ""
     """What is true while it is not raised. Only a kind that has a check of its own needs this."""
+    topic: str = ""
+    """Kinds with one topic tell of the same events, as an outage is told of by credits and by an emission report."""
 
-    def finding(self, message: str, intervals: Intervals = (), tco2e_at_stake: float | None = None) -> Finding:
-        return Finding(self.code, self.severity, message, self.remedy, intervals, tco2e_at_stake)
+    def finding(self, message: str, intervals: Intervals = (), subject: str = "") -> Finding:
+        return Finding(self.code, self.severity, message, self.remedy, intervals, topic=self.topic, subject=subject)
 
 
 def finding_kinds(package: str) -> dict[str, FindingKind]:

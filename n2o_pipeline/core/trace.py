@@ -29,6 +29,16 @@ def intervals_of(when: When) -> Intervals:
     return intervals_of_hours(hours_us[when.to_numpy()])
 
 
+def finding_of(kind: FindingKind, message: str, when: When, subject: str = "") -> Finding:
+    """{n} in the message is the number of a mask's hours."""
+    if isinstance(when, pd.Series):
+        count = int(when.sum())
+        if count == 1:
+            message = re.sub(r"\{n\}((?: \w+)? hour)s", r"{n}\1", message, count=1)
+        message = message.replace("{n}", f"{count:,}", 1)
+    return kind.finding(message, intervals_of(when), subject)
+
+
 @dataclass(frozen=True)
 class Selection:
     """A mask over hours, with what a figure did with them and why."""
@@ -128,16 +138,12 @@ class Trace:
         )
         return self._add(figure)
 
-    def flag(self, kind: FindingKind, message: str, when: When, tco2e_at_stake: float | None = None) -> None:
-        """Does nothing for a mask without hours. {n} in the message is their number."""
-        if isinstance(when, pd.Series):
-            if not when.to_numpy().any():
-                return
-            message = message.replace("{n}", f"{int(when.sum()):,}", 1)
-        stake = None if tco2e_at_stake is None else float(tco2e_at_stake)
-        finding = kind.finding(message, intervals_of(when), stake)
-        if finding not in self.findings:
-            self.findings.append(finding)
+    def flag(self, kind: FindingKind, message: str, when: When, subject: str = "") -> None:
+        """Does nothing for a mask without hours."""
+        if isinstance(when, Span) or when.to_numpy().any():
+            finding = finding_of(kind, message, when, subject)
+            if finding not in self.findings:
+                self.findings.append(finding)
 
     def block(self, kind: FindingKind, message: str, when: When) -> NoReturn:
         self.findings.append(kind.finding(message, intervals_of(when)))

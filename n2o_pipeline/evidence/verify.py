@@ -13,6 +13,7 @@ from n2o_pipeline import releases
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.hashing import hash_of_file
+from n2o_pipeline.core.incidents import warnings_in
 from n2o_pipeline.evidence import signing
 from n2o_pipeline.evidence.comparison import ResultComparison
 from n2o_pipeline.evidence.period import Period
@@ -136,7 +137,7 @@ def _recalculate(verdict: ArchiveVerdict, manifest: ArchiveManifest, inputs: Pla
     verdict.not_compared += comparison.not_compared
     if not verdict.same_code:
         stated_codes = [finding.get("code") for finding in comparison.stated_findings if isinstance(finding, dict)]
-        warnings = [finding for finding in outcome["findings"] if finding["severity"] == "warning"]
+        warnings = warnings_in(outcome["findings"])
         verdict.new_warnings = [finding for finding in warnings if finding["code"] not in stated_codes]
 
 

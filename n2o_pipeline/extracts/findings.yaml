@@ -32,15 +32,15 @@ no_final_line_end:
   meaning: A file's last line has no line end, but its last value looks whole.
   remedy: Nothing needs to be done if the file was fully copied.
 unreadable_values:
-  severity: warning
+  severity: info
   meaning: Some cells are neither numbers nor known error texts, and count as missing.
   remedy: If the text means that there is no reading, list it under the source's `missing_values`.
 superseded_readings:
-  severity: warning
+  severity: info
   meaning: Readings were replaced, as plant.yaml declares.
   remedy: Keep the evidence for the correction.
 repeated_hour_declared:
-  severity: warning
+  severity: info
   meaning: File order cannot place the repeated autumn hour, so `timestamp.repeated_hour` decided.
   remedy: Export with UTC offsets.
 interval_too_long:
@@ -52,7 +52,7 @@ long_hole:
   meaning: No source has a row for more than 31 days.
   remedy: Deliver the missing files, or check the time stamps on either side. Dates like 23/03/14 that start with the year need `timestamp.format`.
 totaliser_irregular:
-  severity: warning
+  severity: info
   meaning: A totaliser was reset, dipped or jumped. Only its true increase is booked.
   remedy: Check the meter's records.
 log_day_rounded:

@@ -86,6 +86,12 @@ def differences(test: Comparison, line: CalibrationLine) -> np.ndarray:
     return y - line(x)
 
 
+def uncertainty_pct(test: Comparison, line: CalibrationLine) -> float:
+    """The scatter of the pairs about the function, at 95 %, as a share of their mean reference value."""
+    mean_reference = np.array(test.pairs)[:, 1].mean()
+    return float(100 * DEVIATIONS_AT_95_PERCENT * differences(test, line).std(ddof=1) / mean_reference)
+
+
 def relative_error(test: Comparison, line: CalibrationLine) -> float:
     """|mean(reference - calibrated)| / mean(calibrated). Values that average no more than zero are wholly wrong."""
     calibrated_mean = line(np.array(test.pairs)[:, 0]).mean()

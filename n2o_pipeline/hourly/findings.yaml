@@ -7,15 +7,15 @@ table_contract:
   remedy: Check the named column's inputs and calibrations. If they are sound, report a defect.
   guards: Every table of this step has its declared columns, with no required value missing and none outside its limits.
 operation_assumed:
-  severity: warning
+  severity: info
   meaning: Nothing says whether the plant ran, so it is taken to have run.
   remedy: Deliver the `operating` channel, or declare the shutdown as an event.
 shutdown_overruled:
-  severity: warning
+  severity: info
   meaning: The plant was seen to run during a declared or signalled shutdown.
   remedy: Correct the event or the `operating` signal.
 dead_signal:
-  severity: warning
+  severity: info
   meaning: A flow is zero, or a flow or concentration is frozen, while the plant runs.
   remedy: Repair the instrument. These hours count as not measured.
 unusual_values:
@@ -24,14 +24,11 @@ unusual_values:
   remedy: Check the channel's unit and calibration.
 no_production_figure:
   severity: warning
+  topic: production
   meaning: Operating hours have neither metered nor logged production.
   remedy: Deliver the production log for those days.
-log_differs_from_meter:
-  severity: warning
-  meaning: The log and the meter differ by more than 5 % in a day.
-  remedy: Reconcile the two. Metered hours keep the meter's value.
 logged_hours_differ:
-  severity: warning
+  severity: info
   meaning: Logged operating hours differ from the hourly table by more than one hour in a day.
   remedy: Reconcile the log with the `operating` channel and the shutdown events.
 coarse_data:
@@ -58,7 +55,7 @@ too_few_pairs:
   meaning: A QAL2 has fewer than 15 pairs, or an AST fewer than 5.
   remedy: Add the other pairs, or keep the laboratory's justification.
 control_chart_signal:
-  severity: warning
+  severity: info
   meaning: The checks of zero and span (QAL3) show that an instrument has drifted.
   remedy: Adjust or service the instrument, and mark that check `adjusted`.
   guards: The declared QAL3 checks of zero and span show no instrument to be out of control.

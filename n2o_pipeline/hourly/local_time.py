@@ -7,6 +7,9 @@ import pandas as pd
 
 from n2o_pipeline.core.clock import HOUR, Clock, Span
 
+LONGEST_SHORT_RUN_H = 3
+MOST_HOURS_BETWEEN_RUNS = 24
+
 
 def runs_of(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The value of each run of equal values, and for each row the number of its run."""
@@ -65,6 +68,27 @@ def run_lengths(mask: np.ndarray) -> np.ndarray:
     of_hours = np.zeros(len(mask), dtype=int)
     of_hours[mask] = np.repeat(lengths, lengths)
     return of_hours
+
+
+def spells_of(mask: pd.Series, months: pd.Series) -> list[pd.Series]:
+    """The separate times at which something happened, each as a mask.
+
+    Long runs of hours that are less than a day apart are one. The short runs of a month go together.
+    """
+    is_long = run_lengths(mask.to_numpy()) > LONGEST_SHORT_RUN_H
+    long_hours = np.flatnonzero(is_long)
+    spells = np.split(long_hours, np.flatnonzero(np.diff(long_hours) > MOST_HOURS_BETWEEN_RUNS) + 1)
+    short_hours = np.flatnonzero(mask.to_numpy() & ~is_long)
+    short_months = months.iloc[short_hours].to_numpy()
+    spells += np.split(short_hours, np.flatnonzero(short_months[1:] != short_months[:-1]) + 1)
+
+    masks = []
+    for places in spells:
+        if len(places):
+            of_spell = np.zeros(len(mask), dtype=bool)
+            of_spell[places] = True
+            masks.append(pd.Series(of_spell, mask.index))
+    return masks
 
 
 def first_reason(reasons: dict[str, pd.Series], otherwise: str) -> pd.Series:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.channels import ACID, CHANNELS, instrument_name
-from n2o_pipeline.core.errors import counted
+from n2o_pipeline.core.errors import counted, listed
 from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.trace import Trace, substituted
 from n2o_pipeline.hourly import calibration, en14181, wording
@@ -92,14 +93,29 @@ def check_intervals(
             trace.flag(FINDINGS["coarse_data"], message, pd.DataFrame(coarse).any(axis=1))
 
 
-def check_untested(plant: Plant, hourly: pd.DataFrame, measurement: Measurement, trace: Trace) -> None:
+@dataclass(frozen=True)
+class Untested:
+    """The instruments that need the tests of EN 14181 and have none."""
+
+    channels: list[str]
+    hours: pd.Series
+    message: str
+
+
+def untested_instruments(plant: Plant, hourly: pd.DataFrame, measurement: Measurement) -> Untested | None:
     counts = _counted_hours(plant, hourly, measurement)
     needed = {name for policy in measurement.policies.values() for name in policy.tested_channels}
     tested = calibration.tested_channels(plant)
-    untested = [name for name in sorted(needed - tested) if (counts & hourly[name].notna()).any()]
-    if untested:
-        message = f"No test under EN 14181 is declared for {', '.join(untested)}, over {{n}} hours."
-        trace.flag(FINDINGS["calibration_missing"], message, counts & hourly[untested].notna().any(axis=1))
+    names = [name for name in sorted(needed - tested) if (counts & hourly[name].notna()).any()]
+    if not names:
+        return None
+    message = f"No QAL2 or yearly test (EN 14181) is declared for {listed(map(instrument_name, names))}."
+    return Untested(names, counts & hourly[names].notna().any(axis=1), message)
+
+
+def check_untested(plant: Plant, hourly: pd.DataFrame, measurement: Measurement, trace: Trace) -> None:
+    if untested := untested_instruments(plant, hourly, measurement):
+        trace.flag(FINDINGS["calibration_missing"], untested.message, untested.hours)
 
 
 def _effect(directions: pd.Series, error: str) -> str:

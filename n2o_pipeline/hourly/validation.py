@@ -153,13 +153,11 @@ def _check_operation(plant: SizedPlant, means: pd.DataFrame, hourly: pd.DataFram
 
 
 def _check_channel(name: str, hourly: pd.DataFrame, trace: Trace) -> None:
-    trace.flag(FINDINGS["dead_signal"], f"{name} is dead in {{n}} hours.", hourly[f"{name}_status"] == "dead signal")
-    channel = channels.CHANNELS[name]
-    if channel.usual:
-        low, high = channel.usual
-        unusual = hourly.complete & ((hourly[name] < low) | (hourly[name] > high))
-        message = f"In {{n}} complete hours {name} is outside {low:,} to {high:,} {channel.unit}."
-        trace.flag(FINDINGS["unusual_values"], message, unusual)
+    trace.flag(
+        FINDINGS["dead_signal"],
+        f"The signal of {channels.instrument_name(name)} is frozen or zero in {{n}} hours.",
+        hourly[f"{name}_status"] == "dead signal",
+    )
 
 
 def _check_production(plant: SizedPlant, hourly: pd.DataFrame, days: operation.Days, trace: Trace) -> None:
@@ -185,19 +183,6 @@ def _check_production(plant: SizedPlant, hourly: pd.DataFrame, days: operation.D
 
 def _check_log(log: pd.DataFrame, hourly: pd.DataFrame, days: operation.Days, trace: Trace) -> None:
     whole_day = days.undelivered_hours == 0
-    logged_t = days.logged(log, channels.LOGGED_ACID)
-    metered = hourly.production_basis == "meter"
-    metered_t = days.total(hourly.production_t.where(metered, 0))
-
-    # The log can only be too high for a day of which the meter saw every operating hour.
-    has_meter = days.total(hourly[channels.ACID].notna()) > 0
-    all_metered = whole_day & has_meter & (days.total(hourly.operating & ~metered) == 0)
-    log_is_low = metered_t - logged_t > LOG_TOLERANCE * logged_t
-    log_is_high = all_metered & (logged_t - metered_t > LOG_TOLERANCE * logged_t)
-    differs = log_is_low | log_is_high
-    message = f"Log and meter differ by more than {LOG_TOLERANCE * 100:g} % on {days.count(differs)} days."
-    trace.flag(FINDINGS["log_differs_from_meter"], message, differs)
-
     hours_apart = (days.logged(log, channels.LOGGED_HOURS) - days.total(hourly.operating_share)).abs()
     differs = whole_day & (hours_apart > LOGGED_HOURS_TOLERANCE)
     message = f"Logged operating hours differ from the hourly table on {days.count(differs)} days."

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 
-from n2o_pipeline.core.clock import HOUR, Clock, Span
+from n2o_pipeline.core.clock import HOUR, Clock, Span, days_in_words
 from n2o_pipeline.hourly.en14181 import CalibrationLine
 
 
@@ -13,18 +13,13 @@ def sentence_start(text: str) -> str:
 
 
 def day(instant: datetime, clock: Clock) -> str:
-    local = clock.local(instant)
-    return f"{local.day} {local:%B %Y}"
+    return days(Span(instant, instant), clock)
 
 
 def days(span: Span, clock: Clock) -> str:
     """Its first and last day, such as "15 January to 4 February 2013"."""
-    first = day(span.start, clock)
-    last = day(max(span.start, span.end - timedelta(seconds=1)), clock)
-    if first == last:
-        return last
-    year = last[-5:]
-    return f"{first.removesuffix(year)} to {last}"
+    last = max(span.start, span.end - timedelta(seconds=1))
+    return days_in_words(clock.local(span.start).date(), clock.local(last).date())
 
 
 def extent(hours: pd.Index) -> Span:

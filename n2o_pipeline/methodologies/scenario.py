@@ -4,7 +4,7 @@ A doubt, a declaration and a draft of `n2o what-if` are all scenarios, and pipel
 steps calculate each one, and no rule knows that it is being priced.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -62,9 +62,26 @@ class Doubt(Scenario):
     message: str
     """{n} stands for the number of hours."""
     hours: When
+    subject: str = ""
+    """The instrument or campaign that it is about, if its kind can be about several at one time."""
+    beyond: Change | None = None
+    """A part of its changes that another doubt or a declaration already prices. Its tonnes are not counted again."""
+    is_note: bool = False
+    """The text prescribes it, so it gets its price but is never a warning."""
+    is_loss: bool = False
+    """The plant goes without credits that the change would give it, and those are at stake."""
+    incidents: Sequence["Doubt"] = ()
+    """The same doubt for each separate time at which it arose. These are then reported in its place."""
 
     def followed_by(self, further: FurtherChanges) -> "Doubt":
-        return replace(self, changes=[replace(change, further=further) for change in self.changes])
+        changes = [replace(change, further=further) for change in self.changes]
+        return replace(self, changes=changes, incidents=[part.followed_by(further) for part in self.incidents])
+
+
+def by_incident(doubt_of: Callable[[pd.Series], Doubt], hours: pd.Series, spells: Iterable[pd.Series]) -> Doubt:
+    """The doubt about all of the hours, with one about those of each spell."""
+    parts = [part for spell in spells if (part := hours & spell).any()]
+    return replace(doubt_of(hours), incidents=[doubt_of(part) for part in parts] if len(parts) > 1 else ())
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from n2o_pipeline.extracts.plant_extracts import reader_of
 from n2o_pipeline.extracts.raw_file import RawFile
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import configuration_in, hashed_in_place, load_inputs, regulations_without_plant
+from n2o_pipeline.pipeline.outcome import findings_json
 from n2o_pipeline.plant.folder import PLANT_FILE, InputFolder, in_input_folder
 from n2o_pipeline.plant.model import Plant
 from n2o_pipeline.plant.projects import load_projects
@@ -85,8 +86,8 @@ def _plant_errors(folder: InputFolder, plant_id: str, cache: ReadCache) -> Itera
 def _findings(inputs: Path, plant_id: str, cache: ReadCache) -> list[FindingJson]:
     calculation = Calculation(load_inputs(inputs, plant_id, cache=cache))
     # Each step is asked for, so that one blocked branch hides nothing in another.
-    findings = dict.fromkeys(item for name in calculation.steps for item in calculation.result(name).findings)
-    return [item.as_json(calculation.inputs.plant.clock) for item in findings]
+    findings = [item for name in calculation.steps for item in calculation.result(name).findings]
+    return findings_json(findings, calculation.inputs)
 
 
 def check(inputs: Path, chosen: tuple[str, ...]) -> Checked:

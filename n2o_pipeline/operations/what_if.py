@@ -6,6 +6,8 @@ from typing import Any
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.core.findings import FindingJson
+from n2o_pipeline.core.incidents import is_new
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.scenario import Change, Scenario
 from n2o_pipeline.pipeline.calculation import Calculation, InMemoryCache
@@ -82,13 +84,20 @@ def _compared(calculations: _WholeCalculations, draft: Change) -> dict[str, Any]
     old = calculations.outcome(Change())
     new = calculations.outcome(draft)
     years = _years(Pricer(EARNED_CREDITS, calculations.calculated).price(scenario), "credits")
-    findings = [item for item in new["findings"] if item not in old["findings"] or item["severity"] == "blocking"]
+    findings = [item for item in new["findings"] if _is_news(item, old["findings"])]
     compared = {"status_before": old["status"], "status": new["status"], "years": years, "findings": findings}
     if "emissions" in old or "emissions" in new:
         regimes = installed.reporting_parts(list(installed.METHODOLOGIES.values()))
         pricer = Pricer(reported_emissions(*regimes.values()), calculations.calculated)
         compared["emissions"] = _years(pricer.price(scenario), "co2e_t")
     return compared
+
+
+def _is_news(finding: FindingJson, earlier: list[FindingJson]) -> bool:
+    """A price that has only moved with the credits is none."""
+    if finding["severity"] == "warning":
+        return is_new(finding, earlier)
+    return finding["severity"] == "blocking" or finding["message"] not in [item["message"] for item in earlier]
 
 
 def _years(price: Price, column: str) -> list[Row]:

@@ -6,16 +6,18 @@ from typing import Any
 import dagster as dg
 
 from n2o_pipeline.core.errors import InputError
-from n2o_pipeline.core.findings import FindingKind
+from n2o_pipeline.core.findings import FindingKind, grouped
+from n2o_pipeline.core.incidents import open_warnings, warnings_in
 from n2o_pipeline.operations.changes import changes, in_short
 from n2o_pipeline.operations.status import GRACE, overdue_now, restated
 from n2o_pipeline.operations.workspace import PlantRun
 from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.specs import as_metadata
 from n2o_pipeline.pages import markdown
-from n2o_pipeline.pages.entries import AssetLink, findings_list, warning_entries, warnings_among, warnings_count
+from n2o_pipeline.pages.entries import AssetLink, findings_list, warning_entries, warnings_count
 from n2o_pipeline.pages.layout import CONFIGURATION, REGULATIONS
 from n2o_pipeline.pipeline.calculation import CONTRACT
+from n2o_pipeline.pipeline.outcome import findings_json
 from n2o_pipeline.pipeline.results import Check, StepResult
 from n2o_pipeline.pipeline.steps import ANNUAL, Step
 from n2o_pipeline.store.store import Store
@@ -53,7 +55,7 @@ def specs_of(graph: PlantGraph, name: str) -> Iterator[dg.AssetCheckSpec]:
             yield spec(kind.code, kind.guards, blocking=True)
         for check, kind in watching_checks(step).items():
             yield spec(check, kind.guards)
-        subject = "No step of the plant raises a" if name == graph.last_step else "This step raises no"
+        subject = "The plant has no unanswered" if name == graph.last_step else "This step raises no"
         yield spec(NO_WARNINGS, f"{subject} warning. A verifier should look at a warning, but it stops no publication.")
     if name == ANNUAL:
         for suite in SUITES:
@@ -98,11 +100,11 @@ def _of_plant(run: PlantRun, graph: PlantGraph) -> CheckResults:
     if blocking := [finding.message for finding in findings if finding.severity == "blocking"]:
         return found | results([Check(NO_WARNINGS, False, f"The plant is blocked. {blocking[0]}")], WARN)
 
-    warnings = warnings_among(findings, run.calculation.inputs)
+    warnings = warnings_in(findings_json(findings, run.calculation.inputs))
     detail = warnings_count(warnings)
     if warnings and (at_stake := warnings[0]["tco2e_at_stake"]):
         detail += f" The most that one puts at stake is {at_stake:,.0f} tCO2e."
-    found |= results([Check(NO_WARNINGS, not warnings, detail)], WARN)
+    found |= results([Check(NO_WARNINGS, not open_warnings(warnings), detail)], WARN)
     metadata = warning_entries(warnings)
     for result in steps:
         if any(finding.severity == "warning" for finding in result.findings):
@@ -146,11 +148,11 @@ def _warnings(graph: PlantGraph, result: StepResult) -> CheckResults:
     warnings = [finding for finding in result.findings if finding.severity == "warning"]
     by_check = {NO_WARNINGS: warnings}
     for name, kind in watching_checks(graph.steps[result.step]).items():
-        by_check[name] = [finding for finding in warnings if finding.code == kind.code]
+        by_check[name] = [finding for finding in result.findings if finding.code == kind.code]
 
     found: CheckResults = {}
     for name, findings in by_check.items():
-        detail = " ".join(finding.message for finding in findings) or "Passed."
+        detail = " ".join(finding.message for finding in grouped(findings)) or "Passed."
         found |= results([Check(name, not findings, detail)], WARN)
         if findings:
             found[name]["metadata"] = as_metadata({"findings": findings_list(findings, graph.plant)})

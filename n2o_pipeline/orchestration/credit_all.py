@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from n2o_pipeline.core.errors import InputError, UserError
+from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations import notifications
+from n2o_pipeline.operations.changes import what_changed
 from n2o_pipeline.operations.publishing import record_projects
 from n2o_pipeline.operations.shapes import configuration_of, shape_of
 from n2o_pipeline.operations.workspace import BLOCKED, OK, PlantRun, Workspace
@@ -23,6 +25,10 @@ class RunSummary:
     plants: dict[str, dict[str, Any]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     unchanged: list[str] = field(default_factory=list)
+    changes: dict[str, str] = field(default_factory=dict)
+    """By plant, how the figures differ from those of its last version."""
+    earlier_findings: dict[str, list[FindingJson]] = field(default_factory=dict)
+    """By plant, those of that version."""
     failed_assertions: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     """Failures that say nothing about a plant's data, such as a full disk."""
@@ -42,6 +48,7 @@ def credit_all(workspace: Workspace, chosen: tuple[str, ...], progress: Progress
         except InputError as error:
             summary.errors.append(str(error))
 
+        earlier_versions = {plant_id: store.latest(plant_id) for plant_id in due}
         failures = {}
         if due or _failed_assertions(workspace):
             failures = _through_dagster(workspace, due, summary, progress, why)
@@ -53,6 +60,10 @@ def credit_all(workspace: Workspace, chosen: tuple[str, ...], progress: Progress
                 summary.plants[plant_id] = {"status": BLOCKED, "years": [], "findings": [], "error": problem}
             else:
                 summary.plants[plant_id] = run.outcome()
+            earlier = earlier_versions.get(plant_id)
+            if earlier and summary.plants[plant_id]["status"] == OK:
+                summary.changes[plant_id] = what_changed(earlier, store.publication(plant_id))
+                summary.earlier_findings[plant_id] = earlier.outcome["findings"]
     if notifications.addresses():
         _notify(workspace, summary)
     return summary

@@ -10,18 +10,19 @@ from urllib.parse import urlencode
 import pandas as pd
 
 from n2o_pipeline.core.figures import Figure, Value, number_text
-from n2o_pipeline.core.findings import Finding, FindingJson
+from n2o_pipeline.core.findings import Finding, FindingJson, grouped
+from n2o_pipeline.core.incidents import days_text, stake_text
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.pages import markdown
 from n2o_pipeline.pages.layout import CONFIGURATION, FILES, AssetLayout
 from n2o_pipeline.pages.markdown import Markdown
 from n2o_pipeline.pipeline.inputs import PlantInputs
-from n2o_pipeline.pipeline.outcome import findings_json
 
 Metadata = dict[str, Any]
 ROW_COUNT = "dagster/row_count"
 KEY_SYMBOLS = {"credits", "ER_y", "BE_y", "PE_y", "P_y", "EF_BL", "EF_p", "EF_reg", "NDF", "DE", "CL_normal", "h_r"}
+MOST_WARNINGS = 10
 MOST_KEY_FIGURES = 40
 _SHORTEST_IN_DIALOG = 1_000
 """The UI shows Markdown of this many characters in a wide dialog, and any shorter on the page."""
@@ -83,23 +84,21 @@ def rounded(value: Value) -> Value:
 
 def _finding_text(finding: FindingJson) -> str:
     sentences = [finding["message"]]
-    if at_stake := finding["tco2e_at_stake"]:
-        sentences.insert(0, f"{at_stake:,.0f} tCO2e at stake over all years.")
-    if finding["start"] and finding["end"]:
-        sentences.append(f"From {finding['start'][:10]} to {finding['end'][:10]}.")
+    if stake := stake_text(finding):
+        sentences.insert(0, f"{stake} at stake.")
+    if days := days_text(finding):
+        sentences.insert(0, f"{days[0].upper()}{days[1:]}.")
     sentences.append(f"The plant's answer: {finding['answer']}" if "answer" in finding else finding["remedy"])
+    if "answer_key" in finding:
+        sentences.append(f"[{finding['answer_key']}]")
     return " ".join(sentences)
 
 
 def findings_list(findings: Iterable[Finding], plant: PlantConfig) -> Markdown:
-    answered = [finding.as_json(plant.clock, plant.answers.get(finding.code)) for finding in findings]
-    items = [f"{finding['severity'].capitalize()}: {_finding_text(finding)}" for finding in answered]
+    """Those of one step. The asset that publishes has whole incidents, with their keys and answers."""
+    rows = [finding.as_json(plant.clock) for finding in grouped(findings)]
+    items = [f"{finding['severity'].capitalize()}: {_finding_text(finding)}" for finding in rows]
     return Markdown(markdown.bullets(map(markdown.escaped, items)))
-
-
-def warnings_among(findings: Iterable[Finding], inputs: PlantInputs) -> list[FindingJson]:
-    """As `n2o run` and the report count them: one for each kind, the costliest first."""
-    return [finding for finding in findings_json(findings, inputs) if finding["severity"] == "warning"]
 
 
 def warnings_count(warnings: Sequence[FindingJson]) -> str:
@@ -113,7 +112,8 @@ def warnings_count(warnings: Sequence[FindingJson]) -> str:
 
 def warning_entries(warnings: Sequence[FindingJson]) -> Metadata:
     """Plain text for each, since the UI would hide a list behind a link."""
-    return {f"warning {number}": _finding_text(warning) for number, warning in enumerate(warnings, start=1)}
+    shown = sorted(warnings, key=lambda warning: "answer" in warning)[:MOST_WARNINGS]
+    return {f"warning {number}": _finding_text(warning) for number, warning in enumerate(shown, start=1)}
 
 
 def _scope_text(figure: Figure, plant: PlantConfig) -> str:

@@ -6,7 +6,8 @@ from functools import cached_property
 import pandas as pd
 
 from n2o_pipeline.core.figures import Figure, Quantity
-from n2o_pipeline.core.findings import Finding
+from n2o_pipeline.core.findings import FindingJson
+from n2o_pipeline.core.incidents import bears_on, warnings_in
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.methodologies.crediting.annual import CREDITS
 from n2o_pipeline.methodologies.crediting.catalogue.tables import CONDITIONS
@@ -24,7 +25,6 @@ from n2o_pipeline.pages.entries import (
     frame_table,
     key_figures,
     warning_entries,
-    warnings_among,
     warnings_count,
 )
 from n2o_pipeline.pages.file_server import link_to
@@ -32,6 +32,7 @@ from n2o_pipeline.pages.layout import YEAR, AssetLayout
 from n2o_pipeline.pages.markdown import Markdown
 from n2o_pipeline.pages.months import MonthPages
 from n2o_pipeline.pipeline.doubts import doubts_name
+from n2o_pipeline.pipeline.outcome import findings_json
 from n2o_pipeline.pipeline.results import figures_of, tables_of
 from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, LEDGER, QUALITY, RAW
 from n2o_pipeline.reports.derivation import Derivation, Node, tree_lines
@@ -130,7 +131,7 @@ class StepPages:
             page |= _totals(rows)
         else:
             page |= key_figures(figures, self.layout.plant, with_scope=False)
-        warnings = warnings_among(self._warnings_of(year), self.run.calculation.inputs)
+        warnings = self._warnings_of(year)
         page["warnings"] = warnings_count(warnings)
         page |= warning_entries(warnings)
         if self.publication and (skipped := with_nothing_to_compare(self.run.gate())):
@@ -167,24 +168,14 @@ class StepPages:
         ledger = self.run.calculation.result(LEDGER).tables[LEDGER]
         return ledger.groupby(["year", "rule", "reason"]).size().reset_index(name="hours")
 
-    def _warnings_of(self, year: int) -> list[Finding]:
-        """Those that name hours of the year, put its credits at stake, or are of the plant as a whole."""
-        span = self.layout.plant.clock.year(year)
-        start_s = span.start.timestamp()
-        end_s = span.end.timestamp()
-        priced_codes = set()
-        if "doubts" in self._all_tables:
-            doubts = self._all_tables["doubts"]
-            priced_codes = set(doubts.code[(doubts.year == year) & (doubts.tco2e != 0)])
+    @cached_property
+    def _warnings(self) -> list[FindingJson]:
+        findings = [finding for result in self.run.calculation.results().values() for finding in result.findings]
+        return warnings_in(findings_json(findings, self.run.calculation.inputs))
 
-        warnings = []
-        for result in self.run.calculation.results().values():
-            for finding in result.findings:
-                touches_year = any(start < end_s and end > start_s for start, end in finding.intervals)
-                bears_on_year = touches_year or finding.code in priced_codes or not finding.intervals
-                if finding.severity == "warning" and bears_on_year:
-                    warnings.append(finding)
-        return warnings
+    def _warnings_of(self, year: int) -> list[FindingJson]:
+        clock = self.layout.plant.clock
+        return [warning for warning in self._warnings if bears_on(warning, clock.year(year), clock)]
 
     def _derivation_of(self, year: int, quantity: Quantity) -> Markdown:
         # A derivation expands each figure only once, so the years cannot share one.

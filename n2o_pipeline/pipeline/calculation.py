@@ -7,7 +7,7 @@ from typing import Any, Protocol, cast
 
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.figures import Figure
-from n2o_pipeline.core.findings import Finding, grouped
+from n2o_pipeline.core.findings import Finding
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.core.trace import Blocked, Trace
 from n2o_pipeline.hourly.catalogue import FINDINGS
@@ -143,7 +143,7 @@ class Calculation:
             pass
         if self._origins:
             self._cite_rows(trace.figures)
-        result.findings = grouped(trace.findings)
+        result.findings = trace.findings
         result.checks = _checks(step, result.findings)
         return result
 

@@ -1,22 +1,22 @@
 """The steps that price a plant's doubts, and decide which of them are warnings."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import pandas as pd
 
-from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.tables import TableSpec
+from n2o_pipeline.core.trace import finding_of
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.base import Methodology, PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue import NEGLIGIBLE_SHARE, tables
-from n2o_pipeline.methodologies.crediting.hours import inside
-from n2o_pipeline.methodologies.crediting.scenarios.doubts import doubts_of
+from n2o_pipeline.methodologies.crediting.scenarios.doubts import also_reported, doubts_of
 from n2o_pipeline.methodologies.scenario import Doubt, changed
 from n2o_pipeline.methodologies.step import Step, StepInputs
 from n2o_pipeline.pipeline import pricing
-from n2o_pipeline.pipeline.pricing import ByYear, Calculated, Pricer, Stake, StepsFor
+from n2o_pipeline.pipeline.doubt_prices import DoubtPricer
+from n2o_pipeline.pipeline.pricing import ByYear, Stake, StepsFor
 
 _UNREAD_KEYS = ("name", "answers")
 
@@ -48,10 +48,16 @@ def doubting_credits(methodologies: list[Methodology], steps_for: StepsFor) -> D
         table=tables.DOUBTS,
         description="What the data contradict or cannot support, and the credits that each such doubt puts at stake. "
         "It changes no credit.",
-        doubts=partial(doubts_of, installed.crediting_parts(methodologies), installed.measurement_for(methodologies)),
+        doubts=partial(_credit_doubts, methodologies),
         stake=pricing.EARNED_CREDITS,
         steps_for=steps_for,
     )
+
+
+def _credit_doubts(methodologies: list[Methodology], given: StepInputs[PlantConfig]) -> Iterator[Doubt]:
+    yield from doubts_of(installed.crediting_parts(methodologies), installed.measurement_for(methodologies), given)
+    for report in given.plant.emission_reports:
+        yield from also_reported(given, report.regime, report.span(given.plant.clock))
 
 
 def doubts_name(regime: Methodology) -> str:
@@ -83,40 +89,29 @@ def _priced_doubts(doubting: Doubting, given: StepInputs[PlantConfig]) -> pd.Dat
             doubts.append(doubt)
         else:
             # What has no price cannot be shown to be negligible.
-            given.trace.flag(doubt.kind, doubt.message, doubt.hours)
+            given.trace.flag(doubt.kind, doubt.message, doubt.hours, doubt.subject)
     if not doubts:
         return doubting.table.of_rows([])
 
-    # The step that makes the years comes after this one, so the pricer calculates them too.
-    so_far = Calculated(given.plant, given.regulations, given.tables, given.trace.upstream)
-    pricer = Pricer(doubting.stake, partial(pricing.recalculated, so_far, doubting.steps_for))
-    assert pricer.now is not None
-    priced = []
-    for doubt in doubts:
-        by_year = pricer.price(doubt).by_year if doubt.changes else _credits_of_hours(given, doubt, pricer.now)
-        priced.append((doubt, by_year, max(sum(by_year.values()), 0)))
-    priced.sort(key=lambda item: -item[2])
-
-    warnings = number_of_warnings([by_year for _, by_year, _ in priced], pricer.now)
+    pricer = DoubtPricer(given, doubting.stake, doubting.steps_for)
+    priced = [part for doubt in doubts for part in pricer.incidents(doubt)]
+    priced.sort(key=lambda part: (part.doubt.is_note, -part.tco2e))
+    warnings = number_of_warnings([part.by_year for part in priced if not part.doubt.is_note], pricer.now)
     rows = []
-    for place, (doubt, by_year, at_stake_tco2e) in enumerate(priced):
-        kind = doubt.kind if place < warnings else replace(doubt.kind, severity="info")
-        given.trace.flag(kind, doubt.message, doubt.hours, at_stake_tco2e)
-        finding = {"code": kind.code, "message": given.trace.findings[-1].message, "severity": kind.severity}
-        rows += [finding | {"year": year, "tco2e": tco2e} for year, tco2e in by_year.items()]
+    for place, part in enumerate(priced):
+        doubt = part.doubt
+        finding = replace(
+            finding_of(doubt.kind, doubt.message, doubt.hours, doubt.subject),
+            severity="warning" if place < warnings else "info",
+            tco2e_at_stake=float(part.tco2e),
+            of_emissions=not doubting.stake.is_earned,
+            months=part.months,
+        )
+        if finding.intervals:
+            given.trace.findings.append(finding)
+            row = {"code": finding.code, "message": finding.message, "severity": finding.severity}
+            rows += [row | {"year": year, "tco2e": tco2e} for year, tco2e in part.by_year.items()]
     return doubting.table.of_rows(rows)
-
-
-def _credits_of_hours(given: StepInputs[PlantConfig], doubt: Doubt, credits: ByYear) -> ByYear:
-    """What the doubt's hours earn. Hours outside the ledger bear on a baseline, and so on all credits."""
-    ledger = given.tables[tables.LEDGER]
-    hours = inside([doubt.hours], ledger) if isinstance(doubt.hours, Span) else doubt.hours
-    in_ledger = hours.reindex(ledger.index, fill_value=False)
-    if in_ledger.sum() < hours.sum():
-        return credits
-    rows = ledger[in_ledger]
-    earned = (rows.baseline_tco2e - rows.project_tco2e).groupby(rows.year).sum().to_dict()
-    return {year: min(round(earned[year]), credits[year]) for year in credits if year in earned}
 
 
 def number_of_warnings(largest_first: Sequence[ByYear], credits: ByYear) -> int:

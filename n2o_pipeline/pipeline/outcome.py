@@ -1,17 +1,20 @@
 """A plant's results in the form that `n2o run --json` prints, and their JSON Schema."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, Literal, NotRequired, cast
 
 import pandas as pd
 from pydantic import TypeAdapter
 from typing_extensions import TypedDict
 
-from n2o_pipeline.core.findings import SEVERITIES, Finding, FindingJson, grouped
+from n2o_pipeline.core import incidents
+from n2o_pipeline.core.findings import Finding, FindingJson
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.hourly.local_time import delivered
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies import installed
+from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS
 from n2o_pipeline.methodologies.crediting.catalogue import tables as credit_tables
 from n2o_pipeline.methodologies.crediting.catalogue.tables import ANNUAL_RESULTS, LOST_CREDITS, PERMITTED_RANGES
@@ -51,23 +54,29 @@ class Outcome(TypedDict):
 
 def findings_json(findings: Iterable[Finding], inputs: PlantInputs) -> list[FindingJson]:
     """The gravest first, and among those the costliest. A warning has the plant's answer beside it."""
-    all_findings = [
-        *findings,
-        *inputs.logs.findings,
-        *(FINDINGS["regulation_binds_no_plant"].finding(text) for text in inputs.unbound_regulations),
-    ]
-    answers = inputs.plant.answers
-    is_blocked = any(finding.severity == "blocking" for finding in all_findings)
-    raised = {finding.code for finding in all_findings}
-    for code in answers if not is_blocked else ():
-        if code not in raised:
-            all_findings.append(FINDINGS["answer_unused"].finding(f"plant.yaml answers {code!r}, which is not raised."))
+    plant = inputs.plant
+    all_findings = [_with_months(finding, plant) for finding in (*findings, *inputs.logs.findings)]
+    all_findings += [FINDINGS["regulation_binds_no_plant"].finding(text) for text in inputs.unbound_regulations]
+    if plant.answers and not any(finding.severity == "blocking" for finding in all_findings):
+        raised = {finding.code for finding in all_findings}
+        raised |= {incident.id for incident in incidents.incidents_of(all_findings, plant.clock)}
+        for key in plant.answers:
+            if incidents.answered_id(key) not in raised:
+                message = f"plant.yaml answers {key!r}, which is not raised."
+                all_findings.append(FINDINGS["answer_unused"].finding(message))
+    return incidents.as_json(all_findings, plant.clock, plant.answers)
 
-    def order(finding: Finding) -> tuple[int, float]:
-        return SEVERITIES.index(finding.severity), -(finding.tco2e_at_stake or 0)
 
-    ordered = sorted(grouped(all_findings), key=order)
-    return [finding.as_json(inputs.plant.clock, answers.get(finding.code)) for finding in ordered]
+def _with_months(finding: Finding, plant: PlantConfig) -> Finding:
+    """A warning about the days of history or of a baseline bears on all credits."""
+    if finding.severity != "warning" or finding.months or not plant.crediting_periods:
+        return finding
+    earlier = [campaign.span(plant.clock) for campaign in plant.campaigns if campaign.role != "project"]
+    bounds_s = [(span.start.timestamp(), span.end.timestamp()) for span in earlier]
+    if not any(start < until and end > since for start, end in finding.intervals for since, until in bounds_s):
+        return finding
+    first, last = plant.periods_in_order[0], plant.periods_in_order[-1]
+    return replace(finding, months=(f"{first.start:%Y-%m}", f"{last.end:%Y-%m}"))
 
 
 def blocked_outcome(findings: Iterable[Finding], inputs: PlantInputs) -> Outcome:

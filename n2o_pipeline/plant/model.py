@@ -103,7 +103,7 @@ class Plant(Section):
     quality_assurance: tuple[Instrument, ...] = ()
     instruments: tuple[InstalledInstrument, ...] = ()
     answers: dict[str, Text] = Field(default_factory=dict)
-    """By the code of a warning, what the plant has to say to it."""
+    """What the plant has to say to a warning, by its `answer_key`. A code in its place answers all of its kind."""
 
     @property
     def clock(self) -> Clock:

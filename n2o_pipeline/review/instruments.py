@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
-import pandas as pd
-
 from n2o_pipeline.core import channels
-from n2o_pipeline.core.clock import NO_END, NO_START, Span
+from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.figures import Value
 from n2o_pipeline.core.trace import Blocked, Trace
 from n2o_pipeline.hourly import calibration, wording
 from n2o_pipeline.hourly.calibration import certified_channels, uncertified_error_pct
 from n2o_pipeline.hourly.instrument_tests import instrument_tests
 from n2o_pipeline.hourly.policy import Measurement
-from n2o_pipeline.hourly.tables import HOURLY_MEANS, PRODUCTION_LOG
+from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
     declared,
@@ -20,13 +18,13 @@ from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
     other_uncertainty_pct,
     singly_and_together,
 )
+from n2o_pipeline.methodologies.crediting.scenarios.instruments import with_error
 from n2o_pipeline.methodologies.scenario import Change, Declaration, changed, replaced
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.instruments import QAL2, Comparison, Instrument
 
 INSTRUMENT_ERROR_PCT = 10.0
 LATE_ERROR_PCT = 20.0
-ALWAYS = Span(NO_START, NO_END)
 _METERS = (channels.ACID, *channels.CONCENTRATIONS, *channels.GAS_FLOWS, *channels.AIR_BALANCE)
 _BASES = {
     (None, None): "one moisture basis for both",
@@ -76,33 +74,6 @@ def correction_declaration(plant: CreditedPlant, index: int) -> Declaration:
     return Declaration(settings, changes=[Change(text, plant=without)])
 
 
-def _with_error(
-    given: StepInputs[CreditedPlant],
-    measurement: Measurement,
-    names: Sequence[str],
-    error_pct: float,
-    span: Span = ALWAYS,
-) -> Change:
-    """The readings move in the direction in which a late calibration moves them."""
-    plant = given.plant
-
-    def edit_means(means: pd.DataFrame) -> pd.DataFrame:
-        moved = {}
-        for name in names:
-            column = plant.tail_gas.inputs[0] if name == channels.STACK_FLOW else name
-            factor = 1 + measurement.direction(plant, name, means.index) * span.holds(means.index) * error_pct / 100
-            moved[column] = means[column] * factor
-        return means.assign(**moved)
-
-    def edit_log(log: pd.DataFrame) -> pd.DataFrame:
-        if channels.ACID not in names:
-            return log
-        return log.assign(**{channels.LOGGED_ACID: log[channels.LOGGED_ACID] * (1 - error_pct / 100)})
-
-    change = Change(edits={HOURLY_MEANS.name: edit_means, PRODUCTION_LOG.name: edit_log})
-    return change.named(f"an error of {error_pct:g} % against the plant in {', '.join(names)}")
-
-
 def _with_instrument(plant: CreditedPlant, index: int, **keys: object) -> CreditedPlant:
     instrument = changed(plant.quality_assurance[index], **keys)
     return changed(plant, quality_assurance=replaced(plant.quality_assurance, index, instrument))
@@ -130,7 +101,7 @@ def _tests(given: StepInputs[CreditedPlant], measurement: Measurement, index: in
     path = f"quality_assurance[{index}]"
     if not instrument.tests:
         return
-    error = _with_error(given, measurement, [instrument.channel], _error_pct(instrument))
+    error = with_error(given, measurement, [instrument.channel], _error_pct(instrument))
     settings: dict[str, Value] = {f"{path}.channel": instrument.channel}
     for key, tests in (("qal2", instrument.qal2), ("ast", instrument.ast)):
         settings[f"{path}.{key}"] = ", ".join(str(test.date) for test in tests) or None
@@ -164,7 +135,7 @@ def _certified_results(given: StepInputs[CreditedPlant], measurement: Measuremen
             span = _span_vouched_for(plant, instrument, test)
             changes = [Change()]
             if span.of(given.hourly.operating).any():
-                changes = [_with_error(given, measurement, [instrument.channel], error_pct, span)]
+                changes = [with_error(given, measurement, [instrument.channel], error_pct, span)]
             text = (
                 f"an error of {error_pct:g} % in {name}, if the laboratory's report {test.report} does not bear it out"
             )
@@ -243,7 +214,7 @@ def _certificates(given: StepInputs[CreditedPlant], measurement: Measurement) ->
         path = item_path("instruments", indexes)
         count = sum(len(plant.instruments[index].certificates) for index in indexes)
         accuracy_pct = max(plant.instruments[index].accuracy_pct or 0.0 for index in indexes)
-        error = _with_error(given, measurement, [channel], max(INSTRUMENT_ERROR_PCT, accuracy_pct))
+        error = with_error(given, measurement, [channel], max(INSTRUMENT_ERROR_PCT, accuracy_pct))
         settings = {path: channel, f"{path}.certificates": f"{count} in all"}
         yield Declaration(settings, changes=[error])
 
@@ -268,7 +239,7 @@ def _untested(
     if untested:
         value = f"no test or certificate for {', '.join(untested)}"
         settings = dict.fromkeys(("quality_assurance", "instruments", "calibrations"), value)
-        yield Declaration(settings, changes=[_with_error(given, measurement, untested, INSTRUMENT_ERROR_PCT)])
+        yield Declaration(settings, changes=[with_error(given, measurement, untested, INSTRUMENT_ERROR_PCT)])
 
 
 def _tail_gas(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:

@@ -12,7 +12,7 @@ from n2o_pipeline.hourly.catalogue import AMMONIA_PER_ACID
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.scenarios.declarations import singly_and_together
-from n2o_pipeline.methodologies.crediting.scenarios.gaps import recorded_means
+from n2o_pipeline.methodologies.crediting.scenarios.readings import recorded_means
 from n2o_pipeline.methodologies.crediting.scenarios.units import as_if_in_unit
 from n2o_pipeline.methodologies.scenario import Change, Declaration, changed
 from n2o_pipeline.methodologies.step import StepInputs

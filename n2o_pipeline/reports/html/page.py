@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +13,8 @@ from n2o_pipeline import __version__
 from n2o_pipeline.core.channels import CHANNELS, CONCENTRATIONS, N2O, instrument_name
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.figures import Figure, HourGroup
+from n2o_pipeline.core.findings import FindingJson
+from n2o_pipeline.core.incidents import bears_on, days_text, stake_text, warnings_in
 from n2o_pipeline.core.parameters import Ruling
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.evidence.period import Period, days_of, period_of
@@ -19,18 +22,18 @@ from n2o_pipeline.hourly.calibration import tested_channels
 from n2o_pipeline.hourly.tables import CONTROL_CHARTS, STATUSES
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.catalogue import tables as crediting_tables
-from n2o_pipeline.methodologies.crediting.part_of_year import Vintage
+from n2o_pipeline.methodologies.crediting.part_of_year import Vintage, credits_of_span
 from n2o_pipeline.methodologies.crediting.ranges import bounds_of
 from n2o_pipeline.methodologies.reporting.part import year_scope
-from n2o_pipeline.pipeline.outcome import Row
-from n2o_pipeline.pipeline.results import Check
+from n2o_pipeline.pipeline.calculation import Calculation
+from n2o_pipeline.pipeline.outcome import Row, outcome_of
+from n2o_pipeline.pipeline.results import Check, figures_of, tables_of
 from n2o_pipeline.pipeline.steps import HOURLY, LEDGER, RANGES
 from n2o_pipeline.reports import charts, colours
 from n2o_pipeline.reports.corrections import ShownCorrection, corrections_of
 from n2o_pipeline.reports.html import tables
 from n2o_pipeline.reports.html.figures import LinkedFigures
 from n2o_pipeline.reports.raw_lines import Sources, rows_in
-from n2o_pipeline.review.reviewing import Review, review_of
 from n2o_pipeline.store.publication import Publication
 from n2o_pipeline.warehouse.gate import GATE, delivery_checks
 
@@ -39,6 +42,8 @@ _TEMPLATES = jinja2.Environment(
 )
 _TEMPLATES.filters["fixed"] = lambda value, places=0: "–" if pd.isna(value) else f"{value:z,.{places}f}"
 _TEMPLATES.filters["moment"] = lambda text: (text or "")[:16].replace("T", " ")
+_TEMPLATES.filters["days"] = days_text
+_TEMPLATES.filters["stake"] = stake_text
 _TEMPLATES.filters["base64"] = lambda content: base64.b64encode(content).decode()
 
 Chart = tuple[str, bytes]
@@ -54,6 +59,14 @@ def counted_period(publication: Publication) -> Period:
     if not spans:
         return period_of(publication)
     return days_of(Span(min(span.start for span in spans), max(span.end for span in spans)), clock)
+
+
+@dataclass(frozen=True)
+class Today:
+    credits: int | None
+    """Those of the report's period. None if the plant would be blocked."""
+    findings: list[FindingJson]
+    """What blocks it, or else its warnings of kinds that the stored version does not have."""
 
 
 class _Report:
@@ -103,9 +116,19 @@ class _Report:
         return [gap for gap in self.publication.outcome["emission_gaps"] if gap["year"] in self.years]
 
     @cached_property
-    def review(self) -> Review:
-        """By today's code, which may give an earlier release's inputs other credits, or block them."""
-        return review_of(self.publication.archived_inputs(), self.publication.results.values(), self.span)
+    def today(self) -> Today | None:
+        """What today's rules make of a version that other code calculated."""
+        inputs = self.publication.archived_inputs()
+        if inputs.manifest()["code_version"] == self.publication.manifest["code_version"]:
+            return None
+        results = Calculation(inputs).results()
+        outcome = outcome_of(results, inputs)
+        if outcome["status"] == "blocked":
+            return Today(None, [finding for finding in outcome["findings"] if finding["severity"] == "blocking"])
+        credits = credits_of_span(tables_of(results.values()), figures_of(results.values()), self.span).credits
+        stored_codes = {finding["code"] for finding in self.publication.outcome["findings"]}
+        warnings = [item for item in warnings_in(outcome["findings"]) if bears_on(item, self.span, self.clock)]
+        return Today(credits, [warning for warning in warnings if warning["code"] not in stored_codes])
 
     def vintage_anchor(self, vintage: Vintage, of_year: str, of_part: str | None) -> str | None:
         """Of the figure with one of these symbols. A part of a year has no figure for some of its values."""
@@ -217,9 +240,7 @@ def report_html(publication: Publication, period: Period | None, evidence_sha256
         archive_period=period or period_of(publication),
         report=report,
         figures=report.figures,
-        findings=publication.outcome["findings"],
-        emission_codes={code for item in report.methodologies if item.reporting for code in item.findings},
-        all_credits=sum(year["credits"] for year in publication.outcome["years"]),
+        findings=[item for item in publication.outcome["findings"] if bears_on(item, report.span, report.clock)],
         campaigns=records(report.campaigns),
         rulings=report.rulings(),
         availability=tables.availability(report.hours, publication.tables[HOURLY]),

@@ -26,7 +26,7 @@ from n2o_pipeline.methodologies.acm0019.ledger import co2_of_fuel_t, pieces
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS as SHARED_FINDINGS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER
-from n2o_pipeline.methodologies.crediting.hours import inside
+from n2o_pipeline.methodologies.crediting.hours import has_tail_gas, inside
 from n2o_pipeline.methodologies.crediting.part import Covering
 from n2o_pipeline.methodologies.crediting.scenarios.covering import running_gaps
 from n2o_pipeline.methodologies.scenario import Change, Doubt, changed, instead
@@ -82,7 +82,7 @@ def covering(plant: CreditedPlant, hourly: pd.DataFrame) -> Covering | None:
 
 def doubts(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
     for period in given.plant.periods(ACM0019Period):
-        yield from _monitoring_periods(given.plant, period)
+        yield from _monitoring_periods(given, period)
         yield from _own_table(given.plant, period)
         yield from _fuel(given, period)
     yield from _burner_pressure(given)
@@ -98,12 +98,19 @@ def with_option(plant: CreditedPlant, period: ACM0019Period, option: str, **keys
     return Change(option, plant=with_pressure.with_period(period, existing_factors=option, **keys))
 
 
-def _monitoring_periods(plant: CreditedPlant, period: ACM0019Period) -> Iterator[Doubt]:
-    """Bad hours cost less in a monitoring period of their own, and so do missing ones."""
-    if period.monitoring_periods:
-        message = f"The crediting period from {period.start} has other monitoring periods than calendar years."
-        change = with_calendar_years(plant, period)
-        yield Doubt(FINDINGS["monitoring_periods_chosen"], message, period.span(plant.clock), changes=[change])
+def _monitoring_periods(given: StepInputs[CreditedPlant], period: ACM0019Period) -> Iterator[Doubt]:
+    """Bad hours cost less in a monitoring period of their own.
+
+    So do missing ones, whose substitutes are a period's highest values. But those are priced as gaps already.
+    """
+    if not period.monitoring_periods:
+        return
+    message = f"The crediting period from {period.start} has other monitoring periods than calendar years."
+    missing = given.hourly.operating & ~has_tail_gas(given.hourly)
+    without_gaps = worst_case(given, missing) if missing.any() else Change()
+    change = replace(with_calendar_years(given.plant, period), edits=without_gaps.edits)
+    span = period.span(given.plant.clock)
+    yield Doubt(FINDINGS["monitoring_periods_chosen"], message, span, beyond=without_gaps, changes=[change])
 
 
 def _own_table(plant: CreditedPlant, period: ACM0019Period) -> Iterator[Doubt]:
@@ -111,7 +118,9 @@ def _own_table(plant: CreditedPlant, period: ACM0019Period) -> Iterator[Doubt]:
         return
     changes = [with_option(plant, period, option) for option in OPTIONS]
     message = f"The ACM0019 period from {period.start} has its own table of EF_existing."
-    yield Doubt(SHARED_FINDINGS["default_overridden"], message, period.span(plant.clock), changes=changes)
+    yield Doubt(
+        SHARED_FINDINGS["default_overridden"], message, period.span(plant.clock), subject="factors", changes=changes
+    )
 
 
 def _fuel(given: StepInputs[CreditedPlant], period: ACM0019Period) -> Iterator[Doubt]:

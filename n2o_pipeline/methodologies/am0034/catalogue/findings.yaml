@@ -43,6 +43,14 @@ trimming_favours_plant:
   meaning: Trimming lowers a project campaign's emissions, or raises the baseline's.
   remedy: Check that the trimmed hours are errors of measurement and not real emissions.
 baseline_unused:
-  severity: warning
+  severity: info
   meaning: A repeated baseline campaign has the first one's composition, and is not used.
   remedy: If it replaces a first one that was not valid, mark that `abnormal`.
+uncertainty_below_tests:
+  severity: warning
+  meaning: The declared uncertainty is lower than the scatter of the QAL2s of the N2O analyser and the flow meter.
+  remedy: Enter the uncertainty from the QAL2 reports, or keep the calculation behind the declared one.
+campaign_out_of_range:
+  severity: warning
+  meaning: More than half of a project campaign's operating hours are not within the permitted ranges.
+  remedy: Deliver the burner's readings, or have the verifier assess whether those hours may be credited.

@@ -1,5 +1,6 @@
 """AM0034's doubts, each with the changed inputs of its worst case. Its warnings that have no price come last."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -11,6 +12,8 @@ import pandas as pd
 from n2o_pipeline.core.channels import ACID, N2O, STACK_FLOW
 from n2o_pipeline.core.clock import HOUR, Span
 from n2o_pipeline.core.tables import records
+from n2o_pipeline.core.trace import Trace
+from n2o_pipeline.hourly import calibration, en14181
 from n2o_pipeline.hourly.local_time import delivered
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.am0034 import equations
@@ -27,10 +30,12 @@ from n2o_pipeline.methodologies.am0034.campaigns import (
 from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, NAME, config
 from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Period, AM0034Plant
 from n2o_pipeline.methodologies.am0034.catalogue.tables import BASELINE_FACTORS, BASELINE_SAMPLE, CAMPAIGN_FACTORS
+from n2o_pipeline.methodologies.am0034.representativeness import compare_with_history
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS as SHARED_FINDINGS
-from n2o_pipeline.methodologies.crediting.hours import Bounds, has_tail_gas, inside
+from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER, PERMITTED_RANGES
+from n2o_pipeline.methodologies.crediting.hours import Bounds, has_tail_gas, inside, is_in_range
 from n2o_pipeline.methodologies.crediting.part import Covering
-from n2o_pipeline.methodologies.crediting.ranges import has_historical_gauze
+from n2o_pipeline.methodologies.crediting.ranges import bounds_of, has_historical_gauze
 from n2o_pipeline.methodologies.crediting.scenarios import campaigns as campaign_doubts
 from n2o_pipeline.methodologies.crediting.scenarios.covering import (
     LEAST_HOURS_OF_A_CAMPAIGN,
@@ -45,6 +50,8 @@ UNABATED_SHARE = 0.5
 """An hour with more than this share of the baseline's concentration had no working catalyst."""
 TRIMMING_NOISE = 0.001
 """Trimming moves the mean of plain noise by less than this share."""
+MOST_SHARE_OUT_OF_RANGE = 0.5
+MOST_TRIMMED_OF_STEADY_HOURS = 0.01
 SHORT_SHARE_OF_NORMAL = 0.25
 GAUZE_CHANGED = SHARED_FINDINGS["gauze_composition_changed"]
 
@@ -140,6 +147,55 @@ def doubts(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
     campaigns = measured_campaigns(given)
     yield from _trimming_of_baselines(given, campaigns)
     yield from _trimming_of_projects(given, campaigns)
+    yield from _justified_baselines(given)
+    yield from _uncertainty_below_tests(given)
+    yield from _campaigns_out_of_range(given)
+
+
+def _justified_baselines(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
+    """Without its justification, the plant would be blocked."""
+    for campaign in config.baseline_campaigns(given.plant):
+        if campaign.representativeness_justification:
+            trace = Trace(upstream=given.trace.upstream, detailed=False)
+            compare_with_history(given.plant, campaign, given.hourly, trace)
+            for finding in trace.findings:
+                span = campaign.span(given.plant.clock)
+                yield Doubt(FINDINGS[finding.code], finding.message, span, changes=[Change(blocks=True)])
+
+
+def _uncertainty_below_tests(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
+    """UNC is the combined uncertainty of the equipment. Each instrument shows that of its worst QAL2."""
+    plant = given.plant
+    meters = {N2O, *calibration.names_of_meter(plant, STACK_FLOW)}
+    shown_pct = []
+    for instrument in plant.quality_assurance:
+        functions = calibration.functions(plant, instrument.channel) if instrument.channel in meters else []
+        with_pairs = [(function.test, function.line) for function in functions if function.test and function.test.pairs]
+        shown_pct.append(max((en14181.uncertainty_pct(test, line) for test, line in with_pairs), default=0.0))
+    combined_pct = min(math.hypot(*shown_pct), 99.0)
+    for period in plant.periods(AM0034Period):
+        if period.unc_pct < combined_pct:
+            message = f"The declared uncertainty is {period.unc_pct:.3g} %, but the QAL2s show {combined_pct:.3g} %."
+            other = plant.with_period(period, uncertainty_pct=combined_pct, uncertainty_components_pct={})
+            span = period.span(plant.clock)
+            yield Doubt(FINDINGS["uncertainty_below_tests"], message, span, changes=[Change(plant=other)])
+
+
+def _campaigns_out_of_range(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
+    """The text's summary allows credits only within the ranges, but its equations use every hour."""
+    hourly = given.hourly
+    not_in_range = hourly.operating & ~is_in_range(hourly, bounds_of(given.table(PERMITTED_RANGES), NAME))
+    is_credited = hourly.index.isin(given.tables[LEDGER].index)
+    for campaign in config.numbered_campaigns(given.plant):
+        hours = _hours_of(given, [campaign]) & hourly.operating
+        share = not_in_range[hours].mean()
+        if share > MOST_SHARE_OUT_OF_RANGE:
+            message = (
+                f"In {share:.0%} of the operating hours of campaign {campaign.id}, the burner's temperature, pressure "
+                "or ammonia is outside the permitted ranges or not measured."
+            )
+            doubted = hours & not_in_range & is_credited
+            yield Doubt(FINDINGS["campaign_out_of_range"], message, doubted, subject=campaign.id, changes=())
 
 
 def _as_in_range(given: StepInputs[AM0034Plant], doubted: pd.Series, bounds: Bounds) -> Change:
@@ -198,7 +254,13 @@ def _untrimmed(
         }
         others[campaign] = replace(measured, emissions=emissions, baselines=baselines)
     change = Change(edits={CAMPAIGN_FACTORS.name: instead(table_of(factors_of_campaigns(given.plant, others)))})
-    return Doubt(FINDINGS["trimming_favours_plant"], message, _hours_of(given, doubted), changes=[change])
+    return Doubt(
+        FINDINGS["trimming_favours_plant"],
+        message,
+        _hours_of(given, doubted),
+        subject=doubted[0].role,
+        changes=[change],
+    )
 
 
 def _trimming_of_baselines(
@@ -225,7 +287,20 @@ def _trimming_of_projects(
             lowered[campaign] = f"{campaign.id} by {-effect:.1%}"
     if lowered:
         message = f"Trimming lowers the emissions of campaign {', '.join(lowered.values())}."
-        yield _untrimmed(given, campaigns, list(lowered), message)
+        doubt = _untrimmed(given, campaigns, list(lowered), message)
+        hides_steady_hours = any(_trims_steady_hours(campaigns[campaign].emissions) for campaign in lowered)
+        yield replace(doubt, is_note=not hides_steady_hours)
+
+
+def _trims_steady_hours(emissions: CampaignEmissions) -> bool:
+    """Trimming is there to remove peaks such as those of a start-up. In steady hours it may hide a failed catalyst."""
+    hours = emissions.hours
+    steady = hours.steady & hours.in_sample
+    share = 1.0
+    for values, mean in ((hours.flow_nm3_h, emissions.flow), (hours.concentration_mg_nm3, emissions.concentration)):
+        if (steady & mean.kept).any() and values[steady].any():
+            share *= values[steady & mean.kept].mean() / values[steady].mean()
+    return share < 1 - MOST_TRIMMED_OF_STEADY_HOURS
 
 
 def warn_of_baseline(given: StepInputs[AM0034Plant]) -> None:

@@ -16,3 +16,7 @@ uncounted_hours_emit:
   severity: warning
   meaning: A pair of campaigns counts for nothing, but its measured emissions are above its baseline.
   remedy: Deliver the NDF measurement and the operating parameters, so that its hours count.
+ndf_window_doubtful:
+  severity: warning
+  meaning: An NDF window lasts over seven days, or the catalyst before it is taken out without a stop.
+  remedy: Correct the dates, or keep the work order that shows when the catalyst was taken out.

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 
 import pandas as pd
 
 from n2o_pipeline.core.channels import ACID, N2O_PRIMARY, N2O_SECONDARY, OPERATING_PARAMETERS
 from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.errors import counted
 from n2o_pipeline.hourly.local_time import delivered
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.am0051 import equations
@@ -22,8 +24,10 @@ from n2o_pipeline.methodologies.crediting.part import Covering
 from n2o_pipeline.methodologies.crediting.ranges import bounds_of
 from n2o_pipeline.methodologies.crediting.scenarios import campaigns as campaign_doubts
 from n2o_pipeline.methodologies.crediting.scenarios.covering import covered_by_campaigns, running_gaps
-from n2o_pipeline.methodologies.scenario import Change, Doubt, changed, instead
+from n2o_pipeline.methodologies.scenario import Change, Doubt, changed, instead, replaced
 from n2o_pipeline.methodologies.step import StepInputs
+
+LONGEST_NDF_WINDOW_H = 7 * 24
 
 
 def _ndf_hours(given: StepInputs[CreditedPlant]) -> pd.Series:
@@ -136,6 +140,7 @@ def doubts(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
     yield from _procedure_b(given)
     yield from _without_reactor_flow(given)
     yield from _pairs_that_count_nothing(given)
+    yield from _doubtful_windows(given)
 
 
 def _as_in_range(given: StepInputs[CreditedPlant], doubted: pd.Series, bounds: Bounds) -> Change:
@@ -185,42 +190,87 @@ def _without_reactor_flow(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
 
 
 def _pairs_that_count_nothing(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
-    """A pair with no NDF or no hour in range earns nothing, but a failed catalyst in it would cost credits."""
+    """A pair with no NDF or no hour in range counts for nothing. As measured it would earn credits, or cost them."""
     emissions = given.table(PERIOD_EMISSIONS)
     dropped = emissions.rule.isin([which.NO_NDF.name, which.NO_HOURS_IN_RANGE.name])
     if not dropped.any():
         return
+    clock = given.plant.clock
     ndf = equations.applied_decomposition_factor([1.0, *given.table(DECOMPOSITION_FACTORS).measured])
-    loss_t = pd.Series(0.0, emissions.index)
     for period in given.plant.periods(AM0051Period):
         uncertainty = period.uncertainty_pct
         project_t = equations.project_a_t(
             emissions.after_secondary_t, uncertainty.reactor_flow, uncertainty.n2o_secondary
         )
-        of_hours_t = (project_t - equations.baseline_a_t(emissions.after_primary_t, ndf)).fillna(0.0)
+        excess_t = (project_t - equations.baseline_a_t(emissions.after_primary_t, ndf)).fillna(0.0)
         for pair in config.pairs(given.plant, period):
-            hours = dropped & inside([pair.span & period.span(given.plant.clock)], emissions)
-            if of_hours_t[hours].sum() > 0:
-                loss_t = loss_t.mask(hours, of_hours_t)
-    if loss_t.any():
-        project_t = emissions.project_t_n2o + loss_t
-        change = Change(edits={PERIOD_EMISSIONS.name: lambda table: table.assign(project_t_n2o=project_t)})
-        message = "{n} hours with no NDF or no set s count for nothing, but measured more than their baseline."
-        yield Doubt(FINDINGS["uncounted_hours_emit"], message, loss_t != 0, changes=[change])
+            hours = dropped & inside([pair.span & period.span(clock)], emissions)
+            as_measured = Change(edits={PERIOD_EMISSIONS.name: partial(_with_more_emissions, excess_t.where(hours, 0))})
+            if excess_t[hours].sum() > 0:
+                message = f"{{n}} hours of {pair.name} count for nothing, but measured more than their baseline."
+                yield Doubt(FINDINGS["uncounted_hours_emit"], message, hours, changes=[as_measured])
+            elif (emissions.rule[hours] == which.NO_NDF.name).any():
+                message = _short_window_text(given, pair.secondary)
+                window = pair.secondary.ndf_window(clock)
+                yield Doubt(FINDINGS["ndf_not_measured"], message, window, is_loss=True, changes=[as_measured])
+            elif hours.any():
+                message = _no_hours_text(pair)
+                operating = pair.span.of(given.hourly).operating
+                yield Doubt(FINDINGS["no_hours_in_range"], message, operating, is_loss=True, changes=[as_measured])
+
+
+def _with_more_emissions(more_t: pd.Series, emissions: pd.DataFrame) -> pd.DataFrame:
+    return emissions.assign(project_t_n2o=emissions.project_t_n2o + more_t)
+
+
+def _short_window_text(given: StepInputs[CreditedPlant], campaign: SecondaryCampaign) -> str:
+    bounds = bounds_of(given.table(PERMITTED_RANGES), NAME)
+    usable_hours = which.ndf_sample(campaign.ndf_window(given.plant.clock).of(given.hourly), bounds).sum()
+    return (
+        f"The NDF window of {campaign.id} has {counted(usable_hours, 'usable hour')}, so that catalyst earns nothing."
+    )
+
+
+def _no_hours_text(pair: config.Pair) -> str:
+    return f"None of the {{n}} operating hours of {pair.name} counts and is in range, so they earn nothing."
+
+
+def _doubtful_windows(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
+    """The hours of an NDF window count for nothing, so the months of a failed catalyst could hide in one."""
+    plant = given.plant
+    clock = plant.clock
+    stops = campaign_doubts.Stops(given.hourly)
+    for period in plant.periods(AM0051Period):
+        campaigns = config.secondary_campaigns(plant, period)
+        for index, (earlier, campaign) in enumerate(pairwise(campaigns)):
+            window = campaign.ndf_window(clock)
+            run = window & delivered(given.hourly)
+            if run.of(given.hourly.operating).sum() > LONGEST_NDF_WINDOW_H:
+                message = f"The NDF window of {campaign.id} lasts {(run.end - run.start).days} days, and one is enough."
+            elif not stops.is_near(earlier.span(clock).end):
+                message = f"A catalyst is taken out in a stop, but the plant runs on where {earlier.id} ends."
+            else:
+                continue
+            stays_in = changed(earlier, end=campaign.end)
+            changes = [
+                plant.with_period(period, secondary_campaigns=(*campaigns[:index], stays_in, *campaigns[index + 2 :]))
+            ]
+            until_next = changed(earlier, end=clock.start(campaign.start))
+            changes.append(plant.with_period(period, secondary_campaigns=replaced(campaigns, index, until_next)))
+            yield Doubt(
+                FINDINGS["ndf_window_doubtful"], message, window, changes=[Change(plant=other) for other in changes]
+            )
 
 
 def warn_of_ndfs(given: StepInputs[CreditedPlant]) -> None:
     clock = given.plant.clock
-    bounds = bounds_of(given.table(PERMITTED_RANGES), NAME)
     for period in given.plant.periods(AM0051Period):
         measured = rows_of_period(given.table(DECOMPOSITION_FACTORS), period)
         for campaign in period.secondary_campaigns:
             window = campaign.ndf_window(clock)
             is_due = window.start < delivered(given.hourly).end
             if is_due and campaign.id not in measured:
-                usable_hours = which.ndf_sample(window.of(given.hourly), bounds).sum()
-                message = f"The NDF window of {campaign.id} has {usable_hours} usable hours."
-                given.trace.flag(FINDINGS["ndf_not_measured"], message, window)
+                given.trace.flag(FINDINGS["ndf_not_measured"], _short_window_text(given, campaign), window)
 
         zeros = [key for key, value in period.uncertainty_pct if not value]
         if zeros:
@@ -237,8 +287,9 @@ def warn_of_pairs(given: StepInputs[CreditedPlant]) -> None:
             if pair.secondary.id not in with_ndf:
                 continue
             if pair.name not in with_factors:
-                message = f"None of the {{n}} operating hours of {pair.name} counts and is in range."
-                given.trace.flag(FINDINGS["no_hours_in_range"], message, pair.span.of(given.hourly).operating)
+                given.trace.flag(
+                    FINDINGS["no_hours_in_range"], _no_hours_text(pair), pair.span.of(given.hourly).operating
+                )
             elif not config.has_historical_catalyst(plant, pair.primary):
                 campaign = pair.primary
                 message = (

@@ -13,6 +13,7 @@ factors_defined:
   guards: Every hour that needs a default factor or EF_reg has one.
 history_incomplete:
   severity: warning
+  topic: history
   meaning: A historical campaign is not wholly delivered, which shortens CL_normal.
   remedy: Deliver its extracts, or correct its dates.
 gauze_undeclared:
@@ -24,7 +25,7 @@ gauze_supplier_changed:
   meaning: The gauze supplier changed. That alone changes no figure.
   remedy: Nothing needs to be done.
 gauze_composition_changed:
-  severity: warning
+  severity: info
   meaning: A campaign used another gauze composition.
   remedy: Keep the evidence for any justification. Under AM0034 a repeated baseline campaign can replace the fallback factor.
 zero_uncertainty:
@@ -49,7 +50,7 @@ design_undeclared:
   meaning: A permitted range cannot be checked against the design.
   remedy: Give `design_specification` in plant.yaml.
 documented_range:
-  severity: warning
+  severity: info
   meaning: A permitted range comes from a document, as history lacks its parameter.
   remedy: Keep the document, and evidence that no better source exists.
 documented_range_unused:
@@ -63,12 +64,14 @@ eligible:
   guards: Nothing that is declared breaks a condition of the methodology, or a limit on the dates of periods and campaigns. A condition that is not declared fails `no_warnings` instead.
 fault_hides_worse_values:
   severity: warning
+  topic: outage
   meaning: Values were recorded but are not used, and the plant would earn less with them.
   remedy: Keep the evidence that the instrument was at fault in those hours, or withdraw the event or status.
 much_substituted:
   severity: warning
+  topic: outage
   meaning: Nothing was recorded for a needed value, beyond a few short gaps, so no one knows whether N2O was destroyed.
-  remedy: Deliver the missing readings. If there are none, explain the outage to the verifier.
+  remedy: Deliver the missing readings. If there are none, keep the repair record, and evidence that the abatement worked.
 hours_not_covered:
   severity: warning
   meaning: Running hours lie in no campaign or monitoring period, or between crediting periods.
@@ -83,6 +86,7 @@ default_overridden:
   remedy: Keep the source of the value, or remove the key.
 stop_contradicted:
   severity: warning
+  topic: stop
   meaning: The plant counts as stopped while its stack emits, or while recorded values show it running.
   remedy: Correct the shutdown event or the `operating` signal, or keep the evidence that the plant stood.
 production_beyond_inputs:
@@ -95,10 +99,12 @@ logged_acid_unbooked:
   remedy: Deliver those days' readings, or correct the log or the shutdown.
 calibration_untested:
   severity: warning
+  topic: calibration
   meaning: An entry of `calibrations` has no test behind it.
   remedy: Declare its QAL2 or a passed surveillance test under `quality_assurance`, or keep its certificate.
 units_differ:
   severity: warning
+  topic: units
   meaning: A channel has different units in different sources, and its level jumps where they meet.
   remedy: Check the `unit` of each source against its files.
 campaign_without_stop:
@@ -128,4 +134,34 @@ regulation_binds_no_plant:
 answer_unused:
   severity: info
   meaning: plant.yaml answers a finding that is not raised.
-  remedy: Check the code under `answers`, or remove the answer.
+  remedy: Check the key under `answers`, or remove the answer.
+history_left_out:
+  severity: warning
+  topic: history
+  meaning: Fewer than five historical campaigns have data, in a plant that is old enough to have had more.
+  remedy: List the other campaigns and deliver their data, or keep the records of the gauzes that show their lengths.
+production_below_inputs:
+  severity: warning
+  meaning: A month's production is far less than its ammonia or its tail gas suggests, and more would exceed the design capacity.
+  remedy: Check the acid's strength, and the units and calibrations of the meters.
+production_unknown:
+  severity: warning
+  topic: production
+  meaning: Hours of a crediting period are undelivered or have no production figure, and their acid would exceed the design capacity.
+  remedy: Deliver the readings or the production log of those days, with 0 for a day on which the plant stood.
+log_differs_from_meter:
+  severity: warning
+  meaning: The production log and the acid meter differ by more than 5 % in a day, and the log's figure would earn less.
+  remedy: Reconcile the two. Metered hours keep the meter's value.
+correction_favours_plant:
+  severity: warning
+  meaning: An entry of `corrections` raises the credits, or lowers the reported emissions.
+  remedy: Keep the verifier's finding or the laboratory's report that asks for it.
+hours_short_of_readings:
+  severity: warning
+  meaning: In a month, over 5 % of the hours lack readings of an N2O analyser for part of the hour, beyond test gas.
+  remedy: Deliver all readings, or keep the justification for measuring only part of each hour.
+credited_and_reported:
+  severity: warning
+  meaning: Credited hours are also in an emission report, and a price on N2O is an incentive to reduce it.
+  remedy: Keep the evidence that the report is voluntary and puts no price on N2O. Otherwise end the crediting period before it.

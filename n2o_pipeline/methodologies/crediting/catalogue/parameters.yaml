@@ -98,6 +98,24 @@ most_ordinary_gaps:
   unit: ""
   source: The product's own threshold
   value: 0.05
+longest_test_gas:
+  symbol: h_test
+  label: Longest check with test gas that is ordinary
+  unit: h
+  source: The product's own threshold
+  value: 4
+untested_error:
+  symbol: e_untested
+  label: Error that an instrument without tests is priced with
+  unit: "%"
+  source: The product's own threshold
+  value: 10
+most_ammonia_per_acid:
+  symbol: NH3_max
+  label: Most ammonia that a tonne of acid takes in a month, at a yield of 87 %
+  unit: kg/t
+  source: The product's own threshold
+  value: 310
 least_ammonia_per_acid:
   symbol: NH3_min
   label: Ammonia that a tonne of acid takes with no loss at all

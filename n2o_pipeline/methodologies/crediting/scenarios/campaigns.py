@@ -14,7 +14,7 @@ from n2o_pipeline.hourly.policy import Measurement
 from n2o_pipeline.methodologies.crediting import ranges
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS, HISTORICAL_CAMPAIGNS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
-from n2o_pipeline.methodologies.crediting.catalogue.tables import PERMITTED_RANGES
+from n2o_pipeline.methodologies.crediting.catalogue.tables import NORMAL_CAMPAIGN, PERMITTED_RANGES
 from n2o_pipeline.methodologies.crediting.hours import LEAST_STOP_FOR_A_CHANGE, Bounds, inside, is_only_unmeasured
 from n2o_pipeline.methodologies.crediting.scenarios.covering import covered_by_campaigns, spans_of, with_campaign
 from n2o_pipeline.methodologies.scenario import Change, Doubt, changed
@@ -30,14 +30,15 @@ Given = StepInputs[CreditedPlant]
 Move = Callable[[datetime], datetime]
 
 
-class _Stops:
-    """The plant's stops. The edges of the delivered data count as stops."""
+class Stops:
+    """The stops that are long enough to change the gauzes in. The edges of the delivered data count as stops."""
 
     def __init__(self, hourly: pd.DataFrame) -> None:
         self.have = delivered(hourly)
         first = Span(self.have.start, self.have.start)
         last = Span(self.have.end, self.have.end)
-        self.spans = [first, *spans_of(~hourly.operating), last]
+        stops = spans_of(~hourly.operating)
+        self.spans = [first, *(stop for stop in stops if stop.end - stop.start >= LEAST_STOP_FOR_A_CHANGE), last]
 
     def is_near(self, moment: datetime) -> bool:
         if not self.have.holds(moment):
@@ -54,7 +55,7 @@ class _Stops:
 
 def boundaries_without_stop(given: Given) -> Iterator[Doubt]:
     plant = given.plant
-    stops = _Stops(given.hourly)
+    stops = Stops(given.hourly)
     doubted = []
     for campaign in plant.campaigns:
         span = campaign.span(plant.clock)
@@ -113,15 +114,18 @@ def abnormal_campaigns(given: Given) -> Iterator[Doubt]:
         if campaign == marked[0] and len(marked) > 1:
             unmarked = tuple(changed(item, abnormal=False) for item in plant.campaigns)
             changes.append(Change(plant=changed(plant, campaigns=unmarked)))
-        yield Doubt(FINDINGS["abnormal_campaign"], message, campaign.span(plant.clock), changes=changes)
+        yield Doubt(
+            FINDINGS["abnormal_campaign"], message, campaign.span(plant.clock), subject=campaign.id, changes=changes
+        )
 
 
 def odd_history(given: Given) -> Iterator[Doubt]:
     plant = given.plant
-    history = ranges.normal_history(plant)
+    hours_of = {campaign: campaign.span(plant.clock).of(given.hourly) for campaign in ranges.normal_history(plant)}
+    # One without data has an unknown length, and bears on no figure.
+    history = [campaign for campaign, hours in hours_of.items() if hours.operating.any()]
     if len(history) < 2:
         return
-    hours_of = {campaign: campaign.span(plant.clock).of(given.hourly) for campaign in history}
     made_t = {campaign: hours.production_t.sum() for campaign, hours in hours_of.items()}
     complete = [campaign for campaign in history if _has_parameters(given, campaign, hours_of[campaign])]
     odd = {}
@@ -168,7 +172,7 @@ def unlisted_history(given: Given, measurement: Measurement) -> Iterator[Doubt]:
     if len(history) == HISTORICAL_CAMPAIGNS.count:
         start = plant.clock.start(history[0].start)
     before = Span(start, min(later))
-    runs = [Span(one.end, other.end) & before for one, other in pairwise(_gauze_changes(given.hourly))]
+    runs = [Span(one.end, other.end) & before for one, other in pairwise(Stops(given.hourly).spans)]
     aside = measurement.baseline_spans(plant)
     if covering := covered_by_campaigns(plant, given.hourly, list(filter(None, runs)), role="historical", aside=aside):
         message = "{n} operating hours of the plant's recent history lie in no historical campaign."
@@ -176,10 +180,30 @@ def unlisted_history(given: Given, measurement: Measurement) -> Iterator[Doubt]:
         yield Doubt(FINDINGS["hours_not_covered"], message, covering.hours, changes=changes)
 
 
-def _gauze_changes(hourly: pd.DataFrame) -> list[Span]:
-    """The edges of the data, and the stops that are long enough to change the gauzes in."""
-    first, *stops, last = _Stops(hourly).spans
-    return [first, *(stop for stop in stops if stop.end - stop.start >= LEAST_STOP_FOR_A_CHANGE), last]
+def short_history(given: Given) -> Iterator[Doubt]:
+    """A plant that is older than its history could have chosen its longest campaigns, which raises the baseline."""
+    plant = given.plant
+    spans = [campaign.span(plant.clock) for campaign in ranges.latest_history(plant)]
+    with_data = [span for span in spans if span.of(given.hourly.production_t).any()]
+    missing = HISTORICAL_CAMPAIGNS.count - len(with_data)
+    if not with_data or not missing:
+        return
+    started = plant.eligibility.production_started
+    shortest = min(span.end - span.start for span in with_data)
+    if started and with_data[0].start - plant.clock.start(started) < shortest:
+        return
+    shortest_t = min(span.of(given.hourly.production_t).sum() for span in with_data)
+
+    def with_short_campaigns(table: pd.DataFrame) -> pd.DataFrame:
+        total_t = table.cl_normal_t * len(with_data) + missing * shortest_t / ODD_LENGTH_FACTOR
+        return table.assign(cl_normal_t=total_t / HISTORICAL_CAMPAIGNS.count)
+
+    message = (
+        f"Only {len(with_data)} of the latest {HISTORICAL_CAMPAIGNS.count} historical campaigns are listed with data, "
+        "although the plant is older. The others may have been shorter."
+    )
+    change = Change(edits={NORMAL_CAMPAIGN.name: with_short_campaigns})
+    yield Doubt(FINDINGS["history_left_out"], message, Span(spans[0].start, spans[-1].end), changes=[change])
 
 
 def unmeasured_parameters(

@@ -1,16 +1,23 @@
-"""The list of all doubts about credits, and those about settings that replace a measurement or a default."""
+"""The list of all doubts about credits, and those about the plant as a whole."""
 
 from collections.abc import Iterator
 
-from n2o_pipeline.core.clock import NO_END, Span
-from n2o_pipeline.hourly.calibration import passed_surveillance
-from n2o_pipeline.hourly.local_time import delivered
+from n2o_pipeline.core.clock import Span
 from n2o_pipeline.hourly.policy import Measurement
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, CreditingPeriod
-from n2o_pipeline.methodologies.crediting.catalogue.tables import Parts
-from n2o_pipeline.methodologies.crediting.scenarios import campaigns, covering, gaps, production, units
-from n2o_pipeline.methodologies.scenario import Change, Doubt, changed
+from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER, Parts
+from n2o_pipeline.methodologies.crediting.hours import inside
+from n2o_pipeline.methodologies.crediting.scenarios import (
+    campaigns,
+    covering,
+    gaps,
+    instruments,
+    production,
+    stops,
+    units,
+)
+from n2o_pipeline.methodologies.scenario import Change, Doubt
 from n2o_pipeline.methodologies.step import StepInputs
 
 
@@ -18,10 +25,13 @@ def doubts_of(parts: Parts, measurement: Measurement, given: StepInputs[Credited
     """`given` has the whole configuration, and the tables of every step up to the ledger."""
     yield from gaps.recorded_values(given, measurement)
     yield from gaps.unrecorded_values(given, measurement, parts)
-    yield from gaps.doubtful_stops(given, measurement)
-    yield from production.beyond_inputs(given)
+    yield from stops.doubtful_stops(given, measurement)
+    yield from production.out_of_balance(given)
+    yield from production.log_against_meter(given)
     yield from production.unbooked_acid(given, parts)
-    yield from untested_calibrations(given)
+    yield from production.unknown_acid(given, parts)
+    yield from instruments.untested_calibrations(given)
+    yield from instruments.doubts(given, measurement)
     yield from own_gwp(given)
     yield from units.mixed_units(given, measurement)
     in_new_gaps = gaps.unabated_in_new_gaps(given, measurement, parts)
@@ -31,6 +41,8 @@ def doubts_of(parts: Parts, measurement: Measurement, given: StepInputs[Credited
         yield from campaigns.abnormal_campaigns(given)
         yield from campaigns.odd_history(given)
         yield from campaigns.unlisted_history(given, measurement)
+    if any(part.ranges and part.ranges.needs_normal_length for part in parts.values()):
+        yield from campaigns.short_history(given)
     for part in parts.values():
         yield from part.doubts(given)
 
@@ -43,26 +55,6 @@ def _about_coverage(parts: Parts, given: StepInputs[CreditedPlant]) -> Iterator[
         yield from campaigns.boundaries_without_stop(given)
 
 
-def untested_calibrations(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
-    """An entry of `calibrations` has a test behind it only if it has passed a surveillance test."""
-    plant = given.plant
-    untested = [item for item in plant.calibrations if not passed_surveillance(plant, item)]
-    for channel in dict.fromkeys(item.channel for item in untested):
-        entries = [item for item in untested if item.channel == channel]
-        # Without all of them, and without each alone, so that one against the plant cannot offset one for it.
-        removals = [entries, *([entry] for entry in entries)] if len(entries) > 1 else [entries]
-        changes = []
-        for removed in removals:
-            neutral = [changed(item, slope=1.0, intercept=0.0) for item in removed]
-            kept = [item for item in plant.calibrations if item not in removed]
-            changes.append(Change(plant=changed(plant, calibrations=(*kept, *neutral))))
-        start = min(plant.clock.start(item.start) for item in entries)
-        starts = ", ".join(str(item.start) for item in entries)
-        message = f"No test stands behind the calibration of {channel} from {starts}."
-        hours = Span(start, NO_END) & delivered(given.hourly)
-        yield Doubt(FINDINGS["calibration_untested"], message, hours, changes=changes)
-
-
 def with_default_gwp(plant: CreditedPlant, period: CreditingPeriod) -> Change:
     return Change("the default GWP", plant=plant.with_period(period, gwp=None))
 
@@ -72,4 +64,17 @@ def own_gwp(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
         if period.gwp:
             message = f"The {period.methodology} period from {period.start} sets the GWP to {period.gwp:g}."
             change = with_default_gwp(given.plant, period)
-            yield Doubt(FINDINGS["default_overridden"], message, period.span(given.plant.clock), changes=[change])
+            span = period.span(given.plant.clock)
+            yield Doubt(FINDINGS["default_overridden"], message, span, subject="gwp", changes=[change])
+
+
+def also_reported(given: StepInputs[CreditedPlant], regime: str, reported: Span) -> Iterator[Doubt]:
+    """A price on N2O is an incentive to reduce it (ACM0019 paragraph 12; the applicability of AM0034 and AM0051)."""
+    hourly = given.hourly
+    hours = hourly.operating & hourly.index.isin(given.tables[LEDGER].index) & inside([reported], hourly)
+    if hours.any():
+        message = (
+            f"{{n}} credited hours are also in an {regime} emission report. "
+            "Credits need a plant that has no other incentive to reduce its N2O."
+        )
+        yield Doubt(FINDINGS["credited_and_reported"], message, hours, changes=())

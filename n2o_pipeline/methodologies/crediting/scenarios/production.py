@@ -1,4 +1,4 @@
-"""Doubts about production: more acid than its inputs allow, and logged acid that no hour holds."""
+"""Doubts about production: acid that does not fit its inputs or its log, and acid that no hour holds."""
 
 from collections.abc import Iterator
 
@@ -6,13 +6,23 @@ import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core import channels
+from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.errors import counted
 from n2o_pipeline.core.tables import records
-from n2o_pipeline.hourly.operation import Days
+from n2o_pipeline.hourly.catalogue import AMMONIA_PER_ACID
+from n2o_pipeline.hourly.local_time import delivered, in_spans, local_days, spells_of
+from n2o_pipeline.hourly.operation import Days, first_hour_of_day
 from n2o_pipeline.hourly.tables import HOURLY, PRODUCTION_LOG
-from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS, LEAST_AMMONIA_PER_ACID, MOST_ACID_FOR_TAIL_GAS
+from n2o_pipeline.hourly.validation import LOG_TOLERANCE
+from n2o_pipeline.methodologies.crediting.catalogue import (
+    FINDINGS,
+    LEAST_AMMONIA_PER_ACID,
+    MOST_ACID_FOR_TAIL_GAS,
+    MOST_AMMONIA_PER_ACID,
+)
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER_YEARS, Parts
-from n2o_pipeline.methodologies.scenario import Change, Doubt, Edit, instead
+from n2o_pipeline.methodologies.scenario import Change, Doubt, Edit, by_incident, instead
 from n2o_pipeline.methodologies.step import StepInputs
 
 LEAST_HOURS_OF_A_MONTH = 24
@@ -27,27 +37,78 @@ def acid_per_unit(hourly: pd.DataFrame, channel: str) -> pd.Series:
     return (sums.production_t / sums[channel])[(months.size() >= LEAST_HOURS_OF_A_MONTH) & (sums.production_t > 0)]
 
 
-def beyond_inputs(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
+def out_of_balance(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
+    """Too much acid raises a baseline. Too little escapes the design capacity."""
     hourly = given.hourly
+    acid_t_per_kg = acid_per_unit(hourly, channels.NH3_FLOW)
     least_kg_per_t = LEAST_AMMONIA_PER_ACID.value()
-    by_ammonia = acid_per_unit(hourly, channels.NH3_FLOW) * least_kg_per_t
-    yield from _above_limit(hourly, by_ammonia, f"what its ammonia can make at {least_kg_per_t:g} kg a tonne")
+    limit_share = acid_t_per_kg * least_kg_per_t
+    limit = f"what its ammonia can make at {least_kg_per_t:g} kg a tonne"
+    yield from _off_balance(hourly, limit_share[limit_share > 1], limit, channels.NH3_FLOW)
+    is_low = acid_t_per_kg * MOST_AMMONIA_PER_ACID.value() < 1
+    usual_share = acid_t_per_kg * AMMONIA_PER_ACID.value()
+    usual = f"what its ammonia usually makes, at {AMMONIA_PER_ACID.value():g} kg a tonne"
+    yield from _off_balance(hourly, usual_share[is_low], usual, channels.NH3_FLOW)
 
     most = MOST_ACID_FOR_TAIL_GAS.value()
     flow = channels.STACK_FLOW if hourly[channels.STACK_FLOW].notna().any() else channels.REACTOR_FLOW
     ratios = acid_per_unit(hourly, flow)
-    by_flow = ratios / (most * ratios.median())
-    yield from _above_limit(hourly, by_flow, f"{most:g} times what the median month makes from its {flow}")
+    median_share = ratios / ratios.median()
+    usual = "what the median month makes from the same gas flow"
+    yield from _off_balance(hourly, median_share[median_share > most] / most, f"{most:g} times {usual}", flow)
+    yield from _off_balance(hourly, median_share[median_share < 1 / most], usual, flow)
 
 
-def _above_limit(hourly: pd.DataFrame, share_of_limit: pd.Series, limit: str) -> Iterator[Doubt]:
-    excess = share_of_limit[share_of_limit > 1]
-    if excess.empty:
+def _off_balance(hourly: pd.DataFrame, monthly_share: pd.Series, measure: str, channel: str) -> Iterator[Doubt]:
+    """Each month's production is given as a share of the measure, and is settled at the measure."""
+    if monthly_share.empty:
         return
-    divisor = hourly.month.map(excess).astype(float).fillna(1.0)
-    change = Change(edits={HOURLY: lambda table: table.assign(production_t=table.production_t / divisor)})
-    message = f"In {len(excess)} months production is up to {excess.max() - 1:.0%} above {limit}."
-    yield Doubt(FINDINGS["production_beyond_inputs"], message, (divisor > 1) & hourly.operating, changes=[change])
+    is_high = monthly_share.iloc[0] > 1
+    kind = FINDINGS["production_beyond_inputs" if is_high else "production_below_inputs"]
+    share = hourly.month.map(monthly_share).astype(float).fillna(1.0)
+
+    def doubt_of(hours: pd.Series) -> Doubt:
+        months = counted(hourly.month[hours].nunique(), "month")
+        furthest = (share[hours] - 1).abs().max()
+        message = f"In {months} production is up to {furthest:.0%} {'above' if is_high else 'below'} {measure}."
+        return Doubt(kind, message, hours, subject=channel, changes=[_with_production(1 / share.where(hours, 1.0))])
+
+    all_hours = (share != 1) & hourly.operating
+    yield by_incident(doubt_of, all_hours, spells_of(share != 1, hourly.month))
+
+
+def _with_production(factors: pd.Series) -> Change:
+    return Change(edits={HOURLY: lambda table: table.assign(production_t=table.production_t * factors)})
+
+
+def log_against_meter(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
+    """The meter's figure is used. On the days where the log's differs, the one that earns less is asked for."""
+    log = given.table(PRODUCTION_LOG)
+    if log.empty:
+        return
+    hourly = given.hourly
+    days = Days(hourly.index, given.plant.clock, log)
+    logged_t = days.logged(log, channels.LOGGED_ACID)
+    is_metered = hourly.production_basis == "meter"
+    metered_t = days.total(hourly.production_t.where(is_metered, 0))
+    # The log can only be too high for a day of which the meter saw every operating hour.
+    all_metered = (days.undelivered_hours == 0) & (days.total(hourly.operating & ~is_metered) == 0)
+    log_is_low = metered_t - logged_t > LOG_TOLERANCE * logged_t
+    log_is_high = all_metered & (metered_t > 0) & (logged_t - metered_t > LOG_TOLERANCE * logged_t)
+    factors = logged_t / metered_t
+
+    def doubt_of(hours: pd.Series) -> Doubt:
+        message = (
+            f"The production log and the acid meter differ by more than {LOG_TOLERANCE:.0%} on "
+            f"{counted(days.count(hours), 'day')}."
+        )
+        sides = [hours & side for side in (log_is_low, log_is_high) if (hours & side).any()]
+        changes = [_with_production(factors.where(side, 1.0)) for side in sides]
+        return Doubt(FINDINGS["log_differs_from_meter"], message, hours, changes=changes)
+
+    differs = log_is_low | log_is_high
+    if differs.any():
+        yield by_incident(doubt_of, differs, spells_of(differs, hourly.month))
 
 
 def unbooked_acid(given: StepInputs[CreditedPlant], parts: Parts) -> Iterator[Doubt]:
@@ -81,13 +142,45 @@ def unbooked_acid(given: StepInputs[CreditedPlant], parts: Parts) -> Iterator[Do
                 counted_days.append(span)
     if counted_days:
         message = (
-            f"The log has {used_t.sum():,.0f} t of acid on {len(counted_days)} days that are undelivered or stopped."
+            f"The log has {used_t.sum():,.0f} t of acid on {counted(len(counted_days), 'day')} that are undelivered "
+            "or stopped."
         )
-        edits: dict[str, Edit] = {}
-        for part in parts.values():
-            edits |= part.with_capacity_used(given, pd.Series(used_t, hourly.index)).edits
         when = plant.clock.span(counted_days[0].start, counted_days[-1].end)
-        yield Doubt(FINDINGS["logged_acid_unbooked"], message, when, changes=[Change(edits=edits)])
+        change = _with_capacity_used(given, parts, pd.Series(used_t, hourly.index))
+        yield Doubt(FINDINGS["logged_acid_unbooked"], message, when, changes=[change])
+
+
+def unknown_acid(given: StepInputs[CreditedPlant], parts: Parts) -> Iterator[Doubt]:
+    """Hours with no production figure keep their share of the capacity. So do those before the first delivered hour.
+
+    They are taken to have made the usual acid, unless the log has their day.
+    """
+    plant = given.plant
+    clock = plant.clock
+    hourly = given.hourly
+    first_hour = delivered(hourly).start
+    earlier = Span(clock.year(hourly.year.iloc[0]).start, first_hour)
+    earlier_hours = pd.date_range(earlier.start, periods=clock.hours_in(earlier), freq="h", unit="us")
+    log = given.table(PRODUCTION_LOG)
+    is_logged = np.isin(local_days(earlier_hours, clock, first_hour_of_day(log)).astype(str), log.date.to_numpy(str))
+    unknown = pd.concat([pd.Series(~is_logged, earlier_hours), ~hourly.has_production])
+    unknown &= in_spans([period.span(clock) for period in plant.crediting_periods], unknown.index)
+    producing = hourly.production_t > 0
+    if unknown.any() and producing.any():
+        usual_t = hourly.production_t[producing].median()
+        message = (
+            f"{{n}} hours of the crediting period are undelivered or have no production figure. At the usual "
+            f"{usual_t:,.1f} t an hour, their acid would use up design capacity."
+        )
+        change = _with_capacity_used(given, parts, unknown * usual_t)
+        yield Doubt(FINDINGS["production_unknown"], message, unknown, changes=[change])
+
+
+def _with_capacity_used(given: StepInputs[CreditedPlant], parts: Parts, used_t: pd.Series) -> Change:
+    edits: dict[str, Edit] = {}
+    for part in parts.values():
+        edits |= part.with_capacity_used(given, used_t).edits
+    return Change(edits=edits)
 
 
 def with_less_capacity_in_years(given: StepInputs[CreditedPlant], used_t: pd.Series) -> Change:

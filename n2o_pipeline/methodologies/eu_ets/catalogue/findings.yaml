@@ -23,6 +23,7 @@ no_substitute_flow:
   guards: Every operating hour has a valid flow, or a substitute can be found for it.
 long_gap:
   severity: warning
+  topic: outage
   meaning: A gap in the valid values of an emission report lasts more than five days on end.
   remedy: Tell the competent authority, and propose how the measurement will be improved.
   guards: No gap in the valid values lasts more than five days on end.
@@ -32,26 +33,31 @@ flow_needs_approval:
   remedy: Keep the competent authority's approval of that method.
 emissions_in_unused_values:
   severity: warning
+  topic: outage
   meaning: Values were recorded but are not used, and the plant would report more with them.
   remedy: Keep the evidence that the instrument was at fault in those hours, or withdraw the event or status.
 emissions_unrecorded:
   severity: warning
+  topic: outage
   meaning: Nothing was recorded for a reported value, beyond a few short gaps, so the substitute may be far too low.
-  remedy: Deliver the missing readings. If there are none, keep the evidence that the abatement worked.
+  remedy: Deliver the missing readings. If there are none, keep the repair record, and evidence that the abatement worked.
 emissions_unabated_too_low:
   severity: warning
   meaning: A report's `unabated_mg_nm3` is used as a substitute, and gives less N2O than a plant without abatement emits.
   remedy: Correct the value, which is in mg/Nm3 and has no separator for thousands, or keep the measurement behind it.
 emissions_while_stopped:
   severity: warning
+  topic: stop
   meaning: Hours do not count as the plant is said to stand, but readings or the production log show it running.
   remedy: Correct the shutdown event or the `operating` signal, or keep the evidence that the plant stood.
 emissions_lowered_by_calibration:
   severity: warning
+  topic: calibration
   meaning: An entry of `calibrations` has no test behind it, and the plant would report more without it.
   remedy: Declare its QAL2 or a passed surveillance test under `quality_assurance`, or keep its certificate.
 emissions_in_mixed_units:
   severity: warning
+  topic: units
   meaning: A reported channel has different units in different sources, and its level jumps where they meet.
   remedy: Check the `unit` of each source against its files.
 emissions_flow_too_low:

@@ -1,7 +1,6 @@
 """Whatever lowers the reported tonnes, where the data contradict it or cannot support it.
 
-Most of these doubts are those of the credit methodologies. They are raised on the hours as this regime sees them, and
-under codes of their own, so that a plant with both never has credits and emissions added up in one finding.
+Most of these doubts are those of the credit methodologies. They are raised on the hours as this regime sees them.
 """
 
 from collections import ChainMap
@@ -20,8 +19,7 @@ from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR, MOST_ACID_FOR_TAIL_GAS
 from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.part import GapRule
-from n2o_pipeline.methodologies.crediting.scenarios import gaps, production, units
-from n2o_pipeline.methodologies.crediting.scenarios.doubts import untested_calibrations
+from n2o_pipeline.methodologies.crediting.scenarios import gaps, instruments, production, units
 from n2o_pipeline.methodologies.eu_ets import equations, readings
 from n2o_pipeline.methodologies.eu_ets import hours as which
 from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, LEAST_GAS_PER_ACID, MOST_BETWEEN_FLOWS, TABLES
@@ -85,12 +83,11 @@ def doubts(part: Reporting[PlantConfig], given: Given) -> Iterator[Doubt]:
     reported = inside(reported_spans(given.plant), given.hourly)
 
     yield from _within(reported, "emissions_in_unused_values", gaps.recorded_values(given, measurement))
-    unrecorded = gaps.gaps_of(given, measurement, GAPS).doubtful
-    if unrecorded.any():
-        message = "In {n} operating hours nothing was recorded for a reported value, so it is substituted or held."
-        yield Doubt(FINDINGS["emissions_unrecorded"], message, unrecorded, changes=[worst_case(given, unrecorded)])
-    yield from _low_unabated_value(given, unrecorded)
-    yield from _within(reported, "emissions_lowered_by_calibration", untested_calibrations(given))
+    found = gaps.gaps_of(given, measurement, GAPS)
+    yield from gaps.outages(given, found, FINDINGS["emissions_unrecorded"], partial(worst_case, given))
+    yield from _low_unabated_value(given, found.doubtful)
+    yield from _within(reported, "emissions_lowered_by_calibration", instruments.untested_calibrations(given))
+    yield from _within(reported, None, instruments.doubts(given, measurement))
     yield from _within(reported, "emissions_in_mixed_units", units.mixed_units(given, measurement))
     yield from other_flow(given)
     yield from flow_below_production(given)
@@ -99,8 +96,7 @@ def doubts(part: Reporting[PlantConfig], given: Given) -> Iterator[Doubt]:
 
     # These make more hours count. If nothing was recorded in those, nothing was destroyed.
     in_new_gaps = (partial(part.unabated_in_new_gaps, given),)
-    stops = _within(reported, "emissions_while_stopped", hour_doubts.doubtful_stops(given))
-    for doubt in (*stops, *hour_doubts.hours_not_reported(given)):
+    for doubt in (*hour_doubts.doubtful_stops(given), *hour_doubts.hours_not_reported(given)):
         yield doubt.followed_by(in_new_gaps)
 
 
@@ -115,12 +111,14 @@ def _low_unabated_value(given: Given, already_doubted: pd.Series) -> Iterator[Do
         yield Doubt(FINDINGS["emissions_unabated_too_low"], message, hours, changes=[worst_case(given, hours)])
 
 
-def _within(reported: pd.Series, code: str, found: Iterable[Doubt]) -> Iterator[Doubt]:
-    """Those that have reported hours, under this regime's code."""
+def _within(reported: pd.Series, code: str | None, found: Iterable[Doubt]) -> Iterator[Doubt]:
+    """Those that have reported hours, under this regime's code if it has one for them."""
     for doubt in found:
         hours = doubt.hours.holds(reported.index) if isinstance(doubt.hours, Span) else doubt.hours
         if (reported & hours).any():
-            yield replace(doubt, kind=FINDINGS[code], hours=reported & hours)
+            incidents = list(_within(reported, code, doubt.incidents))
+            kind = FINDINGS[code] if code else doubt.kind
+            yield replace(doubt, kind=kind, hours=reported & hours, incidents=incidents)
 
 
 def other_flow(given: Given) -> Iterator[Doubt]:

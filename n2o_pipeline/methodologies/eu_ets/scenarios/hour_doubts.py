@@ -20,7 +20,8 @@ from n2o_pipeline.hourly.tables import HOURLY, PRODUCTION_LOG
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue import IPCC_FACTOR
 from n2o_pipeline.methodologies.crediting.hours import inside
-from n2o_pipeline.methodologies.crediting.scenarios import gaps
+from n2o_pipeline.methodologies.crediting.scenarios import stops
+from n2o_pipeline.methodologies.crediting.scenarios.readings import recorded_means
 from n2o_pipeline.methodologies.eu_ets import readings
 from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, TABLES
 from n2o_pipeline.methodologies.eu_ets.catalogue.config import reported_spans, reports_of, with_report
@@ -44,25 +45,24 @@ def doubtful_stops(given: Given) -> Iterator[Doubt]:
         return
 
     # To tell whether the stack emits, the air that goes in is as good as the gas that comes out.
-    gas_nm3_h = gaps.recorded_means(given, channels.STACK_FLOW)
+    gas_nm3_h = recorded_means(given, channels.STACK_FLOW)
     if gas_nm3_h.isna().all():
-        gas_nm3_h = gaps.recorded_means(given, channels.PRIMARY_AIR)
+        gas_nm3_h = recorded_means(given, channels.PRIMARY_AIR)
         with_air = hourly.assign(**{channels.STACK_FLOW: gas_nm3_h})
         given = replace(given, tables=ChainMap({HOURLY: with_air}, cast(Any, given.tables)))
-    for doubt in gaps.doubtful_stops(given, readings.measurement_of(given.plant)):
-        hours = cast(pd.Series, doubt.hours)
-        yield replace(doubt, hours=uncounted & hours)
-        uncounted &= ~hours
+    running = uncounted & stops.seems_to_run(given)
+    yield from _as_operating(given, running, stops.RUNNING_EVIDENCE)
+    uncounted &= ~running
 
     is_flowing = gas_nm3_h > RUNNING_SHARE_OF_FLOW * gas_nm3_h[hourly.complete].median()
-    is_air = gaps.recorded_means(given, channels.OXYGEN) > AIR_FROM_OXYGEN_PCT
-    unwatched = uncounted & is_flowing & ~is_air & gaps.recorded_means(given, channels.N2O).isna()
-    yield _as_operating(given, unwatched, "gas flows as when it runs, and no concentration is recorded")
+    is_air = recorded_means(given, channels.OXYGEN) > AIR_FROM_OXYGEN_PCT
+    unwatched = uncounted & is_flowing & ~is_air & recorded_means(given, channels.N2O).isna()
+    yield from _as_operating(given, unwatched, "gas flows as when it runs, and no concentration is recorded")
 
     days = operation.Days(hourly.index, given.plant.clock, given.table(PRODUCTION_LOG))
     logged_t = days.logged(given.table(PRODUCTION_LOG), channels.LOGGED_ACID)
     stands_all_day = (days.total(hourly.operating) == 0) & (days.undelivered_hours == 0)
-    yield _as_operating(
+    yield from _as_operating(
         given, uncounted & ~unwatched & stands_all_day & (logged_t > 0), "the log has acid on those days"
     )
 
@@ -72,13 +72,14 @@ def doubtful_stops(given: Given) -> Iterator[Doubt]:
         never_stopped = days.total(~hourly.complete) == 0
         highest_t_h = max([operation.design_rate_t_h(given.plant), *rate_t_h[never_stopped].dropna().nlargest(1)])
         too_much = uncounted & ~unwatched & (rate_t_h > MOST_ABOVE_HIGHEST_RATE * highest_t_h)
-        yield _as_operating(given, too_much, "the log has more acid on those days than their other hours could make")
+        yield from _as_operating(
+            given, too_much, "the log has more acid on those days than their other hours could make"
+        )
 
 
-def _as_operating(given: Given, hours: pd.Series, evidence: str) -> Doubt:
-    message = f"In {{n}} hours the plant counts as stopped, but {evidence}."
-    change = gaps.as_operating(given.plant, hours, {})
-    return Doubt(FINDINGS["emissions_while_stopped"], message, hours, changes=[change])
+def _as_operating(given: Given, hours: pd.Series, evidence: str) -> Iterator[Doubt]:
+    measurement = readings.measurement_of(given.plant)
+    return stops.contradicted(given, measurement, FINDINGS["emissions_while_stopped"], hours, evidence)
 
 
 def hours_not_reported(given: Given) -> Iterator[Doubt]:
