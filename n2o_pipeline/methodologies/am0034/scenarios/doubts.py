@@ -52,6 +52,8 @@ TRIMMING_NOISE = 0.001
 """Trimming moves the mean of plain noise by less than this share."""
 MOST_SHARE_OUT_OF_RANGE = 0.5
 MOST_TRIMMED_OF_STEADY_HOURS = 0.01
+USUAL_RISE_OF_BASELINE = 0.03
+"""Any plant has days at low load, and trimming drops their flows."""
 SHORT_SHARE_OF_NORMAL = 0.25
 GAUZE_CHANGED = SHARED_FINDINGS["gauze_composition_changed"]
 
@@ -274,7 +276,7 @@ def _trimming_of_baselines(
         effect = max(_effect_of_trimming(terms_at_cut(given.plant, sample, cut_t)) for cut_t in cuts_t)
         if effect > TRIMMING_NOISE:
             message = f"Trimming raises baseline {baseline.id} by up to {effect:.1%}."
-            yield _untrimmed(given, campaigns, [baseline], message)
+            yield replace(_untrimmed(given, campaigns, [baseline], message), is_note=effect < USUAL_RISE_OF_BASELINE)
 
 
 def _trimming_of_projects(
