@@ -18,7 +18,7 @@ from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
     other_uncertainty_pct,
     singly_and_together,
 )
-from n2o_pipeline.methodologies.crediting.scenarios.instruments import with_error
+from n2o_pipeline.methodologies.crediting.scenarios.instruments import ALWAYS, with_error
 from n2o_pipeline.methodologies.scenario import Change, Declaration, changed, replaced
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.instruments import QAL2, Comparison, Instrument

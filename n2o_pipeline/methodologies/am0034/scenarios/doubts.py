@@ -156,10 +156,11 @@ def doubts(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
 
 def _justified_baselines(given: StepInputs[AM0034Plant]) -> Iterator[Doubt]:
     """Without its justification, the plant would be blocked."""
+    bounds = bounds_of(given.table(PERMITTED_RANGES), NAME)
     for campaign in config.baseline_campaigns(given.plant):
         if campaign.representativeness_justification:
             trace = Trace(upstream=given.trace.upstream, detailed=False)
-            compare_with_history(given.plant, campaign, given.hourly, trace)
+            compare_with_history(given.plant, campaign, given.hourly, bounds, trace)
             for finding in trace.findings:
                 span = campaign.span(given.plant.clock)
                 yield Doubt(FINDINGS[finding.code], finding.message, span, changes=[Change(blocks=True)])
