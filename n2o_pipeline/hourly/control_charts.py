@@ -105,7 +105,8 @@ def _runs(checks: Sequence[Check], belongs: Sequence[bool]) -> Iterator[list[int
 
 def _out_of_control(checks: Sequence[Check], point: str, sd: float) -> set[int]:
     """Their places. Chance takes one check in twenty beyond the warning limit, so one such check is not enough."""
-    in_sd = [check.deviations[point] / sd for check in checks]
+    # A reading that lies exactly on a limit must not pass it through the conversion of its unit.
+    in_sd = [round(check.deviations[point] / sd, 9) for check in checks]
     places: set[int] = set()
     for run in _runs(checks, [abs(deviation) > en14181.SHEWHART_WARNING for deviation in in_sd]):
         if len(run) > 1 or abs(in_sd[run[0]]) > en14181.SHEWHART_ALARM:

@@ -221,5 +221,9 @@ class _TestFigures:
         checks = self._setting("checks", "qal3.checks", f"{len(qal3.checks)} checks of zero and span")
         with_signal = [point for point in points if point["signals"]]
         return self.trace.record(
-            QAL3_SIGNALS, len(with_signal), equation="count of points beyond a Shewhart or CUSUM limit", inputs=[checks]
+            QAL3_SIGNALS,
+            len(with_signal),
+            equation="count of points beyond a Shewhart or CUSUM limit",
+            inputs=[checks],
+            rulings=["out_of_control"],
         )

@@ -100,7 +100,8 @@ def signals_of(plant: Plant, means: pd.DataFrame) -> dict[str, Signal]:
 
 
 def _calibrated_and_corrected(means: pd.Series, plant: Plant, channel: str) -> pd.Series:
-    return calibration.corrected(calibration.calibrated(means, plant, channel), plant, channel)
+    calibrated = calibration.calibrated(means, plant, channel)
+    return calibration.corrected(calibrated, plant, channel) if plant.corrections else calibrated
 
 
 def _converted_flow(plant: Plant, signals: dict[str, Signal]) -> Signal:

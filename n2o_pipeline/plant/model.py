@@ -139,12 +139,16 @@ class Plant(Section):
     @model_validator(mode="after")
     def _check_flow_meter(self) -> Self:
         tested = [instrument.channel for instrument in self.quality_assurance]
+        calibrated = [*tested, *(item.channel for item in self.calibrations)]
         for index, name in enumerate(tested):
             path = ("quality_assurance", index, "channel")
             if name in CONVERTED_FLOWS and name not in self.tail_gas.inputs:
                 raise KeyProblem(path, f"with `tail_gas: {{flow: {self.tail_gas.flow}}}`, {name} is not used")
-            if name in CONVERTED_FLOWS and channel.STACK_FLOW in tested:
-                raise KeyProblem(path, f"{channel.STACK_FLOW} is the same meter. Declare its tests under one of them")
+            if name in CONVERTED_FLOWS and channel.STACK_FLOW in calibrated:
+                problem = (
+                    f"{channel.STACK_FLOW} is the same meter. Declare all its tests and calibrations under one name"
+                )
+                raise KeyProblem(path, problem)
         return self
 
     @classmethod

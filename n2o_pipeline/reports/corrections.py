@@ -9,6 +9,7 @@ from n2o_pipeline.review.instruments import correction_declaration
 from n2o_pipeline.review.reviewing import PricedDeclaration, review_of
 from n2o_pipeline.store.publication import Publication
 
+CREDITS = "credits"
 NOT_PRICED = "not priced, since today's rules block these inputs"
 
 
@@ -39,8 +40,10 @@ class ShownCorrection:
 def _effect(name: str, tco2e: int | None) -> str:
     if tco2e is None:
         return "without it the plant is blocked"
-    amount = f"{tco2e:+,}" if tco2e else "0"
-    return f"{amount} credits" if name == "credits" else f"{amount} tCO2e reported under {name}"
+    side = "less" if tco2e < 0 else "more"
+    if name != CREDITS:
+        return f"{abs(tco2e):,} tCO2e {side} reported under {name}"
+    return f"{abs(tco2e):,} {'fewer' if tco2e < 0 else 'more'} credits" if tco2e else "no change in credits"
 
 
 def corrections_of(publication: Publication, span: Span | None = None) -> list[ShownCorrection]:
@@ -49,7 +52,7 @@ def corrections_of(publication: Publication, span: Span | None = None) -> list[S
     shown = _priced(publication, list(range(len(plant.corrections))), span)
     if span is None:
         return shown
-    return [item for item in shown if item.declared.span(plant.clock) & span or item.tco2e.get("credits", 0) != 0]
+    return [item for item in shown if item.declared.span(plant.clock) & span or item.tco2e.get(CREDITS, 0) != 0]
 
 
 def corrections_during(publication: Publication, span: Span) -> list[ShownCorrection]:
@@ -65,14 +68,16 @@ def _priced(publication: Publication, indexes: list[int], span: Span | None) -> 
     plant = publication.configuration
     declarations = [correction_declaration(plant, index) for index in indexes]
     review = review_of(publication.archived_inputs(), publication.results.values(), span, only=declarations)
-    prices: dict[str, list[PricedDeclaration]] = {"credits": review.prices}
+    prices: dict[str, list[PricedDeclaration]] = {CREDITS: review.prices}
     prices |= {regime.name: regime.prices for regime in review.regimes}
     shown = []
     for index, declaration in zip(indexes, declarations, strict=True):
         tco2e = {}
         for name, rows in prices.items():
+            # A price is what the plant gains by a declaration, so for emissions it is what it reports less.
+            sign = 1 if name == CREDITS else -1
             for row in rows:
                 if row.settings == declaration.settings:
-                    tco2e[name] = None if row.blocks else row.tco2e
+                    tco2e[name] = None if row.blocks else sign * row.tco2e
         shown.append(ShownCorrection(index, plant.corrections[index], tco2e))
     return shown

@@ -99,7 +99,7 @@ def _tests(given: StepInputs[CreditedPlant], measurement: Measurement, index: in
     """The plant types in the laboratory's pairs and dates, and could leave a test out."""
     instrument = given.plant.quality_assurance[index]
     path = f"quality_assurance[{index}]"
-    if not instrument.tests:
+    if not any(test.pairs for test in instrument.tests):
         return
     error = with_error(given, measurement, [instrument.channel], _error_pct(instrument))
     settings: dict[str, Value] = {f"{path}.channel": instrument.channel}

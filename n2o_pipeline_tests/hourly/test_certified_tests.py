@@ -48,7 +48,16 @@ def test_a_flow_meter_is_calibrated_in_what_it_reads_and_then_converted(calculat
     assert by_day(calculated, FLOW) == approx([0.9 * 103_000] * 4)
     assert not any("flow" in text for text in messages(calculated, "calibration_missing"))
 
-    case.config["calibrations"] = [{"channel": FLOW, "from": "2021-01-02", "slope": 0.9}]
+
+def test_the_flow_meter_s_other_channel_gives_no_second_calibration(calculate):
+    case = converted({"flow": "actual"}, METER, 100_000, **STACK)
+    with_tests(case, {"channel": METER, "qal2": [certified_qal2("2020-06-01", 1.02)]})
+    case.config["calibrations"] = [{"channel": FLOW, "from": "2020-01-01", "slope": 0.9}]
+    with pytest.raises(UserError, match="is the same meter"):
+        plant_of(case)
+
+    case.config["quality_assurance"][0]["channel"] = FLOW
+    case.config["calibrations"] = [{"channel": METER, "from": "2021-01-02", "slope": 0.9}]
     assert "`corrections`" in calculate(case).findings(TESTS)["qal2_not_displaced"].message
 
 

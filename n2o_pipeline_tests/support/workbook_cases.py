@@ -138,7 +138,9 @@ def certified_and_corrected():
     """A laboratory's results in its own units, corrections across a new QAL2, and a plant that was enlarged."""
     case = variants.converted({"flow": "actual"}, "stack_flow_m3_h", 100_000, **STACK)
     failed = {"date": "2021-01-04", "passed": False, "pairs": BAD_AST["pairs"]}
-    checks = [{"date": f"2021-01-0{day}", "zero": 0, "span": 100 + 2 * day, "span_reference": 100} for day in (1, 2, 3)]
+    checks = [
+        {"date": f"2021-01-0{day}", "zero": 0, "span": 100 + 1.7 * day, "span_reference": 100} for day in (1, 2, 3)
+    ]
     analyser = instrument(
         qal2=[certified_qal2("2020-06-01", 1.02, 1, unit="ppm"), certified_qal2("2021-01-02 12:00", 0.98), failed],
         ast=[{"date": "2021-01-03", "passed": True, "report": "R-2"}],

@@ -159,10 +159,18 @@ class _Report:
 
     def instrument_figures(self) -> list[Figure]:
         symbols = ("passed", "QAL3_signals", "weeks_outside", "late_hours")
-        # Of an instrument with no test, a count of no late hours would read as if it were in order.
-        untested = [f"EN 14181 {item.channel}" for item in self.plant.quality_assurance if not item.tests]
-        figures = [figure for figure in self.figures.all if figure.symbol in symbols]
-        return [figure for figure in figures if figure.scope not in untested or figure.symbol == "QAL3_signals"]
+        return [figure for figure in self.figures.all if figure.symbol in symbols and self._was_checked(figure)]
+
+    def _was_checked(self, figure: Figure) -> bool:
+        """With no test or no valid range, a count of zero would read as if the instrument were in order."""
+        for instrument in self.plant.quality_assurance:
+            if figure.scope != f"EN 14181 {instrument.channel}":
+                continue
+            if figure.symbol == "late_hours":
+                return bool(instrument.tests)
+            if figure.symbol == "weeks_outside":
+                return any(test.pairs or test.valid_up_to for test in instrument.qal2)
+        return True
 
     def untested_instruments(self) -> list[str]:
         needed = [name for methodology in self.methodologies for name in methodology.measurement.tested_channels]

@@ -13,8 +13,8 @@ FROM_READINGS_TO_CREDITS = (
     "Each exported file is archived unchanged, under its SHA-256 hash.",
     "The valid readings of each hour are averaged, and the calibration in force is applied. An hour does not count "
     "as measured if its readings cover too little of it, if a fault is declared for it, or if the signal is dead.",
-    "Where a declared test is overdue or a certificate has lapsed, the value is moved in the direction that earns "
-    "less. Section D counts those hours.",
+    "Any correction that section B.5 lists is then applied to its hours. Where a declared test is overdue or a "
+    "certificate has lapsed, the value is moved in the direction that earns less. Section D counts those hours.",
     "The methodology gives each hour its baseline and project emissions. Section B.2 shows which rule applied to how "
     "many hours.",
     "Each line's reductions are rounded down to whole tonnes for each year, and only then added up for the project.",

@@ -15,7 +15,7 @@ from n2o_pipeline.reports.word.tables import Fact, TableColumn, write_card, writ
 from n2o_pipeline.reports.word.writer import Writer, on_lines
 
 SHOWN_ELSEWHERE = re.compile(
-    r"eligibility\.|quality_assurance|instruments\[|campaigns\[.*](\.gauze_composition)?$|crediting_periods\[[^]]*]$"
+    r"eligibility\.\w+$|quality_assurance|instruments\[|campaigns\[.*](\.gauze_composition)?$|crediting_periods\[[^]]*]$"
 )
 """The keys of plant.yaml that sections A, B and D.2 have tables for."""
 UNIT_IN_KEY = re.compile(r"[._](pct|kpa|t_per_year|kg_per_t|kg_per_h|mg_per_nm3)\b")
