@@ -4,24 +4,26 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from difflib import SequenceMatcher
-from typing import Any
+from typing import Any, Literal
 
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.pipeline.inputs import InputsManifest
 from n2o_pipeline.pipeline.pricing import totals_by_year
 from n2o_pipeline.plant.citing import origins_in
+from n2o_pipeline.plant.origin import Origin
 from n2o_pipeline.plant.yaml_file import KeyPath, key_text
 from n2o_pipeline.store.publication import Publication
 
 LISTED = 12
+MOST_NEW_ROWS_LISTED = 3
 
 
 @dataclass(frozen=True)
 class _ValueChange:
     path: KeyPath
     text: str
-    is_removal: bool = False
-    """Its path is then that of the old version."""
+    kind: Literal["changed", "added", "removed"] = "changed"
+    """The path of what is removed is that of the old version."""
 
     def __str__(self) -> str:
         return f"{key_text(self.path)} {self.text}"
@@ -31,15 +33,7 @@ def changes(old: InputsManifest, old_plant: PlantConfig, new: InputsManifest, ne
     found = list(_regulation_changes(old["regulations"], new["regulations"]))
     old_settings = old_plant.model_dump(mode="json", by_alias=True)
     new_settings = new_plant.model_dump(mode="json", by_alias=True)
-    old_origins = origins_in(old_plant)
-    new_origins = origins_in(new_plant)
-    for change in _value_changes(old_settings, new_settings):
-        origins = old_origins if change.is_removal else new_origins
-        row = next((origin for path, origin in origins.items() if change.path[: len(path)] == path), None)
-        if row and change.is_removal:
-            found.append(f"what was {row}: {change}")
-        else:
-            found.append(f"{row}: {change}" if row else f"plant.yaml key {change}")
+    found += _placed(list(_value_changes(old_settings, new_settings)), origins_in(old_plant), origins_in(new_plant))
     if old["plant_yaml"] != new["plant_yaml"] and old_settings == new_settings:
         found.append("plant.yaml changed in comments or layout")
     if old["code_version"] != new["code_version"]:
@@ -50,6 +44,28 @@ def changes(old: InputsManifest, old_plant: PlantConfig, new: InputsManifest, ne
     if old["unbound_regulations"] != new["unbound_regulations"]:
         found.append("the regulations that bind no plant changed")
     return found + _file_changes(old["files"], new["files"])
+
+
+def _placed(found: list[_ValueChange], old: dict[KeyPath, Origin], new: dict[KeyPath, Origin]) -> list[str]:
+    """Each change with its row, or as a key of plant.yaml. Many new rows, as of weekly checks, are one sentence."""
+    sentences = []
+    new_rows: dict[tuple[str, KeyPath], list[_ValueChange]] = {}
+    for change in found:
+        origins = old if change.kind == "removed" else new
+        row = origins.get(change.path) or origins.get(change.path[:-1]) or origins.get(change.path[:-2])
+        if row is None:
+            sentences.append(f"plant.yaml key {change}")
+        elif change.kind == "added" and change.path in new:
+            new_rows.setdefault((row.table, change.path[:-1]), []).append(change)
+        else:
+            sentences.append(f"what was {row}: {change}" if change.kind == "removed" else f"{row}: {change}")
+    for (table, path), added in new_rows.items():
+        if len(added) > MOST_NEW_ROWS_LISTED:
+            lines = ", ".join(str(new[change.path].line) for change in added)
+            sentences.append(f"{table}, lines {lines}: {len(added)} records added to {key_text(path)}")
+        else:
+            sentences += [f"{new[change.path]}: {change}" for change in added]
+    return sentences
 
 
 def in_short(found: list[str]) -> str:
@@ -105,9 +121,9 @@ def _item_changes(old: list[Any], new: list[Any], path: KeyPath) -> Iterator[_Va
         for step in range(paired):
             yield from _value_changes(old[old_start + step], new[new_start + step], (*path, new_start + step))
         for index in range(old_start + paired, old_stop):
-            yield _ValueChange((*path, index), f"removed: {_shown(old[index])}", is_removal=True)
+            yield _ValueChange((*path, index), f"removed: {_shown(old[index])}", "removed")
         for index in range(new_start + paired, new_stop):
-            yield _ValueChange((*path, index), f"added: {_shown(new[index])}")
+            yield _ValueChange((*path, index), f"added: {_shown(new[index])}", "added")
 
 
 def _shown(value: Any) -> str:

@@ -91,6 +91,8 @@ def test_a_changed_row_reaches_its_own_line_and_recalculates_no_other(site, home
     )
     write_log(site / "site/events.xlsx", EVENT_HEADER, [bypass("KA2")])
     assert out_of_date(site, "ka1", first)[0].startswith(f"what was {ROW}: events[0] removed")
+    write_log(site / "site/events.xlsx", EVENT_HEADER, [bypass("KA1", hour) for hour in range(4, 9)])
+    assert out_of_date(site, "ka1", first)[0] == "../site/events.xlsx!Log, lines 5, 6, 7, 8: 4 records added to events"
 
 
 def test_a_figure_cites_its_record_s_row_even_after_the_row_has_moved(inputs, home):
