@@ -66,8 +66,8 @@ def write_workbook(publication: Publication, period: Period, file: IO[bytes]) ->
     if plant.corrections:
         sheets.write_corrections(workbook, corrections_of(publication))
     for cell in book.parameters.values():
-        if cell.source == PLANT_FILE:
-            cell.source = rows_behind(plant, cell.label) or PLANT_FILE
+        if rows := rows_behind(plant, cell.label):
+            cell.source = rows if cell.source == PLANT_FILE else f"{cell.source} ({rows})"
     sheets.write_parameters(workbook, book)
     sheets.write_calculation(workbook, book)
     seconds = utc_instants(book.hours).astype("datetime64[s]").astype(int).tolist()
