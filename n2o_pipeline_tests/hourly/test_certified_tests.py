@@ -71,7 +71,7 @@ def test_a_late_test_has_the_declared_error_and_its_own_dates(calculate):
     calculated = calculate(case)
     assert by_day(calculated) == approx([100, 103, 103, 100])
     assert messages(calculated, "calibration_overdue") == [
-        "The N2O analyser's yearly test was 2 days late (2 January to 3 January 2021), "
+        "The N2O analyser's yearly test was 2 days late (2 to 3 January 2021), "
         "so its readings on those days were raised by 3 %."
     ]
 

@@ -47,7 +47,7 @@ def test_zero_and_span_are_one_drift_that_an_adjustment_ends_and_that_is_told_in
     (drift,) = drifts_of([200, 190, 180, 200], zeros=[0, 0, -10, 0], adjusted=[2], unit="ppm")
     assert drift.span == Span(january(1), january(4))
     assert drift.message == (
-        "The N2O analyser had drifted at 2 checks in a row (2 January to 3 January 2021): at worst it read "
+        "The N2O analyser had drifted at 2 checks in a row (2 to 3 January 2021): at worst it read "
         "-10 for a zero gas of 0 ppm and 180 for a span gas of 200 ppm. It was then adjusted."
     )
     mg_per_ppm = 1.9641

@@ -39,11 +39,11 @@ def conditions_of_existing_plants(plant: CreditedPlant) -> Iterator[Condition]:
     yield Condition(
         "production_started", f"Production began by the end of {year}", lambda day: plant.clock.start(day) < deadline
     )
-    yield Condition(
-        "capacity_2005_t_per_year",
-        f"Credits are limited to the capacity that was installed by the end of {year}",
-        lambda installed_t: installed_t > 0,
-    )
+    text = f"The design capacity was installed by the end of {year}"
+    earlier_t = plant.eligibility.capacity_2005_t_per_year
+    if earlier_t is not None and earlier_t < plant.design_capacity_t_per_year:
+        text = f"Some capacity was installed by the end of {year}, and credits are limited to it"
+    yield Condition("capacity_2005_t_per_year", text, lambda installed_t: installed_t > 0)
     yield Condition("nscr", "No non-selective catalytic reduction unit was installed", lambda installed: not installed)
 
 
