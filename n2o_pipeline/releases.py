@@ -50,7 +50,7 @@ _SHARED_CORRECTIONS = (
         release=SECOND,
     ),
 )
-LAST_TO_CORRECT_THE_READER = SECOND
+LAST_TO_CORRECT_THE_READER = "0.2.0"
 LAST_TO_BLOCK_MORE = "0.2.0"
 _UPGRADING = "page on upgrading (docs/upgrading.md)"
 

@@ -15,14 +15,14 @@ _FACTORS = (
     re.compile(rf"(?:(?<![a-z])x|[×*]) ?(?:{_POWER})"),
     re.compile(rf"^\W*(?:in )?(?:{_POWER}) ?[x×*·]?(?= ?[a-z])(?! ?(?:s|sec|min|h|d)\b)"),
 )
-_THOUSANDS = re.compile(r"\b(?:in )?(?:thousands?(?: of)?|tsd|tys)\b\.?|['’]000s?\b")
+_THOUSANDS = re.compile(r"\b(?:in )?(?:thousands?(?: of)?|tsd|tys)\b\.?|['’]000s?\b|\b000s\b")
 _MOISTURE = {
     "dry": re.compile(r"\b(?:dry(?: basis| gas)?|trocken|tr|seco)\b\.?|(?<=pp[mb]v)d\b|(?<=ppm)d\b|\bd(?=scf|scm)"),
     "wet": re.compile(r"\b(?:wet(?: basis| gas)?|feucht|humide|húmedo)\b|(?<=pp[mb]v)w\b|\bw(?=scf|scm)"),
 }
 _BESIDE_THE_UNIT = re.compile(
     r"\b(?:as |of )?(?:n2o|hno3|o2|h2o|acid|(?<!/)nh3(?! ?/ ?air))(?![a-z0-9])"
-    r"|\b(?:as |at )?100 ?%|\b(?:avg|average|mean)\b"
+    r"|\b(?:as |at )?100 ?%|\b(?:avg|average|mean|basis)\b|^\W*\d+ ?(?:[-–]|\.\.+|to) ?\d[\d.,]*"
 )
 _RESPELLINGS = [
     (r" per ", "/"),
@@ -31,7 +31,7 @@ _RESPELLINGS = [
     (r"(?<=[3gtb])[ _](?=(?:h|hr|d|day|s|min|n?m3)$)", "/"),
     (r"[\s()\[\]^_°,]|\.$|^\W*deg(?:rees?)?\.?", ""),
     (r"^v?(pp[mb])-?(?:v|vol|v/v)?$", r"\1"),
-    (r"^[uμ]mol/mol$", "ppm"),
+    (r"^(?:[uμ]mol/mol|parts/million|vol-?ppm)$", "ppm"),
     (r"^(?:(?:vol|mol)[-.]*%|%(?:vol|mol|v/v|v))$", "vol%"),
     (r"^(?:(?:wt|gew|mass)[-.]*%|%(?:wt|w/w|m/m))$", "wt%"),
     (r"^u(?=g/)", "μ"),
@@ -55,6 +55,7 @@ _RESPELLINGS = [
     (r"\b(?:minutes?|mins)$", "min"),
     (r"/sec$", "/s"),
     (r"/(?:day|24h)$", "/d"),
+    (r"^(?:hours|hrs?)/d$", "h"),
     (r"^kgf/", "kg/"),
     (r"(?<=[a-z2])-?abs(?:olute?)?$", "a"),
     (r"(?<=[a-z2])-?(?:gauge|ü|rel)$", "g"),
@@ -62,6 +63,7 @@ _RESPELLINGS = [
     (r"^fahrenheit$", "f"),
     (r"^kelvin$", "k"),
     (r"ammonia", "nh3"),
+    (r"^nh3/air%$", "%"),
 ]
 
 

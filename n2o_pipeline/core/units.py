@@ -124,6 +124,7 @@ _FURTHER_UNITS = {
     channels.ACID: _per_time(_TONNES),
     channels.LOGGED_ACID: {name + per_day: Conversion(t) for name, t in _TONNES.items() for per_day in ("", "/d")},
     channels.LOGGED_HOURS: dict.fromkeys(("h/d", "hh:mm", "h:mm"), SAME),
+    channels.NH3_RATIO: {"vol%": SAME},
     channels.ACID_STRENGTH: {"wt%": SAME},
 }
 _OF_NO_CHANNEL = ("ppmw", "mg/kg", "g/l", "kg/m3", "kg/t", "mg/am3", "ma")

@@ -71,6 +71,8 @@ def first_hour(inputs, channel, name, unit=None, *, above=(), below=()):
         (N2O, "N2O (ppmvd)", "ppm", 100 * PPM),
         (N2O, "N2O [ppm] avg", "ppm", 100 * PPM),
         (N2O, "N2O, ppm", "ppm", 100 * PPM),
+        (N2O, "KA1.N2O-ppm.PV", "ppm", 100 * PPM),
+        (FLOW, "Flow MSCFH", "1000 scf/h at 60 °F", 2_679.1),
         (N2O, "N2O_ppm_1", "ppm", 100 * PPM),
         (N2O, "N2O (mg/m3)", "mg/Nm3", 100),
         (N2O, "N2O (мг/нм3)", "mg/Nm3", 100),
@@ -111,7 +113,8 @@ def test_plant_yaml_cannot_overrule_a_plain_statement(inputs, channel, name, uni
 
 
 @pytest.mark.parametrize(
-    "name", ["N2O (avg)", "N2O [AI-401]", "N2O (Line 2)", "N2O (after catalyst)", "N2O (10 min)", "K1 N2O (A)", "N2O/1"]
+    "name",
+    ["N2O (avg)", "N2O [AI-401]", "N2O (Line 2)", "N2O (after catalyst)", "N2O (10 min)", "K1 N2O (A)", "N2O (in/out)"],
 )
 def test_a_bracket_that_is_no_unit_passes(inputs, name):
     assert first_hour(inputs, N2O, name) == 100

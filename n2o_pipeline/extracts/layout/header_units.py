@@ -9,7 +9,7 @@ from n2o_pipeline.core.errors import at_line
 from n2o_pipeline.core.unit_spellings import spelling_of
 from n2o_pipeline.extracts.cells.texts import cell_at, folded, looks_numeric
 from n2o_pipeline.extracts.layout.header import Header
-from n2o_pipeline.extracts.layout.stated_units import Place, StatedUnit
+from n2o_pipeline.extracts.layout.stated_units import UNIT_WORD, Place, StatedUnit
 from n2o_pipeline.plant.sources import ChannelMapping
 
 UNIT_NAMES = {"unit", "units", "uom", "engunits", "eng units", "engineering units", "unit of measure"}
@@ -18,7 +18,11 @@ UNIT_NAMES |= {"einheit", "unidad", "unidade", "unité", "unità", "jednostka", 
 _SETTINGS_LINES = 10
 """How far above the names a recorder's row of units is looked for."""
 _BRACKET = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
+_PIECE = re.compile(r"(?i)n2o|[^\W_]+(?:/[^\W_]+)?")
+"""Of a name without spaces, such as N2O.ppm or N2Oppm."""
 _MOST_WORDS_OF_A_UNIT = 4
+_LEAST_FACTOR_OF_A_WORD = 1_000
+"""X100 is more likely a tag."""
 _ALSO_WORDS = ("min", "share", "nh3/air", "air/nh3", "st", "mt", "te", "pa", "ma", "paa", "pag")
 """Outside brackets, these are more often something else than a unit."""
 
@@ -48,18 +52,21 @@ class UnitFinder:
             return []
         where = at_line(self.header.table_name, max(line, 1))
         # A bracket that plant.yaml leaves out of the name has been taken for the unit.
-        is_named_in_full = self.mapping.tag or folded(name) == folded(self.mapping.column or "")
-        by_position = (self.mapping.column or "").startswith("#")
-        place = Place.BRACKET if is_named_in_full or by_position else Place.FOR_UNITS
+        column = self.mapping.column or ""
+        is_named_in_full = self.mapping.tag or column.startswith("#") or folded(name) == folded(column)
+        place = Place.BRACKET if is_named_in_full else Place.FOR_UNITS
         brackets = _BRACKET.findall(name)
         words = _words(_BRACKET.sub(" ", name))
         stated = [StatedUnit(text, where, place) for text in brackets]
         if not any(map(self._is_own, brackets)):
             # The bracket may be the end of the unit, as in bar(g).
-            stated += self._in_words(_words(name), where)
+            pieces = _PIECE.findall(name)
+            stated += self._in_words(_words(name), where) or self._in_words(pieces, where)
+            unknown = [piece for piece in pieces if UNIT_WORD.fullmatch(folded(piece)) and not units.is_unit(piece)]
+            stated += [StatedUnit(piece, where, Place.BRACKET) for piece in unknown]
         for text in (*words, " ".join(words[-2:])):
             spelling = spelling_of(text)
-            if not spelling.name and (spelling.factor != 1 or spelling.moisture):
+            if not spelling.name and (spelling.factor >= _LEAST_FACTOR_OF_A_WORD or spelling.moisture):
                 stated.append(StatedUnit(text, where, Place.ANYWHERE))
         return stated
 
@@ -83,6 +90,8 @@ class UnitFinder:
                 text = " ".join(words[start : start + count])
                 name = spelling_of(text).name
                 if not units.is_unit(text) or name in _ALSO_WORDS or folded(text) in _ALSO_WORDS:
+                    continue
+                if count > 1 and spelling_of(text) in map(spelling_of, _one_word_less(text)):
                     continue
                 if self._is_own(text):
                     is_sure = len(name) > 1 or "°" in text
@@ -116,6 +125,10 @@ class UnitFinder:
                 )
                 if line > header.line:
                     yield StatedUnit(cell, where, Place.BRACKET)
+
+
+def _one_word_less(text: str) -> tuple[str, str]:
+    return text.partition(" ")[2], text.rpartition(" ")[0]
 
 
 def _words(text: str) -> list[str]:

@@ -13,13 +13,16 @@ from n2o_pipeline.plant.sources import ChannelMapping
 
 _NO_UNIT = re.compile(
     r"\W*(avg|ave|average|mean|min|max|smp|tot|total|sum|std|raw|pv|value|calc|in|out|inlet|outlet|hourly|daily|line"
-    r"|sec|[a-z]{0,5}[-_.]?\d[\w.-]*|[a-z]?)\W*"
+    r"|sec|[a-z]{0,5}[-_.]?\d[\w./-]*|[a-z]?)\W*"
 )
 """How values were averaged, where they were measured, and an instrument's tag."""
+_UNIT_WORDS = r"v?pp[mb]\w{0,3}|[a-z]{0,3}cf[mhd]|[gl]p[mh]|torr|(mm|in) ?(hg|h2o|w[cs])"
+UNIT_WORD = re.compile(_UNIT_WORDS)
+"""It can be nothing but a unit, known or not."""
 _UNIT_LIKE = re.compile(
-    r"[^\W\d]\d? ?/ ?[^\W\d]|[%‰°]|(?<![a-z])(v?pp[mbt]\w*|[kmμ]g|[kmμ]?mol|lbs?|oz|gal\w*|[gl]p[mh]|\w*cf[mhd]"
-    r"|[a-z]*m3|psi\w?|m?bar\w?|[hkm]pa|torr|(mm|in) ?(hg|h2o|w[cs])|deg\w?|k?ton(ne)?s?|percent)(?![a-z])"
-    r"|^[^ -~]{1,3}$"
+    r"/ ?(h|hr|hour|s|sec|min|d|day|shift|l|[^ -~]+)\b|[%‰°]|^[а-я]{1,3}$|^[^ -~]$|^1000$|^[cfk]$"
+    rf"|(?<![a-z])({_UNIT_WORDS}|[kmμ]g|[kmμ]?mol|lbs?|oz|gal(lons?)?|[a-z]*(m3|scf)|psi\w?|m?bar[ag]?|[hkm]pa"
+    r"|deg\w?|k?ton(ne)?s?|percent)(?![a-z])"
 )
 _AT_REFERENCE_OXYGEN = re.compile(r"\d ?(vol)?\W?% ?o2|o2\W?(ref|corr)|(ref|corr)\w*\W{0,2}o2")
 _STRENGTH = re.compile(r"(?<![\d.,])[1-9]\d([.,]\d+)? ?%")
@@ -73,6 +76,8 @@ def agrees(channel: str, mapping: ChannelMapping, written: str) -> bool | None:
     declared = mapping.conversion(channel)
     if meaning.question:
         return bool(mapping.unit) and abs(declared.scale / meaning.conversion.scale - 1) < units.OPEN_WITHIN
+    if declared.form == "share_of_mixture" and spelling_of(written).name in ("%", "vol%"):
+        return "%" in expected_unit(channel, mapping)
     if declared.offset and units.may_be_gauge(written):
         declared = units.Conversion(declared.scale)
     return declared.is_like(meaning.conversion)
@@ -110,8 +115,8 @@ def _passes_though_unknown(channel: str, mapping: ChannelMapping, stated: Stated
     spelling = spelling_of(stated.text)
     if not spelling.name:
         return spelling.factor == 1 or _has_factor(channel, mapping, spelling.factor)
-    # Above a column, "min" more often means the minimum than minutes.
-    if units.is_unit(stated.text) and text != "min":
+    # Above a column, "min" more often means the minimum than minutes, and a letter may name a line.
+    if units.is_unit(stated.text) and text not in ("min", "c", "f", "k", "h"):
         return False
     if stated.place is Place.ANYWHERE:
         return True
@@ -119,11 +124,9 @@ def _passes_though_unknown(channel: str, mapping: ChannelMapping, stated: Stated
         return not any(_is_plainly_other(channel, mapping, word) for word in re.split(r"[\s,;]+", stated.text))
     if _UNIT_LIKE.search(text):
         return _is_strength_beside_unit(channel, mapping, text)
-    return stated.place is not Place.FOR_UNITS or is_plainly_no_unit(text)
-
-
-def is_plainly_no_unit(text: str) -> bool:
-    return all(_NO_UNIT.fullmatch(word) for word in folded(text).split())
+    words = text.split()
+    is_description = len(words) > 1 and "per" not in words
+    return stated.place is not Place.FOR_UNITS or is_description or bool(_NO_UNIT.fullmatch(text))
 
 
 def _is_strength_beside_unit(channel: str, mapping: ChannelMapping, text: str) -> bool:
