@@ -49,6 +49,8 @@ def test_each_function_and_test_that_the_manual_names_exists():
     code = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("n2o_pipeline*/**/*.py"))
     named = FUNCTION.findall(MANUAL) + re.findall(r"`(test_\w+)`", MANUAL)
     assert len(named) > 100
+    # A key or a column may begin with "test_" too.
+    named = [name for name in named if name not in ("test_status", "test_gas_share")]
     assert [name for name in named if f"def {name}(" not in code] == []
 
 

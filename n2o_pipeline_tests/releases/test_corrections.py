@@ -11,7 +11,7 @@ from n2o_pipeline.methodologies.installed import METHODOLOGIES
 from n2o_pipeline_tests.releases.test_first_release import FIXTURES, whole_evidence
 from n2o_pipeline_tests.support.archives import altered, evidence_of, json_change
 from n2o_pipeline_tests.support.commands import n2o, n2o_json, published
-from n2o_pipeline_tests.support.plants import am0034
+from n2o_pipeline_tests.support.plants import acm0019, am0034
 
 
 def test_the_command_gives_the_version():
@@ -76,10 +76,11 @@ def test_a_later_release_will_name_its_corrections_for_today_s_archives(inputs, 
     assert "manifest.json release" in n2o("verify", misnamed, code=2).stderr
 
 
-def test_the_reader_is_not_blamed_for_other_means_in_an_archive_that_today_s_reader_made(home, tmp_path):
-    zipfile.ZipFile(FIXTURES / "home-0.1.0-second.zip").extractall(home)
+def test_the_reader_is_not_blamed_for_other_means_in_an_archive_that_today_s_reader_made(inputs, home, tmp_path):
+    evidence = evidence_of(published(acm0019().write(inputs), home), tmp_path / "evidence.zip")
+    of_other_code = altered(evidence, tmp_path, "manifest.json", json_change(lambda old: old.update(code_version="x")))
     member = "results/validated_hourly.csv"
-    changed = altered(whole_evidence(home, "plain"), tmp_path, member, lambda old: old.replace(b",252.5,", b",25.25,"))
+    changed = altered(of_other_code, tmp_path, member, lambda old: old.replace(b",101000.0,", b",10100.0,"))
     assert n2o_json("verify", changed, code=1)["corrected_rules"] == []
 
 

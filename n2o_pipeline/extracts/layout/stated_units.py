@@ -20,7 +20,7 @@ _UNIT_WORDS = r"v?pp[mb]\w{0,3}|[a-z]{0,3}cf[mhd]|[gl]p[mh]|torr|(mm|in) ?(hg|h2
 UNIT_WORD = re.compile(_UNIT_WORDS)
 """It can be nothing but a unit, known or not."""
 _UNIT_LIKE = re.compile(
-    r"/ ?(h|hr|hour|s|sec|min|d|day|shift|l|[^ -~]+)\b|[%‰°]|^[а-я]{1,3}$|^[^ -~]$|^1000$|^[cfk]$"
+    r"/ ?(h|hr|hour|s|sec|min|d|day|shift|l)\b|/[^ -~]|[%‰°]|^[а-я]{1,3}$|^[^ -~]$|^1000$|^[cfk]$"
     rf"|(?<![a-z])({_UNIT_WORDS}|[kmμ]g|[kmμ]?mol|lbs?|oz|gal(lons?)?|[a-z]*(m3|scf)|psi\w?|m?bar[ag]?|[hkm]pa"
     r"|deg\w?|k?ton(ne)?s?|percent)(?![a-z])"
 )

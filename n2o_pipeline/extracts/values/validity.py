@@ -21,6 +21,7 @@ from n2o_pipeline.plant.sources import ChannelMapping
 N2O_NOISE_MG_NM3 = -20.0
 LARGEST_TOTAL = 1e13
 LONGEST_WORD = 40
+_FEW_WORDS = 20
 # Checked before conversion: -9999 ppb would otherwise pass for noise around zero.
 SENTINELS = (
     -999.0,
@@ -98,14 +99,17 @@ class Validator:
             return repeated(np.uint32(0), row_count)
         codes = np.zeros(row_count, dtype=np.uint32)
         for places, texts in worded:
-            written = texts.to_list()
+            texts = texts.fill_null("")
             code_of = {}
-            for text in dict.fromkeys(written):
-                word = (text or "").strip(PADDING)[:LONGEST_WORD]
-                code_of[text] = word_code(word)
-                self.rows.tally.count(WORD + word, 1)
-            new_codes = np.fromiter(map(code_of.__getitem__, written), np.uint32, len(written))
-            codes[places] = np.where(new_codes, new_codes, codes[places])
+            for text in texts.unique():
+                if word := text.strip(PADDING)[:LONGEST_WORD]:
+                    code_of[text] = word_code(word)
+                    self.rows.tally.count(WORD + word, 1)
+            if len(code_of) > _FEW_WORDS:
+                codes[places] = texts.replace_strict(code_of, default=0, return_dtype=pl.UInt32).to_numpy()
+                continue
+            for text, code in code_of.items():
+                codes[places[(texts == text).to_numpy()]] = code
         return codes
 
     def _has_bad_status(self, found: ChannelColumns) -> np.ndarray | None:
