@@ -101,7 +101,7 @@ def _row(plant: CreditedPlant, period: CreditingPeriod, declared: DeclaredCondit
     text = declared.text
     is_met = declared.value is not None
     regimes = plant.regimes_during(period.span(plant.clock))
-    if declared.condition is UNREGULATED and regimes:
+    if is_met and regimes and declared.condition is UNREGULATED:
         text += f", but the same hours are reported under {' and '.join(regimes)}"
         is_met = False
     return {"methodology": period.methodology, "condition": declared.condition.text, "declared": text, "met": is_met}
