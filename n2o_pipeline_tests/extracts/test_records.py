@@ -164,6 +164,12 @@ def test_an_end_at_midnight_is_asked_about_if_neither_format_nor_rows_settle_it(
     assert with_events(inputs, [*days, TRIP]).plant.events[0].end == datetime(2021, 1, 3)
 
 
+@pytest.mark.parametrize(("first_end", "typed"), [((1, 31), date(2021, 1, 31)), ((2, 1), datetime(2021, 2, 1))])
+def test_rows_that_follow_on_each_other_show_what_their_ends_mean(inputs, first_end, typed):
+    rows = [[datetime(2021, 1, 1), datetime(2021, *first_end)], [datetime(2021, 2, 1), datetime(2021, 3, 1)]]
+    assert with_log(inputs, "campaigns", ["Start", "End"], rows, role="project")[0].end == typed
+
+
 @pytest.mark.parametrize(("name", "log"), [("Start (UTC+03:00)", {}), ("Start", {"timezone": "Europe/Moscow"})])
 def test_a_log_s_own_time_zone_counts(inputs, name, log):
     (event,) = with_log(inputs, "events", [name, "End"], [[START, date(2021, 1, 2)]], kind="shutdown", **log)

@@ -119,6 +119,18 @@ class LogDates:
         except InputError as error:
             raise InputError(where, error.problem, "Give the `timezone` that they follow, beside `files`.") from None
 
+    def _days_of(self, key: str) -> set[date]:
+        with_key = [table for table in self.tables if key in table.header.keys]
+        texts = [_stamp_text(row, table.header.keys[key]) for table in with_key for row in table.rows]
+        return {moment.date() for text in texts for moment in self._meanings[text]}
+
+    def _gap_between_rows(self, end_key: str) -> timedelta | None:
+        """Where each row follows on another, as months do: a day if ends are the last days, and none if the next."""
+        starts = self._days_of(end_key.replace("end", "start"))
+        ends = sorted(self._days_of(end_key))[:-1]
+        gaps = [gap for gap in (timedelta(0), timedelta(days=1)) if all(end + gap in starts for end in ends)]
+        return gaps[0] if len(gaps) == 1 else None
+
     def _is_a_day(self, cell: Cell, text: str, key: str, where: str) -> bool:
         """Of a cell that holds midnight. For an end the two differ by a day, since a date includes its day."""
         is_end = key in self.item.end_keys
@@ -134,6 +146,8 @@ class LogDates:
             return True
         if self._has_times_of_day and (cell.kind == "date and time" or not is_end):
             return False
+        if not self._has_times_of_day and (gap := self._gap_between_rows(key)) is not None:
+            return bool(gap)
         problem = f"the end {text} is stored as midnight, and the log does not show whether it includes that day"
         raise InputError(where, problem, "Set `midnight_end` to includes_day or excludes_day, beside `files`.")
 
