@@ -19,14 +19,17 @@ dead_signal:
   meaning: A flow is zero, or a flow or concentration is frozen, while the plant runs.
   remedy: Repair the instrument. These hours count as not measured.
 unusual_values:
-  severity: warning
+  severity: info
   meaning: Complete hours have values that are possible but unusual for a nitric acid plant.
   remedy: Check the channel's unit and calibration.
 no_production_figure:
   severity: warning
-  topic: production
   meaning: Operating hours have neither metered nor logged production.
   remedy: Deliver the production log for those days.
+log_differs_from_meter:
+  severity: info
+  meaning: The log and the meter differ by more than 5 % in a day.
+  remedy: Reconcile the two. Metered hours keep the meter's value.
 logged_hours_differ:
   severity: info
   meaning: Logged operating hours differ from the hourly table by more than one hour in a day.

@@ -1,14 +1,17 @@
 """The validated hourly table and its warnings. It is built from all hours at once, so month ends play no part."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core import channels
+from n2o_pipeline.core.errors import counted
 from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.hourly import calibration, operation
 from n2o_pipeline.hourly.catalogue import FINDINGS
+from n2o_pipeline.hourly.local_time import run_lengths, spells_of
 from n2o_pipeline.hourly.measurement import Signal, has_coverage, normal_flow_nm3_h, signals_of, under_events
 from n2o_pipeline.hourly.policy import MeasuredColumn, Measurement, MeasurementPolicy
 from n2o_pipeline.hourly.tables import validated_hourly_table
@@ -19,6 +22,7 @@ MEASUREMENT_KEYS = ("events", "tail_gas", "calibrations", "corrections", "qualit
 
 IMPLAUSIBLE_SHARE_OF_DESIGN_RATE = 1.5
 HIGH_SHARE_OF_DESIGN_RATE = 1.15
+HOURS_OF_A_DAY = 24
 LOG_TOLERANCE = 0.05
 LOGGED_HOURS_TOLERANCE = 1.0
 
@@ -152,17 +156,35 @@ def _check_operation(plant: SizedPlant, means: pd.DataFrame, hourly: pd.DataFram
     trace.flag(FINDINGS["shutdown_overruled"], message, overruled)
 
 
-def _check_channel(name: str, hourly: pd.DataFrame, trace: Trace) -> None:
-    trace.flag(
-        FINDINGS["dead_signal"],
-        f"The signal of {channels.instrument_name(name)} is frozen or zero in {{n}} hours.",
-        hourly[f"{name}_status"] == "dead signal",
+def is_unusual(name: str, hourly: pd.DataFrame) -> pd.Series:
+    low, high = channels.CHANNELS[name].usual or (-np.inf, np.inf)
+    return hourly.complete & ((hourly[name] < low) | (hourly[name] > high))
+
+
+def unusual_text(name: str) -> str:
+    channel = channels.CHANNELS[name]
+    assert channel.usual
+    low, high = channel.usual
+    return (
+        f"In {{n}} hours {channels.instrument_name(name)} read outside {low:,} to {high:,} {channel.unit}, "
+        "which is unusual for a running plant."
     )
+
+
+def _check_channel(name: str, hourly: pd.DataFrame, trace: Trace) -> None:
+    message = f"The signal of {channels.instrument_name(name)} is frozen or zero in {{n}} hours."
+    trace.flag(FINDINGS["dead_signal"], message, hourly[f"{name}_status"] == "dead signal")
+    if channels.CHANNELS[name].usual:
+        trace.flag(FINDINGS["unusual_values"], unusual_text(name), is_unusual(name, hourly))
 
 
 def _check_production(plant: SizedPlant, hourly: pd.DataFrame, days: operation.Days, trace: Trace) -> None:
     message = "{n} operating hours have no production figure."
-    trace.flag(FINDINGS["no_production_figure"], message, ~hourly.has_production)
+    for hours in spells_of(~hourly.has_production, hourly.month):
+        # A few hours cost the plant little, and no log would have them.
+        lasts_a_day = run_lengths(hours.to_numpy()).max() >= HOURS_OF_A_DAY
+        kind = FINDINGS["no_production_figure"]
+        trace.flag(kind if lasts_a_day else replace(kind, severity="info"), message, hours)
 
     design_t_h = operation.design_rate_t_h(plant)
     too_high = hourly.production_t > IMPLAUSIBLE_SHARE_OF_DESIGN_RATE * design_t_h
@@ -181,7 +203,29 @@ def _check_production(plant: SizedPlant, hourly: pd.DataFrame, days: operation.D
         trace.flag(FINDINGS["production_above_design"], message, high)
 
 
+def log_over_meter(log: pd.DataFrame, hourly: pd.DataFrame, days: operation.Days) -> pd.Series:
+    """For each hour of a day on which they differ, the logged acid as a multiple of the metered. Else it is missing."""
+    logged_t = days.logged(log, channels.LOGGED_ACID)
+    metered = hourly.production_basis == "meter"
+    metered_t = days.total(hourly.production_t.where(metered, 0))
+
+    # The log can only be too high for a day of which the meter saw every operating hour.
+    has_meter = days.total(hourly[channels.ACID].notna()) > 0
+    all_metered = (days.undelivered_hours == 0) & has_meter & (days.total(hourly.operating & ~metered) == 0)
+    log_is_low = metered_t - logged_t > LOG_TOLERANCE * logged_t
+    log_is_high = all_metered & (logged_t - metered_t > LOG_TOLERANCE * logged_t)
+    return (logged_t / metered_t).where(log_is_low | log_is_high)
+
+
+def log_differs_text(day_count: int) -> str:
+    differ = f"differ by more than {LOG_TOLERANCE * 100:g} %"
+    return f"The production log and the acid meter {differ} on {counted(day_count, 'day')}."
+
+
 def _check_log(log: pd.DataFrame, hourly: pd.DataFrame, days: operation.Days, trace: Trace) -> None:
+    differs = log_over_meter(log, hourly, days).notna()
+    trace.flag(FINDINGS["log_differs_from_meter"], log_differs_text(days.count(differs)), differs)
+
     whole_day = days.undelivered_hours == 0
     hours_apart = (days.logged(log, channels.LOGGED_HOURS) - days.total(hourly.operating_share)).abs()
     differs = whole_day & (hours_apart > LOGGED_HOURS_TOLERANCE)

@@ -94,7 +94,7 @@ def test_a_declared_calibration_is_current_only_after_a_passed_test(calculate):
 def test_an_instrument_with_no_test_has_no_error_applied(calculate):
     calculated = calculate(with_tests(acm0019(), instrument(qal2=[])))
     assert daily_n2o(calculated) == approx([100, 100, 100, 100])
-    assert N2O in calculated.findings("measurement_quality")["calibration_missing"].message
+    assert "the N2O analyser" in calculated.findings("measurement_quality")["calibration_missing"].message
 
 
 @pytest.mark.parametrize(

@@ -81,4 +81,9 @@ def calculated(case, folder):
 
 def stakes(results, severity="warning"):
     """By code, the tonnes that the findings of one severity put at stake."""
-    return {item["code"]: item["tco2e_at_stake"] for item in results.findings if item["severity"] == severity}
+    by_code = {}
+    for item in results.findings:
+        if item["severity"] == severity:
+            earlier = by_code.get(item["code"])
+            by_code[item["code"]] = item["tco2e_at_stake"] if earlier is None else earlier + item["tco2e_at_stake"]
+    return by_code

@@ -80,8 +80,9 @@ def test_with_no_ndf_at_all_only_a_pair_that_emits_more_than_all_of_q_pc_is_doub
     case.campaign("P1")["end"] = "2012-01-05"
     case.config["campaigns"].append(campaign("P2", "project", "2012-01-06", "2012-01-08"))
     given = step_inputs(calculate(case))
-    (doubt,) = doubts.doubts(given)
+    doubt, loss = doubts.doubts(given)
 
+    assert (loss.kind.code, loss.is_loss) == ("ndf_not_measured", True)
     assert not given.tables["period_emissions"].substituted.any()
     assert doubt.kind.code == "uncounted_hours_emit"
     assert doubt.hours.sum() == 20

@@ -11,7 +11,9 @@ AS_EVENT = ("2021-01-02 00:00", "2021-01-02 04:00")
 
 
 def doubts(calculated):
+    """These plants declare no tests, which is a doubt of its own."""
     findings = calculated.findings("eu_ets_doubts")
+    findings.pop("calibration_missing", None)
     return {code: (finding.severity, finding.tco2e_at_stake) for code, finding in findings.items()}
 
 

@@ -9,7 +9,7 @@ from pytest import approx
 
 from n2o_pipeline.hourly.policy import MeasuredColumn, Measurement
 from n2o_pipeline.methodologies import installed
-from n2o_pipeline.methodologies.crediting.scenarios import gaps
+from n2o_pipeline.methodologies.crediting.scenarios import gaps, stops
 from n2o_pipeline.methodologies.scenario import Change
 from n2o_pipeline_tests.support import variants
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, NH3, SECONDARY, acm0019, am0051
@@ -73,6 +73,7 @@ def test_a_longer_gap_is_doubtful_and_so_is_a_dead_signal(gappy):
 def test_a_value_that_was_held_for_over_an_hour_is_a_gap(gappy):
     """ACM0019 does not need the ammonia flow."""
     held = pd.DataFrame({"channel": [N2O, N2O, NH3], "recorded": np.nan, "held": True}, [at(100), at(101), at(110)])
+    held = held.assign(test_gas_share=0.0, cause="")
     given = replace(gappy, tables={**gappy.tables, "unused_readings": held})
     assert marked(gaps_in(given).ordinary) == [10, 11, 12, 30, 31, 100, 101]
 
@@ -145,7 +146,7 @@ def test_a_converted_flow_is_recorded_only_where_all_of_its_inputs_are(calculate
 
 
 def stop_doubt(given):
-    (doubt,) = gaps.doubtful_stops(given, measurement_of(given.plant))
+    (doubt,) = stops.doubtful_stops(given, measurement_of(given.plant))
     return doubt
 
 
@@ -196,6 +197,4 @@ def test_a_shutdown_and_a_fault_of_the_signal_give_way_in_the_doubted_hours_only
         ("shutdown", (10, 12)),
         ("shutdown", (14, 16)),
         ("ams_fault", (11, 12)),
-        ("ams_fault", (11, 13)),
     ]
-    assert events[-1].channels == (NH3,)

@@ -7,7 +7,6 @@ from n2o_pipeline.methodologies.crediting.scenarios.campaigns import abnormal_ca
 from n2o_pipeline_tests.support.plants import TEMPERATURE
 from n2o_pipeline_tests.support.timelines import (
     campaigns_of,
-    hours_of,
     marked,
     measurement_of,
     plant_with,
@@ -68,11 +67,6 @@ def test_a_campaign_lacks_parameters_if_over_a_tenth_of_its_operating_hours_do(u
     assert odd_ones(hourly, history(3)) == expected
 
 
-def test_a_campaign_that_never_operates_lacks_parameters():
-    (doubt,) = odd_history(step_inputs(plant_with(history(4)), running(400, stops=[(0, 100)])))
-    assert "H1 lacks operating parameters" in doubt.message
-
-
 def test_no_campaign_is_odd_for_a_parameter_that_all_lack():
     assert odd_ones(running(300).assign(**{TEMPERATURE: np.nan}), history(3)) == []
 
@@ -83,10 +77,9 @@ def test_a_campaign_that_is_not_wholly_delivered_is_odd_in_its_delivered_hours()
     assert marked(doubt.hours) == list(range(1, 100))
 
 
-def test_a_campaign_that_is_not_delivered_at_all_is_odd_over_its_dates():
-    (doubt,) = odd_history(step_inputs(plant_with(history(4)), running(400, first=100)))
-    assert left_out_by(doubt) == [["H1"]]
-    assert hours_of(doubt.hours) == (0, 100)
+@pytest.mark.parametrize("hourly", [running(400, first=100), running(400, stops=[(0, 100)])])
+def test_a_campaign_without_data_has_an_unknown_length_and_is_not_odd(hourly):
+    assert list(odd_history(step_inputs(plant_with(history(4)), hourly))) == []
 
 
 def unlisted(hourly, campaigns):

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from n2o_pipeline.hourly.tables import HOURLY
-from n2o_pipeline.methodologies.crediting.scenarios.production import beyond_inputs, unbooked_acid
+from n2o_pipeline.methodologies.crediting.scenarios.production import out_of_balance, unbooked_acid
 from n2o_pipeline.methodologies.scenario import Change
 from n2o_pipeline_tests.support.plants import FLOW, NH3, REACTOR
 from n2o_pipeline_tests.support.timelines import (
@@ -28,7 +28,7 @@ APRIL = MARCH + 31 * 24
 
 
 def excess_doubts(hourly):
-    return list(beyond_inputs(step_inputs(plant_with(), hourly)))
+    return list(out_of_balance(step_inputs(plant_with(), hourly)))
 
 
 def settled(doubt, hourly):

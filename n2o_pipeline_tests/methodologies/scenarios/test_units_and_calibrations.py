@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from n2o_pipeline.core import units
-from n2o_pipeline.methodologies.crediting.scenarios.doubts import untested_calibrations
+from n2o_pipeline.methodologies.crediting.scenarios.instruments import untested_calibrations
 from n2o_pipeline.methodologies.crediting.scenarios.units import as_if_in_unit, mixed_units, source_of_hours
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, TEMPERATURE, acm0019
 from n2o_pipeline_tests.support.timelines import (

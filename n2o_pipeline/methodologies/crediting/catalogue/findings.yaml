@@ -146,13 +146,8 @@ production_below_inputs:
   remedy: Check the acid's strength, and the units and calibrations of the meters.
 production_unknown:
   severity: warning
-  topic: production
   meaning: Hours of a crediting period are undelivered or have no production figure, and their acid would exceed the design capacity.
   remedy: Deliver the readings or the production log of those days, with 0 for a day on which the plant stood.
-log_differs_from_meter:
-  severity: warning
-  meaning: The production log and the acid meter differ by more than 5 % in a day, and the log's figure would earn less.
-  remedy: Reconcile the two. Metered hours keep the meter's value.
 correction_favours_plant:
   severity: warning
   meaning: An entry of `corrections` raises the credits, or lowers the reported emissions.

@@ -100,7 +100,7 @@ def gaps_of(given: Given, measurement: Measurement, rule: GapRule[Any]) -> Gaps:
         needed = needed | hours
         of_column = hours & readings.is_lacking(given, column)
         without_record = of_column & ~readings.has_record(given, column) if of_column.any() else nowhere
-        test_share = readings.test_gas_share(given, column.channel)
+        test_share = readings.share_of_test_gas(given, column.channel)
         if test_share.any():
             too_much = _too_much_test_gas(test_share, hours)
             long_test = long_test | too_much

@@ -9,7 +9,7 @@ import pandas as pd
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.channels import instrument_name
 from n2o_pipeline.core.clock import NO_END, NO_START, Span
-from n2o_pipeline.hourly import calibration, control_charts, quality, wording
+from n2o_pipeline.hourly import calibration, control_charts, quality, validation, wording
 from n2o_pipeline.hourly.catalogue import FINDINGS as HOURLY_FINDINGS
 from n2o_pipeline.hourly.local_time import delivered, spells_of
 from n2o_pipeline.hourly.policy import Measurement
@@ -122,19 +122,11 @@ def _without_drift(given: Given, drift: control_charts.Drift, means: pd.DataFram
 
 def _unusual_values(given: Given, channel: str, counted: pd.Series) -> Iterator[Doubt]:
     """Such a value is most often in another unit than is declared. It is priced as if it had not been measured."""
-    described = channels.CHANNELS[channel]
-    if not described.usual:
-        return
-    low, high = described.usual
-    values = given.hourly[channel]
-    all_hours = counted & given.hourly.complete & ((values < low) | (values > high))
+    all_hours = counted & validation.is_unusual(channel, given.hourly)
     meter = _meter(given, channel)
 
     def doubt_of(hours: pd.Series) -> Doubt:
-        message = (
-            f"In {{n}} hours {instrument_name(channel)} read outside {low:,} to {high:,} {described.unit}, "
-            "which is unusual for a running plant."
-        )
+        message = validation.unusual_text(channel)
         change = Change(edits={HOURLY_MEANS.name: lambda means: means.assign(**{meter: means[meter].mask(hours)})})
         return Doubt(HOURLY_FINDINGS["unusual_values"], message, hours, subject=channel, changes=[change])
 
@@ -146,7 +138,7 @@ def _missing_minutes(given: Given, measurement: Measurement, channel: str, count
     """An hour counts with a third of its readings missing, and a plant could choose which third."""
     coverage = given.table(HOURLY_MEANS)[f"{channel}_coverage"]
     measured = counted & (coverage > 0)
-    covered = coverage + readings.test_gas_share(given, channel)
+    covered = coverage + readings.share_of_test_gas(given, channel)
     is_short = measured & (covered < FULL_COVERAGE)
     if not is_short.any():
         return

@@ -9,11 +9,12 @@ from n2o_pipeline.core import channels
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.errors import counted
 from n2o_pipeline.core.tables import records
+from n2o_pipeline.hourly import validation
 from n2o_pipeline.hourly.catalogue import AMMONIA_PER_ACID
+from n2o_pipeline.hourly.catalogue import FINDINGS as HOURLY_FINDINGS
 from n2o_pipeline.hourly.local_time import delivered, in_spans, local_days, spells_of
 from n2o_pipeline.hourly.operation import Days, first_hour_of_day
 from n2o_pipeline.hourly.tables import HOURLY, PRODUCTION_LOG
-from n2o_pipeline.hourly.validation import LOG_TOLERANCE
 from n2o_pipeline.methodologies.crediting.catalogue import (
     FINDINGS,
     LEAST_AMMONIA_PER_ACID,
@@ -88,25 +89,16 @@ def log_against_meter(given: StepInputs[CreditedPlant]) -> Iterator[Doubt]:
         return
     hourly = given.hourly
     days = Days(hourly.index, given.plant.clock, log)
-    logged_t = days.logged(log, channels.LOGGED_ACID)
-    is_metered = hourly.production_basis == "meter"
-    metered_t = days.total(hourly.production_t.where(is_metered, 0))
-    # The log can only be too high for a day of which the meter saw every operating hour.
-    all_metered = (days.undelivered_hours == 0) & (days.total(hourly.operating & ~is_metered) == 0)
-    log_is_low = metered_t - logged_t > LOG_TOLERANCE * logged_t
-    log_is_high = all_metered & (metered_t > 0) & (logged_t - metered_t > LOG_TOLERANCE * logged_t)
-    factors = logged_t / metered_t
+    factors = validation.log_over_meter(log, hourly, days)
+    # A day on which the meter saw no acid at all has a doubt of its own.
+    differs = factors < np.inf
 
     def doubt_of(hours: pd.Series) -> Doubt:
-        message = (
-            f"The production log and the acid meter differ by more than {LOG_TOLERANCE:.0%} on "
-            f"{counted(days.count(hours), 'day')}."
-        )
-        sides = [hours & side for side in (log_is_low, log_is_high) if (hours & side).any()]
+        sides = [hours & side for side in (factors < 1, factors > 1) if (hours & side).any()]
         changes = [_with_production(factors.where(side, 1.0)) for side in sides]
-        return Doubt(FINDINGS["log_differs_from_meter"], message, hours, changes=changes)
+        message = validation.log_differs_text(days.count(hours))
+        return Doubt(HOURLY_FINDINGS["log_differs_from_meter"], message, hours, subject="log", changes=changes)
 
-    differs = log_is_low | log_is_high
     if differs.any():
         yield by_incident(doubt_of, differs, spells_of(differs, hourly.month))
 

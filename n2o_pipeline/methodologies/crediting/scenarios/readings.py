@@ -52,7 +52,7 @@ def recorded(given: Given, channel: str) -> pd.Series:
     return values.mask(is_dead(values, given.hourly.complete, channel))
 
 
-def test_gas_share(given: Given, channel: str) -> pd.Series:
+def share_of_test_gas(given: Given, channel: str) -> pd.Series:
     """The share of each hour in which the instrument read zero or span gas."""
     return _unused_rows(given, channel).test_gas_share.reindex(given.hourly.index, fill_value=0.0)
 
