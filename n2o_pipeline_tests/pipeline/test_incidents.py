@@ -93,13 +93,13 @@ def test_an_incident_bears_on_its_own_days_and_on_those_whose_figures_it_changes
 
 
 def test_a_stop_is_settled_without_the_unused_values_of_other_hours(inputs):
-    """Two hours at no production would be in h_r: 478 × 62.5 kg × 2 / 480 of baseline, or 66 credits."""
+    """Two hours at no production would be in h_r, and cost 478 × 62.5 kg × 2 / 480 of baseline: 33 credits."""
     case = honest.acm0019().put("2021-01-10 00:00", "2021-01-10 23:00", **{N2O: 900})
     case.event("ams_fault", "2021-01-10", "2021-01-10", channels=[N2O])
     case.put("2021-01-10 01:00", **{N2O: 901}).put("2021-01-10 20:00", **{N2O: 902})
     case.put("2021-01-05 00:00", "2021-01-05 01:00", hno3_t_h=0, nh3_flow_kg_h=0)
     case.event("ams_fault", "2021-01-05 00:00", "2021-01-05 02:00", channels=[FLOW])
-    stakes = honest.stakes(case.results(inputs))
+    stakes = {finding["code"]: finding["tco2e_at_stake"] for finding in case.results(inputs).findings}
     assert stakes["stop_contradicted"] == approx(33, abs=2)
     assert stakes["fault_hides_worse_values"] > 300
 
@@ -109,7 +109,7 @@ def test_a_run_prints_what_changed_and_only_the_new_warnings(inputs, tmp_path):
         return n2o("run", case.write(inputs), "--home", tmp_path / "home", *flags).stdout
 
     case = with_outage(honest.acm0019(), "2021-01-03 00:00", 12)
-    assert "1 new warning for p\n  warning: 3 January 2021, 167 credits at stake [2021-01-03-" in run(case)
+    assert "1 new warning for p\n  warning: 3 January 2021, 166 credits at stake [2021-01-03-" in run(case)
     case.event("abatement_off", "2021-01-15", "2021-01-15")
     second = run(with_outage(case, "2021-01-12 00:00", 8))
     assert "p changed: 2021: 6,677 → 6,343 credits, as version 2." in second

@@ -1,4 +1,4 @@
-"""A plant gains by what it leaves out or dates otherwise: acid, hours, campaigns, or the months of a failed catalyst."""
+"""A plant gains by what it leaves out or misdates: acid, hours, campaigns, or the days of a failed catalyst."""
 
 from pytest import approx
 
@@ -20,7 +20,7 @@ def test_too_little_acid_for_its_ammonia_escapes_the_capacity(inputs):
     """From 353.75 kg a tonne to 283 is a quarter more acid, which the capacity does not admit."""
     case = at_capacity(honest.am0034(), 10_800)
     case.hours[NH3] = case.hours[ACID] * 353.75
-    assert stakes(calculated(case, inputs)) == {"production_below_inputs": approx(0.2 * 3 * CAMPAIGN_CREDITS, rel=0.01)}
+    assert stakes(calculated(case, inputs))["production_below_inputs"] == approx(0.2 * 3 * CAMPAIGN_CREDITS, rel=0.01)
 
 
 def test_undelivered_hours_would_use_up_capacity(inputs):

@@ -203,24 +203,35 @@ def _pairs_that_count_nothing(given: StepInputs[CreditedPlant]) -> Iterator[Doub
             emissions.after_secondary_t, uncertainty.reactor_flow, uncertainty.n2o_secondary
         )
         excess_t = (project_t - equations.baseline_a_t(emissions.after_primary_t, ndf)).fillna(0.0)
+        without_ndf: dict[SecondaryCampaign, pd.Series] = {}
         for pair in config.pairs(given.plant, period):
-            hours = dropped & inside([pair.span & period.span(clock)], emissions)
-            as_measured = Change(edits={PERIOD_EMISSIONS.name: partial(_with_more_emissions, excess_t.where(hours, 0))})
+            hours = dropped & (excess_t != 0) & inside([pair.span & period.span(clock)], emissions)
             if excess_t[hours].sum() > 0:
                 message = f"{{n}} hours of {pair.name} count for nothing, but measured more than their baseline."
-                yield Doubt(FINDINGS["uncounted_hours_emit"], message, hours, changes=[as_measured])
+                yield Doubt(FINDINGS["uncounted_hours_emit"], message, hours, changes=[_as_measured(excess_t, hours)])
             elif (emissions.rule[hours] == which.NO_NDF.name).any():
-                message = _short_window_text(given, pair.secondary)
-                window = pair.secondary.ndf_window(clock)
-                yield Doubt(FINDINGS["ndf_not_measured"], message, window, is_loss=True, changes=[as_measured])
+                without_ndf[pair.secondary] = hours | without_ndf.get(pair.secondary, False)
             elif hours.any():
-                message = _no_hours_text(pair)
                 operating = pair.span.of(given.hourly).operating
-                yield Doubt(FINDINGS["no_hours_in_range"], message, operating, is_loss=True, changes=[as_measured])
+                changes = [_as_measured(excess_t, hours)]
+                yield Doubt(
+                    FINDINGS["no_hours_in_range"], _no_hours_text(pair), operating, is_loss=True, changes=changes
+                )
+        for campaign, hours in without_ndf.items():
+            message = _short_window_text(given, campaign)
+            changes = [_as_measured(excess_t, hours)]
+            yield Doubt(
+                FINDINGS["ndf_not_measured"], message, campaign.ndf_window(clock), is_loss=True, changes=changes
+            )
 
 
-def _with_more_emissions(more_t: pd.Series, emissions: pd.DataFrame) -> pd.DataFrame:
-    return emissions.assign(project_t_n2o=emissions.project_t_n2o + more_t)
+def _as_measured(excess_t: pd.Series, hours: pd.Series) -> Change:
+    """`excess_t` is each hour's project emissions less its baseline."""
+
+    def edit(emissions: pd.DataFrame) -> pd.DataFrame:
+        return emissions.assign(project_t_n2o=emissions.project_t_n2o + excess_t.where(hours, 0.0))
+
+    return Change(edits={PERIOD_EMISSIONS.name: edit})
 
 
 def _short_window_text(given: StepInputs[CreditedPlant], campaign: SecondaryCampaign) -> str:
