@@ -146,6 +146,7 @@ class Meaning:
     conversion: Conversion
     question: str | None = None
     """What the unit leaves open, with the way to answer. The conversion is then only approximate."""
+    usual_answer: str | None = None
 
 
 @lru_cache(maxsize=4_096)
@@ -164,10 +165,13 @@ def meaning_of(channel: str, unit: str, totaliser: bool = False) -> Meaning | No
         return _at_reference(found, spelling, channel) if is_open_volume or "nm3" in name else None
     if is_open_volume:
         example = "68 °F" if "scf" in name else "0 °C" if "/m3" in name else "15 °C"
-        return Meaning(found, f"the temperature to which it refers, as in `{unit.strip()} at {example}`")
+        answer = f"{unit.strip()} at {example}"
+        return Meaning(found, f"the temperature to which it refers, as in `{answer}`", answer)
     if name.partition("/")[0] == "ton":
         per_time = spelling.name.removeprefix("ton")
-        return Meaning(found, f"which ton is meant: `t{per_time}`, `short ton{per_time}` or `long ton{per_time}`")
+        question = f"which ton is meant: `t{per_time}`, `short ton{per_time}` or `long ton{per_time}`"
+        # The lightest, since too much acid would be too many credits.
+        return Meaning(found, question, f"short ton{per_time}")
     return Meaning(found)
 
 

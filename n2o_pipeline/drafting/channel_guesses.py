@@ -87,13 +87,13 @@ def _guess(channel: str, series: Series) -> Guess:
 
 def _unit_fits(series: Series, guess: Guess) -> bool:
     if series.unit:
-        return units.conversion(guess.channel, series.unit, guess.is_totaliser) is not None
+        return units.meaning_of(guess.channel, series.unit, guess.is_totaliser) is not None
     return guess.channel not in _ONLY_BY_UNIT
 
 
 def _unit_in_title(title: str, channel: str, is_total: bool) -> str:
     words = [word.strip("()[]") for word in re.split(r"[\s_,]+", title)[1:]]
-    return next((word for word in words if units.conversion(channel, word, is_total)), "")
+    return next((word for word in words if units.meaning_of(channel, word, is_total)), "")
 
 
 def _is_totaliser(series: Series, channel: str) -> bool:

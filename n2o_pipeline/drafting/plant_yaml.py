@@ -59,6 +59,7 @@ def draft(folder: Path, methodology: str, timezone: str | None, schema_name: str
         skipped=skipped,
         channels=channels.READABLE,
         known_units=units.known_units,
+        meaning_of=units.meaning_of,
     )
 
 

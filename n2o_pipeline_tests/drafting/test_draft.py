@@ -118,6 +118,12 @@ EXPORTS = {
 }
 
 
+def test_a_unit_with_several_meanings_is_drafted_for_the_user_to_confirm(inputs):
+    init(inputs, day_of("Time,N2O (mg/m3),Stack flow (scfm)", row="2024-03-14 {start:02}:00,{value},56000"))
+    assert measured(drafted_means(inputs)) == WHOLE_DAY
+    assert 'unit: "scfm at 68 °F"  # Confirm' in draft_text(inputs)
+
+
 def test_first_rows_without_values_are_not_taken_for_the_names(inputs):
     stopped = [f"2024-03-13 {hour}:00,{'Bad' if hour % 2 else ''}" for hour in range(12, 24)]
     init(inputs, day_of("Stack report", "Time,N2O", *stopped, row="2024-03-14 {start:02}:00,{value}"))
