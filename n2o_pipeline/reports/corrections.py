@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from n2o_pipeline.core.channels import CHANNELS
 from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.errors import counted
 from n2o_pipeline.plant.instruments import ValueCorrection
 from n2o_pipeline.review.instruments import correction_declaration
 from n2o_pipeline.review.reviewing import PricedDeclaration, review_of
@@ -40,10 +41,11 @@ class ShownCorrection:
 def _effect(name: str, tco2e: int | None) -> str:
     if tco2e is None:
         return "without it the plant is blocked"
-    side = "less" if tco2e < 0 else "more"
     if name != CREDITS:
-        return f"{abs(tco2e):,} tCO2e {side} reported under {name}"
-    return f"{abs(tco2e):,} {'fewer' if tco2e < 0 else 'more'} credits" if tco2e else "no change in credits"
+        return f"{abs(tco2e):,} tCO2e {'less' if tco2e < 0 else 'more'} reported under {name}"
+    if not tco2e:
+        return "no change in credits"
+    return counted(abs(tco2e), "fewer credit" if tco2e < 0 else "more credit")
 
 
 def corrections_of(publication: Publication, span: Span | None = None) -> list[ShownCorrection]:
