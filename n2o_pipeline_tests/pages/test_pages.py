@@ -75,12 +75,13 @@ def test_the_raw_extracts_say_where_their_files_are(graphs, samples_home):
 def test_the_credits_asset_has_the_warnings_of_the_whole_plant(samples_home):
     result = log.check_result(samples_home, ANNUAL, "no_warnings", PLANT)
     assert not result.passed
-    assert result.description.startswith("3 warnings, of which the plant has answered none.")
-    assert result.metadata["warning 1"].value.startswith("9,615 tCO2e at stake")
+    assert result.description.startswith("3 warnings, of which the plant has answered 2.")
+    assert re.match(r"3 to 5 December 2012. 4,\d+ credits at stake.", result.metadata["warning 1"].value)
     linked = [value.value.path[-1] for key, value in result.metadata.items() if key.startswith("warnings of")]
-    assert sorted(linked) == ["doubts", "eligibility", "measurement_quality"]
+    assert sorted(linked) == ["doubts", "measurement_quality"]
     assert not any(log.check_passed(samples_home, name, "no_warnings", PLANT) for name in linked)
-    assert not log.check_passed(samples_home, "ets_annual_emissions", "no_warnings", "demo-eu-ets")
+    # That plant has answered its one warning.
+    assert log.check_passed(samples_home, "ets_annual_emissions", "no_warnings", "demo-eu-ets")
 
 
 def credits_checks(inputs, home):

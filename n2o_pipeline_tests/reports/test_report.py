@@ -1,6 +1,7 @@
 import json
 import re
 import zipfile
+from datetime import date
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from n2o_pipeline.evidence.period import Period
 from n2o_pipeline.methodologies.crediting import catalogue
 from n2o_pipeline.methodologies.crediting.equations import credits_of_part
 from n2o_pipeline.pages import markdown
@@ -72,21 +74,21 @@ def text_of(html):
     return " ".join(re.sub(r"<[^>]*>", " ", html).split())
 
 
-def test_a_warning_shows_its_tonnes_its_share_and_its_answer(inputs, home):
-    """One of four days is lost if nothing was destroyed in it."""
-    case = honest.acm0019(days=4).put("2021-01-02", "2021-01-02", **{N2O: None})
+def test_a_report_has_the_warnings_of_its_own_days_with_their_tonnes_and_answers(inputs, home):
+    """A day earns 24 × (62.5 - 10.2) kg × 265 = 332.6 credits, which are lost if nothing was destroyed in it."""
+    case = honest.acm0019(days=40).put("2021-01-02", "2021-01-02", **{N2O: None})
     case.config["answers"] = {"much_substituted": "The analyser was away for repair."}
-    text = text_of(report_html(published(case.write(inputs), home), None, ""))
-    section = text[text.index("Open warnings") : text.index("Declarations that no data")]
-    # The day earns 24 × (62.5 - 10.2) kg × 265 = 332.6, and the others 1,001.7.
-    assert "The plant answers: The analyser was away for repair. 333 25.0 %" in section
-    assert "Total 333 25.0 %" in section
+    publication = published(case.write(inputs), home)
+    january = text_of(report_html(publication, Period(date(2021, 1, 1), date(2021, 1, 31)), ""))
+    assert "Warnings: 1 , of which 0 open" in january
+    assert re.search("2 January 2021 .* The plant answers: The analyser was away for repair. 33[23] credits", january)
+    february = text_of(report_html(publication, Period(date(2021, 2, 1), date(2021, 2, 9)), ""))
+    assert "No warning bears on this period." in february
 
 
 def test_a_stored_version_that_todays_rules_would_block_still_has_its_report(inputs, home, monkeypatch):
     publication = published(honest.acm0019(days=2).write(inputs), home)
-    for result in publication.results.values():
-        result.fingerprint = f"of an earlier release: {result.step}"
+    publication.manifest["code_version"] = "of an earlier release"
     monkeypatch.setattr(catalogue, "LONGEST_SINGLE_PERIOD", SimpleNamespace(count=0))
     text = text_of(report_html(publication, None, ""))
     assert "667 tCO2e of credits" in text  # 48 × 13.9125

@@ -118,11 +118,12 @@ def test_instruments_fill_section_d(made):
 
 
 def test_a_warning_has_its_answer_or_a_mark(made):
-    lapsed = dict(word.tables_headed(made.document, "Warning", "certificate_lapsed")[0])
-    assert lapsed["When"] == "2013-01-02"
+    cards = [dict(table) for table in word.tables_headed(made.document, "Warning")]
+    lapsed = next(card for card in cards if "no valid calibration certificate" in card["What was found"])
+    assert lapsed["When"] == "2 January 2013"
     assert lapsed["Answer"] == "The laboratory came a day late."
-    undeclared = dict(word.tables_headed(made.document, "Warning", "eligibility_undeclared")[0])
-    assert undeclared["Answer"] == "[Not given: the answer to eligibility_undeclared]"
+    undeclared = next(card for card in cards if "are not declared" in card["What was found"])
+    assert undeclared["Answer"].startswith(f"[Not given: the answer to {undeclared['Warning']}/")
 
 
 def test_what_is_not_given_is_marked_and_listed(made):

@@ -23,8 +23,10 @@ def test_a_report_is_priced_against_all_hours_up_to_its_neighbour_the_other_flow
         "emission_reports[0].seal_air_nm3_h": tonnes(2 * 0.1 * DAY_TCO2E),
     }
     # The doubt about the flow raises each report's own hours to the measured flow, and no others.
-    too_low = calculated.findings("eu_ets_doubts")["emissions_flow_too_low"]
-    assert too_low.tco2e_at_stake == tonnes((2 * 0.4 + 0.5) * DAY_TCO2E)
+    findings = calculated.calculation.result("eu_ets_doubts").findings
+    assert sum(item.tco2e_at_stake for item in findings if item.code == "emissions_flow_too_low") == tonnes(
+        (2 * 0.4 + 0.5) * DAY_TCO2E
+    )
 
 
 def test_a_gap_with_no_abatement_off_declared_is_priced_as_unabated(calculate):

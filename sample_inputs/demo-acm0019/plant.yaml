@@ -12,8 +12,16 @@ sources:
 
 eligibility: {earlier_abatement: none, regulation_at_start: false}
 
-calibrations:
-  - {channel: n2o_mg_nm3, from: 2024-01-01, slope: 1.012, intercept: -0.4}
+# The tests are entered as the laboratory certified them.
+quality_assurance:
+  - channel: n2o_mg_nm3
+    max_error_pct: 3
+    qal2: [{date: 2023-12-12, report: L-23-208, passed: true, slope: 1.012, intercept: -0.4}]
+    ast: [{date: 2024-12-03, report: L-24-197, passed: true}]
+  - channel: stack_flow_nm3_h
+    max_error_pct: 3
+    qal2: [{date: 2023-12-12, report: L-23-208, passed: true, slope: 1.0, intercept: 0}]
+    ast: [{date: 2024-12-03, report: L-24-197, passed: true}]
 
 # This plant keeps its events and its fuel in a workbook. Each row is one record.
 events:

@@ -8,11 +8,11 @@ burner_pressure_kpa: 450
 sources:
   - {files: ams/*.csv, interval: 1h}
 
-# `regulation_at_start` is left out, to show the finding for an undeclared condition.
 eligibility:
   production_started: 1994-03-01
   capacity_2005_t_per_year: 260000
   earlier_abatement: none
+  regulation_at_start: false
   nscr: false
   catalyst_installed: 2012-05-01
 
@@ -82,3 +82,8 @@ crediting_periods:
     start: 2012-05-01
     end: 2013-06-30
     uncertainty_components_pct: {analyser: 3.2, flow_meter: 2.5, temperature_and_pressure: 1.0}
+
+# The warning about the lamp in December 2012 is left open, to show one. `n2o run` prints the key that answers it.
+answers:
+  2012-03-08-72d4/32h: The sample line was blocked and was blown through. The work order is R-031.
+  2013-01-15-2f90/504h: The laboratory had to put off its visit. The test passed.

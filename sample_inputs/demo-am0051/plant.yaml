@@ -25,7 +25,26 @@ eligibility:
   production_started: 1987-09-01
   capacity_2005_t_per_year: 180000
   earlier_abatement: none
+  regulation_at_start: false
   nscr: false
+
+# The analysers' computer applies each calibration function, so the exports already carry it.
+quality_assurance:
+  - channel: n2o_mg_nm3
+    applied_by: logger
+    max_error_pct: 3
+    qal2: [{date: 2014-03-04, report: L-14-021, passed: true, slope: 1.02, intercept: -1.5}]
+    ast: [{date: 2015-02-24, report: L-15-017, passed: true}]
+  - channel: n2o_primary_mg_nm3
+    applied_by: logger
+    max_error_pct: 3
+    qal2: [{date: 2014-03-04, report: L-14-021, passed: true, slope: 0.99, intercept: 4}]
+    ast: [{date: 2015-02-24, report: L-15-017, passed: true}]
+  - channel: n2o_secondary_mg_nm3
+    applied_by: logger
+    max_error_pct: 3
+    qal2: [{date: 2014-03-04, report: L-14-021, passed: true, slope: 1.01, intercept: 0.5}]
+    ast: [{date: 2015-02-24, report: L-15-017, passed: true}]
 
 campaigns:
   - {id: H1, role: historical, start: 2013-05-01, end: 2013-06-28, gauze_composition: Pt 90 Rh 5 Pd 5}

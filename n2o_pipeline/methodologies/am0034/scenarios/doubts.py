@@ -121,7 +121,13 @@ def _with_nothing_destroyed(given: StepInputs[AM0034Plant], doubted: pd.Series, 
     in_baseline = unmeasured & _baseline_hours(given)
     # Only the product of flow and concentration counts in an hour with abatement off, so any flow will do.
     flow = hourly[STACK_FLOW][hourly.complete & has_tail_gas(hourly)].median()
-    mass_t = equations.emissions_at_factor_t(baseline_kg_per_t, production_t)
+    mass_t = equations.emissions_at_factor_t(baseline_kg_per_t, production_t).where(in_project)
+    # The other downtime hours keep their substitute, or they would take a doubted hour's mass as the highest.
+    for campaign, measured in measured_campaigns(given).items():
+        others = _hours_of(given, [campaign]) & which.is_project_downtime(hourly) & ~in_project
+        if others.any():
+            mass_t = mass_t.mask(others, measured.emissions.substitute.mass_t)
+    in_project = mass_t.notna()
     concentration = mass_t / equations.emissions_t(flow, 1.0, 1)
     other = {
         N2O: hourly[N2O].mask(in_project, concentration).mask(in_baseline),
