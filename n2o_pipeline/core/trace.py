@@ -116,11 +116,12 @@ class Trace:
         *,
         equation: str = "",
         inputs: Sequence[Figure] = (),
-        hours: Iterable[Selection] = (),
+        hours: Iterable[Selection | HourGroup] = (),
         rulings: Sequence[str] = (),
     ) -> Figure:
         """In `equation`, an input's symbol stands for its value, and Σ before a symbol for the sum of all of them."""
-        groups = [selection.group() for selection in hours] if self.records_hours else []
+        selections = hours if self.records_hours else ()
+        groups = [item.group() if isinstance(item, Selection) else item for item in selections]
         figure = Figure(
             id=self.scope + quantity.symbol,
             kind="derived",

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.figures import Quantity
 from n2o_pipeline.core.findings import FindingKind, finding_kinds
 from n2o_pipeline.core.packaged import packaged_text
 from n2o_pipeline.core.parameters import Parameter, Ruling, parameters_in, rulings_in
@@ -58,6 +59,13 @@ class ReportPart:
     """Those that the report shows whole."""
     subjects: Callable[[PlantConfig], Mapping[str, Sequence[str]]]
     """By each name that `n2o explain --campaign` takes, the scopes of its figures."""
+    charted: tuple[Quantity, ...] = ()
+    """The figures whose hours colour the chart of each concentration."""
+    against_ranges: tuple[Quantity, ...] = ()
+    """The figures whose hours are shown against the permitted ranges."""
+    substitute: str = "a substitute"
+    baseline_substitute: str = "none, so the hour is left out"
+    """These two say what stands in for a missing value, in a counted hour and in one that measures the baseline."""
 
 
 @dataclass(frozen=True)

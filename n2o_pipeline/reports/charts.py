@@ -1,7 +1,6 @@
 """The charts of all reports, as PNG files. They use no global state, and a time without data stays empty."""
 
 import io
-import math
 
 import numpy as np
 import pandas as pd
@@ -20,23 +19,31 @@ PAPER_WIDTH_IN = 8.0
 DOTS_PER_INCH = 140
 
 
-def _blank(unit: str, height_in: float = 2.6, width_in: float = SCREEN_WIDTH_IN) -> Axes:
-    axes = Figure(figsize=(width_in, height_in), layout="constrained").subplots()
-    axes.set_ylabel(unit)
+def style(axes: Axes) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(axis="y", color=LIGHT_GREY)
     axes.set_axisbelow(True)
     axes.yaxis.set_major_formatter("{x:,.10g}")
+
+
+def _blank(unit: str, height_in: float = 2.6, width_in: float = SCREEN_WIDTH_IN) -> Axes:
+    axes = Figure(figsize=(width_in, height_in), layout="constrained").subplots()
+    axes.set_ylabel(unit)
+    style(axes)
     return axes
+
+
+def png_of(drawing: Figure) -> bytes:
+    image = io.BytesIO()
+    drawing.savefig(image, format="png", dpi=DOTS_PER_INCH, metadata={"Software": None})
+    return image.getvalue()
 
 
 def _png(axes: Axes) -> bytes:
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, fontsize=9, markerscale=3)
-    image = io.BytesIO()
     assert isinstance(axes.figure, Figure)
-    axes.figure.savefig(image, format="png", dpi=DOTS_PER_INCH, metadata={"Software": None})
-    return image.getvalue()
+    return png_of(axes.figure)
 
 
 def _label_some(axes: Axes, names: list[str], most: int = 9) -> None:
@@ -45,7 +52,7 @@ def _label_some(axes: Axes, names: list[str], most: int = 9) -> None:
     axes.set_xlim(-1, len(names))
 
 
-def _time_axis(axes: Axes, hours: pd.Index, clock: Clock) -> pd.Index:
+def time_axis(axes: Axes, hours: pd.Index, clock: Clock) -> pd.Index:
     """Gives the hours' places on it, in local time."""
     locator = AutoDateLocator()
     axes.xaxis.set_major_locator(locator)
@@ -53,51 +60,10 @@ def _time_axis(axes: Axes, hours: pd.Index, clock: Clock) -> pd.Index:
     return pd.DatetimeIndex(hours).tz_convert(clock.zone).tz_localize(None)
 
 
-def _dots(axes: Axes, times: pd.Index, values: pd.Series, *, colour: str, label: str = "") -> None:
-    shown = values.notna()
-    if shown.any():
-        axes.plot(times[shown], values[shown], ".", color=colour, markersize=2.5, markeredgewidth=0, label=label)
-
-
-def _ticks(axes: Axes, times: pd.Index, *, height: float, colour: str, label: str) -> None:
-    """A mark for each time, at a share of the chart's height."""
-    if len(times):
-        heights = np.full(len(times), height)
-        axes.plot(times, heights, "|", markersize=4, color=colour, label=label, transform=axes.get_xaxis_transform())
-
-
 def hourly_values(values: pd.Series, channel: str, clock: Clock) -> bytes:
     axes = _blank(CHANNELS[channel].unit, height_in=2.4, width_in=PAPER_WIDTH_IN)
-    _dots(axes, _time_axis(axes, values.index, clock), values, colour=BLUE)
+    axes.plot(time_axis(axes, values.index, clock), values, ".", color=BLUE, markersize=2.5, markeredgewidth=0)
     axes.set_ylim(0, max(1.1 * values.max(), 1))
-    return _png(axes)
-
-
-def concentration(
-    hours: pd.DataFrame, channel: str, excluded: pd.Series, substituted: pd.Series, clock: Clock
-) -> bytes:
-    axes = _blank(f"{CHANNELS[channel].symbol} [mg/Nm3]", height_in=3.0)
-    times = _time_axis(axes, hours.index, clock)
-    values = hours[channel].where(hours.operating)
-    _dots(axes, times, values.mask(excluded), colour=BLUE, label="Measured")
-    _dots(axes, times, values.where(excluded), colour=ORANGE, label="Excluded or trimmed")
-    _ticks(axes, times[substituted], height=0.97, colour=RED, label="Substituted, or calibration late")
-    _ticks(axes, times[~hours.operating], height=0.02, colour=GREY, label="Not operating")
-    axes.set_ylim(0, max(1.12 * axes.get_ylim()[1], 1))
-    return _png(axes)
-
-
-def against_range(hours: pd.DataFrame, channel: str, bounds: tuple[float, float], clock: Clock) -> bytes:
-    axes = _blank(f"{CHANNELS[channel].symbol} [{CHANNELS[channel].unit}]", height_in=1.9)
-    times = _time_axis(axes, hours.index, clock)
-    values = hours[channel].where(hours.operating)
-    inside = values.between(*bounds)
-    _dots(axes, times, values.where(inside), colour=BLUE, label="In range")
-    _dots(axes, times, values.mask(inside), colour=ORANGE, label="Out of range")
-    low, high = bounds
-    axes.axhline(high, color="black", linewidth=0.9, linestyle="--", label="Permitted")
-    if math.isfinite(low):
-        axes.axhline(low, color="black", linewidth=0.9, linestyle="--")
     return _png(axes)
 
 
@@ -165,9 +131,9 @@ def control_chart(points: pd.DataFrame) -> bytes:
     axes = _blank("Standard deviations", height_in=2.2)
     sd = points.sd.iloc[0]
     drift = points.drift_up.where(points.drift_up >= points.drift_down, -points.drift_down)
-    axes.plot(list(points.deviation / sd), "o", color=BLUE, markersize=2.5, label="Deviation")
-    axes.plot(list(drift / sd), color=ORANGE, label="CUSUM of drift")
-    for limit, colour, label in ((SHEWHART_ALARM, RED, "Shewhart alarm"), (DRIFT_H, ORANGE, "CUSUM limit")):
+    axes.plot(list(points.deviation / sd), "o", color=BLUE, markersize=2.5, label="Reading less test gas")
+    axes.plot(list(drift / sd), color=ORANGE, label="Summed drift (CUSUM)")
+    for limit, colour, label in ((SHEWHART_ALARM, RED, "Limit for one check"), (DRIFT_H, ORANGE, "Limit for the sum")):
         axes.axhline(limit, color=colour, linewidth=0.8, linestyle="--", label=label)
         axes.axhline(-limit, color=colour, linewidth=0.8, linestyle="--")
     _label_some(axes, [text[:10] for text in points.date], most=6)

@@ -102,7 +102,12 @@ METHODOLOGY = Methodology(
     measurement=MEASUREMENT,
     steps=(MASS_FLOW_STEP,),
     results=(),
-    report=ReportPart(tables=(), subjects=_subjects),
+    report=ReportPart(
+        tables=(),
+        subjects=_subjects,
+        charted=(symbols.PE,),
+        substitute="the highest measured value of the monitoring period",
+    ),
     crediting=CREDITING,
     reporting=None,
     corrections=CORRECTIONS,

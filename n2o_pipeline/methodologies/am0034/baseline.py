@@ -137,6 +137,7 @@ def _delivered_hours(given: StepInputs[AM0034Plant], campaign: Campaign) -> pd.D
 def _record_baseline(given: StepInputs[AM0034Plant], baseline: ValidBaseline) -> None:
     campaign = baseline.campaign
     operating = baseline.hours.operating
+    could_be_sampled = which.is_in_oh_bc(baseline.hours) & ~which.is_baseline_downtime(baseline.hours)
     trace = symbols.uncut_trace(given.trace, campaign)
     out_of_range = trace.record(
         symbols.OUT_OF_RANGE,
@@ -149,7 +150,12 @@ def _record_baseline(given: StepInputs[AM0034Plant], baseline: ValidBaseline) ->
         ],
         hours=[
             used("in range", operating & ~baseline.out_of_range, *OPERATING_PARAMETERS),
-            left_out("not in range", baseline.out_of_range, *OPERATING_PARAMETERS),
+            left_out("not in range", baseline.out_of_range & could_be_sampled, *OPERATING_PARAMETERS),
+            left_out(
+                "not in range, and also partial or unmeasured",
+                baseline.out_of_range & ~could_be_sampled,
+                *OPERATING_PARAMETERS,
+            ),
         ],
         rulings=["unmeasured_is_out_of_range"],
     )
@@ -190,7 +196,7 @@ def _record_uncut_terms(
         inputs=checks,
         excluded=[
             *not_counted,
-            left_out("out of range", counted & ~in_sample & ~downtime, *OPERATING_PARAMETERS),
+            left_out("not in range", counted & ~in_sample & ~downtime, *OPERATING_PARAMETERS),
             left_out("downtime", downtime, *TAIL_GAS),
         ],
     )

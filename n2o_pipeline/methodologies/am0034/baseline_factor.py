@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.channels import ACID, N2O, OPERATING, STACK_FLOW
-from n2o_pipeline.core.figures import Figure, number_text
+from n2o_pipeline.core.figures import Figure, HourGroup, number_text
 from n2o_pipeline.core.trace import Trace, left_out, used
 from n2o_pipeline.methodologies.am0034 import equations
 from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, symbols
@@ -122,6 +122,9 @@ def record_factor(
 ) -> Figure:
     uncut = symbols.uncut_trace(trace, baseline)
     cuts_everything = plant.am0034_readings.cut == "everything"
+    # The flow's mean says which of the campaign's hours are not in the sample at all.
+    of_flow = uncut.cite(symbols.VSG_BC).hours
+    not_in_sample = [group for group in of_flow if group.use == "left out" and group.reason != symbols.TRIMMED]
     concentration = symbols.record_mean(
         trace,
         symbols.NCSG_BC,
@@ -129,11 +132,11 @@ def record_factor(
         channel=N2O,
         hours=terms.before_cut.index,
         inputs=[cut, uncut.cite(symbols.OUT_OF_RANGE)],
-        excluded=[left_out("beyond the cut", terms.sample_beyond_cut, N2O)],
+        excluded=[left_out("beyond the cut", terms.sample_beyond_cut, N2O), *not_in_sample],
         rulings=[] if cuts_everything else ["cut_drops_concentrations"],
     )
     if cuts_everything:
-        _record_cut_terms(trace, uncut, terms, cut)
+        _record_cut_terms(trace, uncut, terms, cut, not_in_sample)
     others = trace if cuts_everything else uncut
     emissions = trace.record(
         symbols.BE_BC,
@@ -162,7 +165,9 @@ def record_factor(
     )
 
 
-def _record_cut_terms(trace: Trace, uncut: Trace, terms: BaselineTerms, cut: Figure) -> None:
+def _record_cut_terms(
+    trace: Trace, uncut: Trace, terms: BaselineTerms, cut: Figure, not_in_sample: list[HourGroup]
+) -> None:
     """Flow, hours and production, under the reading that the cut drops these too."""
     reading = trace.setting("reading", "am0034_readings.cut", "everything")
     symbols.record_mean(
@@ -172,7 +177,7 @@ def _record_cut_terms(trace: Trace, uncut: Trace, terms: BaselineTerms, cut: Fig
         channel=STACK_FLOW,
         hours=terms.before_cut.index,
         inputs=[cut, reading, uncut.cite(symbols.VSG_BC)],
-        excluded=[left_out("beyond the cut", terms.sample_beyond_cut, STACK_FLOW)],
+        excluded=[left_out("beyond the cut", terms.sample_beyond_cut, STACK_FLOW), *not_in_sample],
     )
     values = {
         symbols.OH_BC: terms.operating_hours,

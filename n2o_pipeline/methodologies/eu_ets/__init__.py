@@ -70,7 +70,7 @@ METHODOLOGY = Methodology(
     measurement=readings.POLICY,
     steps=(HOURS_STEP, YEARS_STEP),
     results=(),
-    report=ReportPart(tables=(), subjects=lambda _plant: {}),
+    report=ReportPart(tables=(), subjects=lambda _plant: {}, charted=(symbols.N2O_VALID, symbols.N2O_SUBSTITUTED)),
     crediting=None,
     reporting=REPORTING,
 )

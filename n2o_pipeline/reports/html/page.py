@@ -1,18 +1,19 @@
 """report.html: one self-contained, printable monitoring report."""
 
 import base64
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import jinja2
 import pandas as pd
+from matplotlib.figure import Figure as Drawing
 
 from n2o_pipeline import __version__
 from n2o_pipeline.core.channels import CHANNELS, CONCENTRATIONS, N2O, instrument_name
 from n2o_pipeline.core.clock import Span
-from n2o_pipeline.core.figures import Figure, HourGroup
+from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.incidents import bears_on, days_text, stake_text, warnings_in
 from n2o_pipeline.core.parameters import Ruling
@@ -21,7 +22,9 @@ from n2o_pipeline.evidence.period import Period, days_of, period_of
 from n2o_pipeline.hourly.calibration import tested_channels
 from n2o_pipeline.hourly.tables import CONTROL_CHARTS, STATUSES
 from n2o_pipeline.methodologies import installed
+from n2o_pipeline.methodologies.base import Methodology
 from n2o_pipeline.methodologies.crediting.catalogue import tables as crediting_tables
+from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.part_of_year import Vintage, credits_of_span
 from n2o_pipeline.methodologies.crediting.ranges import bounds_of
 from n2o_pipeline.methodologies.reporting.part import year_scope
@@ -29,11 +32,12 @@ from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.outcome import Row, outcome_of
 from n2o_pipeline.pipeline.results import Check, figures_of, tables_of
 from n2o_pipeline.pipeline.steps import HOURLY, LEDGER, RANGES
-from n2o_pipeline.reports import charts, colours
+from n2o_pipeline.plant.model import Event
+from n2o_pipeline.reports import charts, colours, figure_charts, wording
 from n2o_pipeline.reports.corrections import ShownCorrection, corrections_of
 from n2o_pipeline.reports.html import tables
 from n2o_pipeline.reports.html.figures import LinkedFigures
-from n2o_pipeline.reports.raw_lines import Sources, rows_in
+from n2o_pipeline.reports.raw_lines import Sources
 from n2o_pipeline.store.publication import Publication
 from n2o_pipeline.warehouse.gate import GATE, delivery_checks
 
@@ -42,6 +46,9 @@ _TEMPLATES = jinja2.Environment(
 )
 _TEMPLATES.filters["fixed"] = lambda value, places=0: "–" if pd.isna(value) else f"{value:z,.{places}f}"
 _TEMPLATES.filters["moment"] = lambda text: (text or "")[:16].replace("T", " ")
+_TEMPLATES.filters["words"] = wording.in_words
+_TEMPLATES.filters["meaning"] = wording.meaning_of
+_TEMPLATES.filters["event"] = wording.event_name
 _TEMPLATES.filters["days"] = days_text
 _TEMPLATES.filters["stake"] = stake_text
 _TEMPLATES.filters["base64"] = lambda content: base64.b64encode(content).decode()
@@ -150,8 +157,27 @@ class _Report:
     def conditions(self) -> list[dict[str, Any]]:
         return records(self.tables[crediting_tables.CONDITIONS.name])
 
-    def events(self) -> list[Any]:
-        return [event for event in self.plant.events if event.span(self.clock) & self.span]
+    @cached_property
+    def baseline_spans(self) -> list[Span]:
+        """The baseline campaigns and NDF windows, whose hours bear on the period from outside it."""
+        spans = installed.measurement_for(self.methodologies).baseline_spans(self.plant)
+        return [span for span in spans if span.start < self.span.start]
+
+    def events(self) -> list[Event]:
+        spans = [self.span, *self.baseline_spans]
+        return [event for event in self.plant.events if any(event.span(self.clock) & span for span in spans)]
+
+    def availability(self) -> dict[str, list[Row]]:
+        """By the hours that each table is of."""
+        hourly = self.tables[HOURLY]
+        for part in self.regimes.values():
+            hourly = tables.with_reported_statuses(hourly, self.tables[part.tables.hours.name])
+        by_title = {"this period": tables.availability(self.span.of(hourly), hourly)}
+        if self.baseline_spans:
+            by_title["the baseline before it"] = tables.availability(
+                hourly[inside(self.baseline_spans, hourly)], hourly
+            )
+        return by_title
 
     def cross_checks(self) -> list[Check]:
         verdict = self.publication.results.get(GATE)
@@ -204,37 +230,40 @@ class _Report:
         if len(self.campaigns):
             yield "Factors by campaign or monitoring period", charts.campaign_factors(self.campaigns)
 
-    def concentration_charts(self, period: Period) -> Iterator[Chart]:
+    def _figures_of(self, methodology: Methodology, quantities: Iterable[Quantity]) -> list[Figure]:
+        symbols = {quantity.symbol for quantity in quantities}
+        own = [figure for figure in self.publication.figures.values() if figure.id.startswith(methodology.name)]
+        return [figure for figure in own if figure.symbol in symbols and figure.hours]
+
+    def concentration_drawings(self, period: Period) -> Iterator[tuple[str, Drawing]]:
         hours = period.span(self.clock).of(self.tables[HOURLY])
-        earning = [name for name, rule in crediting_tables.rules_of(self.parts).items() if rule.earns]
-        is_unearning = hours.index.isin(self.ledger.index[~self.ledger.rule.isin(earning)])
-        groups = [group for figure in self.figures.all for group in figure.hours]
-        substituted = _in_groups(hours, [group for group in groups if group.use == "substituted"])
+        charted = [figure for item in self.methodologies for figure in self._figures_of(item, item.report.charted)]
+        groups = [group for figure in self.publication.figures.values() for group in figure.hours]
+        substitutes = [group for group in groups if group.use == "substituted"]
         for name in CONCENTRATIONS:
             if name == N2O or hours[name].notna().any():
-                left_out = [group for group in groups if group.use == "left out" and name in group.channels]
-                excluded = _in_groups(hours, left_out) | is_unearning
-                yield CHANNELS[name].meaning, charts.concentration(hours, name, excluded, substituted, self.clock)
+                yield CHANNELS[name].meaning, figure_charts.overview_of(name, charted, substitutes, hours, self.clock)
 
-    def range_charts(self, period: Period) -> Iterator[Chart]:
-        if RANGES not in self.tables:
-            return
-        hours = period.span(self.clock).of(self.tables[HOURLY])
-        for methodology in self.tables[RANGES].methodology.unique():
-            for name, bounds in bounds_of(self.tables[RANGES], methodology).items():
-                if hours[name].notna().any():
-                    title = f"{CHANNELS[name].meaning}, against the range of {methodology}"
-                    yield title, charts.against_range(hours, name, bounds, self.clock)
+    def range_drawings(self) -> Iterator[tuple[str, Drawing]]:
+        for methodology in self.methodologies:
+            for quantity in methodology.report.against_ranges:
+                figures = [item for item in self._figures_of(methodology, [quantity]) if item.id in self.figures.by_id]
+                if figures:
+                    bounds = bounds_of(self.tables[RANGES], methodology.name)
+                    names = ", ".join(figure.scope.rpartition("/")[2] for figure in figures)
+                    title = (
+                        f"The hours behind {quantity.symbol} ({quantity.label}) against the permitted ranges: {names}"
+                    )
+                    yield title, figure_charts.drawing_of(figures, self.tables[HOURLY], self.clock, bounds)
+
+    def data_charts(self, period: Period) -> Iterator[Chart]:
+        for title, drawing in (*self.concentration_drawings(period), *self.range_drawings()):
+            yield title, charts.png_of(drawing)
 
     def control_charts(self) -> Iterator[Chart]:
         if CONTROL_CHARTS.name in self.tables:
             for (channel, point), points in self.tables[CONTROL_CHARTS.name].groupby(["channel", "point"], sort=False):
-                yield f"QAL3, {point} of {channel}", charts.control_chart(points)
-
-
-def _in_groups(hours: pd.DataFrame, groups: list[HourGroup]) -> pd.Series:
-    intervals = tuple(interval for group in groups for interval in group.intervals)
-    return pd.Series(hours.index.isin(rows_in(hours[[]], intervals).index), hours.index)
+                yield f"The {point} checks of {instrument_name(str(channel))}", charts.control_chart(points)
 
 
 def report_html(publication: Publication, period: Period | None, evidence_sha256: str) -> str:
@@ -251,7 +280,6 @@ def report_html(publication: Publication, period: Period | None, evidence_sha256
         findings=[item for item in publication.outcome["findings"] if bears_on(item, report.span, report.clock)],
         campaigns=records(report.campaigns),
         rulings=report.rulings(),
-        availability=tables.availability(report.hours, publication.tables[HOURLY]),
         hours_by_rule=tables.hours_by_rule(report.ledger),
         statuses=STATUSES,
         colours=colours,

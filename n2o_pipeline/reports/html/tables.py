@@ -93,7 +93,11 @@ def _unit(column: Column) -> str:
 
 def _title(column: Column) -> str:
     unbroken_unit = _unit(column).replace(" ", "\N{NO-BREAK SPACE}")
-    return f"{column.meaning} [{unbroken_unit}]" if unbroken_unit else column.meaning
+    meaning = column.meaning
+    if column.quantity and meaning.startswith(column.quantity.symbol):
+        symbol = column.quantity.symbol
+        meaning = f"{column.quantity.label} ({symbol}){meaning.removeprefix(symbol)}"
+    return f"{meaning} [{unbroken_unit}]" if unbroken_unit else meaning
 
 
 def campaign_totals(ledger: pd.DataFrame, clock: Clock) -> pd.DataFrame:
@@ -125,6 +129,18 @@ def availability(hours: pd.DataFrame, all_hours: pd.DataFrame) -> list[dict[str,
             counts = [int((operating[column] == status).sum()) for status in STATUSES]
             rows.append({"channel": CHANNELS[name], "hours": counts})
     return rows
+
+
+def with_reported_statuses(hourly: pd.DataFrame, reported_hours: pd.DataFrame) -> pd.DataFrame:
+    """An emission report has its own rule for a valid hour, and its reasons then stand for the hour's statuses."""
+    columns = {}
+    reasons = reported_hours.reason[reported_hours.reason != ""]
+    for name in QUANTITIES:
+        column = f"{name}_status"
+        if column in hourly and reasons.str.contains(name).any():
+            statuses = reasons.str.extract(rf"\b{name}: ({'|'.join(STATUSES)})", expand=False)
+            columns[column] = statuses.reindex(hourly.index).fillna(hourly[column])
+    return hourly.assign(**columns)
 
 
 def _was_delivered(hours: pd.DataFrame, channel: str) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from n2o_pipeline.core.channels import CHANNELS
-from n2o_pipeline.core.figures import Figure, Quantity
+from n2o_pipeline.core.figures import Figure, HourGroup, Quantity
 from n2o_pipeline.core.trace import Selection, Trace, left_out, used
 from n2o_pipeline.methodologies.am0034.catalogue import TRIM_DEVIATIONS
 from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Period
@@ -13,6 +13,7 @@ from n2o_pipeline.methodologies.am0034.statistics import TrimmedMean
 from n2o_pipeline.methodologies.crediting.catalogue.figures import period_trace
 from n2o_pipeline.plant.model import Campaign
 
+TRIMMED = "trimmed"
 _STATISTICS = "AM0034, statistical evaluation"
 _DOWNTIME = "AM0034, downtime of the measuring system"
 _FLOOR = "AM0034, minimum project emission factor"
@@ -89,7 +90,7 @@ def record_mean(
     channel: str,
     hours: pd.Index,
     inputs: Sequence[Figure],
-    excluded: Sequence[Selection],
+    excluded: Sequence[Selection | HourGroup],
     rulings: Sequence[str] = (),
 ) -> Figure:
     if not trace.records_hours:
@@ -101,6 +102,6 @@ def record_mean(
         mean.value,
         equation=f"mean of the {mean.kept.sum()} values within {mean.plain_mean:.7g} ± k_trim × {mean.deviation:.7g}",
         inputs=[*inputs, trace.parameter(TRIM_DEVIATIONS)],
-        hours=[used("in the mean", kept, channel), left_out("trimmed", trimmed, channel), *excluded],
+        hours=[used("in the mean", kept, channel), left_out(TRIMMED, trimmed, channel), *excluded],
         rulings=rulings,
     )

@@ -13,8 +13,13 @@ DECOMPOSITION_FACTORS = TableSpec(
     (
         shared.CREDITING_PERIOD,
         shared.CAMPAIGN_ID,
-        Column("measured", "number", "NDF as measured", quantity=symbols.NDF_MEASURED),
-        Column("applied", "number", "The lowest NDF so far", high=1, quantity=symbols.NDF),
+        Column(
+            "measured",
+            "number",
+            "Share of N2O that reaches the stack (NDF), as measured",
+            quantity=symbols.NDF_MEASURED,
+        ),
+        Column("applied", "number", "The lowest NDF so far, and at most 1", high=1, quantity=symbols.NDF),
     ),
     key=("crediting_period", "id"),
 )
