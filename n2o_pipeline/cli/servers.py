@@ -1,8 +1,10 @@
-"""The commands that start Dagster's long-running processes."""
+"""The commands that start long-running processes: Dagster's, and the server of the pages."""
 
 import os
+import signal
 import socket
 import sys
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -46,13 +48,48 @@ def _require_free(host: str, port: int) -> None:
 @click.option("--port", default=3000, show_default=True, type=click.IntRange(1, 65535))
 @click.option("--read-only", is_flag=True, help="For auditors: no runs, schedules or sensors can be started.")
 def ui(home: Path | None, inputs: Path | None, host: str, port: int, read_only: bool) -> None:
-    """Serve the Dagster UI on the home, with its daemon and the reports."""
+    """Serve the Dagster UI on the home, with its daemon and the pages."""
     from n2o_pipeline.orchestration.service import Service
 
     _require_free(host, port)
     workspace = _prepared(inputs, home)
     display.say(f"Open http://{host}:{port}/asset-groups once it is serving. Ctrl+C stops it.", err=True)
     Service(workspace, host=host, port=port, read_only=read_only, say=partial(display.say, err=True)).run()
+
+
+@click.command()
+@click.argument("archive", metavar="[EVIDENCE.zip]", type=options.PATH, required=False)
+@options.home
+@click.option("--port", type=click.IntRange(0, 65535), help="Default: that of the home's links, or any free one.")
+def view(archive: Path | None, home: Path | None, port: int | None) -> None:
+    """Serve read-only pages, from each credit down to its raw lines, of the home or of an archive alone."""
+    from n2o_pipeline.evidence.published_version import opened_archive
+    from n2o_pipeline.pages.addresses import LOOPBACK, port_of
+    from n2o_pipeline.pages.app import site
+    from n2o_pipeline.pages.server import PageServer
+    from n2o_pipeline.pages.versions import ArchiveVersions, HomeVersions, Versions
+
+    if archive and home:
+        raise click.UsageError("Give an archive or --home, but not both.")
+    # Ending in an orderly way removes the unpacked archive.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    with ExitStack() as stack:
+        versions: Versions
+        if archive:
+            display.say(f"Checking {archive} against its manifest, and calculating it again.", err=True)
+            version = stack.enter_context(opened_archive(archive))
+            if version.differences:
+                display.say("Its inputs now give other results than it states. The pages show its own.", err=True)
+            versions = ArchiveVersions(version)
+        else:
+            versions = HomeVersions(options.store_at(home).home)
+            port = port_of(versions.home) if port is None else port
+        try:
+            server = PageServer(site(versions), port or 0)
+        except OSError as error:
+            raise UserError(f"{LOOPBACK}:{port}", os.strerror(abs(error.errno or 0)), "Give another --port.") from None
+        display.say(f"Open {server.url}/ in a browser. Ctrl+C stops it.")
+        server.run()
 
 
 @click.command()

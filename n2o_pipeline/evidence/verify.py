@@ -21,7 +21,7 @@ from n2o_pipeline.evidence.zip_file import MANIFEST, RESULTS, ArchiveManifest, i
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs
 from n2o_pipeline.pipeline.outcome import Row, outcome_of
-from n2o_pipeline.pipeline.results import tables_of
+from n2o_pipeline.pipeline.results import StepResult, tables_of
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
 
 
@@ -60,7 +60,7 @@ def verify(path: Path, public_key_file: Path | None = None, signature_file: Path
         elif signing.signature_path(path).exists():
             verdict.signature = "not checked; give the signer's --public-key to check it"
         verdict.differences += [f"{name} is damaged." for name in damaged]
-        verdict.differences += _hash_differences(manifest, folder)
+        verdict.differences += hash_differences(manifest, folder)
         verdict.compared.append(f"{MANIFEST}: the SHA-256 of {len(manifest.files):,} members")
         try:
             inputs = load_inputs(folder / "inputs", manifest.plant)
@@ -68,7 +68,7 @@ def verify(path: Path, public_key_file: Path | None = None, signature_file: Path
             verdict.differences.append(f"The archive's inputs cannot be calculated. {error}")
             verdict.not_compared.append("any result, since there is nothing to compare it with")
         else:
-            _recalculate(verdict, manifest, _as_among_other_plants(inputs, manifest), folder)
+            recalculate(verdict, manifest, as_among_other_plants(inputs, manifest), folder)
     return verdict
 
 
@@ -83,7 +83,7 @@ def _check_signature(verdict: ArchiveVerdict, public_key: Ed25519PublicKey, sign
         verdict.differences.append(f"{signature_file} is not this key's signature of this archive.")
 
 
-def _hash_differences(manifest: ArchiveManifest, folder: Path) -> Iterator[str]:
+def hash_differences(manifest: ArchiveManifest, folder: Path) -> Iterator[str]:
     present = {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()} - {MANIFEST}
     for name in sorted(present | set(manifest.files)):
         if name not in present:
@@ -94,13 +94,16 @@ def _hash_differences(manifest: ArchiveManifest, folder: Path) -> Iterator[str]:
             yield f"{name} does not have the SHA-256 that the manifest gives."
 
 
-def _as_among_other_plants(inputs: PlantInputs, manifest: ArchiveManifest) -> PlantInputs:
+def as_among_other_plants(inputs: PlantInputs, manifest: ArchiveManifest) -> PlantInputs:
     """The archive has one plant, so more regulations seem to bind none than did in the plant's input folder."""
     unbound = tuple(text for text in inputs.unbound_regulations if text in manifest.unbound_regulations)
     return replace(inputs, unbound_regulations=unbound)
 
 
-def _recalculate(verdict: ArchiveVerdict, manifest: ArchiveManifest, inputs: PlantInputs, folder: Path) -> None:
+def recalculate(
+    verdict: ArchiveVerdict, manifest: ArchiveManifest, inputs: PlantInputs, folder: Path
+) -> dict[str, StepResult]:
+    """Adds to the verdict how the archive compares with the results, which it returns."""
     verdict.same_code = manifest.code_version == inputs.manifest()["code_version"]
     # A correction accounts for nothing in an archive whose hashes or signature do not hold.
     may_be_corrected = not verdict.same_code and not verdict.differences
@@ -118,7 +121,7 @@ def _recalculate(verdict: ArchiveVerdict, manifest: ArchiveManifest, inputs: Pla
         verdict.not_compared.append("any result, since a blocked plant has none")
         if may_be_corrected:
             verdict.corrected_rules = releases.why_now_blocked(manifest.release)
-        return
+        return results
 
     period = Period(manifest.period.first_day, manifest.period.last_day)
     files = result_files(results, outcome, inputs.file_hashes, inputs.plant.clock, period, manifest.format_version)
@@ -139,6 +142,7 @@ def _recalculate(verdict: ArchiveVerdict, manifest: ArchiveManifest, inputs: Pla
         stated_codes = [finding.get("code") for finding in comparison.stated_findings if isinstance(finding, dict)]
         warnings = warnings_in(outcome["findings"])
         verdict.new_warnings = [finding for finding in warnings if finding["code"] not in stated_codes]
+    return results
 
 
 def _compare(comparison: ResultComparison, files: dict[str, bytes], folder: Path) -> None:

@@ -1,4 +1,4 @@
-"""`n2o ui`: runs Dagster's webserver and daemon and the file server, and keeps them in step with the inputs."""
+"""`n2o ui`: runs Dagster's webserver and daemon and the pages, and keeps them in step with the inputs."""
 
 import json
 import os
@@ -21,7 +21,10 @@ from n2o_pipeline.operations.workspace import Workspace
 from n2o_pipeline.orchestration.dead_runs import close_dead_runs
 from n2o_pipeline.orchestration.graph import graphs_of
 from n2o_pipeline.orchestration.instance import instance_of, storage_failures_explained
-from n2o_pipeline.pages.file_server import PORT_VARIABLE, file_server, port_of
+from n2o_pipeline.pages.addresses import PORT_VARIABLE, port_of
+from n2o_pipeline.pages.app import site
+from n2o_pipeline.pages.server import PageServer
+from n2o_pipeline.pages.versions import HomeVersions
 
 LOCATION = ["--module-name", "n2o_pipeline.definitions"]
 ROUND_S = 3
@@ -45,7 +48,7 @@ class Service:
     def __post_init__(self) -> None:
         self._stopping = threading.Event()
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
-        self._serves_files = False
+        self._serves_pages = False
         self._start_time = datetime.now(UTC)
 
     def run(self) -> None:
@@ -57,10 +60,10 @@ class Service:
             # Dagster's tables are made here, so that its two processes do not race to make them.
             self._instance = instance_of(self.workspace.home)
         self._loaded_shape = self._shape()
-        if not self._serve_files():
+        if not self._serve_pages():
             self.say(
-                f"Port {port_of(self.workspace.home)} is taken, so this process does not serve the reports. "
-                f"Unless another `n2o ui` on this home does, set {PORT_VARIABLE}."
+                f"Port {port_of(self.workspace.home)} is taken, so this process does not serve the pages. "
+                f"Unless another `n2o ui` or `n2o view` on this home does, set {PORT_VARIABLE}."
             )
         try:
             self._start_webserver()
@@ -75,7 +78,7 @@ class Service:
         for command, process in self._processes.items():
             if process.poll() is not None and not self._stopping.is_set():
                 raise UserError(command, f"it ended with the code {process.returncode}", "Its log above says why.")
-        self._serve_files()
+        self._serve_pages()
         # The webserver may still be starting, or the database be away for a moment. The next round tries again.
         with suppress(OSError, sa.exc.SQLAlchemyError):
             self._reload_if_changed()
@@ -100,13 +103,13 @@ class Service:
         self._loaded_shape = shape
         self.say("The plants or their periods have changed, so the definitions are reloaded.")
 
-    def _serve_files(self) -> bool:
-        if not self._serves_files:
+    def _serve_pages(self) -> bool:
+        if not self._serves_pages:
             with suppress(OSError):
-                server = file_server(self.workspace.home)
-                threading.Thread(target=server.serve_forever, daemon=True).start()
-                self._serves_files = True
-        return self._serves_files
+                home = self.workspace.home
+                PageServer(site(HomeVersions(home)), port_of(home)).start()
+                self._serves_pages = True
+        return self._serves_pages
 
     def _start_webserver(self) -> None:
         arguments = [*LOCATION, "--host", self.host, "--port", str(self.port)]

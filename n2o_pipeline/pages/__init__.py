@@ -1,1 +1,1 @@
-"""What people see in a browser: the content of each asset's page, and the server of the reports. It uses no Dagster."""
+"""The read-only pages, and the metadata with which Dagster's assets link to them."""

@@ -15,6 +15,7 @@ from n2o_pipeline.methodologies.installed import methodologies_of
 from n2o_pipeline.methodologies.reporting.part import Reporting
 from n2o_pipeline.operations.workspace import PlantRun
 from n2o_pipeline.pages import markdown
+from n2o_pipeline.pages.addresses import link_to
 from n2o_pipeline.pages.entries import (
     ROW_COUNT,
     AssetLink,
@@ -27,7 +28,6 @@ from n2o_pipeline.pages.entries import (
     warning_entries,
     warnings_count,
 )
-from n2o_pipeline.pages.file_server import link_to
 from n2o_pipeline.pages.layout import YEAR, AssetLayout
 from n2o_pipeline.pages.markdown import Markdown
 from n2o_pipeline.pages.months import MonthPages

@@ -78,6 +78,9 @@ class Store:
     def latest(self, plant_id: str) -> Publication | None:
         return next(iter(self.publications(plant_id, limit=1)), None)
 
+    def latest_version(self, plant_id: str) -> int | None:
+        return self.database.value(sa.select(sa.func.max(schema.publications.c.version)).filter_by(plant=plant_id))
+
     def publications(self, plant_id: str, limit: int | None = None, version: int | None = None) -> list[Publication]:
         """Newest first."""
         query = schema.publications.select().filter_by(plant=plant_id)

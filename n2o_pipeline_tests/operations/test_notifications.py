@@ -1,8 +1,7 @@
-"""Notifications and the file server, each against sockets of the test's own on loopback."""
+"""Notifications, against sockets of the test's own on loopback."""
 
 import socketserver
 import threading
-import urllib.error
 from contextlib import contextmanager
 
 import pytest
@@ -10,12 +9,11 @@ import pytest
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.operations import notifications
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
-from n2o_pipeline.pages.file_server import file_server, link_to
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.store import Store
 from n2o_pipeline_tests.support.commands import n2o, published
 from n2o_pipeline_tests.support.plants import N2O, acm0019
-from n2o_pipeline_tests.support.processes import fetch, free_port, webhook_receiver
+from n2o_pipeline_tests.support.processes import webhook_receiver
 
 
 @pytest.fixture(autouse=True)
@@ -109,24 +107,3 @@ def test_n2o_run_notifies_only_if_asked_to(inputs, home, monkeypatch):
         n2o("run", inputs, code=2)
         n2o("run", inputs, code=2)
     assert [message["title"] for message in messages] == ["n2o-pipeline: p is blocked"]
-
-
-def test_the_file_server_gives_out_reports_and_nothing_else(home, monkeypatch):
-    monkeypatch.setenv("N2O_FILES_PORT", str(free_port()))
-    report = home / "reports/Ål 2/v1/report.html"
-    report.parent.mkdir(parents=True)
-    report.write_text("The report")
-    (home / "store.db").write_text("The store")
-    link = link_to(Home.at(home), report)
-    link_of_another_home = link_to(Home.at(home / "other"), home / "other/reports/Ål 2/v1/report.html")
-
-    with serving(file_server(Home.at(home))) as server:
-        assert server.server_address[0] == "127.0.0.1"
-        assert fetch(link) == b"The report"
-        for refused in (link.replace("v1/report.html", "../../store.db"), link_of_another_home):
-            with pytest.raises(urllib.error.HTTPError, match="404"):
-                fetch(refused)
-        with pytest.raises(urllib.error.HTTPError, match="403"):
-            fetch(link, headers={"Host": "elsewhere.example.org"})
-        with pytest.raises(urllib.error.HTTPError, match="501"):
-            fetch(link, body=b"A new report")

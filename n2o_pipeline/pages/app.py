@@ -1,0 +1,114 @@
+"""The routes of the pages. They answer only GET and HEAD, and only under a host name that is known."""
+
+import os
+from collections.abc import Callable
+from urllib.parse import urlsplit
+
+from starlette.applications import Starlette
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import FileResponse, Response
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from n2o_pipeline.core.errors import UserError
+from n2o_pipeline.pages.addresses import LOOPBACK, URL_VARIABLE, home_id, proxy_path
+from n2o_pipeline.pages.month import month_page
+from n2o_pipeline.pages.versions import HomeVersions, Versions, not_found
+from n2o_pipeline.pages.visit import Visit, rendered
+
+SERVED_FOLDERS = ("reports", "data_docs")
+_POLICY = (
+    "default-src 'none'",
+    "script-src 'self'",
+    # The reports and the charts carry their own styles.
+    "style-src 'self' 'unsafe-inline'",
+    "img-src 'self' data: blob:",
+    "form-action 'self'",
+    "base-uri 'none'",
+    "frame-ancestors 'none'",
+)
+_HEADERS = {
+    "Content-Security-Policy": "; ".join(_POLICY),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "no-cache",
+}
+
+PLANT_PAGES: dict[str, Callable[..., Response]] = {
+    "/months/{month}": month_page,
+}
+"""By the path below a plant's. Each function takes the visit, and its path's parameters by name."""
+
+
+def site(versions: Versions) -> ASGIApp:
+    routes = [
+        *(Route("/plants/{plant_id}" + path, _endpoint(page)) for path, page in PLANT_PAGES.items()),
+        Mount("/static", StaticFiles(packages=[(__package__, "static")])),
+        Route("/{home_id}/{name:path}", _home_file),
+    ]
+    app = Starlette(routes=routes, exception_handlers={HTTPException: _refusal, UserError: _failure})
+    app.state.versions = versions
+    return _guarded(app)
+
+
+def _endpoint(page: Callable[..., Response]) -> Callable[[Request], Response]:
+    def endpoint(request: Request) -> Response:
+        parameters = {name: value for name, value in request.path_params.items() if name != "plant_id"}
+        return page(Visit.of(request), **parameters)
+
+    return endpoint
+
+
+def _home_file(request: Request) -> Response:
+    """A report or a page of the Data Docs."""
+    versions = request.app.state.versions
+    if not isinstance(versions, HomeVersions) or request.path_params["home_id"] != home_id(versions.home):
+        raise HTTPException(404)
+    folder = versions.home.path
+    try:
+        path = (folder / request.path_params["name"]).resolve()
+        if any(path.is_relative_to((folder / name).resolve()) for name in SERVED_FOLDERS) and path.is_file():
+            return FileResponse(path)
+    except (OSError, ValueError):
+        pass
+    raise not_found("This home has no such report or Data Docs page.")
+
+
+def _refusal(request: Request, error: Exception) -> Response:
+    assert isinstance(error, HTTPException)
+    if error.status_code == 405:
+        response = rendered("problem.html", 405, title="Read-only", sentence="These pages change nothing.")
+        response.headers["Allow"] = "GET, HEAD"
+        return response
+    sentence = "There is no page at this address." if error.detail == "Not Found" else error.detail
+    title = "Not found" if error.status_code == 404 else "This cannot be shown"
+    return rendered("problem.html", error.status_code, title=title, sentence=sentence)
+
+
+def _failure(request: Request, error: Exception) -> Response:
+    """As when the store is damaged."""
+    return rendered("problem.html", 500, title="This cannot be shown", sentence=str(error))
+
+
+def _guarded(app: ASGIApp) -> ASGIApp:
+    async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(_HEADERS)
+            await send(message)
+
+        # A web page elsewhere could otherwise give its own name this address, and read the pages.
+        known_hosts = {LOOPBACK, "localhost", urlsplit(os.environ.get(URL_VARIABLE, "")).hostname or LOOPBACK}
+        if Headers(scope=scope).get("host", "").partition(":")[0].lower() not in known_hosts:
+            refusal = Response(f"Set {URL_VARIABLE} to use another host name.", 403, media_type="text/plain")
+            await refusal(scope, receive, send_with_headers)
+            return
+        # A proxy may pass its own path on, or take it off.
+        if scope["path"].startswith(f"{proxy_path()}/"):
+            scope = {**scope, "root_path": proxy_path()}
+        await app(scope, receive, send_with_headers)
+
+    return guarded

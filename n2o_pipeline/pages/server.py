@@ -1,0 +1,35 @@
+"""Serves the pages on loopback."""
+
+import socket
+import threading
+
+import uvicorn
+from starlette.types import ASGIApp
+
+from n2o_pipeline.pages.addresses import LOOPBACK
+
+
+class PageServer:
+    def __init__(self, app: ASGIApp, port: int) -> None:
+        """It listens at once, and raises OSError if the port is taken. Port 0 is any free one."""
+        self._socket = socket.create_server((LOOPBACK, port))
+        # Otherwise each answer on a connection that stays open would wait 40 ms for the browser's acknowledgement.
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.url = f"http://{LOOPBACK}:{self._socket.getsockname()[1]}"
+        config = uvicorn.Config(
+            app, log_config=None, access_log=False, lifespan="off", ws="none", timeout_graceful_shutdown=2
+        )
+        self._server = uvicorn.Server(config)
+        self._thread = threading.Thread(target=self.run, daemon=True)
+
+    def run(self) -> None:
+        """Until a signal, or `stop`."""
+        self._server.run([self._socket])
+
+    def start(self) -> None:
+        """In the background."""
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._server.should_exit = True
+        self._thread.join()

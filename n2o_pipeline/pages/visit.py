@@ -1,0 +1,59 @@
+"""What each page starts from: the version that was asked for, its addresses, and the templates."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import jinja2
+import pandas as pd
+from starlette.requests import Request
+from starlette.responses import HTMLResponse
+
+from n2o_pipeline.core.channels import instrument_name
+from n2o_pipeline.core.clock import MONTH_NAMES
+from n2o_pipeline.core.errors import counted
+from n2o_pipeline.core.incidents import days_text, stake_text
+from n2o_pipeline.evidence.published_version import PublishedVersion
+from n2o_pipeline.pages.addresses import Addresses, home_id, proxy_path
+from n2o_pipeline.pages.versions import HomeVersions, Versions, not_found
+
+TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader(__package__),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+TEMPLATES.filters["fixed"] = lambda value, places=0: "–" if pd.isna(value) else f"{value:z,.{places}f}"
+TEMPLATES.filters["month_name"] = lambda month: f"{MONTH_NAMES[int(month[5:7]) - 1]} {month[:4]}"
+TEMPLATES.filters["sentence"] = lambda text: text[:1].upper() + text[1:]
+TEMPLATES.filters["instrument"] = instrument_name
+TEMPLATES.filters["counted"] = counted
+TEMPLATES.filters["days"] = days_text
+TEMPLATES.filters["stake"] = stake_text
+
+
+def rendered(template: str, status_code: int = 200, **values: Any) -> HTMLResponse:
+    return HTMLResponse(TEMPLATES.get_template(template).render(base=proxy_path(), **values), status_code)
+
+
+@dataclass(frozen=True)
+class Visit:
+    request: Request
+    versions: Versions
+    version: PublishedVersion
+    to: Addresses
+
+    @classmethod
+    def of(cls, request: Request) -> "Visit":
+        versions: Versions = request.app.state.versions
+        query = request.query_params
+        if isinstance(versions, HomeVersions) and query.get("home") not in (None, home_id(versions.home)):
+            raise not_found("This link is of another home.")
+        version = versions.open(request.path_params["plant_id"], query.get("version"))
+        return cls(request, versions, version, Addresses(version.plant, version.key, version.clock, proxy_path()))
+
+    def page(self, template: str, **values: Any) -> HTMLResponse:
+        """A template extends version.html. It also gets `version`, its `clock`, and its addresses as `to`."""
+        version = self.version
+        latest = self.versions.latest_number(version.plant) if isinstance(self.versions, HomeVersions) else None
+        return rendered(template, version=version, clock=version.clock, to=self.to, latest=latest, **values)

@@ -1,0 +1,31 @@
+"""What the server gives out, and what it refuses."""
+
+import urllib.error
+
+import pytest
+
+from n2o_pipeline.pages.addresses import link_to
+from n2o_pipeline.store.home import Home
+from n2o_pipeline_tests.support.processes import fetch, free_port
+from n2o_pipeline_tests.support.site import site_of_home
+
+
+def test_of_a_home_s_files_it_gives_out_reports_and_nothing_else(home, monkeypatch):
+    port = free_port()
+    monkeypatch.setenv("N2O_FILES_PORT", str(port))
+    report = home / "reports/Ål 2/v1/report.html"
+    report.parent.mkdir(parents=True)
+    report.write_text("The report")
+    (home / "store.db").write_text("The store")
+    link = link_to(Home.at(home), report)
+    link_of_another_home = link_to(Home.at(home / "other"), home / "other/reports/Ål 2/v1/report.html")
+
+    with site_of_home(home, port) as site:
+        assert site.url == f"http://127.0.0.1:{port}"
+        assert site.content(link) == b"The report"
+        assert site.status(link.replace("v1/report.html", "../../store.db")) == 404
+        assert site.status(link_of_another_home) == 404
+        with pytest.raises(urllib.error.HTTPError, match="403"):
+            fetch(link, headers={"Host": "elsewhere.example.org"})
+        with pytest.raises(urllib.error.HTTPError, match="405"):
+            fetch(link, body=b"A new report")

@@ -1,0 +1,52 @@
+"""The pages, served on a loopback port of the test's own."""
+
+import urllib.error
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from n2o_pipeline.evidence.published_version import opened_archive
+from n2o_pipeline.pages.app import site
+from n2o_pipeline.pages.server import PageServer
+from n2o_pipeline.pages.versions import ArchiveVersions, HomeVersions, Versions
+from n2o_pipeline.store.home import Home
+from n2o_pipeline_tests.support.processes import fetch
+
+
+class Site:
+    def __init__(self, url: str) -> None:
+        self.url = url
+
+    def content(self, address: str) -> bytes:
+        return fetch(address if address.startswith("http") else self.url + address)
+
+    def html(self, address: str) -> str:
+        return self.content(address).decode()
+
+    def status(self, address: str) -> int:
+        try:
+            self.content(address)
+        except urllib.error.HTTPError as error:
+            error.close()
+            return error.code
+        return 200
+
+
+@contextmanager
+def _served(versions: Versions, port: int = 0) -> Iterator[Site]:
+    server = PageServer(site(versions), port)
+    server.start()
+    try:
+        yield Site(server.url)
+    finally:
+        server.stop()
+
+
+def site_of_home(home: Path, port: int = 0):
+    return _served(HomeVersions(Home.at(home)), port)
+
+
+@contextmanager
+def site_of_archive(path: Path) -> Iterator[Site]:
+    with opened_archive(path) as version, _served(ArchiveVersions(version)) as served:
+        yield served
