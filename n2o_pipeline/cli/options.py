@@ -17,6 +17,7 @@ inputs = click.argument("inputs", type=PATH)
 plant = click.argument("plant_id", metavar="PLANT")
 plants = click.option("--plant", "chosen", multiple=True, metavar="ID", help="Only this plant. May be repeated.")
 home = click.option("--home", type=PATH, metavar="DIR", help="Where state is kept. Default: N2O_HOME, else ./.n2o.")
+unused_home = click.option("--home", hidden=True, expose_value=False, help="Accepted as elsewhere; no home is used.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 version = click.option("--version", type=int, metavar="N", help="A stored version. Default: the latest.")
 

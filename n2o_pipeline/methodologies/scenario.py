@@ -29,7 +29,7 @@ class Change:
     """Other inputs for the ordinary steps. What it does not give stays as it is."""
 
     name: str = field(default="", compare=False)
-    """It completes the sentence "This is priced against ..."."""
+    """It completes the sentences "This is priced against ..." and "With ..., credits fall away"."""
     _: KW_ONLY
     plant: Plant | None = None
     regulations: tuple[Regulation, ...] | None = None
@@ -90,6 +90,10 @@ class Declaration(Scenario):
 
     settings: Mapping[str, Value]
     """By the path of each key that declares it, the key's value. None is a key that is not given."""
+    claim: str
+    """The same in a site's words, with no key or channel name. It follows "Declared: "."""
+    document: str
+    """What a verifier asks for to settle it, or an item of the checklist. It follows "Ask for"."""
 
 
 def changed(section: Model, **keys: object) -> Model:

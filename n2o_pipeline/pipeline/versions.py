@@ -9,7 +9,15 @@ from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.base import Methodology
 
 _METHODOLOGIES = PACKAGE_FOLDER / "methodologies"
-_NOT_CALCULATING = ("registry.py", "draft.yaml", "workbook.py", "workbook/*", "declarations.py", "keys.yaml")
+_NOT_CALCULATING = (
+    "registry.py",
+    "draft.yaml",
+    "workbook.py",
+    "workbook/*",
+    "declarations.py",
+    "documents.py",
+    "keys.yaml",
+)
 """The files under methodologies/ that no stored result depends on."""
 
 

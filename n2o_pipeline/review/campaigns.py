@@ -7,6 +7,7 @@ from n2o_pipeline.core.channels import OPERATING_PARAMETERS
 from n2o_pipeline.core.figures import Value
 from n2o_pipeline.methodologies.crediting import ranges
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.scenarios import documents
 from n2o_pipeline.methodologies.crediting.scenarios.covering import with_campaign
 from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
     declared,
@@ -20,6 +21,15 @@ from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.model import Campaign
 
 _REMOVED_VALUES = {"abnormal": False, "composition_justification": None, "representativeness_justification": None}
+_JUSTIFICATIONS = {
+    "abnormal": ("abnormal operation", documents.HISTORY_RECORDS),
+    "composition_justification": ("a justified change of gauze", "the evidence for the change of gauze"),
+    "representativeness_justification": (
+        "a justified difference from history",
+        "the evidence that the baseline campaign is representative",
+    ),
+}
+"""By key, what it claims and the document behind it."""
 
 
 def declarations(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
@@ -45,15 +55,30 @@ def _names(campaigns: Sequence[Campaign]) -> str:
 
 def _documents(plant: CreditedPlant) -> Iterator[Declaration]:
     limits = f"limits for {len(plant.design_specification)} parameters" if plant.design_specification else None
-    yield Declaration(
-        {"design_specification": limits}, changes=[Change("a design that a permitted range exceeds", blocks=True)]
-    )
+    exceeded = Change("a design that a permitted range exceeds", blocks=True)
+    claim = "the permitted ranges lie within the design"
+    yield Declaration({"design_specification": limits}, claim, documents.DESIGN_RANGES, changes=[exceeded])
     if plant.permitted_ranges:
-        parameters = ", ".join(dict.fromkeys(item.parameter for item in plant.permitted_ranges))
-        yield declared("permitted_ranges", parameters, "no such document", changed(plant, permitted_ranges=()))
+        parameters = [item.parameter for item in plant.permitted_ranges]
+        yield declared(
+            "permitted_ranges",
+            ", ".join(dict.fromkeys(parameters)),
+            "no such document",
+            changed(plant, permitted_ranges=()),
+            claim=f"ranges for {documents.instrument_names(parameters)}",
+            document="the manual or literature that gives the permitted ranges",
+        )
     if plant.normal_campaign_t:
         without = changed(plant, normal_campaign_t=None)
-        yield declared("normal_campaign_t", plant.normal_campaign_t, "no declared length", without)
+        claim = f"a normal campaign makes {plant.normal_campaign_t:,.0f} t"
+        yield declared(
+            "normal_campaign_t",
+            plant.normal_campaign_t,
+            "no declared length",
+            without,
+            claim=claim,
+            document=documents.HISTORY_RECORDS,
+        )
 
 
 def _compositions(plant: CreditedPlant) -> Declaration:
@@ -65,7 +90,9 @@ def _compositions(plant: CreditedPlant) -> Declaration:
     if len({campaign.composition for campaign in plant.campaigns}) > 1:
         alike = tuple(changed(campaign, gauze_composition=None) for campaign in plant.campaigns)
         alternatives.append(Change("one gauze throughout", plant=changed(plant, campaigns=alike)))
-    return Declaration({"campaigns[*].gauze_composition": "; ".join(map(str, texts)) or None}, changes=alternatives)
+    value = "; ".join(map(str, texts)) or None
+    claim = value or "the gauze never changed"
+    return Declaration({"campaigns[*].gauze_composition": value}, claim, documents.GAUZE_RECORDS, changes=alternatives)
 
 
 def _marks_and_justifications(plant: CreditedPlant) -> Iterator[Declaration]:
@@ -75,7 +102,12 @@ def _marks_and_justifications(plant: CreditedPlant) -> Iterator[Declaration]:
             for campaign in campaigns:
                 without = with_campaign(without, campaign, **{key: removed})
             value = getattr(campaigns[0], key) if len(campaigns) == 1 else f"given for {_names(campaigns)}"
-            yield declared(f"{_path(plant, campaigns)}.{key}", value, f"its absence from {_names(campaigns)}", without)
+            what, document = _JUSTIFICATIONS[key]
+            claim = f"{what} in {_names(campaigns)}"
+            path = f"{_path(plant, campaigns)}.{key}"
+            yield declared(
+                path, value, f"its absence from {_names(campaigns)}", without, claim=claim, document=document
+            )
 
 
 def _normal_history(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
@@ -100,7 +132,12 @@ def _normal_history(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
         path = _path(plant, [campaign])
         change = Change(plant=with_campaign(plant, campaign, abnormal=True))
         settings: dict[str, Value] = {f"{path}.role": campaign.role, f"{path}.abnormal": False}
-        yield Declaration(settings, changes=[change.named(f"a history without {campaign.id}")])
+        yield Declaration(
+            settings,
+            f"{campaign.id} was a normal campaign",
+            documents.HISTORY_RECORDS,
+            changes=[change.named(f"a history without {campaign.id}")],
+        )
 
 
 def _dates(plant: CreditedPlant, campaigns: Sequence[Campaign]) -> dict[str, Value]:
@@ -126,7 +163,8 @@ def _spanned_stops(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
             # Of two baselines with one gauze only the first is used, so the last run needs its own alternative.
             shortened = with_campaign(plant, campaigns[0], start=runs[campaigns[0]][-1].start)
             alternatives.append(Change("a start after its last long stop", plant=shortened))
-        yield Declaration(_dates(plant, campaigns), changes=alternatives)
+        claim = f"the gauzes stayed in through the stops of {_names(campaigns)}"
+        yield Declaration(_dates(plant, campaigns), claim, documents.GAUZE_RECORDS, changes=alternatives)
 
 
 def _runs_of(given: StepInputs[CreditedPlant], campaign: Campaign) -> list[Campaign]:
@@ -156,7 +194,8 @@ def _boundaries(plant: CreditedPlant) -> Iterator[Declaration]:
                 key=lambda pair: plant.clock.end(pair[1].end) - plant.clock.start(pair[0].start),
             )
             alternatives.append(_joined(plant, [pair]).named(f"{pair[0].id} and {pair[1].id} as one campaign"))
-        yield Declaration(_dates(plant, campaigns), changes=alternatives)
+        claim = f"new gauzes for each of {_names(campaigns)}"
+        yield Declaration(_dates(plant, campaigns), claim, documents.GAUZE_RECORDS, changes=alternatives)
 
 
 def _joined(plant: CreditedPlant, rows: Sequence[Sequence[Campaign]]) -> Change:

@@ -7,12 +7,14 @@ from functools import partial
 import pandas as pd
 
 from n2o_pipeline.core import channels
+from n2o_pipeline.hourly import wording
 from n2o_pipeline.hourly.policy import Measurement
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.tables import Parts
 from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.part import Crediting
+from n2o_pipeline.methodologies.crediting.scenarios import documents
 from n2o_pipeline.methodologies.crediting.scenarios.covering import spans_of
 from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
     MOST_SINGLE_ROWS,
@@ -25,6 +27,7 @@ from n2o_pipeline.methodologies.scenario import Change, Declaration, FurtherChan
 from n2o_pipeline.methodologies.step import StepInputs
 
 UNABATED_MULTIPLE_OF_MEDIAN = 2
+_KINDS = {"shutdown": "a shutdown", "ams_fault": "an instrument fault", "abatement_off": "abatement off"}
 
 
 def declarations(given: StepInputs[CreditedPlant], parts: Parts, measurement: Measurement) -> Iterator[Declaration]:
@@ -61,15 +64,19 @@ def declared_events(given: StepInputs[CreditedPlant], after_a_shutdown: FurtherC
         if len(indexes) == 1:
             event = plant.events[indexes[0]]
             value = f"{event.kind} from {event.start} to {event.end}"
+            claim = f"{_KINDS[event.kind]} ({wording.days(event.span(plant.clock), plant.clock)})"
             text = "no such event"
         else:
             value = f"{len(indexes)} events ({', '.join(kinds)})"
+            claim = f"{len(indexes)} events"
             text = "none of these events"
         change = Change(plant=changed(plant, events=others))
         if "shutdown" in kinds:
             text += ", and no N2O destroyed in any gap that this opens"
             change = replace(change, further=after_a_shutdown)
-        yield Declaration({item_path("events", indexes): value}, changes=[change.named(text)])
+        yield Declaration(
+            {item_path("events", indexes): value}, claim, documents.EVENT_LOG, changes=[change.named(text)]
+        )
 
 
 def _baselines_over_new_hours(was_operating: pd.Series, given: StepInputs[CreditedPlant]) -> Change:
@@ -109,4 +116,7 @@ def _undeclared_failures(given: StepInputs[CreditedPlant]) -> Iterator[Declarati
     if high.any():
         change = Change(edits={HOURLY: lambda table: table.assign(abatement_off=table.abatement_off | high)})
         value = f"no abatement_off in {high.sum():,} hours with over twice the median N2O"
-        yield Declaration({"events": value}, changes=[change.named("abatement off in those hours")])
+        claim = f"the abatement worked in {high.sum():,} hours with over twice the usual N2O"
+        yield Declaration(
+            {"events": value}, claim, documents.EVENT_LOG, changes=[change.named("abatement off in those hours")]
+        )

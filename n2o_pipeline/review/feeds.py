@@ -33,15 +33,23 @@ NewValues = Callable[[Feed, pd.Series], pd.Series | float]
 """For a feed and its whole column, what its rows become."""
 
 
+def used_channels(given: StepInputs[CreditedPlant], measurement: Measurement) -> list[str]:
+    """Those that a figure is calculated from, whether or not they are delivered."""
+    used = [column.channel for column in measurement.read_columns]
+    # The tail gas flow turns a limit on concentration into a factor.
+    if any(rule.form == "mg_per_nm3" for rule in given.n2o_regulations) and given.plant.crediting_periods:
+        used.append(channels.STACK_FLOW)
+    if channels.STACK_FLOW in used:
+        used += given.plant.tail_gas.inputs
+    return list(dict.fromkeys([*used, channels.ACID, channels.NH3_FLOW, *channels.STATES]))
+
+
 def feeds_of(given: StepInputs[CreditedPlant], measurement: Measurement) -> list[Feed]:
-    """Those of the channels that the plant's credits depend on."""
+    """Those of the channels that are used."""
     plant = given.plant
-    read = [column.channel for column in measurement.read_columns]
-    if channels.STACK_FLOW in read:
-        read += plant.tail_gas.inputs
     means = given.table(HOURLY_MEANS)
     feeds = []
-    for channel in dict.fromkeys([*read, channels.ACID, channels.NH3_FLOW, *channels.STATES]):
+    for channel in used_channels(given, measurement):
         if means[channel].isna().all():
             continue
         source_of_hour = source_of_hours(given, channel)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.errors import counted
 from n2o_pipeline.core.figures import Value
 from n2o_pipeline.core.trace import Blocked, Trace
 from n2o_pipeline.hourly import calibration, wording
@@ -12,6 +13,7 @@ from n2o_pipeline.hourly.instrument_tests import instrument_tests
 from n2o_pipeline.hourly.policy import Measurement
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.scenarios import documents
 from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
     declared,
     item_path,
@@ -22,10 +24,12 @@ from n2o_pipeline.methodologies.crediting.scenarios.instruments import ALWAYS, w
 from n2o_pipeline.methodologies.scenario import Change, Declaration, changed, replaced
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.instruments import QAL2, Comparison, Instrument
+from n2o_pipeline.review.feeds import used_channels
 
 INSTRUMENT_ERROR_PCT = 10.0
 LATE_ERROR_PCT = 20.0
 _METERS = (channels.ACID, *channels.CONCENTRATIONS, *channels.GAS_FLOWS, *channels.AIR_BALANCE)
+_FLOW_UNITS = {"normal": "Nm3/h", "actual": "m3/h", "mass": "kg/h"}
 _BASES = {
     (None, None): "one moisture basis for both",
     ("wet", "dry"): "a wet flow and a dry concentration",
@@ -46,7 +50,7 @@ def declarations(given: StepInputs[CreditedPlant], measurement: Measurement) -> 
         yield from _limits(given, measurement, index)
     yield from _certificates(given, measurement)
     yield from _untested(given, measurement, [name for name in read if name in _METERS])
-    if channels.STACK_FLOW in read:
+    if channels.STACK_FLOW in used_channels(given, measurement):
         yield from _tail_gas(given)
 
 
@@ -58,11 +62,14 @@ def _calibrations(plant: CreditedPlant) -> Iterator[Declaration]:
         first = plant.calibrations[indexes[0]]
         path = item_path("calibrations", indexes)
         settings = {f"{path}.{key}": value for key, value in first.model_dump(mode="json", by_alias=True).items()}
-        text = f"{first.channel} as it was read"
+        names = documents.instrument_names([plant.calibrations[index].channel for index in indexes])
+        claim = f"a calibration of {names}"
+        text = "its values as they were read"
         if len(indexes) > 1:
             settings = dict.fromkeys(settings, f"as in {len(indexes)} calibrations")
             text = "all values as they were read"
-        yield Declaration(settings, changes=[Change(text, plant=changed(plant, calibrations=tuple(items)))])
+        change = Change(text, plant=changed(plant, calibrations=tuple(items)))
+        yield Declaration(settings, claim, "the records behind the declared calibrations", changes=[change])
 
 
 def correction_declaration(plant: CreditedPlant, index: int) -> Declaration:
@@ -71,7 +78,22 @@ def correction_declaration(plant: CreditedPlant, index: int) -> Declaration:
     days = wording.days(correction.span(plant.clock), plant.clock)
     text = f"the readings of {channels.instrument_name(correction.channel)} without this correction ({days})"
     without = changed(plant, corrections=replaced(plant.corrections, index))
-    return Declaration(settings, changes=[Change(text, plant=without)])
+    document = f"the evidence for the correction of {channels.instrument_name(correction.channel)} ({days})"
+    return Declaration(settings, f'"{correction.reason}"', document, changes=[Change(text, plant=without)])
+
+
+def _reports_of(instrument: Instrument, tests: Sequence[Comparison]) -> str:
+    """One report often covers several instruments, which its number shows."""
+    numbers = list(dict.fromkeys(test.report or "" for test in tests))
+    if not numbers or not all(numbers):
+        return f"the laboratory's test reports of {channels.instrument_name(instrument.channel)}"
+    return f"the laboratory's {'reports' if len(numbers) > 1 else 'report'} {documents.in_words(numbers)}"
+
+
+def _misreading(
+    given: StepInputs[CreditedPlant], measurement: Measurement, names: Sequence[str], error_pct: float
+) -> Change:
+    return with_error(given, measurement, names, error_pct).named(f"an error of {error_pct:g} %")
 
 
 def _with_instrument(plant: CreditedPlant, index: int, **keys: object) -> CreditedPlant:
@@ -92,7 +114,7 @@ def _without_functions(given: StepInputs[CreditedPlant], index: int, span: Span 
     if not span.of(moved & given.hourly.operating).any():
         return []
     untested = _with_instrument(plant, index, qal2=(), ast=())
-    return [Change(f"{instrument.channel} without its QAL2 functions", plant=untested)]
+    return [Change(f"{channels.instrument_name(instrument.channel)} without its QAL2 functions", plant=untested)]
 
 
 def _tests(given: StepInputs[CreditedPlant], measurement: Measurement, index: int) -> Iterator[Declaration]:
@@ -101,13 +123,16 @@ def _tests(given: StepInputs[CreditedPlant], measurement: Measurement, index: in
     path = f"quality_assurance[{index}]"
     if not any(test.pairs for test in instrument.tests):
         return
-    error = with_error(given, measurement, [instrument.channel], _error_pct(instrument))
+    error = _misreading(given, measurement, [instrument.channel], _error_pct(instrument))
     settings: dict[str, Value] = {f"{path}.channel": instrument.channel}
     for key, tests in (("qal2", instrument.qal2), ("ast", instrument.ast)):
         settings[f"{path}.{key}"] = ", ".join(str(test.date) for test in tests) or None
         if pairs := sum(len(test.pairs) for test in tests):
             settings[f"{path}.{key}[*].pairs"] = f"{pairs} pairs"
-    yield Declaration(settings, changes=[error, *_without_functions(given, index)])
+    claim = f"{counted(len(instrument.tests), 'test')} of {channels.instrument_name(instrument.channel)}"
+    yield Declaration(
+        settings, claim, _reports_of(instrument, instrument.tests), changes=[error, *_without_functions(given, index)]
+    )
 
 
 def _span_vouched_for(plant: CreditedPlant, instrument: Instrument, test: Comparison) -> Span:
@@ -136,13 +161,12 @@ def _certified_results(given: StepInputs[CreditedPlant], measurement: Measuremen
             changes = [Change()]
             if span.of(given.hourly.operating).any():
                 changes = [with_error(given, measurement, [instrument.channel], error_pct, span)]
-            text = (
-                f"an error of {error_pct:g} % in {name}, if the laboratory's report {test.report} does not bear it out"
-            )
-            changes = [change.named(text) for change in changes]
+            changes = [change.named(f"an error of {error_pct:g} %") for change in changes]
             if isinstance(test, QAL2):
                 changes += _without_functions(given, index, span)
-            yield Declaration(settings, changes=changes)
+            verdict = "failed" if test.certified_as_failed else "passed"
+            claim = f"{name} {verdict} its {'QAL2' if key == 'qal2' else 'yearly test'} of {test.date}"
+            yield Declaration(settings, claim, _reports_of(instrument, [test]), changes=changes)
 
 
 def _applied_by(plant: CreditedPlant, index: int) -> Iterator[Declaration]:
@@ -152,11 +176,14 @@ def _applied_by(plant: CreditedPlant, index: int) -> Iterator[Declaration]:
         return
     name = channels.instrument_name(instrument.channel)
     if instrument.applied_by == "logger":
-        other, text = "pipeline", f"a logger that does not apply the QAL2 function of {name}"
+        claim = f"the logger applies the QAL2 function of {name}"
+        other, text = "pipeline", "a logger that does not"
     else:
-        other, text = "logger", f"a logger that has already applied the QAL2 function of {name}"
+        claim = f"the logger does not apply the QAL2 function of {name}"
+        other, text = "logger", "a logger that does"
     path = f"quality_assurance[{index}].applied_by"
-    yield declared(path, instrument.applied_by, text, _with_instrument(plant, index, applied_by=other))
+    other_plant = _with_instrument(plant, index, applied_by=other)
+    yield declared(path, instrument.applied_by, text, other_plant, claim=claim, document=documents.LOGGER_SETTINGS)
 
 
 def _limits(given: StepInputs[CreditedPlant], measurement: Measurement, index: int) -> Iterator[Declaration]:
@@ -164,27 +191,33 @@ def _limits(given: StepInputs[CreditedPlant], measurement: Measurement, index: i
     plant = given.plant
     instrument = plant.quality_assurance[index]
     path = f"quality_assurance[{index}]"
+    name = channels.instrument_name(instrument.channel)
 
     def against(text: str, **keys: float) -> Change:
-        return _change_of_tests(given, measurement, index, keys).named(f"{text} for {instrument.channel}")
+        return _change_of_tests(given, measurement, index, keys).named(text)
 
     if any(test.pairs for test in instrument.tests):
-        limits = ("limit_value", "permitted_uncertainty_pct")
-        halved = [against(f"half the {key}", **{key: getattr(instrument, key) / 2}) for key in limits]
-        yield Declaration({f"{path}.{key}": getattr(instrument, key) for key in limits}, changes=halved)
+        limits = {"limit_value": "half the limit value", "permitted_uncertainty_pct": "half the permitted uncertainty"}
+        halved = [against(text, **{key: getattr(instrument, key) / 2}) for key, text in limits.items()]
+        settings = {f"{path}.{key}": getattr(instrument, key) for key in limits}
+        claim = f"the limits against which {name} was tested"
+        yield Declaration(settings, claim, _reports_of(instrument, instrument.tests), changes=halved)
     declared_pct = instrument.max_error_pct
     late_pct = INSTRUMENT_ERROR_PCT if declared_pct is None else declared_pct
     yearly = against("a QAL2 each year", qal2_years=1, max_error_pct=late_pct)
-    yield Declaration({f"{path}.qal2_years": instrument.qal2_years}, changes=[yearly])
+    claim = f"a QAL2 of {name} lasts {counted(instrument.qal2_years, 'year')}"
+    yield Declaration({f"{path}.qal2_years": instrument.qal2_years}, claim, documents.MONITORING_PLAN, changes=[yearly])
     if declared_pct is None:
         return
     error_pct = min(max(LATE_ERROR_PCT, 2 * declared_pct), 99.0)
     larger = against(f"{error_pct:g} % in late hours", max_error_pct=error_pct)
-    yield Declaration({f"{path}.max_error_pct": declared_pct}, changes=[larger])
+    claim = f"an error of at most {declared_pct:g} % while a test is late"
+    data_sheet = documents.data_sheet(instrument.channel)
+    yield Declaration({f"{path}.max_error_pct": declared_pct}, claim, data_sheet, changes=[larger])
     # This shows what punctual tests would have earned.
     punctual = against("no declared error in late hours", max_error_pct=0.0)
     if punctual != Change():
-        yield Declaration({f"{path}.max_error_pct": instrument.max_error_pct}, changes=[punctual])
+        yield Declaration({f"{path}.max_error_pct": declared_pct}, claim, data_sheet, changes=[punctual])
 
 
 def _change_of_tests(
@@ -214,9 +247,9 @@ def _certificates(given: StepInputs[CreditedPlant], measurement: Measurement) ->
         path = item_path("instruments", indexes)
         count = sum(len(plant.instruments[index].certificates) for index in indexes)
         accuracy_pct = max(plant.instruments[index].accuracy_pct or 0.0 for index in indexes)
-        error = with_error(given, measurement, [channel], max(INSTRUMENT_ERROR_PCT, accuracy_pct))
+        error = _misreading(given, measurement, [channel], max(INSTRUMENT_ERROR_PCT, accuracy_pct))
         settings = {path: channel, f"{path}.certificates": f"{count} in all"}
-        yield Declaration(settings, changes=[error])
+        yield Declaration(settings, counted(count, "certificate"), _certificates_of([channel]), changes=[error])
 
         other_pct = other_uncertainty_pct(accuracy_pct)
         other = plant
@@ -225,7 +258,15 @@ def _certificates(given: StepInputs[CreditedPlant], measurement: Measurement) ->
             for index in indexes:
                 items[index] = changed(items[index], accuracy_pct=other_pct)
             other = changed(plant, instruments=tuple(items))
-        yield declared(f"{path}.accuracy_pct", accuracy_pct, f"{other_pct:g} % in uncertified hours", other)
+        text = f"{other_pct:g} % in uncertified hours"
+        claim = f"an accuracy of {accuracy_pct:g} %"
+        yield declared(
+            f"{path}.accuracy_pct", accuracy_pct, text, other, claim=claim, document=documents.data_sheet(channel)
+        )
+
+
+def _certificates_of(names: Sequence[str]) -> str:
+    return f"the calibration certificates of {documents.instrument_names(names)}"
 
 
 def _untested(
@@ -239,7 +280,8 @@ def _untested(
     if untested:
         value = f"no test or certificate for {', '.join(untested)}"
         settings = dict.fromkeys(("quality_assurance", "instruments", "calibrations"), value)
-        yield Declaration(settings, changes=[with_error(given, measurement, untested, INSTRUMENT_ERROR_PCT)])
+        error = _misreading(given, measurement, untested, INSTRUMENT_ERROR_PCT)
+        yield Declaration(settings, "no calibration", _certificates_of(untested), changes=[error])
 
 
 def _tail_gas(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
@@ -263,14 +305,19 @@ def _tail_gas(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
     def scaled(text: str, factor: float) -> Change:
         meter = tail_gas.inputs[0]
         edits = {HOURLY_MEANS.name: lambda table: table.assign(**{meter: table[meter] * factor})}
-        return Change(f"a tail gas flow that is a tenth {text}", edits=edits)
+        return Change(f"a flow that is a tenth {text}", edits=edits)
 
     settings = {f"tail_gas.{key}": value for key, value in tail_gas}
     if tail_gas.flow != "mass":
         del settings["tail_gas.molar_mass_kg_per_kmol"]
     higher = scaled("higher", 1.1)
     lower = scaled("lower", 0.9)
-    if alternatives:
-        yield Declaration(settings, changes=[*alternatives, higher, lower])
+    claim = f"the tail gas is metered in {_FLOW_UNITS[tail_gas.flow]}"
+    if tail_gas.flow_basis != tail_gas.concentration_basis:
+        claim += f", {tail_gas.flow_basis}, and the N2O {tail_gas.concentration_basis}"
     else:
-        yield Declaration(settings, changes=[higher], opposites=[lower])
+        claim += ", on the N2O's basis"
+    if alternatives:
+        yield Declaration(settings, claim, documents.MEASURING_POINTS, changes=[*alternatives, higher, lower])
+    else:
+        yield Declaration(settings, claim, documents.MEASURING_POINTS, changes=[higher], opposites=[lower])

@@ -12,7 +12,6 @@ checked:
   - sources.timestamp.language
   # A regulation that binds no plant is a finding, and the row of `jurisdiction` prices it.
   - regulations.jurisdiction
-  - regulations.pollutant
 
 priced:
   - jurisdiction
@@ -122,6 +121,7 @@ priced:
   - design_specification.*.min
   - design_specification.*.max
   - normal_campaign_t
+  - regulations.pollutant
   - regulations.from
   - regulations.until
   - regulations.kg_per_t

@@ -13,8 +13,10 @@ from n2o_pipeline.core.figures import Value, number_text
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.extracts.cache import ReadCache
+from n2o_pipeline.hourly.wording import sentence_start
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.part_of_year import credits_of_span
+from n2o_pipeline.methodologies.crediting.scenarios import documents
 from n2o_pipeline.methodologies.reporting.part import Reporting
 from n2o_pipeline.methodologies.scenario import Change, Declaration, instead
 from n2o_pipeline.pipeline import pricing
@@ -26,7 +28,7 @@ from n2o_pipeline.pipeline.raw_extracts import RAW_STEP, FileInputs
 from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
 from n2o_pipeline.pipeline.steps import steps_for_credits, steps_for_emissions
 from n2o_pipeline.plant.citing import rows_behind
-from n2o_pipeline.review import campaigns, events, instruments, site, sources, values
+from n2o_pipeline.review import campaigns, events, instruments, regulations, site, sources, values
 from n2o_pipeline.review.feeds import feeds_of
 
 
@@ -36,6 +38,10 @@ class DeclarationJson(TypedDict):
     against: str
     tco2e: int
     blocks: bool
+    declared: str
+    """In a site's words."""
+    document: str
+    on_checklist: bool
     origin: NotRequired[str]
     """Only where the key's records were read from a log: the row, or for several records the log."""
     regime: NotRequired[str]
@@ -48,6 +54,8 @@ class PricedDeclaration:
     against: str
     tco2e: int
     blocks: bool
+    claim: str
+    document: str
     origins: dict[str, str] = field(default_factory=dict)
     """By key, where its records were read from a log."""
 
@@ -65,7 +73,16 @@ class PricedDeclaration:
     def as_json(self) -> list[DeclarationJson]:
         """A row for each key, so that a program finds a key by its path."""
         rows: list[DeclarationJson] = [
-            {"key": key, "value": value, "against": self.against, "tco2e": self.tco2e, "blocks": self.blocks}
+            {
+                "key": key,
+                "value": value,
+                "against": self.against,
+                "tco2e": self.tco2e,
+                "blocks": self.blocks,
+                "declared": self.claim,
+                "document": sentence_start(self.document),
+                "on_checklist": self.document in documents.CHECKLIST,
+            }
             for key, value in self.settings.items()
         ]
         for row in rows:
@@ -140,7 +157,11 @@ def _largest_first(now: Calculated, pricer: Pricer, declarations: Iterable[Decla
         price = pricer.price(declaration)
         settings = dict(declaration.settings)
         origins = {key: found for key in settings if (found := rows_behind(now.plant, key, by_position=True))}
-        rows.append(PricedDeclaration(settings, price.change.name, price.tco2e, price.blocks, origins))
+        rows.append(
+            PricedDeclaration(
+                settings, price.change.name, price.tco2e, price.blocks, declaration.claim, declaration.document, origins
+            )
+        )
     return sorted(rows, key=lambda row: (-row.tco2e, not row.blocks))
 
 
@@ -171,7 +192,8 @@ def declarations_of(inputs: PlantInputs, now: Calculated) -> Iterator[Declaratio
     measurement = installed.measurement_for(methodologies)
     feeds = feeds_of(given, measurement)
 
-    yield from site.declarations(given, parts, inputs.all_regulations.regulations)
+    yield from site.declarations(given, parts)
+    yield from regulations.declarations(given, inputs.all_regulations.regulations)
     for part in parts.values():
         yield from part.declarations(given)
     if any(part.ranges for part in parts.values()):

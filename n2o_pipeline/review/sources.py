@@ -9,6 +9,7 @@ import pandas as pd
 from n2o_pipeline.core.figures import Value
 from n2o_pipeline.hourly.tables import HOURLY_MEANS, PRODUCTION_LOG
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.scenarios import documents
 from n2o_pipeline.methodologies.crediting.scenarios.declarations import declared, item_path, singly_and_together
 from n2o_pipeline.methodologies.scenario import Change, Declaration, changed, replaced
 from n2o_pipeline.methodologies.step import StepInputs
@@ -33,13 +34,26 @@ _OTHER_TIME_CHOICES: dict[str, dict[object, tuple[object, ...]]] = {
     "row_order": {"any": ("time",)},
 }
 """By key and declared value, the values that the files are read again with."""
+_CHOICE_WORDS: dict[str, dict[object, str]] = {
+    "decimal": {".": "a decimal point", ",": "a decimal comma"},
+    "repeated_stamps": {"last": "of rows with one time the last counts", "refuse": "such rows refused"},
+    "marked_numbers": {"skip": "marked numbers are no readings", "refuse": "such numbers refused"},
+    "repeated_hour": {
+        "first": "the repeated hour of a clock change taken as the first",
+        "second": "the repeated hour of a clock change taken as the second",
+        "skip": "the repeated hour of a clock change is left out",
+    },
+    "unreadable": {"skip": "rows with an unreadable time are left out", "refuse": "such rows refused"},
+    "row_order": {"any": "the rows are in any order", "time": "rows in the order of time"},
+}
 
 
 def declarations(given: StepInputs[CreditedPlant], feeds: Sequence[Feed]) -> Iterator[Declaration]:
     plant = given.plant
     readings = [feed for feed in feeds if feed.table_name == HOURLY_MEANS.name]
     shifted_readings = _shifted(readings, hours=-1)
-    yield Declaration({"timezone": plant.timezone}, changes=[shifted_readings])
+    claim = f"the clock is that of {plant.timezone}"
+    yield Declaration({"timezone": plant.timezone}, claim, documents.OWN_READINGS, changes=[shifted_readings])
     yield from _corrections(plant)
     yield from _day_starts(plant)
     for index, source in enumerate(plant.sources):
@@ -49,14 +63,17 @@ def declarations(given: StepInputs[CreditedPlant], feeds: Sequence[Feed]) -> Ite
             continue
         without_source = with_values(of_source, lambda _feed, _values: float("nan"))
         alternative = without_source.named("files that do not hold these readings of this plant")
-        yield Declaration(_selecting_settings(source, index, of_source), changes=[alternative])
+        claim = f"{setting_value(source.files)} holds this plant's readings"
+        yield Declaration(
+            _selecting_settings(source, index, of_source), claim, documents.OWN_READINGS, changes=[alternative]
+        )
         if source.kind != "readings":
             continue
         counts = readings_by_hour(given, of_source[0], ("valid", "empty", "error_value", "bad_status", "impossible"))
         yield _interval(given, of_source, counts, without_source)
         is_hourly = counts.max() == 1 and source.interval != ON_CHANGE
         if is_hourly and of_source == readings and source.timestamp.marks != "end":
-            yield Declaration({f"sources[{index}].timestamp.marks": source.timestamp.marks}, changes=[shifted_readings])
+            yield _stamps_against(plant, index, shifted_readings)
         else:
             yield from _marks(plant, of_source, is_hourly)
 
@@ -109,15 +126,22 @@ def _shifted(feeds: Sequence[Feed], hours: int) -> Change:
 def _marks(plant: CreditedPlant, feeds: Sequence[Feed], is_hourly: bool) -> Iterator[Declaration]:
     index = feeds[0].source_index
     timestamp = plant.sources[index].timestamp
-    path = f"sources[{index}].timestamp.marks"
     if is_hourly:
-        yield Declaration(
-            {path: timestamp.marks}, changes=[_shifted(feeds, hours=1 if timestamp.marks == "end" else -1)]
-        )
+        yield _stamps_against(plant, index, _shifted(feeds, hours=1 if timestamp.marks == "end" else -1))
     elif "marks" in timestamp.model_fields_set:
         other = "start" if timestamp.marks == "end" else "end"
         remarked = with_source(plant, index, timestamp=changed(timestamp, marks=other))
-        yield declared(path, timestamp.marks, f"stamps that mark the {other}", remarked)
+        yield _stamps_against(plant, index, Change(f"stamps that mark the {other}", plant=remarked))
+
+
+def _stamps_against(plant: CreditedPlant, index: int, change: Change) -> Declaration:
+    marks = plant.sources[index].timestamp.marks
+    claim = f"a stamp marks the {marks} of its reading"
+    return Declaration({f"sources[{index}].timestamp.marks": marks}, claim, documents.OWN_READINGS, changes=[change])
+
+
+def _export_settings(source: Source) -> str:
+    return f"the settings of the export that writes {setting_value(source.files)}"
 
 
 def _interval(
@@ -127,11 +151,18 @@ def _interval(
     index = feeds[0].source_index
     interval = given.plant.sources[index].interval
     settings = {f"sources[{index}].interval": setting_value(interval)}
+    document = _export_settings(given.plant.sources[index])
     if interval == ON_CHANGE:
         unheld = with_source(given.plant, index, interval=None, max_hold=None)
-        return Declaration(settings, changes=[Change("no value held until the next", plant=unheld)])
+        return Declaration(
+            settings,
+            "a value holds until it changes",
+            document,
+            changes=[Change("no value held until the next", plant=unheld)],
+        )
     if counts.max() < LEAST_READINGS_OF_A_WATCHED_HOUR:
-        return Declaration(settings, changes=[without_source.named("spot readings, too few to measure an hour")])
+        spot_readings = without_source.named("spot readings, too few to measure an hour")
+        return Declaration(settings, "each reading is a mean", documents.OWN_READINGS, changes=[spot_readings])
 
     valid = {feed: readings_by_hour(given, feed, ("valid",)) for feed in feeds}
 
@@ -143,28 +174,32 @@ def _interval(
         return means.assign(**columns)
 
     text = f"the step of the fullest hour, which has {counts.max():,} readings"
-    return Declaration(settings, changes=[Change(text, edits={HOURLY_MEANS.name: edit})])
+    claim = f"a reading every {setting_value(interval)}" if interval else "the usual step between readings"
+    return Declaration(settings, claim, document, changes=[Change(text, edits={HOURLY_MEANS.name: edit})])
 
 
 def _choices(plant: CreditedPlant, index: int) -> Iterator[Declaration]:
     """Keys that are priced only where they are given, since the source's files must be read again for each."""
     source = plant.sources[index]
     path = f"sources[{index}]"
-    for key, default, text in (
-        ("max_hold", None, "the default"),
-        ("timezone", None, "the plant's time zone"),
-        ("missing_values", (), "these taken as readings"),
+    document = _export_settings(source)
+    for key, default, claim, text in (
+        ("max_hold", None, "a value holds for up to {}", "the default"),
+        ("timezone", None, "its clock is that of {}", "the plant's time zone"),
+        ("missing_values", (), "no reading is written as {}", "these taken as readings"),
     ):
         if value := getattr(source, key):
-            yield declared(f"{path}.{key}", setting_value(value), text, with_source(plant, index, **{key: default}))
+            shown = setting_value(value)
+            without = with_source(plant, index, **{key: default})
+            yield declared(f"{path}.{key}", shown, text, without, claim=claim.format(shown), document=document)
 
     for key, others in _given_choices(source, _OTHER_CHOICES):
         plants = {other: with_source(plant, index, **{key: other}) for other in others}
-        yield _against_choices(f"{path}.{key}", getattr(source, key), plants)
+        yield _against_choices(f"{path}.{key}", getattr(source, key), plants, document)
     for key, others in _given_choices(source.timestamp, _OTHER_TIME_CHOICES):
         timestamps = {other: changed(source.timestamp, **{key: other}) for other in others}
         plants = {other: with_source(plant, index, timestamp=timestamp) for other, timestamp in timestamps.items()}
-        yield _against_choices(f"{path}.timestamp.{key}", getattr(source.timestamp, key), plants)
+        yield _against_choices(f"{path}.timestamp.{key}", getattr(source.timestamp, key), plants, document)
 
 
 def _given_choices(
@@ -175,8 +210,10 @@ def _given_choices(
             yield key, others_by_value[getattr(section, key)]
 
 
-def _against_choices(path: str, value: Value, plants: Mapping[object, CreditedPlant]) -> Declaration:
-    return Declaration({path: value}, changes=[Change(repr(other), plant=plant) for other, plant in plants.items()])
+def _against_choices(path: str, value: Value, plants: Mapping[object, CreditedPlant], document: str) -> Declaration:
+    words = _CHOICE_WORDS[path.rpartition(".")[2]]
+    changes = [Change(words[other], plant=plant) for other, plant in plants.items()]
+    return Declaration({path: value}, words[value], document, changes=changes)
 
 
 def _day_starts(plant: CreditedPlant) -> Iterator[Declaration]:
@@ -185,7 +222,10 @@ def _day_starts(plant: CreditedPlant) -> Iterator[Declaration]:
     if starts:
         settings = {f"sources[{index}].day_starts": setting_value(start) for index, start in starts.items()}
         edits = {PRODUCTION_LOG.name: lambda log: log.assign(day_starts="00:00")}
-        yield Declaration(settings, changes=[Change("days that start at midnight", edits=edits)])
+        claim = f"a logged day starts at {next(iter(settings.values()))}"
+        yield Declaration(
+            settings, claim, documents.PRODUCTION_LOG, changes=[Change("days that start at midnight", edits=edits)]
+        )
 
 
 def _corrections(plant: CreditedPlant) -> Iterator[Declaration]:
@@ -195,4 +235,11 @@ def _corrections(plant: CreditedPlant) -> Iterator[Declaration]:
             items[index] = changed(items[index], file=items[index].over, over=items[index].file)
         value = "; ".join(f"{plant.supersedes[index].file} over {plant.supersedes[index].over}" for index in indexes)
         reversed_plant = changed(plant, supersedes=tuple(items))
-        yield declared(item_path("supersedes", indexes), value, "the readings that were replaced", reversed_plant)
+        yield declared(
+            item_path("supersedes", indexes),
+            value,
+            "the readings that were replaced",
+            reversed_plant,
+            claim=value,
+            document="the reason for each replaced file, with its approval",
+        )

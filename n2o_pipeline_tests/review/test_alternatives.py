@@ -8,8 +8,10 @@ from n2o_pipeline.methodologies.scenario import replaced
 from n2o_pipeline_tests.support.timelines import acm0019_period, at, hours_of, plant_with, running, step_inputs
 
 
-@pytest.mark.parametrize(("declared_pct", "other_pct"), [(0, 7.5), (7.4, 7.5), (7.5, 15), (20, 40), (60, 99)])
-def test_an_uncertainty_is_priced_against_the_reference_or_else_twice_its_value(declared_pct, other_pct):
+@pytest.mark.parametrize(
+    ("declared_pct", "other_pct"), [(0, 7.5), (3.75, 7.5), (7.4, 14.8), (7.5, 15), (20, 40), (60, 99)]
+)
+def test_an_uncertainty_is_priced_against_the_larger_of_the_reference_and_twice_its_value(declared_pct, other_pct):
     """No uncertainty can reach 100 %."""
     assert declarations.other_uncertainty_pct(declared_pct) == other_pct
 

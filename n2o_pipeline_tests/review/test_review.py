@@ -48,17 +48,17 @@ def test_a_review_prices_each_declaration_largest_first_and_stores_nothing(input
     assert sorted(path.name for path in inputs.rglob("*.*")) == ["ams-2021-01.csv", "plant.yaml", "regulations.yaml"]
 
 
-def test_an_uncertainty_is_priced_against_the_reference(price_of):
-    # 10,800 t × 8 kg/t × (7.5 % - 5 %) × 0.31
-    assert price_of(honest.am0034(), "uncertainty_pct") == pytest.approx(669.6, abs=1)
+def test_an_uncertainty_is_priced_against_twice_its_value(price_of):
+    # 10,800 t × 8 kg/t × (10 % - 5 %) × 0.31
+    assert price_of(honest.am0034(), "uncertainty_pct") == pytest.approx(1_339.2, abs=1)
 
 
 def test_ordinary_gaps_are_priced_as_if_nothing_was_destroyed(inputs):
     case = honest.acm0019(days=4).put("2021-01-02 00:00", "2021-01-02 01:00", **{N2O: None})
-    lines = n2o("review", case.write(inputs), "p").stdout.splitlines()
-    (line,) = [line for line in lines if "2 operating hours in short gaps" in line]
+    rows = n2o_json("review", case.write(inputs), "p")["declarations"]
+    (row,) = [row for row in rows if row["value"] == "2 operating hours in short gaps"]
     # 2 h × (62.5 - 10.1) kg × 265
-    assert int(line.split()[0]) == pytest.approx(27.8, abs=1)
+    assert row["tco2e"] == pytest.approx(27.8, abs=1)
 
 
 def test_a_blocked_plant_has_nothing_to_review(inputs):

@@ -4,11 +4,13 @@ import re
 from dataclasses import replace
 from typing import get_args, get_origin
 
+import pytest
 import yaml
 from pydantic import BaseModel
 
 from n2o_pipeline.core.channels import READABLE
 from n2o_pipeline.core.packaged import packaged_yaml
+from n2o_pipeline.methodologies.crediting.scenarios.documents import CHECKLIST
 from n2o_pipeline.methodologies.installed import METHODOLOGIES, plant_model
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import load_inputs, parsed_plant
@@ -60,18 +62,20 @@ def test_every_key_has_a_class_and_every_classed_key_exists():
     assert set(classes.values()) == set(CLASSES)
 
 
-def paths_of_rows(case, folder, change_config):
+def declarations_with(case, folder, change_config):
     """The plant is calculated as it is. Its declarations are then listed with further keys, which reads no file."""
     inputs = load_inputs(case.write(folder), "p")
     results = Calculation(inputs).results().values()
     change_config(case)
     plant = parsed_plant(yaml.safe_dump(case.config).encode(), "p")
     now = Calculated(plant, inputs.regulations, tables_of(results), figures_of(results))
-    paths = set()
     if plant.emission_reports:
-        declarations = emission_declarations_of(now, METHODOLOGIES["EU_ETS"].reporting)
-    else:
-        declarations = declarations_of(replace(inputs, plant=plant), now)
+        return list(emission_declarations_of(now, METHODOLOGIES["EU_ETS"].reporting))
+    return list(declarations_of(replace(inputs, plant=plant), now))
+
+
+def paths_of(declarations):
+    paths = set()
     for declaration in declarations:
         assert declaration.changes
         for path, value in declaration.settings.items():
@@ -150,17 +154,43 @@ def with_every_campaign_key(case):
 
 
 def with_uncertainty_components(case):
-    case.period.update(uncertainty_pct=None, uncertainty_components_pct={FLOW: 3})
+    case.period.update(uncertainty_pct=None, uncertainty_components_pct={N2O: 4, FLOW: 3})
 
 
-def test_each_priced_key_gives_a_row_or_lies_in_an_item_that_does(tmp_path):
-    signalled = honest.acm0019(days=4).regulate("2021-01-04", kg_per_t=1)
+@pytest.fixture(scope="module")
+def every_declaration(tmp_path_factory):
+    signalled = honest.acm0019(days=4).regulate("2021-01-04", kg_per_t=1).regulate("2021-01-02", pollutant="NOx")
     signalled.hours["operating"] = 1
-    paths = paths_of_rows(signalled, tmp_path / "a", with_every_source_key)
-    paths |= paths_of_rows(honest.am0034(), tmp_path / "b", with_every_campaign_key)
-    paths |= paths_of_rows(honest.am0034(), tmp_path / "c", with_uncertainty_components)
-    paths |= paths_of_rows(honest.am0051(), tmp_path / "d", lambda case: None)
-    paths |= paths_of_rows(balancing(unabated_mg_nm3=1_000), tmp_path / "e", lambda case: None)
+    plants = [
+        (signalled, with_every_source_key),
+        (honest.am0034(), with_every_campaign_key),
+        (honest.am0034(), with_uncertainty_components),
+        (honest.am0051(), lambda case: None),
+        (balancing(unabated_mg_nm3=1_000, end="2021-01-04"), lambda case: None),
+    ]
+    return [item for case, keys in plants for item in declarations_with(case, tmp_path_factory.mktemp("keys"), keys)]
+
+
+def test_every_declaration_has_a_document_or_is_on_the_checklist_and_is_told_in_plain_words(every_declaration):
+    """Keys and channels have an underscore, a bracket or a backtick in them."""
+    for declaration in every_declaration:
+        assert declaration.document.startswith(("the ", "a ", "proof ", "original ")), declaration.settings
+        if declaration.document not in CHECKLIST:
+            names = [change.name for change in (*declaration.changes, *declaration.opposites)]
+            for text in (declaration.document, declaration.claim, *names):
+                assert text, declaration.settings
+                assert not re.search(r"[_\[`]|None", text)
+
+
+def test_the_parts_of_an_uncertainty_are_shown_as_declared_and_not_their_combination(every_declaration):
+    key = "crediting_periods[0].uncertainty_components_pct"
+    (declaration,) = [item for item in every_declaration if key in item.settings]
+    assert declaration.settings[key] == f"{N2O}: 4, {FLOW}: 3"
+    assert declaration.claim == "parts of 4, 3 %, which combine to 5 %"
+
+
+def test_each_priced_key_gives_a_row_or_lies_in_an_item_that_does(every_declaration):
+    paths = paths_of(every_declaration)
 
     def has_row(key):
         item = key.rpartition(".")[0].removesuffix(".*")

@@ -11,14 +11,14 @@ def price_at(baseline_kg, project_kg):
     return tonnes((154.812 - 21 - (baseline_kg - project_kg)) * CREDITS_OF_1_KG_AN_HOUR)
 
 
-def test_the_uncertainties_are_priced_singly_and_together_against_7_5_percent(calculate):
-    """√(7.5² + 4²) = 8.5, √(3² + 7.5²) = 8.08 and √(7.5² + 7.5²) = 10.61."""
+def test_the_uncertainties_are_priced_singly_and_together(calculate):
+    """√(7.5² + 4²) = 8.5, √(3² + 8²) = 8.544 and √(7.5² + 8²) = 10.966. The 3 and 2 % become 7.5; 5 and 4 % double."""
     assert review_prices(calculate(am0051()), declarations, "uncertainty_pct") == {
         "uncertainty_pct.reactor_flow": price_at(200 * 0.925 * 0.95 * 0.84, 20 * 1.085),
-        "uncertainty_pct.n2o_primary": price_at(200 * 0.97 * 0.925 * 0.9 * 0.98 / 1.075, 21),
-        "uncertainty_pct.n2o_secondary": price_at(154.812, 20 * 1.0808),
+        "uncertainty_pct.n2o_primary": price_at(200 * 0.97 * 0.9 * 0.9 * 0.98 / 1.1, 21),
+        "uncertainty_pct.n2o_secondary": price_at(154.812, 20 * 1.08544),
         "uncertainty_pct.n2o_tail": price_at(184.3 * 0.9 * 0.925 / 1.05, 21),
-        "uncertainty_pct": price_at(200 * 0.925 * 0.925 * 0.9 * 0.925 / 1.075, 20 * 1.1061),
+        "uncertainty_pct": price_at(200 * 0.925 * 0.9 * 0.9 * 0.925 / 1.1, 20 * 1.10966),
     }
 
 

@@ -11,6 +11,7 @@ from n2o_pipeline.methodologies.acm0019.catalogue.config import ACM0019Period, F
 from n2o_pipeline.methodologies.acm0019.ledger import co2_of_fuel_t
 from n2o_pipeline.methodologies.acm0019.scenarios.doubts import with_calendar_years, with_option
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
+from n2o_pipeline.methodologies.crediting.scenarios import documents
 from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
     declared,
     item_path,
@@ -24,6 +25,8 @@ from n2o_pipeline.methodologies.step import StepInputs
 
 REFERENCE_FUEL_TCO2_PER_T = 0.02
 """What a tertiary unit is taken to burn for each tonne of acid where nothing else is known. It is our own figure."""
+FIRST_PERIOD_REPORTS = "the reports of the plant's first crediting period, if it had one"
+FUEL_RECORDS = "the abatement unit's design, and the invoices for its fuel"
 
 
 def declarations(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
@@ -31,7 +34,11 @@ def declarations(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
     yield from _catalyst_installed(given)
     if any(isinstance(period.existing_factors, str) for period in plant.periods(ACM0019Period)):
         low = changed(plant, burner_pressure_kpa=LOW_PRESSURE_UP_TO.value())
-        yield declared("burner_pressure_kpa", plant.burner_pressure_kpa, "low pressure", low)
+        pressure_kpa = plant.burner_pressure_kpa
+        claim = f"a burner pressure of {pressure_kpa:g} kPa"
+        yield declared(
+            "burner_pressure_kpa", pressure_kpa, "low pressure", low, claim=claim, document="the burner's data sheet"
+        )
     for path, period in periods_with_paths(plant, ACM0019Period):
         yield _case(plant, path, period)
         if period.case == 1:
@@ -39,7 +46,12 @@ def declarations(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
             yield _historical_factor(plant, path, period)
         if period.monitoring_periods:
             value = f"{len(period.monitoring_periods)} periods"
-            yield Declaration({f"{path}.monitoring_periods": value}, changes=[with_calendar_years(plant, period)])
+            yield Declaration(
+                {f"{path}.monitoring_periods": value},
+                value,
+                documents.MONITORING_PLAN,
+                changes=[with_calendar_years(plant, period)],
+            )
         yield from _fuel(given, path, period)
         yield from _fuel_spans(given, path, period)
 
@@ -56,22 +68,34 @@ def _catalyst_installed(given: StepInputs[CreditedPlant]) -> Iterator[Declaratio
         later = delivered(given.hourly).end
     other = changed(plant, eligibility=changed(plant.eligibility, catalyst_installed=later))
     value = str(installed) if installed else None
-    yield declared("eligibility.catalyst_installed", value, f"no abatement before {moment_text(plant, later)}", other)
+    text = f"no abatement before {moment_text(plant, later)}"
+    claim = f"abatement from {value or 'the first credited day'}"
+    yield declared("eligibility.catalyst_installed", value, text, other, claim=claim, document=documents.REGISTRATION)
 
 
 def _case(plant: CreditedPlant, path: str, period: ACM0019Period) -> Declaration:
     if period.case == 1:
         other = plant.with_period(period, case=2, existing_factors=None, historical_factor_kg_per_t=None)
-        return declared(f"{path}.case", 1, "case 2", other)
-    alternatives = [with_option(plant, period, option, case=1).named(f"case 1 with {option}") for option in OPTIONS]
-    return Declaration({f"{path}.case": 2}, changes=alternatives)
+        return declared(f"{path}.case", 1, "case 2", other, claim="case 1, a renewal", document=FIRST_PERIOD_REPORTS)
+    alternatives = [
+        with_option(plant, period, option, case=1).named(f"case 1 and {_option_text(option)}") for option in OPTIONS
+    ]
+    return Declaration({f"{path}.case": 2}, "case 2, no renewal", FIRST_PERIOD_REPORTS, changes=alternatives)
+
+
+def _option_text(option: str) -> str:
+    return f"the factors of {option.replace('_', ' ')}"
 
 
 def _existing_factors(plant: CreditedPlant, path: str, period: ACM0019Period) -> Declaration:
     chosen = period.existing_factors
     value = chosen if isinstance(chosen, str) else "the plant's own table"
-    alternatives = [with_option(plant, period, option) for option in OPTIONS if option != chosen]
-    return Declaration({f"{path}.existing_factors": value}, changes=alternatives)
+    alternatives = [
+        with_option(plant, period, option).named(_option_text(option)) for option in OPTIONS if option != chosen
+    ]
+    claim = _option_text(chosen) if isinstance(chosen, str) else value
+    document = "the registered version of the methodology, with its table of baseline factors"
+    return Declaration({f"{path}.existing_factors": value}, claim, document, changes=alternatives)
 
 
 def _historical_factor(plant: CreditedPlant, path: str, period: ACM0019Period) -> Declaration:
@@ -84,7 +108,14 @@ def _historical_factor(plant: CreditedPlant, path: str, period: ACM0019Period) -
         other = 0.9 * historical
         text = "a tenth less"
     lower = plant.with_period(period, historical_factor_kg_per_t=other)
-    return declared(f"{path}.historical_factor_kg_per_t", historical, text, lower)
+    claim = (
+        "no historical factor below the table's"
+        if historical is None
+        else f"a historical factor of {historical:g} kg/t"
+    )
+    return declared(
+        f"{path}.historical_factor_kg_per_t", historical, text, lower, claim=claim, document=FIRST_PERIOD_REPORTS
+    )
 
 
 def _fuel_record(span: Span, co2_t: float) -> FuelUse:
@@ -111,7 +142,10 @@ def _fuel(given: StepInputs[CreditedPlant], path: str, period: ACM0019Period) ->
         if not period.fuel_use:
             settings[f"{path}.fuel_use"] = None
         change = Change(plant=plant.with_period(period, abatement="tertiary", fuel_use=fuel_use))
-        yield Declaration(settings, changes=[change.named(f"a tertiary unit whose fuel emits {reference}")])
+        claim = f"{period.abatement} abatement" + ("" if period.fuel_use else " that burns no fuel")
+        yield Declaration(
+            settings, claim, FUEL_RECORDS, changes=[change.named(f"a tertiary unit whose fuel emits {reference}")]
+        )
 
     indexes = range(len(period.fuel_use))
     without_fuel = [index for index in indexes if co2_of_fuel_t(period.fuel_use[index]) == 0]
@@ -142,7 +176,8 @@ def _more_fuel(
         shown = numbers[0] if len(indexes) == 1 else f"as in {len(indexes)} records"
         settings[f"{item_path(f'{path}.fuel_use', indexes)}.{key}"] = shown
     change = Change(plant=given.plant.with_period(period, fuel_use=tuple(fuel_use)))
-    return Declaration(settings, changes=[change.named(text)])
+    declared_t = sum(co2_of_fuel_t(period.fuel_use[index]) for index in indexes)
+    return Declaration(settings, f"fuel that emits {declared_t:,.0f} tCO2", FUEL_RECORDS, changes=[change.named(text)])
 
 
 def _fuel_spans(given: StepInputs[CreditedPlant], path: str, period: ACM0019Period) -> Iterator[Declaration]:
@@ -162,4 +197,7 @@ def _fuel_spans(given: StepInputs[CreditedPlant], path: str, period: ACM0019Peri
         settings[f"{item_path(f'{path}.fuel_use', list(clipped))}.{key}"] = ", ".join(moments)
     fuel_use = tuple(clipped.get(index, fuel) for index, fuel in enumerate(period.fuel_use))
     change = Change(plant=given.plant.with_period(period, fuel_use=fuel_use))
-    yield Declaration(settings, changes=[change.named("all of that fuel burnt in the period's delivered hours")])
+    claim = "some fuel was burnt outside the credited hours"
+    yield Declaration(
+        settings, claim, FUEL_RECORDS, changes=[change.named("all of that fuel burnt in the period's delivered hours")]
+    )

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import get_args
 
+from n2o_pipeline.core.figures import Value
 from n2o_pipeline.methodologies.am0034.catalogue import config
 from n2o_pipeline.methodologies.am0034.catalogue.config import AM0034Period, AM0034Plant, AM0034Readings
+from n2o_pipeline.methodologies.crediting.scenarios import documents
 from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
-    declared,
     other_uncertainty_pct,
     periods_with_paths,
 )
@@ -27,15 +28,30 @@ _READINGS = {
 def declarations(given: StepInputs[AM0034Plant]) -> Iterator[Declaration]:
     plant = given.plant
     for path, period in periods_with_paths(plant, AM0034Period):
-        key = "uncertainty_components_pct" if period.uncertainty_components_pct else "uncertainty_pct"
-        other_pct = other_uncertainty_pct(period.unc_pct)
-        other = plant.with_period(period, uncertainty_pct=other_pct, uncertainty_components_pct={})
-        yield declared(f"{path}.{key}", period.unc_pct, f"an uncertainty of {other_pct:g} %", other)
+        yield _uncertainty(plant, path, period)
 
     baseline = config.baseline_campaigns(plant)[0]
     unrepresentative = Change(f"abnormal operation or abatement in campaign {baseline.id}", blocks=True)
-    yield Declaration({f"campaigns[{plant.campaigns.index(baseline)}].role": baseline.role}, changes=[unrepresentative])
+    settings = {f"campaigns[{plant.campaigns.index(baseline)}].role": baseline.role}
+    yield Declaration(
+        settings, f"{baseline.id} is the baseline", documents.BASELINE_RECORDS, changes=[unrepresentative]
+    )
     yield from _readings(plant)
+
+
+def _uncertainty(plant: AM0034Plant, path: str, period: AM0034Period) -> Declaration:
+    """Where the parts are declared, their combination is calculated, and is no declared value."""
+    other_pct = other_uncertainty_pct(period.unc_pct)
+    other = plant.with_period(period, uncertainty_pct=other_pct, uncertainty_components_pct={})
+    settings: dict[str, Value] = {f"{path}.uncertainty_pct": period.unc_pct}
+    claim = f"{period.unc_pct:g} %"
+    if parts := period.uncertainty_components_pct:
+        value = ", ".join(f"{name}: {part_pct:g}" for name, part_pct in parts.items())
+        settings = {f"{path}.uncertainty_components_pct": value}
+        parts_text = ", ".join(f"{part_pct:g}" for part_pct in parts.values())
+        claim = f"parts of {parts_text} %, which combine to {period.unc_pct:.3g} %"
+    change = Change(f"an uncertainty of {other_pct:.3g} %", plant=other)
+    return Declaration(settings, claim, documents.UNCERTAINTY_CALCULATION, changes=[change])
 
 
 def _readings(plant: AM0034Plant) -> Iterator[Declaration]:
@@ -45,5 +61,10 @@ def _readings(plant: AM0034Plant) -> Iterator[Declaration]:
         for option in get_args(field.annotation):
             if option != chosen:
                 other = changed(plant, am0034_readings=changed(plant.am0034_readings, **{key: option}))
-                alternative = Change(f"{option}: {_READINGS[option]}", plant=other)
-                yield Declaration({f"am0034_readings.{key}": chosen}, changes=[alternative])
+                alternative = Change(_READINGS[option], plant=other)
+                yield Declaration(
+                    {f"am0034_readings.{key}": chosen},
+                    _READINGS[chosen],
+                    documents.MONITORING_PLAN,
+                    changes=[alternative],
+                )

@@ -14,6 +14,7 @@ from n2o_pipeline.methodologies.am0051.hours import ndf_sample
 from n2o_pipeline.methodologies.crediting import ranges
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant
 from n2o_pipeline.methodologies.crediting.catalogue.tables import PERMITTED_RANGES
+from n2o_pipeline.methodologies.crediting.scenarios import documents
 from n2o_pipeline.methodologies.crediting.scenarios.declarations import (
     declared,
     item_path,
@@ -28,6 +29,19 @@ from n2o_pipeline.methodologies.scenario import Change, Declaration, changed, re
 from n2o_pipeline.methodologies.step import StepInputs
 
 _OTHER_CHOICE = {"measured": "calculated", "calculated": "measured", "reactor": "tail_gas", "tail_gas": "reactor"}
+_CHOICE_WORDS = {
+    "measured": "a measured reactor gas flow",
+    "calculated": "a reactor gas flow calculated from the ammonia",
+    "reactor": "the remaining N2O measured in the reactor",
+    "tail_gas": "the remaining N2O measured in the tail gas",
+}
+_MEASURED = {
+    "reactor_flow": "the reactor gas flow",
+    "n2o_primary": "the N2O after the gauzes",
+    "n2o_secondary": "the N2O after the secondary catalyst",
+    "n2o_tail": "the N2O in the tail gas",
+}
+CATALYST_RECORDS = "the secondary catalyst's records: each filling, and the measurement of its NDF"
 
 
 def declarations(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
@@ -38,7 +52,14 @@ def declarations(given: StepInputs[CreditedPlant]) -> Iterator[Declaration]:
         for key in ("reactor_flow", "n2o_secondary_at"):
             chosen = getattr(period, key)
             other = _OTHER_CHOICE[chosen]
-            yield declared(f"{path}.{key}", chosen, f"{key}: {other}", plant.with_period(period, **{key: other}))
+            yield declared(
+                f"{path}.{key}",
+                chosen,
+                _CHOICE_WORDS[other],
+                plant.with_period(period, **{key: other}),
+                claim=_CHOICE_WORDS[chosen],
+                document=documents.MEASURING_POINTS,
+            )
         if period.secondary_campaigns:
             yield from _ndf_windows(given, f"{path}.secondary_campaigns", period)
             yield from _catalyst_changes(given, f"{path}.secondary_campaigns", period)
@@ -54,7 +75,10 @@ def _gauze_specification(plant: CreditedPlant) -> Declaration:
     if len({campaign.catalyst[1:] for campaign in plant.campaigns}) > 1:
         alike = [changed(item, wire_diameter_um=None, mesh_per_cm=None, gauze_count=None) for item in plant.campaigns]
         alternatives.append(Change("one specification", plant=changed(plant, campaigns=tuple(alike))))
-    return Declaration(settings, changes=alternatives)
+    claim = (
+        "the wire, mesh and count of each campaign" if any(settings.values()) else "wire, mesh and count never changed"
+    )
+    return Declaration(settings, claim, documents.GAUZE_RECORDS, changes=alternatives)
 
 
 def _uncertainties(plant: CreditedPlant, path: str, period: AM0051Period) -> Iterator[Declaration]:
@@ -62,12 +86,16 @@ def _uncertainties(plant: CreditedPlant, path: str, period: AM0051Period) -> Ite
     for names in singly_and_together(list(declared_pct)):
         others_pct = {name: other_uncertainty_pct(declared_pct[name]) for name in names}
         other = plant.with_period(period, uncertainty_pct=changed(period.uncertainty_pct, **others_pct))
-        text = ", ".join(dict.fromkeys(f"{value:g} %" for value in others_pct.values()))
         if len(names) == 1:
-            yield declared(f"{path}.uncertainty_pct.{names[0]}", declared_pct[names[0]], text, other)
+            key = f"{path}.uncertainty_pct.{names[0]}"
+            value = declared_pct[names[0]]
+            claim = f"{value:g} % for {_MEASURED[names[0]]}"
         else:
-            value = ", ".join(f"{value:g}" for value in declared_pct.values())
-            yield declared(f"{path}.uncertainty_pct", value, f"{text} for all four", other)
+            key = f"{path}.uncertainty_pct"
+            value = ", ".join(f"{value_pct:g}" for value_pct in declared_pct.values())
+            claim = f"{value} % for the four instruments"
+        text = ", ".join(f"{value_pct:g}" for value_pct in others_pct.values()) + " %"
+        yield declared(key, value, text, other, claim=claim, document=documents.UNCERTAINTY_CALCULATION)
 
 
 def _ndf_windows(given: StepInputs[CreditedPlant], path: str, period: AM0051Period) -> Iterator[Declaration]:
@@ -89,7 +117,8 @@ def _ndf_windows(given: StepInputs[CreditedPlant], path: str, period: AM0051Peri
         if len(indexes) == 1:
             text += f", from {moment_text(plant, lowest[indexes[0]].start)}"
         change = Change(plant=plant.with_period(period, secondary_campaigns=tuple(campaigns)))
-        yield Declaration(settings, changes=[change.named(text)])
+        claim = f"when the NDF of {documents.in_words([campaigns[index].id for index in indexes])} was measured"
+        yield Declaration(settings, claim, CATALYST_RECORDS, changes=[change.named(text)])
 
 
 def _lowest_window(given: StepInputs[CreditedPlant], campaign: SecondaryCampaign) -> Span | None:
@@ -120,13 +149,13 @@ def _catalyst_changes(given: StepInputs[CreditedPlant], path: str, period: AM005
 
     names = ", ".join(campaign.id for campaign in period.secondary_campaigns)
     lower_ndf = Change("an NDF that is a tenth lower", edits={DECOMPOSITION_FACTORS.name: lowered})
-    yield Declaration({path: names}, changes=[lower_ndf])
+    yield Declaration({path: names}, f"the fillings {names}", CATALYST_RECORDS, changes=[lower_ndf])
 
     for index, campaign in enumerate(period.secondary_campaigns):
         if stops := long_stops(campaign.span(plant.clock), given.hourly):
             campaigns = replaced(period.secondary_campaigns, index, changed(campaign, end=stops[0].start))
-            text = f"a catalyst change with no new NDF in the stop of {moment_text(plant, stops[0].start)}"
+            text = "a new filling there and no new NDF"
+            claim = f"filling {campaign.id} stayed in through the stop of {moment_text(plant, stops[0].start)}"
             value = str(campaign.end) if campaign.end else None
-            yield declared(
-                f"{path}[{index}].end", value, text, plant.with_period(period, secondary_campaigns=campaigns)
-            )
+            other = plant.with_period(period, secondary_campaigns=campaigns)
+            yield declared(f"{path}[{index}].end", value, text, other, claim=claim, document=CATALYST_RECORDS)

@@ -13,6 +13,7 @@ from n2o_pipeline.hourly.policy import Measurement
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, CreditingPeriod, PeriodKind
 from n2o_pipeline.methodologies.crediting.hours import LEAST_STOP_FOR_A_CHANGE
 from n2o_pipeline.methodologies.crediting.part import GapRule
+from n2o_pipeline.methodologies.crediting.scenarios import documents
 from n2o_pipeline.methodologies.crediting.scenarios.covering import spans_of
 from n2o_pipeline.methodologies.crediting.scenarios.gaps import gaps_of
 from n2o_pipeline.methodologies.scenario import Change, Declaration, Item, changed
@@ -23,9 +24,9 @@ MOST_SINGLE_ROWS = 4
 REFERENCE_UNCERTAINTY_PCT = 7.5
 
 
-def declared(path: str, value: Value, text: str, plant: CreditedPlant) -> Declaration:
+def declared(path: str, value: Value, text: str, plant: CreditedPlant, *, claim: str, document: str) -> Declaration:
     """One key, against one other configuration."""
-    return Declaration({path: value}, changes=[Change(text, plant=plant)])
+    return Declaration({path: value}, claim, document, changes=[Change(text, plant=plant)])
 
 
 def short_gaps(given: StepInputs[Any], measurement: Measurement, rule: GapRule[Any]) -> Iterator[Declaration]:
@@ -33,7 +34,9 @@ def short_gaps(given: StepInputs[Any], measurement: Measurement, rule: GapRule[A
     hours = gaps_of(given, measurement, rule).ordinary
     if hours.any():
         change = rule.worst_case(given, hours).named("no N2O destroyed in those hours")
-        yield Declaration({"sources[*].files": f"{hours.sum():,} operating hours in short gaps"}, changes=[change])
+        value = f"{hours.sum():,} operating hours in short gaps"
+        claim = f"the abatement worked during {value}"
+        yield Declaration({"sources[*].files": value}, claim, documents.EVENT_LOG, changes=[change])
 
 
 def singly_and_together(items: Sequence[Item], least_group: int = 2) -> list[list[Item]]:
@@ -58,10 +61,8 @@ def periods_with_paths(plant: CreditedPlant, kind: type[PeriodKind]) -> Iterator
 
 
 def other_uncertainty_pct(declared_pct: float) -> float:
-    """The reference, or twice the declared one if that is no lower than the reference."""
-    if declared_pct < REFERENCE_UNCERTAINTY_PCT:
-        return REFERENCE_UNCERTAINTY_PCT
-    return min(2 * declared_pct, 99.0)
+    """The larger of the reference and twice the declared one. No uncertainty can reach 100 %."""
+    return min(max(REFERENCE_UNCERTAINTY_PCT, 2 * declared_pct), 99.0)
 
 
 def long_stops(span: Span, hourly: pd.DataFrame) -> list[Span]:
