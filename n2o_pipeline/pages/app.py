@@ -15,7 +15,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from n2o_pipeline.core.errors import UserError
 from n2o_pipeline.pages.addresses import LOOPBACK, URL_VARIABLE, home_id, proxy_path
-from n2o_pipeline.pages.month import month_page
+from n2o_pipeline.pages.month import chart_script, month_page
 from n2o_pipeline.pages.versions import HomeVersions, Versions, not_found
 from n2o_pipeline.pages.visit import Visit, rendered
 
@@ -46,6 +46,7 @@ PLANT_PAGES: dict[str, Callable[..., Response]] = {
 def site(versions: Versions) -> ASGIApp:
     routes = [
         *(Route("/plants/{plant_id}" + path, _endpoint(page)) for path, page in PLANT_PAGES.items()),
+        Route("/static/plotly.js", chart_script),
         Mount("/static", StaticFiles(packages=[(__package__, "static")])),
         Route("/{home_id}/{name:path}", _home_file),
     ]

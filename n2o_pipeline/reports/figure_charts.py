@@ -61,9 +61,9 @@ def _draw(axes: Axes, hours: pd.DataFrame, channel: str, layers: Sequence[Layer]
     values = _values(hours, channel).to_numpy()
     has_value = ~np.isnan(values)
     heights = np.where(hours.operating, 0.98, 0.02)
+    size = 2.5 if sum(layer.mask.sum() for layer in layers) > 500 else 5
     for layer in layers:
         shown = layer.mask & has_value
-        size = 2.5 if shown.sum() > 200 else 5
         axes.plot(times[shown], values[shown], ".", color=layer.colour, markersize=size, markeredgewidth=0)
         marked = layer.mask & ~has_value
         axes.plot(times[marked], heights[marked], "|", color=layer.colour, ms=5, transform=axes.get_xaxis_transform())

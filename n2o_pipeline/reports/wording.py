@@ -8,7 +8,13 @@ from n2o_pipeline.core.figures import Figure
 _CHANNEL = re.compile(
     r"\b(" + "|".join(name for name in READABLE if "_" in name and name != "operating_hours") + r")\b"
 )
-_PHRASES = {"in h_r": "without working abatement", "beyond the cut": "beyond the normal campaign length"}
+_PHRASES = {
+    "in h_r": "without working abatement",
+    "beyond the cut": "beyond the campaign length that counts",
+    "EF_reg in place of EF_BL": "the regulation's factor (EF_reg) in place of the baseline factor (EF_BL)",
+    "mean + 2 sd": "the year's mean plus two standard deviations",
+    "unabated_mg_nm3": "the declared concentration without abatement",
+}
 _EVENTS = {"shutdown": "Stop", "ams_fault": "Instrument fault", "abatement_off": "Abatement off"}
 _KEYS = {
     "accuracy_pct": "Accuracy",

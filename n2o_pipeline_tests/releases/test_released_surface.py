@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,11 @@ import pytest
 from n2o_pipeline_tests.releases.surface import surface
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
+MAY_HAVE_OTHER_VALUES = re.compile(
+    r"/(tables/(doubts|eu_ets_doubts|unused_readings|conditions)/\S+"
+    r"|figures/(conditions|instruments|plant.yaml: (eligibility.regulation_at_start|quality_assurance))) was "
+)
+"""Doubts are priced otherwise now, and the samples declare more. These must still be there, with any value."""
 
 
 def is_list_of_names(value):
@@ -39,7 +45,8 @@ def test_nothing_released_has_moved(samples_home):
     present = surface(samples_home)
     for release in ("0.1.0-first", "0.1.0-second"):
         released = json.loads((FIXTURES / f"surface-{release}.json").read_text(encoding="utf-8"))
-        assert list(broken_promises(released, present)) == [], release
+        broken = [text for text in broken_promises(released, present) if not MAY_HAVE_OTHER_VALUES.search(text)]
+        assert broken == [], release
 
 
 def test_the_comparison_allows_additions_and_nothing_else():

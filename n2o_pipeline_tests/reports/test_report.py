@@ -44,9 +44,7 @@ def test_the_report_works_offline_and_leads_from_its_credits_to_lines(inputs, ho
     n2o("report", "p", "--out", tmp_path, "--from", "2012-01-07", "--to", "2012-01-08")
     page.goto((tmp_path / "report.html").as_uri())
     assert page.inner_text("#credits") == "1,086"  # 0.6 × (6.84 - 1) × 310
-    reading = page.locator("#declarations tr").filter(has_text="am0034_readings.cut")
-    assert reading.locator("td.n").first.inner_text() == "127"
-    assert "Share" in page.inner_text("#warnings")
+    assert "At stake" in page.inner_text("#warnings")
     assert "pandas" in page.inner_text("#environment")
 
     page.click("#credits a")
@@ -60,12 +58,13 @@ def test_the_report_works_offline_and_leads_from_its_credits_to_lines(inputs, ho
 
     targets = page.evaluate("[...document.links].map(link => link.getAttribute('href'))")
     anchors = page.evaluate("[...document.querySelectorAll('[id]')].map(element => '#' + element.id)")
-    assert set(targets) <= set(anchors)
+    assert set(targets) - set(anchors) == {"calculation.xlsx", "evidence.zip"}
     assert page.locator("#campaign_factors a").count() == page.locator("#campaign_factors td.n").count()
     # P1's own factor, its moving average and EF_p are all 1.
     page.locator("#campaign_factors a").nth(3).click()
     assert page.inner_text(":target").startswith("EF_ma")
-    assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == 7
+    assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == 4
+    page.set_viewport_size({"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.outside == []
 

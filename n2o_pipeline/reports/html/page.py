@@ -13,6 +13,7 @@ from matplotlib.figure import Figure as Drawing
 from n2o_pipeline import __version__
 from n2o_pipeline.core.channels import CHANNELS, CONCENTRATIONS, N2O, instrument_name
 from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.errors import listed
 from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.incidents import bears_on, days_text, stake_text, warnings_in
@@ -35,6 +36,7 @@ from n2o_pipeline.pipeline.steps import HOURLY, LEDGER, RANGES
 from n2o_pipeline.plant.model import Event
 from n2o_pipeline.reports import charts, colours, figure_charts, wording
 from n2o_pipeline.reports.corrections import ShownCorrection, corrections_of
+from n2o_pipeline.reports.gaps import with_reported_statuses
 from n2o_pipeline.reports.html import tables
 from n2o_pipeline.reports.html.figures import LinkedFigures
 from n2o_pipeline.reports.raw_lines import Sources
@@ -76,7 +78,7 @@ class Today:
     """What blocks it, or else its warnings of kinds that the stored version does not have."""
 
 
-class _Report:
+class Report:
     """What the templates ask for."""
 
     def __init__(self, publication: Publication, period: Period) -> None:
@@ -171,7 +173,7 @@ class _Report:
         """By the hours that each table is of."""
         hourly = self.tables[HOURLY]
         for part in self.regimes.values():
-            hourly = tables.with_reported_statuses(hourly, self.tables[part.tables.hours.name])
+            hourly = with_reported_statuses(hourly, self.tables[part.tables.hours.name])
         by_title = {"this period": tables.availability(self.span.of(hourly), hourly)}
         if self.baseline_spans:
             by_title["the baseline before it"] = tables.availability(
@@ -250,10 +252,8 @@ class _Report:
                 figures = [item for item in self._figures_of(methodology, [quantity]) if item.id in self.figures.by_id]
                 if figures:
                     bounds = bounds_of(self.tables[RANGES], methodology.name)
-                    names = ", ".join(figure.scope.rpartition("/")[2] for figure in figures)
-                    title = (
-                        f"The hours behind {quantity.symbol} ({quantity.label}) against the permitted ranges: {names}"
-                    )
+                    names = listed(figure.scope.rpartition("/")[2] for figure in figures)
+                    title = f"The burner against its permitted ranges, for {names}"
                     yield title, figure_charts.drawing_of(figures, self.tables[HOURLY], self.clock, bounds)
 
     def data_charts(self, period: Period) -> Iterator[Chart]:
@@ -269,7 +269,7 @@ class _Report:
 def report_html(publication: Publication, period: Period | None, evidence_sha256: str) -> str:
     """With no period it shows the credited days. The archive and the charts of the data then have all days."""
     shown_period = period or counted_period(publication)
-    report = _Report(publication, shown_period)
+    report = Report(publication, shown_period)
     return _TEMPLATES.get_template("report.html").render(
         publication=publication,
         plant=publication.configuration,

@@ -131,18 +131,6 @@ def availability(hours: pd.DataFrame, all_hours: pd.DataFrame) -> list[dict[str,
     return rows
 
 
-def with_reported_statuses(hourly: pd.DataFrame, reported_hours: pd.DataFrame) -> pd.DataFrame:
-    """An emission report has its own rule for a valid hour, and its reasons then stand for the hour's statuses."""
-    columns = {}
-    reasons = reported_hours.reason[reported_hours.reason != ""]
-    for name in QUANTITIES:
-        column = f"{name}_status"
-        if column in hourly and reasons.str.contains(name).any():
-            statuses = reasons.str.extract(rf"\b{name}: ({'|'.join(STATUSES)})", expand=False)
-            columns[column] = statuses.reindex(hourly.index).fillna(hourly[column])
-    return hourly.assign(**columns)
-
-
 def _was_delivered(hours: pd.DataFrame, channel: str) -> bool:
     """A fault that names no channels also covers a tail gas meter that the plant does not have."""
     has_readings = ~hours[f"{channel}_status"].isin(["no valid reading", "declared fault"])
