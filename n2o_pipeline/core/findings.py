@@ -114,7 +114,7 @@ def _as_one(group: list[Finding]) -> Finding:
     details = list(dict.fromkeys(text for finding in group for text in finding.details or (finding.message,)))
     message = " ".join(details[:MOST_MESSAGES_OF_A_GROUP])
     if len(details) > MOST_MESSAGES_OF_A_GROUP:
-        message += f" There are {len(details) - MOST_MESSAGES_OF_A_GROUP} more of this kind."
+        message += f" And {len(details) - MOST_MESSAGES_OF_A_GROUP} more of this kind."
     stakes = [finding.tco2e_at_stake for finding in group if finding.tco2e_at_stake is not None]
     return replace(
         group[0],

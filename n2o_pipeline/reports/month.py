@@ -1,7 +1,8 @@
 """One month as plain data: its totals, its hourly trends, and what happened in it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 
 import pandas as pd
 
@@ -16,6 +17,7 @@ from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER
 from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.scenarios.covering import spans_of
+from n2o_pipeline.plant.instruments import Comparison, ZeroAndSpan
 from n2o_pipeline.reports.gaps import Gap, gaps_in
 from n2o_pipeline.store.publication import Publication
 
@@ -143,9 +145,13 @@ def _checks(plant: PlantConfig, span: Span) -> list[Mark]:
     marks = []
     for instrument in plant.quality_assurance:
         routine = instrument.qal3.checks if instrument.qal3 else ()
-        tests = {"QAL2": instrument.qal2, "yearly test": instrument.ast, "check of zero and span": routine}
+        tests: dict[str, Sequence[Comparison | ZeroAndSpan]] = {
+            "QAL2": instrument.qal2,
+            "yearly test": instrument.ast,
+            "check of zero and span": routine,
+        }
         for name, of_kind in tests.items():
-            starts: list[datetime] = [plant.clock.start(test.date) for test in of_kind]
+            starts = [plant.clock.start(test.date) for test in of_kind]
             text = sentence_start(f"{name} of {channels.instrument_name(instrument.channel)}.")
             marks += [Mark("check", Span(start, start + HOUR), text) for start in starts if span.holds(start)]
     return marks

@@ -51,6 +51,16 @@ def test_without_a_logged_cause_it_gives_the_word_of_the_export(inputs):
     assert warning["message"].endswith('The export says "FAULT".')
 
 
+def test_a_check_during_an_outage_does_not_join_the_month_s_other_checks_to_it(inputs):
+    case = with_outage(honest.acm0019(), "2021-01-09 00:00", 48)
+    case.hours["state"] = "OK"
+    for day in ("03", "10", "17"):
+        case.put(f"2021-01-{day} 09:00", state="CAL", **{N2O: 90})
+    case.config["sources"][0]["channels"] = {N2O: {"status_column": "state", "valid_status": "OK"}}
+    (warning,) = warnings(case, inputs)
+    assert (days_text(warning), warning["hours"]) == ("9 to 10 January 2021", 48)
+
+
 def test_an_answer_covers_one_incident_until_it_grows(inputs):
     case = with_outage(honest.acm0019(), "2021-01-03 00:00", 12)
     (answered,) = warnings(case, inputs)

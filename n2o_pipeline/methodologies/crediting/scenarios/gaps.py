@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from n2o_pipeline.core.channels import QUANTITIES
 from n2o_pipeline.core.findings import FindingKind
 from n2o_pipeline.hourly.local_time import run_lengths, spells_of
 from n2o_pipeline.hourly.policy import Measurement
@@ -46,6 +47,15 @@ def _in_hours(hours_by_channel: Mapping[str, pd.Series], hours: pd.Series) -> di
     return {channel: mask & hours for channel, mask in hours_by_channel.items() if (mask & hours).any()}
 
 
+def _outage_spells(given: Given, hours: pd.Series, hours_by_channel: Mapping[str, pd.Series]) -> list[pd.Series]:
+    """An outage is one spell, also where some of its hours have a recorded value or a check with test gas."""
+    hourly = given.hourly
+    for channel, of_channel in _in_hours(hours_by_channel, hours).items():
+        unmeasured = hourly.operating & hourly[channel].isna() if channel in QUANTITIES else of_channel
+        hours = hours | unmeasured
+    return spells_of(hours, hourly.month)
+
+
 def recorded_values(given: Given, measurement: Measurement) -> Iterator[Doubt]:
     unused = readings.unused_records(given, measurement)
     if not unused:
@@ -64,7 +74,7 @@ def recorded_values(given: Given, measurement: Measurement) -> Iterator[Doubt]:
         return Doubt(FINDINGS["fault_hides_worse_values"], message.strip(), hours, changes=[change])
 
     if all_hours.any():
-        yield by_incident(doubt_of, all_hours, spells_of(all_hours, given.hourly.month))
+        yield by_incident(doubt_of, all_hours, _outage_spells(given, all_hours, hours_by_channel))
 
 
 @dataclass(frozen=True)
@@ -140,7 +150,7 @@ def outages(given: Given, gaps: Gaps, kind: FindingKind, worst_case: Callable[[p
         return Doubt(kind, message, hours, changes=[worst_case(hours)])
 
     if gaps.doubtful.any():
-        yield by_incident(doubt_of, gaps.doubtful, spells_of(gaps.doubtful, given.hourly.month))
+        yield by_incident(doubt_of, gaps.doubtful, _outage_spells(given, gaps.doubtful, gaps.by_channel))
 
 
 def unrecorded_values(given: Given, measurement: Measurement, parts: Parts) -> Iterator[Doubt]:

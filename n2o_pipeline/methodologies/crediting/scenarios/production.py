@@ -134,8 +134,8 @@ def unbooked_acid(given: StepInputs[CreditedPlant], parts: Parts) -> Iterator[Do
                 counted_days.append(span)
     if counted_days:
         message = (
-            f"The log has {used_t.sum():,.0f} t of acid on {counted(len(counted_days), 'day')} that are undelivered "
-            "or stopped."
+            f"The log has {used_t.sum():,.0f} t of acid on {counted(len(counted_days), 'day')} without readings, "
+            "or in a stop."
         )
         when = plant.clock.span(counted_days[0].start, counted_days[-1].end)
         change = _with_capacity_used(given, parts, pd.Series(used_t, hourly.index))
