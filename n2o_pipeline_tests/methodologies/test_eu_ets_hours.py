@@ -47,7 +47,7 @@ def test_the_air_balance(calculate):
     assert hours.flow_nm3_h.tolist()[:5] == approx([95_650.5, 121_000 * 5 / 6, 121_000, 242_000, 19_130_100])
     assert hours.flow_rule.tolist() == ["valid"] * 5 + ["from production"]
     assert hours.reason.iloc[5] == "oxygen or moisture: 100 % or more"
-    assert f"In 5 complete hours {OXYGEN}" in calculated.findings("validated_hourly")["unusual_values"].message
+    assert "In 5 hours the oxygen analyser" in calculated.findings("validated_hourly")["unusual_values"].message
 
 
 def test_an_air_flow_can_be_dead_and_oxygen_cannot(calculate):
@@ -217,6 +217,8 @@ def test_a_report_changes_neither_credits_nor_their_doubts(calculate):
     both = calculate(with_report(case))
     assert "stop_contradicted" in alone.findings("doubts")
     assert both.outcome["years"] == alone.outcome["years"]
-    assert both.findings("doubts") == alone.findings("doubts")
+    of_both = both.findings("doubts")
+    assert of_both.pop("credited_and_reported").severity == "warning"
+    assert of_both == alone.findings("doubts")
     stop = both.findings("eu_ets_doubts")["emissions_while_stopped"]
     assert stop.tco2e_at_stake == both.outcome["emissions"][0]["co2e_t"]

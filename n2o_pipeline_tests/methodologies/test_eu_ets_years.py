@@ -156,9 +156,9 @@ def test_a_gap_warns_from_more_than_five_days(calculate, last_hour, warns):
     findings = calculate(case).findings("ets_annual_emissions")
     assert set(findings) == ({"long_gap", "flow_needs_approval"} if warns else {"flow_needs_approval"})
     if warns:
-        ((start_s, end_s),) = findings["long_gap"].intervals
-        assert end_s - start_s == 121 * 3_600
-        assert findings["long_gap"].message.startswith("A gap lasts 121 hours on end. In 2021, 0.735 t N2O")
+        (warning,) = [item for item in calculate(case).outcome["findings"] if "long_gap" in item.get("codes", ())]
+        assert warning["hours"] == 121
+        assert "A gap lasts 121 hours on end. In 2021, 0.735 t N2O" in warning["message"]
 
 
 HOUR = st.tuples(

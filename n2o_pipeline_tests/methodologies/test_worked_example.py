@@ -66,7 +66,7 @@ def test_each_result_is_the_product_s_figure(results):
 
 def test_the_doubt_has_the_product_s_price(results):
     (found,) = [finding for result in results for finding in result.findings if finding.code == DOUBT]
-    assert found.severity == "warning"
+    assert found.severity == "info"
     assert found.tco2e_at_stake == ROWS[DOUBT].result
 
 

@@ -345,7 +345,7 @@ def test_repeats_of_a_finding_are_grouped(inputs):
     case.config["quality_assurance"][0]["qal3"] = {"span_reference": 100, "zero_sd": 1, "span_sd": 1, "checks": checks}
     (finding,) = [item for item in calculated(case, inputs).findings if item["code"] == "control_chart_signal"]
     assert len(finding["details"]) == 5
-    assert finding["message"].endswith("There are 2 more of this kind.")
+    assert finding["message"].endswith("And 2 more of this kind.")
     assert finding["intervals"] == [["2021-01-01T00:00:00+00:00", "2021-01-06T00:00:00+00:00"]]
 
 
