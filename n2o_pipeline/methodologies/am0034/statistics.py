@@ -55,19 +55,19 @@ def effective_sample_size(values: np.ndarray) -> float:
 
 def welch_p_value(one: np.ndarray, other: np.ndarray) -> float:
     """Two-sided. Each sample needs two values."""
-    from scipy.stats import ttest_ind_from_stats
+    # scipy.stats has this test, but takes about a second to import.
+    from scipy.special import stdtr
 
     if math.isclose(one.mean(), other.mean(), rel_tol=1e-12):
         return 1.0
     if not one.std() and not other.std():
         return 0.0
-    test = ttest_ind_from_stats(
-        mean1=one.mean(),
-        std1=one.std(ddof=1),
-        nobs1=effective_sample_size(one),
-        mean2=other.mean(),
-        std2=other.std(ddof=1),
-        nobs2=effective_sample_size(other),
-        equal_var=False,
-    )
-    return float(test.pvalue)
+    size = effective_sample_size(one)
+    other_size = effective_sample_size(other)
+    # The variances of the two means.
+    variance = np.square(one.std(ddof=1)) / size
+    other_variance = np.square(other.std(ddof=1)) / other_size
+    shares = variance**2 / (size - 1) + other_variance**2 / (other_size - 1)
+    degrees = (variance + other_variance) ** 2 / shares
+    t = (one.mean() - other.mean()) / math.sqrt(variance + other_variance)
+    return float(2 * stdtr(degrees, -abs(t)))
