@@ -4,7 +4,7 @@ import json
 from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -22,6 +22,7 @@ from n2o_pipeline.evidence.period import Period
 from n2o_pipeline.evidence.verify import ArchiveVerdict, as_among_other_plants, hash_differences, recalculate
 from n2o_pipeline.evidence.zip_file import FIGURES, PARAMETERS, RESULTS, ArchiveManifest, unpack
 from n2o_pipeline.methodologies.step import RAW
+from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs
 from n2o_pipeline.pipeline.outcome import Outcome
 from n2o_pipeline.pipeline.results import StepResult, tables_of
@@ -30,6 +31,7 @@ from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
 from n2o_pipeline.store.archive import Archive
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.publication import Publication, PublicationManifest
+from n2o_pipeline.warehouse.gate import GATE, gate
 
 _FIGURES = TypeAdapter(dict[str, Figure])
 _OUTCOME = TypeAdapter(Outcome)
@@ -57,7 +59,6 @@ class PublishedVersion(Publication):
     """
 
     origin: ArchiveOrigin | None = None
-    _checked_files: dict[str, list[int]] = field(default_factory=dict, repr=False)
 
     @classmethod
     def of(cls, publication: Publication) -> "PublishedVersion":
@@ -82,18 +83,7 @@ class PublishedVersion(Publication):
         return hashes
 
     def raw_file(self, name: str) -> Path:
-        """The archived copy. It is hashed when it is first asked for, and again only if it has been touched."""
-        sha256 = self.file_hashes[name]
-        path = self.archive.path(sha256)
-        if not path.is_file() or self._checked_files.get(sha256) != _marks_of_change(path):
-            self.archive.checked_path(sha256, name)
-            self._checked_files[sha256] = _marks_of_change(path)
-        return path
-
-
-def _marks_of_change(path: Path) -> list[int]:
-    stat = path.stat()
-    return [stat.st_size, stat.st_ino, stat.st_ctime_ns]
+        return self.archive.untouched_path(self.file_hashes[name], name)
 
 
 @contextmanager
@@ -111,6 +101,8 @@ def opened_archive(path: Path) -> Iterator[PublishedVersion]:
         inputs = as_among_other_plants(load_inputs(folder / "inputs", manifest.plant), manifest)
         verdict = ArchiveVerdict(manifest.plant, hash_of_file(path), manifest.format_version, manifest.release)
         results = recalculate(verdict, manifest, inputs, folder)
+        if not verdict.differences:
+            results[GATE] = gate(Calculation(inputs), results)
         copies = _copies_of(inputs, Home(Path(temporary)))
         try:
             version = _as_stated(folder, manifest, inputs, copies, results, verdict, path.name)
@@ -120,7 +112,7 @@ def opened_archive(path: Path) -> Iterator[PublishedVersion]:
 
 
 def _copies_of(inputs: PlantInputs, home: Home) -> Archive:
-    """Moves the unpacked inputs to where a home would have them."""
+    """Moves the unpacked inputs, which have just been hashed, to where a home would have them."""
     copies = Archive(home)
     for files in (*inputs.files_by_source, *inputs.logs.files.values()):
         for file in files:
@@ -128,6 +120,7 @@ def _copies_of(inputs: PlantInputs, home: Home) -> Archive:
             if not copy.exists():
                 copy.parent.mkdir(parents=True, exist_ok=True)
                 file.path.replace(copy)
+                copies.note_sound(file.sha256)
     return copies
 
 

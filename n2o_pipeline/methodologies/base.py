@@ -53,6 +53,18 @@ def rows_field(name: str, spec: TableSpec) -> ResultField:
     return ResultField(name, {"type": "array", "items": spec.row_schema()}, lambda tables: records(tables[spec.name]))
 
 
+@dataclass(frozen=True)
+class HourEquation:
+    """How a column of the ledger, or of a regime's hours, comes about under some rules. It is only displayed.
+
+    Its text is arithmetic on channels, on the symbols of the campaign's figures, and on the names in reports/hour.py.
+    """
+
+    column: str
+    text: str
+    rules: tuple[str, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class ReportPart:
     tables: tuple[TableSpec, ...]
@@ -63,6 +75,7 @@ class ReportPart:
     """The figures whose hours colour the chart of each concentration."""
     against_ranges: tuple[Quantity, ...] = ()
     """The figures whose hours are shown against the permitted ranges."""
+    hour_equations: tuple[HourEquation, ...] = ()
     substitute: str = "a substitute"
     baseline_substitute: str = "none, so the hour is left out"
     """These two say what stands in for a missing value, in a counted hour and in one that measures the baseline."""

@@ -15,6 +15,8 @@ from n2o_pipeline.store.home import Home
 PORT_VARIABLE = "N2O_FILES_PORT"
 URL_VARIABLE = "N2O_FILES_URL"
 LOOPBACK = "127.0.0.1"
+MOST_RANGES = 400
+"""More would make an address longer than proxies take."""
 PARENT = "~"
 """Stands for `..` in a shared file's address, since a browser would take that for a step up."""
 
@@ -89,9 +91,13 @@ class Addresses:
     def figure(self, figure_id: str, **query: object) -> str:
         return self.of(f"/figures/{figure_id}", **query)
 
+    def hours(self, **choice: object) -> str:
+        """A list of hours: a figure's `group`, a year's `rule`, or a `warning`."""
+        return self.of("/hours", **choice)
+
     def file(self, name: str, lines: Sequence[Sequence[int]] = (), **query: object) -> str:
         """`name` may have a sheet or a member after `!`. `lines` are pairs of a first and a last line."""
-        cited = ",".join(f"{first}-{last}" if last > first else str(first) for first, last in lines)
+        cited = ",".join(f"{first}-{last}" if last > first else str(first) for first, last in lines[:MOST_RANGES])
         path = PARENT + name.removeprefix("..") if name.startswith("../") else name
         return self.of(f"/files/{path}", lines=cited or None, **query)
 

@@ -1,25 +1,35 @@
 """The routes of the pages. They answer only GET and HEAD, and only under a host name that is known."""
 
 import os
+import re
 from collections.abc import Callable
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from starlette.applications import Starlette
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
-from starlette.responses import FileResponse, Response
+from starlette.responses import FileResponse, HTMLResponse, Response
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from n2o_pipeline.core.errors import UserError
-from n2o_pipeline.pages.addresses import LOOPBACK, URL_VARIABLE, home_id, proxy_path
+from n2o_pipeline.pages.addresses import LOOPBACK, URL_VARIABLE, Addresses, home_id, proxy_path
+from n2o_pipeline.pages.figure import chart, figure_page, figures_page
+from n2o_pipeline.pages.file import file_page, files_page
+from n2o_pipeline.pages.hour import hour_page, sample_page, sample_sheet
+from n2o_pipeline.pages.hour_list import hour_list_page
 from n2o_pipeline.pages.month import chart_script, month_page
+from n2o_pipeline.pages.plant import plant_page, plants_page, year_page
+from n2o_pipeline.pages.review import review_page
+from n2o_pipeline.pages.served_report import with_links
 from n2o_pipeline.pages.versions import HomeVersions, Versions, not_found
 from n2o_pipeline.pages.visit import Visit, rendered
 
 SERVED_FOLDERS = ("reports", "data_docs")
+_REPORT = re.compile(r"reports/(?P<plant>[^/]+)/v(?P<version>[0-9]+)/report\.html")
 _POLICY = (
     "default-src 'none'",
     "script-src 'self'",
@@ -38,13 +48,26 @@ _HEADERS = {
 }
 
 PLANT_PAGES: dict[str, Callable[..., Response]] = {
+    "": plant_page,
+    "/review": review_page,
+    "/years/{name}": year_page,
     "/months/{month}": month_page,
+    "/hours": hour_list_page,
+    "/hours/{name}": hour_page,
+    "/sample": sample_page,
+    "/sample.xlsx": sample_sheet,
+    "/figures": figures_page,
+    "/figures/{figure_id:path}": figure_page,
+    "/charts/{figure_id:path}": chart,
+    "/files": files_page,
+    "/files/{path:path}": file_page,
 }
 """By the path below a plant's. Each function takes the visit, and its path's parameters by name."""
 
 
 def site(versions: Versions) -> ASGIApp:
     routes = [
+        Route("/", plants_page),
         *(Route("/plants/{plant_id}" + path, _endpoint(page)) for path, page in PLANT_PAGES.items()),
         Route("/static/plotly.js", chart_script),
         Mount("/static", StaticFiles(packages=[(__package__, "static")])),
@@ -52,6 +75,7 @@ def site(versions: Versions) -> ASGIApp:
     ]
     app = Starlette(routes=routes, exception_handlers={HTTPException: _refusal, UserError: _failure})
     app.state.versions = versions
+    app.state.reviews = {}
     return _guarded(app)
 
 
@@ -72,10 +96,18 @@ def _home_file(request: Request) -> Response:
     try:
         path = (folder / request.path_params["name"]).resolve()
         if any(path.is_relative_to((folder / name).resolve()) for name in SERVED_FOLDERS) and path.is_file():
-            return FileResponse(path)
+            return _linked_report(versions, request.path_params["name"], path) or FileResponse(path)
     except (OSError, ValueError):
         pass
     raise not_found("This home has no such report or Data Docs page.")
+
+
+def _linked_report(versions: HomeVersions, name: str, path: Path) -> Response | None:
+    match = _REPORT.fullmatch(name)
+    if not match or 'data-figure="' not in (report := path.read_text(encoding="utf-8")):
+        return None
+    version = versions.open(match["plant"], match["version"])
+    return HTMLResponse(with_links(report, version, Addresses(version.plant, version.key, version.clock, proxy_path())))
 
 
 def _refusal(request: Request, error: Exception) -> Response:

@@ -12,6 +12,9 @@ from n2o_pipeline.store.store import Store
 
 MOST_KEPT_OPEN = 4
 _NUMBER = re.compile(r"[0-9]{1,9}")
+FINGERPRINT_DIGITS = 12
+_FINGERPRINT = re.compile(f"[0-9a-f]{{{FINGERPRINT_DIGITS}}}")
+"""An asset that is made before its version has a number names that version by the fingerprint of its inputs."""
 
 
 def not_found(sentence: str) -> HTTPException:
@@ -48,6 +51,11 @@ class HomeVersions:
             raise not_found("Nothing is published for this plant.")
         if key is None:
             return self._numbered(plant_id, latest)
+        if _FINGERPRINT.fullmatch(key):
+            number = self.store.version_of_inputs(plant_id, key)
+            if number is None:
+                raise not_found("The inputs behind this link are not published: their run is going, or was blocked.")
+            return self._numbered(plant_id, number)
         if not _NUMBER.fullmatch(key) or not 1 <= int(key) <= latest:
             raise not_found(f"This plant has no such version. Its latest is {latest}.")
         return self._numbered(plant_id, int(key))

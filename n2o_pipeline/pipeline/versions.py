@@ -17,6 +17,7 @@ _NOT_CALCULATING = (
     "declarations.py",
     "documents.py",
     "keys.yaml",
+    "hour_equations.py",
 )
 """The files under methodologies/ that no stored result depends on."""
 

@@ -9,7 +9,7 @@ from n2o_pipeline.reports.raw_lines import Sources, ranges_text
 
 Node = dict[str, Any]
 RULINGS = all_rulings()
-SHOWN_LINES = 60
+SHOWN_LINES = 12
 SHOWN_LAST_LINES = 3
 
 
@@ -70,7 +70,8 @@ def _raw_lines_heading(node: Node) -> list[str]:
     if len(lines) > SHOWN_LINES:
         omission = f"… {len(lines) - SHOWN_LINES} more lines, which --json gives"
         lines = [*lines[: SHOWN_LINES - SHOWN_LAST_LINES], omission, *lines[-SHOWN_LAST_LINES:]]
-    return [f"{node['file']}, lines {ranges_text(node['lines'])}, SHA-256 {node['sha256']}", *lines]
+    header = [f"{item['line']}: {item['text']}" for item in node.get("header", [])]
+    return [f"{node['file']}, lines {ranges_text(node['lines'])}, SHA-256 {node['sha256']}", *header, *lines]
 
 
 def _derived_heading(node: Node, quantity: str) -> list[str]:

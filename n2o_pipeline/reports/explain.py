@@ -1,27 +1,30 @@
 """Where an explanation starts: a year, a campaign or one hour."""
 
-from datetime import UTC, datetime, timedelta
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import datetime, timedelta
 from typing import Any
 
 import pandas as pd
 
-from n2o_pipeline.core.channels import CHANNELS, QUANTITIES
-from n2o_pipeline.core.clock import HOUR, Span
-from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.core.channels import CHANNELS
+from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.errors import InputError, counted
 from n2o_pipeline.core.figures import Figure, number_text
-from n2o_pipeline.core.tables import records
 from n2o_pipeline.evidence.period import Period
+from n2o_pipeline.evidence.published_version import PublishedVersion
 from n2o_pipeline.hourly.measurement import signals_of
-from n2o_pipeline.hourly.tables import FILES, HOURLY_MEANS, LINEAGE, VERDICT_MEANINGS
+from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.methodologies.crediting.annual import CREDITS
 from n2o_pipeline.methodologies.installed import methodologies_of, reporting_parts
 from n2o_pipeline.methodologies.reporting.part import year_scope
 from n2o_pipeline.methodologies.scenario import changed, replaced
 from n2o_pipeline.pipeline.steps import HOURLY, LEDGER
-from n2o_pipeline.plant.values import parse_moment
 from n2o_pipeline.plant.yaml_file import did_you_mean
 from n2o_pipeline.reports.corrections import ShownCorrection, corrections_during
 from n2o_pipeline.reports.derivation import Derivation, Node
+from n2o_pipeline.reports.hour import HourView, holds_hour, hour_named, hour_view, rows_at
+from n2o_pipeline.reports.raw_files import excerpt_of, first_lines
 from n2o_pipeline.reports.raw_lines import Sources
 from n2o_pipeline.store.publication import Publication
 
@@ -36,7 +39,7 @@ def _group(label: str, children: list[Node], details: list[str] | None = None) -
 
 class Explanation:
     def __init__(self, publication: Publication, depth: int | None = None) -> None:
-        self.publication = publication
+        self.publication = PublishedVersion.of(publication)
         self.figures = publication.figures
         self.methodologies = methodologies_of(publication.configuration)
         self.regimes = reporting_parts(self.methodologies)
@@ -111,52 +114,28 @@ class Explanation:
         used = {key for figure in figures for key in figure.inputs}
         return [self.derivation.tree(figure) for figure in figures if figure.id not in used]
 
-    def _hour_start(self, text: str) -> datetime:
-        clock = self.publication.clock
-        try:
-            moment = parse_moment(text)
-        except ValueError as error:
-            raise InputError("--hour", str(error), "An offset may follow.") from None
-        if not isinstance(moment, datetime):
-            raise InputError("--hour", "the time of day is missing", f"Write it like '{moment} 14:00'.")
-        if not moment.tzinfo and clock.start(moment) != clock.start(moment.replace(fold=1)):
-            raise InputError("--hour", "the clocks change at this time", "Add the UTC offset, as in +01:00.")
-        have = self.publication.delivered
-        instant = clock.start(moment)
-        if not have.holds(instant):
-            remedy = f"The data run from {clock.text(have.start)} to {clock.text(have.end)}."
-            raise InputError("--hour", "not delivered", remedy)
-        return (instant - (instant - have.start) % HOUR).astimezone(UTC)
-
     def of_hour(self, text: str) -> Node:
-        hour = self._hour_start(text)
-        start_s = int(hour.timestamp())
-        sources = self.sources.behind(((start_s, start_s + 3_600),), list(CHANNELS))
+        hour = hour_named(self.publication, text, "--hour")
+        view = hour_view(self.publication, hour)
         children = [
-            self._hourly_values(hour),
+            self._hourly_values(hour, view),
             *(self._correction(item, hour) for item in corrections_during(self.publication, Span(hour, hour + SECOND))),
-            _group("Raw lines and declarations", [self._with_text(node) for node in sources]),
+            _group("Raw lines and declarations", [*map(self._with_text, view.raw_lines), *view.declarations]),
+            *map(self._ledger_entry, rows_at(self.publication, LEDGER, hour)),
         ]
-        if LEDGER in self.publication.tables:
-            children += [self._ledger_entry(row) for row in records(self._rows_at(LEDGER, hour))]
         for part in self.regimes.values():
-            rows = records(self._rows_at(part.tables.hours.name, hour))
-            children += [self._emission_entry(row, hour) for row in rows]
-        return self._root(f"the hour from {self.publication.clock.text(hour)}", children)
+            children += [
+                self._emission_entry(row, hour) for row in rows_at(self.publication, part.tables.hours.name, hour)
+            ]
+        return self._root(f"the hour from {view.start}", children) | {"hour": asdict(view)}
 
-    def _rows_at(self, table_name: str, hour: datetime) -> pd.DataFrame:
-        return Span(hour, hour + HOUR).of(self.publication.tables[table_name])
+    def of_hours(self, texts: Sequence[str]) -> Node:
+        return self._root(counted(len(texts), "hour"), [self.of_hour(text) for text in texts])
 
-    def _hourly_values(self, hour: datetime) -> Node:
-        (values,) = records(self._rows_at(HOURLY, hour))
-        (means,) = records(self._rows_at(HOURLY_MEANS.name, hour))
-        details = []
-        for channel, lineage in self._rows_at(LINEAGE.name, hour).groupby("channel", sort=False):
-            details.append(_reading(str(channel), means=means, values=values, lineage=lineage))
-        details.append(f"operating share {values['operating_share']:g} ({values['share_basis']})")
-        details.append(f"production {number_text(values['production_t'])} t ({values['production_basis']})")
-        if values["abatement_off"]:
-            details.append("abatement off")
+    def _hourly_values(self, hour: datetime, view: HourView) -> Node:
+        (values,) = rows_at(self.publication, HOURLY, hour)
+        details = [f"{item.channel}: mean {number_text(item.mean)}; {item.status}" for item in view.channels]
+        details += [stage.text for stage in view.operation]
         return _group("Hourly values", [], details) | {"values": values}
 
     def _correction(self, correction: ShownCorrection, hour: datetime) -> Node:
@@ -198,37 +177,11 @@ class Explanation:
 
     def _with_text(self, node: Node) -> Node:
         """With the lines themselves, from the archived file."""
-        if node["kind"] != "raw lines":
-            return node
-        from n2o_pipeline.extracts.files.containers import excerpt
-
-        publication = self.publication
-        files = publication.tables[FILES.name]
-        file_path = files.path[files.file == node["file"]].iloc[0]
-        archived = publication.archive.checked_path(node["sha256"], file_path)
-        first = node["lines"][0][0]
-        last = min(node["lines"][-1][1], first + MOST_LINES)
-        numbers = [number for start, end in node["lines"] for number in range(start, min(end, last) + 1)]
-        for source, paths in zip(publication.configuration.sources, publication.manifest["sources"], strict=True):
-            if file_path in paths:
-                lines = excerpt(archived, file_path, node["file"], source, first, last)
-                if lines:
-                    return node | {"text": [{"line": number, "text": lines[number]} for number in numbers]}
-        return node
+        excerpt = excerpt_of(self.publication, node["file"], node["lines"], first_lines(node["lines"], MOST_LINES))
+        lines = [line for line in (*excerpt.header, *excerpt.lines) if excerpt.is_cited(line)]
+        text = [{"line": line.number, "text": line.text} for line in lines]
+        return node | {"header": [{"line": line.number, "text": line.text} for line in excerpt.header], "text": text}
 
 
 def _substitutes_in(figure: Figure, hour: datetime) -> bool:
-    intervals = [interval for group in figure.hours if group.use == "substituted" for interval in group.intervals]
-    return any(start_s <= hour.timestamp() < end_s for start_s, end_s in intervals)
-
-
-def _reading(channel: str, means: dict[str, Any], values: dict[str, Any], lineage: pd.DataFrame) -> str:
-    counts = ", ".join(f"{lineage[key].sum()} {key}" for key in VERDICT_MEANINGS if lineage[key].any())
-    text = f"{channel}: mean {number_text(means[channel])}, coverage {means[f'{channel}_coverage']:.0%} ({counts})"
-    if channel not in QUANTITIES:
-        return text
-    status = values[f"{channel}_status"]
-    if status == "measured":
-        # It may also have been converted, corrected, or moved for a late calibration.
-        return f"{text}; used as {number_text(values[channel])}"
-    return f"{text}; {status}"
+    return any(holds_hour(group, hour) for group in figure.hours if group.use == "substituted")

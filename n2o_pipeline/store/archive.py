@@ -49,6 +49,7 @@ class _Seen(NamedTuple):
 class Archive:
     def __init__(self, home: Home) -> None:
         self.home = home
+        self._sound_copies: dict[str, Signature] = {}
 
     def path(self, sha256: str) -> Path:
         return self.home.archive / sha256[:2] / sha256
@@ -57,6 +58,22 @@ class Archive:
         if not self._is_sound(sha256):
             raise self._damaged(sha256, name)
         return self.path(sha256)
+
+    def untouched_path(self, sha256: str, name: str) -> Path:
+        """For showing a few lines of a large file. The copy is hashed only if it was touched since it last was."""
+        path = self.path(sha256)
+        if not path.is_file():
+            raise self._damaged(sha256, name)
+        signature = _signature(path)
+        if self._sound_copies.get(sha256) != signature:
+            noted = (seen for note in self.home.cache.glob("seen-*.json") for seen in _read_note(note).values())
+            if not any(seen.sha256 == sha256 and seen.copy == signature for seen in noted):
+                self.checked_path(sha256, name)
+            self._sound_copies[sha256] = signature
+        return path
+
+    def note_sound(self, sha256: str) -> None:
+        self._sound_copies[sha256] = _signature(self.path(sha256))
 
     def size(self, sha256: str, name: str) -> int:
         if not self.path(sha256).is_file():

@@ -81,6 +81,12 @@ class Store:
     def latest_version(self, plant_id: str) -> int | None:
         return self.database.value(sa.select(sa.func.max(schema.publications.c.version)).filter_by(plant=plant_id))
 
+    def version_of_inputs(self, plant_id: str, fingerprint_start: str) -> int | None:
+        """The latest that was calculated from them."""
+        columns = schema.publications.c
+        is_of_them = columns.fingerprint.startswith(fingerprint_start, autoescape=True)
+        return self.database.value(sa.select(sa.func.max(columns.version)).where(columns.plant == plant_id, is_of_them))
+
     def publications(self, plant_id: str, limit: int | None = None, version: int | None = None) -> list[Publication]:
         """Newest first."""
         query = schema.publications.select().filter_by(plant=plant_id)

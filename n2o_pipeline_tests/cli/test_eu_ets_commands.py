@@ -65,7 +65,7 @@ def test_explain_leads_to_raw_lines(stored):
     for text in ("CO2e_y = 255 tCO2e", "= 0.961 × 265", "C_subst = 102.011", "ams-2021-01.csv, lines 2–25, 30–97"):
         assert text in year
     hour = n2o("explain", "p", "--hour", "2021-01-02 03:00", *home).stdout
-    for text in ("29: 2021-01-02 03:00", "n2o_mg_nm3 = 102.011 (mean + 2 sd)", "C_subst = 102.011"):
+    for text in ("29: 2021-01-02 03:00", "N2O in the tail gas (mean + 2 sd): 102.011", "C_subst = 102.011"):
         assert text in hour
     assert "C_subst" not in n2o("explain", "p", "--hour", "2021-01-02 04:00", *home).stdout
     assert "The years are: 2021." in n2o("explain", "p", 2022, *home, code=2).stderr

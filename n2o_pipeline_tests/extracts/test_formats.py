@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from n2o_pipeline.core.errors import InputError
-from n2o_pipeline.extracts.files.containers import excerpt
+from n2o_pipeline.extracts.files.excerpts import excerpt
 from n2o_pipeline.extracts.microseconds import NO_TIME
 from n2o_pipeline.extracts.times.stamps import parse_stamps
 from n2o_pipeline.extracts.times.style import Style
@@ -62,10 +62,9 @@ def test_each_way_of_saving_gives_the_same_hours_and_points_at_its_own_lines(inp
     assert hours(extracts) == CLEAN_HOURS
     assert not found(extracts)
     last = extracts.lineage.iloc[-1]
-    (text,) = excerpt(
-        inputs / "p/x/a.csv", "x/a.csv", last.file, Source(files="*"), last.first_line, last.last_line
-    ).values()
-    assert "14:00" in text
+    cited = [[last.first_line, last.last_line]]
+    (line,) = excerpt(inputs / "p/x/a.csv", "x/a.csv", last.file, Source(files="*"), cited)
+    assert "14:00" in line.text
 
 
 @pytest.mark.parametrize(

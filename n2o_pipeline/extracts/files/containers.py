@@ -63,15 +63,6 @@ def tables_in(path: Path, name: str, source: Source) -> Iterator[Table]:
     return chain.from_iterable(table_groups_in(path, name, source))
 
 
-def excerpt(path: Path, file_name: str, table_name: str, source: Source, first: int, last: int) -> dict[int, str]:
-    """The text of some lines of a raw file, numbered as the reader numbers them."""
-    with damage_explained(file_name):
-        for table in tables_in(path, file_name, source):
-            if table.name == table_name:
-                return dict(zip(range(first, last + 1), table.lines_from(first), strict=False))
-    return {}
-
-
 def _tables(content: _Content, source: Source) -> Iterator[list[Table]]:
     if content.packings > MOST_PACKINGS:
         raise InputError(content.name, "packed more than twice", "Deliver it packed once.")

@@ -18,7 +18,7 @@ from n2o_pipeline.plant.sources import Source
 BLOCK_BYTES = 8 * limits.MB
 NEWLINE = ord("\n")
 RETURN = ord("\r")
-_SNIFFED_BYTES = 512
+SNIFFED_BYTES = 512
 _CODE_PAGES = (
     *("cp1252", "utf-8", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp850", "cp866"),
     *("cp950", "gb18030", "cp932", "cp949", "mac_roman"),
@@ -51,6 +51,11 @@ def count_of(data: bytes, byte: int) -> int:
     return sum(int(np.count_nonzero(array[start : start + step] == byte)) for start in range(0, len(array), step))
 
 
+def line_count(data: bytes) -> int:
+    """Of bytes that end with a line end, as `line_blocks` counts them."""
+    return count_of(_plain_line_ends(data), NEWLINE)
+
+
 def line_blocks(stream: IO[bytes], source: Source, name: str, size: int) -> Iterator[Lines]:
     chunks, is_utf8 = _chunks(stream, name, size)
     carried = b""
@@ -79,10 +84,10 @@ def line_blocks(stream: IO[bytes], source: Source, name: str, size: int) -> Iter
 def _chunks(stream: IO[bytes], name: str, size: int) -> tuple[Iterator[bytes], bool]:
     """The file in pieces, and whether they are known to be UTF-8."""
     read = partial(_read_to_line_end, stream) if isinstance(stream, io.BufferedReader) else stream.read
-    first = read(max(size, _SNIFFED_BYTES))
+    first = read(max(size, SNIFFED_BYTES))
     rest = iter(partial(read, size), b"")
-    start = first[:_SNIFFED_BYTES]
-    if encoding := _wide_encoding(start):
+    start = first[:SNIFFED_BYTES]
+    if encoding := wide_encoding(start):
         texts = codecs.iterdecode(chain([first], rest), encoding, "replace")
         return (text.encode() for text in texts), True
     if b"\0" in start and _CONTROL_BYTE.search(start):
@@ -102,7 +107,7 @@ def _read_to_line_end(file: IO[bytes], size: int) -> bytes:
     return file.read(max(left, 0))
 
 
-def _wide_encoding(start: bytes) -> str | None:
+def wide_encoding(start: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return encoding

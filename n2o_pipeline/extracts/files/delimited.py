@@ -54,13 +54,6 @@ class DelimitedTable:
             if header_lines < lines.line_count:
                 yield partial(_rows, lines, header_lines, plan)
 
-    def lines_from(self, first: int) -> Iterator[str]:
-        for lines in self._line_blocks(decoding.BLOCK_BYTES):
-            if lines.first_line + lines.line_count > first:
-                skipped = max(first - lines.first_line, 0)
-                for line in lines.data.decode().split("\n")[skipped:-1]:
-                    yield line.removesuffix("\r")
-
     def _line_blocks(self, size: int) -> Iterator[Lines]:
         with self.open() as stream:
             yield from decoding.line_blocks(stream, self.source, self.name, size)

@@ -1,15 +1,16 @@
 """A Parquet file. Its column names count as line 1, as in a CSV file of the same rows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError
-from n2o_pipeline.extracts.files.sheets import BLOCK_ROWS, cell_text
+from n2o_pipeline.extracts.files.sheets import BLOCK_ROWS
 from n2o_pipeline.extracts.files.table import HEAD_LINES, Block, CandidateHead, Opener, ParsedRows, ReadPlan
 
 _FIRST_ROW_LINE = 2
@@ -45,11 +46,12 @@ class ParquetTable:
             yield partial(_rows, frame, line, plan)
             line += frame.height
 
-    def lines_from(self, first: int) -> Iterator[str]:
+    def rows_from(self, first: int) -> Iterator[Sequence[Any]]:
         line = _FIRST_ROW_LINE
         for frame in self._frames(BLOCK_ROWS):
-            for row in frame.slice(max(first - line, 0)).iter_rows():
-                yield " | ".join(map(cell_text, row))
+            if first < line == _FIRST_ROW_LINE:
+                yield frame.columns
+            yield from frame.slice(max(first - line, 0)).iter_rows()
             line += frame.height
 
     def _frames(self, row_count: int, columns: list[int] | None = None) -> Iterator[pl.DataFrame]:

@@ -97,10 +97,6 @@ class Sheet:
                 return
             yield partial(self._rows, filled, line_count, plan)
 
-    def lines_from(self, first: int) -> Iterator[str]:
-        for row in islice(self.cell_rows(), first - 1, None):
-            yield " | ".join(map(cell_text, row))
-
     def _rows(self, filled: dict[int, list[Any]], line_count: int, plan: ReadPlan) -> ParsedRows:
         columns = dict(zip(plan.columns, zip(*filled.values(), strict=True), strict=False))
         rows = ParsedRows(

@@ -99,6 +99,3 @@ class Table(Protocol):
 
     def blocks(self, plan: ReadPlan) -> Iterator[Block]:
         """The rows below the header."""
-
-    def lines_from(self, first: int) -> Iterator[str]:
-        """The text of each line, as it is shown to an auditor."""

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, time
-from itertools import islice
 from typing import Any, Literal
 
 from n2o_pipeline.core import limits
@@ -13,6 +12,7 @@ from n2o_pipeline.extracts.cells.texts import IS_SUMMARY_LABEL, PADDING, folded,
 from n2o_pipeline.extracts.files import decoding, odd_lines
 from n2o_pipeline.extracts.files.containers import damage_explained, table_groups_in
 from n2o_pipeline.extracts.files.delimited import DelimitedTable
+from n2o_pipeline.extracts.files.excerpts import first_line_of
 from n2o_pipeline.extracts.files.sheets import Percentage, Sheet, cell_text
 from n2o_pipeline.extracts.files.table import CandidateHead, ReadPlan, Table
 from n2o_pipeline.extracts.layout.header import HeaderError
@@ -114,7 +114,7 @@ def _with_the_columns(group: list[Table], item: LogItem, name: str) -> list[tupl
         titles = ", ".join(shown(table.title) for table, _, _ in fitting if isinstance(table, Sheet))
         raise InputError(name, "several sheets have the columns", f"Set `sheet` to one or more of {titles}, or to '*'.")
     # A text of one line without a line end offers no head. That is a log with only its header.
-    if not fitting and not any(line.strip(PADDING + "|") for line in islice(group[0].lines_from(1), 1)):
+    if not fitting and not first_line_of(group[0]).strip(PADDING + "|"):
         raise InputError(name, "empty, as a failed save leaves it", "A log without entries still needs its header.")
     return fitting
 

@@ -13,6 +13,7 @@ from n2o_pipeline.methodologies.am0034 import ledger
 from n2o_pipeline.methodologies.am0034.baseline import baseline_factors
 from n2o_pipeline.methodologies.am0034.campaigns import campaign_factors
 from n2o_pipeline.methodologies.am0034.catalogue import FINDINGS, NAME, config, symbols
+from n2o_pipeline.methodologies.am0034.catalogue.hour_equations import HOUR_EQUATIONS
 from n2o_pipeline.methodologies.am0034.catalogue.tables import BASELINE_FACTORS, BASELINE_SAMPLE, CAMPAIGN_FACTORS
 from n2o_pipeline.methodologies.am0034.scenarios import declarations, doubts, losses
 from n2o_pipeline.methodologies.am0034.workbook import formulas
@@ -153,6 +154,7 @@ METHODOLOGY = Methodology(
         subjects=_subjects,
         charted=(symbols.NCSG_BC, symbols.NCSG, symbols.PE_OFF),
         against_ranges=(symbols.OUT_OF_RANGE,),
+        hour_equations=HOUR_EQUATIONS,
         substitute="the campaign's highest hourly N2O mass",
         baseline_substitute="the last measured factor, and at most 4.5 kg a tonne of acid",
     ),

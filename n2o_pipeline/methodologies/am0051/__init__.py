@@ -11,6 +11,7 @@ from n2o_pipeline.hourly.policy import MeasuredColumn, MeasurementPolicy, Strict
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.am0051 import hours
 from n2o_pipeline.methodologies.am0051.catalogue import LEAST_N2O_MINUTES, NAME, config, symbols, tables
+from n2o_pipeline.methodologies.am0051.catalogue.hour_equations import HOUR_EQUATIONS
 from n2o_pipeline.methodologies.am0051.decomposition import decomposition_factors
 from n2o_pipeline.methodologies.am0051.emissions import period_emissions
 from n2o_pipeline.methodologies.am0051.ledger import ledger
@@ -144,6 +145,7 @@ METHODOLOGY = Methodology(
         subjects=_subjects,
         charted=(symbols.W_TG, symbols.W_PC, symbols.BE),
         against_ranges=(symbols.W_TG, symbols.SET_SIZE),
+        hour_equations=HOUR_EQUATIONS,
         substitute="the less favourable mean of the 12 hours before and the 12 after",
     ),
     crediting=CREDITING,

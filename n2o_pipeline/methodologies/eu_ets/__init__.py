@@ -9,6 +9,7 @@ from n2o_pipeline.methodologies.base import Methodology, PlantConfig, ReportPart
 from n2o_pipeline.methodologies.eu_ets import readings
 from n2o_pipeline.methodologies.eu_ets.annual import annual_emissions, warn_of_gaps
 from n2o_pipeline.methodologies.eu_ets.catalogue import FINDINGS, GWP, NAME, TABLES, config, symbols
+from n2o_pipeline.methodologies.eu_ets.catalogue.hour_equations import HOUR_EQUATIONS
 from n2o_pipeline.methodologies.eu_ets.ledger import emission_hours
 from n2o_pipeline.methodologies.eu_ets.scenarios import declarations, doubts
 from n2o_pipeline.methodologies.eu_ets.workbook import formulas
@@ -70,7 +71,12 @@ METHODOLOGY = Methodology(
     measurement=readings.POLICY,
     steps=(HOURS_STEP, YEARS_STEP),
     results=(),
-    report=ReportPart(tables=(), subjects=lambda _plant: {}, charted=(symbols.N2O_VALID, symbols.N2O_SUBSTITUTED)),
+    report=ReportPart(
+        tables=(),
+        subjects=lambda _plant: {},
+        charted=(symbols.N2O_VALID, symbols.N2O_SUBSTITUTED),
+        hour_equations=HOUR_EQUATIONS,
+    ),
     crediting=None,
     reporting=REPORTING,
 )

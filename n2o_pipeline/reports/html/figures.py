@@ -61,7 +61,9 @@ class LinkedFigures:
         for node in self.sources.behind(group.intervals, group.channels):
             if node["kind"] == "raw lines":
                 lines = ranges_text(node["lines"], most=MOST_RANGES_SHOWN)
-                files.append({"name": node["file"], "sha256": node["sha256"], "lines": lines})
+                # The server of the pages makes a link of this.
+                cited = ",".join(f"{first}-{last}" for first, last in node["lines"])
+                files.append({"name": node["file"], "sha256": node["sha256"], "lines": lines, "cited": cited})
             else:
                 settings.append(node)
         return HourSources(f"h{len(self.hour_sources) + 1}", self._when(group.intervals), files, settings)
