@@ -27,28 +27,35 @@ def _copy_samples(folder: Path) -> None:
 @click.argument("folder", type=options.PATH)
 @click.option("--methodology", metavar="NAME", help="The one to draft the keys of. A wrong name lists them.")
 @click.option("--timezone", metavar="ZONE", help="The plant's time zone, as in Europe/Madrid.")
+@click.option(
+    "--line", metavar="NAME", help="The site's name for this line. Its files are then also sought beside FOLDER."
+)
 @click.option("--samples", is_flag=True, help="Write the four synthetic sample plants to FOLDER instead.")
-def init(folder: Path, methodology: str | None, timezone: str | None, samples: bool) -> None:
-    """Draft FOLDER/plant.yaml from the exports in FOLDER, which is one plant's folder inside your inputs."""
+def init(folder: Path, methodology: str | None, timezone: str | None, line: str | None, samples: bool) -> None:
+    """Draft FOLDER/plant.yaml from exports and logs. FOLDER is one production line's folder inside your inputs."""
     if samples == bool(methodology):
         raise click.UsageError("Give --methodology for your own exports, or --samples.")
+    if samples and line:
+        raise click.UsageError("--line is for your own exports, and not for --samples.")
     if not methodology:
         _copy_samples(folder)
         return
-    from n2o_pipeline.drafting.plant_yaml import draft, read_back
+    from n2o_pipeline.drafting.plant_yaml import draft
 
     target = folder / "plant.yaml"
-    remedy = "Give a folder that holds just one plant's exports."
-    if not folder.is_dir():
+    if not (folder.is_dir() or (line and folder.parent.is_dir() and not folder.exists())):
+        remedy = "Give a folder that holds one line's files, or a new one beside the site's folders with --line."
         raise InputError(str(folder), "no such folder", remedy)
     if target.exists():
-        raise InputError(str(folder), "it has a plant.yaml already", remedy)
-    target.write_text(draft(folder, methodology, timezone, SCHEMA_FILE), encoding="utf-8")
+        raise InputError(str(folder), "it has a plant.yaml already", "Remove that to draft it anew.")
+    drafted = draft(folder, methodology, timezone, line, SCHEMA_FILE)
+    folder.mkdir(exist_ok=True)
+    target.write_text(drafted.text, encoding="utf-8")
     (folder / SCHEMA_FILE).write_text(json.dumps(json_schema("plant"), indent=1), encoding="utf-8")
-    for line in read_back(folder):
-        display.say(line)
+    for said in drafted.summary:
+        display.say(said)
     parent = folder.resolve().parent if folder.name in ("", "..") else folder.parent
-    display.say(f"Wrote {target}. Fill in its empty values and confirm its suggestions. Next: n2o check {parent}")
+    display.say(f"Wrote {target}. Fill in its open values and check each line marked Confirm. Next: n2o check {parent}")
 
 
 def json_schema(kind: str) -> dict[str, Any]:

@@ -2,12 +2,24 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
+import numpy as np
+import polars as pl
+
 from n2o_pipeline.core import units
+from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.drafting import words
-from n2o_pipeline.extracts.cells.numbers import NUMBER, is_error_text
+from n2o_pipeline.extracts.cells.numbers import (
+    NUMBER,
+    cleaned,
+    decimal_marks_proved,
+    is_error_text,
+    parse_numbers,
+    split_marks,
+)
 from n2o_pipeline.extracts.cells.texts import IS_SUMMARY_LABEL, PADDING, cell_at, folded, looks_dated, looks_numeric
 from n2o_pipeline.extracts.files.table import Head
 from n2o_pipeline.extracts.layout.header import BRACKETED
@@ -20,6 +32,7 @@ _NUMBER_WITH_UNIT = re.compile(r"[-+]?[\d.,]*\d ?(?P<unit>[^\d\s.,:/-].*)")
 _PATH_OR_ADDRESS = re.compile(r"\\|[a-zA-Z]_|\.[a-zA-Z]{3}$|^\d+(\.\d+){3}$|^\d{5,}[-a-zA-SU-Z]")
 _LONG_NUMBER_AND_WORD = re.compile(r"\d{5,}([.,]\d+)? ?[^\d\s.,:/T-]")
 _LONGEST_DATE = 40
+_HIGHEST_SENTINEL = -999
 _IS_NUMBER = re.compile("|".join(NUMBER.values()))
 
 
@@ -30,6 +43,18 @@ def unit_in_cell(text: str) -> str:
 
 def is_number(text: str) -> bool:
     return bool(_IS_NUMBER.match(text) or unit_in_cell(text))
+
+
+def numbers_in(cells: Sequence[str]) -> np.ndarray:
+    """Without the other cells, and without sentinels such as -9999."""
+    texts, _ = split_marks(cleaned(pl.Series(cells, dtype=pl.String)))
+    decimal = "," if decimal_marks_proved(list(cells)) == {","} else "."
+    try:
+        numbers = parse_numbers(texts, decimal=decimal, is_stated=True, place=str)
+    except InputError:
+        # Reading the draft back will say what is wrong.
+        return np.empty(0)
+    return numbers[numbers > _HIGHEST_SENTINEL]
 
 
 def is_date_or_time(text: str) -> bool:

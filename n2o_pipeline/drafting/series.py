@@ -21,9 +21,19 @@ _MOST_CANDIDATES = 8
 @dataclass(frozen=True)
 class StatusGuess:
     column: str
-    valid: str
-    """A guess: a word such as Good, or else the commonest text."""
     seen: tuple[str, ...]
+    """The commonest first."""
+
+    @property
+    def tests(self) -> list[str]:
+        """Those that stand for zero and span gas."""
+        return [text for text in self.seen if re.search(words.TEST_STATUS, words.spaced(text))]
+
+    @property
+    def valid(self) -> str:
+        """A word such as Good, or else the commonest text."""
+        good = [text for text in self.seen if folded(text) in words.GOOD_STATUSES]
+        return next(text for text in (*good, *self.seen, "") if text not in self.tests)
 
 
 @dataclass(frozen=True)
@@ -44,6 +54,8 @@ class Content:
     series: list[Series]
     tag_columns: list[GridColumn] = field(default_factory=list)
     shift_column: GridColumn | None = None
+    unit_column: GridColumn | None = None
+    """That which gives each tag's unit."""
 
 
 def content_beside(times: TimeColumns, columns: list[GridColumn], stamps: list[str]) -> Content:
@@ -82,12 +94,14 @@ def content_beside(times: TimeColumns, columns: list[GridColumn], stamps: list[s
                 cells=_cells_of_tag(value, tags, tag) if value else (),
             )
             series.append(found)
-    return Content(series, tags, shift)
+    return Content(series, tags, shift, unit_columns[0] if tags and unit_columns else None)
 
 
-def tagged_like(example: Series, tag: tuple[str, ...]) -> Series:
-    """For a tag that first occurs below the head."""
-    return Series(" ".join(tag), example.column, tag, _unit_in(tag), example.status)
+def tagged_like(example: Series, tag: tuple[str, ...], unit: str, cells: tuple[str, ...]) -> Series:
+    """For a tag that first occurs below the head. `unit` is what stands in the column of units."""
+    return Series(
+        " ".join(tag), example.column, tag, unit if units.is_unit(unit) else _unit_in(tag), example.status, cells
+    )
 
 
 def _cells_of_tag(value: GridColumn, tag_columns: list[GridColumn], tag: tuple[str, ...]) -> tuple[str, ...]:
@@ -136,8 +150,7 @@ def _status_of(value: GridColumn, statuses: list[GridColumn], numeric: list[Grid
     if not fitting:
         return None
     seen = tuple(text for text, _ in Counter(fitting[0].cells).most_common())
-    valid = next((text for text in seen if folded(text) in words.GOOD_STATUSES), seen[0])
-    return StatusGuess(fitting[0].name, valid, seen)
+    return StatusGuess(fitting[0].name, seen)
 
 
 def _tag_columns(columns: list[GridColumn], stamps: list[str], has_shifts: bool) -> list[GridColumn]:

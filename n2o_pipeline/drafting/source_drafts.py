@@ -1,18 +1,19 @@
 """Groups a folder's files by their layout, and drafts a source for each group."""
 
-import glob
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
-from itertools import takewhile
-from pathlib import Path, PurePosixPath
+from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
 
-from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.drafting.channel_guesses import Guess, guess_channels
+from n2o_pipeline.drafting.file_patterns import is_named_for_a_time, patterns_for
 from n2o_pipeline.drafting.series import Series
-from n2o_pipeline.drafting.survey import Survey, surveys
-from n2o_pipeline.extracts.times.date_formats import is_a_month
+from n2o_pipeline.drafting.site_files import SiteFiles
+from n2o_pipeline.drafting.survey import Survey
 from n2o_pipeline.extracts.times.date_order import possible_orders
+
+_SAME_TIME_TWICE = re.compile(r"(?<![\d.:])0?(\d\d?)[:.h](\d\d)[^\d:.]{1,12}0?\1[:.h]\2(?![\d.])")
+_DAY_STARTS = re.compile(r"(?i)(?:day (?:starts|begins|from)|tagesbeginn)\D{1,6}(\d\d?)[:.h](\d\d)")
 
 
 @dataclass
@@ -26,6 +27,18 @@ class SourceDraft:
     unmapped_tags: list[str]
     open_orders: list[str]
     """Of day, month and year, if the first rows leave more than one."""
+    timezone: str | None = None
+    """If its clock is not the plant's."""
+    supersedes: list[dict[str, str]] = field(default_factory=list)
+
+    @property
+    def day_starts(self) -> str | None:
+        """From a title such as "06:00 to 06:00" or "day starts at 6:00"."""
+        title = " ".join([self.survey.title, *self.survey.names])
+        match = _SAME_TIME_TWICE.search(title) or _DAY_STARTS.search(title)
+        if self.survey.kind != "production_log" or not match or not 0 < int(match[1]) < 24:
+            return None
+        return f"{int(match[1]):02}:{match[2]}"
 
     @property
     def interval(self) -> str | None:
@@ -50,27 +63,21 @@ class _Group:
         first_of_each: dict[tuple[str | None, tuple[str, ...]], Series] = {}
         for survey in self.surveys:
             for series in survey.series:
-                first_of_each.setdefault((series.column, series.tag), series)
+                first = first_of_each.setdefault((series.column, series.tag), series)
+                if first.status and series.status:
+                    seen = tuple(dict.fromkeys(first.status.seen + series.status.seen))
+                    first_of_each[series.column, series.tag] = replace(first, status=replace(first.status, seen=seen))
         return list(first_of_each.values())
 
 
-def draft_sources(files: dict[str, Path]) -> tuple[list[SourceDraft], list[str]]:
-    """Also says why each other file is not used."""
+def draft_sources(site: SiteFiles) -> list[SourceDraft]:
     groups: dict[tuple[object, ...], _Group] = defaultdict(_Group)
-    all_sheets = {}
-    skipped = []
-    for name, path in files.items():
-        try:
-            found, all_sheets[name] = surveys(path, name)
-        except InputError as error:
-            skipped.append(f"{name}: {error.problem}. {error.remedy}")
-            continue
-        if not found:
-            skipped.append(f"{name}: no table with times and numbers")
+    for name, found in site.exports.items():
+        path = PurePosixPath(name)
         for survey in found:
             # Sheets that are named for dates continue each other. Others, such as "Line 1", may be different things.
             own_sheet = None if _is_named_for_a_time(survey) else survey.sheet
-            key = (PurePosixPath(name).parent, path.suffix, own_sheet, survey.names, *survey.timestamp["column"])
+            key = (path.parent, path.suffix, own_sheet, survey.names, *survey.timestamp["column"])
             group = groups[(*key, survey.kind)]
             group.surveys.append(survey)
             sheets = group.sheets_by_file.setdefault(name, [])
@@ -84,21 +91,19 @@ def draft_sources(files: dict[str, Path]) -> tuple[list[SourceDraft], list[str]]
         taken = taken_by_file[next(iter(group.sheets_by_file))]
         guesses = guess_channels(group.series, kind=group.surveys[0].kind, taken=taken)
         taken.update(guess.channel for guess in guesses)
-        drafts += _drafts_of(group, guesses, all_sheets, list(files))
-    return drafts, skipped
+        drafts += _drafts_of(group, guesses, site.sheets, site.names)
+    return drafts
 
 
 def _is_named_for_a_time(survey: Survey) -> bool:
-    if survey.sheet is None or "date_from" in survey.timestamp:
-        return True
-    return bool(re.search(r"(19|20)\d\d|^\d\d?([-.]\d\d?)*\.?$", survey.sheet)) or is_a_month(survey.sheet)
+    return "date_from" in survey.timestamp or is_named_for_a_time(survey.sheet)
 
 
 def _drafts_of(
     group: _Group, guesses: list[Guess], all_sheets: dict[str, list[str]], all_files: list[str]
 ) -> list[SourceDraft]:
-    mapped = {guess.series.title for guess in guesses}
-    unmapped_tags = [series.title for series in group.series if series.tag and series.title not in mapped]
+    mapped = {series.title for guess in guesses for series in (guess.series, guess.strength) if series}
+    unmapped_tags = [_with_unit(series) for series in group.series if series.tag and series.title not in mapped]
     orders = possible_orders(text for survey in group.surveys for text in survey.open_dates)
     names_by_sheets: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for name, sheets in group.sheets_by_file.items():
@@ -106,7 +111,7 @@ def _drafts_of(
         names_by_sheets[("*",) if takes_all else tuple(sheets)].append(name)
     drafts = []
     for chosen_sheets, names in names_by_sheets.items():
-        for pattern in _patterns(names, all_files):
+        for pattern in patterns_for(names, all_files):
             draft = SourceDraft(
                 files=pattern,
                 sheets=list(chosen_sheets),
@@ -120,26 +125,18 @@ def _drafts_of(
     return drafts
 
 
+def _with_unit(series: Series) -> str:
+    return series.title if series.unit in series.title else f"{series.title} ({series.unit})"
+
+
 def _unmapped_columns(group: _Group, guesses: list[Guess]) -> list[str]:
     used = {guess.series.column for guess in guesses}
     used |= {guess.series.status.column for guess in guesses if guess.series.status}
+    used |= {guess.strength.column for guess in guesses if guess.strength}
+    used |= {survey.unit_column for survey in group.surveys}
     titles = {}
     for survey in group.surveys:
         for column in survey.other_columns:
             if column.name not in used and (column.title or column.filled):
                 titles[column.position] = column.title or column.name
     return [titles[position] for position in sorted(titles)]
-
-
-def _patterns(names: list[str], all_files: list[str]) -> list[str]:
-    """The widest glob that takes in no file of another layout; else the files one by one."""
-    first = PurePosixPath(names[0])
-    letters = zip(*(PurePosixPath(name).stem for name in names), strict=False)
-    shared_start = "".join(same[0] for same in takewhile(lambda same: len(set(same)) == 1, letters))
-    before_date = re.sub(r"\d[\d_\-. ]*$", "", shared_start)
-    beside = [PurePosixPath(name) for name in all_files if PurePosixPath(name).parent == first.parent]
-    for start in ("", before_date):
-        pattern = (PurePosixPath(glob.escape(str(first.parent))) / f"{glob.escape(start)}*{first.suffix}").as_posix()
-        if {path.as_posix() for path in beside if path.match(pattern)} == set(names):
-            return [pattern]
-    return [glob.escape(name) for name in names]

@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import groupby, islice
-from pathlib import Path
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -13,14 +12,11 @@ import polars as pl
 
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.drafting.grid import Grid, GridColumn, find_grid
-from n2o_pipeline.drafting.series import Content, Series, content_beside, tagged_like
+from n2o_pipeline.drafting.later_rows import LaterRows
+from n2o_pipeline.drafting.series import Content, Series, content_beside
 from n2o_pipeline.drafting.time_columns import TimeColumns, find_time_columns
 from n2o_pipeline.extracts.cells.numbers import decimal_marks_proved
-from n2o_pipeline.extracts.drivers.readings import ReadingsReader
-from n2o_pipeline.extracts.files.containers import damage_explained, tables_in
-from n2o_pipeline.extracts.files.sheets import Sheet
-from n2o_pipeline.extracts.files.table import INSIDE, Table
-from n2o_pipeline.extracts.layout.choosing import chosen_layout
+from n2o_pipeline.extracts.files.table import Table
 from n2o_pipeline.extracts.layout.hour_columns import hour_label
 from n2o_pipeline.extracts.layout.plain_form import joined_stamps
 from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, NO_TIME, SECOND_US
@@ -31,20 +27,21 @@ from n2o_pipeline.extracts.times.style import detect_style
 from n2o_pipeline.plant.sources import Source, Timestamp
 
 _SHIFTS_FROM_S = 6 * 3_600
-_BLOCKS_SEARCHED_FOR_TAGS = 8
-_MOST_TAGS = 2_000
 _MIDNIGHT = re.compile(r"0?0(:00)*|12(:00)* ?am")
 
 
 @dataclass
 class Survey:
     sheet: str | None
+    title: str
+    """What stands above the names."""
     description: str
     names: tuple[str, ...]
     timestamp: dict[str, Any]
     """The keys of `timestamp` that were found."""
     tag_columns: list[str]
     shift_column: str | None
+    unit_column: str | None
     series: list[Series]
     """With their cells from the oldest to the newest."""
     other_columns: list[GridColumn]
@@ -62,23 +59,18 @@ class Survey:
         return "readings" if self.shift_column is None else "production_log"
 
 
-def surveys(path: Path, name: str) -> tuple[list[Survey], list[str]]:
-    """Also gives the titles of all of a workbook's sheets."""
-    found = []
-    titles = []
-    with damage_explained(name):
-        for table in tables_in(path, name, Source(files="*", sheet=("*",))):
-            sheet = table.name.rpartition(INSIDE)[2] if isinstance(table, Sheet) else None
-            if sheet is not None:
-                titles.append(sheet)
-            # Of the ways of aligning columns with spaces, only the likeliest is tried.
-            for description, alike in groupby(table.heads(), key=lambda candidate: candidate.description):
-                grid = find_grid(next(alike).head)
-                if grid and (of_table := list(_surveys_of(grid, sheet, description))):
-                    of_table[0].other_columns += _columns_of_no_survey(grid, of_table)
-                    found += [_with_later_tags(survey, table) for survey in of_table]
-                    break
-    return found, titles
+def surveys(table: Table, sheet: str | None) -> list[Survey]:
+    # Of the ways of aligning columns with spaces, only the likeliest is tried.
+    for description, alike in groupby(table.heads(), key=lambda candidate: candidate.description):
+        head = next(alike).head
+        grid = find_grid(head)
+        if grid is None:
+            continue
+        title = " ".join(cell for row in head[: max(grid.names_line - 1, 0)] for cell in row if cell)
+        if found := list(_surveys_of(table, grid, sheet, description, title)):
+            found[0].other_columns += _columns_of_no_survey(grid, found)
+            return found
+    return []
 
 
 def _columns_of_no_survey(grid: Grid, found: list[Survey]) -> list[GridColumn]:
@@ -92,7 +84,7 @@ def _columns_of_no_survey(grid: Grid, found: list[Survey]) -> list[GridColumn]:
     return [column for column in grid.columns if column.name not in known]
 
 
-def _surveys_of(grid: Grid, sheet: str | None, description: str) -> Iterator[Survey]:
+def _surveys_of(table: Table, grid: Grid, sheet: str | None, description: str, title: str) -> Iterator[Survey]:
     for times, columns in _with_their_columns(find_time_columns(grid.columns), grid.columns):
         texts = _stamp_texts(times)
         content = content_beside(times, columns, texts)
@@ -110,14 +102,17 @@ def _surveys_of(grid: Grid, sheet: str | None, description: str) -> Iterator[Sur
         if decimal_marks_proved([cell for column in columns for cell in column.cells]) == {","}:
             details.append("decimal commas")
         details.append(f"times like {times.example}")
+        later = LaterRows(table, grid, times, content)
         yield Survey(
             sheet=sheet,
+            title=title,
             description=", ".join(details),
             names=tuple(column.name for column in grid.columns),
-            timestamp=_timestamp_keys(times, stamps),
+            timestamp=_timestamp_keys(times, stamps, later),
             tag_columns=[column.name for column in content.tag_columns],
             shift_column=content.shift_column.name if content.shift_column else None,
-            series=_oldest_first(content.series, stamps),
+            unit_column=content.unit_column.name if content.unit_column else None,
+            series=_oldest_first(later.series(), stamps),
             other_columns=[column for column in columns if column not in [*content.tag_columns, content.shift_column]],
             step_s=step_s,
             is_regular=bool(step_s and np.mean(np.abs(steps_s - step_s) <= 0.2 * step_s) > 0.7),
@@ -188,7 +183,7 @@ def _stamps(times: TimeColumns, texts: list[str]) -> Stamps:
     return min(readings, key=lambda stamps: np.diff(np.unique(stamps.wall_us[stamps.wall_us != NO_TIME])).sum())
 
 
-def _timestamp_keys(times: TimeColumns, stamps: Stamps) -> dict[str, Any]:
+def _timestamp_keys(times: TimeColumns, stamps: Stamps, later: LaterRows) -> dict[str, Any]:
     keys: dict[str, Any] = {"column": [column.name for column in times.columns]}
     if times.format:
         keys["format"] = times.format
@@ -196,11 +191,11 @@ def _timestamp_keys(times: TimeColumns, stamps: Stamps) -> dict[str, Any]:
         keys["date_from"] = "sheet"
     if times.hour_columns:
         keys["hour_columns"] = True
-    keys["marks"] = "end" if times.is_called_an_end or _close_their_days(times, stamps) else "start"
+    keys["marks"] = "end" if times.is_called_an_end or _close_their_days(times, stamps, later) else "start"
     return keys
 
 
-def _close_their_days(times: TimeColumns, stamps: Stamps) -> bool:
+def _close_their_days(times: TimeColumns, stamps: Stamps, later: LaterRows) -> bool:
     if times.hour_columns:
         return _hours_run_to_24([hour_label(column.title) or "" for column in times.hour_columns])
     if stamps.hour_numbers is not None:
@@ -208,7 +203,9 @@ def _close_their_days(times: TimeColumns, stamps: Stamps) -> bool:
     wall_us = stamps.wall_us[stamps.wall_us != NO_TIME]
     falls_to_midnight = (np.diff(wall_us) < -20 * HOUR_US) & (wall_us[1:] % DAY_US == 0)
     starts_after_midnight = len(wall_us) > 1 and wall_us[0] % DAY_US == wall_us[1] - wall_us[0]
-    return stamps.row_at_24 is not None or bool(falls_to_midnight.any() and starts_after_midnight)
+    if stamps.row_at_24 is not None:
+        return True
+    return bool(starts_after_midnight and (falls_to_midnight.any() or later.end_at_midnight()))
 
 
 def _hours_run_to_24(labels: list[str]) -> bool:
@@ -216,33 +213,3 @@ def _hours_run_to_24(labels: list[str]) -> bool:
     if _MIDNIGHT.fullmatch(labels[0]) or any(re.search("[-–~]", label) for label in labels):
         return False
     return bool(_MIDNIGHT.fullmatch(labels[-1])) or any(label.startswith("24") for label in labels)
-
-
-def _with_later_tags(survey: Survey, table: Table) -> Survey:
-    """An export that is sorted by tag shows only its first tag in its head."""
-    example = survey.series[0]
-    if not survey.tag_columns or example.column is None or len({series.column for series in survey.series}) > 1:
-        return survey
-    source = Source.model_validate(
-        {
-            "files": "*",
-            "timestamp": {"column": survey.timestamp["column"]},
-            "tag_column": survey.tag_columns,
-            "channels": {"operating": {"column": example.column, "tag": example.tag}},
-        }
-    )
-    known = {series.tag: series for series in survey.series}
-    # If this fails, reading the draft back will say why.
-    with suppress(InputError):
-        layout = chosen_layout(table, source, ReadingsReader.wanted)
-        assert layout
-        for block in islice(table.blocks(layout.plan), _BLOCKS_SEARCHED_FOR_TAGS):
-            rows = block()
-            if not len(rows):
-                continue
-            tags = pl.DataFrame(
-                {str(column): rows.texts[column].str.strip_chars() for column in layout.plan.tag_columns}
-            )
-            for tag in tags.drop_nulls().unique(maintain_order=True).head(_MOST_TAGS).iter_rows():
-                known.setdefault(tag, tagged_like(example, tag))
-    return replace(survey, series=list(known.values()))

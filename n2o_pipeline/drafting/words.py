@@ -14,6 +14,7 @@ TIME = r"time|zeit|tijd|\bczas\b|время|时间|時間|時刻|日時|일시|p
 ANY_TIME = f"{DATE}|{TIME}"
 END = r"\b(end|ending|ended|he|to|until|bis|ende|fin|final|hasta|fim|fine|tot|до|конец)\b|结束|終了|종료"
 
+ACID = r"hno3|acid|säure|ácido|acide|kwas|кислот|硝酸|produc|produk"
 QUANTITY = r"n2o|flow|temp|press|acid|hno3|nh3|ammonia"
 TAG = r"\btag|^var ?name|^(name|item|point|signal|sensor|parameter|param|variable|channel|field|pollutant|metric)\b"
 VALUE = r"val(ue|or|eur)?\b|wert|reading|measurement|значение|值|値|값"
@@ -23,6 +24,8 @@ TOTALISER = (
 )
 COUNTER = r"^(record|rec|row|line|index|no|nr|id|ndx|table|#)$|\bid$"
 GOOD_STATUSES = ("good", "ok", "valid", "normal", "gut", "gültig", "bueno", "192")
+TEST_STATUS = r"^([ck]al(ib\w*)?|zero|span|test|qal3|(zero|span|test)[ /]?(gas|span|check))$|калибр|校准|校正"
+STRENGTH = r"conc|strength|konz|gehalt|titre|stęż|концентр|浓度|濃度|\bwt ?%"
 FEWEST_HOUR_COLUMNS = 12
 
 

@@ -182,6 +182,7 @@ def _log_of(
     document: Document, path: KeyPath, data: dict[str, Any], keys: dict[str, RecordKey]
 ) -> tuple[Log, dict[str, Any]]:
     """Also gives the record's own keys that stand beside it."""
+    _refuse_undecided(document, path, data)
     stated = {key: value for key, value in data.items() if key in keys}
     log = document.validated_part(Log, {key: value for key, value in data.items() if key not in keys}, path)
     for group, named in (("columns", log.columns), ("words", [*log.words, *sorted(log.keys_set_by_words)])):
@@ -195,6 +196,26 @@ def _log_of(
             where = document.place((*path, "columns", key))
             raise InputError(where, "only a date and its time can be in two columns", "Name one column.")
     return log, stated
+
+
+def _refuse_undecided(document: Document, path: KeyPath, data: dict[str, Any]) -> None:
+    """`n2o init` leaves open what only the user can say."""
+
+    def entries(mapping: Any) -> list[tuple[str, Any]]:
+        return list(mapping.items()) if isinstance(mapping, dict) else []
+
+    errors = []
+    for name, values in entries(data.get("where")):
+        if values is None or values == []:
+            place = document.place((*path, "where", name))
+            errors.append(InputError(place, "no value is given", "Give the text that the wanted rows have there."))
+    for key, words in entries(data.get("words")):
+        for word, meaning in entries(words):
+            if meaning is None:
+                remedy = f"Write it after the colon, or `{NO_RECORD}` if such rows are of no concern."
+                errors.append(InputError(document.place((*path, "words", key, word)), "its meaning is missing", remedy))
+    if errors:
+        raise all_of(errors)
 
 
 def _zone_of(data: Any) -> str:

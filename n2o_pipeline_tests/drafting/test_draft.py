@@ -121,7 +121,7 @@ EXPORTS = {
 def test_a_unit_with_several_meanings_is_drafted_for_the_user_to_confirm(inputs):
     init(inputs, day_of("Time,N2O (mg/m3),Stack flow (scfm)", row="2024-03-14 {start:02}:00,{value},56000"))
     assert measured(drafted_means(inputs)) == WHOLE_DAY
-    assert 'unit: "scfm at 68 °F"  # Confirm' in draft_text(inputs)
+    assert 'unit: "scfm at 68 °F"}  # Confirm' in draft_text(inputs)
 
 
 def test_first_rows_without_values_are_not_taken_for_the_names(inputs):
@@ -217,13 +217,13 @@ def test_every_unused_column_is_listed(inputs):
 def test_an_hourly_totaliser_is_drafted_as_one(inputs):
     init(inputs, lines("Time,HNO3 totalizer (t)", "2024-03-14 00:00,5000", "2024-03-14 01:00,5030"))
     assert measured(drafted_means(inputs), "hno3_t_h") == {"03-14 00": 30}
-    assert "totaliser: true  # Confirm" in draft_text(inputs)
+    assert "totaliser: true}  # Confirm" in draft_text(inputs)
 
 
 def test_production_that_creeps_up_gets_only_a_hint(inputs):
     said = init(inputs, lines("Date,Acid", "2024-03-14,301", "2024-03-15,302", "2024-03-16,303"))
     assert "2024-03-14  hno3_t 301" in said
-    assert "# totaliser: true  # Confirm" in draft_text(inputs)
+    assert "so add `totaliser: true` if" in draft_text(inputs)
 
 
 @pytest.mark.parametrize(
