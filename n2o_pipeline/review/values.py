@@ -62,7 +62,7 @@ def _unit(given: StepInputs[CreditedPlant], feeds: Sequence[Feed]) -> Declaratio
     channel = feeds[0].channel
     conversions = {feed.mapping.conversion(channel) for feed in feeds}
     own_unit = next(name for name, conversion in units.UNITS[channel].items() if conversion == units.SAME)
-    names = [own_unit, *_likelier_units(given, feeds[0])]
+    names: list[str | None] = [own_unit, *_likelier_units(given, feeds[0])]
     if channel in channels.CONCENTRATIONS or any(feed.mapping.unit for feed in feeds):
         names.append(_EASILY_MISTAKEN.get(channel))
     others = [name for name in dict.fromkeys(names) if name and conversions != {units.UNITS[channel][name]}]
