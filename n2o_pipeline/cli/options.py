@@ -29,10 +29,15 @@ def store_at(home_path: Path | None) -> "Store":
     return Store(Home.at(home_path))
 
 
-def _day(_context: click.Context, _option: click.Parameter, value: datetime | None) -> date | None:
+def checked_year(_context: click.Context, _option: click.Parameter, value: datetime | None) -> datetime | None:
     if value and not limits.FIRST_YEAR <= value.year <= limits.LAST_YEAR:
         raise click.BadParameter(f"give a day in the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}.")
-    return value.date() if value else None
+    return value
+
+
+def _day(context: click.Context, option: click.Parameter, value: datetime | None) -> date | None:
+    checked = checked_year(context, option, value)
+    return checked.date() if checked else None
 
 
 def period(required: bool) -> Callable[[Any], Any]:

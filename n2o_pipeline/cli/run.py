@@ -56,9 +56,9 @@ def _print_results(summary: "RunSummary", show_all: bool) -> None:
     _print_credits(summary.plants)
     _print_emissions(summary.plants)
     if summary.changes:
-        display.say()
+        display.say("\nWhat changed")
     for plant_id, change in summary.changes.items():
-        display.say(display.wrapped(f"{plant_id} changed: {change}."))
+        display.say(display.wrapped(f"{plant_id}: {change}", indent=2))
     if show_all:
         _print_all_findings(summary)
     else:

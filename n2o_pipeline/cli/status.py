@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from n2o_pipeline.cli import display, options
-from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.core.errors import InputError, counted
 
 if TYPE_CHECKING:
     from n2o_pipeline.store.store import Store
@@ -35,9 +35,10 @@ def _plant_ids(store: "Store", folder: Path | None, chosen: tuple[str, ...]) -> 
 @options.home
 @options.as_json
 def status(inputs: Path | None, chosen: tuple[str, ...], home: Path | None, as_json: bool) -> None:
-    """Show each plant's last delivered hour, what is out of date and what blocks."""
+    """Show each plant's last delivered hour, what is out of date or due, and what blocks."""
     from n2o_pipeline.operations.changes import in_short
     from n2o_pipeline.operations.status import status_of
+    from n2o_pipeline.reports.summary.due import texts_of
     from n2o_pipeline.store.home import INPUTS_VARIABLE
 
     store = options.store_at(home)
@@ -55,6 +56,10 @@ def status(inputs: Path | None, chosen: tuple[str, ...], home: Path | None, as_j
             display.say(f"{plant_id}: nothing published")
         display.say(f"  Out of date: {in_short(state['out_of_date'])}" if state["out_of_date"] else "  Up to date")
         for line in filter(None, [state["overdue"], *state["restated"]]):
+            display.say(f"  {line}")
+        if state["open_warnings"]:
+            display.say(f"  {counted(state['open_warnings'], 'warning')} without an answer; see `n2o review`.")
+        for line in texts_of(state["due"], state["missed_checks"]):
             display.say(f"  {line}")
         if state["blocking"]:
             display.say("  Its latest run was blocked. If that has been put right since, do `n2o run`.")

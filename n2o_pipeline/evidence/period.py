@@ -1,5 +1,6 @@
 """A monitoring period, which may be any run of days."""
 
+from calendar import monthrange
 from dataclasses import dataclass
 from datetime import UTC, date, timedelta
 
@@ -14,6 +15,11 @@ from n2o_pipeline.store.store import Seal, Totals
 class Period:
     first_day: date
     last_day: date
+
+    @classmethod
+    def of_month(cls, day: date) -> "Period":
+        """The calendar month that the day is in."""
+        return cls(day.replace(day=1), day.replace(day=monthrange(day.year, day.month)[1]))
 
     def span(self, clock: Clock) -> Span:
         return clock.span(self.first_day, self.last_day)

@@ -1,4 +1,4 @@
-"""Tells someone when a plant is blocked, restated or overdue, or a run fails. Each event is told once."""
+"""Tells someone when a plant is blocked, restated or overdue, a test is due, or a run fails. Each is told once."""
 
 import json
 import logging
@@ -11,13 +11,18 @@ import sqlalchemy as sa
 
 from n2o_pipeline.core.files import written_whole
 from n2o_pipeline.core.hashing import hash_of
-from n2o_pipeline.operations.status import all_restated, overdue_now
+from n2o_pipeline.operations.status import all_restated, due_now, missed_lately, overdue_now
+from n2o_pipeline.operations.summaries import latest_month, summaries_of
 from n2o_pipeline.operations.workspace import BLOCKED, OK
+from n2o_pipeline.reports.summary import due
+from n2o_pipeline.reports.summary.sentences import title_of
 from n2o_pipeline.store.home import Home
+from n2o_pipeline.store.publication import Publication
 from n2o_pipeline.store.schema import attempts
 from n2o_pipeline.store.store import Store
 
 NOTIFY_VARIABLE = "N2O_NOTIFY"
+SUMMARY_VARIABLE = "N2O_NOTIFY_SUMMARY"
 RECORD_FILE = "notified.json"
 
 
@@ -48,7 +53,30 @@ def plant_notices(store: Store, plant_id: str) -> list[Notification]:
     latest = store.latest(plant_id)
     if latest and (text_if_late := overdue_now(latest)):
         notices.append(Notification(hash_of(plant_id, text_if_late), f"{plant_id} is overdue", text_if_late))
+    if latest:
+        notices += _due_notices(latest)
+    if latest and os.environ.get(SUMMARY_VARIABLE) == "1":
+        notices += _summary_notices(store, latest)
     return notices
+
+
+def _due_notices(latest: Publication) -> list[Notification]:
+    """A date is told of when it comes near, and again when it has passed. A routine check is told of once missed."""
+    texts = [due.due_text(item) for item in due_now(latest) if due.is_soon(item) and item["what"] != "qal3"]
+    texts += map(due.missed_text, missed_lately(latest))
+    return [Notification(hash_of(latest.plant, text), f"{latest.plant} has a test due", text) for text in texts]
+
+
+def _summary_notices(store: Store, latest: Publication) -> list[Notification]:
+    """Of the latest month, once all of it is delivered."""
+    month = latest_month(latest)
+    event = hash_of(latest.plant, "summary", str(month))
+    # The summary takes a moment, and a sensor asks often.
+    is_told = all(hash_of(event, _without_password(address)) in _told(store.home) for address in addresses())
+    if is_told or latest.delivered.end < month.span(latest.clock).end:
+        return []
+    text = "\n".join(summaries_of(store, latest.plant, month).as_lines())
+    return [Notification(event, f"{latest.plant} has closed {title_of(month)}", text)]
 
 
 def _latest_success(store: Store, plant_id: str) -> int | None:

@@ -1,23 +1,26 @@
 """How a plant stands: what is delivered, overdue, out of date, blocking or restated."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from typing import TypedDict
 
 from n2o_pipeline.core.clock import HOUR, Span
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.findings import FindingJson
+from n2o_pipeline.core.incidents import open_warnings
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.operations.changes import changes
 from n2o_pipeline.operations.history import by_year_and_regime, restated_years
 from n2o_pipeline.pipeline.inputs import load_inputs
 from n2o_pipeline.pipeline.outcome import Row
 from n2o_pipeline.plant.folder import InputFolder
+from n2o_pipeline.reports.summary.due import Due, Missed, due_from, missed_between
 from n2o_pipeline.store.publication import Publication
 from n2o_pipeline.store.store import Store
 
 GRACE = timedelta(days=10)
 """How long after a month's end its extracts may take."""
+LATELY = timedelta(days=92)
 
 
 class PlantStatus(TypedDict):
@@ -29,21 +32,38 @@ class PlantStatus(TypedDict):
     out_of_date: list[str]
     blocking: list[FindingJson]
     restated: list[str]
+    open_warnings: int
+    due: list[Due]
+    missed_checks: list[Missed]
+    """Those of the last three months."""
 
 
 def overdue(plant: PlantConfig, delivered_until: datetime, now: datetime) -> str | None:
     """Names the first month of a crediting period or an emission report that should be complete by now, and is not."""
     clock = plant.clock
-    due = Span(delivered_until, clock.start(clock.local(now - GRACE).date().replace(day=1)))
+    late = Span(delivered_until, clock.start(clock.local(now - GRACE).date().replace(day=1)))
     spans = [item.span(clock) for item in (*plant.crediting_periods, *plant.emission_reports)]
     for span in sorted(spans, key=lambda span: span.start):
-        if missing := due & span:
+        if missing := late & span:
             return f"{clock.local(missing.start):%Y-%m} is overdue: the data end at {clock.text(delivered_until)}."
     return None
 
 
 def overdue_now(publication: Publication) -> str | None:
     return overdue(publication.configuration, publication.delivered.end, datetime.now(UTC))
+
+
+def _today(publication: Publication) -> date:
+    return publication.clock.local(datetime.now(UTC)).date()
+
+
+def due_now(publication: Publication) -> list[Due]:
+    return due_from(publication.configuration, _today(publication))
+
+
+def missed_lately(publication: Publication) -> list[Missed]:
+    today = _today(publication)
+    return missed_between(publication.configuration, today - LATELY, today)
 
 
 def restated(store: Store, plant_id: str) -> list[str]:
@@ -127,4 +147,7 @@ def status_of(store: Store, inputs: Path | None, plant_id: str) -> PlantStatus:
         out_of_date=changed,
         blocking=[finding for finding in findings if finding["severity"] == "blocking"],
         restated=all_restated(store, plant_id),
+        open_warnings=len(open_warnings(latest.outcome["findings"])) if latest else 0,
+        due=due_now(latest) if latest else [],
+        missed_checks=missed_lately(latest) if latest else [],
     )

@@ -14,6 +14,7 @@ from n2o_pipeline.core.findings import Finding
 from n2o_pipeline.core.packaged import bundled_folder
 from n2o_pipeline.extracts.cache import ReadCache
 from n2o_pipeline.operations.publishing import fingerprint_of, publish
+from n2o_pipeline.operations.summaries import write_latest
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import PlantInputs, configuration_in, load_inputs
 from n2o_pipeline.pipeline.outcome import blocked_outcome
@@ -149,6 +150,8 @@ class PlantRun:
         verdict = self.gate()
         publication = self.publish(verdict)
         self._write_data_docs(verdict, publication.version)
+        # The tables are at hand, and need not be read from the store again.
+        write_latest(self.store, publication.with_results(self.calculation.results()))
         yield publication
         self.store.record_attempt(self.plant_id, self.fingerprint, OK, [])
 

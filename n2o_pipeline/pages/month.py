@@ -12,16 +12,24 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from n2o_pipeline.core.clock import HOUR
+from n2o_pipeline.evidence.period import Period
 from n2o_pipeline.hourly.local_time import LONGEST_SHORT_RUN_H
 from n2o_pipeline.pages.versions import not_found
 from n2o_pipeline.pages.visit import Visit
 from n2o_pipeline.reports.month import STATES, Month, month_of
+from n2o_pipeline.reports.summary.figures import summary_of
+from n2o_pipeline.reports.summary.page import body_html, styles
+from n2o_pipeline.reports.summary.sentences import sheet_of
 
 
 def month_page(visit: Visit, month: str) -> Response:
     is_month = re.fullmatch(r"(19[7-9]|2[0-9][0-9])[0-9]-(0[1-9]|1[0-2])", month)
-    view = month_of(visit.version, date.fromisoformat(f"{month}-01")) if is_month else None
-    if view is None:
+    if not is_month:
+        raise not_found("Give a month as in 2025-01.")
+    first_day = date.fromisoformat(f"{month}-01")
+    view = month_of(visit.version, first_day)
+    summary = summary_of(visit.version, Period.of_month(first_day))
+    if view is None or summary is None:
         raise not_found("This version has no data for that month.")
     clock = visit.version.clock
     hours = [(clock.local(hour), state) for hour, state in zip(view.states.index, view.states, strict=True)]
@@ -30,6 +38,8 @@ def month_page(visit: Visit, month: str) -> Response:
         "month.html",
         month=month,
         view=view,
+        summary=body_html(sheet_of([summary]), with_plots=False),
+        summary_styles=styles(),
         earlier=f"{clock.local(view.span.start - HOUR):%Y-%m}" if delivered.start < view.span.start else None,
         later=f"{clock.local(view.span.end):%Y-%m}" if delivered.end > view.span.end else None,
         long_gaps=[gap for gap in view.gaps if gap.hours > LONGEST_SHORT_RUN_H],

@@ -1,4 +1,4 @@
-"""One month as plain data: its totals, its hourly trends, and what happened in it."""
+"""One month as plain data: its hourly trends, and what happened in it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,11 +10,11 @@ from n2o_pipeline.core import channels
 from n2o_pipeline.core.clock import HOUR, Span
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.incidents import spans_in, warnings_in
+from n2o_pipeline.evidence.period import Period
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.hourly.wording import sentence_start
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.base import PlantConfig
-from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER
 from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.scenarios.covering import spans_of
 from n2o_pipeline.plant.instruments import Comparison, ZeroAndSpan
@@ -50,29 +50,23 @@ class Mark:
 @dataclass(frozen=True)
 class Month:
     span: Span
-    production_t: float
-    operating_hours: int
-    reductions_tco2e: float | None
-    """Baseline less project emissions. None if the month has no credited hour."""
-    reported_t_n2o: float | None
     trends: list[Trend]
     states: pd.Series
     """For each delivered hour, a key of STATES, or an empty text."""
     marks: list[Mark]
     gaps: list[Gap]
-    warnings: list[FindingJson]
+    answered: list[FindingJson]
+    """Its warnings that are no longer open. The summary has the others."""
 
 
 def month_of(publication: Publication, first_day: date) -> Month | None:
     """None if no hour of it is delivered."""
     plant = publication.configuration
-    following = date(first_day.year + first_day.month // 12, first_day.month % 12 + 1, 1)
-    span = Span(plant.clock.start(first_day), plant.clock.start(following))
+    span = Period.of_month(first_day).span(plant.clock)
     tables = publication.tables
     hours = span.of(tables[HOURLY])
     if hours.empty:
         return None
-    ledger = span.of(tables[LEDGER]) if LEDGER in tables else hours.iloc[:0]
     reported = [span.of(tables[part.tables.hours.name]) for part in installed.reporting_parts_of(plant).values()]
     reported = [rows for rows in reported if len(rows)]
     gaps = gaps_in(publication, span)
@@ -80,15 +74,11 @@ def month_of(publication: Publication, first_day: date) -> Month | None:
     warnings = warnings_in(publication.outcome["findings"])
     return Month(
         span=span,
-        production_t=hours.production_t.sum(),
-        operating_hours=int(hours.operating.sum()),
-        reductions_tco2e=(ledger.baseline_tco2e - ledger.project_tco2e).sum() if len(ledger) else None,
-        reported_t_n2o=reported[0].n2o_t.sum() if reported else None,
         trends=_trends(hours, reported),
         states=states,
         marks=[*_stretches(plant, states, gaps), *_checks(plant, span)],
         gaps=gaps,
-        warnings=[warning for warning in warnings if any(own & span for own in spans_in(warning))],
+        answered=[item for item in warnings if "answer" in item and any(own & span for own in spans_in(item))],
     )
 
 

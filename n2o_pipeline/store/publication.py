@@ -1,7 +1,7 @@
 """A publication: one numbered version of a plant's results, with all that it was calculated from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from typing import cast
@@ -61,6 +61,12 @@ class Publication:
                 raise StoreError(self.steps.database.name, f"the result of {step} is missing", "Restore a backup.")
             results[step] = result
         return results
+
+    def with_results(self, results: Mapping[str, StepResult]) -> "Publication":
+        """A copy that takes its steps' results from the calculation that made them."""
+        copy = replace(self)
+        copy.results = dict(results)
+        return copy
 
     @cached_property
     def authorship(self) -> Authorship:

@@ -6,6 +6,7 @@ from n2o_pipeline.core.tables import TableSpec
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.catalogue import tables
 from n2o_pipeline.methodologies.reporting.tables import ANY_REGIME
+from n2o_pipeline.pipeline.emitted import MONTHLY_EMISSIONS
 
 metadata = sa.MetaData()
 
@@ -140,6 +141,7 @@ credit_steps = _of_publication("credit_steps", *_columns_of(tables.lost_credits_
 emission_hours = _of_slice("emission_hours", _required("hour_utc", sa.DateTime), *_columns_of(ANY_REGIME.hours))
 emission_years = _of_publication("emission_years", *_columns_of(ANY_REGIME.years))
 emission_gaps = _of_publication("emission_gaps", *_columns_of(ANY_REGIME.gaps))
+emitted_months = _of_publication("emitted_months", *_columns_of(MONTHLY_EMISSIONS))
 
 # Projects. Each list is all of projects.yaml's lines at one time.
 

@@ -16,6 +16,7 @@ from n2o_pipeline.core.tables import records
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.catalogue.tables import ANNUAL_RESULTS, LEDGER, LOST_CREDITS
+from n2o_pipeline.pipeline.emitted import emitted_hours, monthly_emissions
 from n2o_pipeline.pipeline.row_hashes import hashed_months
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.database import looked_up
@@ -49,6 +50,7 @@ def sql_rows_of(plant_id: str, tables: Mapping[str, pd.DataFrame]) -> SqlRows:
         channel_slices[hash_of(plant_id, schema.channel_hours.name, rows)] = rows
     hour_slices: dict[str, HourSlice] = {}
     unsliced: dict[sa.Table, list[Row]] = defaultdict(list)
+    unsliced[schema.emitted_months] = records(monthly_emissions(emitted_hours(tables)))
     # A plant that only reports emissions has no ledger.
     if LEDGER in tables:
         ledger = tables[LEDGER]

@@ -80,7 +80,7 @@ def test_the_page_has_the_month_s_trends_and_marks_and_keeps_text_as_text(inputs
         html = site.html("/plants/p/months/2021-01")
         assert [site.status(f"/plants/p/months/{name}") for name in ("2021-02", "2021-13", "x")] == [404] * 3
     assert NASTY not in html
-    assert "<strong>2,250</strong> t of acid" in html
+    assert "<strong>2,250 t</strong> of nitric acid made" in html
     chart = json.loads(re.search(r'id="chart-data">(.*?)</script>', html)[1])
     assert [trend["values"][0] for trend in chart["trends"]] == approx([101, 101_000, 25, 0.40804])
     assert [(mark["kind"], mark["start"][8:], mark["end"][8:]) for mark in chart["marks"]] == [

@@ -122,7 +122,7 @@ def test_a_run_prints_what_changed_and_only_the_new_warnings(inputs, tmp_path):
     assert "1 new warning for p\n  warning: 3 January 2021, 166 credits at stake [2021-01-03-" in run(case)
     case.event("abatement_off", "2021-01-15", "2021-01-15")
     second = run(with_outage(case, "2021-01-12 00:00", 8))
-    assert "p changed: 2021: 6,677 → 6,343 credits, as version 2." in second
+    assert "What changed\n  p: 2021: 6,677 → 6,343 credits, as version 2" in second
     assert "warning: 12 January 2021" in second
     assert "3 January" not in second
     assert "Not shown: 1 earlier open warning, " in second

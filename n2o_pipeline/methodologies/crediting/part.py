@@ -68,6 +68,8 @@ class Cause:
     name: str
     label: str
     position: int
+    remedy: str = ""
+    """What a site can do about it, if anything."""
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from n2o_pipeline.methodologies.crediting.part import Cause
 from n2o_pipeline.methodologies.crediting.scenarios.lost_credits import losses_table
 from n2o_pipeline.methodologies.step import StepInputs
 
-H_R = Cause("h_r", "Hours in h_r", 8)
+H_R = Cause("h_r", "Hours without working abatement", 8, "Avoid hours in which the abatement is off or does not work.")
 CAUSES = (DOWNTIME, H_R, REGULATION)
 
 

@@ -23,8 +23,10 @@ NOT_OPERATING = Rule("not_operating", "The plant did not run.")
 NO_CAMPAIGN = Rule("no_campaign", "The hour belongs to no project campaign, or to no secondary campaign.")
 
 NO_DEDUCTIONS = Cause("no_deductions", "With no deductions", 0)
-OUT_OF_RANGE = Cause("out_of_range", "Out-of-range hours", 1)
-DOWNTIME = Cause("downtime", "Analyser downtime", 2)
+OUT_OF_RANGE = Cause(
+    "out_of_range", "Out-of-range hours", 1, "Avoid hours in which the burner is outside its permitted ranges."
+)
+DOWNTIME = Cause("downtime", "Analyser downtime", 2, "Shorten the outages of the analysers and meters.")
 UNCERTAINTY = Cause("uncertainty", "Uncertainty", 3)
 GAUZE = Cause("gauze", "Change of gauze", 5)
 REGULATION = Cause("regulation", "Regulation", 9)

@@ -1,0 +1,1 @@
+"""How some days went, on one page: `n2o summary`."""
