@@ -81,7 +81,7 @@ def test_the_report_has_the_gaps_and_its_evidence_verifies(stored, tmp_path):
     n2o("report", "p", "--out", tmp_path, "--home", stored / "home")
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "0.961 t N2O, emitted in 2021 under EU_ETS" in html
-    assert "n2o_mg_nm3: declared fault; plant.yaml: &lt;b&gt;Lamp&lt;/b&gt;" in html
+    assert "the N2O analyser: declared fault; plant.yaml: &lt;b&gt;Lamp&lt;/b&gt;" in html
     assert "tCO2e of credits" not in html
     sheets = spreadsheet.stored_sheets(tmp_path / "calculation.xlsx", "Summary", "Calculation", "Gaps")
     assert sheets["Summary"][4][7:12] == (0.961, 255, 0.961, 255, "agree")
