@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from n2o_pipeline.drafting import log_words as called
 from n2o_pipeline.drafting import words
 from n2o_pipeline.drafting.grid import GridColumn, is_date_or_time, is_number, numbers_in
+from n2o_pipeline.drafting.lines import Line
 from n2o_pipeline.drafting.log_meanings import event_meaning
 from n2o_pipeline.extracts.cells.texts import PADDING, cell_at, folded
 from n2o_pipeline.extracts.files.table import Head
@@ -219,12 +220,15 @@ class FoundLog:
     keys: Columns
 
 
-def find_log(head: Head, sheet: str | None) -> FoundLog | None:
+def find_log(head: Head, sheet: str | None, line: Line | None) -> FoundLog | None:
     rows = [[cell.strip(PADDING) for cell in row] for row in head]
     for index in _possible_names_lines(rows):
         columns = _columns_below(rows[index], rows[index + 1 :])
         if _is_export(columns):
             return None
+        if line:
+            line.learn_from(rows[index])
+            columns = [column for column in columns if not line.is_anothers(column.title)]
         title = words.spaced(" ".join([sheet or "", *(cell for row in rows[:index] for cell in row)]))
         for kind, recognise in _KINDS.items():
             search = _Search([column for column in columns if not column.is_called(called.LINE)], title)

@@ -111,7 +111,7 @@ def look_through(files: dict[str, Path], line: Line | None) -> SiteFiles:
         if line and line.is_anothers(name):
             continue
         try:
-            _add_file(site, RawFile(name, path))
+            _add_file(site, RawFile(name, path), line)
         except InputError as error:
             site.skipped.append(f"{name}: {error.problem}. {error.remedy}")
     if line:
@@ -120,7 +120,7 @@ def look_through(files: dict[str, Path], line: Line | None) -> SiteFiles:
     return site
 
 
-def _add_file(site: SiteFiles, file: RawFile) -> None:
+def _add_file(site: SiteFiles, file: RawFile, line: Line | None) -> None:
     exports = []
     logs = []
     with damage_explained(file.name):
@@ -128,7 +128,7 @@ def _add_file(site: SiteFiles, file: RawFile) -> None:
             sheet = table.name.rpartition(INSIDE)[2] if isinstance(table, Sheet) else None
             if sheet is not None:
                 site.sheets[file.name].append(sheet)
-            if log := _log_in(table, sheet, file):
+            if log := _log_in(table, sheet, file, line):
                 logs.append(_LogTable(file.name, sheet, log))
             else:
                 exports += surveys(table, sheet)
@@ -138,9 +138,9 @@ def _add_file(site: SiteFiles, file: RawFile) -> None:
         site.skipped.append(f"{file.name}: neither a table with times and numbers, nor a log of a known kind")
 
 
-def _log_in(table: Table, sheet: str | None, file: RawFile) -> FoundLog | None:
+def _log_in(table: Table, sheet: str | None, file: RawFile, line: Line | None) -> FoundLog | None:
     likeliest = next(table.heads(), None)
-    found = find_log(likeliest.head, sheet) if likeliest else None
+    found = find_log(likeliest.head, sheet, line) if likeliest else None
     if found is None:
         return None
     try:

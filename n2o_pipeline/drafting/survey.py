@@ -205,7 +205,11 @@ def _close_their_days(times: TimeColumns, stamps: Stamps, later: LaterRows) -> b
     starts_after_midnight = len(wall_us) > 1 and wall_us[0] % DAY_US == wall_us[1] - wall_us[0]
     if stamps.row_at_24 is not None:
         return True
-    return bool(starts_after_midnight and (falls_to_midnight.any() or later.end_at_midnight()))
+    if not starts_after_midnight:
+        return False
+    # Shifts that start at 08:00, 16:00 and 00:00 look the same, so only readings are judged by their last row.
+    are_readings = 0 < wall_us[1] - wall_us[0] <= HOUR_US
+    return bool(falls_to_midnight.any() or (are_readings and later.end_at_midnight()))
 
 
 def _hours_run_to_24(labels: list[str]) -> bool:

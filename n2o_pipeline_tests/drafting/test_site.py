@@ -383,6 +383,24 @@ def test_lines_may_have_names_without_numbers(inputs):
     assert (of_office["channels"]["hno3_t"]["column"], of_stack["files"]) == ("North acid", "../stack_North/*.csv")
 
 
+def test_a_log_with_a_column_for_each_line_gives_this_lines(inputs):
+    fuel = lines("From,To,L1 natural gas,L2 natural gas", "2024-01-01,2024-01-31,5,7")
+    draft = drafted(inputs, {"x.csv": fuel}, line="L2")
+    assert at(draft, "crediting_periods fuel_use")["columns"]["quantity"] == "L2 natural gas"
+
+
+@pytest.mark.parametrize(
+    "made",
+    [
+        lines("Time,Acid", "2024-03-14 08:00,240", "2024-03-14 16:00,230", "2024-03-15 00:00,250"),
+        lines("Date,Shift,Acid", "2024-03-14 00:00,A,240", "2024-03-14 00:00,B,230", "2024-03-15 00:00,A,250"),
+    ],
+    ids=["timed", "dated"],
+)
+def test_shifts_whose_last_row_is_at_midnight_are_not_taken_for_ends(inputs, made):
+    assert drafted(inputs, {"x.csv": made})["sources"][1]["timestamp"]["marks"] == "start"
+
+
 def test_a_shared_folders_pattern_takes_in_later_months_and_no_other_line(inputs):
     write(inputs, {"cems/L1_2024-03.csv": STACK, "cems/L2_2024-03.csv": STACK, "cems/L10_2024-03.csv": STACK})
     init(inputs, "L1")
