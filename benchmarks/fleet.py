@@ -52,14 +52,14 @@ print(*seconds.values())
 """
 
 
-def campaigns_from(starts: list[date]) -> list[dict]:
+def campaigns_from(starts: list[date], campaign_days: int) -> list[dict]:
     campaigns = []
     for number, start in enumerate(starts):
         campaign = {
             "id": f"C{number}",
             "role": FIRST_ROLES[number] if number < len(FIRST_ROLES) else "project",
             "start": start,
-            "end": start + timedelta(CAMPAIGN_DAYS - 4),
+            "end": start + timedelta(campaign_days - 4),
             "gauze_composition": "Pt 95 Rh 5",
             "representativeness_justification": "Synthetic",
         }
@@ -67,10 +67,12 @@ def campaigns_from(starts: list[date]) -> list[dict]:
     return campaigns
 
 
-def write_plant(folder: Path, seed: int, years: int, methodology: str = "AM0034") -> None:
+def write_plant(
+    folder: Path, seed: int, years: int, methodology: str = "AM0034", campaign_days: int = CAMPAIGN_DAYS
+) -> None:
     first = date(FIRST_YEAR, 1, 1)
     last = date(FIRST_YEAR + years - 1, 12, 31)
-    starts = [first + timedelta(days) for days in range(0, (last - first).days, CAMPAIGN_DAYS)]
+    starts = [first + timedelta(days) for days in range(0, (last - first).days, campaign_days)]
     secondary = {"id": "S", "ndf_start": starts[3], "ndf_end": starts[3] + timedelta(3), "start": starts[4]}
     terms = {
         "AM0034": {"uncertainty_pct": 4},
@@ -83,7 +85,7 @@ def write_plant(folder: Path, seed: int, years: int, methodology: str = "AM0034"
             "timezone": "Europe/Madrid",
             "design_capacity_t_per_year": 250_000,
             "sources": [{"files": "*.csv", "interval": "1h"}],
-            "campaigns": campaigns_from(starts),
+            "campaigns": campaigns_from(starts, campaign_days),
             "crediting_periods": [{"methodology": methodology, "start": starts[4], "end": last, **terms[methodology]}],
         }
     )

@@ -184,13 +184,18 @@ def _stated_tables(folder: Path, inputs: PlantInputs) -> dict[str, pd.DataFrame]
 
 def _read_table(path: Path, spec: TableSpec) -> pd.DataFrame:
     """Undoes `as_csv`."""
-    dtypes = {column.name: DTYPES[column.kind] for column in spec.columns}
-    texts = [column.name for column in spec.columns if column.kind == "text"]
-    may_be_missing = {column.name: [""] for column in spec.columns if column.optional or column.kind == "number"}
-    table = pd.read_csv(
-        path, dtype=cast(Any, dtypes), keep_default_na=False, na_values=may_be_missing, float_precision="round_trip"
-    )
-    for name in table.columns.intersection(texts):
-        table[name] = table[name].str.replace(r"^'([=+\-@\t\r])", r"\1", regex=True)
+    table = pd.read_csv(path, dtype="str", keep_default_na=False)
+    for column in spec.columns:
+        if column.name not in table:
+            continue
+        cells = table[column.name]
+        if column.optional or column.kind == "number":
+            cells = cells.mask(cells == "")
+        if column.kind == "text":
+            table[column.name] = cells.str.replace(r"^'([=+\-@\t\r])", r"\1", regex=True)
+        elif column.kind == "flag":
+            table[column.name] = cells == "True"
+        else:
+            table[column.name] = cells.astype(cast(Any, DTYPES[column.kind]))
     hours = pd.to_datetime(table.pop("hour"), utc=True, format="ISO8601")
     return table.set_axis(pd.DatetimeIndex(hours, name="hour").as_unit("us"))

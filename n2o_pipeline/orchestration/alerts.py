@@ -16,7 +16,7 @@ from n2o_pipeline.orchestration.sensors import interval_s
 from n2o_pipeline.orchestration.settings import (
     LAUNCHED_BY_TAG,
 )
-from n2o_pipeline.pages import markdown
+from n2o_pipeline.pages.metadata import markdown
 
 FAILURES_TOLD_FOR = timedelta(days=1)
 """How far back the sensor looks for failed runs, so that it tells of none from before it was set up."""

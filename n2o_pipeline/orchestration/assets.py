@@ -20,10 +20,10 @@ from n2o_pipeline.orchestration.resources import WorkspaceResource
 from n2o_pipeline.orchestration.settings import CAUSE_TAG, MONTHS_TAG, PUBLISHED_TAG
 from n2o_pipeline.orchestration.specs import as_metadata, asset_spec
 from n2o_pipeline.orchestration.stopping import failures_explained
-from n2o_pipeline.pages import entries
-from n2o_pipeline.pages.entries import Metadata
-from n2o_pipeline.pages.layout import FILES, MONTH, REPORT, SOURCES, YEAR
-from n2o_pipeline.pages.steps import StepPages, report_page
+from n2o_pipeline.pages.metadata import entries
+from n2o_pipeline.pages.metadata.entries import Metadata
+from n2o_pipeline.pages.metadata.layout import FILES, MONTH, REPORT, SOURCES, YEAR
+from n2o_pipeline.pages.metadata.steps import StepPages, report_page
 from n2o_pipeline.pipeline.results import StepResult
 from n2o_pipeline.store.publication import Publication
 
@@ -178,9 +178,7 @@ class _AssetStep:
             assert publication
             yield from self._output({None: report_page(self.attempt.run, publication)})
             return
-        pages = StepPages(
-            self.attempt.run, self.graph, self.name, publication if self.name == self.graph.last_step else None
-        )
+        pages = StepPages(self.attempt.run, self.graph, self.name, publication)
         if not self.graph.partitioned_by(self.name):
             yield from self._output({None: pages.of(None)})
             return

@@ -11,8 +11,8 @@ from n2o_pipeline.operations.shapes import Shape, save_shape, shape_of
 from n2o_pipeline.operations.workspace import PlantRun
 from n2o_pipeline.orchestration.graph import PlantGraph, graph_of
 from n2o_pipeline.orchestration.specs import asset_code_version
-from n2o_pipeline.pages.layout import CONFIGURATION, FILES, MONTH, REGULATIONS
-from n2o_pipeline.pages.steps import HASH_DIGITS_SHOWN
+from n2o_pipeline.pages.metadata.layout import CONFIGURATION, FILES, MONTH, REGULATIONS
+from n2o_pipeline.pages.metadata.steps import HASH_DIGITS_SHOWN
 from n2o_pipeline.pipeline.steps import RAW
 from n2o_pipeline.plant.citing import origins_in
 

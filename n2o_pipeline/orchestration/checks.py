@@ -13,9 +13,9 @@ from n2o_pipeline.operations.status import GRACE, overdue_now, restated
 from n2o_pipeline.operations.workspace import PlantRun
 from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.specs import as_metadata
-from n2o_pipeline.pages import markdown
-from n2o_pipeline.pages.entries import AssetLink, findings_list, warning_entries, warnings_count
-from n2o_pipeline.pages.layout import CONFIGURATION, REGULATIONS
+from n2o_pipeline.pages.metadata import markdown
+from n2o_pipeline.pages.metadata.entries import AssetLink, findings_list, warning_entries, warnings_count
+from n2o_pipeline.pages.metadata.layout import CONFIGURATION, REGULATIONS
 from n2o_pipeline.pipeline.calculation import CONTRACT
 from n2o_pipeline.pipeline.outcome import findings_json
 from n2o_pipeline.pipeline.results import Check, StepResult

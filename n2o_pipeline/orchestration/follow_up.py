@@ -25,7 +25,7 @@ from n2o_pipeline.orchestration.settings import (
     WHY_TAG,
 )
 from n2o_pipeline.orchestration.sql_assets import SQL_JOB, sql_is_current
-from n2o_pipeline.pages.layout import REPORT, SOURCES
+from n2o_pipeline.pages.metadata.layout import REPORT, SOURCES
 
 FOLLOW_UP = "follow_up_runs"
 FOLLOW_UP_INTERVAL_S = 5

@@ -13,7 +13,7 @@ from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.operations.shapes import Shape, configuration_of, shape_of
 from n2o_pipeline.operations.workspace import Workspace
-from n2o_pipeline.pages.layout import FILES, MONTH, REGULATIONS, REPORT, YEAR, AssetLayout
+from n2o_pipeline.pages.metadata.layout import FILES, MONTH, REGULATIONS, REPORT, YEAR, AssetLayout
 
 
 @dataclass

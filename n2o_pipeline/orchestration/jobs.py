@@ -7,7 +7,7 @@ import dagster as dg
 
 from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.settings import PLANT_TAG, SLOT_TAG
-from n2o_pipeline.pages.layout import MONTH, REGULATIONS
+from n2o_pipeline.pages.metadata.layout import MONTH, REGULATIONS
 
 INPUTS = "inputs"
 INGEST = "ingest"

@@ -10,7 +10,7 @@ from n2o_pipeline.orchestration.attempt import PlantAttempt
 from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.jobs import CREDIT, INGEST, INPUTS, assets_of_job
 from n2o_pipeline.orchestration.settings import MONTHS_TAG, PLANT_TAG
-from n2o_pipeline.pages.layout import CONFIGURATION, FILES, REGULATIONS, REPORT, YEAR
+from n2o_pipeline.pages.metadata.layout import CONFIGURATION, FILES, REGULATIONS, REPORT, YEAR
 from n2o_pipeline.pipeline.results import StepResult
 from n2o_pipeline.pipeline.steps import RAW
 from n2o_pipeline.plant.folder import REGULATIONS_FILE

@@ -12,10 +12,10 @@ from n2o_pipeline.core.hashing import code_version, hash_of
 from n2o_pipeline.core.tables import DTYPES, Column, TableSpec
 from n2o_pipeline.methodologies.installed import methodologies_of
 from n2o_pipeline.orchestration.graph import PlantGraph
-from n2o_pipeline.pages.entries import AssetLink, Metadata, Url, table, where_the_files_are
-from n2o_pipeline.pages.layout import CONFIGURATION, FILES, MONTH, REGULATIONS, REPORT
-from n2o_pipeline.pages.markdown import Markdown
-from n2o_pipeline.pages.steps import report_page
+from n2o_pipeline.pages.metadata.entries import AssetLink, Metadata, Url, table, where_the_files_are
+from n2o_pipeline.pages.metadata.layout import CONFIGURATION, FILES, MONTH, REGULATIONS, REPORT
+from n2o_pipeline.pages.metadata.markdown import Markdown
+from n2o_pipeline.pages.metadata.steps import report_page
 from n2o_pipeline.pipeline.inputs import load_inputs, parsed_plant, parsed_regulations
 from n2o_pipeline.pipeline.steps import RAW, Step
 from n2o_pipeline.pipeline.versions import calculation_version

@@ -17,9 +17,9 @@ from n2o_pipeline.orchestration.resources import WorkspaceResource
 from n2o_pipeline.orchestration.settings import LAUNCHED_BY_TAG, PLANT_TAG
 from n2o_pipeline.orchestration.specs import as_metadata, source_link
 from n2o_pipeline.orchestration.stopping import failures_explained
-from n2o_pipeline.pages import markdown
-from n2o_pipeline.pages.entries import ROW_COUNT, Metadata, table
-from n2o_pipeline.pages.steps import HASH_DIGITS_SHOWN
+from n2o_pipeline.pages.metadata import markdown
+from n2o_pipeline.pages.metadata.entries import ROW_COUNT, Metadata, table
+from n2o_pipeline.pages.metadata.steps import HASH_DIGITS_SHOWN
 from n2o_pipeline.store.database import Database
 from n2o_pipeline.warehouse.models import SqlFile, assertions, create_views, first_rows, models, rows_of
 

@@ -16,15 +16,15 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from n2o_pipeline.core.errors import UserError
-from n2o_pipeline.pages.addresses import LOOPBACK, URL_VARIABLE, Addresses, home_id, proxy_path
+from n2o_pipeline.pages.addresses import LOOPBACK, URL_VARIABLE, home_id, proxy_path
 from n2o_pipeline.pages.figure import chart, figure_page, figures_page
 from n2o_pipeline.pages.file import file_page, files_page
 from n2o_pipeline.pages.hour import hour_page, sample_page, sample_sheet
 from n2o_pipeline.pages.hour_list import hour_list_page
 from n2o_pipeline.pages.month import chart_script, month_page
 from n2o_pipeline.pages.plant import plant_page, plants_page, year_page
+from n2o_pipeline.pages.report import ReportFolders, report_file, with_links
 from n2o_pipeline.pages.review import review_page
-from n2o_pipeline.pages.served_report import with_links
 from n2o_pipeline.pages.versions import HomeVersions, Versions, not_found
 from n2o_pipeline.pages.visit import Visit, rendered
 
@@ -50,6 +50,7 @@ _HEADERS = {
 PLANT_PAGES: dict[str, Callable[..., Response]] = {
     "": plant_page,
     "/review": review_page,
+    "/reports/v{number}/{name}": report_file,
     "/years/{name}": year_page,
     "/months/{month}": month_page,
     "/hours": hour_list_page,
@@ -76,6 +77,7 @@ def site(versions: Versions) -> ASGIApp:
     app = Starlette(routes=routes, exception_handlers={HTTPException: _refusal, UserError: _failure})
     app.state.versions = versions
     app.state.reviews = {}
+    app.state.report_folders = ReportFolders()
     return _guarded(app)
 
 
@@ -106,8 +108,7 @@ def _linked_report(versions: HomeVersions, name: str, path: Path) -> Response | 
     match = _REPORT.fullmatch(name)
     if not match or 'data-figure="' not in (report := path.read_text(encoding="utf-8")):
         return None
-    version = versions.open(match["plant"], match["version"])
-    return HTMLResponse(with_links(report, version, Addresses(version.plant, version.key, version.clock, proxy_path())))
+    return HTMLResponse(with_links(report, versions.open(match["plant"], match["version"])))
 
 
 def _refusal(request: Request, error: Exception) -> Response:

@@ -52,6 +52,10 @@ def hour_page(visit: Visit, name: str) -> Response:
         name=hour_name(hour, version.clock),
         view=view,
         excerpts=excerpts,
+        events=[node for node in view.declarations if node["label"].startswith("events[")],
+        settings=[
+            node for node in view.declarations if node["label"] != "sources" and not node["label"].startswith("events[")
+        ],
         earlier=neighbours[0],
         later=neighbours[1],
     )

@@ -2,24 +2,28 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
+from datetime import date
 from typing import Any
 
 import pandas as pd
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
-from n2o_pipeline.core.clock import Span
+from n2o_pipeline.core.channels import instrument_name
+from n2o_pipeline.core.clock import NO_START, Span
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.incidents import bears_on, open_warnings
 from n2o_pipeline.evidence.period import days_of
 from n2o_pipeline.evidence.published_version import PublishedVersion
+from n2o_pipeline.hourly import calibration
 from n2o_pipeline.hourly.tables import HOURLY, LINEAGE
 from n2o_pipeline.methodologies import installed
+from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER, causes_of
 from n2o_pipeline.methodologies.reporting.part import year_scope
 from n2o_pipeline.operations.status import overdue_now, restated
 from n2o_pipeline.pages.addresses import Addresses, home_file_path, proxy_path
+from n2o_pipeline.pages.report import REPORT_FILES
 from n2o_pipeline.pages.versions import ArchiveVersions, HomeVersions, not_found
 from n2o_pipeline.pages.visit import Visit, rendered
 from n2o_pipeline.reports.raw_lines import lines_by_file
@@ -34,7 +38,6 @@ _FIGURES_OF_A_YEAR = {
     "reductions_tco2e": "ER_y",
     "credits": "credits",
 }
-_REPORT_FILES = {"report.html": "Report", "calculation.xlsx": "Workbook", "evidence.zip": "Evidence archive"}
 
 
 @dataclass(frozen=True)
@@ -114,13 +117,24 @@ def _documents(visit: Visit) -> dict[str, str]:
     version = visit.version
     if not isinstance(versions, HomeVersions):
         return {}
-    home = versions.home
-    folder = home.reports(version.plant) / f"v{version.version}"
-    paths: dict[str, Path] = {title: folder / name for name, title in _REPORT_FILES.items()}
+    links = {title: visit.to.of(f"/reports/v{version.version}/{name}") for name, title in REPORT_FILES.items()}
+    data_docs = versions.home.data_docs(version.plant) / "index.html"
     # A home keeps the Data Docs of the latest version only.
-    if versions.latest_number(version.plant) == version.version:
-        paths["Data Docs"] = home.data_docs(version.plant) / "index.html"
-    return {title: proxy_path() + home_file_path(home, path) for title, path in paths.items() if path.is_file()}
+    if versions.latest_number(version.plant) == version.version and data_docs.is_file():
+        links["Data Docs"] = proxy_path() + home_file_path(versions.home, data_docs)
+    return links
+
+
+def _due(plant: PlantConfig) -> list[tuple[date, str]]:
+    """The first day on which each instrument's calibration or certificate is no longer current."""
+    due = []
+    for instrument in plant.quality_assurance:
+        for late in calibration.late_spans(plant, instrument)[-1:]:
+            due.append((late.start, f"The next test of {instrument_name(instrument.channel)}"))
+    for channel in calibration.certified_channels(plant):
+        for lapsed in calibration.uncertified_spans(plant, channel)[-1:]:
+            due.append((lapsed.start, f"A new certificate for {instrument_name(channel)}"))
+    return sorted((plant.clock.local(start).date(), what) for start, what in due if start > NO_START)
 
 
 def plant_page(visit: Visit) -> Response:
@@ -138,6 +152,7 @@ def plant_page(visit: Visit) -> Response:
         failed_checks=list(_failed_checks(visit)),
         documents=_documents(visit),
         months=months,
+        due=_due(version.configuration),
     )
 
 

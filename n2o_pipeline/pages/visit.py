@@ -9,7 +9,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse
 
 from n2o_pipeline.core.channels import instrument_name
-from n2o_pipeline.core.clock import MONTH_NAMES
+from n2o_pipeline.core.clock import MONTH_NAMES, days_in_words
 from n2o_pipeline.core.errors import counted
 from n2o_pipeline.core.figures import Value, number_text
 from n2o_pipeline.core.incidents import days_text, stake_text
@@ -19,7 +19,7 @@ from n2o_pipeline.pages.versions import HomeVersions, Versions, not_found
 from n2o_pipeline.plant.folder import REGULATIONS_FILE
 from n2o_pipeline.reports.raw_files import file_of
 from n2o_pipeline.reports.raw_lines import ranges_text
-from n2o_pipeline.reports.wording import in_words, meaning_of
+from n2o_pipeline.reports.wording import event_name, in_words, meaning_of
 
 _MOST_DIGITS = 10
 
@@ -31,6 +31,14 @@ def value_text(value: Value) -> str:
     if isinstance(value, str) or not whole.lstrip("-").isdecimal() or whole == "-0":
         return text
     return f"{int(whole):,}{point}{decimals}"
+
+
+def declaration_text(node: dict[str, Any]) -> str:
+    """An event's text starts with its kind, and ends with the plant's own words."""
+    if node["label"].startswith("events["):
+        kind, _, rest = node["value"].partition(" ")
+        return f"{event_name(kind)} {rest}"
+    return in_words(node["value"])
 
 
 TEMPLATES = jinja2.Environment(
@@ -48,6 +56,8 @@ TEMPLATES.filters["value"] = value_text
 TEMPLATES.filters["words"] = in_words
 TEMPLATES.filters["meaning"] = meaning_of
 TEMPLATES.filters["ranges"] = ranges_text
+TEMPLATES.filters["until"] = days_in_words
+TEMPLATES.filters["declaration"] = declaration_text
 TEMPLATES.filters["counted"] = counted
 TEMPLATES.filters["days"] = days_text
 TEMPLATES.filters["stake"] = stake_text

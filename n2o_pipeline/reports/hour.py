@@ -29,7 +29,7 @@ _SHARE_BASES = {
     "operating channel": "the running signal",
     "production or ammonia": "production or the ammonia flow",
     "seen to run": "production or the ammonia flow",
-    "assumed": "assumption, as nothing shows whether it ran",
+    "assumed": "nothing, so this is assumed",
 }
 _PRODUCTION_BASES = {
     "not operating": "None, since the plant did not run.",
@@ -152,7 +152,7 @@ class _Hour:
         share = values.get("operating_share", float(values["operating"]))
         ran = {0: "The plant stood", 1: "The plant ran all hour"}.get(share, f"The plant ran {share:.0%} of the hour")
         basis = _SHARE_BASES.get(values.get("share_basis", ""))
-        yield Stage("Operation", f"{ran}, by {basis}." if basis else f"{ran}.")
+        yield Stage("Operation", f"{ran}, judged by {basis}." if basis else f"{ran}.")
         text = (
             f"{number_text(values['production_t'])} t. {_PRODUCTION_BASES.get(values.get('production_basis', ''), '')}"
         )

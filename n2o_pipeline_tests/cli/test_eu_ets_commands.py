@@ -189,7 +189,7 @@ def test_dagster_runs_a_plant_with_emissions_one_with_both_and_a_blocked_one(inp
     for plant, co2e_t in (("p", 255), ("both", 254)):
         page = dagster_log.pages(home, "ets_annual_emissions", plant)["2021"]
         assert page["emissions [tCO2e]"] == co2e_t
-        assert f"CO2e_y = {co2e_t} tCO2e" in page["derivation"]
+        assert f"/plants/{plant}/years/2021?version=" in page["equations, hours and raw lines"]
     assert dagster_log.check_passed(home, "ets_annual_emissions", "emissions_reconciliation")
     assert dagster_log.check_passed(home, "annual_emission_reductions", "emissions_completeness", "both")
     assert dagster_log.check_passed(home, "ets_hours", "table_contract")

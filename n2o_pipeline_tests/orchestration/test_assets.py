@@ -1,7 +1,6 @@
 """The assets and jobs, launched as a user of Dagster launches them."""
 
 import os
-import re
 import subprocess
 
 import dagster as dg
@@ -10,7 +9,7 @@ import pytest
 from n2o_pipeline import api
 from n2o_pipeline.operations.workspace import Workspace
 from n2o_pipeline.orchestration.graph import graphs_of
-from n2o_pipeline.pages.layout import CONFIGURATION, FILES, REGULATIONS, REPORT
+from n2o_pipeline.pages.metadata.layout import CONFIGURATION, FILES, REGULATIONS, REPORT
 from n2o_pipeline.store.home import Home
 from n2o_pipeline_tests.support import dagster_log as log
 from n2o_pipeline_tests.support.commands import DAGSTER_COMMAND, ROOT, n2o
@@ -84,12 +83,6 @@ def test_few_edges_carry_every_source_to_every_whole_plant_asset_that_rests_on_i
         assert sum(CONFIGURATION in parents for parents in graph.edges.values()) <= 4
 
 
-def test_a_year_s_page_shows_only_that_year_s_gwp(samples_home):
-    years = log.pages(samples_home, ANNUAL, plant="demo-am0034")
-    for year, gwp in (("2012", "310"), ("2013", "298")):
-        assert re.findall(r"\| GWP \| (\d+)", years[year]["parameters"]) == [gwp]
-
-
 @pytest.mark.slow
 def test_one_asset_by_hand_is_made_from_the_present_inputs_and_launches_no_run(inputs, home):
     case = running_period()
@@ -103,10 +96,7 @@ def test_one_asset_by_hand_is_made_from_the_present_inputs_and_launches_no_run(i
     assert year["credits [tCO2e]"] == 1081
     assert year["status"].startswith("Provisional")
     assert year["published version"] == 1
-    assert (
-        "[ams-2021-01.csv](/assets/p/raw_ams_extracts?view=partitions&partition=2021-01)"
-        in (year["months and their files"])
-    )
+    assert "/plants/p/years/2021?version=1&" in year["equations, hours and raw lines"]
     assert not log.check_passed(home, ANNUAL, "no_month_is_overdue")
     assert len(log.runs(home)) == 2
     assert "By hand" in n2o("history", "p", "--json").stdout

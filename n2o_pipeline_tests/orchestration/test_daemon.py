@@ -5,7 +5,6 @@ import re
 import pytest
 
 from n2o_pipeline import api
-from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.orchestration.sql_assets import sql_is_current
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.store import Store
@@ -55,12 +54,16 @@ def materialize_unsynced(page, ui):
     page.goto("about:blank")
 
 
+def raw_line(inputs, number):
+    return (inputs / "p/ams-2012-01.csv").read_text().splitlines()[number - 1]
+
+
 def credits():
     return api.load("p").years.credits.tolist()
 
 
 @pytest.mark.slow
-def test_an_auditor_follows_a_year_s_credits_to_a_raw_file(inputs, home, page):
+def test_an_auditor_follows_a_year_s_credits_to_a_raw_line_in_three_clicks(inputs, home, page):
     n2o("run", am0034().write(inputs))
     with dagster_ui(home, "--read-only") as ui:
         open_year(page, ui, 2012)
@@ -69,10 +72,13 @@ def test_an_auditor_follows_a_year_s_credits_to_a_raw_file(inputs, home, page):
         assert page.get_by_role("button", name="Materialize").first.is_disabled()
         data_docs = shown(page, "Data Docs").get_by_role("link").first.get_attribute("href")
 
-        page.goto(ui.address + page.get_by_role("link", name="ams-2012-01.csv").get_attribute("href"))
-        shown(page, "their hashes").get_by_text("[Show Markdown]").click()
-        row = page.get_by_role("row").filter(has_text=hash_of_file(inputs / "p/ams-2012-01.csv")).last
-        assert row.inner_text().split()[:2] == ["ams-2012-01.csv", "2–193"]
+        with page.expect_popup() as opened:
+            shown(page, "equations, hours and raw lines").get_by_role("link").click()
+        year = opened.value
+        year.get_by_role("link", name="January").click()
+        year.locator("a[href*='/hours/2012-01-05T10:00?version=1']").first.click()
+        # The header is line 1, and 106 hours come before this one.
+        assert year.locator("tr.cited").inner_text().split() == ["108", *raw_line(inputs, 108).split()]
 
         page.goto(data_docs)
         assert "reconciliation" in page.inner_text("body")

@@ -101,7 +101,7 @@ def test_a_blocked_plant_keeps_its_results_and_stops_no_other(inputs, home):
     assert log.check_passed(home, "baseline_factor", "baseline_in_range")
     shown = log.metadata(home, "baseline_factor")
     assert shown["EF_BL [kg/t], baseline B"] == 7.6
-    assert "(1 - 5 / 100) × 1000 × 9.6 / 1200" in shown["equations"]
+    assert "/plants/p/figures?version=" in shown["equations and tables"]
     assert shown["upstream: validated_hourly"] == dg.AssetKey(["p", "validated_hourly"])
 
 

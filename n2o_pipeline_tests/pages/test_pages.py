@@ -2,6 +2,7 @@
 
 import linecache
 import re
+from urllib.parse import urlsplit
 
 import dagster as dg
 import pytest
@@ -11,11 +12,12 @@ from n2o_pipeline.operations.workspace import PlantRun, Workspace
 from n2o_pipeline.orchestration import checks
 from n2o_pipeline.orchestration.graph import graph_of, graphs_of
 from n2o_pipeline.orchestration.specs import asset_spec
-from n2o_pipeline.pages import markdown
+from n2o_pipeline.pages.metadata import markdown
 from n2o_pipeline.store.home import Home
 from n2o_pipeline_tests.support import dagster_log as log
 from n2o_pipeline_tests.support.commands import ROOT, n2o
 from n2o_pipeline_tests.support.plants import acm0019
+from n2o_pipeline_tests.support.site import site_of_home
 
 ANNUAL = "annual_emission_reductions"
 RAW = "raw_ams_extracts"
@@ -114,11 +116,24 @@ def test_a_suite_with_nothing_to_compare_neither_passes_nor_fails(samples_home):
     assert "log_against_meter, as no month has" in log.pages(samples_home, ANNUAL, PLANT)["2013"]["checks skipped"]
 
 
-def test_each_year_s_derivation_is_whole(samples_home):
-    years = log.pages(samples_home, ANNUAL, PLANT)
-    for year in ("2012", "2013"):
-        assert "eligibility.nscr = no" in years[year]["derivation"]
-        assert "see above" not in years[year]["derivation"]
+def test_each_link_opens_the_version_that_its_asset_shows(graphs, samples_home):
+    """An asset that was made before the version had a number names it by its inputs."""
+    values = [value for page in all_pages(samples_home, graphs[PLANT]) for value in page.values()]
+    links = [urlsplit(value) for value in values if isinstance(value, str) and value.startswith("http")]
+    year = log.pages(samples_home, ANNUAL, PLANT)["2013"]["equations, hours and raw lines"]
+    assert f"/plants/{PLANT}/years/2013?version=1&home=" in year
+    one_of_each_kind = {re.sub(r"\d{4}(-\d\d)?$", "", link.path) + link.query: link for link in links}
+    assert len(one_of_each_kind) > 10
+    with site_of_home(samples_home) as site:
+        for link in one_of_each_kind.values():
+            assert "Version 1, published on" in site.html(f"{link.path}?{link.query}")
+
+
+def test_no_step_has_a_table_in_its_metadata(graphs, samples_home):
+    for graph in graphs.values():
+        for name in graph.steps:
+            for page in log.pages(samples_home, name, graph.plant_id).values():
+                assert not [key for key, value in page.items() if "| --- |" in str(value)], name
 
 
 def test_one_label_has_one_value(samples_home):
@@ -134,10 +149,6 @@ def test_an_undeclared_condition_is_unknown_and_comes_first(samples_home):
     assert [line.split()[1] for line in conditions] == ["**Unknown**.", *["Met."] * 5]
 
 
-def test_what_is_left_of_two_equal_sums_is_shown_as_zero(samples_home):
-    assert "| 2012 | 2012-05-01 | gauze | 0 |" in log.metadata(samples_home, "deductions", PLANT)["deductions"]
-
-
 def test_nothing_that_cannot_wrap_stands_on_a_page(graphs, samples_home):
     """The UI puts a text of 1,000 characters or more in a dialog. One wide entry would widen all others."""
     texts = [
@@ -146,9 +157,6 @@ def test_nothing_that_cannot_wrap_stands_on_a_page(graphs, samples_home):
     on_page = [text for text in texts if len(text) < 1_000]
     assert len(on_page) > 1_000
     assert [text for text in on_page if text.startswith(("|", "```"))] == []
-    gaps = log.pages(samples_home, "ets_annual_emissions", "demo-eu-ets")["2025"]["ets gaps"]
-    assert gaps in on_page
-    assert "from 2025-01-14 14:00 to 2025-01-14 16:00. n2o_mg_nm3: declared fault" in gaps
 
 
 def test_only_an_underscore_that_could_be_markup_is_escaped():

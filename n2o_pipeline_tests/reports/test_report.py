@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from n2o_pipeline.evidence.period import Period
 from n2o_pipeline.methodologies.crediting import catalogue
 from n2o_pipeline.methodologies.crediting.equations import credits_of_part
-from n2o_pipeline.pages import markdown
+from n2o_pipeline.pages.metadata import markdown
 from n2o_pipeline.reports.html.page import report_html
 from n2o_pipeline_tests.support import honest
 from n2o_pipeline_tests.support.commands import n2o, published

@@ -1,5 +1,7 @@
 """The pages, served on a loopback port of the test's own."""
 
+import html
+import re
 import urllib.error
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,6 +24,19 @@ class Site:
 
     def html(self, address: str) -> str:
         return self.content(address).decode()
+
+    def text(self, address: str) -> str:
+        """What a reader sees, on one line."""
+        without_tags = re.sub(r"</?(a|b|mark|strong|code)\b[^>]*>", "", self.html(address))
+        return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", without_tags)).split())
+
+    def links(self, address: str) -> dict[str, str]:
+        """By their text."""
+        found = re.findall(r'<a [^>]*?href="(/[^"]*)"[^>]*>([^<]*)</a>', self.html(address))
+        return {html.unescape(text): html.unescape(target) for target, text in found}
+
+    def marked_lines(self, address: str) -> list[int]:
+        return list(map(int, re.findall(r'cited">\s*<th class="n">(\d+)', self.html(address))))
 
     def status(self, address: str) -> int:
         try:

@@ -2,21 +2,17 @@
 
 import hashlib
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
-from urllib.parse import urlencode
 
-import pandas as pd
-
-from n2o_pipeline.core.figures import Figure, Value, number_text
+from n2o_pipeline.core.figures import Figure, Value
 from n2o_pipeline.core.findings import Finding, FindingJson, grouped
 from n2o_pipeline.core.incidents import days_text, stake_text
-from n2o_pipeline.core.tables import records
 from n2o_pipeline.methodologies.base import PlantConfig
-from n2o_pipeline.pages import markdown
-from n2o_pipeline.pages.layout import CONFIGURATION, FILES, AssetLayout
-from n2o_pipeline.pages.markdown import Markdown
+from n2o_pipeline.pages.metadata import markdown
+from n2o_pipeline.pages.metadata.layout import CONFIGURATION, FILES, AssetLayout
+from n2o_pipeline.pages.metadata.markdown import Markdown
 from n2o_pipeline.pipeline.inputs import PlantInputs
 
 Metadata = dict[str, Any]
@@ -26,10 +22,7 @@ MOST_WARNINGS = 10
 MOST_KEY_FIGURES = 40
 _SHORTEST_IN_DIALOG = 1_000
 """The UI shows Markdown of this many characters in a wide dialog, and any shorter on the page."""
-_NOISE = 1e-9
-"""What is left of the difference between two equal sums."""
 _PERIOD = re.compile(r"^\w+ from [\d-]+/?")
-_UNBREAKABLE_HYPHEN = "\u2011"
 
 
 @dataclass(frozen=True)
@@ -44,13 +37,8 @@ class Url:
     address: str
 
 
-def address(layout: AssetLayout, asset: str, **query: str) -> str:
-    """Of an asset's page in the UI."""
-    return f"/assets/{layout.prefix}/{asset}?{urlencode(query)}".removesuffix("?")
-
-
 def where_the_files_are(layout: AssetLayout) -> str:
-    link = markdown.link(FILES, address(layout, FILES))
+    link = markdown.link(FILES, f"/assets/{layout.prefix}/{FILES}")
     return f"The files lie in the plant's input folder, beside plant.yaml. The asset {link} lists them all."
 
 
@@ -63,20 +51,8 @@ def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> Markdown:
     return in_dialog(markdown.table(list(header), map(list, rows)))
 
 
-def frame_table(frame: pd.DataFrame) -> Markdown:
-    rows = [list(map(_cell_text, row.values())) for row in records(frame)]
-    if len(rows) == 1:
-        return table(("column", "value"), zip(frame.columns, rows[0], strict=True))
-    return table(frame.columns, rows)
-
-
-def _cell_text(value: Value) -> str:
-    is_noise = isinstance(value, float) and abs(value) < _NOISE
-    return number_text(0 if is_noise else value)
-
-
 def rounded(value: Value) -> Value:
-    """To whole units from a thousand up, and otherwise to four digits. The equations show more."""
+    """To whole units from a thousand up, and otherwise to four digits. The pages show more."""
     if not isinstance(value, float):
         return value
     return float(round(value)) if abs(value) >= 1_000 else float(f"{value:.4g}")
@@ -141,28 +117,6 @@ def _is_key_figure(figure: Figure) -> bool:
     if figure.kind != "derived" or figure.value is None:
         return False
     return figure.symbol in KEY_SYMBOLS or figure.symbol.endswith(("_min", "_max"))
-
-
-def figure_tables(figures: Collection[Figure], plant: PlantConfig) -> Metadata:
-    equations = []
-    hours = []
-    parameters = []
-    for figure in figures:
-        if figure.kind != "derived":
-            parameters.append((figure.symbol, figure.quantity, figure.label, figure.clause))
-        elif figure.value is not None:
-            scope = _scope_text(figure, plant).replace("-", _UNBREAKABLE_HYPHEN)
-            equations.append((scope, figure.symbol, figure.quantity, figure.equation, figure.worked, figure.clause))
-            hours += [(scope, figure.symbol, group.count, group.use, group.reason) for group in figure.hours]
-
-    page: Metadata = {}
-    if equations:
-        page["equations"] = table(("of", "figure", "value", "equation", "with its values", "clause"), equations)
-    if hours:
-        page["hours used and left out"] = table(("of", "figure", "hours", "use", "reason"), hours)
-    if parameters:
-        page["parameters"] = table(("symbol", "value", "name", "source"), parameters)
-    return page
 
 
 def of_source(inputs: PlantInputs, name: str) -> Metadata:

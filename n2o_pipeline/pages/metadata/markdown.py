@@ -37,7 +37,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [_line(header), _line("---" for _ in header)]
     lines += [_line(map(escaped, row)) for row in all_rows[:MOST_ROWS]]
     if len(all_rows) > MOST_ROWS:
-        lines += ["", f"{len(all_rows) - MOST_ROWS} more rows: see `n2o explain`."]
+        lines += ["", f"{len(all_rows) - MOST_ROWS} more rows are left out."]
     return "\n".join(lines)
 
 

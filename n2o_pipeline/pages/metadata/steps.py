@@ -1,48 +1,38 @@
 """What an auditor sees of a step in the Dagster UI: of one month, of one year, or of the whole plant."""
 
-from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 import pandas as pd
 
-from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.incidents import bears_on, warnings_in
 from n2o_pipeline.core.tables import records
-from n2o_pipeline.methodologies.crediting.annual import CREDITS
 from n2o_pipeline.methodologies.crediting.catalogue.tables import CONDITIONS
 from n2o_pipeline.methodologies.installed import methodologies_of
-from n2o_pipeline.methodologies.reporting.part import Reporting
 from n2o_pipeline.operations.workspace import PlantRun
-from n2o_pipeline.pages import markdown
-from n2o_pipeline.pages.addresses import link_to
-from n2o_pipeline.pages.entries import (
+from n2o_pipeline.pages.addresses import Addresses, home_id, link_to, site_of
+from n2o_pipeline.pages.metadata import markdown
+from n2o_pipeline.pages.metadata.entries import (
     ROW_COUNT,
     AssetLink,
     Metadata,
     Url,
-    figure_tables,
     findings_list,
-    frame_table,
     key_figures,
     warning_entries,
     warnings_count,
 )
-from n2o_pipeline.pages.layout import YEAR, AssetLayout
-from n2o_pipeline.pages.markdown import Markdown
-from n2o_pipeline.pages.months import MonthPages
+from n2o_pipeline.pages.metadata.layout import YEAR, AssetLayout
+from n2o_pipeline.pages.metadata.markdown import Markdown
+from n2o_pipeline.pages.metadata.months import MonthPages
+from n2o_pipeline.pages.versions import FINGERPRINT_DIGITS
 from n2o_pipeline.pipeline.doubts import doubts_name
 from n2o_pipeline.pipeline.outcome import findings_json
-from n2o_pipeline.pipeline.results import figures_of, tables_of
-from n2o_pipeline.pipeline.steps import ANNUAL, HOURLY, LEDGER, QUALITY, RAW
-from n2o_pipeline.reports.derivation import Derivation, Node, tree_lines
-from n2o_pipeline.reports.raw_lines import Sources
+from n2o_pipeline.pipeline.steps import HOURLY, QUALITY, RAW
 from n2o_pipeline.store.publication import Publication
 from n2o_pipeline.warehouse.gate import with_nothing_to_compare
 from n2o_pipeline.warehouse.suites import NEEDS
 
-SHOWN_TABLES = ("control_charts", "calibration_weeks", "deductions", "lost_credits", "doubts")
-MOST_ROWS_SHOWN = 500
 HASH_DIGITS_SHOWN = 16
 """A whole hash cannot wrap, and would push the text of every other entry beyond the right edge."""
 
@@ -53,22 +43,23 @@ class StepPages:
         self.layout = layout
         self.name = name
         self.publication = publication
-        """Only the last step has one."""
+        """Only a step that publishes has one."""
         self.result = run.calculation.result(name)
         self.months = MonthPages(run.calculation, layout)
 
     def of(self, partition: str | None) -> Metadata:
-        if self.name == RAW:
-            page = self.months.files(str(partition))
-        elif self.name == HOURLY:
-            page = self.months.hours(str(partition))
+        if self.name in (RAW, HOURLY):
+            month = str(partition)
+            page = self.months.files(month) if self.name == RAW else self.months.hours(month)
+            page["trends, gaps and hours"] = Url(self._to.month(month))
         elif partition:
             page = self._year(int(partition))
         else:
             page = self._whole()
-        if self.publication:
+        if self.publication and self.name == self.layout.last_step:
             home = self.run.workspace.home
             page = {"published version": self.publication.version} | page
+            page["the whole plant"] = Url(self._to.plant())
             data_docs = link_to(home, home.data_docs(self.run.plant_id) / "index.html")
             page["Data Docs"] = Markdown(markdown.link("What each suite observed", data_docs))
         elif self.layout.partitioned_by(self.name) == YEAR:
@@ -83,18 +74,19 @@ class StepPages:
         """Dagster can neither leave a partition out of a range nor take one back, so this stands in for figures."""
         status = f"No data: the present inputs give nothing for {partition}."
         page: Metadata = {"status": status, ROW_COUNT: 0}
-        if self.publication:
+        if self.publication and self.name == self.layout.last_step:
             page["published version"] = self.publication.version
         return page
 
+    @cached_property
+    def _to(self) -> Addresses:
+        return addresses_of(self.run, self.publication)
+
     def _whole(self) -> Metadata:
-        figures = self.result.figures.values()
-        page = key_figures(figures, self.layout.plant)
+        page = key_figures(self.result.figures.values(), self.layout.plant)
         if self.result.findings:
             page["findings"] = findings_list(self.result.findings, self.layout.plant)
-        page |= figure_tables(figures, self.layout.plant)
-        if self.name == LEDGER:
-            page["hours by rule"] = frame_table(self._hours_by_rule)
+        page["equations and tables"] = Url(self._to.of("/figures", step=self.name))
         if self.name == QUALITY:
             page["availability by month"] = self.months.availability_chart()
         page |= self._tables(year=None)
@@ -108,18 +100,12 @@ class StepPages:
             if year and "year" in rows:
                 rows = rows[rows.year == year]
             page[f"rows of {spec.name}" if page else ROW_COUNT] = len(rows)
-            is_of_regime = self._regime is not None and spec.hourly == "no"
-            title = spec.name.replace("_", " ")
             if spec == CONDITIONS:
-                page[title] = _conditions_list(rows)
-            elif self._regime and spec == self._regime.tables.gaps:
-                page[title] = _gaps_list(rows.head(MOST_ROWS_SHOWN))
-            elif spec.name in SHOWN_TABLES or is_of_regime:
-                page[title] = frame_table(rows.head(MOST_ROWS_SHOWN))
+                page[spec.name] = _conditions_list(rows)
         return page
 
     def _year(self, year: int) -> Metadata:
-        figures = self._figures_of(year)
+        figures = [figure for figure in self.result.figures.values() if figure.year in (None, year)]
         rows = self.result.tables[self.layout.steps[self.name].makes[0].name]
         rows = rows[rows.year == year]
         page: Metadata = {}
@@ -127,46 +113,23 @@ class StepPages:
             page["status"] = f"Provisional: data that {year} depends on are still to come."
         elif "provisional" in rows:
             page["status"] = f"Final: all data that {year} depends on are delivered."
-        if self._regime or len(rows) != 1:
+        page["equations, hours and raw lines"] = Url(self._to.year(year))
+        if self._is_of_regime or len(rows) != 1:
             page |= _totals(rows)
         else:
             page |= key_figures(figures, self.layout.plant, with_scope=False)
         warnings = self._warnings_of(year)
         page["warnings"] = warnings_count(warnings)
         page |= warning_entries(warnings)
-        if self.publication and (skipped := with_nothing_to_compare(self.run.gate())):
+        if self.name == self.layout.last_step and (skipped := with_nothing_to_compare(self.run.gate())):
             reasons = [f"{suite}, as no month has {NEEDS[suite]}." for suite in skipped]
             page["checks skipped"] = Markdown(markdown.bullets(reasons))
-        page["months and their files"] = self.months.of_year(year)
-        if self.name == ANNUAL:
-            page["derivation"] = self._derivation_of(year, CREDITS)
-            page["hours by rule"] = frame_table(self._hours_by_rule[self._hours_by_rule.year == year])
-        if self._regime:
-            page["derivation"] = self._derivation_of(year, self._regime.figures["co2e_t"])
-        return page | figure_tables(figures, self.layout.plant) | self._tables(year)
+        return page | self._tables(year)
 
-    def _figures_of(self, year: int) -> list[Figure]:
-        """Without the parameters that only other years use, such as an earlier GWP."""
-        figures = [figure for figure in self.result.figures.values() if figure.year in (None, year)]
-        cited = {figure_id for figure in figures for figure_id in figure.inputs}
-        return [figure for figure in figures if figure.kind == "derived" or figure.id in cited]
-
-    @cached_property
-    def _regime(self) -> Reporting | None:
-        """The reporting regime that the step belongs to, if any."""
-        for methodology in methodologies_of(self.layout.plant):
-            if methodology.reporting and self.name in (doubts_name(methodology), *(s.name for s in methodology.steps)):
-                return methodology.reporting
-        return None
-
-    @cached_property
-    def _all_tables(self) -> Mapping[str, pd.DataFrame]:
-        return tables_of(self.run.calculation.results().values())
-
-    @cached_property
-    def _hours_by_rule(self) -> pd.DataFrame:
-        ledger = self.run.calculation.result(LEDGER).tables[LEDGER]
-        return ledger.groupby(["year", "rule", "reason"]).size().reset_index(name="hours")
+    @property
+    def _is_of_regime(self) -> bool:
+        regimes = [methodology for methodology in methodologies_of(self.layout.plant) if methodology.reporting]
+        return any(self.name in (doubts_name(regime), *(step.name for step in regime.steps)) for regime in regimes)
 
     @cached_property
     def _warnings(self) -> list[FindingJson]:
@@ -177,23 +140,12 @@ class StepPages:
         clock = self.layout.plant.clock
         return [warning for warning in self._warnings if bears_on(warning, clock.year(year), clock)]
 
-    def _derivation_of(self, year: int, quantity: Quantity) -> Markdown:
-        # A derivation expands each figure only once, so the years cannot share one.
-        figures = figures_of(self.run.calculation.results().values())
-        derivation = Derivation(figures, Sources(self.layout.plant, self._all_tables), depth=2)
-        lines: list[str] = []
-        for figure in self.result.figures.values():
-            if figure.symbol == quantity.symbol and figure.year == year:
-                lines += _nested_list(derivation.tree(figure))
-        return Markdown("\n".join([*lines, "", "`n2o explain` goes on down to the files' lines."]))
 
-
-def _nested_list(node: Node, indent: str = "") -> Iterator[str]:
-    """Unlike a drawn tree, this wraps to the width of the page."""
-    own_lines = map(markdown.escaped, tree_lines(node | {"children": []}))
-    yield f"{indent}- " + f"\\\n{indent}  ".join(own_lines)
-    for child in node.get("children", []):
-        yield from _nested_list(child, f"{indent}  ")
+def addresses_of(run: PlantRun, publication: Publication | None) -> Addresses:
+    """Until its inputs are published, a version has no number, and goes by their fingerprint."""
+    home = run.workspace.home
+    version = str(publication.version) if publication else run.fingerprint[:FINGERPRINT_DIGITS]
+    return Addresses(run.plant_id, version, run.calculation.inputs.plant.clock, site_of(home), home_id(home))
 
 
 def _conditions_list(conditions: pd.DataFrame) -> Markdown:
@@ -206,16 +158,6 @@ def _conditions_list(conditions: pd.DataFrame) -> Markdown:
     return Markdown(markdown.bullets(items))
 
 
-def _gaps_list(gaps: pd.DataFrame) -> Markdown:
-    items = []
-    for gap in records(gaps):
-        start = gap["start"][:16].replace("T", " ")
-        end = gap["end"][:16].replace("T", " ")
-        amount = f"{gap['substituted_hours']:,} h and {gap['substituted_t_n2o']:,.3f} t N2O substituted"
-        items.append(f"**{amount}** from {start} to {end}. {markdown.escaped(gap['reason'])}")
-    return Markdown(markdown.bullets(items) or "None.")
-
-
 def report_page(run: PlantRun, publication: Publication) -> Metadata:
     """Writes the version's report, and gives the links to its files."""
     from n2o_pipeline.operations.report_files import write_outputs
@@ -223,6 +165,7 @@ def report_page(run: PlantRun, publication: Publication) -> Metadata:
     home = run.workspace.home
     paths = write_outputs(run.store, publication, home.reports(run.plant_id) / f"v{publication.version}")
     page: Metadata = {path.name: Url(link_to(home, path)) for path in paths}
+    page["the whole plant"] = Url(addresses_of(run, publication).plant())
     return page | {"published version": publication.version, "folder": paths[0].parent}
 
 

@@ -13,10 +13,10 @@ from n2o_pipeline.core.channels import N2O, QUANTITIES
 from n2o_pipeline.core.tables import starts_run
 from n2o_pipeline.hourly.operation import first_hour_of_day
 from n2o_pipeline.hourly.tables import STATUSES, VERDICT_MEANINGS
-from n2o_pipeline.pages import markdown
-from n2o_pipeline.pages.entries import ROW_COUNT, Metadata, address, in_dialog, table, where_the_files_are
-from n2o_pipeline.pages.layout import AssetLayout
-from n2o_pipeline.pages.markdown import Markdown
+from n2o_pipeline.pages.metadata import markdown
+from n2o_pipeline.pages.metadata.entries import ROW_COUNT, Metadata, in_dialog, where_the_files_are
+from n2o_pipeline.pages.metadata.layout import AssetLayout
+from n2o_pipeline.pages.metadata.markdown import Markdown
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.steps import HOURLY, RAW
 from n2o_pipeline.reports.raw_lines import lines_by_file, log_lines, ranges_text
@@ -46,9 +46,6 @@ class MonthPages:
             rows = slice(rows[0], rows[-1] + 1)
         return self._table(name).iloc[rows]
 
-    def _address(self, asset: str, month: str) -> str:
-        return address(self.layout, asset, view="partitions", partition=month)
-
     def files(self, month: str) -> Metadata:
         lineage = self._rows("lineage", month)
         files = lines_by_file(lineage)
@@ -58,12 +55,12 @@ class MonthPages:
         log = log[(log.month == month) | (log.date == str(first_day))]
         if len(log):
             files += lines_by_file(log_lines(log))
-        rows = [(item["file"], ranges_text(item["lines"]), item["sha256"]) for item in files]
-        names = markdown.bullets(markdown.escaped(f"{file}, lines {lines}") for file, lines, _ in rows)
+        names = markdown.bullets(
+            markdown.escaped(f"{item['file']}, lines {ranges_text(item['lines'])}") for item in files
+        )
         page: Metadata = {
             "files": Markdown(names),
             "where they are": Markdown(where_the_files_are(self.layout)),
-            "their hashes": table(("file", "lines", "SHA-256"), rows),
             ROW_COUNT: len(self._rows_by_month("hourly_means")[month]),
             "rows of lineage": len(lineage),
         }
@@ -80,15 +77,9 @@ class MonthPages:
             "operating [h]": len(operating),
             "production [t]": round(float(np.nansum(self._table(HOURLY).production_t.to_numpy()[hours])), 1),
         }
-        rows = []
-        for channel, statuses in self._statuses.items():
-            counts = np.bincount(statuses[operating], minlength=len(STATUSES)).tolist()
-            rows.append([channel, *counts])
+        for channel, is_measured in self._is_measured.items():
             if len(operating):
-                measured = counts[STATUSES.index(MEASURED)]
-                page[f"availability of {channel} [%]"] = round(100 * measured / len(operating), 1)
-        page["operating hours by status"] = table(("channel", *STATUSES), rows)
-        page["files, lines and hashes"] = Markdown(f"[Those of {month}]({self._address(RAW, month)})")
+                page[f"availability of {channel} [%]"] = round(100 * float(is_measured[operating].mean()), 1)
         return page
 
     @cached_property
@@ -100,16 +91,15 @@ class MonthPages:
         return hours[self._operating[hours]]
 
     @cached_property
-    def _statuses(self) -> dict[str, np.ndarray]:
-        """Of each channel that the plant has, as places in STATUSES."""
-        statuses = {}
+    def _is_measured(self) -> dict[str, np.ndarray]:
+        """Of each channel that the plant has."""
+        hourly = self._table(HOURLY)
+        flags = {}
         for channel in QUANTITIES:
-            column = self._table(HOURLY)[f"{channel}_status"]
             # A fault that names no channels is also declared of a meter that the plant lacks.
-            if self._table("hourly_means")[channel].notna().any() or self._table(HOURLY)[channel].notna().any():
-                codes, texts = column.array.factorize()
-                statuses[channel] = np.array([STATUSES.index(text) for text in texts])[codes]
-        return statuses
+            if self._table("hourly_means")[channel].notna().any() or hourly[channel].notna().any():
+                flags[channel] = (hourly[f"{channel}_status"] == MEASURED).to_numpy()
+        return flags
 
     def availability_chart(self) -> Markdown:
         """Dagster's own plots show only the 120 months before today, and so nothing of an older plant."""
@@ -124,26 +114,6 @@ class MonthPages:
             bar = "█" * int(percent / PERCENT_PER_BLOCK)
             lines.append(f"{month} {percent:5.1f} % {bar}")
         return in_dialog(markdown.verbatim("\n".join(lines)))
-
-    @cached_property
-    def _files_by_month(self) -> dict[str, set[str]]:
-        files: dict[str, set[str]] = {}
-        for name in ("lineage", "production_log"):
-            rows = self._table(name)[["month", "file"]]
-            # Most rows repeat the one before, and dropping those first is far quicker.
-            rows = rows[starts_run(rows["month"]) | starts_run(rows["file"])]
-            for month, file in rows.drop_duplicates().to_numpy():
-                files.setdefault(month, set()).add(file)
-        return files
-
-    def of_year(self, year: int) -> Markdown:
-        items = []
-        for month, files in sorted(self._files_by_month.items()):
-            if month.startswith(f"{year}-"):
-                hours = markdown.link(month, self._address(HOURLY, month))
-                lines = markdown.link(", ".join(sorted(files)), self._address(RAW, month))
-                items.append(f"{hours}, from {lines}")
-        return Markdown(markdown.bullets(items))
 
 
 def _rows_by_value(column: pd.Series) -> dict[str, np.ndarray]:

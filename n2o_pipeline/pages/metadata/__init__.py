@@ -1,0 +1,1 @@
+"""What Dagster shows of each asset: its key figures, and links into the pages."""
