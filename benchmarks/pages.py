@@ -118,12 +118,10 @@ def large_file(root: Path) -> None:
                 memory_mb.append(peak_mb(pid))
         size_mb = (root / "inputs" / plant / "all.csv").stat().st_size / MB
         first, following = statistics.median(first_s), statistics.median(next_s)
-        print(
-            f"{size_mb:.0f} MB: first hour {1_000 * first:.0f} ms, another {1_000 * following:.0f} ms, peak {max(memory_mb):.0f} MB"
-        )
-    print(
-        f"Reading the large file takes {reading_s:.2f} s. The ratios are {first / reading_s:.3f} and {following / reading_s:.3f}."
-    )
+        times = f"first hour {1_000 * first:.0f} ms, another {1_000 * following:.0f} ms"
+        print(f"{size_mb:.0f} MB: {times}, peak memory {max(memory_mb):.0f} MB")
+    ratios = f"{first / reading_s:.3f} and {following / reading_s:.3f}"
+    print(f"Reading the large file takes {reading_s:.2f} s. The ratios are {ratios}.")
 
 
 if __name__ == "__main__":

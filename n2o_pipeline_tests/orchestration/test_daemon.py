@@ -73,7 +73,7 @@ def test_an_auditor_follows_a_year_s_credits_to_a_raw_line_in_three_clicks(input
         data_docs = shown(page, "Data Docs").get_by_role("link").first.get_attribute("href")
 
         with page.expect_popup() as opened:
-            shown(page, "equations, hours and raw lines").get_by_role("link").click()
+            shown(page, "equations, hours and raw lines").get_by_role("link").first.click()
         year = opened.value
         year.get_by_role("link", name="January").click()
         year.locator("a[href*='/hours/2012-01-05T10:00?version=1']").first.click()

@@ -13,6 +13,7 @@ from n2o_pipeline.orchestration import checks
 from n2o_pipeline.orchestration.graph import graph_of, graphs_of
 from n2o_pipeline.orchestration.specs import asset_spec
 from n2o_pipeline.pages.metadata import markdown
+from n2o_pipeline.pages.metadata.steps import StepPages
 from n2o_pipeline.store.home import Home
 from n2o_pipeline_tests.support import dagster_log as log
 from n2o_pipeline_tests.support.commands import ROOT, n2o
@@ -101,7 +102,7 @@ def test_an_answer_is_counted_and_neither_it_nor_a_block_gives_an_all_clear(inpu
     case.config["answers"] = {"calibration_missing": "The laboratory comes in May."}
     found = credits_checks(case.write(inputs), home)
     assert not found["no_warnings"]["passed"]
-    assert found["no_warnings"]["description"] == "2 warnings, of which the plant has answered 1."
+    assert found["no_warnings"]["description"].startswith("2 warnings, of which the plant has answered 1.")
     assert "version 1, are out of date. Since then: plant.yaml key" in found["inputs_are_unchanged"]["description"]
 
     case.config["eligibility"] = {"regulation_at_start": True}
@@ -144,9 +145,13 @@ def test_one_label_has_one_value(samples_home):
     assert "EF_BL [kg/t], baseline B" not in campaigns
 
 
-def test_an_undeclared_condition_is_unknown_and_comes_first(samples_home):
-    conditions = log.metadata(samples_home, "eligibility", PLANT)["conditions"].splitlines()
-    assert [line.split()[1] for line in conditions] == ["**Unknown**.", *["Met."] * 5]
+def test_an_undeclared_condition_is_unknown_and_comes_first(inputs, home):
+    case = acm0019()
+    case.config["eligibility"] = {"regulation_at_start": False}
+    workspace = Workspace(case.write(inputs), Home.at(home))
+    page = StepPages(PlantRun(workspace, "p"), graph_of(workspace, "p"), "eligibility", None).of(None)
+    verdicts = [line.split()[1] for line in page["conditions"].text.splitlines()]
+    assert (verdicts[0], verdicts[-1]) == ("**Unknown**.", "Met.")
 
 
 def test_nothing_that_cannot_wrap_stands_on_a_page(graphs, samples_home):

@@ -82,7 +82,7 @@ def test_a_baseline_s_hours_add_up_by_reason_and_by_parameter(site):
     text = site.text(f"{BASELINE}/NCSG_BC")
     assert "Of 48 hours, 44 are used and 4 are left out." in text
     parts = "Oxidation temperature above 890 °C 2 Ammonia to the burner not measured 1 Several parameters at once 1"
-    assert f"Left out: out of range 4 {parts} All hours 48" in text
+    assert f"Left out: not in range 4 {parts} All hours 48" in text
     assert "Ammonia to the burner [kg/h] no limit 7,000" in site.text(f"{BASELINE}/EF_BL")
 
     too_hot = site.links(f"{BASELINE}/NCSG_BC")["Oxidation temperature above 890 °C"]
