@@ -21,7 +21,7 @@ from n2o_pipeline.pipeline.steps import RAW
 from n2o_pipeline_tests.support.commands import published
 from n2o_pipeline_tests.support.processes import fetch
 
-ROUNDS = 5
+ROUNDS = 3
 CAMPAIGN_DAYS = 60
 """So that one year holds history, a baseline and credits."""
 PAGES = {
@@ -66,13 +66,13 @@ def publish_years(root: Path) -> None:
 
 
 def years(root: Path) -> None:
-    """Each round starts a new server, and opens the pages in the order in which an auditor would."""
+    """A first visit is to a new server, which has loaded nothing of the plant."""
     apart(publish_years, root)
     times: dict[tuple[str, str, str], list[float]] = {}
     for _ in range(ROUNDS):
-        with served(root / "home") as (address, _):
-            for visit in ("first visit", "again"):
-                for page, path in PAGES.items():
+        for page, path in PAGES.items():
+            with served(root / "home") as (address, _):
+                for visit in ("first visit", "again", "again", "again"):
                     for plant in PLANTS:
                         times.setdefault((page, visit, plant), []).append(seconds_of(f"{address}/{plant}{path}"))
     for page in PAGES:
@@ -112,7 +112,7 @@ def large_file(root: Path) -> None:
         for _ in range(ROUNDS):
             with served(root / "home") as (address, pid):
                 fetch(f"{address}/first/hours/2023-01-01T10:00")
-                fetch(f"{address}/{plant}/months/2023-01")
+                fetch(f"{address}/{plant}/years/2023")
                 first_s.append(seconds_of(f"{address}/{plant}/hours/2023-01-{day}T23:00"))
                 next_s.append(seconds_of(f"{address}/{plant}/hours/2023-01-{day}T11:00"))
                 memory_mb.append(peak_mb(pid))

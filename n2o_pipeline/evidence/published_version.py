@@ -4,6 +4,7 @@ import json
 from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass, fields
 from datetime import datetime
 from functools import cached_property
@@ -14,6 +15,7 @@ from typing import Any, cast
 import pandas as pd
 from pydantic import TypeAdapter
 
+from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.errors import RefusalError
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.hashing import hash_of_file
@@ -21,6 +23,7 @@ from n2o_pipeline.core.tables import DTYPES, TableSpec
 from n2o_pipeline.evidence.period import Period
 from n2o_pipeline.evidence.verify import ArchiveVerdict, as_among_other_plants, hash_differences, recalculate
 from n2o_pipeline.evidence.zip_file import FIGURES, PARAMETERS, RESULTS, ArchiveManifest, unpack
+from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.step import RAW
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs
@@ -31,6 +34,7 @@ from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
 from n2o_pipeline.store.archive import Archive
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.publication import Publication, PublicationManifest
+from n2o_pipeline.store.step_cache import OnDemand, StoredTables
 from n2o_pipeline.warehouse.gate import GATE, gate
 
 _FIGURES = TypeAdapter(dict[str, Figure])
@@ -82,6 +86,27 @@ class PublishedVersion(Publication):
             hashes[f"../{REGULATIONS_FILE}"] = regulations
         return hashes
 
+    def during(self, span: Span) -> "PublishedVersion":
+        """The same version, with hourly tables that need hold only these hours. A short span then loads little."""
+        if self.origin:
+            return self
+        owners = {name: result.tables for result in self.results.values() for name in result.tables}
+
+        def load(name: str) -> pd.DataFrame:
+            tables = owners[name]
+            assert isinstance(tables, StoredTables)
+            return tables.during(name, span) if name in self._hourly_specs else tables[name]
+
+        # What is loaded once for the whole version is shared with the part.
+        _ = self.figures, self.file_hashes, self.configuration
+        part = copy(self)
+        part.tables = OnDemand(lambda: owners, load)
+        return part
+
+    @cached_property
+    def _hourly_specs(self) -> dict[str, TableSpec]:
+        return _hourly_specs(self.configuration)
+
     def raw_file(self, name: str) -> Path:
         return self.archive.untouched_path(self.file_hashes[name], name)
 
@@ -116,10 +141,10 @@ def _copies_of(inputs: PlantInputs, home: Home) -> Archive:
     copies = Archive(home)
     for files in (*inputs.files_by_source, *inputs.logs.files.values()):
         for file in files:
-            copy = copies.path(file.sha256)
-            if not copy.exists():
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                file.path.replace(copy)
+            target = copies.path(file.sha256)
+            if not target.exists():
+                target.parent.mkdir(parents=True, exist_ok=True)
+                file.path.replace(target)
                 copies.note_sound(file.sha256)
     return copies
 
@@ -176,9 +201,12 @@ def _stated_figures(folder: Path, results: Mapping[str, StepResult]) -> dict[str
     return {figure_id: stated[figure_id] for figure_id in (*in_order, *stated)}
 
 
+def _hourly_specs(plant: PlantConfig) -> dict[str, TableSpec]:
+    return {spec.name: spec for step in steps_for(plant).values() for spec in step.makes if spec.hourly != "no"}
+
+
 def _stated_tables(folder: Path, inputs: PlantInputs) -> dict[str, pd.DataFrame]:
-    specs = [spec for step in steps_for(inputs.plant).values() for spec in step.makes]
-    paths = {spec: folder / "results" / f"{spec.name}.csv" for spec in specs if spec.hourly != "no"}
+    paths = {spec: folder / "results" / f"{name}.csv" for name, spec in _hourly_specs(inputs.plant).items()}
     return {spec.name: _read_table(path, spec) for spec, path in paths.items() if path.is_file()}
 
 

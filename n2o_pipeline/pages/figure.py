@@ -8,7 +8,6 @@ from starlette.responses import Response
 from n2o_pipeline.core.channels import CHANNELS
 from n2o_pipeline.core.figures import HourGroup
 from n2o_pipeline.core.tables import records
-from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.installed import all_rulings
 from n2o_pipeline.pages.versions import not_found
 from n2o_pipeline.pages.visit import Visit
@@ -17,6 +16,7 @@ from n2o_pipeline.reports.figure import (
     FigureView,
     against_ranges,
     figure_view,
+    hours_around,
     is_left_out_for_ranges,
     nearest_with_hours,
     resting_on,
@@ -71,7 +71,7 @@ def chart(visit: Visit, figure_id: str) -> Response:
     group = chosen_group(visit, view)
     shows_ranges = is_left_out_for_ranges(group) if group else "ranges" in visit.request.query_params
     with _drawing:
-        hourly = visit.version.tables[HOURLY]
+        hourly = hours_around(view.figure, visit.version)
         png = chart_of(view.figure, hourly, visit.version.clock, view.bounds if shows_ranges else None, group)
     return Response(png, media_type="image/png")
 

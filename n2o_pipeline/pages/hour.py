@@ -9,6 +9,7 @@ from starlette.responses import Response
 from n2o_pipeline.core.clock import HOUR
 from n2o_pipeline.core.errors import InputError, counted, shown
 from n2o_pipeline.core.limits import FIRST_YEAR, LAST_YEAR
+from n2o_pipeline.evidence.published_version import PublishedVersion
 from n2o_pipeline.pages.addresses import hour_name
 from n2o_pipeline.pages.versions import not_found
 from n2o_pipeline.pages.visit import Visit
@@ -37,9 +38,15 @@ def _hour_at(visit: Visit, name: str) -> datetime:
     raise not_found("This version has no such hour. An hour is written like 2012-06-15T10:00, in the plant's time.")
 
 
+def _of_its_year(visit: Visit, hour: datetime) -> PublishedVersion:
+    """An hour's share can rest on the other hours of its year."""
+    clock = visit.version.clock
+    return visit.version.during(clock.year(clock.local(hour).year))
+
+
 def hour_page(visit: Visit, name: str) -> Response:
-    version = visit.version
     hour = _hour_at(visit, name)
+    version = _of_its_year(visit, hour)
     view = hour_view(version, hour)
     excerpts = []
     for node in view.raw_lines:
@@ -91,7 +98,7 @@ def sample_page(visit: Visit) -> Response:
     query = visit.request.query_params
     choice = {key: query.get(key) or None for key in ("year", "size", "seed")}
     choice["hours"] = ",".join(query.getlist("hours")) or None
-    views = [(hour, hour_view(visit.version, hour)) for hour in hours]
+    views = [(hour, hour_view(_of_its_year(visit, hour), hour)) for hour in hours]
     return visit.page("sample.html", views=views, sentence=sentence, choice=choice)
 
 
@@ -103,5 +110,5 @@ def sample_sheet(visit: Visit) -> Response:
         description += (
             " Today's rules give other results than this archive states. Its lines and means were read today."
         )
-    content = sample_workbook(version, [hour_view(version, hour) for hour in hours], description)
+    content = sample_workbook(version, [hour_view(_of_its_year(visit, hour), hour) for hour in hours], description)
     return Response(content, media_type=_XLSX, headers={"Content-Disposition": 'attachment; filename="hours.xlsx"'})

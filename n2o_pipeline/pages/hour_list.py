@@ -19,7 +19,7 @@ from n2o_pipeline.pages.figure import chosen_group, view_of
 from n2o_pipeline.pages.versions import not_found
 from n2o_pipeline.pages.visit import Visit
 from n2o_pipeline.reports.figure import is_left_out_for_ranges
-from n2o_pipeline.reports.raw_lines import Sources, rows_in
+from n2o_pipeline.reports.raw_lines import Sources, extent_of, rows_in
 from n2o_pipeline.reports.wording import in_words
 
 HOURS_OF_A_PAGE = 50
@@ -60,7 +60,8 @@ def _of_warning(visit: Visit, number: int) -> _Choice:
 def _of_rule(visit: Visit, year: int | None, rule: str | None) -> _Choice:
     version = visit.version
     if LEDGER in version.tables and year is not None and year in version.clock.years(version.delivered):
-        ledger = version.clock.year(year).of(version.tables[LEDGER])
+        span = version.clock.year(year)
+        ledger = span.of(version.during(span).tables[LEDGER])
         hours = ledger[ledger.rule == rule]
         if len(hours):
             intervals = intervals_of_hours(utc_instants(hours.index).view(np.int64))
@@ -78,8 +79,8 @@ def _chosen(visit: Visit) -> _Choice:
 
 
 def hour_list_page(visit: Visit) -> Response:
-    version = visit.version
     choice = _chosen(visit)
+    version = visit.version.during(extent_of(choice.intervals))
     hours = rows_in(version.tables[HOURLY], choice.intervals)
     page_count = max(math.ceil(len(hours) / HOURS_OF_A_PAGE), 1)
     page = visit.number("page", 1) or 0

@@ -190,6 +190,7 @@ def year_page(visit: Visit, name: str) -> Response:
         raise not_found("This version has no data for that year.")
     year = int(name)
     span = version.clock.year(year)
+    version = version.during(span)
     rules = {}
     if LEDGER in version.tables:
         rules = (

@@ -184,4 +184,4 @@ class Explanation:
 
 
 def _substitutes_in(figure: Figure, hour: datetime) -> bool:
-    return any(holds_hour(group, hour) for group in figure.hours if group.use == "substituted")
+    return any(holds_hour(group, hour.timestamp()) for group in figure.hours if group.use == "substituted")

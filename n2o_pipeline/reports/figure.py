@@ -10,9 +10,10 @@ from n2o_pipeline.core.channels import CHANNELS, OPERATING_PARAMETERS
 from n2o_pipeline.core.clock import utc_instants
 from n2o_pipeline.core.figures import Figure, HourGroup, number_text
 from n2o_pipeline.core.findings import Intervals, intervals_of_hours, merged
+from n2o_pipeline.evidence.published_version import PublishedVersion
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.crediting.hours import Bounds
-from n2o_pipeline.reports.raw_lines import rows_in
+from n2o_pipeline.reports.raw_lines import extent_of, rows_in
 from n2o_pipeline.store.publication import Publication
 
 
@@ -114,14 +115,19 @@ class FigureView:
         return sum(group.count for group in self.figure.hours if group.use == use)
 
 
-def figure_view(publication: Publication, figure_id: str) -> FigureView:
+def hours_around(figure: Figure, version: PublishedVersion) -> pd.DataFrame:
+    """A part of the hourly table that has all of the figure's hours."""
+    return version.during(extent_of(all_hours(figure.hours))).tables[HOURLY]
+
+
+def figure_view(publication: PublishedVersion, figure_id: str) -> FigureView:
     figures = publication.figures
     figure = with_whole_account(figures[figure_id], figures)
     bounds = bounds_for(figure, publication)
     parts = {}
     for place, group in enumerate(figure.hours):
         if bounds and is_left_out_for_ranges(group):
-            parts[place] = by_parameter(group, publication.tables[HOURLY], bounds)
+            parts[place] = by_parameter(group, hours_around(figure, publication), bounds)
     return FigureView(figure, [figures[key] for key in figure.inputs if key in figures], bounds, parts)
 
 

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from operator import itemgetter
 from typing import Any
 
 from n2o_pipeline.core import units
@@ -102,9 +103,8 @@ def rows_at(publication: Publication, table_name: str, hour: datetime) -> list[R
     return records(Span(hour, hour + HOUR).of(publication.tables[table_name]))
 
 
-def holds_hour(group: HourGroup, hour: datetime) -> bool:
-    start_s = hour.timestamp()
-    place = bisect_right(group.intervals, start_s, key=lambda interval: interval[0])
+def holds_hour(group: HourGroup, start_s: float) -> bool:
+    place = bisect_right(group.intervals, start_s, key=itemgetter(0))
     return place > 0 and start_s < group.intervals[place - 1][1]
 
 
@@ -177,13 +177,20 @@ class _Hour:
         operands["nh3_density"] = Operand("ammonia's density", units.NH3_KG_PER_NM3, "kg/Nm3")
         return operands
 
+    def _figures_in(self, scopes: set[str]) -> list[Figure]:
+        starts = tuple(scopes)
+        # Most ids fail the first test, which is by far the quicker.
+        near = [figure for key, figure in self.publication.figures.items() if key.startswith(starts)]
+        return [figure for figure in near if figure.scope in scopes]
+
     def _credit(self, row: Row) -> HourResult:
         methodology = self.methodologies[row["methodology"]]
         period_scope = f"{row['methodology']} from {row['crediting_period']}"
         scopes = methodology.report.subjects(self.plant).get(row["campaign"], ())
         in_scope = {f"{period_scope}/{year}{scope}" for scope in scopes for year in ("", f"{row['year']}/")}
-        operands = self._operands(methodology, [f for f in self.publication.figures.values() if f.scope in in_scope])
-        operands["credited_production"] = Operand("production of its credited hours", self._credited_t(row), "t")
+        operands = self._operands(methodology, self._figures_in(in_scope))
+        if any("credited_production" in equation.text for equation in methodology.report.hour_equations):
+            operands["credited_production"] = Operand("production of its credited hours", self._credited_t(row), "t")
         if row["ef_reg_kg_per_t"] is not None:
             operands["limit"] = Operand("the regulation's limit", row["ef_reg_kg_per_t"], "kg/t")
 
@@ -241,7 +248,7 @@ class _Hour:
         if not row["counted"]:
             return HourResult(name, "", f"The hour does not count.{why}", [WorkedValue("N2O emitted", 0.0, "t N2O")])
         scope = year_scope(row["regime"], row["report"], row["year"])
-        operands = self._operands(methodology, [f for f in self.publication.figures.values() if f.scope == scope])
+        operands = self._operands(methodology, self._figures_in({scope}))
         steps = []
         for column, channel, rule in (
             (N2O, N2O, row["concentration_rule"]),
@@ -257,9 +264,10 @@ class _Hour:
         )
 
     def _figures(self) -> Iterable[FigureUse]:
+        start_s = self.hour.timestamp()
         for figure in self.publication.figures.values():
             for group in figure.hours:
-                if holds_hour(group, self.hour):
+                if holds_hour(group, start_s):
                     scope = in_words(figure.scope.rpartition("/")[2])
                     yield FigureUse(
                         figure.id, figure.symbol, meaning_of(figure), scope, group.use, in_words(group.reason)

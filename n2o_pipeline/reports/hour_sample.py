@@ -24,9 +24,8 @@ _WIDE_COLUMN = 44
 def population(version: PublishedVersion, year: int | None) -> pd.Index:
     """The operating hours that are credited or reported."""
     plant = version.configuration
-    hours = version.tables[HOURLY]
-    if year is not None:
-        hours = version.clock.year(year).of(hours)
+    span = version.delivered if year is None else version.clock.year(year)
+    hours = span.of(version.during(span).tables[HOURLY])
     spans = [item.span(version.clock) for item in (*plant.crediting_periods, *plant.emission_reports)]
     return hours.index[inside(spans, hours) & hours.operating]
 

@@ -1,6 +1,7 @@
 """Finds the raw lines, and the declarations, behind a set of hours."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any
 
@@ -26,6 +27,12 @@ def rows_in(table: pd.DataFrame, intervals: Intervals) -> pd.DataFrame:
     bounds = np.searchsorted(utc_instants(table.index), np.array(intervals, dtype="datetime64[s]").reshape(-1, 2))
     positions = [np.arange(first, last) for first, last in bounds]
     return table.iloc[np.concatenate(positions) if positions else []]
+
+
+def extent_of(intervals: Intervals) -> Span:
+    """From the start of the first to the end of the last."""
+    start_s, end_s = (intervals[0][0], intervals[-1][1]) if intervals else (0, 0)
+    return Span(datetime.fromtimestamp(start_s, UTC), datetime.fromtimestamp(end_s, UTC))
 
 
 def merged_ranges(first_lines: np.ndarray, last_lines: np.ndarray) -> list[list[int]]:

@@ -5,9 +5,11 @@ Both are kept as chunks of bytes that are named by their SHA-256, so what did no
 
 import hashlib
 import zlib
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict
-from functools import cache, partial
+from datetime import datetime
+from functools import cache, lru_cache, partial
 from itertools import groupby
 from typing import Any, TypeVar
 
@@ -18,6 +20,7 @@ import sqlalchemy as sa
 from pydantic import TypeAdapter
 
 from n2o_pipeline import releases
+from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.errors import StoreError
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.findings import Finding
@@ -29,12 +32,13 @@ from n2o_pipeline.store.database import Database, looked_up
 
 FIGURES_PER_CHUNK = 16
 """On average."""
+MOST_PARTS_KEPT = 12
 _FIGURES = TypeAdapter(list[Figure])
 Item = TypeVar("Item")
 _FINDINGS = TypeAdapter(list[Finding])
 
 
-class _OnDemand(Mapping[str, Item]):
+class OnDemand(Mapping[str, Item]):
     def __init__(self, keys: Callable[[], Mapping[str, Any]], load: Callable[[str], Item]) -> None:
         self._keys = keys
         self._load = cache(load)
@@ -52,6 +56,21 @@ class _OnDemand(Mapping[str, Item]):
 
     def __len__(self) -> int:
         return len(self._keys())
+
+
+class StoredTables(OnDemand[pd.DataFrame]):
+    def __init__(self, database: Database, chunks: Mapping[str, Sequence[str]]) -> None:
+        super().__init__(lambda: chunks, lambda name: _read_table(database, chunks[name]))
+        self._chunks = chunks
+        self._first_hour = cache(partial(_first_hour, database))
+        self._read = lru_cache(MOST_PARTS_KEPT)(partial(_read_table, database))
+
+    def during(self, name: str, span: Span) -> pd.DataFrame:
+        """Of an hourly table, only the chunks that the span touches. So there may be rows outside it too."""
+        hashes = self._chunks[name]
+        first = bisect_right(hashes, span.start, lo=1, key=self._first_hour) - 1
+        stop = bisect_left(hashes, span.end, lo=first + 1, key=self._first_hour)
+        return self._read(tuple(hashes[first:stop]))
 
 
 class StoredStepCache:
@@ -85,13 +104,12 @@ class StoredStepCache:
         if not rows:
             return None
         summary = rows[0]["summary"]
-        table_chunks = summary["tables"]
         figure_chunks = releases.figure_chunks(summary["figures"])
         figures = cache(partial(_read_figures, self.database, figure_chunks))
         return StepResult(
             step=rows[0]["step"],
-            tables=_OnDemand(lambda: table_chunks, lambda name: _read_table(self.database, table_chunks[name])),
-            figures=_OnDemand(figures, lambda key: figures()[key]),
+            tables=StoredTables(self.database, summary["tables"]),
+            figures=OnDemand(figures, lambda key: figures()[key]),
             findings=_FINDINGS.validate_python(summary["findings"]),
             checks=[Check(**item) for item in summary["checks"]],
             version=rows[0]["version"],
@@ -197,6 +215,12 @@ def _read_figures(database: Database, hashes: Sequence[str]) -> dict[str, Figure
     for content in _contents(database, hashes):
         figures.update({figure.id: figure for figure in _FIGURES.validate_json(zlib.decompress(content))})
     return figures
+
+
+def _first_hour(database: Database, sha256: str) -> datetime:
+    (content,) = _contents(database, [sha256])
+    hours = pq.ParquetFile(pa.BufferReader(content), pre_buffer=False).read(["hour"], use_threads=False)
+    return hours["hour"][0].as_py()
 
 
 def _read_table(database: Database, hashes: Sequence[str]) -> pd.DataFrame:
