@@ -12,7 +12,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from fleet import write_plant
-from measuring import MB, N2O
+from measuring import MB, N2O, cost_of
 from reader import apart, month_of_rows, write
 
 from n2o_pipeline.pipeline.calculation import Calculation
@@ -107,21 +107,25 @@ def large_file(root: Path) -> None:
     (root / "inputs").mkdir(parents=True)
     apart(write_files, root / "inputs")
     reading_s = apart(reading_seconds, root)
+    command = cost_of(N2O, "hourly", root / "inputs", "large")
     for plant, day in (("small", "03"), ("large", "28")):
-        first_s, next_s, memory_mb = [], [], []
+        times: dict[str, list[float]] = {"as the plant's first page": [], "after its year's page": [], "another": []}
+        memory_mb = []
         for _ in range(ROUNDS):
-            with served(root / "home") as (address, pid):
-                fetch(f"{address}/first/hours/2023-01-01T10:00")
-                fetch(f"{address}/{plant}/years/2023")
-                first_s.append(seconds_of(f"{address}/{plant}/hours/2023-01-{day}T23:00"))
-                next_s.append(seconds_of(f"{address}/{plant}/hours/2023-01-{day}T11:00"))
-                memory_mb.append(peak_mb(pid))
+            for case in list(times)[:2]:
+                with served(root / "home") as (address, pid):
+                    fetch(f"{address}/first/hours/2023-01-01T10:00")
+                    if case == "after its year's page":
+                        fetch(f"{address}/{plant}/years/2023")
+                    times[case].append(seconds_of(f"{address}/{plant}/hours/2023-01-{day}T23:00"))
+                    times["another"].append(seconds_of(f"{address}/{plant}/hours/2023-01-{day}T11:00"))
+                    memory_mb.append(peak_mb(pid))
         size_mb = (root / "inputs" / plant / "all.csv").stat().st_size / MB
-        first, following = statistics.median(first_s), statistics.median(next_s)
-        times = f"first hour {1_000 * first:.0f} ms, another {1_000 * following:.0f} ms"
-        print(f"{size_mb:.0f} MB: {times}, peak memory {max(memory_mb):.0f} MB")
-    ratios = f"{first / reading_s:.3f} and {following / reading_s:.3f}"
-    print(f"Reading the large file takes {reading_s:.2f} s. The ratios are {ratios}.")
+        print(f"A file of {size_mb:.0f} MB, peak memory {max(memory_mb):.0f} MB:")
+        for case, seconds in times.items():
+            median_s = statistics.median(seconds)
+            print(f"  {case}: {1_000 * median_s:.0f} ms, {median_s / reading_s:.3f} of reading the large file")
+    print(f"The reader takes {reading_s:.2f} s for the large file, and `n2o hourly` {command.seconds:.2f} s.")
 
 
 if __name__ == "__main__":

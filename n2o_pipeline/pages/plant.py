@@ -2,23 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 import pandas as pd
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
-from n2o_pipeline.core.channels import instrument_name
-from n2o_pipeline.core.clock import NO_START, Span
+from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.incidents import bears_on, open_warnings
 from n2o_pipeline.evidence.period import days_of
 from n2o_pipeline.evidence.published_version import PublishedVersion
-from n2o_pipeline.hourly import calibration
 from n2o_pipeline.hourly.tables import HOURLY, LINEAGE
 from n2o_pipeline.methodologies import installed
-from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER, causes_of
 from n2o_pipeline.methodologies.reporting.part import year_scope
 from n2o_pipeline.operations.status import overdue_now, restated
@@ -27,6 +23,7 @@ from n2o_pipeline.pages.report import REPORT_FILES
 from n2o_pipeline.pages.versions import ArchiveVersions, HomeVersions, not_found
 from n2o_pipeline.pages.visit import Visit, rendered
 from n2o_pipeline.reports.raw_lines import lines_by_file
+from n2o_pipeline.reports.summary.due import due_from, due_text
 from n2o_pipeline.store.store import Store
 from n2o_pipeline.warehouse.gate import GATE, delivery_checks
 from n2o_pipeline.warehouse.suites import GUARDS
@@ -125,18 +122,6 @@ def _documents(visit: Visit) -> dict[str, str]:
     return links
 
 
-def _due(plant: PlantConfig) -> list[tuple[date, str]]:
-    """The first day on which each instrument's calibration or certificate is no longer current."""
-    due = []
-    for instrument in plant.quality_assurance:
-        for late in calibration.late_spans(plant, instrument)[-1:]:
-            due.append((late.start, f"The next test of {instrument_name(instrument.channel)}"))
-    for channel in calibration.certified_channels(plant):
-        for lapsed in calibration.uncertified_spans(plant, channel)[-1:]:
-            due.append((lapsed.start, f"A new certificate for {instrument_name(channel)}"))
-    return sorted((plant.clock.local(start).date(), what) for start, what in due if start > NO_START)
-
-
 def plant_page(visit: Visit) -> Response:
     version = visit.version
     days = days_of(version.delivered, version.clock)
@@ -152,7 +137,7 @@ def plant_page(visit: Visit) -> Response:
         failed_checks=list(_failed_checks(visit)),
         documents=_documents(visit),
         months=months,
-        due=_due(version.configuration),
+        due=[due_text(item) for item in due_from(version.configuration, days.last_day)],
     )
 
 

@@ -83,7 +83,7 @@ class HourReadings:
 
     def _of(self, name: str) -> ChannelHour:
         channel = CHANNELS[name]
-        stages = list(self._up_to_correction(name))
+        stages = list(self._up_to_correction(name)) if self.means else [Stage("Mean", "It cannot be read again.")]
         used = self.values.get(name) if name in QUANTITIES else stages[-1].value
         status = self.values.get(f"{name}_status") or ("no valid reading" if used is None else "measured")
         if used is None:

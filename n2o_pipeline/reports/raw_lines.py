@@ -86,6 +86,9 @@ class Sources:
         return names
 
     def behind(self, intervals: Intervals, channels: Sequence[str]) -> list[dict[str, Any]]:
+        if "lineage" not in self.tables:
+            # An archive holds none, and today's reader may refuse its files.
+            return list(self._declarations(intervals, self._with_their_inputs(channels)))
         rows = rows_in(self._lineage, intervals)
         channels = self._with_their_inputs(channels)
         found = lines_by_file(rows[rows.channel.isin(channels)])

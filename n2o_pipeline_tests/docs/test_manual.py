@@ -116,7 +116,7 @@ def test_the_manual_s_commands_run(tmp_path):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     # A command that stands on two pages is run once.
     shell_lines = dict.fromkeys(line for text in blocks("sh") for line in text.splitlines())
-    commands = [["sh", "-c", line] for line in shell_lines if re.match(r"n2o (?!ui|worker)|mkdir|cp ", line)]
+    commands = [["sh", "-c", line] for line in shell_lines if re.match(r"n2o (?!ui|view|worker)|mkdir|cp ", line)]
     commands += [[sys.executable, "-c", text] for text in blocks("python")]
     for command in commands:
         done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False)

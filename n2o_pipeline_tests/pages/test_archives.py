@@ -81,3 +81,19 @@ def test_the_command_serves_an_archive_and_leaves_nothing_behind(tmp_path):
         process.terminate()
         assert process.wait(60) == 0
     assert list((tmp_path / "temporary").iterdir()) == []
+
+
+def test_an_archive_whose_files_are_now_refused_still_shows_its_figures_and_its_files(tmp_path):
+    def with_a_conflict(content):
+        return content + content.splitlines(keepends=True)[-1].replace(b"25.0", b"26.0")
+
+    archive = altered(
+        archive_of("second", "plain", tmp_path), tmp_path, "inputs/plain/ams-2012-01.csv", with_a_conflict
+    )
+    with site_of_archive(archive) as site:
+        hour = site.text("/plants/plain/hours/2012-01-05T00:00")
+        assert "51.150 tCO2e" in hour
+        assert "Today's reader refuses this archive's files" in hour
+        assert site.marked_lines("/plants/plain/files/ams-2012-01.csv?lines=194") == [194]
+        for path in ("", "/years/2012", "/months/2012-01", "/hours?warning=1", "/sample", "/review"):
+            assert NOTICE in site.text(f"/plants/plain{path}")
