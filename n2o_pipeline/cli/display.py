@@ -65,6 +65,10 @@ def print_json(value: Any) -> None:
     click.echo(json.dumps(value, indent=2, default=str, allow_nan=False))
 
 
+class NumberText(str):
+    """A number that is already written out. A table aligns it as a number."""
+
+
 def _cell_text(cell: object) -> str:
     """A Decimal keeps its places."""
     if isinstance(cell, Decimal):
@@ -83,9 +87,9 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     rows = list(rows)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for index, name in enumerate(header):
-        numeric = any(isinstance(row[index], int | float | Decimal) for row in rows)
+        numeric = any(isinstance(row[index], int | float | Decimal | NumberText) for row in rows)
         justify: Any = "right" if numeric else "left"
-        table.add_column(writable(name, sys.stdout), justify=justify, no_wrap=numeric, overflow="fold")
+        table.add_column(Text(writable(name, sys.stdout)), justify=justify, no_wrap=numeric, overflow="fold")
     for row in rows:
         table.add_row(*(Text(_cell_text(cell)) for cell in row))
     Console(width=None if sys.stdout.isatty() else 200).print(table)

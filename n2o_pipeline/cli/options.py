@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from n2o_pipeline.core import limits
+from n2o_pipeline.core.errors import InputError
 
 if TYPE_CHECKING:
     from n2o_pipeline.store.store import Store
@@ -27,6 +28,11 @@ def store_at(home_path: Path | None) -> "Store":
     from n2o_pipeline.store.store import Store
 
     return Store(Home.at(home_path))
+
+
+def refuse_inside_inputs(store: "Store", out: Path | None) -> None:
+    if out and store.home.inputs and out.resolve().is_relative_to(store.home.inputs):
+        raise InputError(str(out), "lies inside the input folder, which is never written to", "Give another --out.")
 
 
 def checked_year(_context: click.Context, _option: click.Parameter, value: datetime | None) -> datetime | None:

@@ -32,8 +32,7 @@ def report(
     store = options.store_at(home)
     publication = store.publication(plant_id, version)
     period = period_of(publication, first_day, last_day)
-    if store.home.inputs and out.resolve().is_relative_to(store.home.inputs):
-        raise InputError(str(out), "lies inside the input folder, which is never written to", "Give another --out.")
+    options.refuse_inside_inputs(store, out)
     for seal in store.seals(plant_id):
         if period_of_seal(seal) == period and seal["version"] != publication.version:
             display.say(f"This period was sealed earlier. Add --version {seal['version']} for those files.", err=True)

@@ -52,8 +52,7 @@ def summary(
     from n2o_pipeline.operations.summaries import summaries_of
 
     store = options.store_at(home)
-    if out and store.home.inputs and out.resolve().is_relative_to(store.home.inputs):
-        raise InputError(str(out), "lies inside the input folder, which is never written to", "Give another --out.")
+    options.refuse_inside_inputs(store, out)
     found = summaries_of(store, name, _period(month, first_day, last_day))
     if out:
         found.write(out)

@@ -17,6 +17,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from n2o_pipeline.core.errors import UserError
 from n2o_pipeline.pages.addresses import LOOPBACK, URL_VARIABLE, home_id, proxy_path
+from n2o_pipeline.pages.compare import compare_page, compare_sheet
 from n2o_pipeline.pages.figure import chart, figure_page, figures_page
 from n2o_pipeline.pages.file import file_page, files_page
 from n2o_pipeline.pages.hour import hour_page, sample_page, sample_sheet
@@ -50,6 +51,8 @@ _HEADERS = {
 PLANT_PAGES: dict[str, Callable[..., Response]] = {
     "": plant_page,
     "/review": review_page,
+    "/compare": compare_page,
+    "/compare.xlsx": compare_sheet,
     "/reports/v{number}/{name}": report_file,
     "/years/{name}": year_page,
     "/months/{month}": month_page,
@@ -77,6 +80,7 @@ def site(versions: Versions) -> ASGIApp:
     app = Starlette(routes=routes, exception_handlers={HTTPException: _refusal, UserError: _failure})
     app.state.versions = versions
     app.state.reviews = {}
+    app.state.differences = {}
     app.state.report_folders = ReportFolders()
     return _guarded(app)
 

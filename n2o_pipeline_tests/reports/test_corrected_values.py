@@ -87,5 +87,5 @@ def test_each_report_has_the_correction_and_the_laboratory_s_report(folder):
     assert "<td>Weeks beyond the valid range</td>" not in html.partition('id="parameters"')[0]
     # The flow meter has no test, so it has no count of late hours either.
     assert "is declared for the tail gas flow meter." in html
-    assert f"<td>{FLOW}</td>\n  <td>Hours with a missing" not in html
-    assert f"<td>{N2O}</td>\n  <td>Hours with a missing" in html
+    assert "<td>the tail gas flow meter</td>\n  <td>Hours with a missing" not in html
+    assert "<td>the N2O analyser</td>\n  <td>Hours with a missing" in html
