@@ -1,4 +1,4 @@
--- How many of a month's operating hours each channel measured, and why it missed the others.
+-- How many of a month's operating hours each channel measured, and why it missed the others. In the hours of an emission report, the regime's own rule for a valid hour applies.
 select
     plant,
     month,

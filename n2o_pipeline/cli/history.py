@@ -66,10 +66,23 @@ def _restated_text(restated: "RestatedEmissions") -> str:
 
 
 def _print_seal(seal: "SealEntry") -> None:
-    display.say("\nSealed {first_day} to {last_day}: {credits:,} credits, version {version}".format(**seal))
+    what = f"{seal['credits']:,} credits" if seal["claims_credits"] else "emissions alone"
+    display.say(f"\nSealed {seal['first_day']} to {seal['last_day']}: {what}, version {seal['version']}")
     _print_authorship(seal)
+    if seal["deducted_credits"]:
+        display.say(f"  Its request deducts {seal['deducted_credits']:,} credits that were claimed too many earlier")
     display.say(f"  evidence.zip has the SHA-256 {seal['evidence_sha256']}")
     if seal["signature"]:
         display.say(f"  Signed with the key whose public half is {seal['public_key']}")
     for row in seal["restatements"]:
         display.say("  Restated in version {version} to {credits:,} ({difference_tco2e:+,}): {cause}".format(**row))
+    for year in seal["emissions"]:
+        display.say(f"  {display.emissions_text({**year, 'provisional': False})}")
+        for later in year["restatements"]:
+            if later["co2e_t"] is None:
+                display.say("    Withdrawn in version {version}: {cause}".format(**later))
+                continue
+            tonnes = (
+                f"{later['n2o_t']:,.3f} t N2O, or {later['co2e_t']:,} tCO2e ({later['co2e_t'] - year['co2e_t']:+,})"
+            )
+            display.say(f"    Restated in version {later['version']} to {tonnes}: {later['cause']}")

@@ -95,6 +95,12 @@ def _say_what_is_open(contents: "Submission", written: "Written") -> None:
         amount = "no data" if credits is None else f"{credits:,}"
         remark = " (provisional)" if contents.is_provisional(year) else ""
         display.say(f"  {year}: {amount}{remark}")
+    if contents.earlier_claims:
+        display.say("\nEarlier sealed periods have changed:")
+        for claim in contents.earlier_claims:
+            display.say(f"  {claim}")
+        deduction = f", after deducting {contents.deducted:,}" if contents.deducted else ""
+        display.say(f"Requested: {contents.requested:,} credits{deduction}")
     for line in contents.lines:
         if not line.has_data:
             display.say(f"{line.id} has no data in this period, and so it has no files.")

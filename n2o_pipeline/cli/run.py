@@ -105,6 +105,15 @@ def _print_news(summary: "RunSummary") -> None:
         display.say(f"Not shown: {', '.join(counts)}. Add --all to see them.")
 
 
+def _print_changed_seals(summary: "RunSummary", err: bool) -> None:
+    for plant_id, changes in summary.changed_seals.items():
+        if changes:
+            display.say(f"\nSEALED FIGURES OF {plant_id} HAVE CHANGED", err=err)
+        for change in changes:
+            for sentence in filter(None, [change.figures, change.where_and_why, change.consequence, change.pointer]):
+                display.say(display.wrapped(sentence, indent=2), err=err)
+
+
 def _print_problems(summary: "RunSummary") -> None:
     for plant_id, outcome in summary.plants.items():
         for finding in outcome["findings"]:
@@ -151,5 +160,7 @@ def run(
         display.print_json({"plants": summary.plants})
     else:
         _print_results(summary, show_all)
+    # It comes last, so that no list of warnings pushes it off the screen.
+    _print_changed_seals(summary, err=as_json)
     _print_problems(summary)
     sys.exit(exit_code(summary))

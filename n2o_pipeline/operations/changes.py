@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from difflib import SequenceMatcher
 from typing import Any, Literal
 
@@ -24,16 +25,26 @@ class _ValueChange:
     text: str
     kind: Literal["changed", "added", "removed"] = "changed"
     """The path of what is removed is that of the old version."""
+    begins: str = ""
+    """The first day of an added record that has one."""
 
     def __str__(self) -> str:
         return f"{key_text(self.path)} {self.text}"
 
 
 def changes(old: InputsManifest, old_plant: PlantConfig, new: InputsManifest, new_plant: PlantConfig) -> list[str]:
+    return changes_besides_files(old, old_plant, new, new_plant) + file_changes(old["files"], new["files"])
+
+
+def changes_besides_files(
+    old: InputsManifest, old_plant: PlantConfig, new: InputsManifest, new_plant: PlantConfig, until: date = date.max
+) -> list[str]:
+    """New records that begin after `until` are left out."""
     found = list(_regulation_changes(old["regulations"], new["regulations"]))
     old_settings = old_plant.model_dump(mode="json", by_alias=True)
     new_settings = new_plant.model_dump(mode="json", by_alias=True)
-    found += _placed(list(_value_changes(old_settings, new_settings)), origins_in(old_plant), origins_in(new_plant))
+    of_settings = [change for change in _value_changes(old_settings, new_settings) if change.begins <= str(until)]
+    found += _placed(of_settings, origins_in(old_plant), origins_in(new_plant))
     if old["plant_yaml"] != new["plant_yaml"] and old_settings == new_settings:
         found.append("plant.yaml changed in comments or layout")
     if old["code_version"] != new["code_version"]:
@@ -43,7 +54,7 @@ def changes(old: InputsManifest, old_plant: PlantConfig, new: InputsManifest, ne
         found += [f"version of {change}" for change in _value_changes(old["environment"], new["environment"])]
     if old["unbound_regulations"] != new["unbound_regulations"]:
         found.append("the regulations that bind no plant changed")
-    return found + _file_changes(old["files"], new["files"])
+    return found
 
 
 def _placed(found: list[_ValueChange], old: dict[KeyPath, Origin], new: dict[KeyPath, Origin]) -> list[str]:
@@ -89,7 +100,7 @@ def _regulation_changes(old_rules: list[dict[str, Any]], new_rules: list[dict[st
         yield "the order of the regulations changed"
 
 
-def _file_changes(old: dict[str, str], new: dict[str, str]) -> list[str]:
+def file_changes(old: dict[str, str], new: dict[str, str]) -> list[str]:
     changed = [f"file {name} changed" for name in sorted(old) if name in new and old[name] != new[name]]
     removed = [f"file {name} removed" for name in sorted(old) if name not in new]
     added = [f"file {name} added" for name in sorted(new) if name not in old]
@@ -123,7 +134,14 @@ def _item_changes(old: list[Any], new: list[Any], path: KeyPath) -> Iterator[_Va
         for index in range(old_start + paired, old_stop):
             yield _ValueChange((*path, index), f"removed: {_shown(old[index])}", "removed")
         for index in range(new_start + paired, new_stop):
-            yield _ValueChange((*path, index), f"added: {_shown(new[index])}", "added")
+            yield _ValueChange((*path, index), f"added: {_shown(new[index])}", "added", _first_day(new[index]))
+
+
+def _first_day(record: Any) -> str:
+    if not isinstance(record, dict):
+        return ""
+    moment = record.get("start") or record.get("date") or record.get("from") or ""
+    return str(moment)[: len("YYYY-MM-DD")]
 
 
 def _shown(value: Any) -> str:

@@ -8,7 +8,7 @@ from n2o_pipeline.operations.changes import changes
 from n2o_pipeline.pipeline.outcome import Row
 from n2o_pipeline.store.authorship import Authorship
 from n2o_pipeline.store.publication import Publication
-from n2o_pipeline.store.store import Restatement, Seal, Store, Totals
+from n2o_pipeline.store.store import Restatement, Seal, SealedYear, Store, Totals
 
 
 class RestatedEmissions(TypedDict):
@@ -47,6 +47,10 @@ class SealEntry(Totals, Authorship):
     signature: str | None
     public_key: str | None
     restatements: list[RestatementEntry]
+    claims_credits: bool
+    emissions: list[SealedYear]
+    deducted_credits: int
+    """What its request gave up for credits that earlier periods had claimed too many."""
 
 
 class History(TypedDict):
@@ -89,33 +93,35 @@ def by_year_and_regime(rows: list[Row]) -> dict[tuple[int, str], list[Row]]:
     return groups
 
 
+def yearly_tonnes(rows: list[Row]) -> dict[tuple[int, str], tuple[float, int]]:
+    """By calendar year and regime, since the reports' dates may be changed: the tonnes of N2O and of CO2e."""
+    return {
+        key: (round(sum(row["n2o_t"] for row in of_year), 3), sum(row["co2e_t"] for row in of_year))
+        for key, of_year in by_year_and_regime(rows).items()
+    }
+
+
 def restated_years(old_rows: list[Row], new_rows: list[Row]) -> Iterator[RestatedEmissions]:
-    """By calendar year, since the reports' dates may have been changed."""
-    new_by_year = by_year_and_regime(new_rows)
+    old_tonnes = yearly_tonnes(old_rows)
+    new_tonnes = yearly_tonnes(new_rows)
     for (year, regime), before in by_year_and_regime(old_rows).items():
-        now = new_by_year.get((year, regime), [])
-        if not now or _n2o_t(now) != _n2o_t(before) or _co2e_t(now) != _co2e_t(before):
+        n2o_t_before, co2e_t_before = old_tonnes[year, regime]
+        n2o_t, co2e_t = new_tonnes.get((year, regime), (None, None))
+        if (n2o_t, co2e_t) != (n2o_t_before, co2e_t_before):
             yield RestatedEmissions(
                 year=year,
                 regime=regime,
-                n2o_t_before=_n2o_t(before),
-                co2e_t_before=_co2e_t(before),
-                n2o_t=_n2o_t(now) if now else None,
-                co2e_t=_co2e_t(now) if now else None,
+                n2o_t_before=n2o_t_before,
+                co2e_t_before=co2e_t_before,
+                n2o_t=n2o_t,
+                co2e_t=co2e_t,
                 was_provisional=any(row["provisional"] for row in before),
             )
-
-
-def _n2o_t(rows: list[Row]) -> float:
-    return round(sum(row["n2o_t"] for row in rows), 3)
-
-
-def _co2e_t(rows: list[Row]) -> int:
-    return sum(row["co2e_t"] for row in rows)
 
 
 def seal_entry(seal: Seal) -> SealEntry:
     """Without the store's own keys."""
     entry = {key: value for key, value in seal.items() if key in SealEntry.__annotations__}
     restatements = [{**row, "difference_tco2e": row["credits"] - seal["credits"]} for row in seal["restatements"]]
-    return cast(SealEntry, entry | {"restatements": restatements})
+    deducted_credits = sum(seal["deductions"].values())
+    return cast(SealEntry, entry | {"restatements": restatements, "deducted_credits": deducted_credits})

@@ -12,8 +12,9 @@ from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.evidence.period import period_of_seal, totals
 from n2o_pipeline.methodologies.crediting.part_of_year import credits_of_span
 from n2o_pipeline.operations.changes import changes
+from n2o_pipeline.operations.history import yearly_tonnes
 from n2o_pipeline.pipeline.inputs import PlantInputs
-from n2o_pipeline.pipeline.outcome import outcome_of
+from n2o_pipeline.pipeline.outcome import Outcome, outcome_of
 from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
 from n2o_pipeline.plant.projects import load_projects
 from n2o_pipeline.store import schema
@@ -57,15 +58,23 @@ def publish(
         "outcome": outcome_of(results, inputs),
     }
     authorship = authorship_now(inputs_folder, inputs.id, inputs.file_hashes, who=who, why=why)
-    restatements = _restatements(store.seals(inputs.id), latest, inputs, results) if latest else []
+    seals = store.seals(inputs.id)
+    restatements = {
+        schema.restatements: _restated_credits(seals, inputs, results),
+        schema.restated_years: _restated_emissions(seals, row["outcome"]),
+    }
+    cause = ""
+    if latest and any(restatements.values()):
+        cause = "; ".join(changes(latest.manifest, latest.configuration, inputs.manifest(), inputs.plant))
     sql_rows = sql_rows_of(inputs.id, tables_of(results.values()))
     with store.database.writing() as connection:
         publication_id = connection.execute(schema.publications.insert().returning(schema.publications.c.id), row).one()
         link = {"publication_id": publication_id.id}
         connection.execute(schema.publication_authors.insert(), {**authorship, **link})
         write_rows(connection, publication_id.id, sql_rows)
-        for restatement in restatements:
-            connection.execute(schema.restatements.insert(), restatement | link)
+        for table, rows in restatements.items():
+            for restatement in rows:
+                connection.execute(table.insert(), restatement | link | {"cause": cause})
         before_commit()
     return Publication(store.archive, store.steps, publication_id.id, **row)
 
@@ -80,9 +89,10 @@ def _manifest(inputs: PlantInputs, results: Mapping[str, StepResult]) -> Publica
     }
 
 
-def _restatements(
-    seals: list[Seal], latest: Publication, inputs: PlantInputs, results: Mapping[str, StepResult]
+def _restated_credits(
+    seals: list[Seal], inputs: PlantInputs, results: Mapping[str, StepResult]
 ) -> list[dict[str, Any]]:
+    seals = [seal for seal in seals if seal["claims_credits"]]
     if not seals:
         return []
     tables = tables_of(results.values())
@@ -93,8 +103,20 @@ def _restatements(
         now = totals(credits_of_span(tables, figures, period_of_seal(seal).span(inputs.plant.clock)))
         moved_tco2e = abs(now["reductions_tco2e"] - before["reductions_tco2e"])
         if now["credits"] != before["credits"] or moved_tco2e > NOISE_TCO2E:
-            cause = changes(latest.manifest, latest.configuration, inputs.manifest(), inputs.plant)
-            rows.append({**now, "seal_id": seal["id"], "cause": "; ".join(cause)})
+            rows.append({**now, "seal_id": seal["id"]})
+    return rows
+
+
+def _restated_emissions(seals: list[Seal], outcome: Outcome) -> list[dict[str, Any]]:
+    tonnes = yearly_tonnes(outcome.get("emissions", []))
+    rows = []
+    for seal in seals:
+        for year in seal["emissions"]:
+            before = year["restatements"][-1] if year["restatements"] else year
+            n2o_t, co2e_t = tonnes.get((year["year"], year["regime"]), (None, None))
+            if (n2o_t, co2e_t) != (before["n2o_t"], before["co2e_t"]):
+                which = {"seal_id": seal["id"], "year": year["year"], "regime": year["regime"]}
+                rows.append(which | {"n2o_t": n2o_t, "co2e_t": co2e_t})
     return rows
 
 

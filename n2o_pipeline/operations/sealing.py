@@ -1,4 +1,4 @@
-"""Records a monitoring period as submitted. A seal cannot be undone, so what cannot be checked is refused too."""
+"""Records credits or emissions as submitted. A seal cannot be undone, so what cannot be checked is refused too."""
 
 import hashlib
 import os
@@ -17,27 +17,46 @@ from n2o_pipeline.evidence.zip_file import write_evidence
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.operations.copied_readings import ComparedReadings, SealedReadings
 from n2o_pipeline.operations.finality import what_can_still_change
+from n2o_pipeline.operations.overclaims import deductions_of_new_seal
+from n2o_pipeline.operations.sealable_years import years_to_seal
 from n2o_pipeline.operations.status import out_of_date
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.authorship import authorship_now
 from n2o_pipeline.store.database import now_utc
 from n2o_pipeline.store.home import INPUTS_VARIABLE, plant_lock
 from n2o_pipeline.store.publication import Publication
-from n2o_pipeline.store.store import Seal, Store
+from n2o_pipeline.store.store import Seal, Store, Totals
 from n2o_pipeline.warehouse.models import failed_assertions
 
 NOT_TWICE = "No tonne can be claimed twice."
 
 
 def seal(
-    store: Store, plant_id: str, period: Period, *, why: str | None = None, key: Ed25519PrivateKey | None = None
+    store: Store,
+    plant_id: str,
+    period: Period,
+    *,
+    only: str | None = None,
+    why: str | None = None,
+    key: Ed25519PrivateKey | None = None,
 ) -> Seal:
+    """Seals the period's credits, and each final year of emissions in it. `only` is "credits" or "emissions"."""
     # One seal at a time in the whole home, since a plant's seal is also held against those of the others.
     with store.home.locked("seals"), store.home.locked(plant_lock(plant_id)):
         publication = store.publication(plant_id)
         earlier_seals = store.seals()
+        credit_seals = [seal for seal in earlier_seals if seal["claims_credits"]]
         guards = SealGuards(store, publication, period, SealedReadings(store))
-        guards.check(earlier_seals)
+        with_credits = guards.is_for_credits() if only is None else only == "credits"
+        years = []
+        if only != "credits":
+            years = years_to_seal(publication, period, earlier_seals, required=not with_credits)
+        if with_credits:
+            guards.check_credits(credit_seals, has_emissions=bool(years))
+        if years:
+            guards.check_emissions([seal for seal in earlier_seals if seal["emissions"]])
+        claimed = totals(guards.earned) if with_credits else Totals(credits=0, reductions_tco2e=0.0)
+        deductions = deductions_of_new_seal(store, plant_id, period, claimed["credits"], credit_seals)
 
         sha256 = _evidence_sha256(store, publication, period)
         row = {
@@ -49,7 +68,7 @@ def seal(
             "start_utc": guards.span.start.replace(tzinfo=None),
             "end_utc": guards.span.end.replace(tzinfo=None),
             "evidence_sha256": sha256,
-            **totals(guards.earned),
+            **claimed,
         }
         author = {
             **authorship_now(store.inputs_folder(plant_id), plant_id, publication.manifest["files"], who=None, why=why),
@@ -60,6 +79,13 @@ def seal(
             _refuse_if_overtaken(connection, publication, len(earlier_seals))
             seal_id = connection.scalar(schema.seals.insert().returning(schema.seals.c.id), row)
             connection.execute(schema.seal_authors.insert(), author | {"seal_id": seal_id})
+            for year in years:
+                connection.execute(
+                    schema.sealed_years.insert(), year | {"seal_id": seal_id, "with_credits": with_credits}
+                )
+            for earlier_id, credits in deductions.items():
+                deduction = {"seal_id": seal_id, "earlier_seal_id": earlier_id, "credits": credits}
+                connection.execute(schema.seal_deductions.insert(), deduction)
     return next(stored for stored in store.seals(plant_id) if stored["id"] == seal_id)
 
 
@@ -91,8 +117,27 @@ class SealGuards:
         self.earned = publication.credits_in(self.span)
         self.sealed = sealed
 
-    def check(self, seals: list[Seal]) -> None:
-        """`seals` are those of all plants."""
+    def is_for_credits(self) -> bool:
+        """Days that earn nothing can only be meant for an emission report, if the plant has one."""
+        return bool(self.earned.vintages) or not self.publication.configuration.emission_reports
+
+    def check_emissions(self, seals: list[Seal]) -> None:
+        """`seals` are those of all plants' emissions."""
+        self._refuse_out_of_date()
+        self._refuse_failed_assertions()
+        self._refuse_sealed_readings([seal for seal in seals if seal["plant"] != self.publication.plant])
+
+    def check_credits(self, seals: list[Seal], has_emissions: bool) -> None:
+        """`seals` are those of all plants' credits."""
+        try:
+            self._check_credits(seals)
+        except RefusalError as error:
+            if not has_emissions:
+                raise
+            remedy = f"{error.remedy} To seal the emissions without the credits, add --only emissions."
+            raise self._refusal(error.problem, remedy) from None
+
+    def _check_credits(self, seals: list[Seal]) -> None:
         of_plant = [seal for seal in seals if seal["plant"] == self.publication.plant]
         of_other_plants = [seal for seal in seals if seal["plant"] != self.publication.plant]
         self._refuse_overlap(of_plant)
@@ -126,9 +171,13 @@ class SealGuards:
         for seal in seals:
             if any(seal["first_day"].year <= year <= seal["last_day"].year for year in claimed):
                 then = self.sealed.version(seal["plant"], seal["version"])
-                for vintage in then.credits_in(span_of_seal(seal)).vintages:
+                vintages = then.credits_in(span_of_seal(seal)).vintages
+                for vintage in vintages:
                     if vintage["year"] in claimed:
                         claimed[vintage["year"]] += vintage["credits"]
+                # What was deducted is no longer claimed. Of a seal of several years, it is not known in which.
+                if len({vintage["year"] for vintage in vintages}) == 1 and vintages[0]["year"] in claimed:
+                    claimed[vintages[0]["year"]] -= seal["deducted_later"]
         for year, total in claimed.items():
             available = sum(row["credits"] for row in self.publication.outcome["years"] if row["year"] == year)
             if total > available:
@@ -146,8 +195,7 @@ class SealGuards:
 
     def _refuse_undelivered(self) -> None:
         if not self.publication.configuration.crediting_periods:
-            problem = "a seal records credits as claimed, and this plant only reports emissions"
-            raise self._refusal(problem, "Keep the files of `n2o report`; `n2o history` shows any later restatement.")
+            raise self._refusal("this plant only reports emissions, and has no credits", "Leave out --only.")
         if not self.earned.vintages:
             raise self._refusal("no delivered hour of it lies in a crediting period", "Check the dates.")
         if self.span.end > self.publication.delivered.end:

@@ -11,6 +11,7 @@ from n2o_pipeline.core.incidents import open_warnings
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.operations.changes import changes
 from n2o_pipeline.operations.history import by_year_and_regime, restated_years
+from n2o_pipeline.operations.restatements import changed_seals
 from n2o_pipeline.pipeline.inputs import load_inputs
 from n2o_pipeline.pipeline.outcome import Row
 from n2o_pipeline.plant.folder import InputFolder
@@ -67,18 +68,8 @@ def missed_lately(publication: Publication) -> list[Missed]:
 
 
 def restated(store: Store, plant_id: str) -> list[str]:
-    """The sealed periods whose credits now differ from those submitted."""
-    sentences = []
-    for seal in store.seals(plant_id):
-        if not seal["restatements"]:
-            continue
-        now = seal["restatements"][-1]
-        if difference := now["credits"] - seal["credits"]:
-            sentences.append(
-                f"{seal['first_day']} to {seal['last_day']} was sealed with {seal['credits']:,} credits and now has "
-                f"{now['credits']:,} ({difference:+,}): {now['cause']}."
-            )
-    return sentences
+    """The sealed periods and years whose figures now differ from those submitted."""
+    return [str(change) for change in changed_seals(store, plant_id)]
 
 
 def all_restated(store: Store, plant_id: str) -> list[str]:
@@ -86,12 +77,13 @@ def all_restated(store: Store, plant_id: str) -> list[str]:
 
 
 def _no_longer_as_final(store: Store, plant_id: str) -> list[str]:
-    """The years whose emissions differ from those of the first version in which they were final."""
+    """The years without a seal whose emissions differ from those of the first version in which they were final."""
+    sealed = {(year["year"], year["regime"]) for seal in store.seals(plant_id) for year in seal["emissions"]}
     versions = [publication.outcome.get("emissions", []) for publication in store.publications(plant_id)]
     first_final: dict[tuple[int, str], list[Row]] = {}
     for rows in reversed(versions):
         for key, of_year in by_year_and_regime(rows).items():
-            if not any(row["provisional"] for row in of_year):
+            if key not in sealed and not any(row["provisional"] for row in of_year):
                 first_final.setdefault(key, of_year)
 
     final_rows = [row for of_year in first_final.values() for row in of_year]

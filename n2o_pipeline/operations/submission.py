@@ -10,6 +10,7 @@ from n2o_pipeline.core.errors import InputError, RefusalError
 from n2o_pipeline.evidence.period import Period, period_of_seal
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.operations.copied_readings import ComparedReadings, SealedReadings, repeated_hours
+from n2o_pipeline.operations.overclaims import earlier_claims
 from n2o_pipeline.operations.sealing import NOT_TWICE, SealGuards
 from n2o_pipeline.operations.status import out_of_date
 from n2o_pipeline.operations.workspace import BLOCKED
@@ -26,7 +27,7 @@ def gather(store: Store, project: Project, period: Period, *, inputs: Path, as_s
         raise InputError(f"The period {period}", "it ends before it starts", "Check --from and --to.")
     lines: list[ProjectLine] = []
     notices: list[LineNotice] = []
-    seals = store.seals()
+    seals = store.credit_seals()
     sealed = SealedReadings(store)
     for plant_id in project.plants:
         latest = _latest(store, project, plant_id)
@@ -40,7 +41,7 @@ def gather(store: Store, project: Project, period: Period, *, inputs: Path, as_s
         notices += _unlike_its_seal(store, latest, line)
         notices += _claimed_elsewhere(SealGuards(store, line.publication, line.period, sealed), line, lines, seals)
         lines.append(line)
-    submission = Submission(project, period, lines, notices)
+    submission = Submission(project, period, lines, notices, earlier_claims(lines, period, seals))
     if not submission.credited_lines:
         problem = f"no line of {project.id} has a delivered hour in it that lies in a crediting period"
         raise InputError(f"The period {period}", problem, " ".join(_when_credited(line) for line in lines))
@@ -62,7 +63,7 @@ def _with_its_seal(store: Store, line: ProjectLine) -> ProjectLine:
 
     It is then reported for those days, which earn the same, so that its evidence is the one that was sealed.
     """
-    for seal in store.seals(line.id):
+    for seal in store.credit_seals(line.id):
         sealed = ProjectLine(line.publication, period_of_seal(seal), seal)
         lies_inside = (sealed.span & line.span) == sealed.span
         if lies_inside and _holds_all_that_counts(sealed, line):
@@ -185,7 +186,7 @@ def _other_periods(guards: SealGuards, line: ProjectLine, seals: list[Seal]) -> 
             yield LineNotice(line.id, "already claimed in part or in whole", f"{detail} {NOT_TWICE}")
         elif years & set(line.clock.years(sealed.span(line.clock))):
             credits_now = line.publication.credits_in(sealed.span(line.clock)).credits
-            if credits_now < seal["credits"]:
+            if credits_now < seal["credits"] - seal["deducted_later"]:
                 detail = (
                     f"{sealed} was sealed with {seal['credits']:,} credits and has {credits_now:,} in this version. "
                     "The two periods together may claim more than their year has."

@@ -60,7 +60,8 @@ def specs_of(graph: PlantGraph, name: str) -> Iterator[dg.AssetCheckSpec]:
     if name == ANNUAL:
         for suite in SUITES:
             yield spec(suite, GUARDS[suite], blocking=True)
-        yield spec(SEALS_HOLD, "Every sealed monitoring period still has the credits that it was sealed with.")
+    if name == (ANNUAL if ANNUAL in graph.steps else graph.last_step):
+        yield spec(SEALS_HOLD, "Every sealed period still has the credits and emissions that it was sealed with.")
     if name == graph.last_step:
         for suite in EMISSION_SUITES if graph.plant.emission_reports else ():
             yield spec(suite, GUARDS[suite], blocking=True)

@@ -10,6 +10,7 @@ from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations import notifications
 from n2o_pipeline.operations.changes import what_changed
 from n2o_pipeline.operations.publishing import record_projects
+from n2o_pipeline.operations.restatements import ChangedSeal, changed_seals
 from n2o_pipeline.operations.shapes import configuration_of, shape_of
 from n2o_pipeline.operations.workspace import BLOCKED, OK, PlantRun, Workspace
 from n2o_pipeline.orchestration.settings import COMMAND, uses_celery
@@ -29,6 +30,8 @@ class RunSummary:
     """By plant, how the figures differ from those of its last version."""
     earlier_findings: dict[str, list[FindingJson]] = field(default_factory=dict)
     """By plant, those of that version."""
+    changed_seals: dict[str, list[ChangedSeal]] = field(default_factory=dict)
+    """By plant, whether this run changed them or an earlier one did."""
     failed_assertions: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     """Failures that say nothing about a plant's data, such as a full disk."""
@@ -60,6 +63,7 @@ def credit_all(workspace: Workspace, chosen: tuple[str, ...], progress: Progress
                 summary.plants[plant_id] = {"status": BLOCKED, "years": [], "findings": [], "error": problem}
             else:
                 summary.plants[plant_id] = run.outcome()
+            summary.changed_seals[plant_id] = changed_seals(store, plant_id)
             earlier = earlier_versions.get(plant_id)
             if earlier and summary.plants[plant_id]["status"] == OK:
                 summary.changes[plant_id] = what_changed(earlier, store.publication(plant_id))

@@ -104,7 +104,7 @@ def _failed_checks(visit: Visit) -> Iterator[tuple[str, str]]:
                 f"{block['message']} {block['remedy']}",
             )
         for sentence in restated(versions.store, version.plant):
-            yield "A sealed period no longer has the credits that it was sealed with.", sentence
+            yield "A sealed period no longer has the figures that it was sealed with.", sentence
         if overdue := overdue_now(version):
             yield "A month's data are missing.", overdue
 

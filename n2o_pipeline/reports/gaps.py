@@ -6,10 +6,10 @@ from typing import Any, cast
 
 import pandas as pd
 
-from n2o_pipeline.core.channels import ACID, QUANTITIES
+from n2o_pipeline.core.channels import ACID
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.trace import Trace
-from n2o_pipeline.hourly.tables import HOURLY, STATUSES, UNUSED_READINGS
+from n2o_pipeline.hourly.tables import HOURLY, UNUSED_READINGS
 from n2o_pipeline.hourly.wording import sentence_start
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.base import Methodology
@@ -17,6 +17,7 @@ from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER
 from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.scenarios import readings
 from n2o_pipeline.methodologies.crediting.scenarios.covering import spans_of
+from n2o_pipeline.methodologies.reporting.statuses import reported_statuses, with_reported_statuses
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.pipeline.steps import steps_for
 from n2o_pipeline.reports.wording import in_words
@@ -30,22 +31,6 @@ class Gap:
     instruments: str
     cause: str
     substitutes: list[str]
-
-
-def with_reported_statuses(hourly: pd.DataFrame, reported_hours: pd.DataFrame) -> pd.DataFrame:
-    """An emission report has its own rule for a valid hour, and its reasons then stand for the hour's statuses."""
-    statuses = _reported_statuses(reported_hours)
-    columns = {f"{name}_status": values for name, values in statuses.items() if f"{name}_status" in hourly}
-    return hourly.assign(
-        **{name: values.reindex(hourly.index).fillna(hourly[name]) for name, values in columns.items()}
-    )
-
-
-def _reported_statuses(reported_hours: pd.DataFrame) -> dict[str, pd.Series]:
-    """By channel, the status of each hour in which a report could not use it."""
-    reasons = reported_hours.reason[reported_hours.reason != ""]
-    named = [name for name in QUANTITIES if reasons.str.contains(name).any()]
-    return {name: reasons.str.extract(rf"\b{name}: ({'|'.join(STATUSES)})", expand=False).dropna() for name in named}
 
 
 def _inputs_for(publication: Publication, span: Span) -> StepInputs[Any]:
@@ -77,7 +62,7 @@ def _lacking(given: StepInputs[Any], methodology: Methodology) -> dict[str, pd.S
         lacking[ACID] = (counts & ~hourly.has_production) | lacking.get(ACID, False)
     if methodology.reporting:
         reported = given.table(methodology.reporting.tables.hours).reindex(hourly.index).dropna(subset="reason")
-        for channel, statuses in _reported_statuses(reported[reported.substituted.astype(bool)]).items():
+        for channel, statuses in reported_statuses(reported[reported.substituted.astype(bool)]).items():
             lacking[channel] = pd.Series(hourly.index.isin(statuses.index), hourly.index) | lacking.get(channel, False)
     return lacking
 

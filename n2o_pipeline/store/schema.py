@@ -190,3 +190,33 @@ restatements = sa.Table(
     _required("reductions_tco2e", sa.Double),
     _required("cause", sa.Text),
 )
+# The emissions that a seal holds. One that is not `with_credits` claims none, and leaves its days free for them.
+sealed_years = sa.Table(
+    "sealed_years",
+    metadata,
+    _link("seal_id", "seals"),
+    _required("year", sa.Integer),
+    _required("regime", sa.Text),
+    _required("n2o_t", sa.Double),
+    _required("co2e_t", sa.BigInteger),
+    _required("with_credits", sa.Boolean),
+)
+restated_years = sa.Table(
+    "restated_years",
+    metadata,
+    _link("seal_id", "seals"),
+    _link("publication_id", "publications"),
+    _required("year", sa.Integer),
+    _required("regime", sa.Text),
+    sa.Column("n2o_t", sa.Double),
+    sa.Column("co2e_t", sa.BigInteger),
+    _required("cause", sa.Text),
+)
+# What a seal's request gave up, for credits that an earlier seal had claimed too many.
+seal_deductions = sa.Table(
+    "seal_deductions",
+    metadata,
+    _link("seal_id", "seals"),
+    _link("earlier_seal_id", "seals"),
+    _required("credits", sa.BigInteger),
+)

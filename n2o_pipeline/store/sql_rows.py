@@ -16,6 +16,7 @@ from n2o_pipeline.core.tables import records
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.catalogue.tables import ANNUAL_RESULTS, LEDGER, LOST_CREDITS
+from n2o_pipeline.methodologies.reporting.statuses import with_reported_statuses
 from n2o_pipeline.pipeline.emitted import emitted_hours, monthly_emissions
 from n2o_pipeline.pipeline.row_hashes import hashed_months
 from n2o_pipeline.store import schema
@@ -45,8 +46,13 @@ class SqlRows:
 
 
 def sql_rows_of(plant_id: str, tables: Mapping[str, pd.DataFrame]) -> SqlRows:
+    all_regimes = installed.reporting_parts(list(installed.METHODOLOGIES.values())).values()
+    regimes = [part for part in all_regimes if part.tables.hours.name in tables]
+    hourly = tables[HOURLY]
+    for part in regimes:
+        hourly = with_reported_statuses(hourly, tables[part.tables.hours.name])
     channel_slices = {}
-    for rows in _channel_hours_by_month(tables[HOURLY]).values():
+    for rows in _channel_hours_by_month(hourly).values():
         channel_slices[hash_of(plant_id, schema.channel_hours.name, rows)] = rows
     hour_slices: dict[str, HourSlice] = {}
     unsliced: dict[sa.Table, list[Row]] = defaultdict(list)
@@ -58,11 +64,10 @@ def sql_rows_of(plant_id: str, tables: Mapping[str, pd.DataFrame]) -> SqlRows:
         unsliced[schema.rule_reasons] = records(ledger.loc[~ledger.rule.duplicated(), ["rule", "reason"]])
         unsliced[schema.annual_results] = records(tables[ANNUAL_RESULTS])
         unsliced[schema.credit_steps] = records(tables[LOST_CREDITS])
-    for part in installed.reporting_parts(list(installed.METHODOLOGIES.values())).values():
-        if part.tables.hours.name in tables:
-            hour_slices |= _hour_slices(plant_id, schema.emission_hours, tables[part.tables.hours.name])
-            unsliced[schema.emission_years] += records(tables[part.tables.years.name])
-            unsliced[schema.emission_gaps] += records(tables[part.tables.gaps.name])
+    for part in regimes:
+        hour_slices |= _hour_slices(plant_id, schema.emission_hours, tables[part.tables.hours.name])
+        unsliced[schema.emission_years] += records(tables[part.tables.years.name])
+        unsliced[schema.emission_gaps] += records(tables[part.tables.gaps.name])
     return SqlRows(hour_slices=hour_slices, channel_slices=channel_slices, unsliced=unsliced)
 
 

@@ -42,6 +42,27 @@ class Restatement(Totals):
     cause: str
 
 
+class YearRestatement(TypedDict):
+    """What a later version gives for a sealed year's emissions. They are None if it no longer reports the year."""
+
+    version: int
+    published_utc: datetime
+    n2o_t: float | None
+    co2e_t: int | None
+    cause: str
+
+
+class SealedYear(TypedDict):
+    """The emissions of a calendar year, over all of a regime's reports in it."""
+
+    year: int
+    regime: str
+    n2o_t: float
+    co2e_t: int
+    restatements: list[YearRestatement]
+    """Oldest first."""
+
+
 class Seal(Totals, Authorship):
     id: int
     plant: str
@@ -59,6 +80,13 @@ class Seal(Totals, Authorship):
     """The signer's, as 32 bytes in hexadecimal."""
     restatements: list[Restatement]
     """Oldest first."""
+    claims_credits: bool
+    """False if it seals emissions alone."""
+    emissions: list[SealedYear]
+    deductions: dict[int, int]
+    """By the id of an earlier seal, the credits that this one's request gave up for it."""
+    deducted_later: int
+    """The credits that later seals gave up for this one."""
 
 
 class Store:
@@ -158,8 +186,51 @@ class Store:
         if plant_id is not None:
             query = query.where(schema.seals.c.plant == plant_id)
         rows = self.database.rows(query)
-        restatements = self._restatements([row["id"] for row in rows]) if rows else {}
-        return [cast(Seal, row | {"restatements": restatements[row["id"]]}) for row in rows]
+        if not rows:
+            return []
+        restatements = self._restatements([row["id"] for row in rows])
+        seals = {}
+        for row in rows:
+            row |= {"restatements": restatements[row["id"]], "claims_credits": True}
+            row |= {"emissions": [], "deductions": {}, "deducted_later": 0}
+            seals[row["id"]] = cast(Seal, row)
+        self._add_emissions(seals)
+        self._add_deductions(seals)
+        return list(seals.values())
+
+    def credit_seals(self, plant_id: str | None = None) -> list[Seal]:
+        return [seal for seal in self.seals(plant_id) if seal["claims_credits"]]
+
+    def _add_emissions(self, seals: dict[int, Seal]) -> None:
+        sealed = schema.sealed_years.c
+        query = schema.sealed_years.select().where(sealed.seal_id.in_(seals)).order_by(sealed.year, sealed.regime)
+        years = {}
+        for row in self.database.rows(query):
+            seal = seals[row.pop("seal_id")]
+            seal["claims_credits"] = row.pop("with_credits")
+            year = cast(SealedYear, row | {"restatements": []})
+            seal["emissions"].append(year)
+            years[seal["id"], year["year"], year["regime"]] = year
+
+        restated = schema.restated_years.c
+        published = schema.publications.c
+        query = (
+            sa.select(restated.seal_id, restated.year, restated.regime, published.version, published.published_utc)
+            .add_columns(restated.n2o_t, restated.co2e_t, restated.cause)
+            .join_from(schema.restated_years, schema.publications)
+            .where(restated.seal_id.in_(seals))
+            .order_by(published.version)
+        )
+        for row in self.database.rows(query):
+            year = years[row.pop("seal_id"), row.pop("year"), row.pop("regime")]
+            year["restatements"].append(cast(YearRestatement, row))
+
+    def _add_deductions(self, seals: dict[int, Seal]) -> None:
+        for row in self.database.rows(schema.seal_deductions.select()):
+            if row["seal_id"] in seals:
+                seals[row["seal_id"]]["deductions"][row["earlier_seal_id"]] = row["credits"]
+            if row["earlier_seal_id"] in seals:
+                seals[row["earlier_seal_id"]]["deducted_later"] += row["credits"]
 
     def _restatements(self, seal_ids: list[int]) -> dict[int, list[Restatement]]:
         restated = schema.restatements.c

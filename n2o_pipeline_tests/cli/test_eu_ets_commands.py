@@ -73,7 +73,7 @@ def test_explain_leads_to_raw_lines(stored):
 
 def test_commands_for_credits_refuse_and_say_why(stored):
     days = ("--from", "2021-01-01", "--to", "2021-01-04", "--home", stored / "home")
-    assert "only reports emissions" in n2o("seal", "p", *days, code=1).stderr
+    assert "only reports emissions" in n2o("seal", "p", *days, "--only", "credits", code=1).stderr
     assert "by the calendar year" in n2o("explain", "p", *days, code=2).stderr
 
 

@@ -31,7 +31,11 @@ def test_a_seal_stays_and_later_results_are_restatements(inputs, home, tmp_path)
 
     published(case.regulate("2012-01-07", kg_per_t=7).write(inputs), home)
     assert n2o_json("history", "p")["seals"][0]["restatements"] == []
-    n2o("run", case.regulate("2012-01-06", until="2012-01-06", kg_per_t=4).write(inputs))
+    case.regulate("2012-01-06", until="2012-01-06", kg_per_t=4).write(inputs)
+    for said in (n2o("run", inputs).stdout, n2o("run", inputs).stdout, n2o("run", inputs, "--json").stderr):
+        assert "SEALED FIGURES OF p HAVE CHANGED" in said
+        assert "6 January 2012: regulation R2 added" in said
+        assert "The next submission deducts 670 credits" in said
     (seal,) = n2o_json("history", "p")["seals"]
     assert seal["credits"] == 2455
     assert seal["restatements"][0]["difference_tco2e"] == -670

@@ -29,6 +29,7 @@ from n2o_pipeline.methodologies.crediting.hours import inside
 from n2o_pipeline.methodologies.crediting.part_of_year import Vintage, credits_of_span
 from n2o_pipeline.methodologies.crediting.ranges import bounds_of
 from n2o_pipeline.methodologies.reporting.part import year_scope
+from n2o_pipeline.methodologies.reporting.statuses import with_reported_statuses
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.outcome import Row, outcome_of
 from n2o_pipeline.pipeline.results import Check, figures_of, tables_of
@@ -36,7 +37,6 @@ from n2o_pipeline.pipeline.steps import HOURLY, LEDGER, RANGES
 from n2o_pipeline.plant.model import Event
 from n2o_pipeline.reports import charts, colours, figure_charts, wording
 from n2o_pipeline.reports.corrections import ShownCorrection, corrections_of
-from n2o_pipeline.reports.gaps import with_reported_statuses
 from n2o_pipeline.reports.html import tables
 from n2o_pipeline.reports.html.figures import LinkedFigures
 from n2o_pipeline.reports.raw_lines import Sources

@@ -139,12 +139,52 @@ class LineNotice:
         return f"{self.line_id} is {self.state}. {self.detail}"
 
 
+@dataclass(frozen=True)
+class EarlierClaim:
+    """An earlier sealed period that has other credits now than it claimed."""
+
+    line_id: str
+    period: Period
+    sealed: int
+    now: int
+    deducted_elsewhere: int
+    """By other sealed requests."""
+    deducted_here: int
+
+    @property
+    def too_many(self) -> int:
+        return max(self.sealed - self.deducted_elsewhere - self.now, 0)
+
+    @property
+    def too_few(self) -> int:
+        return max(self.now + self.deducted_elsewhere + self.deducted_here - self.sealed, 0)
+
+    @property
+    def carried_on(self) -> int:
+        return max(self.too_many - self.deducted_here, 0)
+
+    def __str__(self) -> str:
+        text = f"{self.line_id}, {self.period}, was sealed with {self.sealed:,} credits and now has {self.now:,}."
+        if self.deducted_elsewhere:
+            text += f" Other sealed requests deducted {self.deducted_elsewhere:,}."
+        if self.too_many:
+            text += f" So {self.too_many:,} were claimed too many."
+        if self.deducted_here:
+            text += f" This request deducts {self.deducted_here:,}."
+        if self.carried_on:
+            text += f" A later request must deduct {self.carried_on:,}."
+        if self.too_few:
+            text += f" So {self.too_few:,} were claimed too few, which are not added."
+        return text
+
+
 @dataclass
 class Submission:
     project: Project
     period: Period
     lines: list[ProjectLine]
     notices: list[LineNotice]
+    earlier_claims: list[EarlierClaim]
 
     @property
     def report(self) -> Report:
@@ -178,6 +218,18 @@ class Submission:
     def credits(self) -> int:
         """Each line has rounded its own tonnes down, so fractions never add up to a credit."""
         return sum(line.earned.credits for line in self.lines)
+
+    @property
+    def deducted(self) -> int:
+        return min(sum(claim.deducted_here for claim in self.earlier_claims), self.credits)
+
+    @property
+    def requested(self) -> int:
+        return self.credits - self.deducted
+
+    @property
+    def carried_on(self) -> int:
+        return sum(claim.carried_on for claim in self.earlier_claims)
 
     def credits_of(self, year: int) -> int | None:
         """None if no line has delivered an hour of it."""

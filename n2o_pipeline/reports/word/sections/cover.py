@@ -31,6 +31,9 @@ def write_cover(writer: Writer, submission: Submission) -> Paragraph:
     for notice in submission.notices:
         lines_by_state[notice.state].append(notice.line_id)
     states = [f"{state.capitalize()}: {', '.join(dict.fromkeys(ids))}." for state, ids in lines_by_state.items()]
+    if submission.earlier_claims:
+        changed = dict.fromkeys(claim.line_id for claim in submission.earlier_claims)
+        states.append(f"Changed in an earlier sealed period: {', '.join(changed)}.")
     if states:
         writer.paragraph(f"{' '.join(states)} See “{STANDING}”.", styles.NOTICE)
     count_of_missing = writer.paragraph()
@@ -55,7 +58,18 @@ def _facts(submission: Submission) -> list[tuple[str, Content]]:
         ("Production lines", ", ".join(project.plants)),
         ("Methodologies applied", ", ".join(methodology.name for methodology in submission.methodologies)),
         ("Estimate for the period", _estimate(submission)),
-        ("Credits of the period", Strong(f"{submission.credits:,} tCO2e")),
+        *_request(submission),
+    ]
+
+
+def _request(submission: Submission) -> list[tuple[str, Content]]:
+    credits = f"{submission.credits:,} tCO2e"
+    if not submission.deducted:
+        return [("Credits of the period", Strong(credits))]
+    return [
+        ("Credits of the period", credits),
+        ("Deducted", f"{submission.deducted:,} tCO2e that earlier periods claimed too many"),
+        ("Credits requested", Strong(f"{submission.requested:,} tCO2e")),
     ]
 
 
@@ -118,4 +132,24 @@ def write_standing(writer: Writer, submission: Submission) -> Paragraph:
     for line in submission.lines:
         if not line.crediting_periods:
             writer.paragraph(f"{line.id} is in no crediting period on these days, and claims nothing.")
+    if submission.earlier_claims:
+        _write_earlier_claims(writer, submission)
     return heading
+
+
+def _write_earlier_claims(writer: Writer, submission: Submission) -> None:
+    writer.heading(2, "Earlier sealed periods that have changed")
+    writer.lead_in(
+        "Credits that were claimed too many are deducted from this request, as far as it goes. Credits that were "
+        "claimed too few are stated, and are neither added nor set against those of another period."
+    )
+    for claim in submission.earlier_claims:
+        writer.paragraph(str(claim), styles.BULLET)
+    rows: list[list[Content]] = [
+        ["Credits of this period", wording.whole(submission.credits)],
+        ["Less credits claimed too many", wording.whole(submission.deducted)],
+        [Strong("Credits requested"), Strong(wording.whole(submission.requested))],
+    ]
+    if submission.carried_on:
+        rows.append(["Still to be deducted from a later request", wording.whole(submission.carried_on)])
+    write_table(writer, "The request", [TableColumn("Item", 3), TableColumn("tCO2e", 1, is_number=True)], rows)
