@@ -114,7 +114,7 @@ def _days_text(days: list[date]) -> str:
 def _changed_files(old: Publication, new: Publication, hours: pd.Index) -> list[str]:
     """Those that give another reading or another logged tonnage in these hours."""
     tables = _tables_of_readings(old, new, hours) | _tables_of_logged_days(old, new, hours)
-    paths = set()
+    paths: set[str] = set()
     for version in (old, new):
         files = version.tables[FILES.name]
         paths.update(files.path[files.file.isin(tables)])

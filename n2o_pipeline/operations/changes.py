@@ -39,8 +39,8 @@ def changes(old: InputsManifest, old_plant: PlantConfig, new: InputsManifest, ne
 def changes_besides_files(
     old: InputsManifest, old_plant: PlantConfig, new: InputsManifest, new_plant: PlantConfig, until: date = date.max
 ) -> list[str]:
-    """New records that begin after `until` are left out."""
-    found = list(_regulation_changes(old["regulations"], new["regulations"]))
+    """New records and regulations that begin after `until` are left out."""
+    found = list(_regulation_changes(old["regulations"], new["regulations"], until))
     old_settings = old_plant.model_dump(mode="json", by_alias=True)
     new_settings = new_plant.model_dump(mode="json", by_alias=True)
     of_settings = [change for change in _value_changes(old_settings, new_settings) if change.begins <= str(until)]
@@ -86,12 +86,13 @@ def in_short(found: list[str]) -> str:
     return text
 
 
-def _regulation_changes(old_rules: list[dict[str, Any]], new_rules: list[dict[str, Any]]) -> Iterator[str]:
+def _regulation_changes(old_rules: list[dict[str, Any]], new_rules: list[dict[str, Any]], until: date) -> Iterator[str]:
     old = {rule["id"]: rule for rule in old_rules}
     new = {rule["id"]: rule for rule in new_rules}
     for name in sorted(old.keys() | new.keys()):
         if name not in old:
-            yield f"regulation {name} added: {_shown(new[name])}"
+            if _first_day(new[name]) <= str(until):
+                yield f"regulation {name} added: {_shown(new[name])}"
         elif name not in new:
             yield f"regulation {name} removed: {_shown(old[name])}"
         elif old[name] != new[name]:
