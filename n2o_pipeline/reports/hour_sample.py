@@ -18,7 +18,8 @@ from n2o_pipeline.reports.raw_files import excerpt_of, first_lines
 from n2o_pipeline.reports.raw_lines import ranges_text
 
 MOST_HOURS = 200
-_WIDE_COLUMN = 44
+_WIDE_COLUMN = 60
+_LINE_HEIGHT_PT = 15
 
 
 def population(version: PublishedVersion, year: int | None) -> pd.Index:
@@ -67,6 +68,10 @@ def _row(version: PublishedVersion, view: HourView, channels: Sequence[str]) -> 
     return row
 
 
+def _wrapped_lines(text: str) -> int:
+    return sum(len(line) // _WIDE_COLUMN + 1 for line in text.split("\n"))
+
+
 def sample_workbook(version: PublishedVersion, views: Sequence[HourView], description: str) -> bytes:
     import xlsxwriter
 
@@ -91,5 +96,9 @@ def sample_workbook(version: PublishedVersion, views: Sequence[HourView], descri
                     sheet.write_string(line, column, value, cell)
                 elif value is not None:
                     sheet.write_number(line, column, value, cell)
+        # Not every spreadsheet program fits a row to its wrapped text.
+        sheet.set_row(1, 4 * _LINE_HEIGHT_PT)
+        for line, row in enumerate(rows, 2):
+            sheet.set_row(line, _LINE_HEIGHT_PT * max(_wrapped_lines(str(value)) for value in row.values()))
         sheet.freeze_panes(2, 1)
     return content.getvalue()
