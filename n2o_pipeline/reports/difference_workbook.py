@@ -1,6 +1,7 @@
 """A workbook of before and after, for a verifier. Each difference is a formula."""
 
 import io
+import textwrap
 
 import pandas as pd
 import xlsxwriter
@@ -8,25 +9,37 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from n2o_pipeline.reports.difference import TITLES, Difference, by_month
 
+TEXT_WIDTH = 70
+LINE_HEIGHT = 15
+
+
+def _height(text: str) -> int:
+    """Not every spreadsheet program fits a row to its wrapped text."""
+    return LINE_HEIGHT * max(1, len(textwrap.wrap(text, TEXT_WIDTH)))
+
 
 def difference_workbook(difference: Difference) -> bytes:
     content = io.BytesIO()
     # A user's text stays text, whatever it starts with.
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(content, options) as book:
-        heading = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
-        wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+        heading = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "align": "center"})
+        wrapped = book.add_format({"text_wrap": True, "valign": "top", "align": "left", "indent": 1})
         number = book.add_format({"num_format": "#,##0.000", "valign": "top"})
+        whole = book.add_format({"num_format": "#,##0", "valign": "top"})
         fields = difference.fields
 
         sheet = book.add_worksheet("Causes")
         sheet.set_column(0, 0, 5, wrapped)
-        sheet.set_column(1, 1, 70, wrapped)
-        sheet.set_column(2, len(fields) + 2, 14, number)
+        sheet.set_column(1, 1, TEXT_WIDTH, wrapped)
+        sheet.set_column(2, len(fields) + 1, 20, number)
+        sheet.set_column(len(fields) + 2, len(fields) + 2, 12, whole)
+        sheet.set_row(0, _height(difference.opening()))
         sheet.write_string(0, 1, difference.opening())
         sheet.write_row(2, 0, ["", "Cause", *(TITLES[name] for name in fields), "Credits"], heading)
         rows = [*difference.causes(), {"cause": "Total", **difference.total()}]
         for line, row in enumerate(rows, 3):
+            sheet.set_row(line, _height(row["cause"]))
             place = line - 2 if row is not rows[-1] else None
             sheet.write_row(line, 0, [place, row["cause"], *(row[name] for name in fields), row["credits"]])
 
@@ -36,6 +49,7 @@ def difference_workbook(difference: Difference) -> bytes:
             sheet = book.add_worksheet(title)
             sheet.set_column(0, 0, 12)
             sheet.set_column(1, 3 * len(fields), 14, number)
+            sheet.set_column(3 * len(fields) + 1, 3 * len(fields) + 2, 16, wrapped)
             sheet.freeze_panes(1, 1)
             sheet.set_row(0, 45)
             names = (difference.before_name, difference.after_name, "difference")
