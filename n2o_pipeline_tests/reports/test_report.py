@@ -137,7 +137,7 @@ def linked_figures(html, table_id):
     rows = []
     for row in table.split("<tr>")[1:]:
         anchors = re.findall(r'<td class="n"><a href="#(\w+)">', row)
-        rows.append([text_of(re.search(rf'<tr id="{anchor}">(\s*<td.*){{2}}', html)[0]) for anchor in anchors])
+        rows.append([text_of(re.search(rf'<tr id="{anchor}"[^>]*>(\s*<td.*){{2}}', html)[0]) for anchor in anchors])
     return rows
 
 
