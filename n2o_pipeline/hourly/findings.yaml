@@ -79,7 +79,7 @@ qal2_passed:
 calibration_overdue:
   severity: warning
   meaning: Hours lie before an instrument's first test, or after its QAL2 or AST fell due.
-  remedy: Add the test if it was done. Otherwise have it done; an error is applied against the plant until then.
+  remedy: Add the test if it was done. Otherwise have it done; an error is applied against the plant until then. A QAL2 lasts for `qal2_years`, which is 3 unless you give it.
   guards: Each tested instrument has a current calibration in every hour that counts. This says nothing of one with no tests.
 correction_not_applied:
   severity: warning

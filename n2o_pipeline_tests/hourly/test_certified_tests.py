@@ -6,6 +6,7 @@ from pytest import approx
 from n2o_pipeline.api import UserError
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.review.instruments import declarations
+from n2o_pipeline_tests.support import honest
 from n2o_pipeline_tests.support.emissions import reporting
 from n2o_pipeline_tests.support.plants import FLOW, N2O, acm0019, am0034, instrument
 from n2o_pipeline_tests.support.priced import plant_of, review_prices, tonnes
@@ -152,3 +153,21 @@ def test_the_review_prices_each_report_in_its_own_days_and_the_logger_s_part(cal
         "quality_assurance[0].ast[0].report": tonnes(6.36),
         "quality_assurance[0].applied_by": tonnes(4 * 3.18),
     }
+
+
+@pytest.mark.parametrize(("slope", "at_stake"), [(0.1, 96 * 9 * 0.265), (0.9, None), (10, None)])
+def test_a_certified_slope_far_from_one_warns_if_it_gains(tmp_path, slope, at_stake):
+    """A slope of 0.1 hides 9 of each hour's 10 kg."""
+    case = honest.acm0019(days=4)
+    case.config["quality_assurance"][0] = {"channel": N2O, "qal2": [certified_qal2("2020-12-01", slope)]}
+    stakes = honest.stakes(honest.calculated(case, tmp_path))
+    assert stakes.get("calibration_unusual") == (at_stake and tonnes(at_stake))
+
+
+def test_no_fuel_needs_no_carbon_factor(tmp_path):
+    case = honest.acm0019(days=4)
+    case.period.update(abatement="tertiary", fuel_use=[{"start": "2021-01-01", "end": "2021-01-04", "quantity": 0}])
+    assert "no_fuel_declared" not in honest.stakes(honest.calculated(case, tmp_path))
+    case.period["fuel_use"][0]["quantity"] = 1
+    with pytest.raises(UserError, match="carbon_t_per_unit"):
+        honest.calculated(case, tmp_path)

@@ -33,6 +33,8 @@ def pieces(given: StepInputs[CreditedPlant], period: ACM0019Period, hours: pd.Da
 
 
 def co2_of_fuel_t(fuel: FuelUse) -> float:
+    if not fuel.quantity:  # Such a record needs no factor.
+        return 0.0
     if fuel.carbon_t_per_unit is not None:
         return equations.fuel_co2_from_carbon_t(fuel.quantity, fuel.carbon_t_per_unit)
     assert fuel.ncv_gj_per_unit is not None and fuel.co2_t_per_gj is not None

@@ -23,7 +23,7 @@ MISSED_FROM_INTERVALS = 1.5
 
 What = Literal["qal2", "ast", "qal3", "certificate"]
 _NAMES = {
-    "qal2": "QAL2",
+    "qal2": "full calibration (QAL2)",
     "ast": "yearly test (AST)",
     "qal3": "check of zero and span",
     "certificate": "new certificate",

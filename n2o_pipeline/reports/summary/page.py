@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from n2o_pipeline.core.clock import MONTH_NAMES
 from n2o_pipeline.reports import colours
-from n2o_pipeline.reports.summary.sentences import LINES_HEADER, Sheet
+from n2o_pipeline.reports.summary.sentences import Sheet
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader(__package__), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
@@ -62,14 +62,14 @@ def _plots(sheet: Sheet) -> list[Plot]:
     ]
     if sheet.ages is not None and len(sheet.ages):
         plots.append(_dots("Each day's kg/t, by the catalyst's age in days", sheet.ages, "catalyst_days"))
-        plots.append(_dots("Each day's kg/t, by the gauzes' age in days", sheet.ages, "gauze_days"))
+        plots.append(_dots("Each day's kg/t, by the gauzes' age in days (all sets)", sheet.ages, "gauze_days"))
     return plots
 
 
 def body_html(sheet: Sheet, with_plots: bool = True) -> Markup:
     """Without its heading. It needs `styles`."""
     plots = _plots(sheet) if with_plots else []
-    return Markup(_TEMPLATES.get_template("body.html").render(sheet=sheet, header=LINES_HEADER, plots=plots))
+    return Markup(_TEMPLATES.get_template("body.html").render(sheet=sheet, plots=plots))
 
 
 def styles() -> Markup:

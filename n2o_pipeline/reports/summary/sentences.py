@@ -42,7 +42,7 @@ class Sheet:
     sections: dict[str, list[str]]
     source: str
     lines: list[tuple[str, ...]] = field(default_factory=list)
-    """A row for each line of a project, under LINES_HEADER."""
+    """A header, and a row for each line of a project."""
     ages: pd.DataFrame | None = None
     """A single line's days, with their kg/t and the ages of its catalyst and gauzes."""
 
@@ -96,6 +96,12 @@ def _row(summary: Summary) -> tuple[str, ...]:
     return (summary.name, *numbers, *shares, _number(line["credits"]))
 
 
+def _table(summaries: Sequence[Summary]) -> list[tuple[str, ...]]:
+    """Without a column in which no line has a figure."""
+    columns = zip(LINES_HEADER, *map(_row, summaries), strict=True)
+    return list(zip(*(column for column in columns if set(column[1:]) != {"–"}), strict=True))
+
+
 def _what_is_lacking(summary: Summary) -> list[str]:
     remarks = []
     if summary.hours_not_delivered:
@@ -120,7 +126,7 @@ def _rise_text(summary: Summary) -> str:
     if summary.rise_credits_a_month:
         cost = f"costs about {round(summary.rise_credits_a_month, -1):,.0f} credits"
     return (
-        f"Have the catalyst looked at. Apart from the ageing of the gauzes, N2O has risen from "
+        f"Have the catalyst looked at. With the ageing of the gauzes taken out, the trend of N2O has risen from "
         f"{rise.from_kg_per_t:.2f} to {rise.to_kg_per_t:.2f} kg/t in {months} months. That {cost} a month."
     )
 
@@ -140,7 +146,9 @@ def _to_mend(summary: Summary) -> list[tuple[float, str]]:
 def _warnings(summary: Summary) -> list[tuple[float, str]]:
     items = []
     for warning in summary.warnings:
-        stake = f" At stake: {stake_text(warning)}." if stake_text(warning) else ""
+        stake = (
+            f" Until that is answered, {stake_text(warning)} of that time are in doubt." if stake_text(warning) else ""
+        )
         # One without a price has its dates in its own words.
         days = f"{sentence_start(days_text(warning))}: " if stake and days_text(warning) else ""
         items.append((warning["tco2e_at_stake"] or 0, f"{days}{warning['message']}{stake}"))
@@ -168,8 +176,8 @@ def _sections(summaries: Sequence[Summary], labels: Sequence[str]) -> dict[str, 
 
     sections = {
         "To mend first": costliest_first(to_mend)[:MOST_TO_MEND],
-        "Credits lost in these days": [f"{_causes()[name].label}: {tco2e:,.0f}" for name, tco2e in lost.most_common()],
-        "Open warnings of these days": _first(costliest_first(warnings), MOST_WARNINGS, "`n2o review`"),
+        "Credits lost": [f"{_causes()[name].label}: {tco2e:,.0f}" for name, tco2e in lost.most_common()],
+        "Open warnings": _first(costliest_first(warnings), MOST_WARNINGS, "`n2o review`"),
         "What is due": _first(dates, MOST_DUE, "`n2o status`"),
     }
     return {heading: texts for heading, texts in sections.items() if texts}
@@ -193,7 +201,7 @@ def sheet_of(summaries: Sequence[Summary], project_title: str | None = None, rem
         months=totals["months"],
         sections=_sections(summaries, labels),
         source=f"From {versions}.",
-        lines=[_row(summary) for summary in summaries] if project_title else [],
+        lines=_table(summaries) if project_title else [],
         ages=None if project_title else first.ageing.days,
     )
 
@@ -202,12 +210,9 @@ def as_lines(sheet: Sheet) -> list[str]:
     """For a terminal or a notification."""
     lines = [sheet.heading, "", *(f"{tile.number:>12}  {tile.words}" for tile in sheet.tiles)]
     if sheet.lines:
-        width = max(len(row[0]) for row in (LINES_HEADER, *sheet.lines))
+        width = max(len(row[0]) for row in sheet.lines)
         lines.append("")
-        lines += [
-            f"  {name:<{width}}" + "".join(f"{cell:>10}" for cell in cells)
-            for name, *cells in (LINES_HEADER, *sheet.lines)
-        ]
+        lines += [f"  {name:<{width}}" + "".join(f"{cell:>10}" for cell in cells) for name, *cells in sheet.lines]
     if sheet.remarks:
         lines += ["", *sheet.remarks]
     if len(sheet.months) > 1:

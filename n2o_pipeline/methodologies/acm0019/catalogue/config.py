@@ -32,7 +32,8 @@ class FuelUse(Spanned):
     @model_validator(mode="after")
     def _check_one_method(self) -> Self:
         methods = ({"carbon_t_per_unit"}, {"ncv_gj_per_unit", "co2_t_per_gj"})
-        if self.factors.keys() - {"quantity"} not in methods:
+        given = self.factors.keys() - {"quantity"}
+        if (given or self.quantity) and given not in methods:
             raise ValueError("give either `carbon_t_per_unit`, or both `ncv_gj_per_unit` and `co2_t_per_gj`")
         return self
 

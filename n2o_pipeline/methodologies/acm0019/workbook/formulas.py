@@ -142,6 +142,8 @@ class _TailGasSheet:
         for key, value in record.factors.items():
             name = f"fuel_{index + 1}_{key}"
             cells[key] = self.context.setting(self.period, name, key=f"fuel_use[{index}].{key}", value=value, unit="")
+        if len(cells) == 1:  # A quantity of 0 needs no factor.
+            return cells["quantity"]
         if record.carbon_t_per_unit is not None:
             return cells["quantity"] * cells["carbon_t_per_unit"] * 44 / 12
         return cells["quantity"] * cells["ncv_gj_per_unit"] * cells["co2_t_per_gj"]

@@ -102,6 +102,11 @@ calibration_untested:
   topic: calibration
   meaning: An entry of `calibrations` has no test behind it.
   remedy: Declare its QAL2 or a passed surveillance test under `quality_assurance`, or keep its certificate.
+calibration_unusual:
+  severity: warning
+  topic: calibration
+  meaning: A QAL2 without pairs moves a usual reading by more than a quarter, in the plant's favour.
+  remedy: Check its slope, intercept and unit against the laboratory's report. If they are right, add its pairs.
 units_differ:
   severity: warning
   topic: units

@@ -9,7 +9,7 @@ import pandas as pd
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.channels import instrument_name
 from n2o_pipeline.core.clock import NO_END, NO_START, Span
-from n2o_pipeline.hourly import calibration, control_charts, quality, validation, wording
+from n2o_pipeline.hourly import calibration, control_charts, en14181, quality, validation, wording
 from n2o_pipeline.hourly.catalogue import FINDINGS as HOURLY_FINDINGS
 from n2o_pipeline.hourly.local_time import delivered, spells_of
 from n2o_pipeline.hourly.policy import Measurement
@@ -24,6 +24,8 @@ FULL_COVERAGE = 0.95
 ERROR_OF_MISSING_MINUTES = 0.5
 """The N2O of the minutes without a reading is taken to be this share worse for the plant than that of the others."""
 MOST_MISSING_SHARE = 1 / 3
+MOST_USUAL_CALIBRATION = 0.25
+"""A function that moves a usual reading by more than this share is more often mistyped than true."""
 
 
 def doubts(given: Given, measurement: Measurement) -> Iterator[Doubt]:
@@ -85,6 +87,33 @@ def untested_calibrations(given: Given) -> Iterator[Doubt]:
         message = f"No test stands behind the calibration of {instrument_name(channel)} from {starts}."
         hours = Span(start, NO_END) & delivered(given.hourly)
         yield Doubt(FINDINGS["calibration_untested"], message, hours, subject=channel, changes=changes)
+    for index in range(len(plant.quality_assurance)):
+        yield from _unusual_functions(given, index)
+
+
+def _unusual_functions(given: Given, index: int) -> Iterator[Doubt]:
+    """Of the QAL2s that have no pairs to hold their certified function against."""
+    plant = given.plant
+    instrument = plant.quality_assurance[index]
+    starts = [plant.clock.start(test.date) for test in instrument.qal2]
+    for place, (test, start) in enumerate(zip(instrument.qal2, starts, strict=True)):
+        line = en14181.calibration_function(test, instrument)
+        if line is None or test.pairs or instrument.applied_by == "logger":
+            continue
+        span = Span(start, min((later for later in starts if later > start), default=NO_END))
+        means = given.table(HOURLY_MEANS)[_meter(given, instrument.channel)]
+        usual = span.of(means[given.hourly.operating]).median()
+        if not (usual > 0 and abs(line(usual) / usual - 1) > MOST_USUAL_CALIBRATION):
+            continue
+        neutral = changed(instrument, qal2=replaced(instrument.qal2, place, changed(test, slope=1.0, intercept=0.0)))
+        change = Change(plant=changed(plant, quality_assurance=replaced(plant.quality_assurance, index, neutral)))
+        where = f" ({test.origin})" if test.origin else ""
+        message = (
+            f"The QAL2 of {instrument_name(instrument.channel)}{where} has a slope of {test.slope:g} and an intercept "
+            f"of {test.intercept:g}. That turns a usual reading of {usual:,.0f} into {line(usual):,.0f}."
+        )
+        hours = span & delivered(given.hourly)
+        yield Doubt(FINDINGS["calibration_unusual"], message, hours, subject=instrument.channel, changes=[change])
 
 
 def _untested_instruments(given: Given, measurement: Measurement) -> Iterator[Doubt]:
