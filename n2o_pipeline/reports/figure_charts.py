@@ -61,8 +61,8 @@ def _draw(axes: Axes, hours: pd.DataFrame, channel: str, layers: Sequence[Layer]
     values = _values(hours, channel).to_numpy()
     has_value = ~np.isnan(values)
     heights = np.where(hours.operating, 0.98, 0.02)
-    size = 2.5 if sum(layer.mask.sum() for layer in layers) > 500 else 5
     for layer in layers:
+        size = 2.5 if layer.mask.sum() > 500 else 5
         shown = layer.mask & has_value
         axes.plot(times[shown], values[shown], ".", color=layer.colour, markersize=size, markeredgewidth=0)
         marked = layer.mask & ~has_value

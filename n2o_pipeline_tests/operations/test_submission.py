@@ -141,8 +141,8 @@ def test_two_methodologies_in_turn(inputs, home, out):
     """1,200 t each. At 7.6 - 1 kg/t and a GWP of 310 they earn 2,455.2 t, and at 3.9 - 1 kg/t 1,078.8 t."""
     case = am0034()
     case.period["end"] = "2012-01-06"
-    second = {"methodology": "ACM0019", "start": "2012-01-07", "end": "2012-01-08", "abatement": "secondary", "case": 2}
-    case.config["crediting_periods"].append(second)
+    second = {"methodology": "ACM0019", "start": "2012-01-07", "end": "2012-01-08", "abatement": "secondary", "case": 1}
+    case.config["crediting_periods"].append(second | {"existing_factors": {2012: 3.9}})
     published(case.write(inputs), home)
     write_project(inputs, ["p"])
     submit(home, out, ("2012-01-01", "2012-12-31"))
