@@ -93,6 +93,10 @@ def guess_channels(all_series: list[Series], *, kind: str, taken: set[str]) -> l
     return [replace(guess, strength=_strength_of(guess, left)) for guess in guesses.values()]
 
 
+def is_inlet_n2o(title: str) -> bool:
+    return "n2o" in spaced(title) and bool(re.search(_INLET, spaced(title)))
+
+
 def channel_named(text: str, among: Collection[str]) -> str | None:
     """The channel that a log's word, such as "Flow", stands for."""
     if text in channels.QUANTITIES:

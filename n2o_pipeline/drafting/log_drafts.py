@@ -15,6 +15,8 @@ from n2o_pipeline.drafting.site_files import SiteLog
 from n2o_pipeline.drafting.words import spaced
 from n2o_pipeline.extracts.cells.texts import folded
 from n2o_pipeline.extracts.layout.header_units import UNIT_NAMES
+from n2o_pipeline.extracts.records.log_numbers import IN_CHANNEL_UNIT
+from n2o_pipeline.plant.records import UNIT
 
 _MOST_WORDS = 30
 _EVENT_KINDS = ("shutdown", "ams_fault", "abatement_off")
@@ -177,12 +179,19 @@ class _Rows:
         return self._cells(self.log.keys[key][0]) if key in self.log.keys else []
 
     @property
+    def _unit_column(self) -> GridColumn | None:
+        """Known by its name, or else by its cells."""
+        taken = [*self.where, *(column for columns in self.log.keys.values() for column in columns)]
+        free = [column for column in self.log.columns if column not in taken]
+        named = [column for column in free if folded(column.title) in UNIT_NAMES]
+        return next(iter(named or filter(_holds_units, free)), None)
+
+    @property
     def unit(self) -> str:
         """That of the readings, if the rows have just one."""
         stated = [column.unit for key in ("span", "valid_up_to") for column in self.log.keys.get(key, [])]
-        for column in self.log.columns:
-            if folded(column.title) in UNIT_NAMES:
-                stated += filter(units.is_unit, self._cells(column))
+        if self._unit_column:
+            stated += filter(units.is_unit, self._cells(self._unit_column))
         distinct = _distinct(stated)
         return distinct[0] if len(distinct) == 1 else ""
 
@@ -194,14 +203,21 @@ class _Rows:
         columns = {}
         for key, found in sorted(self.log.keys.items(), key=lambda item: item[1][0].position):
             names = [column.name for column in found]
-            # A column that has its key's name needs no entry.
-            if key not in ("parameter", "test", "accuracy", *without) and list(map(folded, names)) != [key]:
+            # Also a column that has its key's name, so that renaming it is an error and does not leave it unread.
+            if key not in ("parameter", "test", "accuracy", *without):
                 columns[key] = one_or_all(names)
+        if self._unit_column and columns.keys() & {"quantity", *IN_CHANNEL_UNIT}:
+            columns[UNIT] = self._unit_column.name
         missing = [key for key in needed if key not in self.log.keys]
         question = f"Add the column of {' and of '.join(missing)}." if missing else ""
         if columns or missing:
             entries.append(Entry("columns", columns, remark=question))
         return LogDraft(self.log.files, entries)
+
+
+def _holds_units(column: GridColumn) -> bool:
+    """Single letters are more often shifts."""
+    return any(len(cell) > 1 for cell in column.filled) and all(map(units.is_unit, column.filled))
 
 
 def _distinct(texts: list[str]) -> list[str]:

@@ -11,7 +11,7 @@ from n2o_pipeline.drafting.channel_entries import channel_entries
 from n2o_pipeline.drafting.entries import as_remark, as_yaml, one_or_all
 from n2o_pipeline.drafting.lines import Line
 from n2o_pipeline.drafting.log_drafts import LogDrafts
-from n2o_pipeline.drafting.site_files import SiteLog, look_through
+from n2o_pipeline.drafting.site_files import look_through
 from n2o_pipeline.drafting.source_drafts import SourceDraft, draft_sources
 from n2o_pipeline.drafting.trial import ROWS_SHOWN, Trial
 from n2o_pipeline.methodologies.base import Methodology
@@ -68,7 +68,7 @@ def draft(folder: Path, methodology: str, timezone: str | None, line_name: str |
     delivered = {guess.channel for source in sources for guess in source.guesses}
     logs = LogDrafts(line, delivered, has_roles="\ncampaigns:" in chosen.draft)
     for log in site.logs:
-        if _is_of_use(log, chosen):
+        if log.kind != "fuel_use" or _counts_fuel(chosen):
             logs.add(log)
             summary.append(f"{log.files} is drafted as a log of {_LOG_NAMES[log.kind]}.")
         else:
@@ -85,6 +85,7 @@ def draft(folder: Path, methodology: str, timezone: str | None, line_name: str |
         supersedes=[pair for source in sources for pair in source.supersedes],
         has_actual_flow=channels.ACTUAL_FLOW in delivered and channels.STACK_FLOW not in delivered,
         logs=logs,
+        may_burn_fuel=_counts_fuel(chosen),
         methodology_part=_methodology_part(chosen, has_campaigns="campaigns" in logs.lists),
     )
     summary += [f"Not used: {as_remark(reason)}" for reason in skipped[:_MOST_SKIPPED_SHOWN]]
@@ -104,10 +105,10 @@ def _files_of_site(inputs: InputFolder, plant_id: str) -> dict[str, Path]:
     }
 
 
-def _is_of_use(log: SiteLog, methodology: Methodology) -> bool:
+def _counts_fuel(methodology: Methodology) -> bool:
     """Fuel belongs to a crediting period, and not every methodology's has that key."""
     crediting = methodology.crediting
-    return log.kind != "fuel_use" or (crediting is not None and "fuel_use" in crediting.period.model_fields)
+    return crediting is not None and "fuel_use" in crediting.period.model_fields
 
 
 def _methodology_part(methodology: Methodology, has_campaigns: bool) -> str:

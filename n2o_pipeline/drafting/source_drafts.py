@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
-from n2o_pipeline.drafting.channel_guesses import Guess, guess_channels
+from n2o_pipeline.drafting.channel_guesses import Guess, guess_channels, is_inlet_n2o
 from n2o_pipeline.drafting.file_patterns import is_named_for_a_time, patterns_for
 from n2o_pipeline.drafting.series import Series
 from n2o_pipeline.drafting.site_files import SiteFiles
@@ -30,6 +30,11 @@ class SourceDraft:
     timezone: str | None = None
     """If its clock is not the plant's."""
     supersedes: list[dict[str, str]] = field(default_factory=list)
+
+    @property
+    def inlet_n2o(self) -> str | None:
+        """The title of an unmapped series that may be the N2O before the abatement."""
+        return next(filter(is_inlet_n2o, self.unmapped_columns + self.unmapped_tags), None)
 
     @property
     def day_starts(self) -> str | None:

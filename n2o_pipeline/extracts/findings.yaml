@@ -67,6 +67,10 @@ no_row_matches:
   severity: warning
   meaning: A log has rows, but none with the value that `where` asks for.
   remedy: Check its spelling in plant.yaml. Nothing is wrong if the line has no entry yet.
+date_far_from_others:
+  severity: warning
+  meaning: A row of a log is dated years from all of its other rows.
+  remedy: Check the year in that cell. The row counts as it is dated.
 row_counted_once:
   severity: warning
   meaning: Two files or sheets of one log have the same quantity for the same time, so it counts once.
@@ -103,3 +107,8 @@ log_day_incomplete:
   severity: warning
   meaning: A day of a production log lacks the figure of a shift, so the day has no figure.
   remedy: Complete the log, with 0 for a shift that made nothing.
+log_day_without_strength:
+  severity: warning
+  meaning: A logged day has acid, but its strength is empty or impossible, so the day has no figure. It is a note if the plant has an acid meter.
+  remedy: Write the strength there in per cent, as in 60.
+  topic: no_production_figure

@@ -72,6 +72,12 @@ def read_extracts(plant: Plant, readers: list[SourceReader]) -> Extracts:
             _add_channel(extracts, channel, means, words)
     of_logs = [reader for reader in readers if isinstance(reader, LogReader)]
     extracts.production_log = logged_days(of_logs, rules, findings)
+    if channels.ACID in extracts.means:
+        # Beside a meter the log is mostly a cross-check. Hours that have neither get a warning of their own.
+        findings = [
+            replace(finding, severity="info") if finding.code == "log_day_without_strength" else finding
+            for finding in findings
+        ]
 
     if not all(finding.intervals for finding in findings):
         # A finding about a whole file or log may bear on any delivered hour.

@@ -14,6 +14,10 @@ shutdown_overruled:
   severity: info
   meaning: The plant was seen to run during a declared or signalled shutdown.
   remedy: Correct the event or the `operating` signal.
+shutdown_contradicted:
+  severity: warning
+  meaning: The plant was seen to run in most of a declared shutdown, and for a week or more.
+  remedy: Check the year and the month of its start and its end.
 dead_signal:
   severity: info
   meaning: A flow is zero, or a flow or concentration is frozen, while the plant runs.
@@ -25,7 +29,7 @@ unusual_values:
 no_production_figure:
   severity: warning
   meaning: Operating hours have neither metered nor logged production.
-  remedy: Deliver the production log for those days.
+  remedy: Give those days their figures in the production log.
 log_differs_from_meter:
   severity: info
   meaning: The log and the meter differ by more than 5 % in a day.

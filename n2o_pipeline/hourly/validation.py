@@ -23,6 +23,8 @@ MEASUREMENT_KEYS = ("events", "tail_gas", "calibrations", "corrections", "qualit
 IMPLAUSIBLE_SHARE_OF_DESIGN_RATE = 1.5
 HIGH_SHARE_OF_DESIGN_RATE = 1.15
 HOURS_OF_A_DAY = 24
+HOURS_OF_A_MISDATED_STOP = 7 * HOURS_OF_A_DAY
+"""A short stop that is logged by its dates alone is mostly overruled too, and nothing is wrong with it."""
 LOG_TOLERANCE = 0.05
 LOGGED_HOURS_TOLERANCE = 1.0
 
@@ -154,6 +156,23 @@ def _check_operation(plant: SizedPlant, means: pd.DataFrame, hourly: pd.DataFram
     overruled = said_to_stand & (hourly.share_basis == "seen to run")
     message = "In {n} hours production or ammonia flow overrules a shutdown event or the operating channel."
     trace.flag(FINDINGS["shutdown_overruled"], message, overruled)
+    if overruled.sum() >= HOURS_OF_A_MISDATED_STOP:
+        _check_shutdown_dates(plant, overruled, trace)
+
+
+def _check_shutdown_dates(plant: SizedPlant, overruled: pd.Series, trace: Trace) -> None:
+    for event in plant.events:
+        if event.kind != "shutdown":
+            continue
+        span = event.span(plant.clock)
+        of_event = span.of(overruled)
+        if of_event.sum() >= HOURS_OF_A_MISDATED_STOP and of_event.mean() > 1 / 2:
+            start, end = (f"{moment:%Y-%m-%d}" for moment in (event.start, event.end))
+            message = (
+                f"{event.origin or 'plant.yaml'}: the shutdown from {start} to {end} cannot be right. "
+                f"The plant ran in {of_event.sum():,} of its hours."
+            )
+            trace.flag(FINDINGS["shutdown_contradicted"], message, of_event)
 
 
 def is_unusual(name: str, hourly: pd.DataFrame) -> pd.Series:

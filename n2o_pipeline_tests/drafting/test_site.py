@@ -251,7 +251,7 @@ LOGS = {
     "events without entries": (
         lines("From,To,Type,Reason"),
         "events",
-        {"columns": {"start": "From", "end": "To", "kind": "Type"}},
+        {"columns": {"start": "From", "end": "To", "kind": "Type", "reason": "Reason"}},
     ),
     "French gauzes": (
         lines("Campagne;Date de pose;Fournisseur", "C7;14/01/2024;X"),
@@ -293,12 +293,17 @@ LOGS = {
     "a formula that names the slope": (
         lines("N2O QAL2: y = a x + b", "Date,Report,a,b,Result", "2024-03-14,R1,0.98,1.1,pass"),
         "quality_assurance qal2",
-        {"columns": {"slope": "a", "intercept": "b", "passed": "Result"}},
+        {"columns": {"date": "Date", "report": "Report", "slope": "a", "intercept": "b", "passed": "Result"}},
     ),
     "a and b that are both near 1": (
         lines("N2O QAL2", "Date,Report,a,b,Result", "2024-03-14,R1,0.98,1.1,pass"),
         "quality_assurance qal2",
-        {"columns": {"passed": "Result"}},
+        {"columns": {"date": "Date", "report": "Report", "passed": "Result"}},
+    ),
+    "units under any name": (
+        lines("N2O QAL2: y = a + b x", "Date,a,b,Dimension,Result", "2024-03-14,0,1.1,ppm,pass"),
+        "quality_assurance qal2",
+        {"columns": {"date": "Date", "intercept": "a", "slope": "b", "unit": "Dimension", "passed": "Result"}},
     ),
     "fuel": (
         lines("From,To,Natural gas (Nm3)", "2024-01-01,2024-01-31,5000", "2024-02-01,2024-02-29,5100"),
@@ -354,6 +359,16 @@ def test_a_production_log_with_other_columns_is_still_one(inputs, header):
 def test_a_word_comes_with_its_guess(inputs, word, comment):
     drafted(inputs, {"x.csv": lines("From,To,Type", f"2024-03-14,2024-03-15,{word}")})
     assert f"{word}:  # {comment}\n" in (inputs / "p/plant.yaml").read_text(encoding="utf-8")
+
+
+def test_the_draft_shows_keys_that_are_easily_missed(inputs):
+    stack = lines("Time,N2O in [ppm],N2O out [ppm]", "2024-03-14 00:00,900,50", "2024-03-14 01:00,901,51")
+    drafted(inputs, {"stack.csv": stack, "x.csv": LOGS["units under any name"][0]})
+    text = (inputs / "p/plant.yaml").read_text()
+    assert "# If N2O in [ppm] is measured before the abatement, map it as n2o_primary_mg_nm3" in text
+    draft = yaml.safe_load(re.sub(r"# (qal2_years|fuel_use|  - \{start)", r"\1", text))
+    assert at(draft, "quality_assurance qal2_years") == 3
+    assert "quantity" in at(draft, "crediting_periods fuel_use")
 
 
 def test_a_word_far_down_a_log_is_listed(inputs):

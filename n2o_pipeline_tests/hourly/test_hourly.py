@@ -142,3 +142,10 @@ def test_a_converted_flow_is_measured_only_if_all_of_its_inputs_are(calculate):
 def test_a_conversion_without_its_inputs_is_an_error(inputs, tail_gas, meter, message):
     with pytest.raises(BlockedError, match=message):
         converted(tail_gas, meter, 100_000).results(inputs)
+
+
+@pytest.mark.parametrize(("last_day", "is_named"), [("2021-01-03", False), ("2021-01-08", True)])
+def test_a_long_shutdown_in_which_the_plant_ran_is_a_warning(calculate, last_day, is_named):
+    case = acm0019(days=9)
+    case.event("shutdown", "2021-01-02", last_day)
+    assert ("shutdown_contradicted" in calculate(case).findings(STEP)) == is_named

@@ -30,6 +30,8 @@ class LogTable(TableResult):
     """The text of the shift column, by line."""
     closes: bool = False
     has_dates_only: bool = False
+    bad_strengths: dict[int, str] = field(default_factory=dict)
+    """The place of each cell that gives no valid strength, by line."""
 
 
 @dataclass

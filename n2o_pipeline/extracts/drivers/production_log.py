@@ -1,29 +1,34 @@
 """The driver of production logs: from a source's files to a figure for each day."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from datetime import time, timedelta
+from datetime import datetime, time, timedelta
 
 import numpy as np
 
 from n2o_pipeline.core import channels
+from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.core.errors import InputError, shown
 from n2o_pipeline.core.findings import Finding
-from n2o_pipeline.extracts.cells.texts import folded
+from n2o_pipeline.extracts.cells.places import at_cell
+from n2o_pipeline.extracts.cells.texts import cell_at, folded
 from n2o_pipeline.extracts.daily_log.day_figures import DayFigures, advice_for_days, daily_rises, standing
 from n2o_pipeline.extracts.daily_log.entries import Entries, LogTable, refuse_longer_periods
 from n2o_pipeline.extracts.drivers.source_reader import SourceReader
 from n2o_pipeline.extracts.drivers.unused_keys import without_effect
+from n2o_pipeline.extracts.files.sheets import Sheet
 from n2o_pipeline.extracts.findings import FINDINGS, no_valid_reading_findings
 from n2o_pipeline.extracts.layout.columns import STAMP_NAMES
 from n2o_pipeline.extracts.layout.header import WantedColumns
 from n2o_pipeline.extracts.layout.plain_form import PlainTable
 from n2o_pipeline.extracts.means.overlaps import OverlapRules
-from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, MINUTE_US
+from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, MINUTE_US, as_datetime
 from n2o_pipeline.extracts.tally import Tally
 from n2o_pipeline.extracts.times.sequence import TimeSequence
 from n2o_pipeline.extracts.times.timeline import DayTimeline
 from n2o_pipeline.extracts.values.block_scan import BlockScanner, ScannedBlock, SeriesRows
-from n2o_pipeline.extracts.values.readings import ByChannel, Verdict, joined_by_channel
+from n2o_pipeline.extracts.values.readings import ByChannel, Readings, Verdict, joined_by_channel
+from n2o_pipeline.extracts.values.validity import NO_STRENGTH
 from n2o_pipeline.plant.sources import ON_CHANGE, Supersession
 
 
@@ -71,7 +76,7 @@ class LogReader(SourceReader[LogTable]):
         readings, closes = _settled_readings(timeline, blocks, tally)
         has_times = any((found.stamps_us % DAY_US).any() for found in readings.values())
         has_dates_only = timeline.writes_dates_only and not has_times
-        return LogTable(table.name, tally, readings, shifts, closes, has_dates_only)
+        return LogTable(table.name, tally, readings, shifts, closes, has_dates_only, _bad_strengths(table, readings))
 
     def empty_table(self, name: str) -> LogTable:
         return LogTable(name, Tally())
@@ -109,8 +114,37 @@ class LogReader(SourceReader[LogTable]):
         acid = by_column.get(channels.LOGGED_ACID)
         if acid and source.mapping(channels.LOGGED_ACID).has_separate_strength:
             pct_by_day = dict(zip(strength.stamps_us, strength.values, strict=True)) if strength else {}
-            acid.values = acid.values * np.array([pct_by_day.get(day_us, np.nan) for day_us in acid.stamps_us]) / 100
+            strengths_pct = np.array([pct_by_day.get(day_us, np.nan) for day_us in acid.stamps_us])
+            findings += self._days_without_strength(acid[(acid.values > 0) & np.isnan(strengths_pct)], rules)
+            acid.values = acid.values * strengths_pct / 100
+        elif acid:
+            findings += self._days_without_strength(acid[acid.words == NO_STRENGTH], rules)
         return by_column
+
+    def _days_without_strength(self, acid: Readings, rules: OverlapRules) -> Iterator[Finding]:
+        cells_by_table = {table.name: table.bad_strengths for _, table in self.tables}
+        lowest_pct, highest_pct = channels.READABLE[channels.ACID_STRENGTH].possible
+        for row in range(len(acid)):
+            cells = cells_by_table[rules.names[int(acid.origins[row])]]
+            place = cells.get(int(acid.lines[row]), rules.place_of(acid, row))
+            start = datetime.combine(as_datetime(int(acid.stamps_us[row])), self.source.day_starts or time())
+            span = Clock(self.plant_zone).span(start, start + timedelta(days=1))
+            message = f"{place}: the acid of {start:%Y-%m-%d} has no strength from {lowest_pct} to {highest_pct} %."
+            when = ((int(span.start.timestamp()), int(span.end.timestamp())),)
+            yield FINDINGS["log_day_without_strength"].finding(message, when)
+
+
+def _bad_strengths(table: PlainTable, readings: ByChannel) -> dict[int, str]:
+    """A strength that has rows of its own, under a tag, is not found by the acid's line."""
+    acid = readings.get(channels.LOGGED_ACID)
+    column = table.layout.channels[channels.LOGGED_ACID].strength if acid else None
+    if acid is None or column is None:
+        return {}
+    lines = acid.lines[acid.words == NO_STRENGTH].tolist()
+    if strengths := readings.get(channels.ACID_STRENGTH):
+        lines = strengths.lines[strengths.verdicts != Verdict.VALID].tolist()
+    title = cell_at(table.layout.names, column)
+    return {line: at_cell(table.name, line, column, title, isinstance(table.table, Sheet)) for line in lines}
 
 
 def _settled_readings(timeline: DayTimeline, blocks: list[ScannedBlock], tally: Tally) -> tuple[ByChannel, bool]:

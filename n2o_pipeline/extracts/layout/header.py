@@ -46,6 +46,16 @@ class HeaderError(InputError):
     """The columns were not found. Another separator may yet find them."""
 
 
+def column_hint(column: str, names: list[str]) -> str:
+    """A name with another number or letter, as "KA2 acid" has beside "KA1 acid", is likely another line's."""
+
+    def labels(name: str) -> set[str]:
+        return set(re.findall(r"\d+|\b[A-Z]\b", name))
+
+    wanted = labels(column)
+    return did_you_mean(column, [name for name in names if labels(name) <= wanted or labels(name) >= wanted])
+
+
 def position_named(column: str) -> int | None:
     """'#3' names the third column."""
     return int(column[1:]) - 1 if _POSITION.fullmatch(column) else None
@@ -105,7 +115,7 @@ class Header:
             where = at_line(self.table_name, self.line)
             raise InputError(where, f"{len(found)} columns are called {shown(column)}", remedy)
         if not found:
-            raise self.not_found(f"there is no column {shown(column)}", did_you_mean(column, self.names))
+            raise self.not_found(f"there is no column {shown(column)}", column_hint(column, self.names))
         return found[0]
 
     def value_column(self, column: str) -> int:

@@ -1,6 +1,7 @@
 """Reads a log's dates as a person would have typed them: a day, or a day with its time."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, timezone
 from functools import cached_property
@@ -9,13 +10,17 @@ import polars as pl
 
 from n2o_pipeline.core.clock import zone_named
 from n2o_pipeline.core.errors import InputError, shown
+from n2o_pipeline.core.findings import Finding
 from n2o_pipeline.extracts.cells.texts import cell_at
+from n2o_pipeline.extracts.findings import FINDINGS
 from n2o_pipeline.extracts.microseconds import NO_TIME, as_datetime, as_wall_us
+from n2o_pipeline.extracts.records.far_dates import far_days
 from n2o_pipeline.extracts.records.log_tables import Cell, LogTable, Row
 from n2o_pipeline.extracts.times import date_order
 from n2o_pipeline.extracts.times.named_zone import zone_of_stamps
 from n2o_pipeline.extracts.times.stamps import parse_stamps
 from n2o_pipeline.extracts.times.style import Style
+from n2o_pipeline.plant.origin import RowRecord
 from n2o_pipeline.plant.records import LogItem
 
 _MIDNIGHT = " 00:00:00"
@@ -123,6 +128,17 @@ class LogDates:
         with_key = [table for table in self.tables if key in table.header.keys]
         texts = [_stamp_text(row, table.header.keys[key]) for table in with_key for row in table.rows]
         return {moment.date() for text in texts for moment in self._meanings[text]}
+
+    def far_from_others(self, records: list[RowRecord]) -> Iterator[Finding]:
+        """Ends are not judged, since a late one may stand for "until further notice"."""
+        key = "date" if "date" in self.item.keys else "start"
+        nearest_by_day = {str(day): nearest for day, nearest in far_days(self._days_of(key)).items()}
+        for record in records:
+            day = str(record.values.get(key)).partition(" ")[0]
+            if key in record.cells and day in nearest_by_day:
+                nearest = nearest_by_day[day]
+                message = f"{record.cells[key]}: {day} is years from the log's other rows. The nearest is of {nearest}."
+                yield FINDINGS["date_far_from_others"].finding(message, subject=day)
 
     def _gap_between_rows(self, end_key: str) -> timedelta | None:
         """Where each row follows on another, as months do: a day if ends are the last days, and none if the next."""

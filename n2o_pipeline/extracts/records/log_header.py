@@ -6,10 +6,9 @@ from n2o_pipeline.core import limits, units
 from n2o_pipeline.core.errors import InputError, at_line, shown
 from n2o_pipeline.extracts.cells.texts import PADDING, cell_at, folded, looks_dated, looks_numeric
 from n2o_pipeline.extracts.files.table import Head
-from n2o_pipeline.extracts.layout.header import BRACKETED, HeaderError, position_named
+from n2o_pipeline.extracts.layout.header import BRACKETED, HeaderError, column_hint, position_named
 from n2o_pipeline.extracts.layout.header_units import UNIT_NAMES
 from n2o_pipeline.plant.records import UNIT, LogItem
-from n2o_pipeline.plant.yaml_file import did_you_mean
 
 
 @dataclass
@@ -100,7 +99,7 @@ def _only_position(header: LogHeader, name: str, where: str) -> int:
         remedy = f"Name it by its position, as in '#{found[0] + 1}'."
         raise InputError(where, f"{len(found)} columns are called {shown(name)}", remedy)
     if not found:
-        remedy = f"{did_you_mean(name, header.names)}The line has {_listed(header.names)}."
+        remedy = f"{column_hint(name, header.names)}The line has {_listed(header.names)}."
         raise HeaderError(where, f"there is no column {shown(name)}", remedy)
     return found[0]
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -23,6 +23,8 @@ IN_CHANNEL_UNIT = ("intercept", "valid_up_to", "zero_offset", "zero", "span", "z
 class LogNumbers:
     item: LogItem
     table: LogTable
+    _first_lines: dict[str | None, int] = field(default_factory=dict)
+    """Of each unit that rows state. One message then stands for all of those rows."""
 
     @cached_property
     def _columns(self) -> dict[str, int]:
@@ -67,14 +69,18 @@ class LogNumbers:
         """A record that has the key `unit` is given the log's. In any other, the intercept is converted."""
         channel = str(values.get("channel", self.item.channel))
         stated = [self.item.log.unit, row_unit]
+        columns_by_unit = {}
         for key, column in self._columns.items():
             of_column = [self._unit_named(text) for text in self.table.header.units_of(column)]
             if key in IN_CHANNEL_UNIT:
-                stated += of_column or _units_among_words(self.table.header.name_of(column), channel)
+                of_column = of_column or _units_among_words(self.table.header.name_of(column), channel)
+                stated += of_column
+                columns_by_unit |= dict.fromkeys(of_column, column)
             else:
                 self._refuse_unconfirmed_unit(key, column, of_column)
         if channel not in channels.QUANTITIES or not values.keys() & set(IN_CHANNEL_UNIT):
             return values
+        self._refuse_unread_unit(row, channel, stated)
         if not any(stated):
             self._refuse_unit_in_title(channel)
             return values
@@ -82,8 +88,7 @@ class LogNumbers:
         where = at_line(self.table.name, row.line)
         by_meaning = {units.conversion(channel, unit) or folded(unit): unit for unit in stated if unit}
         if len(by_meaning) > 1:
-            problem = f"its unit is given as {' and as '.join(map(shown, by_meaning.values()))}"
-            raise InputError(where, problem, "Correct the wrong one, or remove `unit` from plant.yaml.")
+            raise self._units_differ(row, row_unit, list(by_meaning.values()), columns_by_unit)
         [(conversion, unit)] = by_meaning.items()
         if UNIT in self.item.model.model_fields:
             return values | {UNIT: unit}
@@ -96,6 +101,35 @@ class LogNumbers:
         except (KeyError, TypeError, ValueError):
             return values  # The record's model says what is wrong with them.
         return values | {"intercept": intercept}
+
+    def _units_differ(
+        self, row: Row, row_unit: str | None, differing: list[str], columns_by_unit: dict[str, int]
+    ) -> InputError:
+        header = self.table.header
+        places = {unit: self.table.place(header.line, column) for unit, column in columns_by_unit.items()}
+        if row_unit and UNIT in header.keys:
+            first_line = self._first_lines.setdefault(row_unit, row.line)
+            places.setdefault(row_unit, self.table.place(first_line, header.keys[UNIT][0]))
+        where, *others = [place for unit, place in places.items() if unit in differing] or [self.table.name]
+        problem = f"its unit is given as {' and as '.join(map(shown, differing))}"
+        remedy = "".join(f"See also {place.removeprefix(f'{self.table.name}, ')}. " for place in others)
+        remedy += "Correct the wrong one" + (", or remove `unit` from plant.yaml." if self.item.log.unit else ".")
+        return InputError(where, problem, remedy)
+
+    def _refuse_unread_unit(self, row: Row, channel: str, stated: list[str | None]) -> None:
+        """A column of units under a name that is not known would leave ppm to be read as mg/Nm3."""
+        header = self.table.header
+        if UNIT in header.keys or UNIT in self.item.log.columns:
+            return
+        known = [units.meaning_of(channel, unit) for unit in stated if unit]
+        for column, cell in enumerate(row.cells):
+            # A single letter is more often a shift or a person's initial.
+            meaning = units.meaning_of(channel, cell.text) if len(cell.text) > 1 else None
+            if meaning and meaning not in known and column not in header.positions:
+                name = shown(header.name_of(column) or f"#{column + 1}")
+                problem = f"this column holds the unit {shown(cell.text)}, but is not read"
+                remedy = f"Add `unit: {name}` to `columns`, or `unit: []` if it is the unit of something else."
+                raise InputError(self.table.place(header.line, column), problem, remedy)
 
     def _refuse_unit_in_title(self, channel: str) -> None:
         """It may be that of the numbers, or that of something else, such as the span gas."""

@@ -50,6 +50,7 @@ def read_log(item: LogItem, files: list[RawFile]) -> LogRecords:
                 break
     if errors:
         raise all_of(errors)
+    found.findings += dates.far_from_others(found.rows)
     return _without_copies(found)
 
 

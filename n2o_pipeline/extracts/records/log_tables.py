@@ -1,13 +1,16 @@
 """Opens a log's file as exports are opened, and gives every filled row below its header."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, time
+from functools import cached_property
 from typing import Any, Literal
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError, at_line, shown
+from n2o_pipeline.extracts.cells.places import at_cell
 from n2o_pipeline.extracts.cells.texts import IS_SUMMARY_LABEL, PADDING, folded, looks_numeric
 from n2o_pipeline.extracts.files import decoding, odd_lines
 from n2o_pipeline.extracts.files.containers import damage_explained, table_groups_in
@@ -49,17 +52,14 @@ class LogTable:
     """The decimal mark, if the dialect leaves only one."""
     rows: list[Row] = field(default_factory=list)
 
+    @cached_property
+    def rows_by_text(self) -> dict[int, Counter[str]]:
+        """For each column that chooses rows, how many have each folded text."""
+        columns = self.header.filters.values()
+        return {column: Counter(folded(row[column].text) for row in self.rows) for column in columns}
+
     def place(self, line: int, column: int) -> str:
-        """As in "Event_log.xlsx!Log, line 7, cell E7 ('Type')"."""
-        name = self.header.name_of(column)
-        if not self.is_sheet:
-            return f"{at_line(self.name, line)}, column {shown(name) if name else column + 1}"
-        return f"{at_line(self.name, line)}, cell {_letters(column)}{line}" + (f" ({shown(name)})" if name else "")
-
-
-def _letters(column: int) -> str:
-    rest, last = divmod(column, 26)
-    return (_letters(rest - 1) if rest else "") + chr(ord("A") + last)
+        return at_cell(self.name, line, column, self.header.name_of(column), self.is_sheet)
 
 
 class _LogSource(Source):

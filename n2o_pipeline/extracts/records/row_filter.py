@@ -9,6 +9,7 @@ from n2o_pipeline.core.findings import Finding
 from n2o_pipeline.extracts.cells.texts import folded, folded_value
 from n2o_pipeline.extracts.findings import FINDINGS
 from n2o_pipeline.extracts.records.log_tables import LogTable, Row
+from n2o_pipeline.extracts.records.typing_slips import is_slip
 from n2o_pipeline.plant.records import Log
 
 _WORDS_FOR_ALL = {"all", "both", "site", "common", "alle", "beide", "tous", "ambos", "ambas", "todos", "oba", "obie"}
@@ -48,6 +49,11 @@ def _is_misspelling(piece: str, wanted: str) -> bool:
     return piece == wanted or (wanted.isalpha() and SequenceMatcher(a=piece, b=wanted).ratio() >= _LIKENESS_OF_A_TYPO)
 
 
+def _is_unclear(table: LogTable, row: Row, column: int, values: tuple[str, ...]) -> bool:
+    text = row[column].text
+    return any(_may_mean(text, value) or is_slip(text, value, table.rows_by_text[column]) for value in values)
+
+
 def is_chosen(table: LogTable, row: Row, log: Log) -> bool:
     if row.has_shifted:
         problem = f"its fields do not fit the {len(table.header.names)} names"
@@ -57,7 +63,7 @@ def is_chosen(table: LogTable, row: Row, log: Log) -> bool:
     if any(_is_among(row[columns[name]].text, values) for name, values in log.where_not.items()):
         return False
     others = [name for name, values in log.where.items() if not _is_among(row[columns[name]].text, values)]
-    unclear = [name for name in others if any(_may_mean(row[columns[name]].text, value) for value in log.where[name])]
+    unclear = [name for name in others if _is_unclear(table, row, columns[name], log.where[name])]
     if len(unclear) < len(others):
         return False
     if unclear:

@@ -35,6 +35,8 @@ SENTINELS = (
     999_999_999.0,
     9_999_999_999.0,
 )
+NO_STRENGTH = np.uint32(word_code("no strength"))
+"""The word of a log's row that has acid, but no valid strength beside it."""
 
 
 def _multiplied(readings: Readings, factors: float | np.ndarray) -> Readings:
@@ -59,6 +61,9 @@ class Validator:
             return _multiplied(readings, mapping.strength_pct / 100)
         if found.strength is not None and not mapping.totaliser:
             strength = self._own_readings(channels.ACID_STRENGTH, ChannelColumns(ChannelMapping(), found.strength))
+            if channel == channels.LOGGED_ACID:
+                lacks_strength = (readings.values > 0) & (strength.verdicts != Verdict.VALID)
+                readings.words = np.where(lacks_strength, NO_STRENGTH, readings.words)
             readings.verdicts = np.where(readings.verdicts == Verdict.VALID, strength.verdicts, readings.verdicts)
             return _multiplied(readings, strength.values / 100)
         return readings
