@@ -69,7 +69,7 @@ class LogNumbers:
         """A record that has the key `unit` is given the log's. In any other, the intercept is converted."""
         channel = str(values.get("channel", self.item.channel))
         stated = [self.item.log.unit, row_unit]
-        columns_by_unit = {}
+        columns_by_unit: dict[str, int] = {}
         for key, column in self._columns.items():
             of_column = [self._unit_named(text) for text in self.table.header.units_of(column)]
             if key in IN_CHANNEL_UNIT:
