@@ -11,7 +11,7 @@ from starlette.responses import RedirectResponse, Response
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.incidents import bears_on, open_warnings
-from n2o_pipeline.evidence.period import days_of
+from n2o_pipeline.evidence.period import days_of, period_of_seal
 from n2o_pipeline.evidence.published_version import PublishedVersion
 from n2o_pipeline.hourly.tables import HOURLY, LINEAGE
 from n2o_pipeline.methodologies import installed
@@ -59,9 +59,8 @@ def plants_page(request: Request) -> Response:
     for plant_id in versions.plant_ids():
         latest = versions.store.latest(plant_id)
         warnings = open_warnings(latest.outcome["findings"]) if latest else []
-        plants.append(
-            {"id": plant_id, "latest": latest, "warnings": warnings, "blocks": _blocks(versions.store, plant_id)}
-        )
+        troubles = {"blocks": _blocks(versions.store, plant_id), "restated": restated(versions.store, plant_id)}
+        plants.append({"id": plant_id, "latest": latest, "warnings": warnings, **troubles})
     return rendered("plants.html", plants=plants)
 
 
@@ -109,6 +108,18 @@ def _failed_checks(visit: Visit) -> Iterator[tuple[str, str]]:
             yield "A month's data are missing.", overdue
 
 
+def _seals(visit: Visit, span: Span) -> Iterator[dict[str, Any]]:
+    """What was claimed for days of the span, whichever version is shown."""
+    versions = visit.versions
+    if not isinstance(versions, HomeVersions):
+        return
+    for seal in versions.store.seals(visit.version.plant):
+        period = period_of_seal(seal)
+        if seal["claims_credits"] and period.span(visit.version.clock) & span:
+            latest = seal["restatements"][-1] if seal["restatements"] else seal
+            yield {"period": period, "sealed": seal, "now": latest}
+
+
 def _documents(visit: Visit) -> dict[str, str]:
     versions = visit.versions
     version = visit.version
@@ -135,6 +146,7 @@ def plant_page(visit: Visit) -> Response:
         emissions=list(_emission_rows(version)),
         findings=_findings(version),
         failed_checks=list(_failed_checks(visit)),
+        seals=list(_seals(visit, version.delivered)),
         documents=_documents(visit),
         months=months,
         due=[due_text(item) for item in due_from(version.configuration, days.last_day)],
@@ -189,6 +201,7 @@ def year_page(visit: Visit, name: str) -> Response:
         emissions=[row for row in _emission_rows(version) if row.fields["year"] == year],
         findings=_findings(version, span),
         months=list(_months(version, span)),
+        seals=list(_seals(visit, span)),
         rules=rules,
         lost_credits=_lost_credits(version, year),
     )

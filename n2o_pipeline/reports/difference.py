@@ -163,7 +163,7 @@ class Difference:
 def number_text(value: float | None, name: str, signed: bool = False) -> str:
     if value is None:
         return "–"
-    if abs(value) <= NOISE:
-        return "0"
     places = {REPORTED: 3, "credits": 0}.get(name, 1)
-    return f"{value:{'+' if signed else ''}z,.{places}f}"
+    if not round(value, places):
+        return "0"
+    return f"{value:{'+' if signed else ''},.{places}f}"

@@ -218,7 +218,7 @@ class _Hour:
             WorkedValue("Project emissions in CO2e", row["project_tco2e"], "tCO2e"),
             WorkedValue("Share of the credits", share_tco2e, "tCO2e", equation, worked),
         ]
-        rule = in_words(row["reason"]).replace("In h_r:", "It earns nothing:")
+        rule = in_words(row["reason"])
         if row["substituted"]:
             rule += f" A missing value is replaced by {methodology.report.substitute}."
         return HourResult(row["methodology"], row["campaign"], rule, steps)

@@ -9,6 +9,7 @@ _CHANNEL = re.compile(
     r"\b(" + "|".join(name for name in READABLE if "_" in name and name != "operating_hours") + r")\b"
 )
 _PHRASES = {
+    "In h_r:": "Earns nothing:",
     "in h_r": "without working abatement",
     "beyond the cut": "beyond the campaign length that counts",
     "EF_reg in place of EF_BL": "the regulation's factor (EF_reg) in place of the baseline factor (EF_BL)",

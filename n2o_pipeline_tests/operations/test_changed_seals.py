@@ -22,6 +22,7 @@ from n2o_pipeline_tests.support.commands import n2o, n2o_json, published
 from n2o_pipeline_tests.support.emissions import few_hours, reporting, with_report
 from n2o_pipeline_tests.support.plants import ACID, N2O, acm0019, am0034
 from n2o_pipeline_tests.support.projects import DOCUMENT, submit, write_project
+from n2o_pipeline_tests.support.site import site_of_home
 
 
 def days(first, last):
@@ -50,6 +51,11 @@ def test_only_the_corrected_day_and_its_file_are_named(inputs, home):
         "2021-01-30 to 2021-02-02 was sealed with 1,335 credits and now has 1,327 (-8). "
         "The figures differ on 1 February 2021: file ams-2021-02.csv changed. See `n2o compare p --versions 1 2`."
     )
+    with site_of_home(home) as site:
+        assert "Sealed figures have changed." in site.text("/")
+        for address in ("/plants/p?version=1", "/plants/p/years/2021"):
+            assert "was sealed with 1,335 credits. It now has 1,327 (-8)." in site.text(address)
+        assert "ams-2021-02.csv, lines 2–25 changed" in site.text(site.links(address)["What changed since the seal"])
     published(case.event("shutdown", "2021-03-01", "2021-03-02").write(inputs), home)
     assert text in [notice.text for notice in plant_notices(Store(Home.at(home)), "p")]
 

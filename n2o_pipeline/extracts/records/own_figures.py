@@ -66,8 +66,9 @@ def _guessed_columns(header: LogHeader, given: Mapping[str, str], where: str) ->
         columns[key] = fitting[0]
     if WHEN not in columns or len(columns) < 2:
         names = listed(map(shown, filter(None, header.names))) if any(header.names) else "no names"
-        remedy = f'The line has {names}. Name them, as in --column "date=Month" --column "production_t=Acid".'
-        raise InputError(where, "no column is known as the date, or none as a figure", remedy)
+        what, example = ("a figure", "production_t=Acid") if WHEN in columns else ("the date", "date=Month")
+        remedy = f'The line has {names}. Say which it is, as in --column "{example}".'
+        raise InputError(where, f"no column is known as {what}", remedy)
     return columns
 
 

@@ -174,11 +174,13 @@ def _sections(summaries: Sequence[Summary], labels: Sequence[str]) -> dict[str, 
     def costliest_first(items: list[tuple[float, str]]) -> list[str]:
         return [text for _, text in sorted(items, key=lambda item: -item[0])]
 
+    last_day = max(summary.last_delivered_day for summary in summaries)
+    as_of = f", as of {days_in_words(last_day, last_day)}" if last_day > summaries[0].period.last_day else ""
     sections = {
         "To mend first": costliest_first(to_mend)[:MOST_TO_MEND],
         "Credits lost": [f"{_causes()[name].label}: {tco2e:,.0f}" for name, tco2e in lost.most_common()],
         "Open warnings": _first(costliest_first(warnings), MOST_WARNINGS, "`n2o review`"),
-        "What is due": _first(dates, MOST_DUE, "`n2o status`"),
+        f"What is due{as_of}": _first(dates, MOST_DUE, "`n2o status`"),
     }
     return {heading: texts for heading, texts in sections.items() if texts}
 

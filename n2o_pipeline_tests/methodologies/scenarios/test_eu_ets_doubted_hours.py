@@ -58,7 +58,7 @@ def test_a_report_that_is_shut_down_before_the_data_does_not_hide_the_undelivere
 def test_a_dry_concentration_is_priced_against_a_wet_one_with_3_percent_moisture(given):
     basis = next(row for row in declarations(given) if "tail_gas.concentration_basis" in row.settings)
     (edit,) = basis.changes[0].edits.values()
-    assert edit(pd.DataFrame({N2O: [97.0]}))[N2O].tolist() == approx([100])
+    assert edit(pd.DataFrame({N2O: 97.0}, given.hourly.index[:1]))[N2O].tolist() == approx([100])
 
 
 def test_values_are_needed_in_the_operating_hours_of_every_report(given):
