@@ -66,6 +66,20 @@ class HourEquation:
 
 
 @dataclass(frozen=True, kw_only=True)
+class HourLimit:
+    """The comparison that puts an hour under a rule. It is only displayed, and its texts are as in HourEquation."""
+
+    rule: str
+    name: str
+    unit: str
+    table: str
+    column: str
+    value_texts: tuple[str, ...]
+    limit_texts: tuple[str, ...]
+    """The first whose figures the hour has."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class ReportPart:
     tables: tuple[TableSpec, ...]
     """Those that the report shows whole."""
@@ -76,6 +90,7 @@ class ReportPart:
     against_ranges: tuple[Quantity, ...] = ()
     """The figures whose hours are shown against the permitted ranges."""
     hour_equations: tuple[HourEquation, ...] = ()
+    hour_limits: tuple[HourLimit, ...] = ()
     substitute: str = "a substitute"
     baseline_substitute: str = "none, so the hour is left out"
     """These two say what stands in for a missing value, in a counted hour and in one that measures the baseline."""

@@ -19,7 +19,7 @@ from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER, rules_
 from n2o_pipeline.methodologies.installed import crediting_parts, methodologies_of
 from n2o_pipeline.methodologies.reporting.part import year_scope
 from n2o_pipeline.plant.values import parse_moment
-from n2o_pipeline.reports.hour_arithmetic import Operand, WorkedValue, worked_out
+from n2o_pipeline.reports.hour_arithmetic import Operand, WorkedValue, against_limit, worked_out
 from n2o_pipeline.reports.hour_readings import ChannelHour, HourReadings, Row, Stage
 from n2o_pipeline.reports.raw_lines import Sources
 from n2o_pipeline.reports.wording import in_words, meaning_of
@@ -211,7 +211,11 @@ class _Hour:
             share_tco2e *= factor
             equation = f"({equation}) × the year's share within capacity"
             worked = f"({worked}) × {number_text(factor)}"
-        steps = [
+        steps = []
+        for test in methodology.report.hour_limits:
+            for tested in self._rows(test.table) if test.rule == row["rule"] else ():
+                steps += against_limit(test, tested[test.column], operands)
+        steps += [
             baseline,
             project,
             WorkedValue("Baseline in CO2e", row["baseline_tco2e"], "tCO2e"),

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from n2o_pipeline.core.figures import Figure, number_text
-from n2o_pipeline.methodologies.base import HourEquation
+from n2o_pipeline.methodologies.base import HourEquation, HourLimit
 from n2o_pipeline.reports.hour_readings import is_same
 from n2o_pipeline.reports.wording import meaning_of
 
@@ -62,12 +62,12 @@ def _value_of(node: ast.expr, operands: Mapping[str, Operand]) -> float:
     raise ValueError(f"{ast.unparse(node)} is no arithmetic")
 
 
-def _gives(text: str, operands: Mapping[str, Operand], value: float) -> bool:
+def _result_of(text: str, operands: Mapping[str, Operand]) -> float | None:
     tree = ast.parse(text.replace("×", "*").replace("^", "**").replace("√", "sqrt"), mode="eval")
     try:
-        return is_same(_value_of(tree.body, operands), value)
+        return _value_of(tree.body, operands)
     except (KeyError, ZeroDivisionError):
-        return False
+        return None
 
 
 def worked_out(
@@ -75,7 +75,8 @@ def worked_out(
 ) -> WorkedValue:
     """By the first equation that has all of its operands and gives the value. Failing that, the value stands alone."""
     for equation in equations:
-        if _gives(equation.text, operands, value):
+        result = _result_of(equation.text, operands)
+        if result is not None and is_same(result, value):
             named = [operands[key] for key in dict.fromkeys(_NAME.findall(equation.text))]
             return WorkedValue(
                 name,
@@ -86,3 +87,17 @@ def worked_out(
                 figures=tuple(operand for operand in named if operand.figure_id),
             )
     return WorkedValue(name, value, unit)
+
+
+def against_limit(test: HourLimit, value: float, operands: Mapping[str, Operand]) -> list[WorkedValue]:
+    """A limit is not published, so it is shown only if the value does exceed it."""
+
+    def equations(texts: Iterable[str]) -> list[HourEquation]:
+        return [HourEquation(test.column, text, (test.rule,)) for text in texts]
+
+    steps = [worked_out(test.name, value, test.unit, equations(test.value_texts), operands)]
+    limits = [_result_of(text, operands) for text in test.limit_texts]
+    limit = next((limit for limit in limits if limit is not None), None)
+    if limit is not None and value > limit:
+        steps.append(worked_out("Its limit", limit, test.unit, equations(test.limit_texts), operands))
+    return steps

@@ -56,3 +56,12 @@ def test_a_converted_flow_a_late_test_and_a_substitute_show_their_arithmetic(inp
     gap = hour_view(publication, hour_named(publication, "2021-01-02 00:00", ""))
     assert gap.credit.steps[1].equation == "w_max × tail gas flow × 1e-9"
     assert gap.credit.steps[1].worked == "111.1 × 101000 × 1e-9"
+
+
+def test_an_hour_over_the_limit_shows_its_substitute_and_the_limit(inputs, home):
+    """The highest reading, 800 mg/Nm3, stands in at 100,000 Nm3/h. The limit is 2.5 kg for each of 25 t."""
+    case = acm0019().put("2021-01-02 00:00", **{N2O: 800}).put("2021-01-03 00:00", **{N2O: None, FLOW: 100_000})
+    publication = published(case.write(inputs), home)
+    mass_flow, limit, *_ = hour_view(publication, hour_named(publication, "2021-01-03 00:00", "")).credit.steps
+    assert (mass_flow.value, value_of(mass_flow.worked)) == pytest.approx((80, 80))
+    assert (limit.value, limit.worked) == (62.5, "2.5 × 25")

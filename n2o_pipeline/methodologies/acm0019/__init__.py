@@ -9,7 +9,7 @@ from n2o_pipeline.hourly.policy import MeasurementPolicy, columns_at, no_spans, 
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.acm0019 import hours
 from n2o_pipeline.methodologies.acm0019.catalogue import NAME, config, symbols, tables
-from n2o_pipeline.methodologies.acm0019.catalogue.hour_equations import HOUR_EQUATIONS
+from n2o_pipeline.methodologies.acm0019.catalogue.hour_equations import HOUR_EQUATIONS, UNDERPERFORMANCE
 from n2o_pipeline.methodologies.acm0019.ledger import ledger
 from n2o_pipeline.methodologies.acm0019.mass_flow import tail_gas_mass_flow
 from n2o_pipeline.methodologies.acm0019.scenarios import declarations, doubts, losses
@@ -108,6 +108,7 @@ METHODOLOGY = Methodology(
         subjects=_subjects,
         charted=(symbols.PE,),
         hour_equations=HOUR_EQUATIONS,
+        hour_limits=(UNDERPERFORMANCE,),
         substitute="the highest measured value of the monitoring period",
     ),
     crediting=CREDITING,
