@@ -118,7 +118,7 @@ def test_the_public_names():
 @pytest.mark.slow
 def test_every_table_can_be_exported(inputs, home, tmp_path):
     published(am0034().write(inputs), home)
-    names = n2o("export", "p").stdout.split()
+    names = n2o("export", "p", "--all").stdout.split()
     assert {"hourly_ledger", "credits_by_vintage"} <= set(names)
     for name in names:
         n2o("export", "p", name, "--out", tmp_path / "table.parquet")
