@@ -158,7 +158,7 @@ class PlantRun:
     def publish(self, verdict: StepResult) -> Publication:
         results = self.calculation.results() | {verdict.step: verdict}
         assert not any(result.blocked for result in results.values())
-        with self.store.home.locked(plant_lock(self.plant_id)):
+        with self.store.home.locked(plant_lock(self.plant_id), each_second=self.before_storing):
             # Otherwise a slow run could publish old inputs over those of a quicker one.
             if fingerprint_of(self.workspace.archived_inputs(self.plant_id)) != self.fingerprint:
                 raise UserError(self.plant_id, "the inputs changed during the run", "Run again once they are still.")

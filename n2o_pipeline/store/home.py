@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -86,8 +86,10 @@ class Home:
                 file.write(os.fsencode(inputs.resolve()))
 
     @contextmanager
-    def locked(self, name: str, on_wait: Callable[[], object] | None = None) -> Iterator[None]:
-        """Waits for other processes. The system frees the lock of one that is killed."""
+    def locked(
+        self, name: str, on_wait: Callable[[], object] | None = None, each_second: Callable[[], object] = lambda: None
+    ) -> Iterator[None]:
+        """Waits for other processes, unless `each_second` raises. The system frees the lock of one that is killed."""
         from filelock import FileLock, Timeout
 
         (self.path / "locks").mkdir(parents=True, exist_ok=True)
@@ -97,7 +99,10 @@ class Home:
         except Timeout:
             if on_wait:
                 on_wait()
-            lock.acquire()
+            while not lock.is_locked:
+                each_second()
+                with suppress(Timeout):
+                    lock.acquire(timeout=1)
         try:
             yield
         finally:

@@ -110,6 +110,7 @@ def test_the_examples_are_valid():
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_the_manual_s_commands_run(tmp_path):
     """All but installing, and the servers, which have tests of their own."""
     (tmp_path / "draft.yaml").write_text(next(text for text in blocks("yaml") if text.startswith("# draft.yaml")))

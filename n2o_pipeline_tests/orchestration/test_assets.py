@@ -125,6 +125,7 @@ def test_a_month_without_data_fails_by_itself_and_says_so_in_a_range(inputs, hom
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_a_withdrawn_month_and_year_lose_their_figures_until_they_come_back(inputs, home):
     case = acm0019(start="2021-12-30")
     n2o("run", case.write(inputs))
@@ -154,6 +155,7 @@ def test_months_without_data_do_not_make_a_run_skip_the_report(inputs, home):
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_dagster_s_own_commands_work_as_the_manual_says(inputs, home):
     case = running_period()
     environment = os.environ | Workspace(case.write(inputs), Home.at(home)).environment()

@@ -81,6 +81,7 @@ def test_a_url_moves_every_version_and_seal_and_leaves_no_second_store(inputs, h
 
 
 @pytest.mark.slow
+@pytest.mark.release
 def test_two_stores_with_results_of_their_own_are_not_merged(inputs, home, tmp_path, postgres, monkeypatch):
     published(acm0019().write(inputs), tmp_path / "other")
     with monkeypatch.context() as patch:

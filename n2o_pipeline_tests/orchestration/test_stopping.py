@@ -27,13 +27,15 @@ def cancel_latest_run(home):
     log.instance(home).report_run_canceling(log.runs(home)[-1])
 
 
-def test_a_terminated_run_publishes_nothing_even_if_its_interrupt_is_lost(inputs, home, monkeypatch):
+@pytest.mark.parametrize("is_held_up", [False, True])
+def test_a_terminated_run_publishes_nothing_even_if_its_interrupt_is_lost(inputs, home, monkeypatch, is_held_up):
     published(acm0019().write(inputs), home)
     publish = PlantRun.publish
 
     def after_terminate(run, verdict):
         cancel_latest_run(home)
-        return publish(run, verdict)
+        with Home.at(home).locked(plant_lock("p" if is_held_up else "another")):
+            return publish(run, verdict)
 
     monkeypatch.setattr(PlantRun, "publish", after_terminate)
     log.materialize(acm0019().level(N2O, 200).write(inputs), home, [ANNUAL], "2021")

@@ -107,6 +107,7 @@ def test_every_cell_recalculates_to_its_stored_value(workbooks, name):
 @needs_libreoffice
 @pytest.mark.slow
 @pytest.mark.parametrize("plant", ["demo-am0034", "demo-am0051", "demo-acm0019"])
+@pytest.mark.release
 def test_the_samples_recalculate(samples, tmp_path, plant):
     path = workbook_of(samples[plant], tmp_path / "book.xlsx")
     calculated = spreadsheet.recalculated(path, tmp_path / "calculated")

@@ -12,7 +12,7 @@ from n2o_pipeline_tests.support.commands import n2o_json
 from n2o_pipeline_tests.support.plants import ACID, FLOW, N2O, NH3, PRIMARY, REACTOR, SECONDARY, TEMPERATURE
 
 PLANTS = {"AM0034": honest.am0034, "AM0051": honest.am0051, "ACM0019": honest.acm0019}
-SEEDS = [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2, 3))]
+SEEDS = [0, *(pytest.param(seed, marks=[pytest.mark.slow, pytest.mark.release]) for seed in (1, 2, 3))]
 MOST_DRAWS = 40
 LEAST_GAIN = 0.005
 
