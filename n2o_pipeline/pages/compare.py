@@ -7,11 +7,10 @@ from starlette.responses import Response
 
 from n2o_pipeline.operations.compare_versions import compare_versions
 from n2o_pipeline.pages.versions import HomeVersions, not_found
-from n2o_pipeline.pages.visit import Visit
+from n2o_pipeline.pages.visit import WORKBOOK_TYPE, Visit
 from n2o_pipeline.reports.difference import TITLES, Difference, number_text
 from n2o_pipeline.reports.difference_workbook import difference_workbook
 
-WORKBOOK_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _calculating = threading.Lock()
 """A comparison calculates the plant again for each change, so a server makes one at a time, and keeps it."""
 

@@ -12,7 +12,7 @@ from n2o_pipeline.core.limits import FIRST_YEAR, LAST_YEAR
 from n2o_pipeline.evidence.published_version import PublishedVersion
 from n2o_pipeline.pages.addresses import hour_name
 from n2o_pipeline.pages.versions import not_found
-from n2o_pipeline.pages.visit import Visit
+from n2o_pipeline.pages.visit import WORKBOOK_TYPE, Visit
 from n2o_pipeline.reports.hour import hour_named, hour_view
 from n2o_pipeline.reports.hour_sample import MOST_HOURS, drawn, population, sample_workbook
 from n2o_pipeline.reports.raw_files import excerpt_of, first_lines, line_count
@@ -20,7 +20,6 @@ from n2o_pipeline.reports.raw_files import excerpt_of, first_lines, line_count
 LINES_SHOWN = 8
 SAMPLE_SIZE = 25
 _ADDRESS = re.compile(r"\d{4}-\d\d-\d\dT\d\d:00([+-]\d\d:\d\d)?", re.ASCII)
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def _hour_at(visit: Visit, name: str) -> datetime:
@@ -111,4 +110,6 @@ def sample_sheet(visit: Visit) -> Response:
             " Today's rules give other results than this archive states. Its lines and means were read today."
         )
     content = sample_workbook(version, [hour_view(_of_its_year(visit, hour), hour) for hour in hours], description)
-    return Response(content, media_type=_XLSX, headers={"Content-Disposition": 'attachment; filename="hours.xlsx"'})
+    return Response(
+        content, media_type=WORKBOOK_TYPE, headers={"Content-Disposition": 'attachment; filename="hours.xlsx"'}
+    )

@@ -21,6 +21,7 @@ from n2o_pipeline.reports.raw_files import file_of
 from n2o_pipeline.reports.raw_lines import ranges_text
 from n2o_pipeline.reports.wording import event_name, in_words, meaning_of
 
+WORKBOOK_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _MOST_DIGITS = 10
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from n2o_pipeline.core import channels
+from n2o_pipeline.core.errors import listed
 
 # These hold for any plant, and mostly put all of its credits at stake. So they are a checklist, without prices.
 REGISTRATION = "the registration: the plant's eligibility, its crediting dates, and when its abatement went in"
@@ -33,8 +34,7 @@ def data_sheet(channel: str) -> str:
 
 def in_words(items: Sequence[str]) -> str:
     """As in "a, b and c", with each item once."""
-    *first, last = dict.fromkeys(items)
-    return f"{', '.join(first)} and {last}" if first else last
+    return listed(dict.fromkeys(items))
 
 
 def instrument_names(names: Sequence[str]) -> str:
