@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.core.files import changed_ns
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.extracts.raw_file import source_files
 from n2o_pipeline.pipeline.inputs import configuration_in, parsed_regulations
@@ -14,9 +15,9 @@ def file_signature(path: Path) -> list[int] | None:
     """Changes whenever the file is written. None if there is no such file."""
     try:
         stat = path.stat()
+        return [stat.st_size, stat.st_mtime_ns, changed_ns(path, stat)]
     except OSError:
         return None
-    return [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns]
 
 
 def _seen(folder: InputFolder, plant_id: str) -> str:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.core.files import in_use, replace_file, scratch_folder
 from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.evidence.period import Period, period_of
 from n2o_pipeline.evidence.signing import signature_path, write_signature
@@ -32,16 +32,16 @@ ANOTHER_OUT = "Give another --out."
 def write_outputs(store: Store, publication: Publication, folder: Path, period: Period | None = None) -> list[Path]:
     """Earlier files in the folder are replaced only once all three are written. A signed seal adds a fourth."""
     archive_period = period or period_of(publication)
-    folder.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(dir=folder, prefix=".part-") as temporary:
-        drafts = Path(temporary)
+    with scratch_folder(folder) as drafts:
         with (drafts / EVIDENCE).open("wb") as file:
             write_evidence(publication, archive_period, file)
         with (drafts / WORKBOOK).open("wb") as file:
             write_workbook(publication, archive_period, file)
         html = report_html(publication, period, hash_of_file(drafts / EVIDENCE))
-        (drafts / REPORT).write_text(html, encoding="utf-8")
-        paths = [(drafts / name).replace(folder / name) for name in NAMES]
+        (drafts / REPORT).write_text(html, encoding="utf-8", newline="\n")
+        earlier = [(folder / name, drafts / "old" / name) for name in NAMES if (folder / name).is_file()]
+        _move_all([*earlier, *((drafts / name, folder / name) for name in NAMES)])
+    paths = [folder / name for name in NAMES]
     signature = write_signature(store.seals(publication.plant), folder / EVIDENCE)
     return [*paths, signature] if signature else paths
 
@@ -64,7 +64,7 @@ def write_submission(
     new_folders = [folder for folder in folders if not folder.exists()]
     out.mkdir(parents=True, exist_ok=True)
     try:
-        with TemporaryDirectory(dir=out, prefix=".part-") as temporary:
+        with scratch_folder(out) as temporary:
             new = Path(temporary, "new")
             not_given = _write_files(store, submission, new, progress)
             written = [name for name in names if (new / name).exists()]
@@ -119,7 +119,10 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
     try:
         for source, target in moves:
             target.parent.mkdir(parents=True, exist_ok=True)
-            source.replace(target)
+            try:
+                replace_file(source, target)
+            except PermissionError:
+                raise in_use(source) from None
             done.append((source, target))
     except BaseException:
         for source, target in reversed(done):

@@ -4,7 +4,7 @@ import json
 import sys
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,8 +24,14 @@ class Worker:
     note: Path
 
     def forget(self) -> None:
-        self.note.unlink(missing_ok=True)
-        self.note.with_suffix(".lock").unlink(missing_ok=True)
+        _remove(self.note)
+        _remove(self.note.with_suffix(".lock"))
+
+
+def _remove(path: Path) -> None:
+    # Windows deletes no open file, and whoever looks for dead workers opens these for a moment. It removes them later.
+    with suppress(FileNotFoundError, PermissionError):
+        path.unlink()
 
 
 def _folder(home: Home) -> Path:
@@ -45,13 +51,16 @@ def sign_of_life(home: Home, run_id: str) -> Iterator[None]:
     _folder(home).mkdir(parents=True, exist_ok=True)
     note = _folder(home) / f"{uuid.uuid4().hex}.json"
     worker = Worker(run_id, _celery_task_id(), is_alive=True, note=note)
-    with FileLock(note.with_suffix(".lock")):
-        with written_whole(note) as file:
-            file.write(json.dumps([worker.run_id, worker.celery_task_id]).encode())
-        try:
-            yield
-        finally:
-            worker.forget()
+    try:
+        with FileLock(note.with_suffix(".lock")):
+            with written_whole(note) as file:
+                file.write(json.dumps([worker.run_id, worker.celery_task_id]).encode())
+            try:
+                yield
+            finally:
+                _remove(note)
+    finally:
+        worker.forget()
 
 
 def is_held(lock: Path) -> bool:

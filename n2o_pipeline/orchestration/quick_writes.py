@@ -4,6 +4,7 @@ For each event, Dagster makes a new engine, connects, compiles its statements, s
 That costs several times as much as the writing. What is written stays the same.
 """
 
+import os
 import sqlite3
 import threading
 from collections.abc import Callable, Iterator
@@ -67,7 +68,7 @@ class _Reuse:
     """What one thread keeps of the databases in one folder."""
 
     def __init__(self, folder: Path) -> None:
-        self.prefix = f"{folder}/"
+        self.prefix = f"{folder}{os.sep}"
         self.statements = _CompiledStatements()
         self.is_closed = False
         self.idle: list[_KeptConnection] = []
@@ -112,7 +113,7 @@ _of_thread = _OfThread()
 
 def _reuse_for(database: object) -> _Reuse | None:
     reuse = _of_thread.reuse
-    return reuse if reuse and str(database).startswith(reuse.prefix) else None
+    return reuse if reuse and os.path.normpath(str(database)).startswith(reuse.prefix) else None
 
 
 # These two stay for good, since a listener may not be added or removed while another thread connects.

@@ -2,9 +2,11 @@
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 import threading
 import urllib.request
 from collections.abc import Callable
@@ -33,8 +35,18 @@ _RELOAD = "mutation { reloadWorkspace { __typename } }"
 
 
 def child_environment(workspace: Workspace) -> dict[str, str]:
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    return os.environ | workspace.environment() | {"PATH": path}
+    folders = [str(Path(sys.executable).parent), sysconfig.get_path("scripts"), os.environ.get("PATH", "")]
+    return os.environ | workspace.environment() | {"PATH": os.pathsep.join(folders)}
+
+
+def _interrupt(process: subprocess.Popen[bytes]) -> None:
+    if sys.platform != "win32":
+        process.send_signal(signal.SIGINT)
+        return
+    try:
+        process.send_signal(signal.CTRL_BREAK_EVENT)
+    except OSError:
+        process.terminate()  # There is no console to carry the event.
 
 
 @dataclass
@@ -119,15 +131,18 @@ class Service:
 
     def _start(self, command: str, arguments: list[str]) -> None:
         environment = child_environment(self.workspace)
+        # Windows searches our own PATH and not the child's, and it interrupts only a whole group of processes.
+        program = shutil.which(command, path=environment["PATH"]) or command
+        own_group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
         # Dagster reads a dagster.yaml or .env in the working folder, which need not be ours.
         self._processes[command] = subprocess.Popen(
-            [command, *arguments], env=environment, cwd=self.workspace.home.dagster
+            [program, *arguments], env=environment, cwd=self.workspace.home.dagster, creationflags=own_group
         )
 
     def _stop(self, commands: list[str]) -> None:
         processes = [self._processes.pop(command) for command in commands]
         for process in processes:
-            process.send_signal(signal.SIGINT)
+            _interrupt(process)
         for process in processes:
             try:
                 process.wait(STOP_TIMEOUT_S)

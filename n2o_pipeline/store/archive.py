@@ -9,11 +9,10 @@ import time
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import IO, NamedTuple
 
 from n2o_pipeline.core.errors import StoreError
-from n2o_pipeline.core.files import written_whole
+from n2o_pipeline.core.files import changed_ns, replace_file, scratch_folder, written_whole
 from n2o_pipeline.core.hashing import hash_of, hash_of_file
 from n2o_pipeline.core.limits import MB
 from n2o_pipeline.extracts.raw_file import RawFile
@@ -29,12 +28,12 @@ Signature = list[int]
 
 def _signature(path: Path) -> Signature:
     stat = path.stat()
-    return [stat.st_size, stat.st_mtime_ns, stat.st_ino, stat.st_ctime_ns]
+    return [stat.st_size, stat.st_mtime_ns, stat.st_ino, changed_ns(path, stat)]
 
 
 def _is_settled(signature: Signature) -> bool:
-    changed_ns = signature[-1]
-    return time.time_ns() - changed_ns > SETTLED_NS
+    last_change_ns = signature[-1]
+    return time.time_ns() - last_change_ns > SETTLED_NS
 
 
 class _Seen(NamedTuple):
@@ -110,9 +109,8 @@ class Archive:
         """The hash is that of the bytes written, even if the original changes meanwhile."""
         digest = hashlib.sha256()
         try:
-            self.home.archive.mkdir(parents=True, exist_ok=True)
-            with TemporaryDirectory(dir=self.home.archive, prefix=".part-") as folder:
-                part = Path(folder) / "part"
+            with scratch_folder(self.home.archive) as folder:
+                part = folder / "part"
                 with part.open("wb") as copy:
                     for block in blocks:
                         digest.update(block)
@@ -121,17 +119,30 @@ class Archive:
                         return digest.hexdigest()
                     copy.flush()
                     os.fsync(copy.fileno())
-                target = self.path(digest.hexdigest())
-                if target.exists():
-                    logging.warning("The archived copy of %s was damaged. It is restored from the inputs.", name)
-                target.parent.mkdir(exist_ok=True)
-                part.chmod(0o444)
-                part.replace(target)
+                self._put_in_place(part, digest.hexdigest(), name)
         except OSError as error:
             problem = f"{name} cannot be archived ({error.strerror})"
             remedy = "Free some space or allow writing, and run again."
             raise StoreError(str(self.home.archive), problem, remedy) from None
         return digest.hexdigest()
+
+    def _put_in_place(self, part: Path, sha256: str, name: str) -> None:
+        target = self.path(sha256)
+        if self._is_sound(sha256):
+            return  # Another line's run has just archived the same shared file.
+        if target.exists():
+            logging.warning("The archived copy of %s was damaged. It is restored from the inputs.", name)
+            # Windows replaces no read-only file.
+            with contextlib.suppress(PermissionError):
+                target.chmod(0o644)
+        target.parent.mkdir(exist_ok=True)
+        try:
+            replace_file(part, target)
+        except PermissionError:
+            if not self._is_sound(sha256):
+                raise
+        else:
+            target.chmod(0o444)
 
     @contextlib.contextmanager
     def intake(self, folder: Path) -> Iterator["Intake"]:

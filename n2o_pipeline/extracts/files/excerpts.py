@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import IO
 
 from n2o_pipeline.core import limits
+from n2o_pipeline.core.files import changed_ns
 from n2o_pipeline.extracts.files import decoding
 from n2o_pipeline.extracts.files.containers import damage_explained, tables_in
 from n2o_pipeline.extracts.files.delimited import DelimitedTable
@@ -64,7 +65,7 @@ def _place_before(path: Path | None, stream: IO[bytes], line: int) -> tuple[int,
     is_plain_file = isinstance(stream, io.BufferedReader)
     if not path or not is_plain_file or decoding.wide_encoding(stream.read(decoding.SNIFFED_BYTES)):
         return 1, 0
-    return _line_starts(path, path.stat().st_ctime_ns).before(line)
+    return _line_starts(path, changed_ns(path, path.stat())).before(line)
 
 
 def _text_lines(path: Path | None, table: DelimitedTable, first: int) -> Iterator[RawLine]:
