@@ -169,7 +169,7 @@ def test_an_edited_document_is_kept_and_a_failure_changes_nothing(case, home, ou
 
     with monkeypatch.context() as patch:
         patch.setattr(Path, "replace", replace_all_but_the_evidence)
-        assert "Permission denied" in submit(home, out, DAYS, code=2).stderr
+        assert "cannot be replaced" in submit(home, out, DAYS, code=2).stderr
     assert contents(out) == before
 
     assert "It is kept as" in submit(home, out, DAYS).stdout
