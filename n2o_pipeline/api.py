@@ -1,12 +1,16 @@
 """The public Python interface. Everything else in the package may change between releases."""
 
+import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from datetime import date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from n2o_pipeline import __version__
+from n2o_pipeline.core import limits
 from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.core.errors import InputError, UserError
 from n2o_pipeline.core.findings import FindingJson
@@ -22,7 +26,20 @@ from n2o_pipeline.plant.yaml_file import did_you_mean
 if TYPE_CHECKING:
     from dagster import Definitions
 
-__all__ = ["BlockedError", "Results", "UserError", "calculate", "dagster_definitions", "load"]
+    from n2o_pipeline.store.store import Store
+
+__all__ = [
+    "BlockedError",
+    "Results",
+    "UserError",
+    "__version__",
+    "calculate",
+    "dagster_definitions",
+    "explain",
+    "load",
+    "summary",
+    "verify",
+]
 
 
 class BlockedError(UserError):
@@ -81,7 +98,7 @@ class Results:
 
 
 def calculate(inputs: Path | str, plant: str) -> Results:
-    """Calculates from an input folder. It stores nothing, and does not pass the publication gate."""
+    """Calculates from an input folder. It stores nothing, and skips the checks that come before publishing."""
     InputFolder(Path(inputs)).plant_ids((plant,))
     calculation = Calculation(load_inputs(Path(inputs), plant), is_kept=False)
     results = calculation.results()
@@ -94,12 +111,70 @@ def calculate(inputs: Path | str, plant: str) -> Results:
 
 def load(plant: str, home: Path | str | None = None, version: int | None = None) -> Results:
     """Opens what `n2o run` published; by default the latest version."""
-    from n2o_pipeline.store.home import Home
-    from n2o_pipeline.store.store import Store
-
-    found = Store(Home.at(home)).publication(plant, version)
+    found = _store_at(home).publication(plant, version)
     outcome = found.outcome
     return Results(plant, found.version, outcome["findings"], found.tables, found.clock, outcome.get("emissions", []))
+
+
+def explain(
+    plant: str,
+    year: int | None = None,
+    *,
+    campaign: str | None = None,
+    hour: str | None = None,
+    first_day: date | str | None = None,
+    last_day: date | str | None = None,
+    depth: int | None = None,
+    home: Path | str | None = None,
+    version: int | None = None,
+) -> dict[str, Any]:
+    """The tree that `n2o explain --json` prints, for a year, a campaign, an hour or a run of days."""
+    from n2o_pipeline.evidence.period import period_of
+    from n2o_pipeline.reports.explain import Explanation
+
+    has_days = bool(first_day or last_day)
+    starts = [start for start in (campaign, hour, has_days) if start]
+    if len(starts) > 1 or (has_days and year is not None) or (not starts and year is None):
+        remedy = "Give a year, or one of campaign, hour and first_day with last_day."
+        raise InputError(plant, "it is not clear what to explain", remedy)
+
+    publication = _store_at(home).publication(plant, version)
+    explanation = Explanation(publication, 1 if hour and depth is None else depth)
+    if hour:
+        return _as_printed(explanation.of_hour(hour))
+    if campaign:
+        return _as_printed(explanation.of_campaign(campaign, year))
+    if year is not None:
+        return _as_printed(explanation.of_year(year))
+    return _as_printed(explanation.of_period(period_of(publication, _day(first_day), _day(last_day))))
+
+
+def summary(
+    plant_or_project: str,
+    month: str | None = None,
+    *,
+    first_day: date | str | None = None,
+    last_day: date | str | None = None,
+    home: Path | str | None = None,
+) -> dict[str, Any]:
+    """What `n2o summary --json` prints, for a month such as "2025-06" or a run of days; by default the latest month."""
+    from n2o_pipeline.operations.summaries import chosen_days, summaries_of
+
+    days = chosen_days(_day(month, written="%Y-%m"), _day(first_day), _day(last_day))
+    return _as_printed(summaries_of(_store_at(home), plant_or_project, days).as_json())
+
+
+def verify(
+    evidence: Path | str, public_key: Path | str | None = None, signature: Path | str | None = None
+) -> dict[str, Any]:
+    """What `n2o verify --json` prints. The archive verifies only if the list `differences` is empty."""
+    from n2o_pipeline.evidence import verify as verifying
+
+    if signature and not public_key:
+        raise InputError(str(signature), "a signature cannot be checked by itself", "Give the signer's public_key too.")
+    key_file = Path(public_key) if public_key else None
+    signature_file = Path(signature) if signature else None
+    return _as_printed(asdict(verifying.verify(Path(evidence), key_file, signature_file)))
 
 
 def dagster_definitions(inputs: Path | str, home: Path | str | None = None) -> "Definitions":
@@ -109,3 +184,29 @@ def dagster_definitions(inputs: Path | str, home: Path | str | None = None) -> "
     from n2o_pipeline.store.home import Home
 
     return definitions_of(Workspace(Path(inputs).resolve(), Home.at(home)), with_executor=False)
+
+
+def _store_at(home: Path | str | None) -> "Store":
+    from n2o_pipeline.store.home import Home
+    from n2o_pipeline.store.store import Store
+
+    return Store(Home.at(home))
+
+
+def _day(given: date | str | None, written: str = "%Y-%m-%d") -> date | None:
+    if given is None:
+        return None
+    text = given.strftime(written) if isinstance(given, date) else given
+    remedy = f"Write it like {date(2025, 6, 30):{written}}, in the years {limits.FIRST_YEAR} to {limits.LAST_YEAR}."
+    try:
+        day = datetime.strptime(text, written).date()
+    except ValueError:
+        raise InputError(repr(text), "it cannot be read as a date", remedy) from None
+    if not limits.FIRST_YEAR <= day.year <= limits.LAST_YEAR:
+        raise InputError(repr(text), "its year is out of range", remedy)
+    return day
+
+
+def _as_printed(result: dict[str, Any]) -> dict[str, Any]:
+    """Only JSON's types, so that a program gets the same from the command and from the function."""
+    return json.loads(json.dumps(result, default=str))

@@ -25,8 +25,31 @@ _M_MMAP_THRESHOLD = -3
 _SMALLEST_MAPPED_BYTES = 32 * MB
 _MOST_KEPT_BYTES = 64 * MB
 
+COMMANDS_BY_JOB = {
+    "Set up a plant": ("init", "check", "hourly", "schema", "estimate"),
+    "Close a month": ("run", "status", "summary", "compare", "what-if"),
+    "Audit a number": ("view", "explain", "review", "verify", "history", "export"),
+    "Seal and submit": ("report", "seal", "submission"),
+    "Run the service": ("ui", "worker", "backup", "restore"),
+}
+
 
 class _Commands(click.Group):
+    def by_job(self) -> dict[str, list[click.Command]]:
+        """A command that no job lists is still shown, under a heading of its own."""
+        listed = {name for names in COMMANDS_BY_JOB.values() for name in names}
+        jobs = COMMANDS_BY_JOB | {"Other commands": tuple(sorted(set(self.commands) - listed))}
+        found = {job: [self.commands[name] for name in names if name in self.commands] for job, names in jobs.items()}
+        return {job: commands for job, commands in found.items() if commands}
+
+    def format_commands(self, context: click.Context, formatter: click.HelpFormatter) -> None:
+        # Names are padded so that the descriptions of all jobs line up.
+        width = max(map(len, self.commands))
+        for job, commands in self.by_job().items():
+            rows = [(f"{command.name:<{width}}", command.get_short_help_str(limit=200)) for command in commands]
+            with formatter.section(job):
+                formatter.write_dl(rows)
+
     def invoke(self, context: click.Context) -> Any:
         try:
             return super().invoke(context)
@@ -46,10 +69,14 @@ class _Commands(click.Group):
             sys.exit(2)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": display.WIDTH}
+)
 @click.version_option(__version__)
 def main() -> None:
     """Carbon credits for N2O destruction at nitric acid plants, traced to the lines of raw files.
+
+    To try it: `n2o init --samples inputs`, then `n2o run inputs`. `n2o COMMAND --help` explains a command.
 
     Exit codes: 0 done, 1 a plant is blocked or a check fails, 2 unusable input or call, 130 interrupted.
     """

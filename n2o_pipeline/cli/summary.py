@@ -2,28 +2,10 @@
 
 from datetime import date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 import click
 
 from n2o_pipeline.cli import display, options
-from n2o_pipeline.core.errors import InputError
-
-if TYPE_CHECKING:
-    from n2o_pipeline.evidence.period import Period
-    from n2o_pipeline.operations.summaries import Summaries
-
-
-def _period(month: datetime | None, first_day: date | None, last_day: date | None) -> "Period | None":
-    from n2o_pipeline.evidence.period import Period
-
-    if (month and (first_day or last_day)) or bool(first_day) != bool(last_day):
-        raise InputError("summary", "the days are not clear", "Give either --month, or both --from and --to.")
-    if first_day and last_day:
-        if last_day < first_day:
-            raise InputError("--to", "it is before --from", "Give the first day first.")
-        return Period(first_day, last_day)
-    return Period.of_month(month.date()) if month else None
 
 
 @click.command()
@@ -49,15 +31,15 @@ def summary(
     as_json: bool,
 ) -> None:
     """Show how a month or any days went: production, N2O, credits, and what is due."""
-    from n2o_pipeline.operations.summaries import summaries_of
+    from n2o_pipeline.operations.summaries import chosen_days, summaries_of
 
     store = options.store_at(home)
     options.refuse_inside_inputs(store, out)
-    found = summaries_of(store, name, _period(month, first_day, last_day))
+    found = summaries_of(store, name, chosen_days(month.date() if month else None, first_day, last_day))
     if out:
         found.write(out)
     if as_json:
-        display.print_json(_as_json(found))
+        display.print_json(found.as_json())
         return
     for line in found.as_lines():
         display.say(
@@ -65,13 +47,3 @@ def summary(
         )
     if out:
         display.say(f"\nThe page is {out}.")
-
-
-def _as_json(found: "Summaries") -> dict[str, Any]:
-    from n2o_pipeline.reports.summary.figures import together
-
-    period = found.lines[0].period
-    fields: dict[str, Any] = {"from": period.first_day, "to": period.last_day, "remarks": found.remarks}
-    if found.project_title:
-        fields["total"] = together(found.lines)
-    return fields | {"plants": {line.plant_id: line.as_json() for line in found.lines}}

@@ -1,15 +1,16 @@
 """The summary of a line or of a project's lines, from their latest versions."""
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
+from typing import Any
 
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.files import written_whole
 from n2o_pipeline.evidence.period import Period
 from n2o_pipeline.plant.projects import Project, load_projects
 from n2o_pipeline.reports.summary import sentences
-from n2o_pipeline.reports.summary.figures import Summary, summary_of
+from n2o_pipeline.reports.summary.figures import Summary, summary_of, together
 from n2o_pipeline.reports.summary.page import summary_html
 from n2o_pipeline.store.publication import Publication
 from n2o_pipeline.store.store import Store
@@ -32,9 +33,27 @@ class Summaries:
     def as_lines(self) -> list[str]:
         return sentences.as_lines(self.sheet)
 
+    def as_json(self) -> dict[str, Any]:
+        period = self.lines[0].period
+        fields: dict[str, Any] = {"from": period.first_day, "to": period.last_day, "remarks": self.remarks}
+        if self.project_title:
+            fields["total"] = together(self.lines)
+        return fields | {"plants": {line.plant_id: line.as_json() for line in self.lines}}
+
     def write(self, path: Path) -> None:
         with written_whole(path) as file:
             file.write(summary_html(self.sheet).encode())
+
+
+def chosen_days(month: date | None, first_day: date | None, last_day: date | None) -> Period | None:
+    """None stands for the latest delivered month."""
+    if (month and (first_day or last_day)) or bool(first_day) != bool(last_day):
+        raise InputError("summary", "the days are not clear", "Give either --month, or both --from and --to.")
+    if first_day and last_day:
+        if last_day < first_day:
+            raise InputError("--to", "it is before --from", "Give the first day first.")
+        return Period(first_day, last_day)
+    return Period.of_month(month) if month else None
 
 
 def latest_month(publication: Publication) -> Period:

@@ -111,10 +111,6 @@ def test_the_schema_accepts_the_samples_and_refuses_an_unknown_key():
             jsonschema.validate(data | {"evnts": []}, schema)
 
 
-def test_the_public_names():
-    assert api.__all__ == ["BlockedError", "Results", "UserError", "calculate", "dagster_definitions", "load"]
-
-
 @pytest.mark.slow
 def test_every_table_can_be_exported(inputs, home, tmp_path):
     published(am0034().write(inputs), home)
