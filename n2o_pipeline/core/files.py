@@ -16,6 +16,8 @@ from typing import IO, TYPE_CHECKING, Any, cast
 if TYPE_CHECKING:
     import pandas as pd
 
+_ROWS_AT_A_TIME = 10_000
+
 
 _REPLACE_TRIES = 20
 _REPLACE_PAUSE_S = 0.1
@@ -82,18 +84,39 @@ def changed_ns(path: Path, stat: os.stat_result) -> int:
     return stat.st_ctime_ns
 
 
-def _cell(value: Any) -> Any:
+def _field(value: Any) -> str:
     if isinstance(value, str):
-        return f"'{value}" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
-    return None if value != value else value
+        text = f"'{value}" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+        return _quoted(text)
+    return "" if value is None or value != value else _quoted(str(value))
+
+
+def _quoted(text: str) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow([text])
+    return line.getvalue().removesuffix("\n") if text else ""
+
+
+def _fields(column: "pd.Series") -> list[str]:
+    if column.dtype == object:
+        return list(map(_field, column.tolist()))
+    if column.dtype.kind == "f":
+        return [repr(number) if number == number else "" for number in column.tolist()]
+    # Other columns repeat a few values, so each is written out once.
+    places, values = column.factorize(use_na_sentinel=False)
+    fields = list(map(_field, values.tolist()))
+    return [fields[place] for place in places.tolist()]
 
 
 def as_csv(table: "pd.DataFrame") -> str:
     """Numbers keep every digit. A text that a spreadsheet would take for a formula gets an apostrophe."""
-    columns = {name: list(map(_cell, column.tolist())) for name, column in table.items()}
-    if table.index.name == "hour":
-        hours = cast("pd.DatetimeIndex", table.index).to_pydatetime()
-        columns = {"hour": [hour.isoformat() for hour in hours], **columns}
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([list(columns), *zip(*columns.values(), strict=True)])
-    return text.getvalue()
+    has_hours = table.index.name == "hour"
+    names = ["hour", *table.columns] if has_hours else list(table.columns)
+    blocks = [",".join(map(_quoted, names))]
+    for first in range(0, len(table), _ROWS_AT_A_TIME):
+        rows = table.iloc[first : first + _ROWS_AT_A_TIME]
+        columns = [_fields(column) for _, column in rows.items()]
+        if has_hours:
+            columns.insert(0, [hour.isoformat() for hour in cast("pd.DatetimeIndex", rows.index).to_pydatetime()])
+        blocks.append("\n".join(map(",".join, zip(*columns, strict=True))))
+    return "\n".join([*blocks, ""])

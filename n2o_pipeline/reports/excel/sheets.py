@@ -1,7 +1,7 @@
 """The workbook's file and its sheets after the summary. Text is written as text, so it never becomes a formula."""
 
+import io
 import math
-import re
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import IO, Any
@@ -13,9 +13,10 @@ from n2o_pipeline.plant.citing import logged_records
 from n2o_pipeline.plant.yaml_file import Section, key_text
 from n2o_pipeline.reports.colours import LIGHT_GREY, RED
 from n2o_pipeline.reports.corrections import ShownCorrection
+from n2o_pipeline.reports.excel.hourly_rows import HourlyRows, copy_with_rows
 from n2o_pipeline.spreadsheet.book import Book
 from n2o_pipeline.spreadsheet.formula import ABS, MAX, Formula, N
-from n2o_pipeline.spreadsheet.sheet import FIRST_ROW, NO_FORMULA, RELATIVE, HourlySheet, SheetColumn
+from n2o_pipeline.spreadsheet.sheet import FIRST_ROW, HourlySheet, SheetColumn, size
 
 Heading = tuple[str, int]
 """A column's title and width."""
@@ -64,7 +65,10 @@ class WorkbookFile:
     """Rows are counted from 0. Each goes to disk when the next is begun, so they must be written in order."""
 
     def __init__(self, file: IO[bytes], created: datetime) -> None:
-        self._book = xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": False})
+        self._file = file
+        self._draft = io.BytesIO()
+        self._hourly_rows: dict[str, HourlyRows] = {}
+        self._book = xlsxwriter.Workbook(self._draft, {"constant_memory": True})
         self._book.set_properties({"title": "Calculation of N2O emission reductions", "created": created})
         self.styles = {name: self._book.add_format(style) for name, style in _STYLES.items()}
 
@@ -103,11 +107,19 @@ class WorkbookFile:
             elif cell is not None:
                 sheet.write_number(row, column, cell, style)
 
+    def write_hourly_rows(self, sheet: Any, rows: HourlyRows) -> None:
+        """They take the place of their last cell when the file is closed."""
+        last_row = _FIRST_INDEX + size(rows.sheet.rows) - 1
+        sheet.write_blank(last_row, len(rows.sheet.columns), None, self.styles["input"])
+        number = self._book.worksheets().index(sheet) + 1
+        self._hourly_rows[f"xl/worksheets/sheet{number}.xml"] = rows
+
     def define_name(self, name: str, cell: str) -> None:
         self._book.define_name(name, f"={cell}")
 
     def close(self) -> None:
         self._book.close()
+        copy_with_rows(self._draft, self._hourly_rows, self._file)
 
 
 def relative_difference(here: Formula, in_pipeline: Formula) -> Formula:
@@ -181,51 +193,6 @@ def write_calculation(workbook: WorkbookFile, book: Book) -> None:
         workbook.write_row(sheet, index, cells, {6: "small"})
 
 
-class _Template:
-    """A column's formula, which gets its row numbers for each hour."""
-
-    def __init__(self, text: str, sheet_name: str) -> None:
-        self.sheet_name = sheet_name
-        self.offsets: list[int] = []
-        self.text = RELATIVE.sub(self._field, text)
-
-    def _field(self, match: re.Match[str]) -> str:
-        offset = int(match["offset"])
-        if offset not in self.offsets:
-            self.offsets.append(offset)
-        cell = f"{match['letter']}{{{self.offsets.index(offset)}}}"
-        if match["sheet"] in ("", self.sheet_name):
-            return cell
-        return f"{match['sheet']}!{cell}"
-
-    def for_hour(self, hour: int) -> str:
-        # A range that would begin before the first hour begins at the header.
-        rows = [max(hour + offset, FIRST_ROW - 1) for offset in self.offsets]
-        return self.text.format(*rows)
-
-
-class _ColumnWriter:
-    """It holds plain lists, since a sheet may have a million cells."""
-
-    def __init__(self, column: SheetColumn, index: int, input_style: Any) -> None:
-        self.index = index
-        self.input_style = input_style
-        self.values = column.value.tolist()
-        self.texts = column.texts
-        self.formula_of_hour = column.formula_of_hour.tolist()
-        self.templates = [_Template(text, column.sheet.name) for text in column.formulas]
-
-    def write(self, sheet: Any, row: int, hour: int) -> None:
-        value = self.values[hour]
-        formula = self.formula_of_hour[hour]
-        if formula != NO_FORMULA:
-            sheet.write_formula(row, self.index, self.templates[formula].for_hour(hour), None, stored_result(value))
-        elif self.texts and self.texts[hour]:
-            write_text(sheet, row, self.index, self.texts[hour])
-        elif not math.isnan(value):
-            sheet.write_number(row, self.index, value, self.input_style)
-
-
 def _heading(column: SheetColumn) -> Heading:
     title = f"{column.title} [{column.unit}]" if column.unit else column.title
     return title, 30 if "file" in column.title else 22
@@ -235,11 +202,8 @@ def write_hourly(workbook: WorkbookFile, model: HourlySheet, stamps: list[str]) 
     title, labels = model.labels or ("Hour", stamps)
     headings = [(title, 26), *map(_heading, model.columns)]
     sheet = workbook.sheet(model.name, model.note, headings, frozen_columns=1)
-    writers = [_ColumnWriter(column, index, workbook.styles["input"]) for index, column in enumerate(model.columns, 1)]
-    for row, hour in enumerate(range(model.rows.start, model.rows.stop), _FIRST_INDEX):
-        write_text(sheet, row, 0, labels[hour])
-        for writer in writers:
-            writer.write(sheet, row, hour)
+    if size(model.rows):
+        workbook.write_hourly_rows(sheet, HourlyRows(model, labels))
 
 
 def write_records(workbook: WorkbookFile, plant: Section) -> None:
