@@ -19,7 +19,7 @@ class Certificate(Spanned):
 
 
 class InstalledInstrument(OpenSpanned):
-    """Its start and end are those of its service."""
+    """An instrument of any channel. Its start and end are those of its service."""
 
     LISTS: ClassVar[dict[str, ListRule]] = {"certificates": ListRule(spans="may overlap")}
 
@@ -27,6 +27,7 @@ class InstalledInstrument(OpenSpanned):
     type: Text | None = None
     serial_number: Text | None = None
     accuracy_pct: Annotated[Percent, Field(gt=0)] | None = None
+    """The error that applies while no certificate is valid."""
     qal1: Text | None = None
     certificates: tuple[Certificate, ...] = ()
 
@@ -38,8 +39,11 @@ class InstalledInstrument(OpenSpanned):
 
 
 class TailGas(Section):
+    """How the tail gas is metered. By default in Nm3/h, and as wet or dry as the N2O."""
+
     flow: Literal["normal", "actual", "mass"] = "normal"
     molar_mass_kg_per_kmol: Annotated[float, Field(ge=17, le=50)] | None = None
+    """For a mass flow, on the flow's basis."""
     flow_basis: Literal["wet", "dry"] | None = None
     concentration_basis: Literal["wet", "dry"] | None = None
 
@@ -97,7 +101,9 @@ class Comparison(Section):
     pairs: Annotated[tuple[tuple[Reading, NotNegative], ...], Field(min_length=3)] = ()
     """Each is the instrument's uncalibrated reading and the reference method's, in the channel's unit."""
     passed: Annotated[bool | None, BeforeValidator(_verdict)] = None
+    """The laboratory's verdict, which may be written `pass` or `fail`."""
     report: Text | None = None
+    """The number of its report."""
 
     @property
     def certified_as_failed(self) -> bool:
@@ -111,11 +117,15 @@ class Comparison(Section):
 
 
 class QAL2(Comparison):
+    """A calibration. From its date on, a value is intercept + slope × reading."""
+
     method: Literal["regression", "through_zero"] | None = None
+    """Overrides the choice that the spread of the pairs makes."""
     zero_offset: Reading = 0.0
     slope: Positive | None = None
     intercept: Reading | None = None
     valid_up_to: Positive | None = None
+    """Without it or pairs, no value is counted as beyond the valid range."""
     unit: Text | None = None
     """That of `intercept` and `valid_up_to`, if it is not the channel's."""
 
@@ -141,11 +151,15 @@ class ZeroAndSpan(Section):
 
 
 class QAL3(Section):
+    """The checks of zero and span."""
+
     span_reference: Positive | None = None
     zero_sd: Positive | None = None
+    """The instrument's standard deviation, from its QAL1. By default this and `span_sd` are 1 % of the first span
+    gas."""
     span_sd: Positive | None = None
     unit: Text | None = None
-    """That of the three keys above and of each check that names none, if it is not the channel's."""
+    """That of these keys and of each check that names none, if it is not the channel's."""
     checks: tuple[ZeroAndSpan, ...]
 
     @model_validator(mode="after")
@@ -157,13 +171,18 @@ class QAL3(Section):
 
 
 class Instrument(Section):
+    """A gas instrument's tests under EN 14181."""
+
     channel: GasChannel
     applied_by: Literal["pipeline", "logger"] = "pipeline"
-    """With `logger`, the delivered values already carry the QAL2 function."""
+    """Who applies the QAL2 function. Write `logger` if the exported values already carry it, or it is applied twice."""
     limit_value: Positive | None = None
+    """With `permitted_uncertainty_pct`, it gives σ0. Only tests with pairs need them."""
     permitted_uncertainty_pct: Annotated[Percent, Field(gt=0)] | None = None
     max_error_pct: Percent | None = None
+    """The instrument's largest error. If an hour that counts is late, the plant is blocked until this is given."""
     qal2_years: Annotated[int, Field(ge=1, le=5)] = 3
+    """How long a QAL2 lasts. Under AM0034 it is at most 3."""
     qal2: tuple[QAL2, ...] = ()
     ast: tuple[Comparison, ...] = ()
     qal3: QAL3 | None = None

@@ -26,6 +26,8 @@ from n2o_pipeline.plant.yaml_file import KeyProblem, ListRule, Section, valid_it
 
 
 class Calibration(Section):
+    """A function that applies from a date. One that starts on or after its channel's first QAL2 blocks the plant."""
+
     channel: QuantityName
     start: Moment = Field(alias="from")
     slope: Positive
@@ -36,6 +38,7 @@ class Event(Spanned):
     kind: Literal["shutdown", "ams_fault", "abatement_off"]
     reason: str | None = None
     channels: ChannelNames = (channel.N2O, channel.STACK_FLOW)
+    """Those that a fault voids. By default the tail gas N2O and flow."""
 
     @property
     def names_channels(self) -> bool:
@@ -54,16 +57,23 @@ class Event(Spanned):
 
 
 class Campaign(OpenSpanned):
+    """The life of one set of primary gauzes, from stop to stop. Leave `end` out while it runs."""
+
     id: Text
     role: Literal["historical", "baseline", "project"]
     gauze_supplier: str | None = None
+    """A change is recorded, and alters no figure."""
     gauze_composition: str | None = None
+    """Compared without regard to case or spaces."""
     wire_diameter_um: Positive | None = None
     mesh_per_cm: Positive | None = None
     gauze_count: Annotated[int, Field(ge=1)] | None = None
     abnormal: bool = False
+    """Leaves a historical or baseline campaign out."""
     composition_justification: str | None = None
+    """Lifts AM0034's cap on a baseline with a new gauze."""
     representativeness_justification: str | None = None
+    """Lets an AM0034 baseline stand that differs from history."""
 
     @property
     def composition(self) -> str:
@@ -89,10 +99,13 @@ class Plant(Section):
     }
 
     name: str | None = None
+    """For the reports."""
     jurisdiction: Text | None = None
     timezone: ZoneName
+    """A name such as `Europe/Madrid`, or an offset such as `"+01:00"`."""
     design_capacity_t_per_year: Annotated[Amount, Field(gt=0)] | None = None
     burner_pressure_kpa: Positive | None = None
+    """For the factor tables of ACM0019 case 1."""
     sources: Annotated[tuple[Source, ...], Field(min_length=1)]
     supersedes: tuple[Supersession, ...] = ()
     calibrations: tuple[Calibration, ...] = ()
@@ -103,7 +116,7 @@ class Plant(Section):
     quality_assurance: tuple[Instrument, ...] = ()
     instruments: tuple[InstalledInstrument, ...] = ()
     answers: dict[str, Text] = Field(default_factory=dict)
-    """What the plant has to say to a warning, by its `answer_key`. A code in its place answers all of its kind."""
+    """The plant's answers, each under its warning's key. A code in place of the key answers all of its kind."""
 
     @property
     def clock(self) -> Clock:
@@ -164,7 +177,9 @@ class SizedPlant(Plant):
     """A plant with all that the hourly table needs."""
 
     jurisdiction: Text
+    """Selects the regulations. Only letters and digits are compared, in any case."""
     design_capacity_t_per_year: Annotated[Amount, Field(gt=0)]
+    """As 100 % acid."""
 
     @model_validator(mode="after")
     def _check_readings(self) -> Self:

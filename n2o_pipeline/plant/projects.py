@@ -59,35 +59,44 @@ class Deviation(_Days):
 
 
 class Report(_Days):
-    """What only the report of one monitoring period says."""
+    """What only one period's report says. It is used when its days equal `--from` and `--to`."""
 
     end: Day
     number: Text | None = None
     revision: Text | None = None
     completed: Day | None = None
     remarks_on_estimate: Text | None = None
+    """Why the credits differ from the estimate. It is asked for when they exceed it."""
 
 
 class Project(Section):
+    """What a monitoring report says of a project. Whatever is left out is marked there, and never made up."""
+
     id: Text
     title: Text
     plants: Annotated[Names, Field(min_length=1)]
+    """The names of its lines' folders. A line belongs to at most one project."""
     reference_number: Text | None = None
     registration_date: Day | None = None
     design_document: Text | None = None
+    """The title, version and date of the registered design document."""
     host: Text | None = None
+    """The host country."""
     location: Text | None = None
     participants: Names = ()
     description: Text | None = None
+    """The project's purpose."""
     technology: Text | None = None
     implementation: Text | None = None
+    """How far the project has been carried out."""
     monitoring_system: Text | None = None
+    """The equipment, and who is responsible for what."""
     deviations: tuple[Deviation, ...] | None = None
     """An empty list says that there are none. Without the key, nothing is said."""
     estimate_tco2e_per_year: Tonnes | None = None
-    """For a whole year of crediting."""
+    """What the design document expects of all lines in a whole year of crediting."""
     estimate_tco2e_by_vintage: dict[Year, Tonnes] = Field(default_factory=dict)
-    """For the days of each calendar year that lie in a crediting period."""
+    """Instead, for the credited days of each calendar year. Use it if the lines start at different times."""
     reports: tuple[Report, ...] = ()
 
     def report_of(self, first_day: date, last_day: date) -> Report:

@@ -28,16 +28,27 @@ class Log(Section):
     """An item that stands for one record for each row of some files. Any other key holds for all of those records."""
 
     files: Glob
+    """A glob, in any format that exports may have. It must match a file."""
     sheet: Texts | None = None
+    """Names or globs. By default, the one sheet that has the columns."""
     where: dict[Text, Texts] = Field(default_factory=dict)
+    """Only rows that have these values. Each column takes one value or a list."""
     where_not: dict[Text, Texts] = Field(default_factory=dict)
+    """No row that has any of these values. `""` is an empty cell."""
     columns: dict[str, Texts] = Field(default_factory=dict)
-    """A date may have a second column, with its time. An empty list leaves a column unread that has a key's name."""
+    """Each key's column, by name or position, or two as in `[Date, Time]`. A column that has a key's name needs no
+    entry, and `[]` leaves it unread."""
     words: dict[str, dict[str, str | dict[str, str | list[str]]]] = Field(default_factory=dict)
+    """For each key, what the site's words mean: a value, several keys with values, `""` for an empty cell, or `no
+    record` to leave the row out."""
     unit: Text | None = None
+    """That of the readings, if the log states none."""
     timezone: ZoneName | None = None
+    """That of the log's times of day, if it is not the plant's. A name such as `From (UTC)` says it too."""
     date_order: Literal["day_first", "month_first", "year_first"] | None = None
+    """Needed if no date in the log shows it."""
     midnight_end: Literal["includes_day", "excludes_day"] | None = None
+    """Whether an end that a workbook stores as midnight includes that day."""
     members: Text = "*"
     encoding: Encoding | None = None
     separator: Literal[",", ";", "|", "tab", "spaces"] | None = None

@@ -18,11 +18,16 @@ def territory(jurisdiction: str) -> str:
 
 
 class Regulation(Section):
+    """A legal limit. It gives exactly one of `kg_per_t`, `t_per_year`, `kg_per_h` and `mg_per_nm3`."""
+
     id: Text
     jurisdiction: Text
     start: Moment = Field(alias="from")
     until: Moment | None = None
+    """Its last day."""
     pollutant: Literal["N2O", "NOx"] = "N2O"
+    """A NOx rule needs no limit and changes no figure. If it starts within an AM0034 or AM0051 period, a warning asks
+    for the baseline to be reassessed."""
     reference: str | None = None
     kg_per_t: NotNegative | None = None
     t_per_year: Amount | None = None

@@ -79,28 +79,46 @@ def as_tuple(names: str | tuple[str, ...] | None) -> tuple[str, ...]:
 
 class Timestamp(Section):
     column: Annotated[Texts, Field(min_length=1)] | None = None
+    """One name, or several, such as date and time. By default `timestamp` or another usual name."""
     format: Annotated[str, AfterValidator(_time_format)] | None = None
+    """`day_first`, `month_first`, `year_first`, `excel`, `epoch_s`, `epoch_ms`, `epoch_us`, `epoch_ns`, or a `strptime`
+    format."""
     marks: Literal["start", "end"] | None = None
     """If absent, a stamp starts its interval, but hours that are numbered up to 24 end theirs."""
     date_from: Literal["sheet"] | None = None
+    """The day or the month stands in the sheet's name or title."""
     hour_columns: bool = False
+    """A row is a day, and each hour has a column."""
     language: Text | None = None
+    """A code such as `pl`, for a month's name that differs between languages."""
     row_order: Literal["time", "any"] = "time"
+    """`any` if the order of the rows says nothing, and their jumps are real."""
     repeated_hour: Literal["first", "second", "skip"] | None = None
+    """For a repeated autumn hour that the order of the rows cannot place."""
     unreadable: Literal["refuse", "skip"] = "refuse"
+    """`skip` leaves out rows with an unreadable time, with a finding."""
 
 
 class ChannelMapping(Section):
+    """Where a channel is in the files. A column with the channel's own name needs no entry."""
+
     column: Text | None = None
+    """A name, or a position such as `"#3"`. Of several time or status columns with one name, the nearest is used."""
     tag: Names | None = None
+    """The text in `tag_column`; for a list of columns, a list of texts."""
     unit: Text | None = None
+    """By default the channel's own. A unit in the file that contradicts it is an error."""
     status_column: Text | None = None
     valid_status: Texts | None = None
+    """Any other text in `status_column` makes the reading invalid."""
     test_status: Texts | None = None
-    """The statuses of zero and span gas."""
+    """The statuses of zero and span gas. Such a reading is invalid, and is no sign of what the stack emitted."""
     off_values: Texts | None = None
+    """For `operating` and `abatement_on`: these texts are 0, and any other text is 1."""
     totaliser: bool = False
+    """The column is a running total."""
     strength_pct: Annotated[float, Field(gt=1, le=100)] | None = None
+    """Turns acid solution into 100 % acid, as `strength_column` and `strength_tag` also do."""
     strength_column: Text | None = None
     strength_tag: Names | None = None
 
@@ -155,25 +173,40 @@ def _list_channels(schema: dict[str, Any]) -> None:
 
 
 class Source(Section):
+    """A set of exports that share a layout. A key that can have no effect is refused."""
+
     files: Glob
+    """A glob from the plant's folder, such as `../site/dcs/*.csv`. Hidden files and `~$` lock files are passed over."""
     kind: Literal["readings", "production_log"] = "readings"
+    """A production log has `date`, `hno3_t` and optionally `operating_hours`."""
     interval: Interval | None = None
+    """Such as `2s`, `5min` or `1h`; by default the median step. `on_change` holds each value until the next, and
+    weights it by time. In a log, the length of a shift."""
     max_hold: Duration | None = None
+    """The longest that a value is held (default 1 h), or that a totaliser bridges (default 25 h)."""
     timezone: ZoneName | None = None
+    """The logger's, if it is not the plant's, as when it keeps winter time all year."""
     timestamp: Timestamp = Timestamp()
     tag_column: Names | None = None
+    """For files with a row for each tag. It may be a list of columns."""
     shift_column: Text | None = None
+    """The column that tells a logged day's rows apart, if it has no usual name."""
     day_starts: TimeOfDay | None = None
-    """Of a production log: the time on each row's date at which its day starts."""
+    """The time at which each day of a production log starts, as in `"06:00"`. By default midnight."""
     channels: dict[str, ChannelMapping] = Field(default_factory=dict, json_schema_extra=_list_channels)
     sheet: Texts | None = None
+    """Names or globs of sheets."""
     members: Text = "*"
+    """A glob of zip members."""
     encoding: Encoding | None = None
     separator: Literal[",", ";", "|", "tab", "spaces"] | None = None
     decimal: Literal[".", ","] | None = None
     missing_values: Texts = ()
+    """More texts or numbers that mean no reading. -999, -9999 and -99999 always do."""
     marked_numbers: Literal["refuse", "skip"] = "refuse"
+    """`skip` counts cells such as `>1000` as missing, with a finding."""
     repeated_stamps: Literal["refuse", "last"] = "refuse"
+    """`last` lets a later line of a file correct an earlier one of the same time."""
 
     def mapping(self, channel: str) -> ChannelMapping:
         return self.channels.get(channel, _UNMAPPED)

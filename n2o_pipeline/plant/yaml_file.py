@@ -16,6 +16,7 @@ from pydantic import BaseModel, PrivateAttr, TypeAdapter, ValidationError
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError, at_line, shown
+from n2o_pipeline.plant.key_descriptions import describe_keys
 from n2o_pipeline.plant.origin import Origin, RowRecord
 
 Model = TypeVar("Model", bound="Section")
@@ -262,6 +263,7 @@ class Section(BaseModel):
         "str_strip_whitespace": True,
         "allow_inf_nan": False,
         "defer_build": True,
+        "json_schema_extra": describe_keys,
     }
 
     _origin: Origin | None = PrivateAttr(None)

@@ -111,6 +111,13 @@ def test_the_schema_accepts_the_samples_and_refuses_an_unknown_key():
             jsonschema.validate(data | {"evnts": []}, schema)
 
 
+def test_the_schema_tells_an_editor_what_a_key_means():
+    schema = json.loads(n2o("schema", "plant").stdout)
+    assert schema["properties"]["design_capacity_t_per_year"]["description"] == "As 100 % acid."
+    # This key is inherited.
+    assert schema["$defs"]["AM0034Period"]["properties"]["gwp"]["description"] == "Overrides the GWP of N2O."
+
+
 @pytest.mark.slow
 def test_every_table_can_be_exported(inputs, home, tmp_path):
     published(am0034().write(inputs), home)

@@ -19,6 +19,8 @@ CASE_1_METHODOLOGIES = ("AM0028", "AM0034")
 
 
 class FuelUse(Spanned):
+    """Unless its quantity is 0, it needs `carbon_t_per_unit`, or both `ncv_gj_per_unit` and `co2_t_per_gj`."""
+
     quantity: Amount
     carbon_t_per_unit: NotNegative | None = None
     ncv_gj_per_unit: NotNegative | None = None
@@ -43,6 +45,8 @@ def _option_or_table(value: Any) -> Any:
 
 
 class ACM0019Period(CreditingPeriod):
+    """A crediting period under ACM0019."""
+
     LISTS: ClassVar[dict[str, ListRule]] = {
         "monitoring_periods": ListRule(spans="in sequence"),
         "fuel_use": ListRule(spans="may overlap"),
@@ -51,9 +55,13 @@ class ACM0019Period(CreditingPeriod):
     methodology: Literal["ACM0019"]
     abatement: Literal["secondary", "tertiary"]
     case: Annotated[int, Field(ge=1, le=2)]
+    """1 after a first period under AM0028 or AM0034, and otherwise 2."""
     existing_factors: Annotated[dict[int, NotNegative] | str, BeforeValidator(_option_or_table)] | None = None
+    """Needed in case 1: `option_1`, `option_2` or `{year: kg/t}`."""
     historical_factor_kg_per_t: NotNegative | None = None
+    """In case 1, a ceiling on those factors."""
     monitoring_periods: tuple[Spanned, ...] = ()
+    """By default, calendar years."""
     fuel_use: tuple[FuelUse, ...] = ()
 
     @property

@@ -27,9 +27,13 @@ AMMONIA = (channels.NH3_FLOW, channels.NH3_RATIO)
 
 
 class AM0034Period(CreditingPeriod):
+    """A crediting period under AM0034."""
+
     methodology: Literal["AM0034"]
     uncertainty_pct: Percent | None = None
+    """UNC, the overall uncertainty."""
     uncertainty_components_pct: dict[str, Percent] = Field(default_factory=dict)
+    """Instead, its parts as `{name: percent}`, which add up as squares."""
 
     @property
     def unc_pct(self) -> float:

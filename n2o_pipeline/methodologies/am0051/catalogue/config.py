@@ -27,6 +27,8 @@ class Uncertainties(Section):
 
 
 class SecondaryCampaign(OpenSpanned):
+    """The life of one secondary catalyst, and the window before it in which the NDF is measured."""
+
     SPANS: ClassVar[tuple[tuple[str, str], ...]] = (("start", "end"), ("ndf_start", "ndf_end"))
 
     id: Text
@@ -38,11 +40,14 @@ class SecondaryCampaign(OpenSpanned):
 
 
 class AM0051Period(CreditingPeriod):
+    """A crediting period under AM0051."""
+
     LISTS: ClassVar[dict[str, ListRule]] = {"secondary_campaigns": ListRule(spans="in sequence")}
 
     methodology: Literal["AM0051"]
     reactor_flow: Literal["measured", "calculated"] = "measured"
     n2o_secondary_at: Literal["reactor", "tail_gas"] = "reactor"
+    """With `tail_gas`, the channel `n2o_mg_nm3` serves as w_SC."""
     uncertainty_pct: Uncertainties
     secondary_campaigns: tuple[SecondaryCampaign, ...]
 

@@ -31,6 +31,7 @@ class CreditingPeriod(Spanned):
 
     methodology: str
     gwp: Positive | None = None
+    """Overrides the GWP of N2O."""
 
     @property
     def name(self) -> str:
@@ -73,14 +74,25 @@ PeriodKind = TypeVar("PeriodKind", bound=CreditingPeriod)
 
 
 class Eligibility(Section):
+    """The applicability conditions. A broken one blocks the plant, and an undeclared one raises a warning."""
+
     production_started: Moment | None = None
+    """AM0034 and AM0051 need it to be by 2005-12-31."""
     capacity_2005_t_per_year: Amount | None = None
+    """AM0034 and AM0051 need it above 0, and credit no more than it."""
     first_period_capacity_t_per_year: Annotated[Amount, Field(gt=0)] | None = None
+    """Optional. Under ACM0019 case 1, only production up to it takes the existing factor."""
     earlier_abatement: Literal["none", "removed", "in_place"] | None = None
+    """Must be `none`. AM0034 also allows `removed`."""
     nscr: bool | None = None
+    """A non-selective catalytic reduction unit. AM0034 and AM0051 need `false`."""
     regulation_at_start: bool | None = None
+    """Must be `false`."""
     catalyst_installed: Moment | None = None
+    """Under AM0034, not before the first baseline campaign ends. Under ACM0019 it is optional, and abatement is off
+    before it."""
     first_period_methodology: Literal["AM0028", "AM0034", "AM0051", "ACM0019"] | None = None
+    """ACM0019 case 1 needs AM0028 or AM0034, unless the first listed period is under AM0034. Case 2 allows neither."""
 
 
 class Range(Section):
@@ -95,6 +107,8 @@ class Range(Section):
 
 
 class DocumentedRange(Range):
+    """A permitted range, in the channel's own unit, for a parameter that history lacks."""
+
     parameter: ParameterName
     source: RangeSource
     reference: Text
@@ -123,7 +137,9 @@ class CreditedPlant(SizedPlant):
     eligibility: Eligibility = Eligibility()
     permitted_ranges: tuple[DocumentedRange, ...] = ()
     design_specification: dict[ParameterName, Range] = Field(default_factory=dict)
+    """The design's `min` and `max` for each operating parameter. A permitted range beyond them blocks the plant."""
     normal_campaign_t: Annotated[Amount, Field(gt=0)] | None = None
+    """CL_normal, if no historical campaign has production."""
 
     @property
     def periods_in_order(self) -> list[CreditingPeriod]:

@@ -12,10 +12,16 @@ from n2o_pipeline.plant.values import Amount
 
 
 class ETSReport(EmissionReport):
+    """A report under the EU ETS, from 2021 on. Reports may overlap crediting periods, but not each other."""
+
     regime: Literal["EU_ETS"]
     flow: Literal["air_balance", "measured"]
+    """`air_balance` needs `primary_air_nm3_h`, `secondary_air_nm3_h` and `stack_o2_pct`. `measured` takes the tail gas
+    flow, with the authority's approval."""
     seal_air_nm3_h: Amount = 0.0
+    """Added to the air balance."""
     unabated_mg_nm3: Annotated[Amount, Field(gt=0)] | None = None
+    """The concentration for a gap that has too few valid hours to go by."""
 
     @property
     def key(self) -> str:
