@@ -71,12 +71,15 @@ def spans_in_force(plant: Plant, channel: str) -> dict[Function, Span]:
 
 def calibrated(means: pd.Series, plant: Plant, channel: str) -> pd.Series:
     """By the latest function in force, and never below zero."""
+    in_order = functions(plant, channel)
+    if not in_order:
+        return means
     readings = means.to_numpy()
     values = readings.copy()
-    for function in functions(plant, channel):
+    for function in in_order:
         later = Span(function.start, NO_END).rows(means.index)
         values[later] = readings[later] if function.in_logger else np.maximum(function.line(readings[later]), 0)
-    return pd.Series(values, means.index, name=means.name)
+    return pd.Series(values, means.index, name=means.name, copy=False)
 
 
 def corrections_of(plant: Plant, channel: str) -> dict[int, ValueCorrection]:

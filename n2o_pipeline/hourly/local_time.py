@@ -1,11 +1,13 @@
 """Local years, months and days of hours."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.clock import HOUR, Clock, Span
+from n2o_pipeline.core.tables import texts_at
 
 LONGEST_SHORT_RUN_H = 3
 MOST_HOURS_BETWEEN_RUNS = 24
@@ -93,9 +95,11 @@ def spells_of(mask: pd.Series, months: pd.Series) -> list[pd.Series]:
 
 def first_reason(reasons: dict[str, pd.Series], otherwise: str) -> pd.Series:
     """For each hour, the name of the first mask that holds it."""
-    masks = list(reasons.values())
-    places = np.full(len(masks[0]), len(masks))
-    for place in reversed(range(len(masks))):
-        places[masks[place].to_numpy()] = place
-    names = pd.array([*reasons, otherwise], dtype="str")
-    return pd.Series(names.take(places), masks[0].index, copy=False)
+    masks = {name: mask.to_numpy() for name, mask in reasons.items()}
+    return pd.Series(first_of_masks(masks, otherwise), next(iter(reasons.values())).index, copy=False)
+
+
+def first_of_masks(masks: Mapping[str, np.ndarray], otherwise: str) -> Any:
+    """The same for plain arrays."""
+    places = np.select(list(masks.values()), list(range(len(masks))), default=len(masks))
+    return texts_at([*masks, otherwise], places)

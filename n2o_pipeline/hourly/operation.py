@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.clock import Clock, Span
 from n2o_pipeline.hourly.catalogue import AMMONIA_PER_ACID, RUNNING_SHARE_OF_DESIGN_RATE
-from n2o_pipeline.hourly.local_time import first_reason, local_days
+from n2o_pipeline.hourly.local_time import first_of_masks, local_days
 from n2o_pipeline.hourly.measurement import under_events
 from n2o_pipeline.plant.model import Plant, SizedPlant
 
@@ -25,7 +26,8 @@ def operating_signal(plant: Plant, means: pd.DataFrame) -> pd.Series:
     return means[channels.OPERATING].mask(under_events(plant, means.index, "ams_fault", channels.OPERATING))
 
 
-def is_seen_to_run(acid_t_h: pd.Series, nh3_kg_h: pd.Series, design_t_h: float) -> pd.Series:
+def is_seen_to_run(acid_t_h: Any, nh3_kg_h: Any, design_t_h: float) -> Any:
+    """Of arrays or series."""
     least_t_h = RUNNING_SHARE_OF_DESIGN_RATE.value() * design_t_h
     return (acid_t_h > least_t_h) | (nh3_kg_h > least_t_h * AMMONIA_PER_ACID.value())
 
@@ -34,26 +36,26 @@ def is_seen_to_run(acid_t_h: pd.Series, nh3_kg_h: pd.Series, design_t_h: float) 
 class SignsOfOperation:
     """All that can tell whether the plant ran in an hour."""
 
-    shutdown: pd.Series
-    signal: pd.Series
-    acid_t_h: pd.Series
-    nh3_kg_h: pd.Series
-    logged_t: pd.Series
+    shutdown: np.ndarray
+    signal: np.ndarray
+    acid_t_h: np.ndarray
+    nh3_kg_h: np.ndarray
+    logged_t: np.ndarray
 
 
-def operating_state(signs: SignsOfOperation, design_t_h: float) -> dict[str, pd.Series]:
+def operating_state(signs: SignsOfOperation, design_t_h: float) -> dict[str, Any]:
     """The share of each hour in which the plant ran. Each line overrules those above it."""
-    has_signal = signs.signal.notna()
-    has_process_data = signs.acid_t_h.notna() | signs.nh3_kg_h.notna() | (signs.logged_t == 0)
+    has_signal = ~np.isnan(signs.signal)
+    has_process_data = ~np.isnan(signs.acid_t_h) | ~np.isnan(signs.nh3_kg_h) | (signs.logged_t == 0)
 
     # A silent logger is not a shutdown.
-    share = pd.Series(1.0, signs.shutdown.index)
+    share = np.ones(len(signs.shutdown))
     # Process data mean a stop, unless they show the plant running, which the last line sees to.
-    share = share.mask(has_process_data, 0.0)
-    share = share.mask(has_signal, signs.signal)
-    share = share.mask(signs.shutdown, 0.0)
+    share[has_process_data] = 0.0
+    share[has_signal] = signs.signal[has_signal]
+    share[signs.shutdown] = 0.0
     seen_to_run = (share == 0) & is_seen_to_run(signs.acid_t_h, signs.nh3_kg_h, design_t_h)
-    share = share.mask(seen_to_run, 1.0)
+    share[seen_to_run] = 1.0
 
     bases = {
         "seen to run": seen_to_run,
@@ -63,7 +65,7 @@ def operating_state(signs: SignsOfOperation, design_t_h: float) -> dict[str, pd.
     }
     return {
         "operating_share": share,
-        "share_basis": first_reason(bases, "assumed"),
+        "share_basis": first_of_masks(bases, "assumed"),
         "operating": share > 0,
         "complete": share == 1,
     }
@@ -98,7 +100,10 @@ class Days:
 
     def total(self, values: pd.Series) -> pd.Series:
         """For each hour, the sum over its day."""
-        return pd.Series(np.bincount(self.of_hour, values)[self.of_hour], self.hours)
+        return pd.Series(self.total_of_array(values.to_numpy()), self.hours)
+
+    def total_of_array(self, values: np.ndarray) -> np.ndarray:
+        return np.bincount(self.of_hour, values)[self.of_hour]
 
     def logged(self, log: pd.DataFrame, column: str) -> pd.Series:
         """For each hour, the log's entry for its day."""
@@ -112,18 +117,21 @@ class Days:
         return len(np.unique(self.of_hour[mask.to_numpy()]))
 
 
-def production(share: pd.Series, metered_t: pd.Series, logged_t: pd.Series, days: Days) -> dict[str, pd.Series]:
+def production(share: np.ndarray, metered_t: np.ndarray, logged_t: np.ndarray, days: Days) -> dict[str, Any]:
     """The meter's figure where there is one. The rest of a logged day is spread over its other operating hours."""
     operating = share > 0
-    metered = operating & metered_t.notna()
-    left_t = (logged_t - days.total(metered_t.where(metered, 0))).clip(lower=0)
-    weight = share.where(~metered, 0)
-    from_log_t = left_t * weight / (days.total(weight) + days.undelivered_hours)
+    metered = operating & ~np.isnan(metered_t)
+    left_t = np.maximum(logged_t - days.total_of_array(np.where(metered, metered_t, 0)), 0)
+    weight = np.where(metered, 0, share)
+    # A day with no weight has no hour that takes from the log.
+    with np.errstate(invalid="ignore"):
+        from_log_t = left_t * weight / (days.total_of_array(weight) + days.undelivered_hours.to_numpy())
 
-    bases = {"not operating": ~operating, "meter": metered, "log": from_log_t.notna()}
-    tonnes = from_log_t.mask(metered, metered_t).mask(~operating, 0.0)
+    bases = {"not operating": ~operating, "meter": metered, "log": ~np.isnan(from_log_t)}
+    tonnes = np.select([~operating, metered], [0.0, metered_t], default=from_log_t)
+    has_production = ~np.isnan(tonnes)
     return {
-        "production_t": tonnes.fillna(0.0),
-        "production_basis": first_reason(bases, "no figure"),
-        "has_production": tonnes.notna(),
+        "production_t": np.where(has_production, tonnes, 0.0),
+        "production_basis": first_of_masks(bases, "no figure"),
+        "has_production": has_production,
     }

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -37,11 +38,11 @@ def validated_hourly(
     by_name = {column.name: column for column in measurement.columns}
     acid_t_h = signals[channels.ACID].covered(by_name[channels.ACID])
     days = operation.Days(hours, plant.clock, log)
-    logged_t = days.logged(log, channels.LOGGED_ACID)
+    logged_t = days.logged(log, channels.LOGGED_ACID).to_numpy()
 
     signs = operation.SignsOfOperation(
-        shutdown=under_events(plant, hours, "shutdown"),
-        signal=operation.operating_signal(plant, means),
+        shutdown=under_events(plant, hours, "shutdown").to_numpy(),
+        signal=operation.operating_signal(plant, means).to_numpy(),
         acid_t_h=acid_t_h,
         nh3_kg_h=signals[channels.NH3_FLOW].covered(by_name[channels.NH3_FLOW]),
         logged_t=logged_t,
@@ -56,18 +57,16 @@ def validated_hourly(
     columns = {
         "year": means["year"],
         "month": means["month"],
-        **measured_values(plant, signals, state["complete"], measurement, errors),
+        **measured_values(plant, signals, pd.Series(state["complete"], hours), measurement, errors),
         **state,
         **production,
         "abatement_off": declared_off | signalled_off | measurement.is_unabated(plant, hours),
-        "late_flow_error": pd.Series(errors[channels.STACK_FLOW], hours),
-        "late_production_error": pd.Series(errors[channels.ACID], hours),
+        "late_flow_error": errors[channels.STACK_FLOW],
+        "late_production_error": errors[channels.ACID],
     }
     for name, signal in signals.items():
         columns[f"{name}_hidden"] = _hidden_values(signal, by_name[name])
-    table = validated_hourly_table(measurement)
-    # Columns that are put in order afterwards are copied a second time.
-    return table.of_parts([pd.DataFrame({name: columns[name] for name in table.dtypes})])
+    return validated_hourly_table(measurement).of_columns(columns, hours)
 
 
 def late_errors(plant: SizedPlant, signals: Mapping[str, Signal], measurement: Measurement) -> dict[str, np.ndarray]:
@@ -92,11 +91,9 @@ def _is_absent(signal: Signal) -> bool:
     return bool(np.isnan(signal.calibrated.to_numpy()).all() and not signal.faulty.any())
 
 
-def _hidden_values(signal: Signal, column: MeasuredColumn) -> pd.Series:
+def _hidden_values(signal: Signal, column: MeasuredColumn) -> np.ndarray:
     """The values that would be measured but for a declared fault."""
-    if not signal.faulty.any():
-        return pd.Series(np.nan, signal.faulty.index)
-    return signal.calibrated.where(signal.faulty & has_coverage(signal.coverage, column))
+    return signal.where(signal.faulty & has_coverage(signal.coverage, column))
 
 
 def measured_values(
@@ -105,9 +102,9 @@ def measured_values(
     complete: pd.Series,
     measurement: Measurement,
     errors: Mapping[str, np.ndarray],
-) -> dict[str, pd.Series]:
+) -> dict[str, Any]:
     """Each column's values where they are measured, and `<column>_status`, which says why the others are not."""
-    columns = {}
+    columns: dict[str, Any] = {}
     status_if_absent = None
     for column in measurement.columns:
         signal = signals[column.channel]
@@ -121,7 +118,7 @@ def measured_values(
         if column.stricter:
             signal = signal.under(column.stricter, plant)
         dead = signal.is_dead(complete)
-        columns[column.name] = signal.covered(column).mask(dead) * (1 + errors[column.channel])
+        columns[column.name] = np.where(dead, np.nan, signal.covered(column)) * (1 + errors[column.channel])
         columns[f"{column.name}_status"] = signal.status(column, dead)
     return columns
 
@@ -132,9 +129,8 @@ def measured_under(
     """The values and statuses of a regime that has its own rule for a valid hour."""
     measurement = Measurement({"": policy}, policy.columns)
     signals = signals_of(plant, means)
-    return pd.DataFrame(
-        measured_values(plant, signals, hourly.complete, measurement, late_errors(plant, signals, measurement))
-    )
+    errors = late_errors(plant, signals, measurement)
+    return pd.DataFrame(measured_values(plant, signals, hourly.complete, measurement, errors), means.index)
 
 
 def cross_check(plant: SizedPlant, means: pd.DataFrame, log: pd.DataFrame, hourly: pd.DataFrame, trace: Trace) -> None:

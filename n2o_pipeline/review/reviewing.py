@@ -1,6 +1,6 @@
 """Gathers a plant's declarations and prices them, as its input folder has it now or as a stored version had it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -114,7 +114,7 @@ class Review:
 
 
 def review_of(
-    inputs: PlantInputs, known: Iterable[StepResult] = (), span: Span | None = None, only: Sequence[Declaration] = ()
+    inputs: PlantInputs, known: Collection[StepResult] = (), span: Span | None = None, only: Sequence[Declaration] = ()
 ) -> Review:
     """With a span, only its credits count. With `only`, no other declaration is priced.
 
@@ -123,7 +123,8 @@ def review_of(
     with TemporaryDirectory(prefix="n2o-review-") as folder:
         # A change to how one source is read then parses only that source's files again.
         inputs = replace(inputs, cache=ReadCache(Path(folder)))
-        results = Calculation(inputs, InMemoryCache(known)).results()
+        calculation = Calculation(inputs, InMemoryCache(known)) if known else Calculation(inputs, is_kept=False)
+        results = calculation.results()
         outcome = outcome_of(results, inputs)
         if outcome["status"] == "blocked":
             return Review(is_blocked=True, credits=0, findings=outcome["findings"], prices=[])

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from xlsxwriter.utility import xl_col_to_name
 
 from n2o_pipeline.spreadsheet.formula import COMPARISON, Formula
 
@@ -24,6 +23,9 @@ class SheetColumn(Formula):
     """As a formula, it is the cell of the same hour. A value with no formula behind it is an input."""
 
     def __init__(self, sheet: "HourlySheet", title: str, unit: str) -> None:
+        # Every methodology imports this module, and only a report needs that library.
+        from xlsxwriter.utility import xl_col_to_name
+
         self.sheet = sheet
         self.title = title
         self.unit = unit

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core.channels import N2O, OPERATING, OPERATING_PARAMETERS, STACK_FLOW
 from n2o_pipeline.core.figures import Figure
+from n2o_pipeline.core.tables import texts_at
 from n2o_pipeline.core.trace import Trace, left_out, used
 from n2o_pipeline.hourly.local_time import delivered, is_delivered
 from n2o_pipeline.methodologies.am0034 import baseline_factor, equations
@@ -35,22 +37,23 @@ def stored_sample(given: StepInputs[AM0034Plant], baseline: Campaign) -> Baselin
 
 def sample_of(campaign: Campaign, hours: pd.DataFrame, in_sample: pd.Series) -> pd.DataFrame:
     """A baseline campaign's rows of the table baseline_sample."""
-    mass_t = equations.emissions_t(hours[STACK_FLOW], hours[N2O], 1)
-    has_factor = in_sample & (hours.production_t > 0)
-    measured_kg_per_t = equations.campaign_factor_kg_per_t(mass_t, hours.production_t).where(has_factor)
-    substitute_t = equations.baseline_downtime_t(measured_kg_per_t, hours.production_t)
-    return pd.DataFrame(
-        {
-            "id": campaign.id,
-            N2O: hours[N2O].where(in_sample),
-            STACK_FLOW: hours[STACK_FLOW].where(in_sample),
-            "counted": which.is_in_oh_bc(hours),
-            "downtime_t_n2o": substitute_t.where(which.is_baseline_downtime(hours)),
-            "cumulative_production_t": hours.production_t.cumsum(),
-            "production_t": hours.production_t,
-            "trimmed": True,
-        }
-    )
+    production_t = hours.production_t
+    concentration_mg_nm3 = hours[N2O].where(in_sample)
+    flow_nm3_h = hours[STACK_FLOW].where(in_sample)
+    mass_t = equations.emissions_t(flow_nm3_h, concentration_mg_nm3, 1)
+    measured_kg_per_t = equations.campaign_factor_kg_per_t(mass_t, production_t).where(production_t > 0)
+    substitute_t = equations.baseline_downtime_t(measured_kg_per_t, production_t)
+    columns = {
+        "id": texts_at([campaign.id], np.zeros(len(hours), dtype=int)),
+        N2O: concentration_mg_nm3,
+        STACK_FLOW: flow_nm3_h,
+        "counted": which.is_in_oh_bc(hours),
+        "downtime_t_n2o": substitute_t.where(which.is_baseline_downtime(hours)),
+        "cumulative_production_t": production_t.cumsum(),
+        "production_t": production_t,
+        "trimmed": np.ones(len(hours), dtype=bool),
+    }
+    return BASELINE_SAMPLE.of_columns(columns, hours.index)
 
 
 @dataclass(frozen=True)

@@ -39,12 +39,13 @@ class ProjectHours:
 
 
 def project_hours(hourly: pd.DataFrame) -> ProjectHours:
-    flow_nm3_h = hourly[STACK_FLOW].where(hourly.operating)
-    concentration_mg_nm3 = hourly[N2O].where(hourly.operating)
+    operating = hourly.operating.to_numpy()
+    flow_nm3_h = np.where(operating, hourly[STACK_FLOW].to_numpy(), np.nan)
+    concentration_mg_nm3 = np.where(operating, hourly[N2O].to_numpy(), np.nan)
     return ProjectHours(
-        flow_nm3_h=flow_nm3_h.to_numpy(),
-        concentration_mg_nm3=concentration_mg_nm3.to_numpy(),
-        mass_t=equations.emissions_t(flow_nm3_h, concentration_mg_nm3, 1).to_numpy(),
+        flow_nm3_h=flow_nm3_h,
+        concentration_mg_nm3=concentration_mg_nm3,
+        mass_t=equations.emissions_t(flow_nm3_h, concentration_mg_nm3, 1),
         production_t=hourly.production_t.to_numpy(),
         in_sample=which.project_sample(hourly).to_numpy(),
         downtime=which.is_project_downtime(hourly).to_numpy(),

@@ -44,17 +44,15 @@ def ledger(given: StepInputs[AM0034Plant], period: AM0034Period, hours: pd.DataF
     ef_bl = of_each_hour("ef_bl_kg_per_t")
     ef_p = of_each_hour("ef_p_kg_per_t")
     allowed = equations.regulated_factor_kg_per_t(ef_bl, regulated.kg_per_t)
-    emissions = hours[["year", "production_t", "production_basis"]].assign(
-        capped=hours.operating & (regulated.kg_per_t < ef_bl),
-        baseline_t_n2o=equations.emissions_at_factor_t(allowed, hours.production_t).fillna(0.0),
-        project_t_n2o=equations.emissions_at_factor_t(ef_p, hours.production_t).fillna(0.0),
-    )
+    capped = hours.operating & (regulated.kg_per_t < ef_bl)
+    baseline_t_n2o = equations.emissions_at_factor_t(allowed, hours.production_t).fillna(0.0)
+    project_t_n2o = equations.emissions_at_factor_t(ef_p, hours.production_t).fillna(0.0)
     spans = [campaign.span(clock) for campaign in campaigns]
     reasons = {
         NOT_OPERATING.name: ~hours.operating,
         NO_CAMPAIGN.name: ~inside(spans, hours),
         WITHOUT_FACTOR.name: ef_bl.isna(),
-        REGULATED.name: emissions.capped,
+        REGULATED.name: capped,
     }
     rows = LedgerRows(hours, NO_CAMPAIGN)
     rows.fill(
@@ -62,17 +60,21 @@ def ledger(given: StepInputs[AM0034Plant], period: AM0034Period, hours: pd.DataF
         rule=first_reason(reasons, AT_FACTORS.name),
         substituted=is_project_downtime(hours) & ef_bl.notna(),
         ef_reg_kg_per_t=regulated.kg_per_t,
-        baseline_t_n2o=emissions.baseline_t_n2o,
-        project_t_n2o=emissions.project_t_n2o,
+        baseline_t_n2o=baseline_t_n2o,
+        project_t_n2o=project_t_n2o,
     )
     for campaign in campaigns:
         rows.fill(campaign.span(clock), campaign=campaign.id)
 
     terms = []
-    for campaign in with_factors if trace.detailed else ():
-        for year, of_year in by_year(campaign.span(clock).of(emissions)):
-            year_trace = trace.within(f"{year}/{symbols.campaign_scope(campaign)}", year)
-            terms += _record_year(year_trace, period, campaign, of_year, regulated.figures_for(of_year.index))
+    if trace.detailed:
+        emissions = hours[["year", "production_t", "production_basis"]].assign(
+            capped=capped, baseline_t_n2o=baseline_t_n2o, project_t_n2o=project_t_n2o
+        )
+        for campaign in with_factors:
+            for year, of_year in by_year(campaign.span(clock).of(emissions)):
+                year_trace = trace.within(f"{year}/{symbols.campaign_scope(campaign)}", year)
+                terms += _record_year(year_trace, period, campaign, of_year, regulated.figures_for(of_year.index))
     return PeriodLedger(rows=rows.table(), terms=terms, credited=period.span(clock), draws_on=spans)
 
 

@@ -33,18 +33,18 @@ def compare_with_history(
     """A difference in any parameter blocks the plant, unless it is justified."""
     span = campaign.span(plant.clock)
     baseline = span.of(hourly)
-    history = ranges.historical_hours(plant, hourly)
+    history = ranges.historical_hours(plant, hourly, ["complete", *OPERATING_PARAMETERS])
     tests = []
     differences = []
     for name in OPERATING_PARAMETERS:
         in_baseline = is_compared(baseline, name)
         in_history = is_compared(history, name)
-        if not in_history.any() and ranges.documented_range(plant, RANGE_RULE, name):
+        baseline_values = baseline[name].to_numpy()[in_baseline.to_numpy()]
+        history_values = history[name].to_numpy()[in_history.to_numpy()]
+        if not len(history_values) and ranges.documented_range(plant, RANGE_RULE, name):
             continue
-        if in_history.sum() < 2:
+        if len(history_values) < 2:
             trace.block(FINDINGS["baseline_measured"], f"History has fewer than two complete hours of {name}.", span)
-        baseline_values = baseline[name][in_baseline].to_numpy()
-        history_values = history[name][in_history].to_numpy()
         p_value = welch_p_value(baseline_values, history_values)
         means = f"{baseline_values.mean():.7g} against {history_values.mean():.7g}"
         tests.append(ParameterTest(name, in_baseline, in_history, means, p_value))

@@ -8,13 +8,13 @@ import pandas as pd
 
 from n2o_pipeline.core.units import KG_PER_T
 
-Number = TypeVar("Number", float, pd.Series)
+Number = TypeVar("Number", float, pd.Series, np.ndarray)
 
 LEAST_HOLES = 5
 LEAST_HOLES_BELOW_MM = 600
 
 
-def percentile(values: pd.Series, percent: float) -> float:
+def percentile(values: np.ndarray, percent: float) -> float:
     """Linear interpolation, as a spreadsheet's PERCENTILE.INC."""
     return float(np.percentile(values, percent))
 

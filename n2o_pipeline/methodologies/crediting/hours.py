@@ -35,9 +35,15 @@ def inside(spans: Sequence[Span], hours: pd.DataFrame) -> pd.Series:
     return pd.Series(in_spans(spans, hours.index), hours.index)
 
 
+def is_measured(hours: pd.DataFrame, *names: str) -> pd.Series:
+    """Each of these channels has a value."""
+    is_missing = np.any([np.isnan(hours[name].to_numpy()) for name in names], axis=0)
+    return pd.Series(~is_missing, hours.index, copy=False)
+
+
 def has_tail_gas(hours: pd.DataFrame) -> pd.Series:
     """Both the concentration and the flow are measured."""
-    return hours[channels.N2O].notna() & hours[channels.STACK_FLOW].notna()
+    return is_measured(hours, *TAIL_GAS)
 
 
 def is_in_range(hours: pd.DataFrame, bounds: Bounds) -> pd.Series:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from n2o_pipeline.core.clock import Clock, Span
 from n2o_pipeline.core.figures import Quantity
-from n2o_pipeline.core.tables import Column
+from n2o_pipeline.core.tables import Column, texts_at
 from n2o_pipeline.core.trace import Trace
 from n2o_pipeline.hourly.local_time import by_year, delivered
 from n2o_pipeline.methodologies.crediting.catalogue import figures, tables
@@ -35,7 +35,7 @@ class _Texts:
             self.numbers[rows] = np.array([self._number(text) for text in texts])[places]
 
     def array(self) -> Any:
-        return pd.array(list(self.number_of), dtype="str").take(self.numbers)
+        return texts_at(self.number_of, self.numbers)
 
 
 class LedgerRows:
@@ -62,7 +62,8 @@ class LedgerRows:
             column[rows] = value
 
     def table(self) -> pd.DataFrame:
-        return pd.DataFrame({name: texts.array() for name, texts in self.texts.items()} | self.values, self.index)
+        columns = {name: texts.array() for name, texts in self.texts.items()} | self.values
+        return pd.DataFrame(columns, self.index, copy=False)
 
 
 def hourly_ledger(parts: Parts, added: tuple[Column, ...], given: StepInputs[CreditedPlant]) -> list[pd.DataFrame]:
@@ -77,7 +78,8 @@ def hourly_ledger(parts: Parts, added: tuple[Column, ...], given: StepInputs[Cre
         part = parts[period.methodology]
         result = part.ledger(given, period, hours)
         ledgers.append(_in_co2e(parts, period, hours, result.rows))
-        for year, of_year in by_year(hours):
+        of_years = dict(by_year(hours))
+        for year, of_year in of_years.items():
             row = {
                 "year": year,
                 "crediting_period": period.name,
@@ -88,7 +90,7 @@ def hourly_ledger(parts: Parts, added: tuple[Column, ...], given: StepInputs[Cre
                 "capped_production_t": _capped_production_t(part.annual, of_year),
             }
             years.append({**row, **result.year_values.get(year, {})})
-        terms += _record_period(given.trace, period, hours, result)
+        terms += _record_period(given.trace, period, of_years, result)
     return [
         tables.ledger_table(parts).of_parts(ledgers),
         tables.ledger_years_table(added).of_rows(years),
@@ -120,19 +122,18 @@ def _in_co2e(parts: Parts, period: CreditingPeriod, hours: pd.DataFrame, rows: p
     gwp = np.array([period.gwp_in(year) for year in range(years[0], years[-1] + 1)])[years - years[0]]
     rule_of_hour, names = pd.factorize(rows.rule)
     rules = tables.rules_of(parts)
-    reasons = pd.array([rules[name].reason for name in names], dtype="str")
-    return rows.assign(
-        year=hours.year,
-        month=hours.month,
-        operating=hours.operating,
-        production_t=hours.production_t,
-        crediting_period=period.name,
-        methodology=period.methodology,
-        reason=reasons.take(rule_of_hour),
-        gwp=gwp,
-        baseline_tco2e=rows.baseline_t_n2o * gwp,
-        project_tco2e=rows.project_t_n2o * gwp + rows.fuel_t_co2,
-    )
+    everywhere = np.zeros(len(hours), dtype=int)
+    columns = {
+        **{name: rows[name] for name in rows.columns},
+        **{name: hours[name] for name in ("year", "month", "operating", "production_t")},
+        "crediting_period": texts_at([period.name], everywhere),
+        "methodology": texts_at([period.methodology], everywhere),
+        "reason": texts_at([rules[name].reason for name in names], rule_of_hour),
+        "gwp": gwp,
+        "baseline_tco2e": rows.baseline_t_n2o.to_numpy() * gwp,
+        "project_tco2e": rows.project_t_n2o.to_numpy() * gwp + rows.fuel_t_co2.to_numpy(),
+    }
+    return tables.ledger_table(parts).of_columns(columns, hours.index)
 
 
 def share_text(clock: Clock, part: Span, year: int) -> str:
@@ -144,11 +145,11 @@ def production_of_year(period: CreditingPeriod) -> Quantity:
 
 
 def _record_period(
-    trace: Trace, period: CreditingPeriod, hours: pd.DataFrame, result: PeriodLedger
+    trace: Trace, period: CreditingPeriod, of_years: dict[int, pd.DataFrame], result: PeriodLedger
 ) -> list[dict[str, Any]]:
     """Records each year's production, and gives the period's rows of ledger_terms."""
     dates = figures.span_setting(trace, figures.period_key(period), period)
-    for year, of_year in by_year(hours):
+    for year, of_year in of_years.items():
         year_trace = figures.year_trace(trace, period, year)
         figures.record_production(year_trace, production_of_year(period), of_year, inputs=[dates])
     return [

@@ -1,25 +1,27 @@
 """The permitted operating ranges, from history or from documents, and the normal length of a campaign."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NoReturn
 
+import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core import channels
 from n2o_pipeline.core.channels import CHANNELS, OPERATING_PARAMETERS
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.figures import Figure, Quantity, number_text
+from n2o_pipeline.core.tables import records
 from n2o_pipeline.core.trace import Selection, Trace, left_out, used
-from n2o_pipeline.hourly.local_time import delivered, is_delivered
+from n2o_pipeline.hourly.local_time import delivered, in_spans, is_delivered
 from n2o_pipeline.methodologies.crediting import catalogue
 from n2o_pipeline.methodologies.crediting.catalogue import FINDINGS
 from n2o_pipeline.methodologies.crediting.catalogue.config import CreditedPlant, DocumentedRange, Range
 from n2o_pipeline.methodologies.crediting.catalogue.figures import campaign_setting, production_hours
 from n2o_pipeline.methodologies.crediting.catalogue.tables import NORMAL_CAMPAIGN, PERMITTED_RANGES
 from n2o_pipeline.methodologies.crediting.equations import percentile
-from n2o_pipeline.methodologies.crediting.hours import Bounds, inside
+from n2o_pipeline.methodologies.crediting.hours import Bounds
 from n2o_pipeline.methodologies.crediting.part import RangeRule
 from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.plant.model import Campaign
@@ -27,6 +29,7 @@ from n2o_pipeline.plant.model import Campaign
 RANGES = "permitted_ranges"
 CL_NORMAL = Quantity("CL_normal", "Normal campaign length", "t", "AM0034, historic campaign length")
 USUAL_PERCENTILES = {"min": catalogue.LOW_PERCENTILE.value(), "max": catalogue.HIGH_PERCENTILE.value()}
+_COLUMNS_OF_HISTORY = ("operating", "production_t", "production_basis", *OPERATING_PARAMETERS)
 
 Rules = Mapping[str, RangeRule]
 """By the name of their methodology."""
@@ -41,11 +44,12 @@ def normal_history(plant: CreditedPlant) -> list[Campaign]:
     return [campaign for campaign in latest_history(plant) if not campaign.abnormal]
 
 
-def historical_hours(plant: CreditedPlant, hourly: pd.DataFrame) -> pd.DataFrame:
-    """With just the columns that history is asked for."""
+def historical_hours(
+    plant: CreditedPlant, hourly: pd.DataFrame, columns: Sequence[str] = _COLUMNS_OF_HISTORY
+) -> pd.DataFrame:
     spans = [campaign.span(plant.clock) for campaign in normal_history(plant)]
-    columns = ["operating", "complete", "production_t", "production_basis", *OPERATING_PARAMETERS]
-    return hourly.loc[inside(spans, hourly), columns]
+    rows = np.flatnonzero(in_spans(spans, hourly.index))
+    return pd.DataFrame({name: hourly[name].array.take(rows) for name in columns}, hourly.index[rows], copy=False)
 
 
 def has_historical_gauze(plant: CreditedPlant, campaign: Campaign) -> bool:
@@ -63,7 +67,7 @@ def documented_range(plant: CreditedPlant, rule: RangeRule, name: str) -> Docume
 
 def is_feeding(history: pd.DataFrame) -> pd.Series:
     """The historical hours that ranges are taken from: operating, with measured ammonia flow above zero."""
-    return history.operating & (history[channels.NH3_FLOW] > 0)
+    return history.operating & (history[channels.NH3_FLOW].to_numpy() > 0)
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,8 @@ class PermittedRange:
 def permitted_range(plant: CreditedPlant, rule: RangeRule, name: str, history: pd.DataFrame) -> PermittedRange | None:
     """From history if that has any value, or else from a document."""
     percentiles = rule.percentiles(plant, name)
-    values = history[name][is_feeding(history)].dropna()
+    values = history[name].to_numpy()
+    values = values[is_feeding(history).to_numpy() & ~np.isnan(values)]
     if len(values):
         return PermittedRange(name, {end: percentile(values, percent) for end, percent in percentiles.items()})
     documented = documented_range(plant, rule, name)
@@ -132,9 +137,9 @@ def permitted_ranges(rules: Rules, given: StepInputs[CreditedPlant]) -> list[pd.
 def bounds_of(ranges: pd.DataFrame, methodology: str) -> Bounds:
     """From the table of permitted ranges. A range with no lower bound starts at minus infinity."""
     bounds = {}
-    for row in ranges.to_dict("records"):
+    for row in records(ranges):
         if row["methodology"] == methodology:
-            low = -math.inf if pd.isna(row["min"]) else row["min"]
+            low = -math.inf if row["min"] is None else row["min"]
             bounds[row["parameter"]] = (low, row["max"])
     return bounds
 

@@ -34,7 +34,9 @@ def source_of_hours(given: StepInputs[CreditedPlant], channel: str) -> pd.Series
     lineage = given.table(LINEAGE)
     read = lineage.file[(lineage.channel == channel) & (lineage.valid > 0)]
     read = read[~read.index.duplicated()]
-    of_hour = read.map(source_of_file).astype(float).reindex(given.hourly.index)
+    places, names = read.factorize()
+    sources_of_names = np.array([source_of_file.get(name, np.nan) for name in names], dtype=float)
+    of_hour = pd.Series(sources_of_names[places], read.index).reindex(given.hourly.index)
     # An hour that only holds an earlier value has no line of its own.
     has_value = given.table(HOURLY_MEANS)[channel].notna()
     return of_hour.ffill().where(has_value).fillna(-1).astype(int)
