@@ -4,11 +4,13 @@ import json
 import logging
 import os
 import re
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sqlalchemy as sa
 
+from n2o_pipeline.core.errors import counted
 from n2o_pipeline.core.files import written_whole
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations.status import all_restated, due_now, missed_lately, overdue_now
@@ -24,6 +26,10 @@ from n2o_pipeline.store.store import Store
 NOTIFY_VARIABLE = "N2O_NOTIFY"
 SUMMARY_VARIABLE = "N2O_NOTIFY_SUMMARY"
 RECORD_FILE = "notified.json"
+MOST_LOST_S = 20
+"""An address that does not answer costs seconds for each notice. After this long, the rest wait for the next round."""
+SHORT_TEXT_SIGNS = 500
+_CUT_MARK = " [...] `n2o status` has more."
 
 
 @dataclass(frozen=True)
@@ -91,16 +97,30 @@ def send(home: Home, notices: Sequence[Notification]) -> list[str]:
     with home.locked("notify"):
         told = _told(home)
         for number, address in enumerate(addresses(), start=1):
-            for notice in notices:
-                delivery = hash_of(notice.event, _without_password(address))
-                if delivery in told or notice.event in told:
-                    continue
-                if not _deliver(notice, address):
-                    problems.append(f"Address {number} of {NOTIFY_VARIABLE} could not be told that {notice.title}.")
-                    break
-                told.add(delivery)
-                _save_told(home, told)
+            if untold := _send_to(address, notices, home, told):
+                more = f", nor of {counted(len(untold) - 1, 'other event')}" if untold[1:] else ""
+                problems.append(
+                    f"Address {number} of {NOTIFY_VARIABLE} could not be told that {untold[0].title}{more}."
+                )
     return problems
+
+
+def _send_to(address: str, notices: Sequence[Notification], home: Home, told: set[str]) -> list[Notification]:
+    """Returns those that did not arrive. One that is refused holds back no other."""
+    untold = []
+    lost_s = 0.0
+    for notice in notices:
+        delivery = hash_of(notice.event, _without_password(address))
+        if delivery in told or notice.event in told:
+            continue
+        start_s = time.monotonic()
+        if lost_s < MOST_LOST_S and _deliver(notice, address):
+            told.add(delivery)
+            _save_told(home, told)
+        else:
+            untold.append(notice)
+            lost_s += time.monotonic() - start_s
+    return untold
 
 
 def withhold(home: Home, notice: Notification) -> None:
@@ -136,10 +156,20 @@ def _deliver(notice: Notification, address: str) -> bool:
     service = apprise.Apprise()
     if not service.add(address):
         return False
-    delivered = service.notify(
-        title=f"n2o-pipeline: {notice.title}",
-        body=notice.text,
-        notify_type=apprise.NotifyType.WARNING,
-        body_format=apprise.NotifyFormat.TEXT,
-    )
-    return bool(delivered)
+    title = f"n2o-pipeline: {notice.title}"
+    receiver = service[0]
+    # Some services count the title as a line of the text.
+    room = receiver.body_maxlen - len(f"# {title}\r\n")
+    is_split = receiver.overflow_mode == apprise.OverflowMode.SPLIT
+    text = notice.text if is_split else _cut(notice.text, room)
+    # A site's own webhook may have a limit that Apprise does not know.
+    for body in dict.fromkeys([text, _cut(text, SHORT_TEXT_SIGNS)]):
+        if service.notify(body, title, apprise.NotifyType.WARNING, body_format=apprise.NotifyFormat.TEXT):
+            return True
+    return False
+
+
+def _cut(text: str, most_signs: int) -> str:
+    if len(text) <= most_signs:
+        return text
+    return text[: max(most_signs - len(_CUT_MARK), 0)] + _CUT_MARK

@@ -107,3 +107,28 @@ def test_n2o_run_notifies_only_if_asked_to(inputs, home, monkeypatch):
         n2o("run", inputs, code=2)
         n2o("run", inputs, code=2)
     assert [message["title"] for message in messages] == ["n2o-pipeline: p is blocked"]
+
+
+def test_a_refused_notice_holds_back_no_other_and_is_tried_again(home, monkeypatch):
+    notices = [notifications.Notification(name, f"{name} is blocked", "Mend it.") for name in "abc"]
+    refused = ["a is", "b is"]
+    with webhook_receiver(lambda message: any(text in message["title"] for text in refused)) as (address, messages):
+        monkeypatch.setenv("N2O_NOTIFY", address)
+        assert notifications.send(Home.at(home), notices) == [
+            "Address 1 of N2O_NOTIFY could not be told that a is blocked, nor of 1 other event."
+        ]
+        refused.clear()
+        assert notifications.send(Home.at(home), notices) == []
+    assert [message["title"] for message in messages] == [f"n2o-pipeline: {name} is blocked" for name in "cab"]
+
+
+@pytest.mark.parametrize(("receiver_s_limit", "least_signs"), [(32_768, 32_000), (2_000, 500)])
+def test_a_long_notice_is_cut_to_fit(home, monkeypatch, receiver_s_limit, least_signs):
+    """Apprise knows the first limit, and not the second."""
+    notice = notifications.Notification("an event", "p is blocked", "Mend it. " * 5_000)
+    with webhook_receiver(lambda message: len(message["message"]) > receiver_s_limit) as (address, messages):
+        monkeypatch.setenv("N2O_NOTIFY", address)
+        assert notifications.send(Home.at(home), [notice]) == []
+    (message,) = messages
+    assert len(message["message"]) >= least_signs
+    assert message["message"].endswith("`n2o status` has more.")

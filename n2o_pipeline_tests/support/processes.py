@@ -130,14 +130,17 @@ def dagster_ui(home, *arguments, **environment):
 
 
 @contextmanager
-def webhook_receiver():
-    """Gives an Apprise URL on loopback, and the list of the messages that it has got."""
+def webhook_receiver(refuses=lambda message: False):
+    """Gives an Apprise URL on loopback, and the list of the messages that it has accepted."""
     messages = []
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
-            messages.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(200)
+            message = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            is_refused = refuses(message)
+            if not is_refused:
+                messages.append(message)
+            self.send_response(400 if is_refused else 200)
             self.end_headers()
 
         def log_message(self, *_arguments):
