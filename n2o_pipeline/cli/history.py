@@ -32,13 +32,18 @@ def history(plant_id: str, home: Path | None, as_json: bool) -> None:
         _print_seal(seal)
 
 
+def _say_detail(text: str) -> None:
+    """A user's further lines are set in deeper than any of ours, so that none reads as a version or a seal."""
+    display.say("\n       ".join(text.splitlines()))
+
+
 def _print_authorship(made: "Authorship") -> None:
-    display.say(f"  By: {made['who'] or 'not recorded'}")
+    _say_detail(f"  By: {made['who'] or 'not recorded'}")
     if made["why"]:
-        display.say(f"  Why: {made['why']}")
+        _say_detail(f"  Why: {made['why']}")
     if made["git_commit"]:
         remark = ", with changes that were not committed" if made["git_uncommitted"] else ""
-        display.say(f"  Inputs: git commit {made['git_commit']}{remark}")
+        _say_detail(f"  Inputs: git commit {made['git_commit']}{remark}")
 
 
 def _print_version(version: "VersionEntry") -> None:
@@ -47,13 +52,13 @@ def _print_version(version: "VersionEntry") -> None:
     display.say(heading if only_reports else f"{heading}: {version['credits']:,} credits")
     _print_authorship(version)
     for year in version.get("emissions", ()):
-        display.say(f"  {display.emissions_text(year)}")
+        _say_detail(f"  {display.emissions_text(year)}")
     for restated in version.get("restated_emissions", ()):
-        display.say(f"  {_restated_text(restated)}")
+        _say_detail(f"  {_restated_text(restated)}")
     for change in version["changes"][:SHOWN_CHANGES]:
-        display.say(f"  - {change}")
+        _say_detail(f"  - {change}")
     if len(version["changes"]) > SHOWN_CHANGES:
-        display.say(f"  - and {len(version['changes']) - SHOWN_CHANGES} more; --json lists all")
+        _say_detail(f"  - and {len(version['changes']) - SHOWN_CHANGES} more; --json lists all")
 
 
 def _restated_text(restated: "RestatedEmissions") -> str:
@@ -70,19 +75,19 @@ def _print_seal(seal: "SealEntry") -> None:
     display.say(f"\nSealed {seal['first_day']} to {seal['last_day']}: {what}, version {seal['version']}")
     _print_authorship(seal)
     if seal["deducted_credits"]:
-        display.say(f"  Its request deducts {seal['deducted_credits']:,} credits that were claimed too many earlier")
-    display.say(f"  evidence.zip has the SHA-256 {seal['evidence_sha256']}")
+        _say_detail(f"  Its request deducts {seal['deducted_credits']:,} credits that were claimed too many earlier")
+    _say_detail(f"  evidence.zip has the SHA-256 {seal['evidence_sha256']}")
     if seal["signature"]:
-        display.say(f"  Signed with the key whose public half is {seal['public_key']}")
+        _say_detail(f"  Signed with the key whose public half is {seal['public_key']}")
     for row in seal["restatements"]:
-        display.say("  Restated in version {version} to {credits:,} ({difference_tco2e:+,}): {cause}".format(**row))
+        _say_detail("  Restated in version {version} to {credits:,} ({difference_tco2e:+,}): {cause}".format(**row))
     for year in seal["emissions"]:
-        display.say(f"  {display.emissions_text({**year, 'provisional': False})}")
+        _say_detail(f"  {display.emissions_text({**year, 'provisional': False})}")
         for later in year["restatements"]:
             if later["co2e_t"] is None:
-                display.say("    Withdrawn in version {version}: {cause}".format(**later))
+                _say_detail("    Withdrawn in version {version}: {cause}".format(**later))
                 continue
             tonnes = (
                 f"{later['n2o_t']:,.3f} t N2O, or {later['co2e_t']:,} tCO2e ({later['co2e_t'] - year['co2e_t']:+,})"
             )
-            display.say(f"    Restated in version {later['version']} to {tonnes}: {later['cause']}")
+            _say_detail(f"    Restated in version {later['version']} to {tonnes}: {later['cause']}")

@@ -32,12 +32,17 @@ def _prepared(inputs: Path | None, home: Path | None) -> "Workspace":
     return workspace
 
 
+def _why_not_served(error: OSError) -> str:
+    """Without the address, which Python adds. `os.strerror` does not know the errors of Windows' sockets."""
+    return (error.strerror or str(error)).partition(" (while attempting")[0]
+
+
 def _require_free(host: str, port: int) -> None:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         socket.create_server((host, port), family=family).close()
     except OSError as error:
-        problem = os.strerror(abs(error.errno or 0))
+        problem = _why_not_served(error)
         raise UserError(f"{host}:{port}", problem, "Give another --port or --host.") from None
 
 
@@ -87,7 +92,7 @@ def view(archive: Path | None, home: Path | None, port: int | None) -> None:
         try:
             server = PageServer(site(versions), port or 0)
         except OSError as error:
-            raise UserError(f"{LOOPBACK}:{port}", os.strerror(abs(error.errno or 0)), "Give another --port.") from None
+            raise UserError(f"{LOOPBACK}:{port}", _why_not_served(error), "Give another --port.") from None
         display.say(f"Open {server.url}/ in a browser. Ctrl+C stops it.")
         server.run()
 
@@ -102,6 +107,8 @@ def worker(home: Path | None, inputs: Path | None, name: str, concurrency: int) 
     from n2o_pipeline.orchestration.service import child_environment
     from n2o_pipeline.orchestration.settings import BROKER_VARIABLE, uses_celery
 
+    if sys.platform == "win32":
+        raise UserError("n2o worker", "Celery does not run on Windows", "Start the workers on Linux.")
     if not uses_celery():
         raise UserError(BROKER_VARIABLE, "not set", "Set it to your Redis, as in redis://127.0.0.1:6379/0.")
     workspace = _prepared(inputs, home)

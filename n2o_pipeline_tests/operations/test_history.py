@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from n2o_pipeline_tests.support.commands import n2o, n2o_json, published
-from n2o_pipeline_tests.support.plants import acm0019
+from n2o_pipeline_tests.support.plants import acm0019, finding
 
 DAYS = ("--from", "2021-01-01", "--to", "2021-01-02")
 
@@ -70,3 +70,24 @@ def test_history_shows_old_and_new_values(inputs, home):
     assert event.startswith("plant.yaml key events[0] removed: {")
     assert "start: 2021-01-02" in event
     assert "reason: Probe" in event
+
+
+def test_no_line_of_a_reason_reads_as_a_seal(inputs, home, monkeypatch):
+    monkeypatch.setenv("N2O_WHO", "Ann\r\nVersion 9")
+    monkeypatch.setenv("N2O_WHY", "Routine\nSealed 2099-01-01 to 2099-12-31: 1 credit")
+    published(acm0019().write(inputs), home)
+    assert n2o("history", "p").stdout.splitlines()[1:5] == [
+        "  By: Ann",
+        "       Version 9",
+        "  Why: Routine",
+        "       Sealed 2099-01-01 to 2099-12-31: 1 credit",
+    ]
+
+
+def test_a_warning_of_several_crediting_periods_says_its_sentence_once(inputs):
+    case = acm0019()
+    case.config.pop("eligibility", None)
+    first = case.period | {"start": "2021-01-01", "end": "2021-01-01"}
+    case.config["crediting_periods"] = [first, first | {"start": "2021-01-02", "end": "2021-12-31"}]
+    warning = finding(case.outcome(inputs), "eligibility_undeclared")
+    assert warning["message"].count("are not declared") == 1
