@@ -40,6 +40,11 @@ def evidence_format_of(release: str) -> int:
     return max(number for number, since in EVIDENCE_FORMATS.items() if not is_later(since, than=release))
 
 
+def heeded_letter_case(release: str) -> bool:
+    """Whether its `*.csv` passed over `A.CSV`, on systems other than Windows."""
+    return not is_later(release, than=SECOND)
+
+
 # Corrections
 
 _SHARED_CORRECTIONS = (

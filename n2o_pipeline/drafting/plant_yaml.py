@@ -101,7 +101,7 @@ def _files_of_site(inputs: InputFolder, plant_id: str) -> dict[str, Path]:
     return {
         name: path
         for name, path in files.items()
-        if PurePosixPath(name).parts[:2] not in other_plants and path.suffix != ".yaml"
+        if PurePosixPath(name).parts[:2] not in other_plants and path.suffix.lower() != ".yaml"
     }
 
 

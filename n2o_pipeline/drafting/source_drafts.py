@@ -82,7 +82,7 @@ def draft_sources(site: SiteFiles) -> list[SourceDraft]:
         for survey in found:
             # Sheets that are named for dates continue each other. Others, such as "Line 1", may be different things.
             own_sheet = None if _is_named_for_a_time(survey) else survey.sheet
-            key = (path.parent, path.suffix, own_sheet, survey.names, *survey.timestamp["column"])
+            key = (path.parent, path.suffix.lower(), own_sheet, survey.names, *survey.timestamp["column"])
             group = groups[(*key, survey.kind)]
             group.surveys.append(survey)
             sheets = group.sheets_by_file.setdefault(name, [])

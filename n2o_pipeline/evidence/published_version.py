@@ -21,12 +21,12 @@ from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.core.tables import DTYPES, TableSpec
 from n2o_pipeline.evidence.period import Period
-from n2o_pipeline.evidence.verify import ArchiveVerdict, as_among_other_plants, hash_differences, recalculate
+from n2o_pipeline.evidence.verify import ArchiveVerdict, hash_differences, inputs_in, recalculate
 from n2o_pipeline.evidence.zip_file import FIGURES, PARAMETERS, RESULTS, ArchiveManifest, unpack
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.step import RAW
 from n2o_pipeline.pipeline.calculation import Calculation
-from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs
+from n2o_pipeline.pipeline.inputs import PlantInputs
 from n2o_pipeline.pipeline.outcome import Outcome
 from n2o_pipeline.pipeline.results import StepResult, tables_of
 from n2o_pipeline.pipeline.steps import steps_for
@@ -123,7 +123,7 @@ def opened_archive(path: Path) -> Iterator[PublishedVersion]:
             problem = f"it does not match its manifest. {' '.join(problems[:_MOST_PROBLEMS_NAMED])}"
             raise RefusalError(str(path), problem, _REMEDY)
 
-        inputs = as_among_other_plants(load_inputs(folder / "inputs", manifest.plant), manifest)
+        inputs = inputs_in(folder, manifest)
         verdict = ArchiveVerdict(manifest.plant, hash_of_file(path), manifest.format_version, manifest.release)
         results = recalculate(verdict, manifest, inputs, folder)
         if not verdict.differences:

@@ -3,6 +3,7 @@
 import csv
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -22,7 +23,7 @@ from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.pipeline.inputs import PlantInputs, load_inputs
 from n2o_pipeline.pipeline.outcome import Row, outcome_of
 from n2o_pipeline.pipeline.results import StepResult, tables_of
-from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE
+from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE, InputFolder
 
 
 @dataclass
@@ -63,12 +64,12 @@ def verify(path: Path, public_key_file: Path | None = None, signature_file: Path
         verdict.differences += hash_differences(manifest, folder)
         verdict.compared.append(f"{MANIFEST}: the SHA-256 of {len(manifest.files):,} members")
         try:
-            inputs = load_inputs(folder / "inputs", manifest.plant)
+            inputs = inputs_in(folder, manifest)
         except InputError as error:
             verdict.differences.append(f"The archive's inputs cannot be calculated. {error}")
             verdict.not_compared.append("any result, since there is nothing to compare it with")
         else:
-            recalculate(verdict, manifest, as_among_other_plants(inputs, manifest), folder)
+            recalculate(verdict, manifest, inputs, folder)
     return verdict
 
 
@@ -94,7 +95,23 @@ def hash_differences(manifest: ArchiveManifest, folder: Path) -> Iterator[str]:
             yield f"{name} does not have the SHA-256 that the manifest gives."
 
 
-def as_among_other_plants(inputs: PlantInputs, manifest: ArchiveManifest) -> PlantInputs:
+def inputs_in(folder: Path, manifest: ArchiveManifest) -> PlantInputs:
+    """Those of an unpacked archive, found as its release found them."""
+    unpacked = InputFolder(folder / "inputs", is_archive=True)
+    if releases.heeded_letter_case(manifest.release):
+        # If this misses a file, the archive was made on Windows.
+        with suppress(InputError):
+            inputs = load_inputs(replace(unpacked, exact_case=True), manifest.plant)
+            if not any(name.startswith("inputs/") for name in manifest.files.keys() - _members_read(inputs)):
+                return _as_among_other_plants(inputs, manifest)
+    return _as_among_other_plants(load_inputs(unpacked, manifest.plant), manifest)
+
+
+def _members_read(inputs: PlantInputs) -> set[str]:
+    return {*input_members(inputs.id, inputs.file_hashes | {PLANT_FILE: ""}), f"inputs/{REGULATIONS_FILE}"}
+
+
+def _as_among_other_plants(inputs: PlantInputs, manifest: ArchiveManifest) -> PlantInputs:
     """The archive has one plant, so more regulations seem to bind none than did in the plant's input folder."""
     unbound = tuple(text for text in inputs.unbound_regulations if text in manifest.unbound_regulations)
     return replace(inputs, unbound_regulations=unbound)
@@ -156,6 +173,5 @@ def _compare(comparison: ResultComparison, files: dict[str, bytes], folder: Path
 
 def _unused_members(manifest: ArchiveManifest, inputs: PlantInputs, files: dict[str, bytes]) -> list[str]:
     """They would pass for verified, though nothing was compared with them."""
-    used = {*files, *input_members(inputs.id, inputs.file_hashes | {PLANT_FILE: ""}), f"inputs/{REGULATIONS_FILE}"}
-    unused = sorted(manifest.files.keys() - used)
+    unused = sorted(manifest.files.keys() - files.keys() - _members_read(inputs))
     return [f"{name} is in the archive, but the calculation neither reads nor makes it." for name in unused]

@@ -8,6 +8,7 @@ import hashlib
 import json
 import shutil
 import stat
+import sys
 import zipfile
 from collections.abc import Mapping
 from datetime import date
@@ -28,6 +29,7 @@ from n2o_pipeline.methodologies.crediting.part_of_year import credits_of_span
 from n2o_pipeline.methodologies.installed import METHODOLOGIES, reporting_parts
 from n2o_pipeline.pipeline.outcome import Outcome
 from n2o_pipeline.pipeline.results import StepResult, figures_of, tables_of
+from n2o_pipeline.plant.file_names import unportable_names
 from n2o_pipeline.plant.folder import PLANT_FILE, REGULATIONS_FILE, in_input_folder
 from n2o_pipeline.store.publication import Publication
 
@@ -150,6 +152,9 @@ def _refuse_unsafe(members: list[zipfile.ZipInfo], path: Path, folder: Path) -> 
         most = limits.FILE_BYTES if member.filename.startswith("inputs/") else limits.EVIDENCE_RESULT_BYTES
         if member.file_size > most:
             raise InputError(str(path), f"{shown(member.filename)} is over {most // limits.GB} GB", _REMEDY)
+    # An earlier release took any name.
+    if sys.platform == "win32" and (errors := unportable_names(member.filename for member in members)):
+        raise InputError(f"{path}, {errors[0].where}", errors[0].problem, "Open this archive on Linux.")
     size = sum(member.file_size for member in members)
     if size > max(limits.UNPACKED_RATIO_FROM_BYTES, limits.UNPACKED_RATIO * path.stat().st_size):
         raise InputError(str(path), f"unpacks to over {limits.UNPACKED_RATIO} times its size", _REMEDY)

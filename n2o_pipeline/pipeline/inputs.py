@@ -16,9 +16,10 @@ from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.methodologies.installed import methodologies_of, plant_model
 from n2o_pipeline.pipeline.configuration import FindFiles, LogHashes, Logs, plant_with_logs
 from n2o_pipeline.pipeline.versions import calculation_version
+from n2o_pipeline.plant.file_names import unportable_names
 from n2o_pipeline.plant.folder import REGULATIONS_FILE, InputFolder, in_input_folder
 from n2o_pipeline.plant.regulations import Regulation, Regulations, territory
-from n2o_pipeline.plant.yaml_file import load_model
+from n2o_pipeline.plant.yaml_file import all_of, load_model
 
 Snapshot = Callable[[RawFile], RawFile]
 """Gives a file its hash, and a path at which it will not change."""
@@ -117,13 +118,20 @@ class _Snapshots:
 
     def matching(self, pattern: str) -> list[RawFile]:
         found = self.folder.files(self.plant_id, pattern)
-        for name in sorted(found.keys() - self._by_name.keys()):
+        new_names = sorted(found.keys() - self._by_name.keys())
+        if new_names and not self.folder.is_archive:
+            self._refuse_unportable([*self._by_name, *new_names])
+        for name in new_names:
             try:
                 self._by_name[name] = self.snapshot(RawFile(name, found[name]))
             except OSError as error:
                 problem = f"cannot be read ({error.strerror})"
                 raise InputError(in_input_folder(self.plant_id, name), problem, "Check the file.") from None
         return [self._by_name[name] for name in found]
+
+    def _refuse_unportable(self, names: list[str]) -> None:
+        if errors := unportable_names(in_input_folder(self.plant_id, name) for name in names):
+            raise all_of(errors)
 
 
 def configuration_in(folder: InputFolder, plant_id: str) -> tuple[PlantConfig, Logs]:
@@ -150,14 +158,14 @@ def _unbound(folder: InputFolder, regulations: tuple[Regulation, ...]) -> list[s
 
 
 def load_inputs(
-    path: Path,
+    path: Path | InputFolder,
     plant_id: str,
     snapshot: Snapshot = hashed_in_place,
     cache: ReadCache | None = None,
     draft: tuple[str, bytes] | None = None,
 ) -> PlantInputs:
     """A draft, given by its name and content, takes the place of plant.yaml. Its results must not be stored."""
-    folder = InputFolder(path)
+    folder = path if isinstance(path, InputFolder) else InputFolder(path)
     plant_yaml = folder.plant_yaml(plant_id)
     regulations_yaml = folder.regulations_yaml()
     snapshots = _Snapshots(folder, plant_id, snapshot)

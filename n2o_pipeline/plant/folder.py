@@ -9,6 +9,7 @@ from pathlib import Path
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.plant.file_names import matching_paths
 from n2o_pipeline.plant.yaml_file import did_you_mean, plain_data
 
 PLANT_FILE = "plant.yaml"
@@ -31,6 +32,10 @@ def _jurisdiction_in(content: bytes) -> str:
 @dataclass(frozen=True)
 class InputFolder:
     path: Path
+    is_archive: bool = False
+    """It is unpacked from evidence, whose files can no longer be renamed."""
+    exact_case: bool = False
+    """Patterns heed the letter case, as they did in earlier releases except on Windows."""
 
     def plant_ids(self, chosen: tuple[str, ...] = ()) -> list[str]:
         if not self.path.is_dir():
@@ -79,11 +84,12 @@ class InputFolder:
         start = self.path if is_shared else self.path / plant_id
         pattern = pattern.removeprefix(_UP)
         found = {}
-        for path in start.glob(pattern + "/*" if pattern.endswith("**") else pattern):
+        for path in matching_paths(start, pattern.split("/"), exact_case=self.exact_case):
             inside = path.relative_to(self.path)
             # A home or a repository may lie hidden in the input folder.
             is_in_hidden_folder = is_shared and inside.parts[0].startswith(".")
-            is_configuration = inside.parts[1:] == (PLANT_FILE,) or inside.parts == (REGULATIONS_FILE,)
+            lower_parts = [part.lower() for part in inside.parts]
+            is_configuration = lower_parts[1:] == [PLANT_FILE] or lower_parts == [REGULATIONS_FILE]
             if path.is_dir() or path.name.startswith((".", "~$")) or is_in_hidden_folder or is_configuration:
                 continue
             is_own = inside.parts[0] == plant_id

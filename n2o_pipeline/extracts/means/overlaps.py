@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from fnmatch import fnmatchcase
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from n2o_pipeline.extracts.microseconds import DAY_US, HOUR_US, MINUTE_US, as_da
 from n2o_pipeline.extracts.tally import Tally
 from n2o_pipeline.extracts.times import zones
 from n2o_pipeline.extracts.values.readings import Readings, Verdict, origin_of
+from n2o_pipeline.plant.file_names import matches
 from n2o_pipeline.plant.sources import Source, Supersession
 from n2o_pipeline.plant.yaml_file import did_you_mean
 
@@ -139,7 +139,7 @@ class OverlapRules:
 
 
 def _is_named(name: str, pattern: str) -> bool:
-    return any(text == pattern or fnmatchcase(text, pattern) for text in (name, name.partition(INSIDE)[0]))
+    return any(text.lower() == pattern.lower() or matches(text, pattern) for text in (name, name.partition(INSIDE)[0]))
 
 
 def _says_nothing(rivals: Readings, groups: np.ndarray) -> np.ndarray:
