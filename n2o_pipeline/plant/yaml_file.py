@@ -91,6 +91,8 @@ class Document:
         self._rows: dict[KeyPath, RowRecord] = {}
         self._written_at: dict[KeyPath, int] = {}
         """Once rows are put into a list: the place in the file's own list of each item, or of its log."""
+        self._sign_count = 0
+        self._row_count = 0
         text = self._decoded(content)
         try:
             root = self._composed(text)
@@ -135,11 +137,30 @@ class Document:
         problem = f"nested deeper than {limits.YAML_DEPTH} levels, or expands to over {limits.YAML_NODES:,} values"
         return InputError(at_line(self.name, line), problem, "Write the values out plainly.")
 
+    def _count_signs(self, count: int, where: str) -> None:
+        """An alias or a log can repeat one long text so often that it would fill the memory."""
+        self._sign_count += count
+        if self._sign_count > limits.YAML_TEXT_SIGNS:
+            problem = f"with all that it repeats written out, the text has over {limits.YAML_TEXT_SIGNS:,} signs"
+            raise InputError(where, problem, "Shorten the texts that are repeated.")
+
+    def count_rows(self, path: KeyPath, rows: list[RowRecord]) -> None:
+        """The limits hold for the file together with all of its logs."""
+        self._row_count += len(rows)
+        if self._row_count > limits.LOG_ROWS:
+            problem = f"the logs give over {limits.LOG_ROWS:,} records together"
+            raise InputError(
+                self.place(path), problem, "Check that each log is named once, and that none is an export."
+            )
+        for row in rows:
+            self._count_signs(sum(len(str(value)) for value in row.values.values()), row.place)
+
     def _plain(self, node: yaml.Node, path: KeyPath) -> Any:
         self.lines.setdefault(path, node.start_mark.line + 1)
         if len(path) > limits.YAML_DEPTH or len(self.lines) > limits.YAML_NODES:
             raise self._too_complex(node.start_mark.line + 1)
         if isinstance(node, yaml.ScalarNode):
+            self._count_signs(len(node.value), at_line(self.name, self.lines[path]))
             return None if not node.style and node.value in {"", "~", "null", "Null", "NULL"} else node.value
         if isinstance(node, yaml.SequenceNode):
             return [self._plain(item, (*path, index)) for index, item in enumerate(node.value)]
@@ -148,6 +169,7 @@ class Document:
             line = key_node.start_mark.line + 1
             if not isinstance(key_node, yaml.ScalarNode):
                 raise InputError(at_line(self.name, line), "a key is not plain text", "Write it as a word.")
+            self._count_signs(len(key_node.value), at_line(self.name, line))
             key = key_node.value.strip()
             if key in mapping:
                 raise InputError(at_line(self.name, line), f"the key {shown(key)} is given twice", "Keep one.")

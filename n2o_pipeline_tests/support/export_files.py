@@ -45,9 +45,28 @@ def _filled_cells(rows):
                 yield row_index, column_index, value
 
 
-def xlsx(sheets):
+def rewritten(workbook, old, new):
+    """With a text replaced in each of its parts."""
+    with zipfile.ZipFile(io.BytesIO(workbook)) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    assert any(old in content for content in members.values())
+    return zipped({name: content.replace(old, new) for name, content in members.items()})
+
+
+def strict_xlsx(sheets):
+    """Strict Open XML has other namespaces, and writes dates as ISO 8601."""
+    workbook = xlsx(sheets, iso_dates=True)
+    for part in (b"spreadsheetml", b"officeDocument", b"drawingml"):
+        usual = b"http://schemas.openxmlformats.org/%s/2006/" % part
+        workbook = rewritten(workbook, usual, b"http://purl.oclc.org/ooxml/%s/" % part)
+    return rewritten(workbook, b"<workbook ", b'<workbook conformance="strict" ')
+
+
+def xlsx(sheets, iso_dates=False, of_1904=False):
     """`sheets` is one sheet's rows, or rows by title."""
-    book = openpyxl.Workbook()
+    book = openpyxl.Workbook(iso_dates=iso_dates)
+    if of_1904:
+        book.epoch = datetime(1904, 1, 1)
     book.remove(book.active)
     for title, rows in _by_title(sheets).items():
         sheet = book.create_sheet(title)
@@ -61,8 +80,9 @@ def xlsx(sheets):
     return saved(book.save)
 
 
-def xls(sheets):
+def xls(sheets, of_1904=False):
     book = xlwt.Workbook()
+    book.dates_1904 = of_1904
     for title, rows in _by_title(sheets).items():
         sheet = book.add_sheet(title)
         for row, column, value in _filled_cells(rows):
@@ -87,8 +107,9 @@ def _ods_cell(value):
     return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
 
 
-def ods(sheets):
-    tables = ""
+def ods(sheets, of_1904=False):
+    day_zero = '<table:null-date table:date-value="1904-01-01"/>' if of_1904 else ""
+    tables = f"<table:calculation-settings>{day_zero}</table:calculation-settings>"
     for title, rows in _by_title(sheets).items():
         body = "".join(f"<table:table-row>{''.join(map(_ods_cell, row))}</table:table-row>" for row in rows)
         tables += f'<table:table table:name="{title}">{body}</table:table>'
@@ -119,7 +140,7 @@ def _relationship(kind, target):
     return f'<Relationships><Relationship Id="rId1" Type="{kinds}/{kind}" Target="{target}"/></Relationships>'
 
 
-def xlsb(rows):
+def xlsb(rows, of_1904=False):
     """One sheet of texts and numbers. The records' numbers are those of the format's specification."""
     cells = b""
     has_percentages = False
@@ -135,11 +156,12 @@ def xlsb(rows):
     dimensions = _record(148, struct.pack("<4I", 0, len(rows) - 1, 0, len(rows[0]) - 1))
     formats = [0, 10] if has_percentages else [0]
     styles = b"".join(_record(47, struct.pack("<HH", 0, number) + bytes(12)) for number in formats)
+    properties = _record(153, struct.pack("<III", of_1904, 0, 0))
     sheet_entry = _record(156, struct.pack("<II", 0, 1) + _wide_text("rId1") + _wide_text("Data"))
     return zipped(
         {
             "_rels/.rels": _relationship("officeDocument", "xl/workbook.bin"),
-            "xl/workbook.bin": _record(131) + _record(143) + sheet_entry + _record(144) + _record(132),
+            "xl/workbook.bin": _record(131) + properties + _record(143) + sheet_entry + _record(144) + _record(132),
             "xl/_rels/workbook.bin.rels": _relationship("worksheet", "worksheets/sheet1.bin"),
             "xl/styles.bin": _record(617, struct.pack("<I", len(formats))) + styles + _record(618),
             "xl/worksheets/sheet1.bin": _record(129) + dimensions + _record(145) + cells + _record(146) + _record(130),

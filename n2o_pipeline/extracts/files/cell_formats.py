@@ -1,9 +1,10 @@
-"""What calamine does not tell about a workbook: its percentages, its error cells, and how far its sheets reach."""
+"""What calamine does not tell about a workbook: its percentages, its error cells, its calendar and its true size."""
 
 import re
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cache
 from typing import IO
 from xml.etree import ElementTree
@@ -15,6 +16,13 @@ _BUILT_IN_PERCENT_FORMATS = (9, 10)
 _PIECE_BYTES = 4 * limits.MB
 _OVERLAP_BYTES = 256
 _FILLED_CELL = re.compile(rb"""r=["']([A-Z]+)(\d+)["'][^>/]*>""")
+_SHARED_TEXT_CELL = re.compile(rb"""t=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d+)<""")
+_END_OF_SHARED_TEXT = re.compile(rb"</(?:\w+:)?si>|<(?:\w+:)?si ?/>")
+_SHORTEST_SHARED_TEXT_CELL = len('<c t="s"><v>0</v></c>')
+
+USUAL_DAY_ZERO = date(1899, 12, 30)
+DAY_ZERO_OF_1904 = date(1904, 1, 1)
+"""A workbook counts its days from one of these. The second was long the choice of Excel for Mac."""
 
 
 @cache
@@ -33,6 +41,29 @@ def xlsx_is_plain(archive: ZipFile) -> bool:
                 if not _xlsx_sheet_is_plain(sheet):
                     return False
     return True
+
+
+def xlsx_day_zero(archive: ZipFile) -> date:
+    properties = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind("{*}workbookPr")
+    is_of_1904 = any(element.get("date1904") in ("1", "true") for element in properties)
+    return DAY_ZERO_OF_1904 if is_of_1904 else USUAL_DAY_ZERO
+
+
+def xlsx_has_too_much_text(archive: ZipFile) -> bool:
+    """In any sheet, once each cell has its own copy of the text that it shares with others."""
+    lengths = [0]
+    for name in archive.namelist():
+        if name.lower().endswith("sharedstrings.xml"):
+            lengths = [len(text) for text in _END_OF_SHARED_TEXT.split(archive.read(name))]
+    longest = max(lengths)
+    for member in archive.infolist():
+        most_cells = member.file_size // _SHORTEST_SHARED_TEXT_CELL
+        # Most sheets could not reach the limit even with the longest text in every cell.
+        if most_cells * longest > limits.SHEET_TEXT_BYTES:
+            numbers = (int(cell[1]) for cell in _SHARED_TEXT_CELL.finditer(archive.read(member)))
+            if sum(lengths[number] for number in numbers) > limits.SHEET_TEXT_BYTES:
+                return True
+    return False
 
 
 def _xlsx_has_percentages(styles: bytes) -> bool:
@@ -69,8 +100,11 @@ def _column_number(letters: bytes) -> int:
 # The records of the binary format, by their numbers in Microsoft's specification [MS-XLSB].
 _ROW_RECORD = 0
 _FILLED_CELL_RECORDS = range(2, 12)
+_SHARED_TEXT_CELL_RECORD = 7
+_SHARED_TEXT_RECORD = 19
 _NUMBER_FORMAT_RECORD = 44
 _STYLE_RECORD = 47
+_WORKBOOK_PROPERTIES_RECORD = 153
 _CELL_STYLES_BEGIN_RECORD = 617
 
 
@@ -110,20 +144,34 @@ def xlsb_has_percentages(archive: ZipFile) -> bool:
     return False
 
 
-def xlsb_largest_rectangle(archive: ZipFile) -> int:
+def xlsb_day_zero(archive: ZipFile) -> date:
+    records = _xlsb_records(archive.read("xl/workbook.bin"))
+    is_of_1904 = any(kind == _WORKBOOK_PROPERTIES_RECORD and body[0] & 1 for kind, body in records)
+    return DAY_ZERO_OF_1904 if is_of_1904 else USUAL_DAY_ZERO
+
+
+def xlsb_largest_sheet(archive: ZipFile) -> tuple[int, int]:
+    """The most cells that a sheet spans, and the most bytes of shared text that one holds."""
+    shared_texts = archive.read("xl/sharedStrings.bin") if "xl/sharedStrings.bin" in archive.namelist() else b""
+    lengths = [len(body) for kind, body in _xlsb_records(shared_texts) if kind == _SHARED_TEXT_RECORD]
     largest = 0
+    most_text_bytes = 0
     for name in archive.namelist():
         if not (name.startswith("xl/worksheets/sheet") and name.endswith(".bin")):
             continue
         row = 0
         column_count = 0
+        text_bytes = 0
         for kind, body in _xlsb_records(archive.read(name)):
             if kind == _ROW_RECORD:
                 row = struct.unpack_from("<I", body)[0]
             elif kind in _FILLED_CELL_RECORDS:
                 column_count = max(column_count, struct.unpack_from("<I", body)[0] + 1)
                 largest = max(largest, (row + 1) * column_count)
-    return largest
+            if kind == _SHARED_TEXT_CELL_RECORD:
+                text_bytes += lengths[struct.unpack_from("<I", body, 8)[0]]
+        most_text_bytes = max(most_text_bytes, text_bytes)
+    return largest, most_text_bytes
 
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -136,6 +184,8 @@ class OdsSheet:
     row_count: int = 0
     column_count: int = 0
     """These two count up to the last filled cell."""
+    text_bytes: int = 0
+    day_zero: date = USUAL_DAY_ZERO
     percentages: dict[int, list[int]] = field(default_factory=dict)
     errors: dict[int, list[int]] = field(default_factory=dict)
     """The columns of such cells, by row."""
@@ -149,6 +199,7 @@ class OdsSheet:
             column = columns.stop
             if not cell.get(_VALUE_TYPE):
                 continue
+            self.text_bytes += len(indexes) * len(columns) * sum(map(len, cell.itertext()))
             self.row_count = indexes.stop
             self.column_count = max(self.column_count, column)
             if self.row_count * self.column_count > limits.SHEET_CELLS:
@@ -176,6 +227,8 @@ def ods_sheets(archive: ZipFile) -> dict[str, OdsSheet]:
                 element.clear()
             elif element.tag == f"{_TABLE}table":
                 sheets[element.get(f"{_TABLE}name", "")] = sheet
-                sheet = OdsSheet()
+                sheet = OdsSheet(day_zero=sheet.day_zero)
                 row_index = 0
+            elif element.tag == f"{_TABLE}null-date":
+                sheet.day_zero = date.fromisoformat(element.get(f"{_TABLE}date-value", str(USUAL_DAY_ZERO))[:10])
     return sheets

@@ -27,6 +27,8 @@ _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _XLS = b"\xd0\xcf\x11\xe0"
 _PARQUET = b"PAR1"
 MOST_PACKINGS = 2
+_DELIVER_LESS = "Deliver it unpacked, or in shorter periods."
+_PACK_AGAIN = "Pack it again, in shorter periods."
 
 
 @contextmanager
@@ -44,19 +46,50 @@ def damage_explained(name: str) -> Iterator[None]:
         raise InputError(name, problem, "If it is still being copied, wait. Otherwise export it again.") from error
 
 
+class _Unpacking:
+    """Holds the limits over all that one file unpacks to, however deep and in however many members."""
+
+    def __init__(self, name: str, packed_bytes: int) -> None:
+        self.name = name
+        by_ratio_bytes = max(limits.UNPACKED_RATIO_FROM_BYTES, limits.UNPACKED_RATIO * packed_bytes)
+        self._most_bytes = min(limits.UNPACKED_BYTES, by_ratio_bytes)
+        self._bytes_by_content: dict[tuple[str, int], int] = {}
+        self._total_bytes = 0
+        self._member_count = 0
+
+    def reach(self, content: "_Content", unpacked_bytes: int) -> None:
+        """A member is read several times, and counts once."""
+        key = (content.name, content.packings)
+        known_bytes = self._bytes_by_content.get(key, 0)
+        if unpacked_bytes <= known_bytes:
+            return
+        total_bytes = self._total_bytes + unpacked_bytes - known_bytes
+        if total_bytes > self._most_bytes:
+            most = f"over {limits.UNPACKED_BYTES // limits.GB} GB, or over {limits.UNPACKED_RATIO} times its size"
+            raise InputError(self.name, f"unpacks to {most}", _DELIVER_LESS)
+        self._bytes_by_content[key] = unpacked_bytes
+        self._total_bytes = total_bytes
+
+    def count_members(self, count: int) -> None:
+        self._member_count += count
+        if self._member_count > limits.ARCHIVE_MEMBERS:
+            problem = f"holds more than {limits.ARCHIVE_MEMBERS:,} members, with those of the archives in it"
+            raise InputError(self.name, problem, _PACK_AGAIN)
+
+
 @dataclass(frozen=True)
 class _Content:
     """A file, or something packed inside one."""
 
     name: str
     open: Opener
-    packed_bytes: int
+    unpacking: _Unpacking
     packings: int = 0
 
 
 def table_groups_in(path: Path, name: str, source: Source) -> Iterator[list[Table]]:
     """A group is one table, or the sheets of one workbook. It can be read until the next is asked for."""
-    yield from _tables(_Content(name, lambda: path.open("rb"), path.stat().st_size), source)
+    yield from _tables(_Content(name, lambda: path.open("rb"), _Unpacking(name, path.stat().st_size)), source)
 
 
 def tables_in(path: Path, name: str, source: Source) -> Iterator[Table]:
@@ -76,7 +109,7 @@ def _tables(content: _Content, source: Source) -> Iterator[list[Table]]:
             seekable = _in_memory(stream, content.name) if content.packings else stream
             yield from _zip_tables(seekable, content, source)
         elif magic.startswith(_XLS):
-            yield named_sheets(workbooks.xls_workbook(stream), content.name, source)
+            yield named_sheets(workbooks.xls_workbook(stream, content.name), content.name, source)
         elif magic.startswith(_PARQUET):
             yield [ParquetTable(content.name, content.open)]
         else:
@@ -85,15 +118,13 @@ def _tables(content: _Content, source: Source) -> Iterator[list[Table]]:
 
 def _in_memory(stream: IO[bytes], name: str) -> IO[bytes]:
     data = stream.read(limits.WORKBOOK_UNPACKED_BYTES + 1)
-    _check_unpacked_size(name, len(data), packed_bytes=len(data), most_bytes=limits.WORKBOOK_UNPACKED_BYTES)
+    _check_fits_in_memory(name, len(data))
     return io.BytesIO(data)
 
 
-def _check_unpacked_size(name: str, unpacked_bytes: int, *, packed_bytes: int, most_bytes: int) -> None:
-    by_ratio_bytes = max(limits.UNPACKED_RATIO_FROM_BYTES, limits.UNPACKED_RATIO * packed_bytes)
-    if unpacked_bytes > min(most_bytes, by_ratio_bytes):
-        problem = f"unpacks to over {most_bytes // limits.GB} GB, or over {limits.UNPACKED_RATIO} times its size"
-        raise InputError(name, problem, "Deliver it unpacked, or in shorter periods.")
+def _check_fits_in_memory(name: str, unpacked_bytes: int) -> None:
+    if unpacked_bytes > limits.WORKBOOK_UNPACKED_BYTES:
+        raise InputError(name, f"unpacks to over {limits.WORKBOOK_UNPACKED_BYTES // limits.GB} GB", _DELIVER_LESS)
 
 
 class _BoundedGzip(gzip.GzipFile):
@@ -108,13 +139,17 @@ class _BoundedGzip(gzip.GzipFile):
             left -= len(piece)
         return b"".join(pieces)
 
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        """Parquet is read from its end, and finding that unpacks it all."""
+        while whence == io.SEEK_END and self.read(16 * limits.MB):
+            pass
+        return super().seek(offset, whence)
+
 
 @contextmanager
 def _gunzipped(content: _Content) -> Iterator[Any]:
     with content.open() as stream, _BoundedGzip(fileobj=stream, mode="rb") as unpacked:
-        unpacked.check_size = partial(
-            _check_unpacked_size, content.name, packed_bytes=content.packed_bytes, most_bytes=limits.UNPACKED_BYTES
-        )
+        unpacked.check_size = partial(content.unpacking.reach, content)
         yield unpacked
 
 
@@ -123,22 +158,19 @@ def _zip_tables(stream: IO[bytes], content: _Content, source: Source) -> Iterato
     names = archive.namelist()
     if len(names) > limits.ARCHIVE_MEMBERS or len(set(names)) < len(names):
         problem = f"holds more than {limits.ARCHIVE_MEMBERS:,} members, or two of one name"
-        raise InputError(content.name, problem, "Pack it again, in shorter periods.")
-    open_workbook = workbooks.opener_for(names)
-    _check_unpacked_size(
-        content.name,
-        sum(member.file_size for member in archive.infolist()),
-        packed_bytes=content.packed_bytes,
-        most_bytes=limits.WORKBOOK_UNPACKED_BYTES if open_workbook else limits.UNPACKED_BYTES,
-    )
-    if open_workbook:
+        raise InputError(content.name, problem, _PACK_AGAIN)
+    unpacked_bytes = sum(member.file_size for member in archive.infolist())
+    content.unpacking.reach(content, unpacked_bytes)
+    if open_workbook := workbooks.opener_for(names):
+        _check_fits_in_memory(content.name, unpacked_bytes)
         yield named_sheets(open_workbook(stream, archive, content.name), content.name, source)
         return
+    content.unpacking.count_members(len(names))
     for member in _chosen_members(archive, content.name, source):
         inner = _Content(
             name=f"{content.name}{INSIDE}{member.filename}",
             open=partial(archive.open, member),
-            packed_bytes=member.compress_size,
+            unpacking=content.unpacking,
             packings=content.packings + 1,
         )
         yield from _tables(inner, source)

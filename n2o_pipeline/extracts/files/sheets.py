@@ -13,6 +13,7 @@ import polars as pl
 
 from n2o_pipeline.core.errors import InputError, shown
 from n2o_pipeline.extracts.cells.texts import folded
+from n2o_pipeline.extracts.files.cell_formats import DAY_ZERO_OF_1904, USUAL_DAY_ZERO
 from n2o_pipeline.extracts.files.table import HEAD_LINES, INSIDE, Block, CandidateHead, ParsedRows, ReadPlan, Table
 from n2o_pipeline.plant.sources import Source
 
@@ -34,6 +35,7 @@ class Percentage(float):
 @dataclass
 class Workbook:
     rows_by_title: dict[str, CellRows]
+    day_zero: date
     may_hide_percentages: bool = False
 
 
@@ -62,7 +64,7 @@ def _moment_text(moment: datetime) -> str:
         moment = rounded
     if moment.year > _LAST_YEAR_OF_BARE_TIMES:
         return str(moment)
-    if moment.year == 1900 and moment.time() == time():
+    if moment.time() == time() and (moment.year == 1900 or moment.date() == DAY_ZERO_OF_1904 + timedelta(days=1)):
         return "24:00:00"
     return str(moment.time())
 
@@ -72,6 +74,7 @@ class Sheet:
     name: str
     title: str
     cell_rows: CellRows
+    day_zero: date
     may_hide_percentages: bool
 
     def heads(self) -> Iterator[CandidateHead]:
@@ -117,6 +120,11 @@ class Sheet:
         return rows
 
 
+def day_zero_of(table: Table) -> date:
+    """The day from which the table's plain numbers of days are counted."""
+    return table.day_zero if isinstance(table, Sheet) else USUAL_DAY_ZERO
+
+
 def _as_texts(cells: Sequence[Any]) -> pl.Series:
     return pl.Series([cell_text(cell) or None for cell in cells], dtype=pl.String)
 
@@ -125,7 +133,7 @@ def named_sheets(workbook: Workbook, name: str, source: Source) -> list[Table]:
     """Those that the source names, or all if it names none."""
     rows_by_title = workbook.rows_by_title
     if not rows_by_title:
-        remedy = "Open it in a spreadsheet program, and save it again as an Excel Workbook, not as Strict Open XML."
+        remedy = "Open it in a spreadsheet program, and save it again with its table, or remove it."
         raise InputError(name, "no sheet with cells is found in this workbook", remedy)
     chosen = []
     for pattern in map(folded, source.sheet or ()):
@@ -135,6 +143,6 @@ def named_sheets(workbook: Workbook, name: str, source: Source) -> list[Table]:
             raise InputError(name, f"there is no sheet {shown(pattern)}", f"Set `sheet` to one of {listed}.")
         chosen += titles
     return [
-        Sheet(f"{name}{INSIDE}{title}", title, rows_by_title[title], workbook.may_hide_percentages)
+        Sheet(f"{name}{INSIDE}{title}", title, rows_by_title[title], workbook.day_zero, workbook.may_hide_percentages)
         for title in dict.fromkeys(chosen or rows_by_title)
     ]

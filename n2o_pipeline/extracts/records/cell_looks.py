@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any, Literal
 from zipfile import ZipFile, is_zipfile
 
+from n2o_pipeline.extracts.files.strict_xlsx import openpyxl_workbook
+
 Look = Literal["date", "date and time", "uncalculated"]
 Looks = dict[tuple[str, int, int], Look]
 """By a sheet's title, line and column position."""
@@ -39,10 +41,8 @@ def _shows_time(number_format: str) -> bool:
 
 
 def _cells(path: Path, *, calculated: bool) -> Iterator[tuple[tuple[str, int, int], Any]]:
-    import openpyxl
-
     with path.open("rb") as stream, warnings.catch_warnings(action="ignore"):
-        book = openpyxl.load_workbook(stream, read_only=True, data_only=calculated, keep_links=False)
+        book = openpyxl_workbook(stream, calculated=calculated)
         for sheet in book.worksheets:
             sheet.reset_dimensions()
             for line, row in enumerate(sheet.iter_rows(), 1):

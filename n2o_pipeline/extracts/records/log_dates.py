@@ -12,6 +12,7 @@ from n2o_pipeline.core.clock import zone_named
 from n2o_pipeline.core.errors import InputError, shown
 from n2o_pipeline.core.findings import Finding
 from n2o_pipeline.extracts.cells.texts import cell_at
+from n2o_pipeline.extracts.files.cell_formats import USUAL_DAY_ZERO
 from n2o_pipeline.extracts.findings import FINDINGS
 from n2o_pipeline.extracts.microseconds import NO_TIME, as_datetime, as_wall_us
 from n2o_pipeline.extracts.records.far_dates import far_days
@@ -47,12 +48,19 @@ def _has_time(text: str) -> bool:
     return ":" in text or len(re.findall(r"\d+", text)) > _FIELDS_OF_A_DATE
 
 
-def _stamp_text(row: Row, columns: tuple[int, ...]) -> str:
-    day = written(row[columns[0]])
+def _in_usual_calendar(text: str, day_zero: date) -> str:
+    """A log's files may differ in the day from which they count."""
+    if not _SERIAL.fullmatch(text):
+        return text
+    return f"{int(text[:5]) + (day_zero - USUAL_DAY_ZERO).days}{text[5:]}"
+
+
+def _stamp_text(table: LogTable, row: Row, columns: tuple[int, ...]) -> str:
+    day = _in_usual_calendar(written(row[columns[0]]), table.day_zero)
     if len(columns) == 1 or not row[columns[1]].text:
         return day
     if _SERIAL.fullmatch(day) and day.isdecimal():
-        day = str(date(1899, 12, 30) + timedelta(days=int(day)))
+        day = str(USUAL_DAY_ZERO + timedelta(days=int(day)))
     return f"{day.removesuffix(_MIDNIGHT)} {_time_text(row[columns[1]])}"
 
 
@@ -69,8 +77,11 @@ class LogDates:
 
     @cached_property
     def _texts(self) -> list[str]:
-        rows = [(row, self._columns(table)) for table in self.tables for row in table.rows]
-        return list(dict.fromkeys(_stamp_text(row, columns) for row, of_table in rows for columns in of_table))
+        texts = []
+        for table in self.tables:
+            of_table = self._columns(table)
+            texts += [_stamp_text(table, row, columns) for row in table.rows for columns in of_table]
+        return list(dict.fromkeys(texts))
 
     @cached_property
     def _orders(self) -> list[str]:
@@ -97,7 +108,7 @@ class LogDates:
 
     def moment(self, table: LogTable, row: Row, key: str) -> str:
         columns = table.header.keys[key]
-        text = _stamp_text(row, columns)
+        text = _stamp_text(table, row, columns)
         where = table.place(row.line, columns[0])
         meanings = self._meanings[text]
         if not meanings:
@@ -126,7 +137,7 @@ class LogDates:
 
     def _days_of(self, key: str) -> set[date]:
         with_key = [table for table in self.tables if key in table.header.keys]
-        texts = [_stamp_text(row, table.header.keys[key]) for table in with_key for row in table.rows]
+        texts = [_stamp_text(table, row, table.header.keys[key]) for table in with_key for row in table.rows]
         return {moment.date() for text in texts for moment in self._meanings[text]}
 
     def far_from_others(self, records: list[RowRecord]) -> Iterator[Finding]:

@@ -16,7 +16,7 @@ from n2o_pipeline.extracts.files import decoding, odd_lines
 from n2o_pipeline.extracts.files.containers import damage_explained, table_groups_in
 from n2o_pipeline.extracts.files.delimited import DelimitedTable
 from n2o_pipeline.extracts.files.excerpts import first_line_of
-from n2o_pipeline.extracts.files.sheets import Percentage, Sheet, cell_text
+from n2o_pipeline.extracts.files.sheets import Percentage, Sheet, cell_text, day_zero_of
 from n2o_pipeline.extracts.files.table import CandidateHead, ReadPlan, Table
 from n2o_pipeline.extracts.layout.header import HeaderError
 from n2o_pipeline.extracts.raw_file import RawFile
@@ -50,6 +50,7 @@ class LogTable:
     is_sheet: bool
     decimal: str | None
     """The decimal mark, if the dialect leaves only one."""
+    day_zero: date
     rows: list[Row] = field(default_factory=list)
 
     @cached_property
@@ -88,7 +89,9 @@ def log_tables(file: RawFile, item: LogItem) -> list[LogTable]:
         for group in table_groups_in(file.path, file.name, _source_of(item)):
             looks = looks_in(file.path) if isinstance(group[0], Sheet) else {}
             for table, candidate, header in _with_the_columns(group, item, file.name):
-                log_table = LogTable(table.name, header, isinstance(table, Sheet), candidate.decimal)
+                log_table = LogTable(
+                    table.name, header, isinstance(table, Sheet), candidate.decimal, day_zero_of(table)
+                )
                 log_table.rows = _filled(_rows(table, candidate, header, looks), header, table.name)
                 found.append(log_table)
     return found

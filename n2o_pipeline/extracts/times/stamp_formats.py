@@ -4,7 +4,7 @@
 """
 
 import re
-from datetime import datetime, time
+from datetime import date, datetime, time
 
 import numpy as np
 import polars as pl
@@ -16,7 +16,6 @@ from n2o_pipeline.extracts.times.month_names import month_numbers
 from n2o_pipeline.extracts.times.style import Style
 
 EPOCH_UNITS_US = {"epoch_s": 1e6, "epoch_ms": 1e3, "epoch_us": 1.0, "epoch_ns": 1e-3}
-_EXCEL_DAY_OF_1970 = 25_569
 _USUAL_STAMP = re.compile(
     r"(?P<first>\d{4}|\d\d?)(?P<mark>[-/.])(?P<second>\d\d?|[A-Za-z]{3})(?P=mark)(?P<third>\d{4}|\d\d?)"
     r"(?:(?P<gap>[ T])\d\d?:\d\d(?P<seconds>:\d\d(?P<fraction>\.\d+)?)?(?P<zone>Z| UTC| ?[-+]\d\d:?\d\d)?)?"
@@ -144,7 +143,8 @@ def numeric(texts: pl.Series, style: Style) -> tuple[np.ndarray, np.ndarray | No
     if style.format == "excel":
         # The date and the time of day may come from two columns.
         parts = plain.str.split(" ").list.eval(_as_days(pl.element()))
-        steps = ((parts.list.sum() - _EXCEL_DAY_OF_1970) * (DAY_US / style.serial_step_us)).round()
+        day_of_1970 = (date(1970, 1, 1) - style.serial_day_zero).days
+        steps = ((parts.list.sum() - day_of_1970) * (DAY_US / style.serial_step_us)).round()
         return whole_numbers(steps * style.serial_step_us), None
     instants_us = (plain.cast(pl.Float64, strict=False) * EPOCH_UNITS_US[str(style.format)]).round()
     return whole_numbers(instants_us), np.zeros(len(texts), dtype=np.int64)

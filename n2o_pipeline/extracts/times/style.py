@@ -3,10 +3,12 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from datetime import date
 
 import polars as pl
 
 from n2o_pipeline.core.errors import InputError, shown
+from n2o_pipeline.extracts.files.cell_formats import USUAL_DAY_ZERO
 from n2o_pipeline.extracts.microseconds import MINUTE_US, SECOND_US
 from n2o_pipeline.extracts.times.date_formats import DAY_FIRST, MONTH_FIRST, YEAR_FIRST
 from n2o_pipeline.plant.sources import DATE_ORDERS, Source
@@ -40,6 +42,7 @@ class Style:
     order: str | None = None
     serial_step_us: int = SECOND_US
     """What a spreadsheet's serial number of days is rounded to."""
+    serial_day_zero: date = USUAL_DAY_ZERO
     zone: str = "UTC"
     language: str | None = None
     period_side: str | None = None

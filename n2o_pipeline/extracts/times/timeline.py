@@ -12,7 +12,7 @@ import polars as pl
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError, at_line, shown
 from n2o_pipeline.extracts.cells.texts import has_digit, looks_dated
-from n2o_pipeline.extracts.files.sheets import Sheet
+from n2o_pipeline.extracts.files.sheets import Sheet, day_zero_of
 from n2o_pipeline.extracts.files.table import ParsedRows
 from n2o_pipeline.extracts.layout.plain_form import PlainTable
 from n2o_pipeline.extracts.layout.undated_rows import MOST_TEXTS_CHECKED, account_for_undated
@@ -43,7 +43,7 @@ class Timeline(ABC):
         self.table = table
         self.source = table.source
         style = self._style(self.source.timezone or plant_zone)
-        self.style = replace(style, order=style.order or order)
+        self.style = replace(style, order=style.order or order, serial_day_zero=day_zero_of(table.table))
 
     @abstractmethod
     def _style(self, zone: str) -> Style: ...
