@@ -95,7 +95,7 @@ def test_a_stored_version_that_todays_rules_would_block_still_has_its_report(inp
     assert "is longer than the 0 years" in text
 
 
-def test_users_text_stays_text_and_the_report_starts_when_crediting_does(inputs, home, tmp_path):
+def test_users_text_stays_text_and_the_report_starts_when_crediting_does(inputs, home, tmp_path, monkeypatch):
     case = am0034()
     case.event("abatement_off", "2012-01-05 00:00", "2012-01-05 01:00", reason=NASTY)
     case.regulate("2012-01-08", kg_per_t=7, id=NASTY)
@@ -104,6 +104,8 @@ def test_users_text_stays_text_and_the_report_starts_when_crediting_does(inputs,
     case.config["answers"] = {"eligibility_undeclared": NASTY}
     case.config["sources"][0]["files"] = "*.csv"
     case.write(inputs)
+    # An earlier release may have stored a name that is now refused.
+    monkeypatch.setattr("n2o_pipeline.pipeline.inputs.unportable_names", lambda names: [])
     (inputs / "p/ams-2012-01.csv").rename(inputs / "p/=1+1<img>.csv")
     published(inputs, home)
     n2o("report", "p", "--out", tmp_path)
