@@ -77,8 +77,8 @@ def compare(plant_id: str, versions: tuple[int, int] | None, own_table: Path | N
         first, second = (
             store.publication(plant_id, number) for number in versions or (latest.version - 1, latest.version)
         )
-        with display.progress() as progress:
-            difference = compare_versions(first, second, progress)
+        with display.showing_progress(more["as_json"]):
+            difference = compare_versions(first, second)
     else:
         raise InputError(
             plant_id, "it has only one version", "To compare it with the site's own table, give --with FILE."

@@ -6,12 +6,14 @@ import shutil
 import sys
 import textwrap
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any, TextIO
 
 import click
+
+from n2o_pipeline.core import progress
 
 SHOWN_PER_CODE = 3
 WIDTH = 100
@@ -149,13 +151,17 @@ def _say_if_waiting(text: str) -> None:
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[str], object]]:
-    """A spinner on a terminal. Elsewhere it says only that it waits."""
-    if not sys.stderr.isatty():
-        yield _say_if_waiting
+def showing_progress(as_json: bool = False) -> Iterator[None]:
+    """One line on a terminal, which is gone at the end. A program that reads the output is told only of a wait."""
+    if as_json or not (sys.stdout.isatty() and sys.stderr.isatty()):
+        with progress.shown_by(_say_if_waiting):
+            yield
         return
     from rich.console import Console
     from rich.text import Text
 
-    with Console(stderr=True).status("Starting", spinner="line") as status:
-        yield lambda text: status.update(Text(writable(plain(text), sys.stderr)))
+    with (
+        Console(stderr=True).status("Starting", spinner="line") as status,
+        progress.shown_by(lambda text: status.update(Text(writable(plain(text), sys.stderr)))),
+    ):
+        yield

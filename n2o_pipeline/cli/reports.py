@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from n2o_pipeline.cli import display, options
+from n2o_pipeline.core import progress
 from n2o_pipeline.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -38,8 +39,7 @@ def report(
             display.say(f"This period was sealed earlier. Add --version {seal['version']} for those files.", err=True)
     if store.latest_attempt(plant_id)["status"] == "blocked" and version is None:
         display.say(f"The plant is blocked, so these are its earlier results, version {publication.version}.", err=True)
-    with display.progress() as progress:
-        progress("Writing the evidence, the workbook and the report")
+    with display.showing_progress():
         paths = write_outputs(store, publication, out, period if first_day or last_day else None)
     display.say("\n".join(map(str, paths)))
 
@@ -68,11 +68,11 @@ def submission(
         remedy = "Write one that gives each project its `id`, `title` and `plants`, or name its folder with --inputs."
         raise InputError(str(folder), f"there is no {PROJECTS_FILE} in it", remedy)
     project = projects.named(project_id)
-    with display.progress() as progress:
-        progress("Comparing the results with the inputs")
+    with display.showing_progress():
+        progress.show("Comparing the results with the inputs")
         contents = gather(store, project, Period(first_day, last_day), inputs=folder, as_sealed=as_sealed)
         input_folders = [folder, store.home.inputs or folder]
-        written = write_submission(store, contents, out, input_folders=input_folders, progress=progress)
+        written = write_submission(store, contents, out, input_folders=input_folders)
     display.say("\n".join(map(str, written.paths)))
     _say_what_is_open(contents, written)
     if any(notice.state == BLOCKED for notice in contents.notices):

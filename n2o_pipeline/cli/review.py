@@ -32,8 +32,7 @@ def review(inputs: Path, plant_id: str, show_all: bool, as_json: bool) -> None:
     from n2o_pipeline.review.reviewing import review_of
 
     InputFolder(inputs).plant_ids((plant_id,))
-    with display.progress() as progress:
-        progress("Calculating the plant again with each alternative")
+    with display.showing_progress(as_json):
         result = review_of(load_inputs(inputs, plant_id))
     if as_json:
         display.print_json(_as_json(plant_id, result))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from n2o_pipeline.cli import display, options
+from n2o_pipeline.core import progress
 from n2o_pipeline.core.errors import counted
 
 if TYPE_CHECKING:
@@ -152,9 +153,9 @@ def run(
     from n2o_pipeline.store.authorship import WHY_VARIABLE
     from n2o_pipeline.store.home import Home
 
-    with display.progress() as progress:
+    with display.showing_progress(as_json):
         summary = credit_all(
-            Workspace(inputs, Home.at(home)), chosen, progress, why=why or os.environ.get(WHY_VARIABLE)
+            Workspace(inputs, Home.at(home)), chosen, progress.show, why=why or os.environ.get(WHY_VARIABLE)
         )
     if as_json:
         display.print_json({"plants": summary.plants})

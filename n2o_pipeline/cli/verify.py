@@ -27,7 +27,8 @@ def verify(evidence: Path, public_key: Path | None, signature: Path | None, as_j
 
     if signature and not public_key:
         raise click.UsageError("--signature needs the signer's --public-key.")
-    verdict = verifying.verify(evidence, public_key, signature)
+    with display.showing_progress(as_json):
+        verdict = verifying.verify(evidence, public_key, signature)
     if as_json:
         display.print_json(asdict(verdict))
     else:

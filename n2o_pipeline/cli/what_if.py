@@ -22,7 +22,8 @@ def what_if(
     """Show credits and emissions before and after a draft change. Stores nothing."""
     from n2o_pipeline.operations.what_if import what_if as compare
 
-    plants = compare(inputs, chosen, regulations, plant_yaml)
+    with display.showing_progress(as_json):
+        plants = compare(inputs, chosen, regulations, plant_yaml)
     if as_json:
         display.print_json({"plants": plants})
     else:

@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
 from n2o_pipeline import releases
+from n2o_pipeline.core import progress
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.hashing import hash_of_file
@@ -86,7 +87,7 @@ def _check_signature(verdict: ArchiveVerdict, public_key: Ed25519PublicKey, sign
 
 def hash_differences(manifest: ArchiveManifest, folder: Path) -> Iterator[str]:
     present = {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()} - {MANIFEST}
-    for name in sorted(present | set(manifest.files)):
+    for name in progress.counted("Checking the hash of file", sorted(present | set(manifest.files))):
         if name not in present:
             yield f"{name} is in the manifest, but not in the archive."
         elif name not in manifest.files:
@@ -140,6 +141,7 @@ def recalculate(
             verdict.corrected_rules = releases.why_now_blocked(manifest.release)
         return results
 
+    progress.show("Comparing the results")
     period = Period(manifest.period.first_day, manifest.period.last_day)
     files = result_files(results, outcome, inputs.file_hashes, inputs.plant.clock, period, manifest.format_version)
     verdict.credits = sum(vintage["credits"] for vintage in json.loads(files[RESULTS])["monitoring_period"])

@@ -18,7 +18,7 @@ from typing import IO, Any
 from pydantic import BaseModel, Field, ValidationError
 
 from n2o_pipeline import releases
-from n2o_pipeline.core import limits
+from n2o_pipeline.core import limits, progress
 from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.core.errors import InputError, shown
 from n2o_pipeline.core.files import as_csv
@@ -110,7 +110,7 @@ def write_evidence(publication: Publication, period: Period, file: IO[bytes]) ->
     with zipfile.ZipFile(file, "w") as archive:
         for name, content in {MANIFEST: _json(manifest), **results}.items():
             archive.writestr(_entry(name, len(content)), content)
-        for name, sha256 in sorted(inputs.items()):
+        for name, sha256 in progress.counted("input", sorted(inputs.items())):
             original_name = name.removeprefix("inputs/")
             with archive.open(_entry(name, copies.size(sha256, original_name)), "w") as target:
                 copies.copy_out(sha256, original_name, target)
@@ -188,7 +188,7 @@ def unpack(path: Path, folder: Path) -> tuple[ArchiveManifest, list[str]]:
         _refuse_unsafe(members, path, folder)
         manifest = _manifest(archive, path)
         damaged = []
-        for member in members:
+        for member in progress.counted("Unpacking file", members):
             try:
                 archive.extract(member, folder)
             except zipfile.BadZipFile:

@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 from pydantic import ValidationError
 
+from n2o_pipeline.core import progress
 from n2o_pipeline.core.channels import CHANNELS
 from n2o_pipeline.core.errors import InputError, at_line, counted, listed
 from n2o_pipeline.extracts.cache import ReadCache
@@ -205,7 +206,7 @@ def _code_text(publication: Publication, is_first: bool) -> str:
     )
 
 
-def compare_versions(first: Publication, second: Publication, progress: Callable[[str], object]) -> Difference:
+def compare_versions(first: Publication, second: Publication) -> Difference:
     with TemporaryDirectory(prefix="n2o-compare-") as folder:
         old, new = (replace(item.archived_inputs(), cache=ReadCache(Path(folder))) for item in (first, second))
         stored_old = Stage(old, first.tables)
@@ -218,7 +219,7 @@ def compare_versions(first: Publication, second: Publication, progress: Callable
             stage = today
         inputs = old
         for number, step in enumerate(_steps(old, new), 1):
-            progress(f"Calculating the plant after change {number}")
+            progress.show(f"Calculating the plant after change {number}")
             inputs = step(inputs)
             following = _calculated(inputs, cache) if _is_valid(inputs.plant) else None
             # A change that does not work by itself waits for those that it needs.

@@ -1,11 +1,12 @@
 """Writes the three files that a verifier gets of a plant, and a submission's folder, whole or not at all."""
 
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from n2o_pipeline.core import progress
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.files import in_use, replace_file, scratch_folder
 from n2o_pipeline.core.hashing import hash_of_file
@@ -33,11 +34,12 @@ def write_outputs(store: Store, publication: Publication, folder: Path, period: 
     """Earlier files in the folder are replaced only once all three are written. A signed seal adds a fourth."""
     archive_period = period or period_of(publication)
     with scratch_folder(folder) as drafts:
-        with (drafts / EVIDENCE).open("wb") as file:
+        with progress.within(f"Writing {EVIDENCE}"), (drafts / EVIDENCE).open("wb") as file:
             write_evidence(publication, archive_period, file)
-        with (drafts / WORKBOOK).open("wb") as file:
+        with progress.within(f"Writing {WORKBOOK}"), (drafts / WORKBOOK).open("wb") as file:
             write_workbook(publication, archive_period, file)
-        html = report_html(publication, period, hash_of_file(drafts / EVIDENCE))
+        with progress.within(f"Writing {REPORT}"):
+            html = report_html(publication, period, hash_of_file(drafts / EVIDENCE))
         (drafts / REPORT).write_text(html, encoding="utf-8", newline="\n")
         earlier = [(folder / name, drafts / "old" / name) for name in NAMES if (folder / name).is_file()]
         _move_all([*earlier, *((drafts / name, folder / name) for name in NAMES)])
@@ -55,9 +57,7 @@ class Written:
     """Where an earlier document that somebody had worked on is kept now."""
 
 
-def write_submission(
-    store: Store, submission: Submission, out: Path, *, input_folders: Iterable[Path], progress: Callable[[str], object]
-) -> Written:
+def write_submission(store: Store, submission: Submission, out: Path, *, input_folders: Iterable[Path]) -> Written:
     names = [DOCUMENT, *(Path(line.id, name) for line in submission.lines for name in LINE_FILES)]
     _refuse_unfit(out, names, list(input_folders))
     folders = [*(out / line.id for line in submission.lines), out, *out.parents]
@@ -66,7 +66,7 @@ def write_submission(
     try:
         with scratch_folder(out) as temporary:
             new = Path(temporary, "new")
-            not_given = _write_files(store, submission, new, progress)
+            not_given = _write_files(store, submission, new)
             written = [name for name in names if (new / name).exists()]
             edited_document = _place_for_edited(out)
             # Earlier files of a line that has none now go too, or they would pass for a part of this submission.
@@ -92,16 +92,14 @@ def _refuse_unfit(out: Path, names: list[Path], input_folders: list[Path]) -> No
             raise InputError(str(out / name), "is a folder, where a file is needed", ANOTHER_OUT)
 
 
-def _write_files(
-    store: Store, submission: Submission, folder: Path, progress: Callable[[str], object]
-) -> dict[NotGiven, str]:
+def _write_files(store: Store, submission: Submission, folder: Path) -> dict[NotGiven, str]:
     hashes = {}
     for line in submission.lines:
         if line.has_data:
-            progress(f"Writing the evidence, the workbook and the report of {line.id}")
-            paths = write_outputs(store, line.publication, folder / line.id, line.period)
+            with progress.within(line.id):
+                paths = write_outputs(store, line.publication, folder / line.id, line.period)
             hashes[line.id] = {path.name: hash_of_file(path) for path in paths}
-    progress(f"Writing {DOCUMENT}")
+    progress.show(f"Writing {DOCUMENT}")
     return write_document(submission, hashes, folder / DOCUMENT)
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 import dagster as dg
 
 from n2o_pipeline.core.errors import UserError
+from n2o_pipeline.core.progress import within
 from n2o_pipeline.operations.workspace import PlantRun, Workspace, whole_number
 from n2o_pipeline.orchestration.attempt import PlantAttempt
 from n2o_pipeline.orchestration.driver import Driver, RunFailed
@@ -49,15 +50,18 @@ def credit_plants(
     process_count = min(whole_number(PROCESSES_VARIABLE, default=worthwhile), len(plant_ids))
     if process_count > 1:
         return _on_cores(workspace, plant_ids, progress, why, process_count)
-    return {name: _credit(PlantRun(workspace, name, why=why), instance, progress) for name in plant_ids}
+    failures = {}
+    for number, name in enumerate(plant_ids, 1):
+        with within(f"{name} ({number} of {len(plant_ids)})" if len(plant_ids) > 1 else name):
+            failures[name] = _credit(PlantRun(workspace, name, why=why), instance)
+    return failures
 
 
-def _credit(run: PlantRun, instance: dg.DagsterInstance, progress: Progress = lambda _text: None) -> str:
+def _credit(run: PlantRun, instance: dg.DagsterInstance) -> str:
     """Returns why it failed, or an empty text."""
-    driver = Driver(run.workspace, instance, COMMAND, lambda job_name, _run_id, _range: progress(job_name))
+    driver = Driver(run.workspace, instance, COMMAND)
     try:
         with storage_failures_explained(), quick_writes(run.workspace.home), run.store.database.kept_open():
-            progress(f"{run.plant_id}: reading")
             try:
                 driver.update(PlantAttempt(run, instance), (INPUTS, INGEST, CREDIT), with_report=False)
             except RunFailed as failure:
@@ -85,6 +89,7 @@ def _on_cores(
     try:
         places = (workspace.inputs, workspace.home.path)
         futures = {pool.submit(_credit_in_process, *places, plant_id, why): plant_id for plant_id in plant_ids}
+        progress(f"0 of {len(plant_ids)} plants are done")
         for count, future in enumerate(as_completed(futures), start=1):
             if not isinstance(future.exception(), BrokenProcessPool):
                 failures[futures[future]] = future.result()

@@ -26,7 +26,7 @@ def _difference(visit: Visit) -> tuple[str, Difference]:
     key = (version.plant, earlier.key, version.key)
     with _calculating:
         if key not in known:
-            known[key] = compare_versions(earlier, version, progress=lambda _text: None)
+            known[key] = compare_versions(earlier, version)
     return earlier.key, known[key]
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, Protocol, cast
 
+from n2o_pipeline.core import progress
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.figures import Figure
 from n2o_pipeline.core.findings import Finding
@@ -126,6 +127,7 @@ class Calculation:
         return StepInputs(plant, regulations, tables_of(upstream), trace)
 
     def _run(self, step: Step, upstream: list[StepResult]) -> StepResult:
+        progress.show(f"Calculating step {list(self.steps).index(step.name) + 1} of {len(self.steps)}")
         given = self._inputs_of(step, upstream)
         trace = given.trace
         result = StepResult(step.name, figures=trace.figures)

@@ -6,6 +6,7 @@ from functools import partial
 
 import pandas as pd
 
+from n2o_pipeline.core import progress
 from n2o_pipeline.core.tables import TableSpec
 from n2o_pipeline.core.trace import finding_of
 from n2o_pipeline.methodologies import installed
@@ -94,7 +95,7 @@ def _priced_doubts(doubting: Doubting, given: StepInputs[PlantConfig]) -> pd.Dat
         return doubting.table.of_rows([])
 
     pricer = DoubtPricer(given, doubting.stake, doubting.steps_for)
-    priced = [part for doubt in doubts for part in pricer.incidents(doubt)]
+    priced = [part for doubt in progress.counted("Pricing finding", doubts) for part in pricer.incidents(doubt)]
     priced.sort(key=lambda part: (part.doubt.is_note, -part.tco2e))
     warnings = number_of_warnings([part.by_year for part in priced if not part.doubt.is_note], pricer.now)
     rows = []

@@ -25,8 +25,12 @@ from n2o_pipeline.plant.folder import PLANT_FILE
 def rows_in(table: pd.DataFrame, intervals: Intervals) -> pd.DataFrame:
     """The rows of an hourly table that start inside the intervals."""
     bounds = np.searchsorted(utc_instants(table.index), np.array(intervals, dtype="datetime64[s]").reshape(-1, 2))
-    positions = [np.arange(first, last) for first, last in bounds]
-    return table.iloc[np.concatenate(positions) if positions else []]
+    if not len(bounds):
+        return table.iloc[:0]
+    positions = np.concatenate([np.arange(first, last) for first, last in bounds])
+    # To pick rows, Arrow first joins all chunks of a column of texts. So the table is cut to their extent before that.
+    first, last = bounds.min(), bounds.max()
+    return table.iloc[first:last].iloc[positions - first]
 
 
 def extent_of(intervals: Intervals) -> Span:

@@ -7,6 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NotRequired, TypedDict
 
+from n2o_pipeline.core import progress
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.figures import Value, number_text
@@ -154,7 +155,7 @@ def _credits_in(span: Span, calculated: Calculated) -> ByYear:
 
 def _largest_first(now: Calculated, pricer: Pricer, declarations: Iterable[Declaration]) -> list[PricedDeclaration]:
     rows = []
-    for declaration in declarations:
+    for declaration in progress.counted("Pricing declaration", list(declarations)):
         price = pricer.price(declaration)
         settings = dict(declaration.settings)
         origins = {key: found for key in settings if (found := rows_behind(now.plant, key, by_position=True))}

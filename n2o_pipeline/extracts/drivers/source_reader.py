@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, ClassVar, Generic, TypeVar
 
-from n2o_pipeline.core import limits
+from n2o_pipeline.core import limits, progress
 from n2o_pipeline.core.environment import environment
 from n2o_pipeline.core.errors import InputError, at_line, shown
 from n2o_pipeline.core.findings import Finding
@@ -57,7 +57,8 @@ class SourceReader(ABC, Generic[Result]):
         # other's way, since reading them is mostly Python.
         has_large_files = any(map(_is_large, self.files[:2]))
         by_file = in_parallel(self.read, self.files, threads=2) if has_large_files else map(self.read, self.files)
-        return [(file, table) for file, tables in zip(self.files, by_file, strict=True) for table in tables]
+        files = progress.counted("Reading file", self.files)
+        return [(file, table) for file, tables in zip(files, by_file, strict=True) for table in tables]
 
     @cached_property
     def tallies(self) -> dict[str, Tally]:

@@ -15,7 +15,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from n2o_pipeline.spreadsheet.sheet import FIRST_ROW, NO_FORMULA, RELATIVE, HourlySheet, SheetColumn
+from n2o_pipeline.core import progress
+from n2o_pipeline.spreadsheet.sheet import FIRST_ROW, NO_FORMULA, RELATIVE, HourlySheet, SheetColumn, size
 
 ROWS_AT_A_TIME = 4096
 _MOST_CHARACTERS_IN_A_CELL = 32_767
@@ -35,6 +36,7 @@ class HourlyRows:
     def xml(self, input_style: str) -> Iterator[bytes]:
         rows = self.sheet.rows
         for first in range(rows.start, rows.stop, ROWS_AT_A_TIME):
+            progress.show(f"sheet {self.sheet.name}, row {first - rows.start + 1:,} of {size(rows):,}")
             block = _Block(self.sheet, slice(first, min(first + ROWS_AT_A_TIME, rows.stop)))
             cells = [block.text_cells("A", self.labels)]
             cells += [block.cells(column, input_style) for column in self.sheet.columns]
