@@ -11,7 +11,6 @@ from n2o_pipeline.evidence.period import Period
 from n2o_pipeline.plant.projects import Project, load_projects
 from n2o_pipeline.reports.summary import sentences
 from n2o_pipeline.reports.summary.figures import Summary, summary_of, together
-from n2o_pipeline.reports.summary.page import summary_html
 from n2o_pipeline.store.publication import Publication
 from n2o_pipeline.store.store import Store
 
@@ -41,6 +40,9 @@ class Summaries:
         return fields | {"plants": {line.plant_id: line.as_json() for line in self.lines}}
 
     def write(self, path: Path) -> None:
+        # A run with no change has no use for the templates.
+        from n2o_pipeline.reports.summary.page import summary_html
+
         with written_whole(path) as file:
             file.write(summary_html(self.sheet).encode())
 

@@ -14,7 +14,7 @@ from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.pipeline.pricing import ByYear, Calculated, Pricer, Stake, StepsFor, recalculated
 
 MOST_PRICED_ALONE = 8
-"""Each costs a calculation, so only a doubt's longest incidents are. The others share the rest by their hours."""
+"""Each costs a calculation, so only the longest incidents of a doubt that matters are. Others share by their hours."""
 TRIFLING_SHARE = 0.001
 
 
@@ -51,16 +51,13 @@ class DoubtPricer:
             self._monthly_tco2e.append((change, reductions_tco2e.groupby(ledger.month).sum()))
         return then
 
-    def incidents(self, doubt: Doubt) -> list[PricedDoubt]:
+    def incidents(self, whole: PricedDoubt, is_negligible: bool) -> list[PricedDoubt]:
         """Together they have at least the price of the whole doubt, which can be more than that of its parts."""
-        whole = self._alone(doubt)
-        if not doubt.incidents:
+        if not whole.doubt.incidents:
             return [whole]
-        longest_first = sorted(doubt.incidents, key=lambda part: -self._hours_of(part).sum())
-        of_its_years_tco2e = sum(self.now.get(year, 0) for year in whole.by_year)
-        is_trifling = abs(sum(whole.by_year.values())) <= TRIFLING_SHARE * of_its_years_tco2e
-        count = 0 if is_trifling else MOST_PRICED_ALONE
-        alone = [self._alone(part) for part in longest_first[:count]]
+        longest_first = sorted(whole.doubt.incidents, key=lambda part: -self._hours_of(part).sum())
+        count = 0 if is_negligible else MOST_PRICED_ALONE
+        alone = [self.price(part) for part in longest_first[:count]]
         others = [PricedDoubt(part, {}, ()) for part in longest_first[count:]]
 
         left = dict(whole.by_year)
@@ -92,7 +89,7 @@ class DoubtPricer:
             for part, share in zip(parts, shares, strict=True)
         ]
 
-    def _alone(self, doubt: Doubt) -> PricedDoubt:
+    def price(self, doubt: Doubt) -> PricedDoubt:
         if not doubt.changes:
             by_year = self._credits_of_hours(doubt)
             return PricedDoubt(doubt, by_year, self._months_without_calculation(doubt, by_year))

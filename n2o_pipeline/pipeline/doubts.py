@@ -16,7 +16,7 @@ from n2o_pipeline.methodologies.crediting.scenarios.doubts import also_reported,
 from n2o_pipeline.methodologies.scenario import Doubt, changed
 from n2o_pipeline.methodologies.step import Step, StepInputs
 from n2o_pipeline.pipeline import pricing
-from n2o_pipeline.pipeline.doubt_prices import DoubtPricer
+from n2o_pipeline.pipeline.doubt_prices import DoubtPricer, PricedDoubt
 from n2o_pipeline.pipeline.pricing import ByYear, Stake, StepsFor
 
 _UNREAD_KEYS = ("name", "answers")
@@ -95,9 +95,11 @@ def _priced_doubts(doubting: Doubting, given: StepInputs[PlantConfig]) -> pd.Dat
         return doubting.table.of_rows([])
 
     pricer = DoubtPricer(given, doubting.stake, doubting.steps_for)
-    priced = [part for doubt in progress.counted("Pricing finding", doubts) for part in pricer.incidents(doubt)]
-    priced.sort(key=lambda part: (part.doubt.is_note, -part.tco2e))
-    warnings = number_of_warnings([part.by_year for part in priced if not part.doubt.is_note], pricer.now)
+    wholes, count = _ranked(map(pricer.price, progress.counted("Pricing finding", doubts)), pricer.now)
+    parts = []
+    for place, whole in enumerate(wholes):
+        parts += pricer.incidents(whole, is_negligible=place >= count)
+    priced, warnings = _ranked(parts, pricer.now)
     rows = []
     for place, part in enumerate(priced):
         doubt = part.doubt
@@ -113,6 +115,12 @@ def _priced_doubts(doubting: Doubting, given: StepInputs[PlantConfig]) -> pd.Dat
             row = {"code": finding.code, "message": finding.message, "severity": finding.severity}
             rows += [row | {"year": year, "tco2e": tco2e} for year, tco2e in part.by_year.items()]
     return doubting.table.of_rows(rows)
+
+
+def _ranked(doubts: Iterable[PricedDoubt], credits: ByYear) -> tuple[list[PricedDoubt], int]:
+    """The largest first, and how many of them are warnings."""
+    ranked = sorted(doubts, key=lambda item: (item.doubt.is_note, -item.tco2e))
+    return ranked, number_of_warnings([item.by_year for item in ranked if not item.doubt.is_note], credits)
 
 
 def number_of_warnings(largest_first: Sequence[ByYear], credits: ByYear) -> int:

@@ -12,7 +12,6 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import pandas as pd
 
 from n2o_pipeline import releases
@@ -38,7 +37,9 @@ def write_data_docs(
 
 
 @cache
-def _template() -> jinja2.Template:
+def _template() -> Any:
+    import jinja2
+
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     library = {"library_version": metadata.version("great-expectations")}
     return environment.from_string(packaged_text(__package__, "data_docs.html"), globals=library)
