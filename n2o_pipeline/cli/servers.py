@@ -105,7 +105,7 @@ def view(archive: Path | None, home: Path | None, port: int | None) -> None:
 def worker(home: Path | None, inputs: Path | None, name: str, concurrency: int) -> None:
     """Run a Celery worker for the broker in N2O_CELERY_BROKER."""
     from n2o_pipeline.orchestration.service import child_environment
-    from n2o_pipeline.orchestration.settings import BROKER_VARIABLE, uses_celery
+    from n2o_pipeline.orchestration.settings import BROKER_VARIABLE, QUEUE, uses_celery
 
     if sys.platform == "win32":
         raise UserError("n2o worker", "Celery does not run on Windows", "Start the workers on Linux.")
@@ -115,7 +115,7 @@ def worker(home: Path | None, inputs: Path | None, name: str, concurrency: int) 
     environment = child_environment(workspace)
     environment["CELERY_BROKER_URL"] = os.environ[BROKER_VARIABLE]
     environment["CELERY_RESULT_BACKEND"] = os.environ[BROKER_VARIABLE]
-    command = [sys.executable, "-m", "celery", "--app", "dagster_celery.app", "worker", "--queues", "dagster"]
+    command = [sys.executable, "-m", "celery", "--app", "dagster_celery.app", "worker", "--queues", QUEUE]
     command += ["--hostname", f"{name}@%h", "--concurrency", str(concurrency), "--loglevel", "INFO"]
     # A worker takes no second plant while it has one, so that none is lost with it unnoticed.
     command += ["--disable-prefetch"]

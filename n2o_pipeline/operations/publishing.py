@@ -8,6 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from n2o_pipeline import __version__
+from n2o_pipeline.core.clock import Clock
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.evidence.period import period_of_seal, totals
 from n2o_pipeline.methodologies.crediting.part_of_year import credits_of_span
@@ -58,11 +59,7 @@ def publish(
         "outcome": outcome_of(results, inputs),
     }
     authorship = authorship_now(inputs_folder, inputs.id, inputs.file_hashes, who=who, why=why)
-    seals = store.seals(inputs.id)
-    restatements = {
-        schema.restatements: _restated_credits(seals, inputs, results),
-        schema.restated_years: _restated_emissions(seals, row["outcome"]),
-    }
+    restatements = restatements_by(results, row["outcome"], inputs.plant.clock, store.seals(inputs.id))
     cause = ""
     if latest and any(restatements.values()):
         cause = "; ".join(changes(latest.manifest, latest.configuration, inputs.manifest(), inputs.plant))
@@ -89,9 +86,17 @@ def _manifest(inputs: PlantInputs, results: Mapping[str, StepResult]) -> Publica
     }
 
 
-def _restated_credits(
-    seals: list[Seal], inputs: PlantInputs, results: Mapping[str, StepResult]
-) -> list[dict[str, Any]]:
+def restatements_by(
+    results: Mapping[str, StepResult], outcome: Outcome, clock: Clock, seals: list[Seal]
+) -> dict[sa.Table, list[dict[str, Any]]]:
+    """By table, a row for each sealed figure that these results change."""
+    return {
+        schema.restatements: _restated_credits(seals, clock, results),
+        schema.restated_years: _restated_emissions(seals, outcome),
+    }
+
+
+def _restated_credits(seals: list[Seal], clock: Clock, results: Mapping[str, StepResult]) -> list[dict[str, Any]]:
     seals = [seal for seal in seals if seal["claims_credits"]]
     if not seals:
         return []
@@ -100,7 +105,7 @@ def _restated_credits(
     rows = []
     for seal in seals:
         before = seal["restatements"][-1] if seal["restatements"] else seal
-        now = totals(credits_of_span(tables, figures, period_of_seal(seal).span(inputs.plant.clock)))
+        now = totals(credits_of_span(tables, figures, period_of_seal(seal).span(clock)))
         moved_tco2e = abs(now["reductions_tco2e"] - before["reductions_tco2e"])
         if now["credits"] != before["credits"] or moved_tco2e > NOISE_TCO2E:
             rows.append({**now, "seal_id": seal["id"]})

@@ -13,6 +13,9 @@ from filelock import FileLock, Timeout
 from n2o_pipeline.core.files import written_whole
 from n2o_pipeline.store.home import Home
 
+RUN_LOCK = "run"
+"""The home's lock that `n2o run` holds."""
+
 
 @dataclass(frozen=True)
 class Worker:

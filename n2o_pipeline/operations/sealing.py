@@ -1,22 +1,27 @@
 """Records credits or emissions as submitted. A seal cannot be undone, so what cannot be checked is refused too."""
 
-import hashlib
+import logging
 import os
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryFile
 
 import pandas as pd
 import sqlalchemy as sa
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
-from n2o_pipeline.core.errors import RefusalError
+from n2o_pipeline.core.errors import InputError, RefusalError
+from n2o_pipeline.core.files import scratch_folder
+from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.evidence.period import Period, period_of_seal, span_of_seal, totals
 from n2o_pipeline.evidence.signing import signed
+from n2o_pipeline.evidence.verify import verify
 from n2o_pipeline.evidence.zip_file import write_evidence
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.operations.copied_readings import ComparedReadings, SealedReadings
 from n2o_pipeline.operations.finality import what_can_still_change
+from n2o_pipeline.operations.lost_seals import refuse_lost_seals
 from n2o_pipeline.operations.overclaims import deductions_of_new_seal
 from n2o_pipeline.operations.sealable_years import years_to_seal
 from n2o_pipeline.operations.status import out_of_date
@@ -25,7 +30,7 @@ from n2o_pipeline.store.authorship import authorship_now
 from n2o_pipeline.store.database import now_utc
 from n2o_pipeline.store.home import INPUTS_VARIABLE, plant_lock
 from n2o_pipeline.store.publication import Publication
-from n2o_pipeline.store.store import Seal, Store, Totals
+from n2o_pipeline.store.store import Seal, Store, Totals, insert_seal
 from n2o_pipeline.warehouse.models import failed_assertions
 
 NOT_TWICE = "No tonne can be claimed twice."
@@ -44,6 +49,7 @@ def seal(
     # One seal at a time in the whole home, since a plant's seal is also held against those of the others.
     with store.home.locked("seals"), store.home.locked(plant_lock(plant_id)):
         publication = store.publication(plant_id)
+        refuse_lost_seals(store, publication, period)
         earlier_seals = store.seals()
         credit_seals = [seal for seal in earlier_seals if seal["claims_credits"]]
         guards = SealGuards(store, publication, period, SealedReadings(store))
@@ -58,7 +64,7 @@ def seal(
         claimed = totals(guards.earned) if with_credits else Totals(credits=0, reductions_tco2e=0.0)
         deductions = deductions_of_new_seal(store, plant_id, period, claimed["credits"], credit_seals)
 
-        sha256 = _evidence_sha256(store, publication, period)
+        sha256 = _verified_sha256(store, publication, period)
         row = {
             "plant": plant_id,
             "publication_id": publication.id,
@@ -69,31 +75,49 @@ def seal(
             "end_utc": guards.span.end.replace(tzinfo=None),
             "evidence_sha256": sha256,
             **claimed,
-        }
-        author = {
+            "claims_credits": with_credits,
+            "emissions": years,
+            "deductions": deductions,
             **authorship_now(store.inputs_folder(plant_id), plant_id, publication.manifest["files"], who=None, why=why),
             "signature": signed(key, sha256).hex() if key else None,
             "public_key": key.public_key().public_bytes_raw().hex() if key else None,
         }
         with store.database.writing() as connection:
             _refuse_if_overtaken(connection, publication, len(earlier_seals))
-            seal_id = connection.scalar(schema.seals.insert().returning(schema.seals.c.id), row)
-            connection.execute(schema.seal_authors.insert(), author | {"seal_id": seal_id})
-            for year in years:
-                connection.execute(
-                    schema.sealed_years.insert(), year | {"seal_id": seal_id, "with_credits": with_credits}
-                )
-            for earlier_id, credits in deductions.items():
-                deduction = {"seal_id": seal_id, "earlier_seal_id": earlier_id, "credits": credits}
-                connection.execute(schema.seal_deductions.insert(), deduction)
+            seal_id = insert_seal(connection, row)
+        try:
+            store.note_seals()
+        except OSError as error:
+            logging.warning("The seal is stored, but the home could not note it (%s). Its next command will.", error)
     return next(stored for stored in store.seals(plant_id) if stored["id"] == seal_id)
 
 
-def _evidence_sha256(store: Store, publication: Publication, period: Period) -> str:
-    with TemporaryFile(dir=store.home.path) as file:
-        write_evidence(publication, period, file)
-        file.seek(0)
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def _verified_sha256(store: Store, publication: Publication, period: Period) -> str:
+    """That of the period's evidence.zip, which must pass the very check that a verifier will make."""
+    with _evidence_file(store, publication, period) as path:
+        try:
+            differences = verify(path).differences
+        except InputError as error:
+            differences = [error.problem]
+        if differences:
+            problem = f"its evidence would not pass `n2o verify`. {differences[0]}"
+            remedy = "Nothing is sealed. If no one has changed the store, report it as a fault of n2o-pipeline."
+            raise RefusalError(f"{publication.plant}, {period}", problem, remedy)
+        return hash_of_file(path)
+
+
+def evidence_sha256(store: Store, publication: Publication, period: Period) -> str:
+    with _evidence_file(store, publication, period) as path:
+        return hash_of_file(path)
+
+
+@contextmanager
+def _evidence_file(store: Store, publication: Publication, period: Period) -> Iterator[Path]:
+    with scratch_folder(store.home.cache) as folder:
+        path = folder / "evidence.zip"
+        with path.open("wb") as file:
+            write_evidence(publication, period, file)
+        yield path
 
 
 def _refuse_if_overtaken(connection: sa.Connection, publication: Publication, seals_checked: int) -> None:

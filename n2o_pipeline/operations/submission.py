@@ -10,6 +10,7 @@ from n2o_pipeline.core.errors import InputError, RefusalError
 from n2o_pipeline.evidence.period import Period, period_of_seal
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.operations.copied_readings import ComparedReadings, SealedReadings, repeated_hours
+from n2o_pipeline.operations.lost_seals import refuse_lost_seals
 from n2o_pipeline.operations.overclaims import earlier_claims
 from n2o_pipeline.operations.sealing import NOT_TWICE, SealGuards
 from n2o_pipeline.operations.status import out_of_date
@@ -31,6 +32,7 @@ def gather(store: Store, project: Project, period: Period, *, inputs: Path, as_s
     sealed = SealedReadings(store)
     for plant_id in project.plants:
         latest = _latest(store, project, plant_id)
+        refuse_lost_seals(store, latest, period)
         line = _with_its_seal(store, ProjectLine(latest, period, seal=None))
         if as_sealed:
             line = _as_sealed(store, line)

@@ -35,5 +35,5 @@ def definitions_of(workspace: Workspace, with_executor: bool = True) -> dg.Defin
         schedules=[monthly_schedule(graph, by_plant[graph.plant_id][INPUTS]) for graph in graphs],
         sensors=all_sensors,
         resources={WORKSPACE: WorkspaceResource.of(workspace)},
-        executor=executor() if with_executor else None,
+        executor=executor(workspace.home) if with_executor else None,
     )

@@ -9,15 +9,16 @@ from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations import notifications
 from n2o_pipeline.operations.changes import what_changed
+from n2o_pipeline.operations.lost_seals import warning_of_lost_seals
 from n2o_pipeline.operations.publishing import record_projects
 from n2o_pipeline.operations.restatements import ChangedSeal, changed_seals
+from n2o_pipeline.operations.run_locks import RUN_LOCK
 from n2o_pipeline.operations.shapes import configuration_of, shape_of
 from n2o_pipeline.operations.workspace import BLOCKED, OK, PlantRun, Workspace
 from n2o_pipeline.orchestration.settings import COMMAND, uses_celery
 from n2o_pipeline.pipeline.inputs import regulations_without_plant
 from n2o_pipeline.warehouse.models import assertions, create_views, first_rows
 
-RUN_LOCK = "run"
 Progress = Callable[[str], object]
 
 
@@ -68,6 +69,8 @@ def credit_all(workspace: Workspace, chosen: tuple[str, ...], progress: Progress
             if earlier and summary.plants[plant_id]["status"] == OK:
                 summary.changes[plant_id] = what_changed(earlier, store.publication(plant_id))
                 summary.earlier_findings[plant_id] = earlier.outcome["findings"]
+    if warning := warning_of_lost_seals(store):
+        summary.notes.append(warning)
     if notifications.addresses():
         _notify(workspace, summary)
     return summary

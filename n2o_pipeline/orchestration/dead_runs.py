@@ -8,9 +8,7 @@ import dagster as dg
 
 from n2o_pipeline.operations import notifications, run_locks
 from n2o_pipeline.orchestration.alerts import failure_notice
-from n2o_pipeline.orchestration.credit_all import RUN_LOCK
 from n2o_pipeline.orchestration.fleet import FLEET_JOB
-from n2o_pipeline.orchestration.instance import fail_lost_celery_tasks
 from n2o_pipeline.orchestration.settings import COMMAND, LAUNCHED_BY_TAG, MOST_RETRIES
 from n2o_pipeline.store.home import Home
 
@@ -48,7 +46,7 @@ def dead_runs(home: Home, instance: dg.DagsterInstance, service_start: datetime)
 
 
 def _command_is_running(home: Home) -> bool:
-    return run_locks.is_held(home.path / "locks" / RUN_LOCK)
+    return run_locks.is_held(home.path / "locks" / run_locks.RUN_LOCK)
 
 
 def _earlier_tries(instance: dg.DagsterInstance, run: dg.DagsterRun | None) -> int:
@@ -61,7 +59,6 @@ def _earlier_tries(instance: dg.DagsterInstance, run: dg.DagsterRun | None) -> i
 
 def close_dead_runs(home: Home, instance: dg.DagsterInstance, graphql: GraphQl, service_start: datetime) -> list[str]:
     """Returns a sentence for each. Only the webserver has a public way to close a run."""
-    fail_lost_celery_tasks(home)
     sentences = []
     dead = dead_runs(home, instance, service_start)
     for run in dead:

@@ -17,12 +17,7 @@ from n2o_pipeline.operations.workspace import PlantRun, Workspace, whole_number
 from n2o_pipeline.orchestration.attempt import PlantAttempt
 from n2o_pipeline.orchestration.driver import Driver, RunFailed
 from n2o_pipeline.orchestration.graph import graph_of
-from n2o_pipeline.orchestration.instance import (
-    executor,
-    fail_lost_celery_tasks,
-    instance_of,
-    storage_failures_explained,
-)
+from n2o_pipeline.orchestration.instance import executor, instance_of, storage_failures_explained
 from n2o_pipeline.orchestration.jobs import CREDIT, INGEST, INPUTS, QUIET
 from n2o_pipeline.orchestration.quick_writes import quick_writes
 from n2o_pipeline.orchestration.resources import WORKSPACE, WorkspaceResource
@@ -148,17 +143,7 @@ def _on_celery(
         "why": why,
     }
     job = dg.build_reconstructable_job(__name__, fleet_job.__name__, reconstructable_kwargs=arguments)
-    finished = threading.Event()
-
-    def watch() -> None:
-        while not finished.wait(1):
-            fail_lost_celery_tasks(workspace.home)
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        result = dg.execute_job(job, instance, run_config=QUIET, tags={LAUNCHED_BY_TAG: COMMAND})
-    finally:
-        finished.set()
+    result = dg.execute_job(job, instance, run_config=QUIET, tags={LAUNCHED_BY_TAG: COMMAND})
 
     failures = dict.fromkeys(plant_ids, LOST)
     for event in result.all_node_events:
@@ -183,9 +168,9 @@ def fleet_job(
 
         return credit
 
-    @dg.job(
-        name=FLEET_JOB, executor_def=executor(), resource_defs={WORKSPACE: WorkspaceResource(inputs=inputs, home=home)}
-    )
+    resources = {WORKSPACE: WorkspaceResource(inputs=inputs, home=home)}
+
+    @dg.job(name=FLEET_JOB, executor_def=executor(Home.at(home)), resource_defs=resources)
     def job() -> None:
         for step, plant_id in plants_by_step.items():
             plant_op(step, plant_id)()

@@ -9,7 +9,6 @@ import dagster as dg
 import sqlalchemy as sa
 
 from n2o_pipeline.core.errors import StoreError, UserError
-from n2o_pipeline.operations import run_locks
 from n2o_pipeline.orchestration.settings import BROKER_VARIABLE, configure, uses_celery
 from n2o_pipeline.store.home import Home
 
@@ -48,7 +47,7 @@ def storage_failures_explained() -> Iterator[None]:
         raise StoreError("Dagster's storage", problem, remedy) from None
 
 
-def executor() -> dg.ExecutorDefinition:
+def executor(home: Home) -> dg.ExecutorDefinition:
     """The steps of a run share one calculation, so a process for each would only add the time of its imports."""
     if not uses_celery():
         return dg.in_process_executor
@@ -56,18 +55,7 @@ def executor() -> dg.ExecutorDefinition:
         from dagster_celery import celery_executor
     except ImportError:
         raise UserError(BROKER_VARIABLE, "Celery is not installed", "Install the extra named celery.") from None
+    from n2o_pipeline.orchestration.lost_tasks import watch_for_lost_tasks
 
+    watch_for_lost_tasks(home)
     return celery_executor.configured({"broker": {"env": BROKER_VARIABLE}, "backend": {"env": BROKER_VARIABLE}})
-
-
-def fail_lost_celery_tasks(home: Home) -> None:
-    """Dagster waits without end for a task's result, so this gives one to each task whose worker has died."""
-    lost = [worker for worker in run_locks.workers(home) if worker.celery_task_id and not worker.is_alive]
-    if not lost or not uses_celery():
-        return
-    from celery import Celery
-    from celery.exceptions import WorkerLostError
-
-    with Celery(backend=os.environ[BROKER_VARIABLE], set_as_current=False) as celery:
-        for worker in lost:
-            celery.backend.mark_as_failure(worker.celery_task_id, WorkerLostError("The Celery worker was lost."))

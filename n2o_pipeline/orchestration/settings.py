@@ -10,6 +10,8 @@ from n2o_pipeline.store.database import POSTGRES_DRIVER
 from n2o_pipeline.store.home import DATABASE_VARIABLE, Home
 
 BROKER_VARIABLE = "N2O_CELERY_BROKER"
+QUEUE = "dagster"
+"""The one that Dagster sends its Celery tasks to."""
 PROCESSES_VARIABLE = "N2O_PROCESSES"
 
 PLANT_TAG = "plant"

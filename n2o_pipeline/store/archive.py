@@ -54,7 +54,7 @@ class Archive:
         return self.home.archive / sha256[:2] / sha256
 
     def checked_path(self, sha256: str, name: str) -> Path:
-        if not self._is_sound(sha256):
+        if not self.is_sound(sha256):
             raise self._damaged(sha256, name)
         return self.path(sha256)
 
@@ -96,13 +96,19 @@ class Archive:
 
     def add_bytes(self, content: bytes, name: str) -> str:
         sha256 = hashlib.sha256(content).hexdigest()
-        return sha256 if self._is_sound(sha256) else self._add([content], name)
+        return sha256 if self.is_sound(sha256) else self._add([content], name)
 
     def add_file(self, file: RawFile) -> str:
         with file.path.open("rb") as source:
             return self._add(iter(lambda: source.read(4 * MB), b""), file.name)
 
-    def _is_sound(self, sha256: str) -> bool:
+    def take_from(self, other: "Archive", sha256: str) -> bool:
+        """Whether this one has a sound copy afterwards."""
+        if self.is_sound(sha256):
+            return True
+        return other.is_sound(sha256) and self.add_file(RawFile(sha256, other.path(sha256), sha256)) == sha256
+
+    def is_sound(self, sha256: str) -> bool:
         return self.path(sha256).is_file() and hash_of_file(self.path(sha256)) == sha256
 
     def _add(self, blocks: Iterable[bytes], name: str) -> str:
@@ -115,7 +121,7 @@ class Archive:
                     for block in blocks:
                         digest.update(block)
                         copy.write(block)
-                    if self._is_sound(digest.hexdigest()):
+                    if self.is_sound(digest.hexdigest()):
                         return digest.hexdigest()
                     copy.flush()
                     os.fsync(copy.fileno())
@@ -128,10 +134,10 @@ class Archive:
 
     def _put_in_place(self, part: Path, sha256: str, name: str) -> None:
         target = self.path(sha256)
-        if self._is_sound(sha256):
+        if self.is_sound(sha256):
             return  # Another line's run has just archived the same shared file.
         if target.exists():
-            logging.warning("The archived copy of %s was damaged. It is restored from the inputs.", name)
+            logging.warning("The archived copy of %s was damaged. It is replaced by a sound one.", name)
             # Windows replaces no read-only file.
             with contextlib.suppress(PermissionError):
                 target.chmod(0o644)
@@ -139,7 +145,7 @@ class Archive:
         try:
             replace_file(part, target)
         except PermissionError:
-            if not self._is_sound(sha256):
+            if not self.is_sound(sha256):
                 raise
         else:
             target.chmod(0o444)

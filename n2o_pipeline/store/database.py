@@ -12,6 +12,7 @@ import sqlalchemy as sa
 
 from n2o_pipeline.core.errors import StoreError
 from n2o_pipeline.store.home import DATABASE_VARIABLE, Home
+from n2o_pipeline.store.sqlite_files import DAMAGED, guard_against_stale_log, log_of, note_file, opened
 
 MIGRATIONS = Path(__file__).parent / "migrations"
 FORMATS = sorted(path.name.partition("_")[0] for path in (MIGRATIONS / "versions").glob("[0-9]*.py"))
@@ -30,7 +31,6 @@ _VIEWS_LOCK = 0x4E3250
 _IN_USE = "Another client is using the store. End its transaction or close it, and try again. Nothing is lost."
 _NOT_ALLOWED = "Use an account that may do this, or ask the store's owner."
 _FULL = "Free some space, and try again. Nothing is lost."
-_DAMAGED = "The store is damaged. Restore it from a backup."
 _DEPENDED_ON = "Drop your own view that is named here, run again, and create that view anew."
 _OTHER = "Check that the database can be reached and has free space, and try again."
 
@@ -41,14 +41,14 @@ _REMEDIES = {
     "SQLITE_READONLY": _NOT_ALLOWED,
     "SQLITE_PERM": _NOT_ALLOWED,
     "SQLITE_FULL": _FULL,
-    "SQLITE_CORRUPT": _DAMAGED,
-    "SQLITE_NOTADB": _DAMAGED,
+    "SQLITE_CORRUPT": DAMAGED,
+    "SQLITE_NOTADB": DAMAGED,
     "55P03": _IN_USE,  # lock_not_available
     "40P01": _IN_USE,  # deadlock_detected
     "42501": _NOT_ALLOWED,  # insufficient_privilege
     "25006": _NOT_ALLOWED,  # read_only_sql_transaction
     "53100": _FULL,  # disk_full
-    "XX001": _DAMAGED,  # data_corrupted
+    "XX001": DAMAGED,  # data_corrupted
     "2BP01": _DEPENDED_ON,  # dependent_objects_still_exist
 }
 
@@ -83,7 +83,8 @@ def looked_up(connection: sa.Connection, key: sa.Column, value: sa.Column, keys:
     return found
 
 
-def _sqlite_engine(path: Path, pool: type[sa.Pool] = sa.NullPool) -> sa.Engine:
+def _sqlite_engine(home: Home, pool: type[sa.Pool] = sa.NullPool) -> sa.Engine:
+    path = home.database_file
     if sqlite3.sqlite_version_info < LEAST_SQLITE:
         problem = f"this Python has SQLite {sqlite3.sqlite_version}, and the store needs 3.35 or later"
         raise StoreError(str(path), problem, f"Use a newer Python, or set {DATABASE_VARIABLE}.")
@@ -92,14 +93,10 @@ def _sqlite_engine(path: Path, pool: type[sa.Pool] = sa.NullPool) -> sa.Engine:
         raise StoreError(str(path), problem, "Give a folder on a local disk with --home. The inputs may stay there.")
 
     def connect() -> sqlite3.Connection:
-        uri = path.absolute().as_uri()
+        guard_against_stale_log(home)
         # Reading in WAL mode makes two files beside the store. Where they are absent, nothing is writing to it.
-        if not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists():
-            uri += "?immutable=1"
-        # The driver would start transactions late and leave DDL outside them; we start them ourselves.
-        connection = sqlite3.connect(
-            uri, uri=True, timeout=BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False
-        )
+        is_fixed = not os.access(path.parent, os.W_OK) and not log_of(path).exists()
+        connection = opened(path, "immutable=1" if is_fixed else "", BUSY_TIMEOUT_S)
         connection.execute("PRAGMA foreign_keys = ON")
         return connection
 
@@ -122,19 +119,20 @@ def _postgres_engine(url_text: str) -> sa.Engine:
 
 class Database:
     def __init__(self, home: Home, url_text: str | None, create: bool = False) -> None:
+        self._home = home
         self.is_sqlite = not url_text
         if url_text:
             self.engine = _postgres_engine(url_text)
             self.name = f"the database {self.engine.url.database} on {self.engine.url.host}"
         else:
-            self.engine = _sqlite_engine(home.database_file)
+            self.engine = _sqlite_engine(home)
             self.name = str(home.database_file)
             if not create and not home.database_file.is_file():
                 raise StoreError(str(home.path), "nothing is stored here", "Do `n2o run` first, or give its --home.")
         with self.reading() as connection:
             stored = self._format(connection)
         if stored != FORMATS[-1]:
-            self._upgrade(home, stored)
+            self._upgrade(stored)
 
     @contextmanager
     def kept_open(self) -> Iterator[None]:
@@ -143,7 +141,7 @@ class Database:
             yield
             return
         usual_engine = self.engine
-        self.engine = _sqlite_engine(Path(self.name), sa.QueuePool)
+        self.engine = _sqlite_engine(self._home, sa.QueuePool)
         try:
             yield
         finally:
@@ -154,6 +152,12 @@ class Database:
     def reading(self) -> Iterator[sa.Connection]:
         with self._failures_explained(), self.engine.connect() as connection:
             yield connection
+
+    @contextmanager
+    def reading_one_moment(self) -> Iterator[sa.Connection]:
+        """All of its queries see PostgreSQL as it was at the first, while others go on writing."""
+        with self.reading() as connection:
+            yield connection.execution_options(isolation_level="REPEATABLE READ", stream_results=True)
 
     @contextmanager
     def writing(self) -> Iterator[sa.Connection]:
@@ -186,6 +190,8 @@ class Database:
             else:
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({postgres_lock})")
             yield connection
+        if self.is_sqlite:
+            note_file(self._home)
 
     @contextmanager
     def _failures_explained(self) -> Iterator[None]:
@@ -203,10 +209,10 @@ class Database:
             raise StoreError(self.name, problem, "Upgrade n2o-pipeline. The store is unchanged.")
         return stored
 
-    def _upgrade(self, home: Home, stored: str | None) -> None:
+    def _upgrade(self, stored: str | None) -> None:
         try:
             if self.is_sqlite:
-                self._use_write_ahead_log(home)
+                self._use_write_ahead_log(self._home)
             self._migrate()
         except StoreError as error:
             if stored is None:

@@ -51,6 +51,10 @@ class Home:
         return self.path / "archive"
 
     @property
+    def seals(self) -> Path:
+        return self.path / "seals"
+
+    @property
     def cache(self) -> Path:
         return self.path / "cache"
 

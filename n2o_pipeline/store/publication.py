@@ -24,6 +24,7 @@ from n2o_pipeline.plant.regulations import Regulation, on_n2o
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.archive import Archive
 from n2o_pipeline.store.authorship import Authorship
+from n2o_pipeline.store.sqlite_files import DAMAGED
 from n2o_pipeline.store.step_cache import StoredStepCache
 
 
@@ -58,7 +59,7 @@ class Publication:
         for step, fingerprint in self.manifest["steps"].items():
             result = self.steps.get(fingerprint)
             if result is None:
-                raise StoreError(self.steps.database.name, f"the result of {step} is missing", "Restore a backup.")
+                raise StoreError(self.steps.database.name, f"the result of {step} is missing", DAMAGED)
             results[step] = result
         return results
 

@@ -29,6 +29,7 @@ from n2o_pipeline.pipeline.results import Check, StepResult
 from n2o_pipeline.pipeline.row_hashes import HashedRows
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.database import Database, looked_up
+from n2o_pipeline.store.sqlite_files import DAMAGED
 
 FIGURES_PER_CHUNK = 16
 """On average."""
@@ -206,7 +207,7 @@ def _contents(database: Database, hashes: Sequence[str]) -> list[bytes]:
     for sha256 in hashes:
         if sha256 not in found or hashlib.sha256(found[sha256]).hexdigest() != sha256:
             problem = f"the stored chunk {sha256[:12]} is missing or damaged"
-            raise StoreError(database.name, problem, "Restore the store from a backup.")
+            raise StoreError(database.name, problem, DAMAGED)
     return [found[sha256] for sha256 in hashes]
 
 

@@ -1,16 +1,18 @@
 """A home's publications, attempts, input folders and seals. Times are in UTC, without a zone."""
 
 import os
+from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date, datetime
 from pathlib import Path
-from typing import Literal, TypedDict, cast
+from typing import Any, Literal, TypedDict, cast
 
 import sqlalchemy as sa
 
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.plant.yaml_file import did_you_mean
-from n2o_pipeline.store import schema
+from n2o_pipeline.store import schema, seal_notes
 from n2o_pipeline.store.archive import Archive
 from n2o_pipeline.store.authorship import Authorship
 from n2o_pipeline.store.database import now_utc
@@ -89,12 +91,35 @@ class Seal(Totals, Authorship):
     """The credits that later seals gave up for this one."""
 
 
+_OF_THIS_STORE = ("id", "publication_id", "version", "restatements", "deducted_later")
+
+
+def insert_seal(connection: sa.Connection, seal: Mapping[str, Any]) -> int:
+    """Of the fields of a `Seal`, it needs neither `id`, `version`, `restatements` nor `deducted_later`."""
+
+    def own_fields(table: sa.Table, fields: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in fields.items() if name in table.c and name != "id"}
+
+    seal_id = connection.execute(schema.seals.insert().returning(schema.seals.c.id), own_fields(schema.seals, seal))
+    link = {"seal_id": seal_id.scalar_one()}
+    connection.execute(schema.seal_authors.insert(), own_fields(schema.seal_authors, seal) | link)
+    for year in seal["emissions"]:
+        row = own_fields(schema.sealed_years, year) | {"with_credits": seal["claims_credits"]}
+        connection.execute(schema.sealed_years.insert(), row | link)
+    for earlier_id, credits in seal["deductions"].items():
+        connection.execute(schema.seal_deductions.insert(), {"earlier_seal_id": earlier_id, "credits": credits} | link)
+    return link["seal_id"]
+
+
 class Store:
     def __init__(self, home: Home, create: bool = False) -> None:
         self.home = home
         self.archive = Archive(home)
         self.database = database_of(home, create)
         self.steps = StoredStepCache(self.database)
+        # A seal may be from an earlier release, or its command may have been killed. An auditor's home is read-only.
+        with suppress(OSError):
+            self.note_seals()
 
     def plant_ids(self) -> list[str]:
         query = sa.union(sa.select(schema.publications.c.plant), sa.select(schema.attempts.c.plant))
@@ -197,6 +222,23 @@ class Store:
         self._add_emissions(seals)
         self._add_deductions(seals)
         return list(seals.values())
+
+    def note_seals(self) -> None:
+        """Gives the home its own note of each seal that has none."""
+        seals = {seal["id"]: seal for seal in self.seals()}
+        for seal in seals.values():
+            if seal_notes.is_noted(self.home, seal):
+                continue
+            sealed = self.publication(seal["plant"], seal["version"])
+            note = {key: value for key, value in seal.items() if key not in _OF_THIS_STORE}
+            note["deductions"] = {seal_notes.name_of(seals[key]): value for key, value in seal["deductions"].items()}
+            seal_notes.write_note(self.home, note | {"fingerprint": sealed.fingerprint, "manifest": sealed.manifest})
+
+    def lost_seals(self) -> list[seal_notes.SealNote]:
+        """Those that the home has noted, and this store lacks."""
+        # A seal is noted after it is stored, so one that is being made is not taken for lost in this order.
+        noted = seal_notes.names_in(self.home)
+        return seal_notes.read_notes(self.home, noted - {seal_notes.name_of(seal) for seal in self.seals()})
 
     def credit_seals(self, plant_id: str | None = None) -> list[Seal]:
         return [seal for seal in self.seals(plant_id) if seal["claims_credits"]]

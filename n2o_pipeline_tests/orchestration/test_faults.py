@@ -1,8 +1,7 @@
-"""Real faults. `kill_points.py` kills runs at many more moments."""
+"""Real faults. `injected_faults.py` can inject many more."""
 
 import json
 import os
-import resource
 import subprocess
 from datetime import UTC, datetime
 
@@ -12,7 +11,8 @@ from n2o_pipeline import api
 from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.orchestration.dead_runs import dead_runs
 from n2o_pipeline.store.home import Home
-from n2o_pipeline_tests.kill_points import killed_at
+from n2o_pipeline_tests import injected_faults
+from n2o_pipeline_tests.injected_faults import killed_at
 from n2o_pipeline_tests.support import dagster_log as log
 from n2o_pipeline_tests.support.commands import N2O_COMMAND, n2o, n2o_json, published
 from n2o_pipeline_tests.support.plants import N2O, acm0019
@@ -49,15 +49,10 @@ def test_two_runs_at_once_publish_once(inputs, home):
     assert [json.loads(run.communicate()[0])["plants"]["p"]["version"] for run in runs] == [1, 1]
 
 
-@pytest.mark.parametrize("most_bytes", [1_000, 200_000])
 @pytest.mark.slow
-def test_a_write_that_the_system_refuses_is_explained(inputs, home, most_bytes):
-    published(acm0019().write(inputs), home)
-    acm0019().level(N2O, 200).write(inputs)
-    run = started(inputs, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes)))
-    assert_lack_of_space_is_explained(run)
-    assert api.load("p").version == 1
-    assert n2o_json("run", inputs)["plants"]["p"]["version"] == 2
+def test_after_a_fault_at_a_seeded_point_nothing_is_lost_or_doubled(capsys):
+    assert injected_faults.main(count=5) == []
+    assert "was killed" in capsys.readouterr().out
 
 
 @pytest.mark.slow

@@ -15,7 +15,7 @@ from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.operations import publishing, run_locks
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.store import Store
-from n2o_pipeline_tests.kill_points import killed_at
+from n2o_pipeline_tests.injected_faults import killed_at
 from n2o_pipeline_tests.support import dagster_log as log
 from n2o_pipeline_tests.support.commands import N2O_COMMAND, ROOT, n2o, n2o_json, published
 from n2o_pipeline_tests.support.plants import N2O, acm0019, am0034
@@ -120,13 +120,16 @@ def test_two_workers_give_the_same_results_as_sqlite_and_never_show_the_password
 
 
 @pytest.mark.slow
-def test_a_lost_worker_fails_its_run(inputs, home, tmp_path, broker):
+@pytest.mark.parametrize("has_its_lock", [False, pytest.param(True, marks=pytest.mark.release)])
+def test_a_lost_worker_fails_its_run(inputs, home, tmp_path, broker, has_its_lock):
     acm0019().write(inputs)
     with (
         running(tmp_path / "worker.log", "worker", "--inputs", inputs) as worker,
         running(tmp_path / "run.log", "run", inputs) as run,
     ):
-        eventually(lambda: run_locks.workers(Home.at(home)))
+        eventually(lambda: "received" in (tmp_path / "worker.log").read_text())
+        if has_its_lock:
+            eventually(lambda: run_locks.workers(Home.at(home)))
         kill_all(worker)
         assert run.wait(120) == 2
     assert "p: The process that was to credit it ended early" in (tmp_path / "run.log").read_text()

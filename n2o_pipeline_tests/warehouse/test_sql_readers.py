@@ -75,7 +75,7 @@ def test_an_open_write_transaction_is_explained_and_stops_no_reading(inputs, hom
 def test_only_a_damaged_store_is_to_be_restored(home):
     home.mkdir()
     (home / "store.db").write_bytes(b"not a database" * 100)
-    assert "Restore it from a backup" in n2o("history", "p", code=2).stderr
+    assert "n2o restore" in n2o("history", "p", code=2).stderr
 
 
 @pytest.mark.usefixtures("either_database")
