@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint ui
+.PHONY: install demo test lint docs ui
 
 install: .venv/installed
 
@@ -17,9 +17,9 @@ install: .venv/installed
 demo: install
 	$(BIN)/n2o run sample_inputs
 	@printf '%s\n' '' 'Open next:' \
-		'  $(BIN)/n2o view     follow a credit down to its raw line, in your browser' \
-		'  make ui                the same runs in Dagster, at http://127.0.0.1:3000' \
-		'  docs/first-run.md      a tour of ten minutes'
+		'  $(BIN)/n2o view           follow a credit down to its raw line, in your browser' \
+		'  make ui                      the same runs in Dagster, at http://127.0.0.1:3000' \
+		'  docs/tutorials/first-run.md  a tour of ten minutes'
 
 test: install
 	$(BIN)/pytest -n auto --maxprocesses 4
@@ -30,6 +30,15 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/deptry .
+
+.venv/docs-installed: .venv/installed
+	$(BIN)/uv pip install --quiet --python $(BIN)/python -c constraints.txt -e '.[docs]' \
+		|| $(BIN)/python -m pip install -c constraints.txt -e '.[docs]'
+	touch $@
+
+docs: .venv/docs-installed
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+	@echo 'Open site/index.html'
 
 ui: install
 	$(BIN)/n2o ui

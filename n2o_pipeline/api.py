@@ -43,7 +43,7 @@ __all__ = [
 
 
 class BlockedError(UserError):
-    """The plant earns nothing until its blocking findings are put right."""
+    """The plant earns nothing until its blocking `findings` are put right."""
 
     exit_code = 1
 
@@ -57,9 +57,11 @@ class Results:
     """One plant's tables. Hourly ones are indexed by the hour's start, in the plant's time zone."""
 
     plant: str
+    """Its id."""
     version: int | None
     """None if the results are not stored."""
     findings: list[FindingJson] = field(repr=False)
+    """As in the JSON of `n2o run`."""
     _tables: Mapping[str, pd.DataFrame] = field(repr=False)
     _clock: Clock = field(repr=False)
     _emissions: list[Row] = field(repr=False, default_factory=list)

@@ -57,7 +57,7 @@ _SHARED_CORRECTIONS = (
 )
 LAST_TO_CORRECT_THE_READER = "0.2.0"
 LAST_TO_BLOCK_MORE = "0.2.0"
-_UPGRADING = "page on upgrading (docs/upgrading.md)"
+_UPGRADING = "page on releases (docs/reference/releases.md)"
 
 
 def corrections_after(release: str, inputs: PlantInputs, tables: Mapping[str, pd.DataFrame]) -> list[str]:

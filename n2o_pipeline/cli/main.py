@@ -86,8 +86,8 @@ def main() -> None:
 def _tune_process() -> None:
     """Settings for a short-lived process. The Python API leaves its host's as they are.
 
-    Reading 2-second data needs them to keep its ratio in docs/benchmarks.md: without either the collector's or the
-    allocators' settings it takes about a tenth more processor time.
+    Reading 2-second data needs them to keep its ratio in docs/reference/benchmarks.md: without either the collector's
+    or the allocators' settings it takes about a tenth more processor time.
     """
     # Importing the libraries makes millions of lasting objects, which the collector would scan again and again.
     gc.set_threshold(200_000, 20, 20)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 
 class UserError(Exception):
-    """Says where the problem is, what it is, and what to do about it."""
+    """Anything that a user can put right. It has `where`, `problem` and `remedy`."""
 
     exit_code = 2
 

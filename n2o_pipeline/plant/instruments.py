@@ -85,7 +85,7 @@ def _verdict(value: Any) -> Any:
 
 
 class ValueCorrection(Spanned):
-    """It applies to calibrated values, in the channel's own unit."""
+    """A finding about one channel, such as a verifier's. It applies to calibrated values, in the channel's own unit."""
 
     channel: QuantityName
     slope: Positive

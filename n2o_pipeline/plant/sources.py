@@ -199,6 +199,7 @@ class Source(Section):
     members: Text = "*"
     """A glob of zip members."""
     encoding: Encoding | None = None
+    """Overrides what is detected, as `separator` and `decimal` do."""
     separator: Literal[",", ";", "|", "tab", "spaces"] | None = None
     decimal: Literal[".", ","] | None = None
     missing_values: Texts = ()

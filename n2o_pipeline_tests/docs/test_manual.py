@@ -14,13 +14,14 @@ from n2o_pipeline.plant.projects import Projects
 from n2o_pipeline.plant.records import load_with_records
 from n2o_pipeline.plant.regulations import Regulations
 from n2o_pipeline.plant.yaml_file import Section, load_model
-from n2o_pipeline_tests.docs.generated_docs import PAGES, filled
+from n2o_pipeline_tests.docs.generated_docs import NAVIGATION, PAGES, filled, pages_under
 from n2o_pipeline_tests.support.catalogue import RULINGS
 from n2o_pipeline_tests.support.commands import ROOT
 
 TEXTS = {page: page.read_text(encoding="utf-8") for page in PAGES}
 MANUAL = "\n".join(TEXTS.values())
-CALCULATION_PAGES = ("calculation.md", "am0034.md", "am0051.md", "acm0019.md", "eu_ets.md", "worked-example.md")
+MOST_WORDS = 39_000
+MOST_WORDS_TO_READ_THROUGH = 9_500
 FUNCTION = re.compile(r"`(\w+)\(\)`")
 LEAST_PLANT = {
     "jurisdiction": "XA",
@@ -39,6 +40,25 @@ def blocks(language):
 
 def test_the_generated_tables_are_current():
     assert [page.name for page, text in TEXTS.items() if filled(text) != text] == []
+
+
+def test_every_page_is_in_the_navigation_and_every_picture_on_a_page():
+    assert set((ROOT / "docs").rglob("*.md")) == set(PAGES[1:])
+    assert [path.name for path in (ROOT / "docs/images").iterdir() if f"images/{path.name})" not in MANUAL] == []
+
+
+def test_the_manual_stays_short():
+    to_read = pages_under([part for part in NAVIGATION if set(part) & {"Tutorials", "Jobs", "Concepts"}])
+    assert sum(len(TEXTS[page].split()) for page in to_read) < MOST_WORDS_TO_READ_THROUGH
+    assert len(MANUAL.split()) < MOST_WORDS
+
+
+def test_each_page_that_the_code_names_exists():
+    sources = [path for kind in ("py", "yaml", "html", "jinja") for path in ROOT.glob(f"n2o_pipeline/**/*.{kind}")]
+    code = "".join(path.read_text(encoding="utf-8") for path in [*sources, ROOT / "Makefile"])
+    named = set(re.findall(r"docs/[\w/-]+\.md", code))
+    assert named
+    assert [name for name in named if not (ROOT / name).exists()] == []
 
 
 def test_every_ruling_is_stated_with_its_reason():
@@ -60,7 +80,7 @@ def functions_in(path):
 
 
 def test_each_function_on_the_calculation_s_pages_is_in_the_file_named_with_it():
-    lines = [line for name in CALCULATION_PAGES for line in TEXTS[ROOT / "docs" / name].splitlines()]
+    lines = [line for page in PAGES if page.parent.name == "methodologies" for line in TEXTS[page].splitlines()]
     with_functions = [line for line in lines if FUNCTION.search(line)]
     assert len(with_functions) > 60
     for line in with_functions:
@@ -110,19 +130,43 @@ def test_the_examples_are_valid():
 
 
 @pytest.mark.slow
+def test_the_built_site_can_be_searched_as_files_and_loads_nothing_from_the_network(tmp_path, page):
+    pytest.importorskip("material", reason="`make docs` installs MkDocs")
+    subprocess.run([sys.executable, "-m", "mkdocs", "build", "-q", "-d", tmp_path], cwd=ROOT, check=True)
+    html = "".join(path.read_text(encoding="utf-8") for path in tmp_path.rglob("*.html"))
+    assert re.findall(r"<(?:script|link|img|iframe)\b[^>]*\b(?:src|href)=.(?:https?:)?//[^>]*>", html) == []
+
+    page.goto((tmp_path / "reference/glossary.html").as_uri())
+    page.get_by_placeholder("Search").press_sequentially("backfill")
+    page.locator(".md-search-result a").first.click()
+    page.wait_for_url("**/jobs/backfill.html*")
+    assert page.outside == []
+
+
+def run_in(folder, command):
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, check=False)
+    assert done.returncode == (2 if "# exit 2" in command[-1] else 0), (command, done.stderr)
+    assert "Traceback" not in done.stderr, command
+    return done.stdout
+
+
+@pytest.mark.slow
 @pytest.mark.release
 def test_the_manual_s_commands_run(tmp_path):
-    """All but installing, and the servers, which have tests of their own."""
-    (tmp_path / "draft.yaml").write_text(next(text for text in blocks("yaml") if text.startswith("# draft.yaml")))
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    # A command that stands on two pages is run once.
-    shell_lines = dict.fromkeys(line for text in blocks("sh") for line in text.splitlines())
-    commands = [["sh", "-c", line] for line in shell_lines if re.match(r"n2o (?!ui|view|worker)|mkdir|cp ", line)]
-    commands += [[sys.executable, "-c", text] for text in blocks("python")]
-    for command in commands:
-        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False)
-        expected_code = 2 if "# exit 2" in command[-1] else 0
-        assert done.returncode == expected_code, (command, done.stderr)
-        assert "Traceback" not in done.stderr, command
-    for query in blocks("sql"):
-        assert len(sqlite3.connect(tmp_path / ".n2o/store.db").execute(query).fetchall()) == 6
+    """In the order of reading. All but installing, and the servers, which have tests of their own.
+
+    YAML whose first line names a file is saved as that. A block of text right below commands is their output.
+    """
+    for language, text, shown in re.findall(r"(?s)```(\w+)\n(.*?)```(?:\n\n```text\n(.*?)```)?", MANUAL):
+        if file := re.match(r"# (\S+\.yaml)\n", text):
+            (tmp_path / file[1]).write_text(text)
+        elif language == "python":
+            run_in(tmp_path, [sys.executable, "-c", text])
+        elif language == "sql":
+            assert len(sqlite3.connect(tmp_path / ".n2o/store.db").execute(text).fetchall()) == 6
+        elif language == "sh":
+            lines = [line for line in text.splitlines() if re.match(r"n2o (?!ui|view|worker)|mkdir|cp ", line)]
+            printed = " ".join("".join(run_in(tmp_path, ["sh", "-c", line]) for line in lines).split())
+            expected = [" ".join(line.split()) for line in shown.splitlines() if line.strip() != "..."]
+            assert [line for line in expected if line not in printed] == [], lines

@@ -12,7 +12,7 @@ from n2o_pipeline.pipeline.inputs import load_inputs
 from n2o_pipeline.pipeline.results import figures_of
 from n2o_pipeline_tests.support.commands import ROOT
 
-PAGE = (ROOT / "docs/worked-example.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/tutorials/worked-example.md").read_text(encoding="utf-8")
 ROW = re.compile(r"^\| (?P<name>\w+) \| .+? \| (?P<calculation>.+?) \| (?P<result>[\d,.]+) ?(?P<unit>.*?) ?\|$", re.M)
 
 

@@ -103,7 +103,7 @@ def test_other_hourly_means_point_to_the_corrected_reader(released, tmp_path):
     )
     (rule,) = n2o_json("verify", as_read_then, code=1)["corrected_rules"]
     assert "reader" in rule
-    assert "upgrading" in rule
+    assert "docs/reference/releases.md" in rule
 
 
 @pytest.mark.usefixtures("either_database")

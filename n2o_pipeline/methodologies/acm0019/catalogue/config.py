@@ -45,8 +45,6 @@ def _option_or_table(value: Any) -> Any:
 
 
 class ACM0019Period(CreditingPeriod):
-    """A crediting period under ACM0019."""
-
     LISTS: ClassVar[dict[str, ListRule]] = {
         "monitoring_periods": ListRule(spans="in sequence"),
         "fuel_use": ListRule(spans="may overlap"),

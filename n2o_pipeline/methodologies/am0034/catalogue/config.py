@@ -27,8 +27,6 @@ AMMONIA = (channels.NH3_FLOW, channels.NH3_RATIO)
 
 
 class AM0034Period(CreditingPeriod):
-    """A crediting period under AM0034."""
-
     methodology: Literal["AM0034"]
     uncertainty_pct: Percent | None = None
     """UNC, the overall uncertainty."""

@@ -40,8 +40,6 @@ class SecondaryCampaign(OpenSpanned):
 
 
 class AM0051Period(CreditingPeriod):
-    """A crediting period under AM0051."""
-
     LISTS: ClassVar[dict[str, ListRule]] = {"secondary_campaigns": ListRule(spans="in sequence")}
 
     methodology: Literal["AM0051"]

@@ -1,4 +1,4 @@
-# The class of each key that only this regime reads: checked, priced or no_effect. docs/review.md explains them.
+# The class of each key that only this regime reads: checked, priced or no_effect. docs/jobs/contributing.md explains them.
 
 priced:
   - emission_reports.flow
