@@ -15,6 +15,7 @@ N2O = str(Path(sys.executable).with_name("n2o"))
 @dataclass
 class Cost:
     seconds: float
+    cpu_seconds: float
     peak_mb: float
 
 
@@ -25,14 +26,18 @@ def cost_of(*command: object, output: Path = Path(os.devnull), **environment: st
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"{command} failed")
-    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
+    return Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
 def compared(commands: dict[str, list], rounds: int) -> dict[str, Cost]:
-    """The commands take turns, so that a busy moment hits all alike. Gives the median time and the highest memory."""
+    """The commands take turns, so that a busy moment hits all alike. Gives the median times and the highest memory."""
     runs = [{name: cost_of(*command) for name, command in commands.items()} for _ in range(rounds)]
     return {
-        name: Cost(statistics.median(run[name].seconds for run in runs), max(run[name].peak_mb for run in runs))
+        name: Cost(
+            statistics.median(run[name].seconds for run in runs),
+            statistics.median(run[name].cpu_seconds for run in runs),
+            max(run[name].peak_mb for run in runs),
+        )
         for name in commands
     }
 

@@ -127,7 +127,7 @@ class Calculation:
         return StepInputs(plant, regulations, tables_of(upstream), trace)
 
     def _run(self, step: Step, upstream: list[StepResult]) -> StepResult:
-        progress.show(f"Calculating step {list(self.steps).index(step.name) + 1} of {len(self.steps)}")
+        progress.show(f"Calculating step {len(self._results) + 1} of {len(self.steps)}")
         given = self._inputs_of(step, upstream)
         trace = given.trace
         result = StepResult(step.name, figures=trace.figures)
