@@ -96,7 +96,7 @@ def compare(plant_id: str, versions: tuple[int, int] | None, own_table: Path | N
 
 
 def _print(difference: "Difference", month: str | None) -> None:
-    from n2o_pipeline.reports.difference import TITLES, differing, number_text
+    from n2o_pipeline.reports.difference import TITLES, amount_text, differing
 
     display.say(display.wrapped(difference.opening()))
     if not difference.reasons:
@@ -105,7 +105,7 @@ def _print(difference: "Difference", month: str | None) -> None:
     name = "credits" if difference.total()["credits"] else difference.main_field
     unit = "credits" if name == "credits" else TITLES[name].partition("[")[2].rstrip("]")
     for number, row in enumerate(difference.causes(), 1):
-        text = f"{number}. {number_text(row[name], name, signed=True)} {unit}: {row['cause']}"
+        text = f"{number}. {amount_text(row[name], name, signed=True)} {unit}: {row['cause']}"
         display.say("  " + display.wrapped(text, indent=5).lstrip())
 
     days = difference.days()
@@ -121,14 +121,14 @@ def _print(difference: "Difference", month: str | None) -> None:
 
 
 def _print_rows(difference: "Difference", key: str, rows: list[dict[str, Any]]) -> None:
-    from n2o_pipeline.reports.difference import TITLES, number_text
+    from n2o_pipeline.reports.difference import TITLES, amount_text
 
     if not rows:
         return
     titles = [TITLES[name].replace(" [", "\n[") for name in difference.fields]
     table = []
     for row in rows:
-        numbers = [display.NumberText(number_text(row[name], name, signed=True)) for name in difference.fields]
+        numbers = [display.NumberText(amount_text(row[name], name, signed=True)) for name in difference.fields]
         causes = ", ".join(str(place + 1) for place in row["causes"])
         table.append([row[key], *numbers, causes, row["remark"]])
     display.say()

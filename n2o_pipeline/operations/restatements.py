@@ -27,12 +27,25 @@ def changed_seals(store: Store, plant_id: str) -> list[ChangedSeal]:
     """Each seal is held against the version that last changed it, so later months alter nothing in the text."""
     found = []
     for seal in store.seals(plant_id):
-        if credits_now(seal) != seal["credits"]:
+        if _credits_changed(seal):
             found.append(_of_credits(store, seal))
         for year in seal["emissions"]:
-            if year["restatements"] and year["restatements"][-1]["n2o_t"] != year["n2o_t"]:
+            if _emissions_changed(year):
                 found.append(_of_emissions(store, seal, year))
     return found
+
+
+def has_changed(seal: Seal) -> bool:
+    """It loads no hours, so it is quick enough to ask of a whole fleet."""
+    return _credits_changed(seal) or any(map(_emissions_changed, seal["emissions"]))
+
+
+def _credits_changed(seal: Seal) -> bool:
+    return credits_now(seal) != seal["credits"]
+
+
+def _emissions_changed(year: SealedYear) -> bool:
+    return bool(year["restatements"]) and year["restatements"][-1]["n2o_t"] != year["n2o_t"]
 
 
 def _of_credits(store: Store, seal: Seal) -> ChangedSeal:

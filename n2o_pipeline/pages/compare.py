@@ -8,7 +8,7 @@ from starlette.responses import Response
 from n2o_pipeline.operations.compare_versions import compare_versions
 from n2o_pipeline.pages.versions import HomeVersions, not_found
 from n2o_pipeline.pages.visit import WORKBOOK_TYPE, Visit
-from n2o_pipeline.reports.difference import TITLES, Difference, number_text
+from n2o_pipeline.reports.difference import TITLES, Difference, amount_text
 from n2o_pipeline.reports.difference_workbook import difference_workbook
 
 _calculating = threading.Lock()
@@ -39,7 +39,7 @@ def compare_page(visit: Visit) -> Response:
         titles=TITLES,
         months=difference.largest(difference.months()),
         days=difference.largest(difference.days()),
-        signed=partial(number_text, signed=True),
+        signed=partial(amount_text, signed=True),
     )
 
 

@@ -17,6 +17,7 @@ from n2o_pipeline.hourly.tables import HOURLY, LINEAGE
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.crediting.catalogue.tables import LEDGER, causes_of
 from n2o_pipeline.methodologies.reporting.part import year_scope
+from n2o_pipeline.operations.restatements import has_changed
 from n2o_pipeline.operations.status import overdue_now, restated
 from n2o_pipeline.pages.addresses import Addresses, home_file_path, proxy_path
 from n2o_pipeline.pages.report import REPORT_FILES
@@ -59,7 +60,8 @@ def plants_page(request: Request) -> Response:
     for plant_id in versions.plant_ids():
         latest = versions.store.latest(plant_id)
         warnings = open_warnings(latest.outcome["findings"]) if latest else []
-        troubles = {"blocks": _blocks(versions.store, plant_id), "restated": restated(versions.store, plant_id)}
+        is_restated = any(map(has_changed, versions.store.seals(plant_id)))
+        troubles = {"blocks": _blocks(versions.store, plant_id), "restated": is_restated}
         plants.append({"id": plant_id, "latest": latest, "warnings": warnings, **troubles})
     return rendered("plants.html", plants=plants)
 

@@ -140,8 +140,8 @@ class Difference:
         if differing(self.differences).empty:
             return f"{self.after_name} and {self.before_name} have the same figures."
         name = self.main_field
-        old, new = (number_text(side[name].sum() if name in side else 0, name) for side in (self.before, self.after))
-        change_text = number_text(self.differences[name].sum(), name, signed=True)
+        old, new = (amount_text(side[name].sum() if name in side else 0, name) for side in (self.before, self.after))
+        change_text = amount_text(self.differences[name].sum(), name, signed=True)
         return f"{TITLES[name]}: {new} in {self.after_name}, and {old} in {self.before_name}: {change_text}."
 
     def opening(self) -> str:
@@ -160,7 +160,7 @@ class Difference:
         }
 
 
-def number_text(value: float | None, name: str, signed: bool = False) -> str:
+def amount_text(value: float | None, name: str, signed: bool = False) -> str:
     if value is None:
         return "–"
     places = {REPORTED: 3, "credits": 0}.get(name, 1)

@@ -8,6 +8,7 @@ import xlsxwriter
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from n2o_pipeline.reports.difference import TITLES, Difference, by_month
+from n2o_pipeline.reports.excel.texts import new_sheet
 
 TEXT_WIDTH = 70
 LINE_HEIGHT = 15
@@ -20,22 +21,20 @@ def _height(text: str) -> int:
 
 def difference_workbook(difference: Difference) -> bytes:
     content = io.BytesIO()
-    # A user's text stays text, whatever it starts with.
-    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(content, options) as book:
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         heading = book.add_format({"bold": True, "text_wrap": True, "valign": "top", "align": "center"})
         wrapped = book.add_format({"text_wrap": True, "valign": "top", "align": "left", "indent": 1})
         number = book.add_format({"num_format": "#,##0.000", "valign": "top"})
         whole = book.add_format({"num_format": "#,##0", "valign": "top"})
         fields = difference.fields
 
-        sheet = book.add_worksheet("Causes")
+        sheet = new_sheet(book, "Causes")
         sheet.set_column(0, 0, 5, wrapped)
         sheet.set_column(1, 1, TEXT_WIDTH, wrapped)
         sheet.set_column(2, len(fields) + 1, 20, number)
         sheet.set_column(len(fields) + 2, len(fields) + 2, 12, whole)
         sheet.set_row(0, _height(difference.opening()))
-        sheet.write_string(0, 1, difference.opening())
+        sheet.write(0, 1, difference.opening())
         sheet.write_row(2, 0, ["", "Cause", *(TITLES[name] for name in fields), "Credits"], heading)
         rows = [*difference.causes(), {"cause": "Total", **difference.total()}]
         for line, row in enumerate(rows, 3):
@@ -46,7 +45,7 @@ def difference_workbook(difference: Difference) -> bytes:
         sides = [side.reindex(columns=fields) for side in (difference.before, difference.after)]
         for title, key, rows in (("Months", "month", difference.months()), ("Days", "day", difference.days())):
             before, after = (by_month(side) if key == "month" else side for side in sides)
-            sheet = book.add_worksheet(title)
+            sheet = new_sheet(book, title)
             sheet.set_column(0, 0, 12)
             sheet.set_column(1, 3 * len(fields), 14, number)
             sheet.set_column(3 * len(fields) + 1, 3 * len(fields) + 2, 16, wrapped)
@@ -56,7 +55,7 @@ def difference_workbook(difference: Difference) -> bytes:
             titles = [f"{TITLES[name]}, {side}" for name in fields for side in names]
             sheet.write_row(0, 0, [key.capitalize(), *titles, "Causes", "Remark"], heading)
             for line, row in enumerate(rows, 1):
-                sheet.write_string(line, 0, row[key])
+                sheet.write(line, 0, row[key])
                 for place, name in enumerate(fields):
                     column = 1 + 3 * place
                     values = [side[name].get(row[key]) for side in (before, after)]

@@ -13,6 +13,7 @@ from n2o_pipeline.core.clock import utc_instants
 from n2o_pipeline.evidence.published_version import PublishedVersion
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.crediting.hours import inside
+from n2o_pipeline.reports.excel.texts import new_sheet
 from n2o_pipeline.reports.hour import HourView
 from n2o_pipeline.reports.raw_files import excerpt_of, first_lines
 from n2o_pipeline.reports.raw_lines import ranges_text
@@ -79,23 +80,16 @@ def sample_workbook(version: PublishedVersion, views: Sequence[HourView], descri
     rows = [_row(version, view, channels) for view in views]
     titles = [*dict.fromkeys(title for row in rows for title in row if title != "Arithmetic"), "Arithmetic"]
     content = io.BytesIO()
-    # A user's text stays text, whatever it starts with.
-    with xlsxwriter.Workbook(
-        content, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    ) as book:
-        sheet = book.add_worksheet("Hours")
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        sheet = new_sheet(book, "Hours")
         cell = book.add_format({"text_wrap": True, "valign": "top"})
-        sheet.write_string(0, 0, description)
+        sheet.write(0, 0, description)
         sheet.write_row(1, 0, titles, book.add_format({"bold": True, "text_wrap": True, "valign": "top"}))
         for column, title in enumerate(titles):
             values = [row.get(title) for row in rows]
             longest = max((len(value) for value in values if isinstance(value, str)), default=0)
             sheet.set_column(column, column, min(max(longest + 2, 15), _WIDE_COLUMN))
-            for line, value in enumerate(values, 2):
-                if isinstance(value, str):
-                    sheet.write_string(line, column, value, cell)
-                elif value is not None:
-                    sheet.write_number(line, column, value, cell)
+            sheet.write_column(2, column, values, cell)
         # Not every spreadsheet program fits a row to its wrapped text.
         sheet.set_row(1, 4 * _LINE_HEIGHT_PT)
         for line, row in enumerate(rows, 2):

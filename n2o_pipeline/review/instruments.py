@@ -87,7 +87,7 @@ def _reports_of(instrument: Instrument, tests: Sequence[Comparison]) -> str:
     numbers = list(dict.fromkeys(test.report or "" for test in tests))
     if not numbers or not all(numbers):
         return f"the laboratory's test reports of {channels.instrument_name(instrument.channel)}"
-    return f"the laboratory's {'reports' if len(numbers) > 1 else 'report'} {documents.in_words(numbers)}"
+    return f"the laboratory's {'reports' if len(numbers) > 1 else 'report'} {documents.listed_once(numbers)}"
 
 
 def _misreading(

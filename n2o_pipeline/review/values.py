@@ -69,7 +69,7 @@ def _unit(given: StepInputs[CreditedPlant], feeds: Sequence[Feed]) -> Declaratio
     alternatives = [_in_unit(feeds, name).named(f"values in {name}") for name in others]
     if not alternatives:
         alternatives = [Change(f"values in {own_unit}, since no other unit suits them")]
-    claim = f"values in {documents.in_words([feed.mapping.unit or own_unit for feed in feeds])}"
+    claim = f"values in {documents.listed_once([feed.mapping.unit or own_unit for feed in feeds])}"
     settings = {f"{channel_path(feeds)}.unit": _shared_value(feeds, "unit")}
     return Declaration(settings, claim, documents.data_sheet(channel), changes=alternatives)
 

@@ -8,6 +8,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from openpyxl.utils.escape import unescape
@@ -15,6 +16,7 @@ from openpyxl.utils.escape import unescape
 from n2o_pipeline.core import files
 from n2o_pipeline.reports.excel import hourly_rows
 from n2o_pipeline.reports.excel.sheets import WorkbookFile, write_hourly
+from n2o_pipeline.reports.excel.texts import new_sheet
 from n2o_pipeline.spreadsheet.formula import EMPTY, IF, Formula
 from n2o_pipeline.spreadsheet.sheet import HourlySheet
 
@@ -77,6 +79,17 @@ def test_a_user_s_text_stays_that_text():
 
     assert [unescape(cell.value or "") for cell in cells] == texts
     assert {cell.data_type for cell in cells[:4]} == {"s"}
+
+
+def test_no_sheet_takes_a_text_for_a_formula_a_link_or_markup():
+    texts = ["=1+1", "{=1+1}", "mailto:a", "<r><t>a</r>"]
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        new_sheet(book, "Texts").write_row(0, 0, texts)
+
+    (cells,) = openpyxl.load_workbook(file)["Texts"].rows
+
+    assert [(cell.value.strip(), cell.data_type, cell.hyperlink) for cell in cells] == [(t, "s", None) for t in texts]
 
 
 TEXTS = st.text(' ,"\n\r\t=-aé', max_size=3) | st.none()

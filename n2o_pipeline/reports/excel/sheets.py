@@ -14,6 +14,7 @@ from n2o_pipeline.plant.yaml_file import Section, key_text
 from n2o_pipeline.reports.colours import LIGHT_GREY, RED
 from n2o_pipeline.reports.corrections import ShownCorrection
 from n2o_pipeline.reports.excel.hourly_rows import HourlyRows, copy_with_rows
+from n2o_pipeline.reports.excel.texts import new_sheet, write_text
 from n2o_pipeline.spreadsheet.book import Book
 from n2o_pipeline.spreadsheet.formula import ABS, MAX, Formula, N
 from n2o_pipeline.spreadsheet.sheet import FIRST_ROW, HourlySheet, SheetColumn, size
@@ -54,13 +55,6 @@ def stored_result(value: Any) -> float | str:
     return float(value) if math.isfinite(value) else ""
 
 
-def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
-    # XlsxWriter copies a text that looks like rich text into the file as raw XML.
-    if text.startswith("<r>"):
-        text = f" {text}"
-    sheet.write_string(row, column, text, style)
-
-
 class WorkbookFile:
     """Rows are counted from 0. Each goes to disk when the next is begun, so they must be written in order."""
 
@@ -73,7 +67,7 @@ class WorkbookFile:
         self.styles = {name: self._book.add_format(style) for name, style in _STYLES.items()}
 
     def blank_sheet(self, name: str) -> Any:
-        sheet = self._book.add_worksheet(name)
+        sheet = new_sheet(self._book, name)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         return sheet

@@ -117,7 +117,7 @@ def _ndf_windows(given: StepInputs[CreditedPlant], path: str, period: AM0051Peri
         if len(indexes) == 1:
             text += f", from {moment_text(plant, lowest[indexes[0]].start)}"
         change = Change(plant=plant.with_period(period, secondary_campaigns=tuple(campaigns)))
-        claim = f"when the NDF of {documents.in_words([campaigns[index].id for index in indexes])} was measured"
+        claim = f"when the NDF of {documents.listed_once([campaigns[index].id for index in indexes])} was measured"
         yield Declaration(settings, claim, CATALYST_RECORDS, changes=[change.named(text)])
 
 

@@ -32,10 +32,10 @@ def data_sheet(channel: str) -> str:
     return f"the data sheet of {channels.instrument_name(channel)}"
 
 
-def in_words(items: Sequence[str]) -> str:
+def listed_once(items: Sequence[str]) -> str:
     """As in "a, b and c", with each item once."""
     return listed(dict.fromkeys(items))
 
 
 def instrument_names(names: Sequence[str]) -> str:
-    return in_words([channels.instrument_name(name) for name in names])
+    return listed_once([channels.instrument_name(name) for name in names])
