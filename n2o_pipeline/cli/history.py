@@ -19,7 +19,7 @@ SHOWN_CHANGES = 20
 @options.home
 @options.as_json
 def history(plant_id: str, home: Path | None, as_json: bool) -> None:
-    """List a plant's versions, seals and restatements: who made them, why, and what changed."""
+    """List a plant's versions and seals: who made them, why, and what changed."""
     from n2o_pipeline.operations.history import history_of
 
     found = history_of(options.store_at(home), plant_id)

@@ -21,11 +21,11 @@ LEAST_DOCUMENTS = 3
 @click.command()
 @options.inputs
 @options.plant
-@click.option("--all", "show_all", is_flag=True, help="Also list every priced declaration, with its key.")
+@click.option("--all", "show_all", is_flag=True, help="Also list every declaration, with its key and its tonnes.")
 @options.unused_home
 @options.as_json
 def review(inputs: Path, plant_id: str, show_all: bool, as_json: bool) -> None:
-    """Show which documents to ask a plant for, and what rests on each. Stores nothing."""
+    """Show which documents to ask a plant for, and the tonnes that depend on each. Stores nothing."""
     from n2o_pipeline.pipeline.inputs import load_inputs
     from n2o_pipeline.plant.folder import InputFolder
     from n2o_pipeline.review.overview import overview_of
@@ -70,7 +70,7 @@ def _print_overview(plant_id: str, overview: "Overview", show_all: bool) -> None
     for item in overview.checklist:
         bottom += _lines(item, "  - ")
     if not show_all:
-        bottom += ["", "Each item is priced alone, so they do not add up. --all lists every declaration, with its key."]
+        bottom += ["", "The amounts overlap, so do not add them up. --all lists every declaration, with its key."]
 
     middle: list[str] = []
     for place, figure in enumerate(overview.figures):

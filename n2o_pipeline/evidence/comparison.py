@@ -55,7 +55,7 @@ class ResultComparison:
 
     def finish(self) -> None:
         for figure_id in sorted(self._stated_inputs & self._excused_figures):
-            self.differences.append(f"The archive's figures rest on {shown(figure_id, 90)}, which it does not hold.")
+            self.differences.append(f"The archive's figures depend on {shown(figure_id, 90)}, which it does not hold.")
 
     def _results(self, stated: dict[str, Any], found: dict[str, Any]) -> None:
         self.stated_findings = list(stated.get("findings") or [])

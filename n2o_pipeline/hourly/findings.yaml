@@ -40,7 +40,7 @@ logged_hours_differ:
   remedy: Reconcile the log with the `operating` channel and the shutdown events.
 coarse_data:
   severity: info
-  meaning: The extracts are coarser than the methodology's monitoring frequency.
+  meaning: The exports are coarser than the methodology's monitoring frequency.
   remedy: Deliver the underlying readings, or keep them for the verifier.
 calibration_missing:
   severity: warning

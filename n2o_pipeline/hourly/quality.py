@@ -89,7 +89,7 @@ def check_intervals(
             if too_few.any():
                 coarse[f"{name} every {longest_s} s"] = too_few
         if coarse:
-            message = f"{methodology} asks for {', '.join(coarse)}. In {{n}} hours the extracts are coarser."
+            message = f"{methodology} asks for {', '.join(coarse)}. In {{n}} hours the exports are coarser."
             trace.flag(FINDINGS["coarse_data"], message, pd.DataFrame(coarse).any(axis=1))
 
 

@@ -39,13 +39,13 @@ HOURLY_MEANS = TableSpec(
 )
 UNUSED_READINGS = TableSpec(
     "unused_readings",
-    "The hours and channels with readings that were set aside, and why. No credit rests on it",
+    "The hours and channels with readings that were set aside, and why. No credit depends on it",
     (
         YEAR,
         MONTH,
         Column("channel", "text", "The channel", choices=tuple(CHANNELS)),
         Column("recorded", "number", "Mean of all recorded numbers but test gas", optional=True, low=None),
-        Column("held", "flag", "The hour rests on a value that was held for over an hour"),
+        Column("held", "flag", "The hour has a value that was held for over an hour"),
         Column("test_gas_share", "number", "Share of the hour under a `test_status`", high=1),
         Column("cause", "text", "The commonest status or error text of the invalid readings; empty if there is none"),
     ),
@@ -131,11 +131,11 @@ def validated_hourly_table(measurement: Measurement) -> TableSpec:
         Column("late_flow_error", "number", "Share by which a late calibration moved the tail gas flow", low=-1),
         Column("late_production_error", "number", "Share by which a lapsed certificate moved production", low=-1),
         Column("operating_share", "number", "Share of the hour in which the plant ran", high=1),
-        Column("share_basis", "text", "What the share rests on", choices=SHARE_BASES),
+        Column("share_basis", "text", "Where the share comes from", choices=SHARE_BASES),
         Column("operating", "flag", "The share is above 0"),
         Column("complete", "flag", "The share is 1"),
         Column("production_t", "number", "Production; 0 where there is no figure"),
-        Column("production_basis", "text", "What production rests on", choices=PRODUCTION_BASES),
+        Column("production_basis", "text", "Where production comes from", choices=PRODUCTION_BASES),
         Column("has_production", "flag", "The hour has a production figure"),
         Column("abatement_off", "flag", "Abatement was off for any part of the hour"),
     )

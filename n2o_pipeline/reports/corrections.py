@@ -11,7 +11,7 @@ from n2o_pipeline.review.reviewing import PricedDeclaration, review_of
 from n2o_pipeline.store.publication import Publication
 
 CREDITS = "credits"
-NOT_PRICED = "not priced, since today's rules block these inputs"
+NOT_PRICED = "not known, since today's rules block these inputs"
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,13 @@
 """Takes the manual's pictures afresh from the sample plants. It needs Chromium, LibreOffice and pdftoppm.
 
-Name `pages`, `dagster` or `submission` to take only those.
+Name some of `GROUPS` to take only those.
 """
 
 import io
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -19,7 +20,8 @@ from n2o_pipeline_tests.support.processes import dagster_ui, eventually, free_po
 IMAGES = ROOT / "docs/images"
 PLANT = "demo-am0034"
 NEW_RULE = "  - {id: XA-permit, jurisdiction: XA, from: 2013-01-01, kg_per_t: 4.0}\n"
-DRAWING_MS = 4000
+DRAWING_MS = 2000
+DAGSTER_DRAWING_MS = 20_000
 GAP_PX = 16
 
 
@@ -42,11 +44,11 @@ def side_by_side(images):
     return whole
 
 
-def shot(page, address=None, width=1000, height=640):
+def shot(page, address=None, width=1000, height=640, wait_ms=DRAWING_MS):
     if address:
         page.set_viewport_size({"width": width, "height": height})
         page.goto(address)
-    page.wait_for_timeout(DRAWING_MS)
+    page.wait_for_timeout(wait_ms)
     return Image.open(io.BytesIO(page.screenshot()))
 
 
@@ -54,6 +56,15 @@ def add_rule(folder):
     path = folder / "inputs/regulations.yaml"
     if NEW_RULE not in path.read_text():
         path.write_text(path.read_text() + NEW_RULE)
+
+
+@contextmanager
+def plant_page(folder):
+    port = free_port()
+    log = folder / f"view-{port}.log"
+    with running(log, "view", "--home", folder / ".n2o", "--port", port):
+        eventually(lambda: "Open" in log.read_text())
+        yield f"http://127.0.0.1:{port}/plants/{PLANT}"
 
 
 def of_submission(_page, folder):
@@ -74,45 +85,44 @@ def of_dagster(page, folder):
         page.goto(lineage)
         page.get_by_role("button", name="Hide navigation").click()
         page.get_by_text("monitoring_report").first.wait_for()
-        save("lineage", shot(page, lineage, 1700, 720))
-        save("automation", shot(page, f"{ui.address}/automation", 1300, 760))
+        save("lineage", shot(page, lineage, 1700, 790, DAGSTER_DRAWING_MS))
+        save("automation", shot(page, f"{ui.address}/automation", 1100, 760, DAGSTER_DRAWING_MS))
         add_rule(folder)
         eventually(lambda: ui.unsynced(PLANT))
-        shot(page, lineage, 1700, 720)
+        shot(page, lineage, 1700, 790, DAGSTER_DRAWING_MS)
         page.get_by_role("button", name="Materialize all").locator("xpath=following::button[1]").click()
         save("backfill", shot(page))
         page.goto("about:blank")
 
 
 def of_pages(page, folder):
-    add_rule(folder)
-    n2o(folder, "run", "inputs", "--why", "New permit")
     n2o(folder, "summary", "demo-acm0019", "--month", "2025-06", "--out", "june.html")
     n2o(folder, "report", "demo-eu-ets", "--out", "ets")
-    n2o(folder, "report", PLANT, "--version", "1", "--out", "credits")
-    save("summary", shot(page, (folder / "june.html").as_uri(), height=760))
-    save("emissions", shot(page, (folder / "ets/report.html").as_uri()))
+    n2o(folder, "report", PLANT, "--out", "credits")
+    summary = (folder / "june.html").as_uri()
+    save("summary", shot(page, summary, height=830))
+    save("emissions", shot(page, (folder / "ets/report.html").as_uri(), 1100, 760))
     save("report", shot(page, (folder / "credits/report.html").as_uri()))
-
-    port = free_port()
-    log = folder / "view.log"
-    with running(log, "view", "--home", folder / ".n2o", "--port", port):
-        eventually(lambda: "Open" in log.read_text())
-        plant = f"http://127.0.0.1:{port}/plants/{PLANT}"
-        hour = f"{plant}/hours/2012-06-15T10:00?version=1"
-        save("year", shot(page, f"{plant}/years/2012?version=1"))
-        save("hour", shot(page, hour, height=760))
-        save("review", shot(page, f"{plant}/review?version=1"))
-        save("compare", shot(page, f"{plant}/compare?version=2&with=1"))
-        page.goto(f"{plant}/figures?version=1")
+    with plant_page(folder) as plant:
+        hour = f"{plant}/hours/2012-06-15T10:00"
+        save("year", shot(page, f"{plant}/years/2012"))
+        save("hour", shot(page, hour, height=720))
+        save("review", shot(page, f"{plant}/review", height=540))
+        page.goto(f"{plant}/figures")
         figure = page.locator("a[href*='EF_n']").first.evaluate("link => link.href")
-        save("figure", shot(page, figure, height=520))
-        halves = [shot(page, address, 860, 520) for address in ((folder / "june.html").as_uri(), hour)]
-        save("overview", side_by_side(halves))
+        save("figure", shot(page, figure, height=450))
+        save("overview", side_by_side([shot(page, address, 860, 505) for address in (summary, hour)]))
 
 
-# The last two add a regulation, which the first must not show.
-GROUPS = {"submission": of_submission, "dagster": of_dagster, "pages": of_pages}
+def of_comparison(page, folder):
+    add_rule(folder)
+    n2o(folder, "run", "inputs")
+    with plant_page(folder) as plant:
+        save("compare", shot(page, f"{plant}/compare?version=2&with=1", height=620))
+
+
+# The last two add a regulation, which the others must not show.
+GROUPS = {"pages": of_pages, "submission": of_submission, "dagster": of_dagster, "comparison": of_comparison}
 
 if __name__ == "__main__":
     with TemporaryDirectory() as temporary, sync_playwright() as playwright:

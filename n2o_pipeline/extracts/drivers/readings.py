@@ -138,7 +138,7 @@ def delivered_hours_us(readers: list[ReadingsReader], zone: str, findings: list[
     tables = [table for reader in readers for _, table in reader.tables if table.tally.span_us]
     if not tables:
         globs = ", ".join(reader.source.files for reader in readers) or "sources"
-        raise InputError(globs, "no file with readings was found", "Deliver the extracts, or correct `files`.")
+        raise InputError(globs, "no file with readings was found", "Deliver the exports, or correct `files`.")
     known_us = [np.array(table.tally.span_us) for table in tables]
     for table in tables:
         first_us, last_us = table.tally.span_us

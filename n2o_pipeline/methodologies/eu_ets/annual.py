@@ -202,7 +202,7 @@ def warn_of_gaps(given: StepInputs[PlantConfig]) -> None:
         if gap["whole_gap_hours"] > catalogue.LONGEST_UNTOLD_GAP.count:
             message = (
                 f"A gap lasts {gap['whole_gap_hours']:,} hours on end. "
-                f"In {gap['year']}, {gap['substituted_t_n2o']:,.3f} t N2O of it rest on substitutes."
+                f"In {gap['year']}, {gap['substituted_t_n2o']:,.3f} t N2O of it come from substitutes."
             )
             span = Span(datetime.fromisoformat(gap["start"]), datetime.fromisoformat(gap["end"]))
             given.trace.flag(FINDINGS["long_gap"], message, span)

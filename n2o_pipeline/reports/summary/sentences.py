@@ -147,7 +147,7 @@ def _warnings(summary: Summary) -> list[tuple[float, str]]:
     items = []
     for warning in summary.warnings:
         stake = (
-            f" Until that is answered, {stake_text(warning)} of that time are in doubt." if stake_text(warning) else ""
+            f" Until that is answered, {stake_text(warning)} of that time are at stake." if stake_text(warning) else ""
         )
         # One without a price has its dates in its own words.
         days = f"{sentence_start(days_text(warning))}: " if stake and days_text(warning) else ""

@@ -4,7 +4,7 @@
 baseline_delivered:
   severity: blocking
   meaning: A baseline campaign is not wholly delivered.
-  remedy: Deliver its extracts from its first hour to its last, or correct its dates.
+  remedy: Deliver its exports from its first hour to its last, or correct its dates.
   guards: The baseline campaign is delivered from its first hour to its last.
 baseline_in_range:
   severity: blocking

@@ -15,7 +15,7 @@ history_incomplete:
   severity: warning
   topic: history
   meaning: A historical campaign is not wholly delivered, which shortens CL_normal.
-  remedy: Deliver its extracts, or correct its dates.
+  remedy: Deliver its exports, or correct its dates.
 gauze_undeclared:
   severity: warning
   meaning: Campaigns have no gauze composition, so a change among them cannot be seen.

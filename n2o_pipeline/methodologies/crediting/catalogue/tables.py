@@ -112,7 +112,7 @@ DOUBTS = TableSpec(
         Column("message", "text", "What is doubted"),
         Column("severity", "text", "How it is reported", choices=("warning", "info")),
         YEAR,
-        Column("tco2e", "number", "The credits now, less those with the doubt settled against the plant", low=None),
+        Column("tco2e", "number", "The credits now, less those in the worst case", low=None),
     ),
 )
 

@@ -37,7 +37,7 @@ def write_project(writer: Writer, submission: Submission) -> None:
     write_table(writer, "The methodologies that apply in this period", columns, texts)
 
     writer.heading(2, "Applicability", "A.4")
-    writer.lead_in("These conditions rest on what the operator declares. A broken one stops the calculation.")
+    writer.lead_in("These conditions are as the operator declares them. A broken one stops the calculation.")
     for line in submission.credited_lines:
         _write_conditions(writer, line)
 

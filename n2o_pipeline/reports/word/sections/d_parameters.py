@@ -32,7 +32,7 @@ def write_parameters(writer: Writer, submission: Submission) -> None:
 
 def _write_fixed(writer: Writer, submission: Submission) -> None:
     writer.heading(2, "Fixed and declared parameters", "D.1")
-    writer.lead_in("These are the values, other than measurements, that the credits of the period rest on.")
+    writer.lead_in("These are the values, other than measurements, that the credits of the period depend on.")
     for line in submission.credited_lines:
         writer.heading(3, f"Line {line.id}")
         given = [figure for figure in line.figures.values() if _belongs_here(figure)]
@@ -42,7 +42,7 @@ def _write_fixed(writer: Writer, submission: Submission) -> None:
         rows = [[figure.label, wording.quantity(figure)] for figure in given if not _is_number(figure)]
         if rows:
             columns = [TableColumn("Key of plant.yaml or regulations.yaml", 2), TableColumn("Value", 1)]
-            write_table(writer, f"Dates and choices that the credits of {line.id} rest on", columns, rows)
+            write_table(writer, f"Dates and choices that the credits of {line.id} depend on", columns, rows)
 
 
 def _belongs_here(figure: Figure) -> bool:
