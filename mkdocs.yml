@@ -5,7 +5,7 @@ strict: true
 theme:
   name: material
   font: false
-  features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
+  features: [navigation.sections, navigation.footer, search.highlight]
   palette: {primary: blue grey, accent: blue}
 plugins: [search, offline]
 extra:
