@@ -63,6 +63,11 @@ def say(text: object = "", err: bool = False) -> None:
     click.echo(writable(plain(text), stream), err=err)
 
 
+def print_csv(text: str) -> None:
+    """In UTF-8, as in a file. On Windows, output that is redirected would be in a code page that lacks most signs."""
+    click.echo(text.encode(), nl=False)
+
+
 def print_json(value: Any) -> None:
     click.echo(json.dumps(value, indent=2, default=str, allow_nan=False))
 

@@ -1,6 +1,5 @@
 """`n2o hourly`."""
 
-import sys
 from pathlib import Path
 
 import click
@@ -26,11 +25,11 @@ def hourly(inputs: Path, plant_id: str, shows_log: bool) -> None:
     plant, readers = open_folder(inputs, plant_id, _all_keys)
     if shows_log:
         log, findings = read_logs(plant, readers)
-        sys.stdout.write(log_as_csv(log))
+        display.print_csv(log_as_csv(log))
     else:
         extracts = read_extracts(plant, readers)
         findings = extracts.findings
-        sys.stdout.write(means_as_csv(extracts, plant.clock))
+        display.print_csv(means_as_csv(extracts, plant.clock))
         if day_count := len(extracts.production_log["date"]):
             display.say(f"The production log has {day_count} days. Add --log to see them.", err=True)
     for finding in findings:
