@@ -1,6 +1,5 @@
 """`n2o export`."""
 
-import sys
 from pathlib import Path
 
 import click
@@ -64,7 +63,7 @@ def export(
     else:
         frame = results.table(SHORT_NAMES.get(table, table))
     if not out:
-        sys.stdout.write(as_csv(frame))
+        display.print_csv(as_csv(frame))
         return
     with written_whole(out) as file:
         if out.suffix.lower() == ".csv":

@@ -88,9 +88,6 @@ def _sqlite_engine(home: Home, pool: type[sa.Pool] = sa.NullPool) -> sa.Engine:
     if sqlite3.sqlite_version_info < LEAST_SQLITE:
         problem = f"this Python has SQLite {sqlite3.sqlite_version}, and the store needs 3.35 or later"
         raise StoreError(str(path), problem, f"Use a newer Python, or set {DATABASE_VARIABLE}.")
-    if path.drive.startswith("\\\\"):
-        problem = "it lies on a network share, where SQLite cannot lock it safely"
-        raise StoreError(str(path), problem, "Give a folder on a local disk with --home. The inputs may stay there.")
 
     def connect() -> sqlite3.Connection:
         guard_against_stale_log(home)

@@ -15,6 +15,10 @@ BATCH_CHUNKS = 100
 
 
 def refuse_other_kind(home: Home) -> None:
+    if not home.database_url and home.path.drive.startswith("\\\\"):
+        problem = "the home lies on a network share, where SQLite cannot lock its store safely"
+        remedy = "Give a folder on a local disk with --home. The inputs and the backups may be on a share."
+        raise StoreError(str(home.path), problem, remedy)
     if not home.database_url and home.postgres_note.is_file():
         problem = f"its store is {home.postgres_note.read_text(encoding='utf-8')}"
         raise StoreError(str(home.path), problem, f"Set {DATABASE_VARIABLE}, or give another --home.")

@@ -10,7 +10,8 @@ import sqlite3
 import time
 from contextlib import closing, suppress
 from datetime import UTC, datetime
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 from n2o_pipeline.core.errors import StoreError
 from n2o_pipeline.store.home import Home
@@ -24,9 +25,15 @@ def log_of(path: Path) -> Path:
     return Path(f"{path}-wal")
 
 
+def uri_of(path: PurePath) -> str:
+    """SQLite takes no host, so the server of a backup's share on Windows goes into the path."""
+    slashes = path.as_posix() if path.as_posix().startswith("/") else f"/{path.as_posix()}"
+    return "file://" + quote(os.fsencode(slashes), safe="/:")
+
+
 def opened(path: Path, options: str = "", timeout_s: float = 120) -> sqlite3.Connection:
+    uri = f"{uri_of(path.absolute())}?{options}"
     # The driver would start transactions late and leave DDL outside them; we start them ourselves.
-    uri = f"{path.absolute().as_uri()}?{options}"
     return sqlite3.connect(uri, uri=True, timeout=timeout_s, isolation_level=None, check_same_thread=False)
 
 
