@@ -2,6 +2,7 @@
 
 import gzip
 
+import pandas as pd
 import pytest
 import xlsxwriter
 
@@ -89,7 +90,12 @@ def with_shared_texts(rows):
     return saved(write)
 
 
-@pytest.mark.parametrize("save", [with_shared_texts, xls, ods])
+def parquet(rows):
+    names, *body = rows
+    return saved(pd.DataFrame(body, columns=names).to_parquet)
+
+
+@pytest.mark.parametrize("save", [with_shared_texts, xls, ods, parquet])
 def test_a_text_that_many_cells_share_counts_for_each(inputs, monkeypatch, save):
     monkeypatch.setattr(limits, "SHEET_TEXT_BYTES", 100_000)
 
@@ -98,5 +104,5 @@ def test_a_text_that_many_cells_share_counts_for_each(inputs, monkeypatch, save)
         return {"a": save([["timestamp", N2O, "Remark"], *rows])}
 
     assert len(hours(read(inputs, workbook(9)))) == 9
-    with pytest.raises(InputError, match="the texts in its cells add up"):
+    with pytest.raises(InputError, match="add up to over"):
         read(inputs, workbook(11))

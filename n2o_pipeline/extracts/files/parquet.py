@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from itertools import islice
+from typing import IO, Any
 
 import numpy as np
 import polars as pl
@@ -63,8 +64,35 @@ class ParquetTable:
             if file.metadata.num_rows * file.metadata.num_columns * _BYTES_PER_CELL > limits.UNPACKED_BYTES:
                 raise InputError(self.name, f"unpacks to over {limits.UNPACKED_BYTES // limits.GB} GB", "Split it.")
             names = [file.schema_arrow.names[column] for column in columns] if columns else None
+            block_rows = min(row_count, file.metadata.num_rows)
+            if block_rows * _longest_shared_texts(stream, file, names) > limits.SHEET_TEXT_BYTES:
+                problem = (
+                    f"its texts could add up to over {limits.SHEET_TEXT_BYTES // limits.MB} MB in one block of rows"
+                )
+                raise InputError(self.name, problem, "Export it without the column that has very long texts.")
             for batch in file.iter_batches(row_count, columns=names, use_threads=False):
                 yield pl.DataFrame(batch)
+
+
+def _longest_shared_texts(stream: IO[bytes], file: Any, names: list[str] | None) -> int:
+    """The bytes of each column's longest, summed. A repeated text is stored once, and reading copies it to each row."""
+    import pyarrow.compute
+    import pyarrow.parquet
+
+    of_text = [column.path for column in file.schema if column.physical_type == "BYTE_ARRAY"]
+    wanted = [name for name in names or file.schema_arrow.names if name in of_text]
+    if not wanted:
+        return 0
+    as_stored = pyarrow.parquet.ParquetFile(stream, metadata=file.metadata, read_dictionary=wanted, pre_buffer=False)
+    longest = dict.fromkeys(wanted, 0)
+    for group in range(file.num_row_groups):
+        # A group's first row comes with its whole dictionary.
+        for first_row in islice(as_stored.iter_batches(1, [group], wanted, use_threads=False), 1):
+            for name, column in zip(first_row.schema.names, first_row.columns, strict=True):
+                if pyarrow.types.is_dictionary(column.type):
+                    length = pyarrow.compute.max(pyarrow.compute.binary_length(column.dictionary)).as_py()
+                    longest[name] = max(longest[name], length or 0)
+    return sum(longest.values())
 
 
 def _as_text(series: pl.Series) -> pl.Series:
