@@ -100,7 +100,7 @@ def of_pages(page, folder):
     n2o(folder, "report", "demo-eu-ets", "--out", "ets")
     n2o(folder, "report", PLANT, "--out", "credits")
     summary = (folder / "june.html").as_uri()
-    save("summary", shot(page, summary, height=830))
+    save("summary", shot(page, summary, height=870))
     save("emissions", shot(page, (folder / "ets/report.html").as_uri(), 1100, 760))
     save("report", shot(page, (folder / "credits/report.html").as_uri()))
     with plant_page(folder) as plant:
@@ -111,7 +111,7 @@ def of_pages(page, folder):
         page.goto(f"{plant}/figures")
         figure = page.locator("a[href*='EF_n']").first.evaluate("link => link.href")
         save("figure", shot(page, figure, height=450))
-        save("overview", side_by_side([shot(page, address, 860, 505) for address in (summary, hour)]))
+        save("overview", side_by_side([shot(page, address, 860, 496) for address in (summary, hour)]))
 
 
 def of_comparison(page, folder):
