@@ -107,7 +107,7 @@ def of_pages(page, folder):
         hour = f"{plant}/hours/2012-06-15T10:00"
         save("year", shot(page, f"{plant}/years/2012"))
         save("hour", shot(page, hour, height=720))
-        save("review", shot(page, f"{plant}/review", height=540))
+        save("review", shot(page, f"{plant.replace(PLANT, 'demo-acm0019')}/review", height=540))
         page.goto(f"{plant}/figures")
         figure = page.locator("a[href*='EF_n']").first.evaluate("link => link.href")
         save("figure", shot(page, figure, height=450))
