@@ -28,8 +28,8 @@ def backup(folder: Path, home: Path | None) -> None:
     """
     from n2o_pipeline.operations.backup import back_up
 
-    with display.progress() as progress:
-        contents = back_up(options.store_at(home), folder.resolve(), progress)
+    with display.showing_progress():
+        contents = back_up(options.store_at(home), folder.resolve())
     display.say(f"Backed up and checked {_in_words(contents)}, in {folder}.")
     if contents.missing_files:
         names = ", ".join(sorted(contents.missing_files.values()))
@@ -56,8 +56,8 @@ def restore(folder: Path | None, only_seals: bool, home: Path | None) -> None:
         raise click.UsageError("Give the folder of a backup, or --seals.")
     place = Home.at(home)
     if folder:
-        with display.progress() as progress:
-            restored = restoring.restore(folder.resolve(), place, progress)
+        with display.showing_progress():
+            restored = restoring.restore(folder.resolve(), place)
         made = restored.contents.made_utc.replace("T", " ")
         display.say(f"Restored and checked {_in_words(restored.contents)}, as they were at {made} UTC.")
         if restored.earlier_store:
@@ -70,8 +70,8 @@ def restore(folder: Path | None, only_seals: bool, home: Path | None) -> None:
     if not folder and not put_back:
         display.say("The store has every seal that this home knows.")
         return
-    with display.progress() as progress:
-        other_evidence = restoring.seals_with_other_evidence(store, progress)
+    with display.showing_progress():
+        other_evidence = restoring.seals_with_other_evidence(store)
     for name in other_evidence:
         display.say(
             f"The seal of {name} holds, but its evidence.zip can no longer be written as it was sealed. "

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from n2o_pipeline.cli import display, options
-from n2o_pipeline.core import progress
 from n2o_pipeline.core.errors import counted
 
 if TYPE_CHECKING:
@@ -154,9 +153,7 @@ def run(
     from n2o_pipeline.store.home import Home
 
     with display.showing_progress(as_json):
-        summary = credit_all(
-            Workspace(inputs, Home.at(home)), chosen, progress.show, why=why or os.environ.get(WHY_VARIABLE)
-        )
+        summary = credit_all(Workspace(inputs, Home.at(home)), chosen, why=why or os.environ.get(WHY_VARIABLE))
     if as_json:
         display.print_json({"plants": summary.plants})
     else:

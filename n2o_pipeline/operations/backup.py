@@ -5,6 +5,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
+from n2o_pipeline.core import progress
 from n2o_pipeline.core.errors import InputError, RefusalError
 from n2o_pipeline.core.files import scratch_folder, written_whole
 from n2o_pipeline.core.hashing import hash_of_file
@@ -12,7 +13,6 @@ from n2o_pipeline.operations.backup_folder import (
     CONTENTS_FILE,
     SMALL_FILES,
     BackupContents,
-    Progress,
     archived_names,
     contents_of,
     copy_archive,
@@ -31,19 +31,19 @@ from n2o_pipeline.store.move_to_postgres import copy_rows, records_of
 from n2o_pipeline.store.store import Store
 
 
-def back_up(store: Store, folder: Path, progress: Progress) -> BackupContents:
+def back_up(store: Store, folder: Path) -> BackupContents:
     """A folder that holds an earlier backup of the same store gets only the archived files that it lacks."""
     _refuse_unfit(store, folder)
     copy = Home(folder)
     with copy.locked("backup"), scratch_folder(folder) as scratch, sqlite_failures_explained(folder):
         remove_scratch(folder, apart_from=scratch)
-        progress("Copying the store")
+        progress.show("Copying the store")
         snapshot = _snapshot(store.database, Home(scratch))
         _refuse_to_lose_results(folder, snapshot)
-        progress("Checking the copy")
+        progress.show("Checking the copy")
         refuse_damage(Path(snapshot.name), store.database.name, sqlite_files.DAMAGED)
         # The files come after the store, so that the archive has every file that the copy names.
-        progress("Copying the archived files")
+        progress.show("Copying the archived files")
         names = archived_names(snapshot)
         missing = copy_archive(store.archive, Archive(copy), names)
         copy_notes(store.home, copy)

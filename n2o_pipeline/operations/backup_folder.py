@@ -4,7 +4,7 @@ import hashlib
 import json
 import shutil
 import sqlite3
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -23,7 +23,6 @@ from n2o_pipeline.store.home import Home
 CONTENTS_FILE = "backup.json"
 FORMAT = 1
 SMALL_FILES = ("notified.json", "inputs.txt")
-Progress = Callable[[str], object]
 
 
 class BackupContents(BaseModel):

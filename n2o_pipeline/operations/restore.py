@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from n2o_pipeline.core import progress
 from n2o_pipeline.core.errors import InputError, RefusalError, StoreError
 from n2o_pipeline.core.files import scratch_folder
 from n2o_pipeline.core.hashing import hash_of_file
@@ -14,7 +15,6 @@ from n2o_pipeline.operations import run_locks
 from n2o_pipeline.operations.backup_folder import (
     SMALL_FILES,
     BackupContents,
-    Progress,
     archived_names,
     contents_of,
     copy_archive,
@@ -43,7 +43,7 @@ class Restored:
     """Where the store that it replaced is kept."""
 
 
-def restore(folder: Path, home: Home, progress: Progress) -> Restored:
+def restore(folder: Path, home: Home) -> Restored:
     """The store is touched only once the backup has passed its checks, and the one that it replaces is kept."""
     contents = contents_of(folder)
     refuse_other_kind(home)
@@ -52,9 +52,9 @@ def restore(folder: Path, home: Home, progress: Progress) -> Restored:
     restored = Restored(contents)
     with _alone_in(home), scratch_folder(home.path) as scratch, sqlite_failures_explained(home.path):
         remove_scratch(home.path, apart_from=scratch, holding="store.db")
-        progress("Checking the backup")
+        progress.show("Checking the backup")
         checked = _checked_copy(folder, contents, Home(scratch))
-        progress("Copying the archived files")
+        progress.show("Copying the archived files")
         missing = copy_archive(Archive(Home(folder)), Archive(home), archived_names(checked))
         if lost := [name for sha256, name in missing.items() if sha256 not in contents.missing_files]:
             raise InputError(str(folder), f"its copy of {lost[0]} is missing or damaged", _ANOTHER_BACKUP)
@@ -63,12 +63,12 @@ def restore(folder: Path, home: Home, progress: Progress) -> Restored:
             if not (home.path / name).exists():
                 copy_small(folder / name, home.path / name)
 
-        progress("Restoring the store")
+        progress.show("Restoring the store")
         if home.database_url:
             _restore_to_postgres(checked, home)
         else:
             restored.earlier_store = _restore_to_sqlite(checked, home)
-        progress("Checking what was restored")
+        progress.show("Checking what was restored")
         store = Store(home)
         for table in schema.metadata.sorted_tables:
             if row_count(store.database, table) < row_count(checked, table):
@@ -76,15 +76,12 @@ def restore(folder: Path, home: Home, progress: Progress) -> Restored:
     return restored
 
 
-def seals_with_other_evidence(store: Store, progress: Progress) -> list[str]:
+def seals_with_other_evidence(store: Store) -> list[str]:
     found = []
     for seal in store.seals():
         name = f"{seal['plant']}, {period_of_seal(seal)}"
-        progress(f"Checking the evidence of {name}")
-        try:
-            sha256 = evidence_sha256(store, store.publication(seal["plant"], seal["version"]), period_of_seal(seal))
-        except StoreError:
-            sha256 = None
+        progress.show(f"Checking the evidence of {name}")
+        sha256 = evidence_sha256(store, store.publication(seal["plant"], seal["version"]), period_of_seal(seal))
         if sha256 != seal["evidence_sha256"]:
             found.append(name)
     return found

@@ -88,7 +88,9 @@ def seal(
         try:
             store.note_seals()
         except OSError as error:
-            logging.warning("The seal is stored, but the home could not note it (%s). Its next command will.", error)
+            logging.getLogger(__name__).warning(
+                "The seal is stored, but the home could not note it (%s). Its next command will.", error
+            )
     return next(stored for stored in store.seals(plant_id) if stored["id"] == seal_id)
 
 

@@ -12,6 +12,7 @@ from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.operations.workspace import Workspace
 from n2o_pipeline.pipeline.configuration import LogHashes, archived_logs
 from n2o_pipeline.pipeline.inputs import PlantInputs, configuration_in, parsed_plant
+from n2o_pipeline.plant.folder import PLANT_FILE
 from n2o_pipeline.store.archive import Archive
 from n2o_pipeline.store.home import Home
 
@@ -38,6 +39,12 @@ def _path(home: Home, plant_id: str) -> Path:
     # Dagster's history starts afresh in PostgreSQL, and so do these.
     name = hash_of(plant_id, bool(home.database_url))[:16]
     return home.dagster / "plants" / f"{name}.json"
+
+
+def files_behind_shapes(workspace: Workspace) -> list[Path]:
+    """While these are unchanged, so are the definitions. A changed log causes a run, which saves its plant's shape."""
+    plant_files = [workspace.inputs / plant_id / PLANT_FILE for plant_id in workspace.folders_with_plant_file()]
+    return [*plant_files, *sorted(_path(workspace.home, "").parent.glob("*.json"))]
 
 
 def shape_of(home: Home, plant_id: str) -> Shape | None:

@@ -12,10 +12,7 @@ from n2o_pipeline.orchestration.checks import WARN, overdue_check
 from n2o_pipeline.orchestration.follow_up import plants_of, prefixes_of
 from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.resources import WorkspaceResource
-from n2o_pipeline.orchestration.sensors import interval_s
-from n2o_pipeline.orchestration.settings import (
-    LAUNCHED_BY_TAG,
-)
+from n2o_pipeline.orchestration.settings import LAUNCHED_BY_TAG, sensor_interval_s
 from n2o_pipeline.pages.metadata import markdown
 
 FAILURES_TOLD_FOR = timedelta(days=1)
@@ -24,7 +21,9 @@ FAILURES_TOLD_FOR = timedelta(days=1)
 
 def plant_alerts(graphs: Sequence[PlantGraph]) -> dg.SensorDefinition:
     @dg.sensor(
-        name="plant_alerts", minimum_interval_seconds=2 * interval_s(), default_status=dg.DefaultSensorStatus.RUNNING
+        name="plant_alerts",
+        minimum_interval_seconds=2 * sensor_interval_s(longest=30),
+        default_status=dg.DefaultSensorStatus.RUNNING,
     )
     def sensor(context: dg.SensorEvaluationContext, n2o_workspace: WorkspaceResource) -> dg.SensorResult:
         """Notices an overdue month while nothing runs. If N2O_NOTIFY is set, it also sends the notifications."""

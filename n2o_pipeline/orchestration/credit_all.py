@@ -1,9 +1,9 @@
 """`n2o run`. It starts Dagster only if something is out of date."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from n2o_pipeline.core import progress
 from n2o_pipeline.core.errors import InputError, UserError
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.hashing import hash_of
@@ -18,8 +18,6 @@ from n2o_pipeline.operations.workspace import BLOCKED, OK, PlantRun, Workspace
 from n2o_pipeline.orchestration.settings import COMMAND, uses_celery
 from n2o_pipeline.pipeline.inputs import regulations_without_plant
 from n2o_pipeline.warehouse.models import assertions, create_views, first_rows
-
-Progress = Callable[[str], object]
 
 
 @dataclass
@@ -38,15 +36,15 @@ class RunSummary:
     """Failures that say nothing about a plant's data, such as a full disk."""
 
 
-def credit_all(workspace: Workspace, chosen: tuple[str, ...], progress: Progress, why: str | None = None) -> RunSummary:
+def credit_all(workspace: Workspace, chosen: tuple[str, ...], why: str | None = None) -> RunSummary:
     found = workspace.plants(chosen)
     summary = RunSummary(notes=regulations_without_plant(workspace.folder))
     if found.problem:
         summary.errors.append(found.problem)
     store = workspace.store
-    with store.home.locked(RUN_LOCK, lambda: progress("Waiting for another run on this home")):
+    with store.home.locked(RUN_LOCK, lambda: progress.show("Waiting for another run on this home")):
         earlier_attempts = {plant_id: store.latest_attempt(plant_id)["id"] for plant_id in found.ids}
-        due = _plants_due(workspace, found.ids, summary, progress)
+        due = _plants_due(workspace, found.ids, summary)
         try:
             record_projects(store, workspace.inputs)
         except InputError as error:
@@ -55,7 +53,7 @@ def credit_all(workspace: Workspace, chosen: tuple[str, ...], progress: Progress
         earlier_versions = {plant_id: store.latest(plant_id) for plant_id in due}
         failures = {}
         if due or _failed_assertions(workspace):
-            failures = _through_dagster(workspace, due, summary, progress, why)
+            failures = _through_dagster(workspace, due, summary, why)
         for plant_id in found.ids:
             run = PlantRun(workspace, plant_id)
             problem = _unfinished(run, earlier_attempts[plant_id], failures.get(plant_id))
@@ -76,10 +74,10 @@ def credit_all(workspace: Workspace, chosen: tuple[str, ...], progress: Progress
     return summary
 
 
-def _plants_due(workspace: Workspace, plant_ids: list[str], summary: RunSummary, progress: Progress) -> list[str]:
+def _plants_due(workspace: Workspace, plant_ids: list[str], summary: RunSummary) -> list[str]:
     due = []
     for plant_id in plant_ids:
-        progress(f"{plant_id}: archiving")
+        progress.show(f"{plant_id}: archiving")
         run = PlantRun(workspace, plant_id)
         try:
             configuration_of(workspace, plant_id)
@@ -120,17 +118,15 @@ def _unfinished(run: PlantRun, earlier_attempt: int, failure: str | None) -> str
     return failure if attempt["status"] == OK else None
 
 
-def _through_dagster(
-    workspace: Workspace, due: list[str], summary: RunSummary, progress: Progress, why: str | None
-) -> dict[str, str]:
-    progress("Starting Dagster")
+def _through_dagster(workspace: Workspace, due: list[str], summary: RunSummary, why: str | None) -> dict[str, str]:
+    progress.show("Starting Dagster")
     from n2o_pipeline.orchestration.driver import Driver, RunFailed
     from n2o_pipeline.orchestration.fleet import credit_plants
     from n2o_pipeline.orchestration.instance import instance_of, storage_failures_explained
 
     with storage_failures_explained(), instance_of(workspace.home) as instance:
-        failures = credit_plants(workspace, instance, due, progress, why)
-        progress("SQL models")
+        failures = credit_plants(workspace, instance, due, why)
+        progress.show("SQL models")
         try:
             Driver(workspace, instance, COMMAND).run_sql()
         except RunFailed as failure:

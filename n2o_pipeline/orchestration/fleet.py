@@ -4,15 +4,15 @@ import gc
 import multiprocessing
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 
 import dagster as dg
 
+from n2o_pipeline.core import progress
 from n2o_pipeline.core.errors import UserError
-from n2o_pipeline.core.progress import within
 from n2o_pipeline.operations.workspace import PlantRun, Workspace, whole_number
 from n2o_pipeline.orchestration.attempt import PlantAttempt
 from n2o_pipeline.orchestration.driver import Driver, RunFailed
@@ -25,7 +25,6 @@ from n2o_pipeline.orchestration.settings import COMMAND, LAUNCHED_BY_TAG, PROCES
 from n2o_pipeline.store.authorship import WHO_VARIABLE
 from n2o_pipeline.store.home import Home
 
-Progress = Callable[[str], object]
 FLEET_JOB = "credit_plants"
 LOST = "The process that was to credit it ended early."
 FEWEST_PLANTS_PER_PROCESS = 3
@@ -34,20 +33,20 @@ _was_interrupted = threading.Event()
 
 
 def credit_plants(
-    workspace: Workspace, instance: dg.DagsterInstance, plant_ids: Sequence[str], progress: Progress, why: str | None
+    workspace: Workspace, instance: dg.DagsterInstance, plant_ids: Sequence[str], why: str | None
 ) -> dict[str, str]:
     """Returns why each plant failed, or an empty text."""
     if plant_ids and uses_celery():
-        progress("Waiting for the Celery workers")
+        progress.show("Waiting for the Celery workers")
         return _on_celery(workspace, instance, plant_ids, why)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     worthwhile = max(1, min(cores, len(plant_ids) // FEWEST_PLANTS_PER_PROCESS))
     process_count = min(whole_number(PROCESSES_VARIABLE, default=worthwhile), len(plant_ids))
     if process_count > 1:
-        return _on_cores(workspace, plant_ids, progress, why, process_count)
+        return _on_cores(workspace, plant_ids, why, process_count)
     failures = {}
     for number, name in enumerate(plant_ids, 1):
-        with within(f"{name} ({number} of {len(plant_ids)})" if len(plant_ids) > 1 else name):
+        with progress.within(f"{name} ({number} of {len(plant_ids)})" if len(plant_ids) > 1 else name):
             failures[name] = _credit(PlantRun(workspace, name, why=why), instance)
     return failures
 
@@ -75,20 +74,18 @@ def _credit(run: PlantRun, instance: dg.DagsterInstance) -> str:
     return ""
 
 
-def _on_cores(
-    workspace: Workspace, plant_ids: Sequence[str], progress: Progress, why: str | None, process_count: int
-) -> dict[str, str]:
+def _on_cores(workspace: Workspace, plant_ids: Sequence[str], why: str | None, process_count: int) -> dict[str, str]:
     failures = dict.fromkeys(plant_ids, LOST)
     # Polars' threads do not survive a fork.
     pool = ProcessPoolExecutor(process_count, multiprocessing.get_context("spawn"), _end_with_parent)
     try:
         places = (workspace.inputs, workspace.home.path)
         futures = {pool.submit(_credit_in_process, *places, plant_id, why): plant_id for plant_id in plant_ids}
-        progress(f"0 of {len(plant_ids)} plants are done")
+        progress.show(f"0 of {len(plant_ids)} plants are done")
         for count, future in enumerate(as_completed(futures), start=1):
             if not isinstance(future.exception(), BrokenProcessPool):
                 failures[futures[future]] = future.result()
-            progress(f"{count} of {len(plant_ids)} plants are done")
+            progress.show(f"{count} of {len(plant_ids)} plants are done")
     except KeyboardInterrupt:
         for process in multiprocessing.active_children():
             process.terminate()

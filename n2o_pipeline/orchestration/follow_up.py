@@ -23,12 +23,12 @@ from n2o_pipeline.orchestration.settings import (
     PUBLISHED_TAG,
     WHO_TAG,
     WHY_TAG,
+    sensor_interval_s,
 )
 from n2o_pipeline.orchestration.sql_assets import SQL_JOB, sql_is_current
 from n2o_pipeline.pages.metadata.layout import REPORT, SOURCES
 
 FOLLOW_UP = "follow_up_runs"
-FOLLOW_UP_INTERVAL_S = 5
 BACKFILL_TAG = "dagster/backfill"
 PLAN_TAG = ".dagster/n2o_plan"
 """It tells a run from the one before, so that none is asked for without end. The UI hides a tag with this start."""
@@ -63,7 +63,7 @@ def follow_up(graphs: Sequence[PlantGraph], jobs: Sequence[Any]) -> dg.SensorDef
     @dg.sensor(
         name=FOLLOW_UP,
         jobs=jobs,
-        minimum_interval_seconds=FOLLOW_UP_INTERVAL_S,
+        minimum_interval_seconds=sensor_interval_s(longest=15),
         default_status=dg.DefaultSensorStatus.RUNNING,
     )
     def sensor(context: dg.SensorEvaluationContext, n2o_workspace: WorkspaceResource) -> dg.SensorResult:

@@ -1,7 +1,6 @@
 """The sensors that watch the inputs. Only `changed_inputs` leads to publishing, and it is off at first."""
 
 import json
-import os
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -16,22 +15,13 @@ from n2o_pipeline.operations.workspace import Workspace
 from n2o_pipeline.orchestration.follow_up import first_request
 from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.resources import WorkspaceResource
+from n2o_pipeline.orchestration.settings import sensor_interval_s, settle_s
 from n2o_pipeline.orchestration.sql_assets import SQL_JOB
 from n2o_pipeline.plant.projects import PROJECTS_FILE
 
-LONGEST_INTERVAL_S = 15
-
-
-def _settle_s() -> float:
-    return float(os.environ.get("N2O_SETTLE_SECONDS", "60"))
-
-
-def interval_s() -> int:
-    return max(1, min(round(_settle_s() / 2), LONGEST_INTERVAL_S))
-
 
 def changed_inputs(graphs: Sequence[PlantGraph], jobs: Sequence[Any]) -> dg.SensorDefinition:
-    @dg.sensor(name="changed_inputs", jobs=jobs, minimum_interval_seconds=interval_s())
+    @dg.sensor(name="changed_inputs", jobs=jobs, minimum_interval_seconds=sensor_interval_s(longest=20))
     def sensor(context: dg.SensorEvaluationContext, n2o_workspace: WorkspaceResource) -> dg.SensorResult:
         """Credits a plant once its extracts, plant.yaml or regulations have changed and come to rest."""
         workspace = n2o_workspace.workspace()
@@ -39,12 +29,12 @@ def changed_inputs(graphs: Sequence[PlantGraph], jobs: Sequence[Any]) -> dg.Sens
         requests = []
         for graph in graphs:
             seen = signature(workspace.folder, graph.plant_id)
-            if advance(watches.setdefault(graph.plant_id, {}), seen, time.time(), _settle_s()):
+            if advance(watches.setdefault(graph.plant_id, {}), seen, time.time(), settle_s()):
                 requests.append(first_request(workspace, graph, cause="changed_inputs"))
 
         # No plant's id starts with a dot. A plant's runs may not reach the SQL models, so this does not wait for them.
         projects = hash_of(file_signature(workspace.inputs / PROJECTS_FILE))
-        if advance(watches.setdefault(".projects", {}), projects, time.time(), _settle_s()):
+        if advance(watches.setdefault(".projects", {}), projects, time.time(), settle_s()):
             requests.append(dg.RunRequest(job_name=SQL_JOB))
         return _result(requests, watches, _plants_not_loaded(workspace, graphs))
 
@@ -55,7 +45,7 @@ def observed_inputs(graphs: Sequence[PlantGraph], jobs: Sequence[Any]) -> dg.Sen
     @dg.sensor(
         name="observed_inputs",
         jobs=jobs,
-        minimum_interval_seconds=interval_s(),
+        minimum_interval_seconds=sensor_interval_s(longest=20),
         default_status=dg.DefaultSensorStatus.RUNNING,
     )
     def sensor(context: dg.SensorEvaluationContext, n2o_workspace: WorkspaceResource) -> dg.SensorResult:

@@ -4,33 +4,42 @@ import json
 import os
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import sysconfig
 import threading
+import time
 import urllib.request
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import sqlalchemy as sa
+import yaml
 
 from n2o_pipeline.core.errors import UserError
+from n2o_pipeline.operations.input_watch import file_signature
+from n2o_pipeline.operations.shapes import files_behind_shapes
 from n2o_pipeline.operations.workspace import Workspace
 from n2o_pipeline.orchestration.dead_runs import close_dead_runs
 from n2o_pipeline.orchestration.graph import graphs_of
 from n2o_pipeline.orchestration.instance import instance_of, storage_failures_explained
-from n2o_pipeline.pages.addresses import PORT_VARIABLE, port_of
+from n2o_pipeline.pages.addresses import LOOPBACK, PORT_VARIABLE, port_of
 from n2o_pipeline.pages.app import site
 from n2o_pipeline.pages.server import PageServer
 from n2o_pipeline.pages.versions import HomeVersions
 
-LOCATION = ["--module-name", "n2o_pipeline.definitions"]
+LOCATION = "n2o_pipeline.definitions"
 ROUND_S = 3
 STOP_TIMEOUT_S = 15
+LOOK_ANYWAY_S = 60
+"""A log, or the turn of the year, can change the definitions while no file that is watched changes."""
+_CODE_SERVER = "code server"
 _RELOAD = "mutation { reloadWorkspace { __typename } }"
 
 
@@ -49,6 +58,20 @@ def _interrupt(process: subprocess.Popen[bytes]) -> None:
         process.terminate()  # There is no console to carry the event.
 
 
+def _code_address(private_folder: Path) -> dict[str, str | int]:
+    """The code server has no login. Where there are Unix sockets, only this account can reach it."""
+    if sys.platform != "win32":
+        return {"socket": str(private_folder / "code")}
+    with socket.create_server((LOOPBACK, 0)) as server:
+        return {"host": LOOPBACK, "port": server.getsockname()[1]}
+
+
+def _is_listening(address: dict[str, str | int]) -> bool:
+    is_local = "socket" in address
+    with socket.socket(socket.AF_UNIX if is_local else socket.AF_INET) as client:
+        return not client.connect_ex(str(address["socket"]) if is_local else (address["host"], address["port"]))
+
+
 @dataclass
 class Service:
     workspace: Workspace
@@ -62,6 +85,7 @@ class Service:
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
         self._serves_pages = False
         self._start_time = datetime.now(UTC)
+        self._watched: object = None
 
     def run(self) -> None:
         """Returns on SIGINT or SIGTERM. If one of Dagster's processes ends, it stops the other and raises."""
@@ -77,19 +101,35 @@ class Service:
                 f"Port {port_of(self.workspace.home)} is taken, so this process does not serve the pages. "
                 f"Unless another `n2o ui` or `n2o view` on this home does, set {PORT_VARIABLE}."
             )
-        try:
-            self._start_webserver()
-            if not self.read_only:
-                self._start("dagster-daemon", ["run", *LOCATION])
-            while not self._stopping.wait(ROUND_S):
-                self._round()
-        finally:
-            self._stop(list(self._processes))
+        with TemporaryDirectory(prefix="n2o-") as private_folder:
+            try:
+                self._start_all(Path(private_folder))
+                while not self._stopping.wait(ROUND_S):
+                    self._round()
+            finally:
+                self._stop([name for name in self._processes if name != _CODE_SERVER])
+                self._stop(list(self._processes))
+
+    def _start_all(self, private_folder: Path) -> None:
+        """Left to itself, the daemon would start a new code server every minute, and import all libraries again."""
+        self._code_address = _code_address(private_folder)
+        self._workspace_file = private_folder / "workspace.yaml"
+        location = {"grpc_server": self._code_address | {"location_name": LOCATION}}
+        self._workspace_file.write_text(yaml.safe_dump({"load_from": [location]}), encoding="utf-8")
+        self._start_code_server()
+        self._start_webserver()
+        if not self.read_only:
+            self._start("daemon", ["dagster-daemon", "run", "--workspace", str(self._workspace_file)])
+
+    def _require_running(self) -> None:
+        for name, process in self._processes.items():
+            if process.poll() is not None and not self._stopping.is_set():
+                raise UserError(
+                    f"Dagster's {name}", f"it ended with the code {process.returncode}", "Its log says why."
+                )
 
     def _round(self) -> None:
-        for command, process in self._processes.items():
-            if process.poll() is not None and not self._stopping.is_set():
-                raise UserError(command, f"it ended with the code {process.returncode}", "Its log above says why.")
+        self._require_running()
         self._serve_pages()
         # The webserver may still be starting, or the database be away for a moment. The next round tries again.
         with suppress(OSError, sa.exc.SQLAlchemyError):
@@ -102,14 +142,20 @@ class Service:
         return [graph.shape for graph in graphs_of(self.workspace)]
 
     def _reload_if_changed(self) -> None:
-        """The daemon reloads by itself, once a minute."""
+        files = files_behind_shapes(self.workspace)
+        watched = [time.monotonic() // LOOK_ANYWAY_S, files, [file_signature(path) for path in files]]
+        if watched != self._watched:
+            self._reload_if_shape_changed()
+            self._watched = watched
+
+    def _reload_if_shape_changed(self) -> None:
         shape = self._shape()
         if shape == self._loaded_shape or not shape:
             return
         if self.read_only:
-            # A read-only webserver refuses to reload.
-            self._stop(["dagster-webserver"])
-            self._start_webserver()
+            # A read-only webserver refuses to reload, but it follows a code server that has started again.
+            self._stop([_CODE_SERVER])
+            self._start_code_server()
         else:
             self._graphql(_RELOAD, {})
         self._loaded_shape = shape
@@ -123,24 +169,33 @@ class Service:
                 self._serves_pages = True
         return self._serves_pages
 
-    def _start_webserver(self) -> None:
-        arguments = [*LOCATION, "--host", self.host, "--port", str(self.port)]
-        if self.read_only:
-            arguments.append("--read-only")
-        self._start("dagster-webserver", arguments)
+    def _start_code_server(self) -> None:
+        command = ["dagster", "code-server", "start", "--module-name", LOCATION, "--location-name", LOCATION]
+        for option, value in self._code_address.items():
+            command += [f"--{option}", str(value)]
+        self._start(_CODE_SERVER, command)
+        # The others would log a traceback for each try until it answers.
+        while not _is_listening(self._code_address) and not self._stopping.wait(0.1):
+            self._require_running()
 
-    def _start(self, command: str, arguments: list[str]) -> None:
+    def _start_webserver(self) -> None:
+        command = ["dagster-webserver", "--workspace", str(self._workspace_file)]
+        command += ["--host", self.host, "--port", str(self.port)]
+        self._start("webserver", [*command, "--read-only"] if self.read_only else command)
+
+    def _start(self, name: str, command_line: list[str]) -> None:
+        command, *arguments = command_line
         environment = child_environment(self.workspace)
         # Windows searches our own PATH and not the child's, and it interrupts only a whole group of processes.
         program = shutil.which(command, path=environment["PATH"]) or command
         own_group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
         # Dagster reads a dagster.yaml or .env in the working folder, which need not be ours.
-        self._processes[command] = subprocess.Popen(
+        self._processes[name] = subprocess.Popen(
             [program, *arguments], env=environment, cwd=self.workspace.home.dagster, creationflags=own_group
         )
 
-    def _stop(self, commands: list[str]) -> None:
-        processes = [self._processes.pop(command) for command in commands]
+    def _stop(self, names: list[str]) -> None:
+        processes = [self._processes.pop(name) for name in names]
         for process in processes:
             _interrupt(process)
         for process in processes:

@@ -37,6 +37,15 @@ def uses_celery() -> bool:
     return bool(os.environ.get(BROKER_VARIABLE))
 
 
+def settle_s() -> float:
+    return float(os.environ.get("N2O_SETTLE_SECONDS", "60"))
+
+
+def sensor_interval_s(longest: int) -> int:
+    """Each tick costs Dagster about 0.2 s of CPU, which is most of what an idle service takes."""
+    return max(1, min(round(settle_s() / 2), longest))
+
+
 def _settings(home: Home) -> dict[str, Any]:
     slots = 8 if home.database_url else 2
     limits = [
@@ -49,6 +58,9 @@ def _settings(home: Home) -> dict[str, Any]:
         "concurrency": {"runs": {"max_concurrent_runs": slots * _RUNS_PER_SLOT, "tag_concurrency_limits": limits}},
         # Dagster would also repeat a run that reached the time limit. The service repeats those that crash.
         "run_retries": {"enabled": False},
+        # No asset has an automation condition or a freshness policy, and their daemons would poll all the time.
+        "auto_materialize": {"enabled": False, "use_sensors": False},
+        "freshness": {"enabled": False},
         "run_monitoring": {"enabled": True, "max_runtime_seconds": LONGEST_RUN_S},
         # Otherwise each worker process prints a line for debugging. The UI still shows every event.
         "python_logs": {"python_log_level": "INFO"},

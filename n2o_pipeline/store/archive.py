@@ -137,7 +137,9 @@ class Archive:
         if self.is_sound(sha256):
             return  # Another line's run has just archived the same shared file.
         if target.exists():
-            logging.warning("The archived copy of %s was damaged. It is replaced by a sound one.", name)
+            logging.getLogger(__name__).warning(
+                "The archived copy of %s was damaged. It is replaced by a sound one.", name
+            )
             # Windows replaces no read-only file.
             with contextlib.suppress(PermissionError):
                 target.chmod(0o644)

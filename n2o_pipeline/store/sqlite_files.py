@@ -120,7 +120,7 @@ def _set_log_aside(path: Path) -> None:
     kept = place_aside(log_of(path), "stale")
     log_of(path).replace(kept)
     Path(f"{path}-shm").unlink(missing_ok=True)
-    logging.warning(
+    logging.getLogger(__name__).warning(
         "%s was replaced, but the log of the store before it still lay there and would have damaged it. That log is "
         "now kept as %s, and the store is as you put it back. Next time, use `n2o restore`.",
         path,

@@ -123,6 +123,8 @@ class Ui:
 @contextmanager
 def dagster_ui(home, *arguments, **environment):
     port = free_port()
+    # The sensors then look every five seconds, which is as often as the daemon allows.
+    environment.setdefault("N2O_SETTLE_SECONDS", "8")
     with running(home.parent / "ui.log", "ui", "--home", home, "--port", port, *arguments, **environment) as process:
         ui = Ui(f"http://127.0.0.1:{port}", process)
         eventually(ui.assets)
