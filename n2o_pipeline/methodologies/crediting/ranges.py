@@ -99,7 +99,8 @@ def is_within_design(bound: float, design: Range) -> bool:
 
 def history_with_production(plant: CreditedPlant, hourly: pd.DataFrame) -> list[Campaign]:
     """A campaign that is listed without data has an unknown length, and not one of zero."""
-    return [campaign for campaign in normal_history(plant) if campaign.span(plant.clock).of(hourly.production_t).any()]
+    production_t = hourly.production_t.to_numpy()
+    return [item for item in normal_history(plant) if production_t[item.span(plant.clock).rows(hourly.index)].any()]
 
 
 def normal_length_t(plant: CreditedPlant, history: pd.DataFrame) -> float | None:

@@ -21,7 +21,7 @@ from n2o_pipeline.spreadsheet.sheet import FIRST_ROW, NO_FORMULA, RELATIVE, Hour
 ROWS_AT_A_TIME = 4096
 _MOST_CHARACTERS_IN_A_CELL = 32_767
 _COMPRESSION_LEVEL = 2
-"""The usual level takes over twice as long, for a file that is a sixth smaller."""
+"""The usual level takes three times as long, for a file that is a seventh smaller."""
 _PLACEHOLDER_ROW = re.compile(r'<row r="\d+"><c r="\w+" s="(?P<style>\d+)"/></row>(?=</sheetData>)')
 _NOT_FOR_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
 """SpreadsheetML spells these as _xHHHH_. So it must also spell the first sign of a text that looks like that."""
