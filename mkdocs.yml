@@ -42,6 +42,7 @@ nav:
       - jobs/contributing.md
   - Concepts:
       - concepts/how-it-works.md
+      - concepts/hours.md
       - concepts/safeguards.md
       - concepts/architecture.md
   - The calculation:

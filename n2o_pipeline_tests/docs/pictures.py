@@ -100,7 +100,7 @@ def of_pages(page, folder):
     n2o(folder, "report", "demo-eu-ets", "--out", "ets")
     n2o(folder, "report", PLANT, "--out", "credits")
     summary = (folder / "june.html").as_uri()
-    save("summary", shot(page, summary, height=870))
+    save("summary", shot(page, summary, height=855))
     save("emissions", shot(page, (folder / "ets/report.html").as_uri(), 1100, 760))
     save("report", shot(page, (folder / "credits/report.html").as_uri()))
     with plant_page(folder) as plant:
