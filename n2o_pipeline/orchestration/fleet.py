@@ -43,7 +43,11 @@ def credit_plants(
     worthwhile = max(1, min(cores, len(plant_ids) // FEWEST_PLANTS_PER_PROCESS))
     process_count = min(whole_number(PROCESSES_VARIABLE, default=worthwhile), len(plant_ids))
     if process_count > 1:
-        return _on_cores(workspace, plant_ids, why, process_count)
+        failures = _on_cores(workspace, plant_ids, why, process_count)
+        # One process that dies, as for lack of memory, takes the pool with it. Alone, a plant stops no other.
+        for plant_id in [plant_id for plant_id, failure in failures.items() if failure == LOST]:
+            failures |= _on_cores(workspace, [plant_id], why, process_count=1)
+        return failures
     failures = {}
     for number, name in enumerate(plant_ids, 1):
         with progress.within(f"{name} ({number} of {len(plant_ids)})" if len(plant_ids) > 1 else name):
@@ -65,8 +69,10 @@ def _credit(run: PlantRun, instance: dg.DagsterInstance) -> str:
         raise KeyboardInterrupt from None
     except UserError as error:
         return str(error)
-    except Exception as error:
-        # Even a fault of the product itself must not stop the other plants.
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        # Even a fault of the product itself must not stop the other plants. A panic in Polars is no Exception.
         return f"{type(error).__name__}: {error}".partition("\n")[0]
     finally:
         # Dagster's caches keep a run's definitions alive, and through them all of the plant's tables.

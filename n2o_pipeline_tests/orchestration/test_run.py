@@ -210,6 +210,23 @@ def test_after_ctrl_c_no_process_of_a_fleet_begins_another_plant(inputs, home, a
 
 
 @pytest.mark.slow
+@pytest.mark.release
+def test_a_process_that_dies_hands_over_its_plant_and_stops_no_other(inputs, home, tmp_path):
+    """The plants' locks hold both processes just before they publish."""
+    Home.at(home).prepare(inputs)
+    log.instance(home)
+    for plant in "ab":
+        acm0019().write(inputs, plant)
+    with running(tmp_path / "run.log", "run", inputs, N2O_PROCESSES="2") as process:
+        with Home.at(home).locked(plant_lock("a")), Home.at(home).locked(plant_lock("b")):
+            eventually(lambda: all(log.pages(home, "doubts", plant) for plant in "ab"))
+            youngest = subprocess.check_output(["pgrep", "--newest", "--parent", str(process.pid), "-f", "spawn_main"])
+            os.kill(int(youngest), signal.SIGKILL)
+        assert process.wait(240) == 0
+    assert [[row["credits"] for row in n2o_json("history", plant)["versions"]] for plant in "ab"] == [[1335], [1335]]
+
+
+@pytest.mark.slow
 def test_the_other_processes_of_a_killed_run_end_too(inputs, home, tmp_path):
     """The plants' locks hold both processes just before they publish."""
     Home.at(home).prepare(inputs)

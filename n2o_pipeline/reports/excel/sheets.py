@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import IO, Any
 
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
 from n2o_pipeline.core.figures import number_text
 from n2o_pipeline.plant.citing import logged_records
@@ -112,7 +113,11 @@ class WorkbookFile:
         self._book.define_name(name, f"={cell}")
 
     def close(self) -> None:
-        self._book.close()
+        try:
+            self._book.close()
+        except FileCreateError as error:
+            # It wraps the system's own error, such as a full disk, which the commands know how to explain.
+            raise error.args[0] from None
         copy_with_rows(self._draft, self._hourly_rows, self._file)
 
 
