@@ -195,6 +195,8 @@ class Database:
         try:
             yield
         except sa.exc.DBAPIError as error:
+            if isinstance(error.orig, sqlite3.Error) != self.is_sqlite:
+                raise  # While rows are copied, it is the other database's to explain.
             raise _explained(error, self.name, self.engine.url.password) from None
 
     def _format(self, connection: sa.Connection) -> str | None:

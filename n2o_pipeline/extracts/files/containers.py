@@ -1,5 +1,6 @@
 """Opens a file by what it holds, not by its name. Nothing is ever unpacked to disk."""
 
+import errno
 import gzip
 import io
 import zipfile
@@ -39,6 +40,8 @@ def damage_explained(name: str) -> Iterator[None]:
     except (UserError, MemoryError):
         raise
     except BaseException as error:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise  # A full disk is no fault of the file.
         # A library written in Rust reports its own failure by a PanicException, which is no Exception.
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
