@@ -182,7 +182,7 @@ class Instrument(Section):
     max_error_pct: Percent | None = None
     """The instrument's largest error. If an hour that counts is late, the plant is blocked until this is given."""
     qal2_years: Annotated[int, Field(ge=1, le=5)] = 3
-    """How long a QAL2 lasts. Under AM0034 it is at most 3."""
+    """How long a QAL2 lasts. A methodology may allow fewer years."""
     qal2: tuple[QAL2, ...] = ()
     ast: tuple[Comparison, ...] = ()
     qal3: QAL3 | None = None

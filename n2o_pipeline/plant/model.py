@@ -71,9 +71,9 @@ class Campaign(OpenSpanned):
     abnormal: bool = False
     """Leaves a historical or baseline campaign out."""
     composition_justification: str | None = None
-    """Lifts AM0034's cap on a baseline with a new gauze."""
+    """Lifts the cap on a baseline with a new gauze."""
     representativeness_justification: str | None = None
-    """Lets an AM0034 baseline stand that differs from history."""
+    """Lets a baseline stand that differs from history."""
 
     @property
     def composition(self) -> str:
@@ -105,7 +105,7 @@ class Plant(Section):
     """A name such as `Europe/Madrid`, or an offset such as `"+01:00"`."""
     design_capacity_t_per_year: Annotated[Amount, Field(gt=0)] | None = None
     burner_pressure_kpa: Positive | None = None
-    """For the factor tables of ACM0019 case 1."""
+    """For default factors that go by the plant's pressure."""
     sources: Annotated[tuple[Source, ...], Field(min_length=1)]
     supersedes: tuple[Supersession, ...] = ()
     calibrations: tuple[Calibration, ...] = ()

@@ -26,8 +26,8 @@ class Regulation(Section):
     until: Moment | None = None
     """Its last day."""
     pollutant: Literal["N2O", "NOx"] = "N2O"
-    """A NOx rule needs no limit and changes no figure. If it starts within an AM0034 or AM0051 period, a warning asks
-    for the baseline to be reassessed."""
+    """A NOx rule needs no limit and changes no figure. If it starts within a period that has a measured baseline,
+    a warning asks for that to be reassessed."""
     reference: str | None = None
     kg_per_t: NotNegative | None = None
     t_per_year: Amount | None = None
