@@ -8,7 +8,7 @@ import xlsxwriter
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from n2o_pipeline.reports.difference import TITLES, Difference, by_month
-from n2o_pipeline.reports.excel.texts import new_sheet
+from n2o_pipeline.reports.sheet_texts import new_sheet
 
 TEXT_WIDTH = 70
 LINE_HEIGHT = 15

@@ -13,10 +13,10 @@ from n2o_pipeline.core.clock import utc_instants
 from n2o_pipeline.evidence.published_version import PublishedVersion
 from n2o_pipeline.hourly.tables import HOURLY
 from n2o_pipeline.methodologies.crediting.hours import inside
-from n2o_pipeline.reports.excel.texts import new_sheet
 from n2o_pipeline.reports.hour import HourView
 from n2o_pipeline.reports.raw_files import excerpt_of, first_lines
 from n2o_pipeline.reports.raw_lines import ranges_text
+from n2o_pipeline.reports.sheet_texts import new_sheet
 
 MOST_HOURS = 200
 _WIDE_COLUMN = 60

@@ -16,7 +16,7 @@ from openpyxl.utils.escape import unescape
 from n2o_pipeline.core import files
 from n2o_pipeline.reports.excel import hourly_rows
 from n2o_pipeline.reports.excel.sheets import WorkbookFile, write_hourly
-from n2o_pipeline.reports.excel.texts import new_sheet
+from n2o_pipeline.reports.sheet_texts import new_sheet
 from n2o_pipeline.spreadsheet.formula import EMPTY, IF, Formula
 from n2o_pipeline.spreadsheet.sheet import HourlySheet
 

@@ -15,7 +15,7 @@ from n2o_pipeline.plant.yaml_file import Section, key_text
 from n2o_pipeline.reports.colours import LIGHT_GREY, RED
 from n2o_pipeline.reports.corrections import ShownCorrection
 from n2o_pipeline.reports.excel.hourly_rows import HourlyRows, copy_with_rows
-from n2o_pipeline.reports.excel.texts import new_sheet, write_text
+from n2o_pipeline.reports.sheet_texts import new_sheet, write_text
 from n2o_pipeline.spreadsheet.book import Book
 from n2o_pipeline.spreadsheet.formula import ABS, MAX, Formula, N
 from n2o_pipeline.spreadsheet.sheet import FIRST_ROW, HourlySheet, SheetColumn, size

@@ -20,7 +20,7 @@ from n2o_pipeline.plant.folder import PLANT_FILE
 from n2o_pipeline.reports.corrections import corrections_of
 from n2o_pipeline.reports.excel import sheets
 from n2o_pipeline.reports.excel.sheets import Cell, WorkbookFile, relative_difference
-from n2o_pipeline.reports.excel.texts import write_text
+from n2o_pipeline.reports.sheet_texts import write_text
 from n2o_pipeline.spreadsheet import formula as fx
 from n2o_pipeline.spreadsheet.book import Book, CalculationRow
 from n2o_pipeline.spreadsheet.formula import Formula
