@@ -33,7 +33,7 @@ def review(inputs: Path, plant_id: str, show_all: bool, as_json: bool) -> None:
 
     InputFolder(inputs).plant_ids((plant_id,))
     with display.showing_progress(as_json):
-        result = review_of(load_inputs(inputs, plant_id))
+        result = review_of(load_inputs(inputs, plant_id), with_checklist_prices=show_all or as_json)
     if as_json:
         display.print_json(_as_json(plant_id, result))
     elif result.is_blocked:

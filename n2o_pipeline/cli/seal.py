@@ -45,7 +45,8 @@ def seal(
     key = private_key_in(key_file, _key_password) if key_file else None
     store = options.store_at(home)
     period = period_of(store.publication(plant_id), first_day, last_day)
-    sealed = sealing.seal(store, plant_id, period, only=only, why=why, key=key)
+    with display.showing_progress(as_json):
+        sealed = sealing.seal(store, plant_id, period, only=only, why=why, key=key)
     if as_json:
         display.print_json(seal_entry(sealed))
         return

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -46,6 +47,7 @@ def method_of(test: QAL2, instrument: Instrument) -> str:
     return test.method or ("regression" if is_wide else "through_zero")
 
 
+@lru_cache(maxsize=256)
 def fitted_function(test: QAL2, instrument: Instrument) -> CalibrationLine:
     """Least squares, or the line from the zero point through the centre of the points."""
     x, y = np.array(test.pairs).T

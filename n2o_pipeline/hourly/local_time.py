@@ -101,5 +101,7 @@ def first_reason(reasons: dict[str, pd.Series], otherwise: str) -> pd.Series:
 
 def first_of_masks(masks: Mapping[str, np.ndarray], otherwise: str) -> Any:
     """The same for plain arrays."""
-    places = np.select(list(masks.values()), list(range(len(masks))), default=len(masks))
+    places = np.full(len(next(iter(masks.values()))), len(masks), dtype=np.intp)
+    for place, mask in reversed(list(enumerate(masks.values()))):
+        places[mask] = place
     return texts_at([*masks, otherwise], places)

@@ -40,7 +40,7 @@ def is_dead(values: pd.Series, complete: pd.Series, channel: str) -> np.ndarray:
     if channel not in (*FLOWS, *channels.CONCENTRATIONS):
         return np.zeros(len(values), dtype=bool)
     running = np.where(complete.to_numpy(), values.to_numpy(), np.nan)
-    as_before = np.r_[False, np.isclose(running[1:], running[:-1], rtol=FROZEN_TOLERANCE, atol=0)]
+    as_before = np.r_[False, np.abs(np.diff(running)) <= FROZEN_TOLERANCE * np.abs(running[:-1])]
     frozen = run_lengths(as_before) >= FROZEN_HOURS.count - 1
     frozen[:-1] |= frozen[1:]  # A run's first hour has nothing before it to equal.
     if channel in FLOWS:
@@ -62,6 +62,8 @@ class Signal:
     """A declared fault covers the hour."""
 
     def is_dead(self, complete: pd.Series) -> np.ndarray:
+        if self.calibrated is self.raw:
+            return is_dead(self.raw, complete, self.channel)
         # A calibration can neither wake a dead signal nor hide one.
         return is_dead(self.raw, complete, self.channel) | is_dead(self.calibrated, complete, self.channel)
 

@@ -46,12 +46,19 @@ class InMemoryCache:
 
 
 class Calculation:
-    def __init__(self, inputs: PlantInputs, cache: StepCache | None = None, *, is_kept: bool = True) -> None:
-        """Results that are neither stored nor reused go without their versions and their figures' hours, for speed."""
+    def __init__(
+        self, inputs: PlantInputs, cache: StepCache | None = None, *, is_kept: bool = True, is_for_prices: bool = False
+    ) -> None:
+        """Results that are neither stored nor reused go without their versions and their figures' hours, for speed.
+
+        One that only prices changes checks no table's contract, as the changed calculations do not.
+        """
+        assert not (is_kept and is_for_prices), "Nothing is kept unchecked."
         assert is_kept or cache is None, "A cache finds a result by the versions of those before it."
         self.inputs = inputs
         self.cache = cache
         self.is_kept = is_kept
+        self.is_for_prices = is_for_prices
         self.steps = steps_for(inputs.plant)
         self._origins = origins_in(inputs.plant) if is_kept else {}
         self.recalculated: list[str] = []
@@ -133,7 +140,8 @@ class Calculation:
         result = StepResult(step.name, figures=trace.figures)
         try:
             tables = tables_made(step, given)
-            broken = [breach for spec in step.makes for breach in breaches(spec, tables[spec.name])]
+            checked = () if self.is_for_prices else step.makes
+            broken = [breach for spec in checked for breach in breaches(spec, tables[spec.name])]
             if broken:
                 trace.findings.append(CONTRACT.finding("; ".join(broken) + "."))
             else:

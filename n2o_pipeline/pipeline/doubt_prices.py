@@ -14,7 +14,7 @@ from n2o_pipeline.methodologies.step import StepInputs
 from n2o_pipeline.pipeline.pricing import ByYear, Calculated, Pricer, Stake, StepsFor, recalculated
 
 MOST_PRICED_ALONE = 8
-"""Each costs a calculation, so only the longest incidents of a doubt that matters are. Others share by their hours."""
+"""Each costs a calculation, so only a doubt's longest incidents are, while much is left. The others share the rest."""
 TRIFLING_SHARE = 0.001
 
 
@@ -56,14 +56,16 @@ class DoubtPricer:
         if not whole.doubt.incidents:
             return [whole]
         longest_first = sorted(whole.doubt.incidents, key=lambda part: -self._hours_of(part).sum())
-        count = 0 if is_negligible else MOST_PRICED_ALONE
-        alone = [self.price(part) for part in longest_first[:count]]
-        others = [PricedDoubt(part, {}, ()) for part in longest_first[count:]]
-
+        trifling_tco2e = TRIFLING_SHARE * sum(self.now.get(year, 0) for year in whole.by_year)
         left = dict(whole.by_year)
-        for part in alone:
-            for year, tco2e in part.by_year.items():
+        alone: list[PricedDoubt] = []
+        for incident in () if is_negligible else longest_first[:MOST_PRICED_ALONE]:
+            if 0 <= sum(left.values()) <= trifling_tco2e:
+                break
+            alone.append(self.price(incident))
+            for year, tco2e in alone[-1].by_year.items():
                 left[year] = left.get(year, 0) - tco2e
+        others = [PricedDoubt(part, {}, ()) for part in longest_first[len(alone) :]]
         if others:
             return alone + self._with_shares(others, left)
         return self._with_shares(alone, left) if sum(left.values()) > 0 else alone

@@ -115,16 +115,27 @@ class Review:
 
 
 def review_of(
-    inputs: PlantInputs, known: Collection[StepResult] = (), span: Span | None = None, only: Sequence[Declaration] = ()
+    inputs: PlantInputs,
+    known: Collection[StepResult] = (),
+    span: Span | None = None,
+    only: Sequence[Declaration] = (),
+    with_checklist_prices: bool = True,
 ) -> Review:
     """With a span, only its credits count. With `only`, no other declaration is priced.
 
     Of `known`, only results of today's code are used, so that nothing but the change differs in a price.
     """
+
+    def priced(now: Calculated, pricer: Pricer, declarations: Iterable[Declaration]) -> list[PricedDeclaration]:
+        return _largest_first(now, pricer, declarations if with_checklist_prices else map(_as_shown, declarations))
+
     with TemporaryDirectory(prefix="n2o-review-") as folder:
         # A change to how one source is read then parses only that source's files again.
         inputs = replace(inputs, cache=ReadCache(Path(folder)))
-        calculation = Calculation(inputs, InMemoryCache(known)) if known else Calculation(inputs, is_kept=False)
+        if known:
+            calculation = Calculation(inputs, InMemoryCache(known))
+        else:
+            calculation = Calculation(inputs, is_kept=False, is_for_prices=True)
         results = calculation.results()
         outcome = outcome_of(results, inputs)
         if outcome["status"] == "blocked":
@@ -136,7 +147,7 @@ def review_of(
             if regime.reporting:
                 stake = pricing.reported_emissions(regime.reporting)
                 pricer = pricer_of(inputs, now, stake, partial(steps_for_emissions, regime))
-                prices = _largest_first(now, pricer, only or emission_declarations_of(now, regime.reporting))
+                prices = priced(now, pricer, only or emission_declarations_of(now, regime.reporting))
                 regimes.append(RegimeReview(regime.name, sum(stake.by_year(now).values()), prices))
 
         credits = 0
@@ -145,8 +156,15 @@ def review_of(
             stake = pricing.EARNED_CREDITS if span is None else Stake(partial(_credits_in, span), is_earned=True)
             credits = sum(stake.by_year(now).values())
             pricer = pricer_of(inputs, now, stake, steps_for_credits)
-            prices = _largest_first(now, pricer, only or declarations_of(inputs, now))
+            prices = priced(now, pricer, only or declarations_of(inputs, now))
         return Review(False, credits, outcome["findings"], prices, tuple(regimes))
+
+
+def _as_shown(declaration: Declaration) -> Declaration:
+    """The checklist shows no prices, so nothing need be calculated for its items."""
+    if declaration.document not in documents.CHECKLIST:
+        return declaration
+    return replace(declaration, changes=[Change()], opposites=())
 
 
 def _credits_in(span: Span, calculated: Calculated) -> ByYear:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from n2o_pipeline.methodologies.crediting.hours import Bounds, has_tail_gas, is_in_range, is_measured
+from n2o_pipeline.methodologies.crediting.hours import Bounds, has_tail_gas, is_in_range
 
 CUT_SLACK = 1 + 1e-12
 """A running total and a sum of the same tonnes may differ in their last bits."""
@@ -38,7 +38,8 @@ def is_before_cut(cumulative_t: np.ndarray, in_sample: np.ndarray, cut_t: float)
 
 def is_compared(hours: pd.DataFrame, parameter: str) -> pd.Series:
     """The hours by which baseline and history are compared, in range or not (representativeness of the baseline)."""
-    return hours.complete & is_measured(hours, parameter)
+    compared = hours["complete"].to_numpy() & ~np.isnan(hours[parameter].to_numpy())
+    return pd.Series(compared, hours.index, copy=False)
 
 
 def is_project_downtime(hours: pd.DataFrame) -> pd.Series:

@@ -37,7 +37,9 @@ def inside(spans: Sequence[Span], hours: pd.DataFrame) -> pd.Series:
 
 def is_measured(hours: pd.DataFrame, *names: str) -> pd.Series:
     """Each of these channels has a value."""
-    is_missing = np.any([np.isnan(hours[name].to_numpy()) for name in names], axis=0)
+    is_missing = np.zeros(len(hours), dtype=bool)
+    for name in names:
+        is_missing |= np.isnan(hours[name].to_numpy())
     return pd.Series(~is_missing, hours.index, copy=False)
 
 
@@ -71,4 +73,6 @@ def is_only_unmeasured(hours: pd.DataFrame, bounds: Bounds) -> pd.Series:
 def is_steady(operating: pd.Series) -> pd.Series:
     """Operating, and not within five hours of a delivered hour that is not (ACM0019 paragraph 26)."""
     window = 2 * UNSTEADY_HOURS.count + 1
-    return (~operating).rolling(window, center=True, min_periods=1).sum() == 0
+    stands = np.pad(~operating.to_numpy(), UNSTEADY_HOURS.count)
+    stopped_so_far = np.r_[0, stands.cumsum()]
+    return pd.Series(stopped_so_far[window:] == stopped_so_far[:-window], operating.index, copy=False)

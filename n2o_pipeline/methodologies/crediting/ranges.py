@@ -48,8 +48,8 @@ def historical_hours(
     plant: CreditedPlant, hourly: pd.DataFrame, columns: Sequence[str] = _COLUMNS_OF_HISTORY
 ) -> pd.DataFrame:
     spans = [campaign.span(plant.clock) for campaign in normal_history(plant)]
-    rows = np.flatnonzero(in_spans(spans, hourly.index))
-    return pd.DataFrame({name: hourly[name].array.take(rows) for name in columns}, hourly.index[rows], copy=False)
+    rows = in_spans(spans, hourly.index)
+    return pd.DataFrame({name: hourly[name].values[rows] for name in columns}, hourly.index[rows], copy=False)
 
 
 def has_historical_gauze(plant: CreditedPlant, campaign: Campaign) -> bool:
@@ -116,18 +116,21 @@ def permitted_ranges(rules: Rules, given: StepInputs[CreditedPlant]) -> list[pd.
     rows = []
     for methodology, rule in sorted(rules.items()):
         trace = given.trace.within(methodology)
-        bounds = []
+        found = []
         for name in OPERATING_PARAMETERS:
             permitted = permitted_range(plant, rule, name, history)
             if permitted is None:
                 _block_for_source(trace, plant, methodology, name)
-            rows.append({"methodology": methodology, "parameter": name, **permitted.bounds})
-            bounds += _record_bounds(trace, plant, rule, permitted, history)
             _check_design(trace, plant, permitted)
-        trace.record(_ranges_quantity(rule), f"{len(bounds)} bounds", inputs=bounds, rulings=["abnormal_dropped"])
+            found.append(permitted)
+            rows.append({"methodology": methodology, "parameter": name, **permitted.bounds})
+        if trace.detailed:
+            bounds = [bound for permitted in found for bound in _record_bounds(trace, plant, rule, permitted, history)]
+            trace.record(_ranges_quantity(rule), f"{len(bounds)} bounds", inputs=bounds, rulings=["abnormal_dropped"])
 
     length_t = normal_length_t(plant, history)
-    _record_normal_length(given.trace, plant, length_t, history)
+    if given.trace.detailed:
+        _record_normal_length(given.trace, plant, length_t, history)
     if length_t is None and any(rule.needs_normal_length for rule in rules.values()):
         message = "The historical campaigns have no production, and `normal_campaign_t` is not given."
         given.trace.block(FINDINGS["historical_data_present"], message, _first_period(plant))
