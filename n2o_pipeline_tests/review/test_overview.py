@@ -38,7 +38,7 @@ def test_what_would_block_a_report_comes_after_what_would_raise_it():
 def test_a_plant_with_credits_and_a_report_shares_one_screen_between_them(inputs, monkeypatch):
     rows = [row(f"paper {number}", 500 - number) for number in range(30)]
     both = Review(False, 1_000, [], rows, (RegimeReview("EU_ETS", 1_000, rows),))
-    monkeypatch.setattr(reviewing, "review_of", lambda _inputs: both)
+    monkeypatch.setattr(reviewing, "review_of", lambda _inputs, **_: both)
     text = n2o("review", honest.acm0019(days=1).write(inputs), "p").stdout
     assert 38 <= len(text.splitlines()) <= 40
     for part in text.split("ask for\n")[1:]:
