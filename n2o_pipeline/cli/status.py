@@ -62,7 +62,7 @@ def status(inputs: Path | None, chosen: tuple[str, ...], home: Path | None, as_j
         for line in filter(None, [state["overdue"], *state["restated"]]):
             display.say(f"  {line}")
         if state["open_warnings"]:
-            review = shlex.join(["n2o", "review", str(inputs or store.home.inputs or "INPUTS"), "--plant", plant_id])
+            review = shlex.join(["n2o", "review", str(inputs or store.home.inputs or "INPUTS"), plant_id])
             display.say(f"  {counted(state['open_warnings'], 'warning')} without an answer; see `{review}`.")
         for line in texts_of(state["due"], state["missed_checks"]):
             display.say(f"  {line}")
