@@ -18,7 +18,7 @@ demo: install
 	$(BIN)/n2o run sample_inputs
 	@printf '%s\n' '' 'Open next:' \
 		'  $(BIN)/n2o view           follow a credit down to its raw line, in your browser' \
-		'  make ui                      the same runs in Dagster, at http://127.0.0.1:3000' \
+		'  make ui                      the same runs in Dagster, at http://127.0.0.1:3000/runs' \
 		'  docs/tutorials/first-run.md  a tour of ten minutes'
 
 test: install

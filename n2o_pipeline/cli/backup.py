@@ -50,6 +50,7 @@ def restore(folder: Path | None, only_seals: bool, home: Path | None) -> None:
     from n2o_pipeline.operations import lost_seals
     from n2o_pipeline.operations import restore as restoring
     from n2o_pipeline.store.home import Home
+    from n2o_pipeline.store.seal_notes import text_of
     from n2o_pipeline.store.store import Store
 
     if not folder and not only_seals:
@@ -60,13 +61,18 @@ def restore(folder: Path | None, only_seals: bool, home: Path | None) -> None:
             restored = restoring.restore(folder.resolve(), place)
         made = restored.contents.made_utc.replace("T", " ")
         display.say(f"Restored and checked {_in_words(restored.contents)}, as they were at {made} UTC.")
+        if restored.is_new_home:
+            display.say(
+                "This home knows no seal that was made after that, and would seal its days again. If the earlier home "
+                f"is still there, copy its folders seals and archive into {place.path}, and do `n2o restore --seals`."
+            )
         if restored.earlier_store:
             display.say(f"The store that this replaces is kept as {restored.earlier_store}.")
 
-    store = Store(place, create=place.seals.is_dir())
+    store = Store(place, create=place.archive.is_dir())
     put_back = lost_seals.put_back(store)
     for note in put_back:
-        display.say(f"Put back the seal of {lost_seals.text_of(note)}.")
+        display.say(f"Put back the seal of {text_of(note)}.")
     if not folder and not put_back:
         display.say("The store has every seal that this home knows.")
         return

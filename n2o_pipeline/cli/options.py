@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from n2o_pipeline.cli import display
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError
 
@@ -23,11 +24,14 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 version = click.option("--version", type=int, metavar="N", help="A stored version. Default: the latest.")
 
 
-def store_at(home_path: Path | None) -> "Store":
+def store_at(home_path: Path | None, warn_of_lost_seals: bool = True) -> "Store":
     from n2o_pipeline.store.home import Home
     from n2o_pipeline.store.store import Store
 
-    return Store(Home.at(home_path))
+    store = Store(Home.at(home_path))
+    if warn_of_lost_seals and (warning := store.warning_of_lost_seals()):
+        display.say(warning, err=True)
+    return store
 
 
 def refuse_inside_inputs(store: "Store", out: Path | None) -> None:

@@ -150,10 +150,16 @@ def run(
     from n2o_pipeline.operations.workspace import Workspace
     from n2o_pipeline.orchestration.credit_all import credit_all
     from n2o_pipeline.store.authorship import WHY_VARIABLE
-    from n2o_pipeline.store.home import Home
+    from n2o_pipeline.store.home import HOME_VARIABLE, Home
 
+    place = Home.at(home)
+    # The default home depends on the working folder, so a second one is easily made by mistake.
+    is_new_by_default = not (home or os.environ.get(HOME_VARIABLE) or place.path.exists())
     with display.showing_progress(as_json):
-        summary = credit_all(Workspace(inputs, Home.at(home)), chosen, why=why or os.environ.get(WHY_VARIABLE))
+        summary = credit_all(Workspace(inputs, place), chosen, why=why or os.environ.get(WHY_VARIABLE))
+    if is_new_by_default:
+        advice = "If you have an earlier one, give --home, since only it knows its seals."
+        summary.notes.append(f"The results are in a new home, {place.path}. {advice}")
     if as_json:
         display.print_json({"plants": summary.plants})
     else:

@@ -43,7 +43,8 @@ def seal(
     from n2o_pipeline.operations.history import seal_entry
 
     key = private_key_in(key_file, _key_password) if key_file else None
-    store = options.store_at(home)
+    # A seal that they forbid says so itself.
+    store = options.store_at(home, warn_of_lost_seals=False)
     period = period_of(store.publication(plant_id), first_day, last_day)
     with display.showing_progress(as_json):
         sealed = sealing.seal(store, plant_id, period, only=only, why=why, key=key)
@@ -62,3 +63,4 @@ def seal(
     display.say(f"SHA-256 of its evidence.zip: {sealed['evidence_sha256']}")
     if key:
         display.say("It is signed. `n2o report` for these days and this version writes evidence.zip.sig too.")
+    display.say(f"Only the home {store.home.path} knows this seal, so now do `n2o backup FOLDER`.")

@@ -38,7 +38,6 @@ def _plant_ids(store: "Store", folder: Path | None, chosen: tuple[str, ...]) -> 
 def status(inputs: Path | None, chosen: tuple[str, ...], home: Path | None, as_json: bool) -> None:
     """Show each plant's last delivered hour, what is out of date or due, and what blocks."""
     from n2o_pipeline.operations.changes import in_short
-    from n2o_pipeline.operations.lost_seals import warning_of_lost_seals
     from n2o_pipeline.operations.status import status_of
     from n2o_pipeline.reports.summary.due import texts_of
     from n2o_pipeline.store.home import INPUTS_VARIABLE
@@ -48,8 +47,6 @@ def status(inputs: Path | None, chosen: tuple[str, ...], home: Path | None, as_j
         inputs = Path(os.environ[INPUTS_VARIABLE])
     plant_ids = _plant_ids(store, inputs or store.home.inputs, chosen)
     plants = {plant_id: status_of(store, inputs, plant_id) for plant_id in plant_ids}
-    if warning := warning_of_lost_seals(store):
-        display.say(warning, err=True)
     if as_json:
         display.print_json({"plants": plants})
         return

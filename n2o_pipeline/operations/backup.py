@@ -18,6 +18,7 @@ from n2o_pipeline.operations.backup_folder import (
     copy_archive,
     copy_notes,
     copy_small,
+    plant_ids,
     refuse_damage,
     remove_scratch,
     row_count,
@@ -96,10 +97,15 @@ def _refuse_to_lose_results(folder: Path, snapshot: Database) -> None:
     )
     try:
         with engine.connect() as before, snapshot.reading() as now:
-            would_lose = not records_of(before) <= records_of(now)
+            backed_up = records_of(before)
+            present = records_of(now)
     except sa.exc.DatabaseError:
         return  # A damaged backup is best replaced.
-    if would_lose:
+    if backed_up and present and plant_ids(backed_up).isdisjoint(plant_ids(present)):
+        raise RefusalError(
+            str(folder), "it holds the backup of another home, with other plants", "Give another folder."
+        )
+    if not backed_up <= present:
         problem = "its backup has versions or seals that the store lacks"
         raise RefusalError(str(folder), problem, "Restore it with `n2o restore`, or back up to another folder.")
 

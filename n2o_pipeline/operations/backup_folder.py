@@ -79,6 +79,11 @@ def refuse_damage(path: Path, name: str, remedy: str) -> None:
                 raise StoreError(name, "a stored result does not have its SHA-256", remedy)
 
 
+def plant_ids(records: set[tuple[object, ...]]) -> set[object]:
+    """Of `records_of`. Two stores with no plant in common are of different homes."""
+    return {record[0] for record in records}
+
+
 def row_count(database: Database, table: sa.Table) -> int:
     return database.value(sa.select(sa.func.count()).select_from(table))
 

@@ -7,33 +7,17 @@ from n2o_pipeline.evidence.period import Period
 from n2o_pipeline.operations.publishing import publish, restatements_by
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.store import seal_notes
-from n2o_pipeline.store.home import DATABASE_VARIABLE, plant_lock
+from n2o_pipeline.store.home import plant_lock
 from n2o_pipeline.store.publication import Publication
-from n2o_pipeline.store.seal_notes import SealNote
+from n2o_pipeline.store.seal_notes import HOW_TO_RECOVER, SealNote, text_of
 from n2o_pipeline.store.store import Store, insert_seal
 from n2o_pipeline.warehouse.gate import gate
 
-HOW_TO_RECOVER = (
-    f"The store is older than its home, or it is another one. If {DATABASE_VARIABLE} is wrong, put that right. "
-    "Otherwise restore the latest backup, or put the seals back with `n2o restore --seals`."
-)
 _CAUSE = "the seal was put back from the home's own note of it"
 
 
 def _period(note: SealNote) -> Period:
     return Period(note["first_day"], note["last_day"])
-
-
-def text_of(note: SealNote) -> str:
-    sealed = f"{note['credits']:,} credits" if note["claims_credits"] else "its emissions"
-    return f"{note['plant']}, {_period(note)}, sealed on {note['sealed_utc']:%Y-%m-%d} with {sealed}"
-
-
-def warning_of_lost_seals(store: Store) -> str | None:
-    lost = store.lost_seals()
-    if not lost:
-        return None
-    return f"The store lacks what this home has sealed: {'; '.join(map(text_of, lost))}. {HOW_TO_RECOVER}"
 
 
 def refuse_lost_seals(store: Store, publication: Publication, period: Period) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from n2o_pipeline.core import progress
-from n2o_pipeline.core.errors import InputError, RefusalError, StoreError
+from n2o_pipeline.core.errors import InputError, RefusalError, StoreError, listed
 from n2o_pipeline.core.files import scratch_folder
 from n2o_pipeline.core.hashing import hash_of_file
 from n2o_pipeline.evidence.period import period_of_seal
@@ -20,12 +20,14 @@ from n2o_pipeline.operations.backup_folder import (
     copy_archive,
     copy_notes,
     copy_small,
+    plant_ids,
     refuse_damage,
     remove_scratch,
     row_count,
     sqlite_failures_explained,
 )
 from n2o_pipeline.operations.sealing import evidence_sha256
+from n2o_pipeline.plant.folder import PLANT_FILE
 from n2o_pipeline.store import schema, sqlite_files
 from n2o_pipeline.store.archive import Archive
 from n2o_pipeline.store.database import Database
@@ -39,6 +41,7 @@ _ANOTHER_BACKUP = "Use another backup. The store is unchanged."
 @dataclass
 class Restored:
     contents: BackupContents
+    is_new_home: bool
     earlier_store: Path | None = None
     """Where the store that it replaced is kept."""
 
@@ -49,11 +52,16 @@ def restore(folder: Path, home: Home) -> Restored:
     refuse_other_kind(home)
     if home.path.is_relative_to(folder):
         raise InputError(str(home.path), "the home lies inside the backup", "Give another folder with --home.")
-    restored = Restored(contents)
+    inputs = Home(folder).inputs
+    if any(home.path.glob(f"*/{PLANT_FILE}")) or (inputs and home.path.is_relative_to(inputs)):
+        problem = "the home lies inside the input folder, which is never written to"
+        raise InputError(str(home.path), problem, "Give another folder with --home.")
+    restored = Restored(contents, is_new_home=not home.archive.is_dir())
     with _alone_in(home), scratch_folder(home.path) as scratch, sqlite_failures_explained(home.path):
         remove_scratch(home.path, apart_from=scratch, holding="store.db")
         progress.show("Checking the backup")
         checked = _checked_copy(folder, contents, Home(scratch))
+        _refuse_other_home(folder, checked, home)
         progress.show("Copying the archived files")
         missing = copy_archive(Archive(Home(folder)), Archive(home), archived_names(checked))
         if lost := [name for sha256, name in missing.items() if sha256 not in contents.missing_files]:
@@ -106,6 +114,20 @@ def _checked_copy(folder: Path, contents: BackupContents, scratch: Home) -> Data
     if not source.is_file() or hash_of_file(scratch.database_file) != contents.store_sha256:
         raise InputError(str(source), "it is missing, or is not as it was written", _ANOTHER_BACKUP)
     return Database(scratch, None)
+
+
+def _refuse_other_home(folder: Path, checked: Database, home: Home) -> None:
+    if not home.has_results:
+        return
+    try:
+        present = set(Store(home).plant_ids())
+    except StoreError:
+        return  # A damaged store is what a restore is for.
+    with checked.reading() as connection:
+        backed_up = plant_ids(records_of(connection))
+    if present and backed_up.isdisjoint(present):
+        problem = f"it is the backup of another home, since it has none of {listed(sorted(present))}"
+        raise RefusalError(str(folder), problem, "Give this home's backup, or a new folder with --home.")
 
 
 def _restore_to_sqlite(checked: Database, home: Home) -> Path | None:

@@ -9,7 +9,6 @@ from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.findings import FindingKind, grouped
 from n2o_pipeline.core.incidents import open_warnings, warnings_in
 from n2o_pipeline.operations.changes import changes, in_short
-from n2o_pipeline.operations.lost_seals import warning_of_lost_seals
 from n2o_pipeline.operations.status import GRACE, overdue_now, restated
 from n2o_pipeline.operations.workspace import PlantRun
 from n2o_pipeline.orchestration.graph import PlantGraph
@@ -163,7 +162,7 @@ def _warnings(graph: PlantGraph, result: StepResult) -> CheckResults:
 
 def _seals_check(store: Store, plant_id: str) -> Check:
     changed = restated(store, plant_id)
-    if warning := warning_of_lost_seals(store):
+    if warning := store.warning_of_lost_seals():
         changed.append(warning)
     passed = "Passed." if store.seals(plant_id) else "No period is sealed yet, so none can have changed."
     return Check(SEALS_HOLD, not changed, " ".join(changed) or passed)

@@ -9,7 +9,6 @@ from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations import notifications
 from n2o_pipeline.operations.changes import what_changed
-from n2o_pipeline.operations.lost_seals import warning_of_lost_seals
 from n2o_pipeline.operations.publishing import record_projects
 from n2o_pipeline.operations.restatements import ChangedSeal, changed_seals
 from n2o_pipeline.operations.run_locks import RUN_LOCK
@@ -67,7 +66,7 @@ def credit_all(workspace: Workspace, chosen: tuple[str, ...], why: str | None = 
             if earlier and summary.plants[plant_id]["status"] == OK:
                 summary.changes[plant_id] = what_changed(earlier, store.publication(plant_id))
                 summary.earlier_findings[plant_id] = earlier.outcome["findings"]
-    if warning := warning_of_lost_seals(store):
+    if warning := store.warning_of_lost_seals():
         summary.notes.append(warning)
     if notifications.addresses():
         _notify(workspace, summary)

@@ -114,6 +114,14 @@ def _postgres_engine(url_text: str) -> sa.Engine:
         raise StoreError(DATABASE_VARIABLE, "no driver is installed", "Install the extra named postgres.") from None
 
 
+def _without_store(home: Home) -> StoreError:
+    if home.archive.is_dir():
+        remedy = "Put it back with `n2o restore BACKUP`. With no backup, do `n2o restore --seals` and then `n2o run`."
+        return StoreError(str(home.path), f"its store, {home.database_file.name}, is missing", remedy)
+    remedy = "Give the --home of your earlier runs. If there were none, do `n2o run` first."
+    return StoreError(str(home.path), "nothing is stored here", remedy)
+
+
 class Database:
     def __init__(self, home: Home, url_text: str | None, create: bool = False) -> None:
         self._home = home
@@ -125,7 +133,7 @@ class Database:
             self.engine = _sqlite_engine(home)
             self.name = str(home.database_file)
             if not create and not home.database_file.is_file():
-                raise StoreError(str(home.path), "nothing is stored here", "Do `n2o run` first, or give its --home.")
+                raise _without_store(home)
         with self.reading() as connection:
             stored = self._format(connection)
         if stored != FORMATS[-1]:

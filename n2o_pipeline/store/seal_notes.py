@@ -9,17 +9,27 @@ from typing import Any
 from n2o_pipeline.core.errors import StoreError
 from n2o_pipeline.core.files import written_whole
 from n2o_pipeline.core.hashing import hash_of
-from n2o_pipeline.store.home import Home
+from n2o_pipeline.store.home import DATABASE_VARIABLE, Home
 
 SealNote = dict[str, Any]
 """A seal without the store's own ids, with the `fingerprint` and `manifest` of the version that was sealed."""
 
+HOW_TO_RECOVER = (
+    f"The store is older than its home, or it is another one. If {DATABASE_VARIABLE} is wrong, put that right. "
+    "Otherwise restore the latest backup, or put the seals back with `n2o restore --seals`."
+)
 _IDENTITY = ("plant", "first_day", "last_day", "sealed_utc", "claims_credits", "evidence_sha256")
 
 
 def name_of(seal: Any) -> str:
     """The same in every store that has the seal."""
     return f"{seal['first_day']}-{hash_of([seal[key] for key in _IDENTITY])[:16]}.json"
+
+
+def text_of(note: SealNote) -> str:
+    sealed = f"{note['credits']:,} credits" if note["claims_credits"] else "its emissions"
+    days = f"{note['first_day']} to {note['last_day']}"
+    return f"{note['plant']}, {days}, sealed on {note['sealed_utc']:%Y-%m-%d} with {sealed}"
 
 
 def is_noted(home: Home, seal: Any) -> bool:

@@ -238,7 +238,13 @@ class Store:
         """Those that the home has noted, and this store lacks."""
         # A seal is noted after it is stored, so one that is being made is not taken for lost in this order.
         noted = seal_notes.names_in(self.home)
+        if not noted:
+            return []
         return seal_notes.read_notes(self.home, noted - {seal_notes.name_of(seal) for seal in self.seals()})
+
+    def warning_of_lost_seals(self) -> str | None:
+        lost = "; ".join(map(seal_notes.text_of, self.lost_seals()))
+        return f"The store lacks what this home has sealed: {lost}. {seal_notes.HOW_TO_RECOVER}" if lost else None
 
     def credit_seals(self, plant_id: str | None = None) -> list[Seal]:
         return [seal for seal in self.seals(plant_id) if seal["claims_credits"]]

@@ -43,6 +43,7 @@ def shown(monkeypatch):
     return run
 
 
+@pytest.mark.slow
 def test_long_work_says_how_far_it_is_but_not_to_a_program(folder, shown, capsys):
     texts = shown("report", "p", "--home", folder / "home", "--out", folder / "out")
     assert "Writing evidence.zip: input 3 of 3" in texts

@@ -132,3 +132,12 @@ def test_every_table_can_be_exported(inputs, home, tmp_path):
     n2o("export", "p", "years", "--out", tmp_path / "years.csv")
     assert pd.read_csv(tmp_path / "years.csv").credits.tolist() == [4910]
     assert "Did you mean 'lineage'" in n2o("export", "p", "linage", code=2).stderr
+
+
+def test_a_run_says_once_that_it_has_started_a_home_in_the_working_folder(inputs, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (inputs / "p").mkdir(parents=True)
+    (inputs / "p/plant.yaml").write_text("jurisdiction: XA")
+    assert "Give the --home of your earlier runs" in n2o("status", code=2).stderr
+    assert "a new home" in n2o("run", inputs, code=2).stderr
+    assert "a new home" not in n2o("run", inputs, code=2).stderr

@@ -30,6 +30,7 @@ def test_aliases_of_a_long_text_count_in_full(item):
         plain_data(repeated(161), "a.yaml")
 
 
+@pytest.mark.slow
 def test_an_oversized_plant_stops_no_other(inputs, home):
     acm0019().write(inputs, "sound")
     (inputs / "big").mkdir()

@@ -32,6 +32,7 @@ def test_a_backup_gives_the_same_history_and_evidence_in_a_new_home(backup, tmp_
     done = n2o("restore", backup, *other)
     assert done.stderr == ""
     assert "switch the schedules on" in done.stdout
+    assert "knows no seal that was made after that" in done.stdout
     assert n2o_json("history", "p", *other) == n2o_json("history", "p")
     assert "overlaps" in n2o("seal", "p", *FIRST, *other, code=1).stderr
     assert n2o_json("seal", "p", *SECOND, *other)["credits"] == 333
@@ -77,6 +78,7 @@ def test_a_backup_is_brought_up_to_date_but_never_replaced_by_less(backup, input
     assert "2 versions" in n2o("backup", backup).stdout
     assert len(list(backup.glob("store-*"))) == 1
     (home / "store.db").unlink()
+    assert "store.db, is missing" in n2o("backup", backup, code=2).stderr
     published(inputs, home)
     assert "versions or seals that the store lacks" in n2o("backup", backup, code=1).stderr
     n2o("restore", backup)
@@ -99,6 +101,13 @@ def test_a_backup_takes_nothing_of_an_open_transaction_and_a_restore_waits_for_n
         assert "a run is at work" in n2o("restore", backup, code=1).stderr
 
 
+def test_a_backup_is_not_taken_for_that_of_another_home_nor_restored_into_the_inputs(backup, inputs, tmp_path):
+    published(acm0019().write(tmp_path / "others", "q"), tmp_path / "other", "q")
+    for command in ("backup", "restore"):
+        assert "backup of another home" in n2o(command, backup, "--home", tmp_path / "other", code=1).stderr
+    assert "never written to" in n2o("restore", backup, "--home", inputs, code=2).stderr
+
+
 def left_by_a_killed_run(inputs, home, tmp_path):
     """Publishes version 3, and leaves it in the log alone. Gives a copy of the store at version 1."""
     published(acm0019().write(inputs), home)
@@ -112,6 +121,7 @@ def left_by_a_killed_run(inputs, home, tmp_path):
     return older
 
 
+@pytest.mark.slow
 def test_the_log_of_a_killed_run_is_kept_for_its_own_store(inputs, home, tmp_path):
     left_by_a_killed_run(inputs, home, tmp_path)
     assert credits_by_version("--home", tmp_path / "killed") == [1335, 1208, 1081]

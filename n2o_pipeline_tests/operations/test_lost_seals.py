@@ -29,7 +29,7 @@ def test_an_older_store_seals_only_other_days_until_its_seals_are_put_back(seale
     assert "p, 2021-01-01 to 2021-01-02" in refusal
     assert "667 credits" in refusal
     assert "n2o restore --seals" in refusal
-    assert "The store lacks what this home has sealed" in n2o("status").stderr
+    assert "The store lacks what this home has sealed" in n2o("history", "p").stderr
     assert n2o_json("seal", "p", *days(3, 3))["credits"] == 333
 
     assert "Put back the seal of p" in n2o("restore", "--seals").stdout

@@ -131,6 +131,7 @@ def test_the_gate_stops_an_implausible_factor_and_writes_data_docs(inputs, home)
     assert "nothing is published" in n2o("explain", "p", 2012, code=2).stderr
 
 
+@pytest.mark.slow
 def test_an_instrument_s_tests_are_checks_of_their_own(inputs, home):
     qal3 = {"span_reference": 9, "zero_sd": 1, "span_sd": 1, "checks": [{"date": "2021-01-02", "zero": 4, "span": 9}]}
     case = with_tests(acm0019().level(N2O, 4_000), instrument(qal3=qal3, ast=[{"date": "2021-01-03", **BAD_AST}]))

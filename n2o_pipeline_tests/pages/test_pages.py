@@ -130,6 +130,7 @@ def test_each_link_opens_the_version_that_its_asset_shows(graphs, samples_home):
             assert "Version 1, published on" in site.html(f"{link.path}?{link.query}")
 
 
+@pytest.mark.slow
 def test_no_step_has_a_table_in_its_metadata(graphs, samples_home):
     for graph in graphs.values():
         for name in graph.steps:
@@ -154,6 +155,7 @@ def test_an_undeclared_condition_is_unknown_and_comes_first(inputs, home):
     assert (verdicts[0], verdicts[-1]) == ("**Unknown**.", "Met.")
 
 
+@pytest.mark.slow
 def test_nothing_that_cannot_wrap_stands_on_a_page(graphs, samples_home):
     """The UI puts a text of 1,000 characters or more in a dialog. One wide entry would widen all others."""
     texts = [

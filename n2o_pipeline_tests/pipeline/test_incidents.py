@@ -114,6 +114,7 @@ def test_a_stop_is_settled_without_the_unused_values_of_other_hours(inputs):
     assert stakes["fault_hides_worse_values"] > 300
 
 
+@pytest.mark.slow
 def test_a_run_prints_what_changed_and_only_the_new_warnings(inputs, tmp_path):
     def run(case, *flags):
         return n2o("run", case.write(inputs), "--home", tmp_path / "home", *flags).stdout

@@ -172,6 +172,7 @@ def stored_amounts(store):
     return chunk_bytes, ledger_rows
 
 
+@pytest.mark.slow
 def test_a_new_month_adds_about_a_month(inputs, home):
     """December, and then a new year. The readings are random, so that they do not compress to nothing."""
     case = acm0019(days=365 + 31)
