@@ -70,9 +70,13 @@ def restore(folder: Path | None, only_seals: bool, home: Path | None) -> None:
             display.say(f"The store that this replaces is kept as {restored.earlier_store}.")
 
     store = Store(place, create=place.archive.is_dir())
-    put_back = lost_seals.put_back(store)
+    put_back, failures = lost_seals.put_back(store)
     for note in put_back:
         display.say(f"Put back the seal of {text_of(note)}.")
+    for failure in failures:
+        display.say(f"Error: {failure}", err=True)
+    if failures:
+        sys.exit(max(failure.exit_code for failure in failures))
     if not folder and not put_back:
         display.say("The store has every seal that this home knows.")
         return

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from n2o_pipeline.core.errors import RefusalError
+from n2o_pipeline.core.errors import RefusalError, UserError
 from n2o_pipeline.evidence.period import Period
 from n2o_pipeline.operations.publishing import publish, restatements_by
 from n2o_pipeline.pipeline.calculation import Calculation
@@ -33,14 +33,23 @@ def refuse_lost_seals(store: Store, publication: Publication, period: Period) ->
             raise RefusalError(f"{publication.plant}, {period}", problem, HOW_TO_RECOVER)
 
 
-def put_back(store: Store) -> list[SealNote]:
-    """Each lost seal goes onto the version that it sealed, which is calculated again if the store lacks that too."""
+def put_back(store: Store) -> tuple[list[SealNote], list[UserError]]:
+    """Each lost seal goes onto the version that it sealed, which is calculated again if the store lacks that too.
+
+    Gives those that are back, and why each other one is not.
+    """
+    back = []
+    failures: list[UserError] = []
     with store.home.locked("seals"):
-        lost = store.lost_seals()
-        for note in lost:
-            with store.home.locked(plant_lock(note["plant"])):
-                _put_back(store, note)
-    return lost
+        for note in store.lost_seals():
+            try:
+                with store.home.locked(plant_lock(note["plant"])):
+                    _put_back(store, note)
+            except UserError as error:
+                failures.append(error)
+            else:
+                back.append(note)
+    return back, failures
 
 
 def _put_back(store: Store, note: SealNote) -> None:
@@ -73,6 +82,6 @@ def _published_again(store: Store, note: SealNote) -> Publication:
         verdict = gate(calculation, results)
         results = results | {verdict.step: verdict}
     if any(result.blocked for result in results.values()):
-        remedy = f"Restore a backup that has the seal, or do this with release {as_sealed.manifest['release']}."
+        remedy = "Restore a backup that has the seal. Until then, its days cannot be sealed again."
         raise RefusalError(text_of(note), "today's rules block the inputs that were sealed", remedy)
     return publish(store, calculation.inputs, results, why=f"Calculated again for the seal of {_period(note)}")

@@ -102,7 +102,9 @@ def insert_seal(connection: sa.Connection, seal: Mapping[str, Any]) -> int:
 
     seal_id = connection.execute(schema.seals.insert().returning(schema.seals.c.id), own_fields(schema.seals, seal))
     link = {"seal_id": seal_id.scalar_one()}
-    connection.execute(schema.seal_authors.insert(), own_fields(schema.seal_authors, seal) | link)
+    # The first release recorded no author.
+    if seal["who"]:
+        connection.execute(schema.seal_authors.insert(), own_fields(schema.seal_authors, seal) | link)
     for year in seal["emissions"]:
         row = own_fields(schema.sealed_years, year) | {"with_credits": seal["claims_credits"]}
         connection.execute(schema.sealed_years.insert(), row | link)

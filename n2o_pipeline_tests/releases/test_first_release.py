@@ -147,3 +147,17 @@ def test_the_figures_of_a_period_keep_their_bytes(released):
     period = Period(date(2021, 12, 30), date(2022, 1, 1))
     files = result_files(stored.results, stored.outcome, {}, stored.clock, period, format_version=2)
     assert hashlib.sha256(files[PERIOD_FIGURES]).hexdigest()[:16] == "be92fc33f6a60709"
+
+
+@pytest.mark.slow
+def test_its_home_is_backed_up_and_its_seals_outlast_its_store(released, tmp_path):
+    assert "4 seals" in n2o("backup", tmp_path / "backup").stdout
+    assert n2o("restore", tmp_path / "backup", "--home", tmp_path / "other").stderr == ""
+
+    (released / "store.db").unlink()
+    done = n2o("restore", "--seals", code=1)
+    assert done.stdout.count("Put back the seal") == 3
+    assert "now-blocked" in done.stderr
+    (seal,) = n2o_json("history", "plain")["seals"]
+    assert (seal["credits"], seal["restatements"]) == (2455, [])
+    assert n2o_json("history", "abatement-off")["seals"][0]["restatements"]
