@@ -18,7 +18,7 @@ VERDICT_MEANINGS = {
     "impossible": "Physically impossible values",
     "malformed_row": "Readings in rows with too few or too many fields",
     "duplicate": "Repeats of a reading that is counted elsewhere",
-    "superseded": "Readings replaced by a declared correction",
+    "superseded": "Readings superseded by a newer file or line",
 }
 
 

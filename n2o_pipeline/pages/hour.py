@@ -50,7 +50,7 @@ def hour_page(visit: Visit, name: str) -> Response:
     excerpts = []
     for node in view.raw_lines:
         excerpt = excerpt_of(version, node["file"], node["lines"], first_lines(node["lines"], LINES_SHOWN))
-        excerpts.append((excerpt, line_count(node["lines"])))
+        excerpts.append((excerpt, line_count(node["lines"]), node))
     neighbours = [other if version.delivered.holds(other) else None for other in (hour - HOUR, hour + HOUR)]
     return visit.page(
         "hour.html",

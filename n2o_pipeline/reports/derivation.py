@@ -71,7 +71,8 @@ def _raw_lines_heading(node: Node) -> list[str]:
         omission = f"… {len(lines) - SHOWN_LINES} more lines, which --json gives"
         lines = [*lines[: SHOWN_LINES - SHOWN_LAST_LINES], omission, *lines[-SHOWN_LAST_LINES:]]
     header = [f"{item['line']}: {item['text']}" for item in node.get("header", [])]
-    return [f"{node['file']}, lines {ranges_text(node['lines'])}, SHA-256 {node['sha256']}", *header, *lines]
+    remark = [node["superseded"]] if "superseded" in node else []
+    return [f"{node['file']}, lines {ranges_text(node['lines'])}, SHA-256 {node['sha256']}", *remark, *header, *lines]
 
 
 def _derived_heading(node: Node, quantity: str) -> list[str]:

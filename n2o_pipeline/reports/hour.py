@@ -21,7 +21,7 @@ from n2o_pipeline.methodologies.reporting.part import year_scope
 from n2o_pipeline.plant.values import parse_moment
 from n2o_pipeline.reports.hour_arithmetic import Operand, WorkedValue, against_limit, worked_out
 from n2o_pipeline.reports.hour_readings import ChannelHour, HourReadings, Row, Stage
-from n2o_pipeline.reports.raw_lines import Sources
+from n2o_pipeline.reports.raw_lines import Sources, with_supersession
 from n2o_pipeline.reports.wording import in_words, meaning_of
 from n2o_pipeline.store.publication import Publication
 
@@ -122,9 +122,10 @@ class _Hour:
     def view(self) -> HourView:
         start_s = int(self.hour.timestamp())
         behind = Sources(self.plant, self.publication.tables).behind(((start_s, start_s + 3_600),), list(CHANNELS))
+        lineage = self._rows("lineage")
         return HourView(
             start=self.plant.clock.text(self.hour),
-            raw_lines=[node for node in behind if node["kind"] == "raw lines"],
+            raw_lines=[with_supersession(node, self.plant, lineage) for node in behind if node["kind"] == "raw lines"],
             declarations=[node for node in behind if node["kind"] != "raw lines"],
             channels=self._channels(),
             operation=list(self._operation()),

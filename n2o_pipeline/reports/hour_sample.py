@@ -39,6 +39,11 @@ def drawn(hours: pd.Index, size: int, seed: str) -> list[datetime]:
     return [datetime.fromtimestamp(start_s, UTC) for start_s in sorted(starts_s[:size])]
 
 
+def _place(node: dict[str, Any]) -> str:
+    place = f"{node['file']}, lines {ranges_text(node['lines'], 40)}"
+    return f"{place}. {node['superseded']}" if "superseded" in node else place
+
+
 def _row(version: PublishedVersion, view: HourView, channels: Sequence[str]) -> dict[str, Any]:
     first_texts = []
     for node in view.raw_lines:
@@ -46,7 +51,7 @@ def _row(version: PublishedVersion, view: HourView, channels: Sequence[str]) -> 
         first_texts += [line.text for line in excerpt.lines]
     row: dict[str, Any] = {
         "Hour": view.start,
-        "Files and lines": "\n".join(f"{n['file']}, lines {ranges_text(n['lines'], 40)}" for n in view.raw_lines),
+        "Files and lines": "\n".join(map(_place, view.raw_lines)),
         "First raw line of each": "\n".join(first_texts),
     }
     by_channel = {item.channel: item for item in view.channels}

@@ -10,8 +10,10 @@ import pandas as pd
 
 from n2o_pipeline.core.channels import ACID, AIR_BALANCE, STACK_FLOW
 from n2o_pipeline.core.clock import Span, utc_instants
+from n2o_pipeline.core.errors import listed
 from n2o_pipeline.core.findings import Intervals
 from n2o_pipeline.core.trace import intervals_of
+from n2o_pipeline.extracts.means.overlaps import is_named
 from n2o_pipeline.hourly.calibration import corrections_of, functions
 from n2o_pipeline.hourly.local_time import local_days
 from n2o_pipeline.hourly.operation import first_hour_of_day
@@ -68,6 +70,21 @@ def lines_by_file(rows: pd.DataFrame) -> list[dict[str, Any]]:
 
 def log_lines(log: pd.DataFrame) -> pd.DataFrame:
     return log.assign(first_line=log.line, last_line=log.line)
+
+
+def with_supersession(node: dict[str, Any], plant: PlantConfig, lineage: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """A file's lines of one hour, with a sentence if others have taken their place. `lineage` has that hour's rows."""
+    own = [row for row in lineage if row["file"] == node["file"]]
+    if not any(row.get("superseded") for row in own):
+        return node
+    channels = {row["channel"] for row in own if row["superseded"]}
+    rivals = {row["file"] for row in lineage if row["channel"] in channels} - {node["file"]}
+    patterns = [rule.file for rule in plant.supersedes if is_named(node["file"], rule.over)]
+    newer = [name for name in sorted(rivals) if any(is_named(name, pattern) for pattern in patterns)]
+    by = listed(newer) if newer else "later lines with the same time"
+    if any(row["valid"] for row in own):
+        return node | {"superseded": f"Partly superseded by {by}.", "is_used": True}
+    return node | {"superseded": f"Superseded by {by}. These lines are not used.", "is_used": False}
 
 
 class Sources:

@@ -47,8 +47,8 @@ class OverlapRules:
 
     def winners_and_losers(self, rule: Supersession) -> tuple[list[int], list[int]]:
         """As origins."""
-        winners = [origin for origin, name in self.names.items() if _is_named(name, rule.file)]
-        losers = [origin for origin, name in self.names.items() if _is_named(name, rule.over) and origin not in winners]
+        winners = [origin for origin, name in self.names.items() if is_named(name, rule.file)]
+        losers = [origin for origin, name in self.names.items() if is_named(name, rule.over) and origin not in winners]
         return winners, losers
 
     def place_of(self, readings: Readings, row: int) -> str:
@@ -67,9 +67,9 @@ class OverlapRules:
         """`names` must be those of all of the plant's tables."""
         for index, rule in enumerate(self.supersessions):
             for key, pattern in (("file", rule.file), ("over", rule.over)):
-                if any(_is_named(name, pattern) for name in self.names.values()):
+                if any(is_named(name, pattern) for name in self.names.values()):
                     continue
-                in_folders = [name for name in self.names.values() if _is_named(name, f"*/{pattern}")]
+                in_folders = [name for name in self.names.values() if is_named(name, f"*/{pattern}")]
                 hint = did_you_mean(pattern, list(self.names.values()))
                 if in_folders:
                     hint = f"Did you mean {shown(in_folders[0])}? "
@@ -138,7 +138,7 @@ class OverlapRules:
         return ConflictError(where, problem, self.advice_within_table(readings, one))
 
 
-def _is_named(name: str, pattern: str) -> bool:
+def is_named(name: str, pattern: str) -> bool:
     return any(text.lower() == pattern.lower() or matches(text, pattern) for text in (name, name.partition(INSIDE)[0]))
 
 
