@@ -1,6 +1,7 @@
 """`n2o summary`. The plant makes 25 t of acid and emits 10 kg in an hour, which is 0.4 kg/t and 13.9125 credits."""
 
 import random
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -9,9 +10,11 @@ import pytest
 import yaml
 from pytest import approx
 
+from n2o_pipeline.evidence.period import Period
 from n2o_pipeline.operations import notifications
 from n2o_pipeline.reports.summary import due
-from n2o_pipeline.reports.summary.catalyst import ageing_of
+from n2o_pipeline.reports.summary.catalyst import Rise, ageing_of
+from n2o_pipeline.reports.summary.figures import summary_of
 from n2o_pipeline.store.home import Home
 from n2o_pipeline.store.store import Store
 from n2o_pipeline_tests.support import honest
@@ -55,6 +58,26 @@ def test_any_days_have_only_their_own_losses_and_warnings(inputs, home):
     line = summary(with_bypass(), inputs, home, "--from", "2021-01-10", "--to", "2021-01-11")
     assert (line["emitted_t_n2o"], line["credits"]) == (approx(0.48), 667)
     assert (line["lost_credits"], line["warnings"]) == ({}, [])
+
+
+def test_late_hours_and_an_ageing_catalyst_cost_credits_only_while_the_plant_earns(inputs, home):
+    """The flow's test is late from the second day, and 10 % of 10 kg is 6.36 credits a day. The third earns nothing."""
+    case = honest.acm0019(days=3)
+    case.config["quality_assurance"][1] = honest.tested(FLOW, "2020-01-02") | {"max_error_pct": 10}
+    case.write(inputs)
+    rule = {"id": "R", "jurisdiction": case.config["jurisdiction"], "from": "2021-01-03", "kg_per_t": 1.5}
+    (inputs / "regulations.yaml").write_text(yaml.safe_dump({"regulations": [rule]}))
+    publication = published(inputs, home)
+
+    def of_days(first, last):
+        line = summary_of(publication, Period(date(2021, 1, first), date(2021, 1, last)))
+        rise = Rise(days=365, from_kg_per_t=0.4, to_kg_per_t=0.6, t_n2o_a_month=2)
+        line = replace(line, ageing=replace(line.ageing, rise=rise))
+        return line.credits.lost.get("late_calibration"), line.rise_credits_a_month
+
+    assert of_days(1, 2) == (approx(6.36, abs=1), 2 * 265)
+    assert of_days(1, 3) == (approx(6.36, abs=1), None)
+    assert of_days(3, 3) == (None, None)
 
 
 def test_an_hour_with_nothing_to_go_by_has_no_figure_and_is_not_zero(inputs, home):

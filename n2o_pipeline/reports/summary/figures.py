@@ -24,9 +24,11 @@ from n2o_pipeline.pipeline import emitted
 from n2o_pipeline.pipeline.steps import steps_for
 from n2o_pipeline.reports.summary.catalyst import Ageing, ageing_of
 from n2o_pipeline.reports.summary.due import Due, Missed, due_from, missed_between
+from n2o_pipeline.reports.summary.late import lost_to_late_hours
 from n2o_pipeline.store.publication import Publication
 
 TREND_MONTHS = 12
+LAST_RUNNING_HOURS = 24
 SUMMED = [column.name for column in emitted.MONTHLY_EMISSIONS.columns if column not in (YEAR, MONTH)]
 
 
@@ -40,6 +42,8 @@ class Credits:
     gwp: float
     lost: dict[str, float]
     """By the name of each cause, in tCO2e, the costliest first."""
+    still_earning: bool
+    """At the end of the days. A regulation, or the end of the crediting period, may have come within them."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,9 @@ class Summary:
 
     @property
     def rise_credits_a_month(self) -> float | None:
-        return self.ageing.rise.t_n2o_a_month * self.credits.gwp if self.ageing.rise and self.credits else None
+        if self.ageing.rise and self.credits and self.credits.still_earning:
+            return self.ageing.rise.t_n2o_a_month * self.credits.gwp
+        return None
 
     def as_json(self) -> dict[str, Any]:
         rise = self.ageing.rise
@@ -160,6 +166,8 @@ def _credits(publication: Publication, span: Span, year: int) -> Credits | None:
         return None
     ledger = span.of(tables[LEDGER])
     earned = publication.credits_in(span)
+    lost = _lost(publication, span) | _beyond_capacity(earned.vintages)
+    lost |= lost_to_late_hours(publication, span, earned.credits)
     earning = ledger[ledger.baseline_t_n2o > 0]
     return Credits(
         of_days=earned.credits,
@@ -169,8 +177,15 @@ def _credits(publication: Publication, span: Span, year: int) -> Credits | None:
         if len(earning)
         else None,
         gwp=ledger.gwp.iloc[-1],
-        lost=_lost(publication, span) | _beyond_capacity(earned.vintages),
+        lost=dict(sorted(lost.items(), key=lambda item: -item[1])),
+        still_earning=earned.credits > 0 and _earns_at_the_end(span.of(tables[HOURLY]), ledger),
     )
+
+
+def _earns_at_the_end(hourly: pd.DataFrame, ledger: pd.DataFrame) -> bool:
+    last_hours = hourly.index[hourly.operating][-LAST_RUNNING_HOURS:]
+    reductions_t = ledger.baseline_t_n2o - ledger.project_t_n2o
+    return bool((reductions_t.reindex(last_hours) > 0).any())
 
 
 def _beyond_capacity(vintages: list[Any]) -> dict[str, float]:

@@ -17,6 +17,7 @@ from n2o_pipeline.methodologies.crediting.catalogue.tables import causes_of
 from n2o_pipeline.methodologies.crediting.part import Cause
 from n2o_pipeline.reports.summary import due
 from n2o_pipeline.reports.summary.figures import Summary, together
+from n2o_pipeline.reports.summary.late import LATE, tells_of_late_hours
 
 MOST_TO_MEND = 3
 MOST_WARNINGS = 3
@@ -115,7 +116,7 @@ def _what_is_lacking(summary: Summary) -> list[str]:
 
 
 def _causes() -> dict[str, Cause]:
-    return causes_of(installed.crediting_parts(list(installed.METHODOLOGIES.values())))
+    return causes_of(installed.crediting_parts(list(installed.METHODOLOGIES.values()))) | {LATE.name: LATE}
 
 
 def _rise_text(summary: Summary) -> str:
@@ -151,7 +152,12 @@ def _warnings(summary: Summary) -> list[tuple[float, str]]:
         )
         # One without a price has its dates in its own words.
         days = f"{sentence_start(days_text(warning))}: " if stake and days_text(warning) else ""
-        items.append((warning["tco2e_at_stake"] or 0, f"{days}{warning['message']}{stake}"))
+        text = f"{days}{warning['message']}{stake}"
+        tco2e = warning["tco2e_at_stake"] or 0
+        if summary.credits and LATE.name in summary.credits.lost and tells_of_late_hours(warning):
+            tco2e = summary.credits.lost[LATE.name]
+            text += f" All late hours together cost {counted(round(tco2e), 'credit')} in this summary's days."
+        items.append((tco2e, text))
     return items
 
 
