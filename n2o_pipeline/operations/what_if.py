@@ -6,8 +6,8 @@ from typing import Any
 
 from n2o_pipeline.core import limits
 from n2o_pipeline.core.errors import InputError
-from n2o_pipeline.core.findings import FindingJson
-from n2o_pipeline.core.incidents import is_new
+from n2o_pipeline.core.findings import FindingJson, Intervals, merged
+from n2o_pipeline.core.incidents import is_new, spans_in
 from n2o_pipeline.methodologies import installed
 from n2o_pipeline.methodologies.scenario import Change, Scenario
 from n2o_pipeline.pipeline.calculation import Calculation, InMemoryCache
@@ -94,10 +94,21 @@ def _compared(calculations: _WholeCalculations, draft: Change) -> dict[str, Any]
 
 
 def _is_news(finding: FindingJson, earlier: list[FindingJson]) -> bool:
-    """A price that has only moved with the credits is none."""
+    """A price that has only moved with the credits is none. Nor is an info about hours that had it before."""
+    if finding["severity"] == "blocking":
+        return True
     if finding["severity"] == "warning":
         return is_new(finding, earlier)
-    return finding["severity"] == "blocking" or finding["message"] not in [item["message"] for item in earlier]
+    if not finding["intervals"]:
+        return finding["message"] not in [item["message"] for item in earlier]
+    # Its words are no guide: they name the costliest times first, so they move with the prices.
+    of_its_kind = [item for item in earlier if finding["code"] in item.get("codes", [item["code"]])]
+    return _times_of([*of_its_kind, finding]) != _times_of(of_its_kind)
+
+
+def _times_of(findings: list[FindingJson]) -> Intervals:
+    spans = [span for finding in findings for span in spans_in(finding)]
+    return merged((int(span.start.timestamp()), int(span.end.timestamp())) for span in spans)
 
 
 def _years(price: Price, column: str) -> list[Row]:
