@@ -20,7 +20,7 @@ SHOWN_PLACES = 3
 @options.plants
 @options.as_json
 def check(inputs: Path, chosen: tuple[str, ...], as_json: bool) -> None:
-    """Report the problems in configuration and files, all at once. Stores nothing."""
+    """Report the problems in configuration and files, as many as one pass can find. Stores nothing."""
     from n2o_pipeline.operations.check_inputs import check as find_problems
 
     checked = find_problems(inputs, chosen)

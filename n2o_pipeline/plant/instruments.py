@@ -170,11 +170,20 @@ class QAL3(Section):
         return self
 
 
+def _who_applies(value: Any) -> Any:
+    if value not in ("pipeline", "logger"):
+        raise ValueError(
+            "write `logger` if the exported values already carry the laboratory's QAL2 function, "
+            "or `pipeline` if they do not and it is to be applied here"
+        )
+    return value
+
+
 class Instrument(Section):
     """A gas instrument's tests under EN 14181."""
 
     channel: GasChannel
-    applied_by: Literal["pipeline", "logger"] = "pipeline"
+    applied_by: Annotated[Literal["pipeline", "logger"], BeforeValidator(_who_applies)] = "pipeline"
     """Who applies the QAL2 function. Write `logger` if the exported values already carry it, or it is applied twice."""
     limit_value: Positive | None = None
     """With `permitted_uncertainty_pct`, it gives σ0. Only tests with pairs need them."""

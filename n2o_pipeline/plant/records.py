@@ -181,13 +181,14 @@ def load_with_records(model: type[Model], content: bytes, name: str, read_log: R
                     rows_by_index[index] = read_log(LogItem(log, record_model, stated, channel, zone))
                 except InputError as error:
                     errors.append(error)
+                    rows_by_index[index] = []
                 else:
                     document.count_rows((*path, index), rows_by_index[index])
         if record_model is Campaign and rows_by_index:
             rows_by_index = _campaigns_completed(rows_by_index, items, Clock(zone))
         document.put_rows(path, items, rows_by_index)
     if errors:
-        raise all_of(errors)
+        raise all_of([*errors, *document.problems_of_single_keys(model)])
     return document.validated(model)
 
 

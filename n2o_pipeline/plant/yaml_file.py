@@ -84,6 +84,10 @@ def plain_data(content: bytes, name: str) -> Any:
     return Document(content, name).data
 
 
+def _is_of_one_key(problem: Any) -> bool:
+    return isinstance(problem["input"], str) or problem["type"] in {"missing", "extra_forbidden"}
+
+
 class Document:
     def __init__(self, content: bytes, name: str) -> None:
         self.name = name
@@ -209,6 +213,15 @@ class Document:
             problems = [self._described(problem, path) for problem in (found or error.errors())[:MOST_PROBLEMS]]
         problems += [(self.place(item.path), self._worded(item)) for item in islice(further, MOST_PROBLEMS)]
         raise all_of([InputError(place, text, "") for place, text in problems], "Correct the file and run again.")
+
+    def problems_of_single_keys(self, model: type[Model]) -> list[InputError]:
+        """For data that lack the rows of a log. What is asked of a whole list or section may fail only for that."""
+        try:
+            model.model_validate(self.data)
+        except ValidationError as error:
+            found = [item for item in error.errors() if _is_of_one_key(item)]
+            return [InputError(*self._described(problem, ()), "") for problem in found[:MOST_PROBLEMS]]
+        return []
 
     def place(self, parts: KeyPath) -> str:
         """The line of a key, or the cell or row that gave it."""

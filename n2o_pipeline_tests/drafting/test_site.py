@@ -202,12 +202,21 @@ def test_each_guess_that_could_raise_the_credits_is_refused_until_it_is_decided(
     edited = answered((inputs / "p/plant.yaml").read_text())
     for decided, undecided, refusal in (
         ("Emergency stop:   shutdown", "Emergency stop:", "Emergency stop: its meaning is missing"),
-        ("applied_by: pipeline", 'applied_by: "?"', "'pipeline' or 'logger'"),
+        ("applied_by: pipeline", 'applied_by: "?"', "`logger` if the exported values already carry"),
         ("- {file", "# - {file", "conflicting stack_flow_nm3_h"),
     ):
         (inputs / "p/plant.yaml").write_text(edited.replace(decided, undecided))
         with pytest.raises(api.UserError, match=refusal):
             api.calculate(inputs, "p")
+
+
+def test_the_first_check_of_a_draft_lists_its_open_words_and_its_empty_keys_together(inputs):
+    write(inputs, site_files())
+    init(inputs, "NA1")
+    text = n2o("check", inputs, code=2).stdout
+    for problem in ("Emergency stop: its meaning is missing", "'jurisdiction' is missing", "applied_by: write"):
+        assert problem in " ".join(text.split())
+    assert "unknown key" not in text
 
 
 STACK = lines("Time,N2O,Flow", "2024-03-14 00:00,100,80000", "2024-03-14 01:00,101,80001")
@@ -387,7 +396,7 @@ def test_a_log_of_several_lines_is_refused_until_the_line_is_named(inputs):
 def test_each_campaigns_role_is_left_open_where_the_baseline_is_measured(inputs):
     draft = drafted(inputs, {"x.csv": lines("Gauze set,Installed", "G1,2023-01-15", "G2,2023-07-15")}, "AM0034")
     assert [item["words"] for item in draft["campaigns"]] == [{"id": {"G1": None, "G2": None}}]
-    assert len(n2o_json("check", inputs, code=2)["problems"]) == 2
+    assert sum("campaigns" in item["where"] for item in n2o_json("check", inputs, code=2)["problems"]) == 2
 
 
 def test_lines_may_have_names_without_numbers(inputs):
