@@ -3,7 +3,6 @@
 import shlex
 
 import pytest
-import yaml
 
 from n2o_pipeline.cli.review import review
 from n2o_pipeline_tests.support import honest
@@ -28,14 +27,15 @@ def test_superseded_lines_name_the_newer_file_and_the_status_names_a_whole_comma
     assert (name, given["inputs"], given["plant_id"]) == ("review", inputs, "p")
 
 
-def test_what_if_leaves_out_an_info_that_the_draft_only_words_anew(inputs, tmp_path):
-    case = honest.acm0019(days=6)
-    case.event("ams_fault", "2021-01-03 00:00", "2021-01-03 01:00")
-    case.event("ams_fault", "2021-01-06 00:00", "2021-01-06 02:00")
-    # The words name the costlier fault first, and under the draft that is the other one.
-    case.put("2021-01-03 00:00", **{N2O: 150}).put("2021-01-06 00:00", "2021-01-06 01:00", **{N2O: 150})
+def test_what_if_shows_an_info_only_if_the_draft_gives_it_new_hours(inputs, tmp_path):
+    case = honest.acm0019(days=3).event("ams_fault", "2021-01-02 00:00", "2021-01-02 02:00")
     case.write(inputs)
-    rule = {"id": "R", "jurisdiction": case.config["jurisdiction"], "from": "2021-01-05", "kg_per_t": 1.5}
-    (tmp_path / "draft.yaml").write_text(yaml.safe_dump({"regulations": [rule]}))
-    (finding,) = n2o_json("what-if", inputs, "--regulations", tmp_path / "draft.yaml")["plants"]["p"]["findings"]
-    assert finding["message"].startswith("Regulation R is in force")
+
+    def new_codes(end_hour):
+        case.config["events"][0]["end"] = f"2021-01-02 {end_hour}:00"
+        draft = case.write(tmp_path / end_hour) / "p/plant.yaml"
+        findings = n2o_json("what-if", inputs, "--plant-yaml", draft)["plants"]["p"]["findings"]
+        return [finding["code"] for finding in findings]
+
+    assert new_codes("01") == []
+    assert new_codes("03") == ["fault_hides_worse_values"]
