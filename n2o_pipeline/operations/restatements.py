@@ -80,5 +80,8 @@ def _explained(
     store: Store, seal: Seal, later: Publication, span: Span, hours: ComparedHours, figures: str, consequence: str
 ) -> ChangedSeal:
     sealed = store.publication(seal["plant"], seal["version"])
+    if later.version == sealed.version:
+        why = "The store had lost the sealed version, and a later release calculated it again."
+        return ChangedSeal(figures, why, "The manual lists what each release corrected.", consequence)
     pointer = f"See `n2o compare {later.plant} --versions {sealed.version} {later.version}`."
     return ChangedSeal(figures, where_and_why(sealed, later, span, hours), pointer, consequence)
