@@ -112,7 +112,8 @@ class DoubtPricer:
         if isinstance(doubt.hours, Span):
             hours = self._hours_of(doubt)
             return not hours.reindex(self._given.tables[LEDGER].index, fill_value=False).any()
-        return bool(doubt.hours.reindex(self._given.tables[LEDGER].index, fill_value=False).sum() < doubt.hours.sum())
+        own_hours = doubt.hours.index[doubt.hours.to_numpy()]
+        return bool((self._given.tables[LEDGER].index.get_indexer(own_hours) < 0).any())
 
     def _credits_of_hours(self, doubt: Doubt) -> ByYear:
         if self._bears_on_all(doubt):

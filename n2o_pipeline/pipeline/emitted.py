@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from n2o_pipeline.core import channels
@@ -61,15 +62,19 @@ def emitted_hours(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 def totals_of(hours: pd.DataFrame) -> dict[str, float | int | None]:
     """Of some rows of `emitted_hours`. No figure at all is not zero."""
-    known = hours.n2o_t.notna()
-    has_figure = (known & hours.operating).any() or not hours.operating.any()
+    # A long plant has hundreds of months, and plain arrays are far quicker than series.
+    n2o_t = hours["n2o_t"].to_numpy()
+    operating = hours["operating"].to_numpy()
+    measured = hours["measured"].to_numpy(bool)
+    known = ~np.isnan(n2o_t)
+    has_figure = (known & operating).any() or not operating.any()
     return {
-        "operating_hours": int(hours.operating.sum()),
-        "measured_hours": int((hours.operating & hours.measured).sum()),
+        "operating_hours": int(operating.sum()),
+        "measured_hours": int((operating & measured).sum()),
         "hours_without_figure": int((~known).sum()),
-        "production_t": float(hours.production_t.sum()),
-        "emitted_t_n2o": float(hours.n2o_t.sum()) if has_figure else None,
-        "estimated_t_n2o": float(hours.n2o_t[~hours.measured].sum()),
+        "production_t": float(np.nansum(hours["production_t"].to_numpy())),
+        "emitted_t_n2o": float(np.nansum(n2o_t)) if has_figure else None,
+        "estimated_t_n2o": float(np.nansum(n2o_t[~measured])),
     }
 
 
