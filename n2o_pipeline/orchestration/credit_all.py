@@ -1,10 +1,12 @@
 """`n2o run`. It starts Dagster only if something is out of date."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from n2o_pipeline.core import progress
 from n2o_pipeline.core.errors import InputError, UserError
+from n2o_pipeline.core.files import written_whole
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations import notifications
@@ -16,7 +18,10 @@ from n2o_pipeline.operations.shapes import configuration_of, shape_of
 from n2o_pipeline.operations.workspace import BLOCKED, OK, PlantRun, Workspace
 from n2o_pipeline.orchestration.settings import COMMAND, uses_celery
 from n2o_pipeline.pipeline.inputs import regulations_without_plant
-from n2o_pipeline.warehouse.models import assertions, create_views, first_rows
+from n2o_pipeline.store.sqlite_files import state_at_rest
+from n2o_pipeline.warehouse.models import assertions, create_views, first_rows, models
+
+_PASSED_NOTE = "assertions-passed.txt"
 
 
 @dataclass
@@ -99,10 +104,28 @@ def _is_credited(run: PlantRun) -> bool:
         return False
 
 
+def _asserted_state(workspace: Workspace) -> str | None:
+    """The assertions read every plant's whole ledger, and give the same answer while this is the same."""
+    state = state_at_rest(workspace.home)
+    return state and hash_of(state, [file.query for file in (*models().values(), *assertions())])
+
+
+def _note_passed(workspace: Workspace, state: str | None) -> None:
+    if state:
+        with suppress(OSError), written_whole(workspace.home.cache / _PASSED_NOTE) as file:
+            file.write(state.encode())
+
+
 def _failed_assertions(workspace: Workspace) -> list[str]:
-    database = workspace.store.database
-    create_views(database)
-    return [file.name for file, rows in first_rows(database, assertions(), 1).items() if rows]
+    create_views(workspace.store.database)
+    state = _asserted_state(workspace)
+    with suppress(OSError):
+        if state and (workspace.home.cache / _PASSED_NOTE).read_bytes() == state.encode():
+            return []
+    failed = [file.name for file, rows in first_rows(workspace.store.database, assertions(), 1).items() if rows]
+    if not failed:
+        _note_passed(workspace, state)
+    return failed
 
 
 def _unfinished(run: PlantRun, earlier_attempt: int, failure: str | None) -> str | None:
@@ -128,6 +151,7 @@ def _through_dagster(workspace: Workspace, due: list[str], summary: RunSummary, 
         progress.show("SQL models")
         try:
             Driver(workspace, instance, COMMAND).run_sql()
+            _note_passed(workspace, _asserted_state(workspace))
         except RunFailed as failure:
             summary.failed_assertions = _failed_assertions(workspace)
             if not summary.failed_assertions:

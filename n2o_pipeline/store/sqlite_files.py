@@ -14,6 +14,7 @@ from pathlib import Path, PurePath
 from urllib.parse import quote
 
 from n2o_pipeline.core.errors import StoreError
+from n2o_pipeline.core.files import changed_ns
 from n2o_pipeline.store.home import Home
 
 DAMAGED = "The store is damaged. Put a backup in its place with `n2o restore BACKUP`."
@@ -74,6 +75,14 @@ def place_aside(path: Path, label: str) -> Path:
 def _state(home: Home) -> str:
     stat = home.database_file.stat()
     return f"{stat.st_ino} {stat.st_size} {stat.st_mtime_ns}"
+
+
+def state_at_rest(home: Home) -> str | None:
+    """It changes with any program's write. None for PostgreSQL, and while a log holds part of the store."""
+    path = home.database_file
+    if home.database_url or log_of(path).exists():
+        return None
+    return f"{_state(home)} {changed_ns(path, path.stat())}"
 
 
 def _is_as_noted(home: Home) -> bool:

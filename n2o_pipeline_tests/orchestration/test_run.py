@@ -17,6 +17,7 @@ from n2o_pipeline.operations import run_locks
 from n2o_pipeline.operations.workspace import PlantRun
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.home import Home, plant_lock
+from n2o_pipeline.store.store import Store
 from n2o_pipeline_tests.support import dagster_log as log
 from n2o_pipeline_tests.support.commands import N2O_COMMAND, n2o, n2o_json, published
 from n2o_pipeline_tests.support.plants import N2O, TEMPERATURE, acm0019, am0034, instrument
@@ -155,8 +156,9 @@ def test_a_plant_with_no_credited_hour_yet_runs_and_reports(inputs, home, tmp_pa
 
 @pytest.mark.slow
 def test_a_failing_sql_assertion_fails_this_run_and_the_next(inputs, home):
-    database = published(acm0019().write(inputs), home).steps.database
-    with database.writing() as connection:
+    n2o("run", acm0019().write(inputs))
+    assert "Unchanged" in n2o("run", inputs).stderr
+    with Store(Home.at(home)).database.writing() as connection:
         an_hour = connection.execute(schema.ledger_hours.select()).mappings().first()
         connection.execute(schema.ledger_hours.insert(), an_hour)
     assert "no_hour_is_counted_twice fails" in n2o("run", inputs, code=1).stderr
