@@ -74,14 +74,11 @@ def _refuse_unfit(store: Store, folder: Path) -> None:
     for name, other in (("home", store.home.path), ("input folder", store.home.inputs)):
         if other and folder.is_relative_to(other):
             raise InputError(str(folder), f"it lies inside the {name}", remedy)
-    # Every backup has this folder, even one that broke off.
-    is_backup = (folder / "locks").is_dir() and not Home(folder).has_results
-    is_backup = is_backup or (folder / CONTENTS_FILE).is_file()
-    if (
-        folder.exists()
-        and not is_backup
-        and (folder.is_file() or any(path.name != "lost+found" for path in folder.iterdir()))
-    ):
+    # Every backup has the folder of its lock, even one that broke off.
+    was_begun = (folder / "locks").is_dir() and not Home(folder).has_results
+    if not folder.exists() or was_begun or (folder / CONTENTS_FILE).is_file():
+        return
+    if folder.is_file() or any(path.name != "lost+found" for path in folder.iterdir()):
         raise InputError(str(folder), "it holds something else than a backup", remedy)
 
 
