@@ -19,15 +19,15 @@ FAILURES_TOLD_FOR = timedelta(days=1)
 """How far back the sensor looks for failed runs, so that it tells of none from before it was set up."""
 
 
-def plant_alerts(graphs: Sequence[PlantGraph]) -> dg.SensorDefinition:
+def plant_alerts(resource: WorkspaceResource, graphs: Sequence[PlantGraph]) -> dg.SensorDefinition:
     @dg.sensor(
         name="plant_alerts",
-        minimum_interval_seconds=2 * sensor_interval_s(longest=30),
+        minimum_interval_seconds=4 * sensor_interval_s(),
         default_status=dg.DefaultSensorStatus.RUNNING,
     )
-    def sensor(context: dg.SensorEvaluationContext, n2o_workspace: WorkspaceResource) -> dg.SensorResult:
+    def sensor(context: dg.SensorEvaluationContext) -> dg.SensorResult:
         """Notices an overdue month while nothing runs. If N2O_NOTIFY is set, it also sends the notifications."""
-        workspace = n2o_workspace.workspace()
+        workspace = resource.workspace()
         if not workspace.home.has_results:
             return dg.SensorResult(skip_reason="Nothing has run yet.")
         if notifications.addresses():

@@ -26,14 +26,15 @@ def definitions_of(workspace: Workspace, with_executor: bool = True) -> dg.Defin
 
     by_plant = {graph.plant_id: asset_jobs(graph, sql_keys()) for graph in graphs}
     jobs = [sql_job(), *(job for by_kind in by_plant.values() for job in by_kind.values())]
-    all_sensors = [sensors.changed_inputs(graphs, jobs), plant_alerts(graphs)]
+    resource = WorkspaceResource.of(workspace)
+    all_sensors = [sensors.changed_inputs(resource, graphs, jobs), plant_alerts(resource, graphs)]
     if graphs:
-        all_sensors += [sensors.observed_inputs(graphs, jobs), follow_up(graphs, jobs)]
+        all_sensors += [sensors.observed_inputs(resource, graphs, jobs), follow_up(graphs, jobs)]
     return dg.Definitions(
         assets=assets,
         jobs=[*jobs, *map(update_job, graphs)],
         schedules=[monthly_schedule(graph, by_plant[graph.plant_id][INPUTS]) for graph in graphs],
         sensors=all_sensors,
-        resources={WORKSPACE: WorkspaceResource.of(workspace)},
+        resources={WORKSPACE: resource},
         executor=executor(workspace.home) if with_executor else None,
     )

@@ -63,7 +63,7 @@ def follow_up(graphs: Sequence[PlantGraph], jobs: Sequence[Any]) -> dg.SensorDef
     @dg.sensor(
         name=FOLLOW_UP,
         jobs=jobs,
-        minimum_interval_seconds=sensor_interval_s(longest=15),
+        minimum_interval_seconds=round(1.5 * sensor_interval_s()),
         default_status=dg.DefaultSensorStatus.RUNNING,
     )
     def sensor(context: dg.SensorEvaluationContext, n2o_workspace: WorkspaceResource) -> dg.SensorResult:

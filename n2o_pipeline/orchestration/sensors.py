@@ -1,4 +1,7 @@
-"""The sensors that watch the inputs. Only `changed_inputs` leads to publishing, and it is off at first."""
+"""The sensors that watch the inputs. Only `changed_inputs` leads to publishing, and it is off at first.
+
+They are handed the resource. If they asked Dagster for it, it would open its databases anew for each tick.
+"""
 
 import json
 import time
@@ -20,11 +23,13 @@ from n2o_pipeline.orchestration.sql_assets import SQL_JOB
 from n2o_pipeline.plant.projects import PROJECTS_FILE
 
 
-def changed_inputs(graphs: Sequence[PlantGraph], jobs: Sequence[Any]) -> dg.SensorDefinition:
-    @dg.sensor(name="changed_inputs", jobs=jobs, minimum_interval_seconds=sensor_interval_s(longest=20))
-    def sensor(context: dg.SensorEvaluationContext, n2o_workspace: WorkspaceResource) -> dg.SensorResult:
+def changed_inputs(
+    resource: WorkspaceResource, graphs: Sequence[PlantGraph], jobs: Sequence[Any]
+) -> dg.SensorDefinition:
+    @dg.sensor(name="changed_inputs", jobs=jobs, minimum_interval_seconds=sensor_interval_s())
+    def sensor(context: dg.SensorEvaluationContext) -> dg.SensorResult:
         """Credits a plant once its extracts, plant.yaml or regulations have changed and come to rest."""
-        workspace = n2o_workspace.workspace()
+        workspace = resource.workspace()
         watches = json.loads(context.cursor or "{}")
         requests = []
         for graph in graphs:
@@ -41,16 +46,18 @@ def changed_inputs(graphs: Sequence[PlantGraph], jobs: Sequence[Any]) -> dg.Sens
     return sensor
 
 
-def observed_inputs(graphs: Sequence[PlantGraph], jobs: Sequence[Any]) -> dg.SensorDefinition:
+def observed_inputs(
+    resource: WorkspaceResource, graphs: Sequence[PlantGraph], jobs: Sequence[Any]
+) -> dg.SensorDefinition:
     @dg.sensor(
         name="observed_inputs",
         jobs=jobs,
-        minimum_interval_seconds=sensor_interval_s(longest=20),
+        minimum_interval_seconds=2 * sensor_interval_s(),
         default_status=dg.DefaultSensorStatus.RUNNING,
     )
-    def sensor(context: dg.SensorEvaluationContext, n2o_workspace: WorkspaceResource) -> dg.SensorResult:
+    def sensor(context: dg.SensorEvaluationContext) -> dg.SensorResult:
         """Records changed inputs, so that what rests on them shows as unsynced. It publishes nothing."""
-        workspace = n2o_workspace.workspace()
+        workspace = resource.workspace()
         watches = json.loads(context.cursor or "{}")
         requests = []
         for graph in graphs:

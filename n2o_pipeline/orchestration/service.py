@@ -35,9 +35,9 @@ from n2o_pipeline.pages.server import PageServer
 from n2o_pipeline.pages.versions import HomeVersions
 
 LOCATION = "n2o_pipeline.definitions"
-ROUND_S = 3
+ROUND_S = 5
 STOP_TIMEOUT_S = 15
-LOOK_ANYWAY_S = 60
+LOOK_ANYWAY_S = 300
 """A log, or the turn of the year, can change the definitions while no file that is watched changes."""
 _CODE_SERVER = "code server"
 _RELOAD = "mutation { reloadWorkspace { __typename } }"
@@ -185,7 +185,8 @@ class Service:
 
     def _start(self, name: str, command_line: list[str]) -> None:
         command, *arguments = command_line
-        environment = child_environment(self.workspace)
+        # Dagster's processes call each other every second, and never fork. Being ready for that makes a call dearer.
+        environment = {"GRPC_ENABLE_FORK_SUPPORT": "0"} | child_environment(self.workspace)
         # Windows searches our own PATH and not the child's, and it interrupts only a whole group of processes.
         program = shutil.which(command, path=environment["PATH"]) or command
         own_group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)

@@ -28,6 +28,7 @@ WHY_TAG = "n2o/why"
 
 MOST_RETRIES = 2
 LONGEST_RUN_S = 6 * 3600
+_LONGEST_SENSOR_INTERVAL_S = 30
 _RUNS_PER_SLOT = 2
 """A run of `<plant>_update` has a second inside it."""
 _HEADER = "# Written by n2o-pipeline. Remove this line to keep your own changes.\n"
@@ -41,9 +42,9 @@ def settle_s() -> float:
     return float(os.environ.get("N2O_SETTLE_SECONDS", "60"))
 
 
-def sensor_interval_s(longest: int) -> int:
+def sensor_interval_s() -> int:
     """Each tick costs Dagster about 0.2 s of CPU, which is most of what an idle service takes."""
-    return max(1, min(round(settle_s() / 2), longest))
+    return max(1, min(round(settle_s() / 2), _LONGEST_SENSOR_INTERVAL_S))
 
 
 def _settings(home: Home) -> dict[str, Any]:
