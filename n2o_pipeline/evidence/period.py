@@ -8,6 +8,7 @@ from n2o_pipeline.core.clock import Clock, Span
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.methodologies.crediting.part_of_year import PeriodCredits
 from n2o_pipeline.store.publication import Publication
+from n2o_pipeline.store.seal_notes import SealNote
 from n2o_pipeline.store.store import Seal, Totals
 
 
@@ -45,7 +46,7 @@ def period_of(publication: Publication, first_day: date | None = None, last_day:
     return period
 
 
-def period_of_seal(seal: Seal) -> Period:
+def period_of_seal(seal: Seal | SealNote) -> Period:
     return Period(seal["first_day"], seal["last_day"])
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from n2o_pipeline.core.errors import RefusalError, UserError
-from n2o_pipeline.evidence.period import Period
+from n2o_pipeline.evidence.period import Period, period_of_seal
 from n2o_pipeline.operations.publishing import publish, restatements_by
 from n2o_pipeline.pipeline.calculation import Calculation
 from n2o_pipeline.store import seal_notes
@@ -16,10 +16,6 @@ from n2o_pipeline.warehouse.gate import gate
 _CAUSE = "the seal was put back from the home's own note of it"
 
 
-def _period(note: SealNote) -> Period:
-    return Period(note["first_day"], note["last_day"])
-
-
 def refuse_lost_seals(store: Store, publication: Publication, period: Period) -> None:
     """Those that these days could claim again. The line may have another id by now, but it has some of its files."""
     files = set(publication.manifest["files"].values())
@@ -27,8 +23,8 @@ def refuse_lost_seals(store: Store, publication: Publication, period: Period) ->
         if note["plant"] != publication.plant and files.isdisjoint(note["manifest"]["files"].values()):
             continue
         # What it claimed too many would have to be deducted here.
-        credits_now = publication.credits_in(_period(note).span(publication.clock)).credits
-        if _period(note).overlaps(period) or credits_now < note["credits"]:
+        credits_now = publication.credits_in(period_of_seal(note).span(publication.clock)).credits
+        if period_of_seal(note).overlaps(period) or credits_now < note["credits"]:
             problem = f"the store lacks a seal that this home knows ({text_of(note)})"
             raise RefusalError(f"{publication.plant}, {period}", problem, HOW_TO_RECOVER)
 
@@ -84,4 +80,4 @@ def _published_again(store: Store, note: SealNote) -> Publication:
     if any(result.blocked for result in results.values()):
         remedy = "Restore a backup that has the seal. Until then, its days cannot be sealed again."
         raise RefusalError(text_of(note), "today's rules block the inputs that were sealed", remedy)
-    return publish(store, calculation.inputs, results, why=f"Calculated again for the seal of {_period(note)}")
+    return publish(store, calculation.inputs, results, why=f"Calculated again for the seal of {period_of_seal(note)}")
