@@ -3,17 +3,21 @@
 import os
 import sys
 from collections import Counter
+from collections.abc import Sequence
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from n2o_pipeline.cli import display, options
+from n2o_pipeline.core import progress
 from n2o_pipeline.core.errors import counted
 
 if TYPE_CHECKING:
-    from n2o_pipeline.orchestration.credit_all import RunSummary
+    from n2o_pipeline.operations.credit_all import FleetFailures, RunSummary
+    from n2o_pipeline.operations.workspace import Workspace
 
 MOST_NEW_WARNINGS = 5
 _HEADER = ("Plant", "Year", "Method", "Acid\nt", "Baseline\ntCO2e", "Project\ntCO2e", "Credits\ntCO2e", "")
@@ -136,6 +140,14 @@ def exit_code(summary: "RunSummary") -> int:
     return of_plants or (1 if summary.failed_assertions else 0)
 
 
+def _through_dagster(workspace: "Workspace", plant_ids: Sequence[str], why: str | None) -> "FleetFailures":
+    """Dagster takes seconds to import, which a run with no change is spared."""
+    progress.show("Starting Dagster")
+    from n2o_pipeline.orchestration.fleet import run_fleet
+
+    return run_fleet(workspace, plant_ids, why)
+
+
 @click.command()
 @options.inputs
 @options.plants
@@ -147,8 +159,8 @@ def run(
     inputs: Path, chosen: tuple[str, ...], home: Path | None, as_json: bool, why: str | None, show_all: bool
 ) -> None:
     """Calculate credits and emissions through Dagster, and store the results."""
+    from n2o_pipeline.operations.credit_all import credit_all
     from n2o_pipeline.operations.workspace import Workspace
-    from n2o_pipeline.orchestration.credit_all import credit_all
     from n2o_pipeline.store.authorship import WHY_VARIABLE
     from n2o_pipeline.store.home import HOME_VARIABLE, Home
 
@@ -156,7 +168,8 @@ def run(
     # The default home depends on the working folder, so a second one is easily made by mistake.
     is_new_by_default = not (home or os.environ.get(HOME_VARIABLE) or place.path.exists())
     with display.showing_progress(as_json):
-        summary = credit_all(Workspace(inputs, place), chosen, why=why or os.environ.get(WHY_VARIABLE))
+        run_fleet = partial(_through_dagster, why=why or os.environ.get(WHY_VARIABLE))
+        summary = credit_all(Workspace(inputs, place), chosen, run_fleet)
     if is_new_by_default:
         advice = "If you have an earlier one, give --home, since only it knows its seals."
         summary.notes.append(f"The results are in a new home, {place.path}. {advice}")

@@ -104,7 +104,7 @@ def view(archive: Path | None, home: Path | None, port: int | None) -> None:
 @click.option("--concurrency", default=1, show_default=True, type=click.IntRange(1), help="Plants at a time.")
 def worker(home: Path | None, inputs: Path | None, name: str, concurrency: int) -> None:
     """Run a Celery worker for the broker in N2O_CELERY_BROKER."""
-    from n2o_pipeline.orchestration.service import child_environment
+    from n2o_pipeline.operations.child_processes import child_environment
     from n2o_pipeline.orchestration.settings import BROKER_VARIABLE, QUEUE, uses_celery
 
     if sys.platform == "win32":

@@ -17,8 +17,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _ROWS_AT_A_TIME = 10_000
-
-
 _REPLACE_TRIES = 20
 _REPLACE_PAUSE_S = 0.1
 
@@ -48,12 +46,15 @@ def replace_file(source: Path, target: Path) -> None:
 
 
 @contextmanager
-def written_whole(path: Path) -> Iterator[IO[bytes]]:
-    """The file appears complete or not at all."""
+def written_whole(path: Path, *, synced: bool = False) -> Iterator[IO[bytes]]:
+    """The file appears complete or not at all. If it is `synced`, that also holds after a power cut."""
     with scratch_folder(path.parent) as folder:
         part = folder / "part"
         with part.open("wb") as file:
             yield file
+            if synced:
+                file.flush()
+                os.fsync(file.fileno())
         try:
             replace_file(part, path)
         except PermissionError:
@@ -64,6 +65,15 @@ def in_use(path: Path) -> PermissionError:
     """It names the file that the user knows, and not its draft."""
     problem = "cannot be replaced. If it is open in another program, such as Excel or Word, close it there"
     return PermissionError(errno.EACCES, problem, str(path))
+
+
+Signature = list[int]
+"""A file's size, modification time, inode and change time. No program can set the last of these."""
+
+
+def signature_of(path: Path) -> Signature:
+    stat = path.stat()
+    return [stat.st_size, stat.st_mtime_ns, stat.st_ino, changed_ns(path, stat)]
 
 
 def changed_ns(path: Path, stat: os.stat_result) -> int:

@@ -1,6 +1,5 @@
 """`n2o backup`: a checked copy of a home, made while runs go on."""
 
-import os
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -60,10 +59,8 @@ def back_up(store: Store, folder: Path) -> BackupContents:
             missing_files=missing,
         )
         Path(snapshot.name).replace(contents.store_in(folder))
-        with written_whole(folder / CONTENTS_FILE) as file:
+        with written_whole(folder / CONTENTS_FILE, synced=True) as file:
             file.write(contents.model_dump_json(indent=1).encode())
-            file.flush()
-            os.fsync(file.fileno())
         for earlier in set(folder.glob("store-*.db")) - {contents.store_in(folder)}:
             earlier.unlink()
     return contents

@@ -12,7 +12,10 @@ from n2o_pipeline.plant.folder import InputFolder
 
 
 def file_signature(path: Path) -> list[int] | None:
-    """Changes whenever the file is written. None if there is no such file."""
+    """Changes whenever the file is written. None if there is no such file.
+
+    It leaves the inode out, which some shares make up anew, so that their files would never come to rest.
+    """
     try:
         stat = path.stat()
         return [stat.st_size, stat.st_mtime_ns, changed_ns(path, stat)]

@@ -72,3 +72,20 @@ def configuration_of(workspace: Workspace, plant_id: str) -> PlantConfig:
         archive = Archive(workspace.home)
         find = archived_logs(shape.logs, lambda sha256, _name: archive.path(sha256))
         return parsed_plant(base64.b64decode(shape.plant_yaml_base64), plant_id, find)
+
+
+def plants_not_loaded(workspace: Workspace, loaded_ids: set[str]) -> list[str]:
+    """Says what to do about each folder that has no assets."""
+    try:
+        found = workspace.plants()
+    except InputError as error:
+        return [str(error)]
+    remarks = [found.problem] if found.problem else []
+    for plant_id in sorted(set(found.ids) - loaded_ids):
+        try:
+            configuration_of(workspace, plant_id)
+        except InputError as error:
+            remarks.append(str(error))
+        else:
+            remarks.append(f"{plant_id} is new. If it does not appear, reload the definitions under Deployment.")
+    return remarks

@@ -7,13 +7,14 @@ from datetime import UTC, datetime, timedelta
 import dagster as dg
 
 from n2o_pipeline.operations import notifications
+from n2o_pipeline.operations.standing_checks import overdue_check
 from n2o_pipeline.operations.workspace import BLOCKED, Workspace
-from n2o_pipeline.orchestration.checks import WARN, overdue_check
+from n2o_pipeline.orchestration.checks import result_fields
 from n2o_pipeline.orchestration.follow_up import plants_of, prefixes_of
 from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.resources import WorkspaceResource
 from n2o_pipeline.orchestration.settings import LAUNCHED_BY_TAG, sensor_interval_s
-from n2o_pipeline.pages.metadata import markdown
+from n2o_pipeline.pages.metadata.verdicts import Verdict
 
 FAILURES_TOLD_FOR = timedelta(days=1)
 """How far back the sensor looks for failed runs, so that it tells of none from before it was set up."""
@@ -40,14 +41,8 @@ def plant_alerts(resource: WorkspaceResource, graphs: Sequence[PlantGraph]) -> d
                 continue
             check = overdue_check(workspace.store, graph.plant_id)
             if not check.passed and shown.get(graph.plant_id) != check.detail:
-                evaluation = dg.AssetCheckEvaluation(
-                    asset_key=graph.key(graph.last_step),
-                    check_name=check.name,
-                    passed=False,
-                    severity=WARN,
-                    description=markdown.escaped(check.detail),
-                )
-                evaluations.append(evaluation)
+                fields = result_fields(graph, graph.last_step, Verdict(check, only_warns=True))
+                evaluations.append(dg.AssetCheckEvaluation(**fields))
             shown[graph.plant_id] = check.detail
         return dg.SensorResult(asset_events=evaluations, cursor=json.dumps(shown))
 

@@ -4,7 +4,7 @@ A step asks the plant's calculation for its result. Whatever is missing upstream
 selection of assets can publish a mixture of old and new inputs.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,17 +12,18 @@ import dagster as dg
 
 from n2o_pipeline.core.errors import RefusalError
 from n2o_pipeline.operations.changes import what_changed
+from n2o_pipeline.operations.standing_checks import inputs_check
 from n2o_pipeline.orchestration import checks
 from n2o_pipeline.orchestration.attempt import FINGERPRINT, PlantAttempt
 from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.planning import input_at_fault, next_ingest
 from n2o_pipeline.orchestration.resources import WorkspaceResource
-from n2o_pipeline.orchestration.settings import CAUSE_TAG, MONTHS_TAG, PUBLISHED_TAG
+from n2o_pipeline.orchestration.settings import BACKFILL_TAG, CAUSE_TAG, LAUNCHED_BY_TAG, MONTHS_TAG, PUBLISHED_TAG
 from n2o_pipeline.orchestration.specs import as_metadata, asset_spec
 from n2o_pipeline.orchestration.stopping import failures_explained
-from n2o_pipeline.pages.metadata import entries
+from n2o_pipeline.pages.metadata import entries, verdicts
 from n2o_pipeline.pages.metadata.entries import Metadata
-from n2o_pipeline.pages.metadata.layout import FILES, MONTH, REPORT, SOURCES, YEAR
+from n2o_pipeline.pages.metadata.layout import FILES, REPORT, SOURCES, YEAR
 from n2o_pipeline.pages.metadata.steps import StepPages, report_page
 from n2o_pipeline.pipeline.results import StepResult
 from n2o_pipeline.store.publication import Publication
@@ -62,29 +63,24 @@ class _AssetStep:
     name: str
 
     def events(self) -> Events:
-        run = self.attempt.run
         yield from self._require_usable_inputs()
-        if self.context.selected_asset_keys and self.graph.partitioned_by(self.name) == MONTH and not self._asked:
-            yield from self._all_months()
-            return
         if self.context.selected_asset_keys:
-            yield from self._materialize()
-        yield from self._checks(self.name, checks.of_asset(run, self.graph, self.name))
+            yield from self._source() if self.name in SOURCES else self._calculated()
+        yield from self._own_checks(self.name)
 
-    def _materialize(self) -> Events:
+    def _calculated(self) -> Events:
         run = self.attempt.run
-        if self.name in SOURCES:
-            yield from self._source()
-            return
         if self.name != REPORT:
             yield from self._stop_if_blocked(run.calculation.result(self.name))
-        if self.graph.partitioned_by(self.name) == MONTH:
+        if self.name in self.graph.monthly_assets:
             self.attempt.read_months()
-            self._require_data()
+            if self._asked and self._missing == self._asked:
+                problem = f"no data have been delivered for {', '.join(self._asked)}"
+                raise RefusalError(self.graph.plant_id, problem, "Deliver the files, and run again.")
 
         # No year or report is shown without being published.
         is_yearly = self.graph.partitioned_by(self.name) == YEAR
-        if self.name in (self.graph.last_step, REPORT) or (is_yearly and not self._run_has_last_step):
+        if self.name in (self.graph.last_step, REPORT) or (is_yearly and not self._run_has(self.graph.last_step)):
             for result in run.calculation.results().values():
                 yield from self._stop_if_blocked(result)
             yield from self._stop_if_blocked(run.gate())
@@ -95,9 +91,8 @@ class _AssetStep:
         else:
             yield from self._outputs(None)
 
-    @property
-    def _run_has_last_step(self) -> bool:
-        return f"{self.graph.name}__{self.graph.last_step}" in (node.name for node in self.context.job_def.nodes)
+    def _run_has(self, name: str) -> bool:
+        return f"{self.graph.name}__{name}" in (node.name for node in self.context.job_def.nodes)
 
     @property
     def _asked(self) -> list[str]:
@@ -105,12 +100,18 @@ class _AssetStep:
         has_range = self.context.has_partition_key or self.context.has_partition_key_range
         return list(self.context.partition_keys) if has_range and self.graph.partitioned_by(self.name) else []
 
+    @property
+    def _missing(self) -> list[str]:
+        """Those of them that have never had data."""
+        known = {*self.attempt.delivered(self.name), *self.attempt.recorded(self.name)}
+        return [key for key in self._asked if key not in known]
+
     def _require_usable_inputs(self) -> Events:
         run = self.attempt.run
         if error := self.attempt.input_error:
             run.record_unusable(error)
             self.attempt.save_shape()
-            yield from self._checks(input_at_fault(error), checks.of_unusable_input(error))
+            yield from self._checks(input_at_fault(error), verdicts.of_unusable_input(error))
             yield from self._tell_credits_asset()
             raise error
         if run.calculation.steps.keys() != self.graph.steps.keys():
@@ -123,34 +124,15 @@ class _AssetStep:
             self.attempt.save_shape()
             # The gate is no asset. Its checks are those of the asset that publishes.
             blocked_asset = result.step if result.step in self.graph.steps else self.graph.last_step
-            yield from self._checks(blocked_asset, checks.results(result.checks))
+            yield from self._checks(blocked_asset, verdicts.blocking(result.checks))
             yield from self._tell_credits_asset()
             finding = next(finding for finding in result.findings if finding.severity == "blocking")
             raise RefusalError(f"{self.graph.plant_id} is blocked", finding.message, finding.remedy)
 
-    def _require_data(self) -> None:
-        """A run that is asked only for months that have never had data would do nothing."""
-        if {*self.attempt.delivered(self.name), *self.attempt.recorded(self.name)}.isdisjoint(self._asked):
-            problem = f"no data have been delivered for {', '.join(self._asked)}"
-            raise RefusalError(self.graph.plant_id, problem, "Deliver the files, and run again.")
-
-    def _all_months(self) -> Events:
-        """For a run that names no month. Dagster cannot start a second monthly step in it, so this one does both."""
-        run = self.attempt.run
-        self.attempt.read_months()
-        for name in self.graph.monthly_assets:
-            yield from self._stop_if_blocked(run.calculation.result(name))
-            pages = StepPages(run, self.graph, name, None)
-            for month in self.attempt.delivered(name):
-                yield dg.AssetMaterialization(
-                    self.graph.key(name), partition=month, metadata=as_metadata(pages.of(month), self.graph)
-                )
-            yield from self._checks(name, checks.of_asset(run, self.graph, name))
-
     def _source(self) -> Events:
         self.attempt.save_shape()
         yield from self._output({None: entries.of_source(self.attempt.run.calculation.inputs, self.name)})
-        if self.name == FILES and not self._run_has_last_step:
+        if self.name == FILES and not self._run_has(self.graph.last_step):
             yield from self._tell_credits_asset()
             if CAUSE_TAG in self.context.run.tags:
                 # Reading may take minutes, which the sensor that plans the next run does not have.
@@ -160,7 +142,7 @@ class _AssetStep:
     def _tell_credits_asset(self) -> Events:
         """Dagster marks only the next asset as unsynced, so this check says that the credits are out of date."""
         if self.attempt.run.store.latest(self.graph.plant_id):
-            yield from self._checks(self.graph.last_step, checks.of_changed_inputs(self.attempt.run))
+            yield from self._checks(self.graph.last_step, verdicts.warning([inputs_check(self.attempt.run)]))
 
     def _announce(self, earlier: Publication | None, publication: Publication) -> None:
         is_new = earlier is None or earlier.version != publication.version
@@ -177,17 +159,52 @@ class _AssetStep:
         if self.name == REPORT:
             assert publication
             yield from self._output({None: report_page(self.attempt.run, publication)})
-            return
-        pages = StepPages(self.attempt.run, self.graph, self.name, publication)
-        if not self.graph.partitioned_by(self.name):
-            yield from self._output({None: pages.of(None)})
-            return
-        # One output marks the whole range, and a backfill fails unless it gets every partition that it asked for.
-        delivered = self.attempt.delivered(self.name)
-        keys: list[str | None] = [*self._asked] or [None]
-        yield from self._output(
-            {key: pages.of(key) if key in delivered else pages.without_data(key or "any year") for key in keys}
-        )
+        elif not self.graph.partitioned_by(self.name):
+            yield from self._output({None: StepPages(self.attempt.run, self.graph, self.name, publication).of(None)})
+        elif self._goes_one_by_one:
+            yield from self._one_by_one(publication)
+        else:
+            yield from self._output(self._pages(self.name, self._asked or [None], publication))
+
+    @property
+    def _waiting(self) -> list[str]:
+        """The run's other assets that rest on this one."""
+        return [name for name in self.graph.reads if self._run_has(name) and self.name in self.graph.ancestors(name)]
+
+    @property
+    def _goes_one_by_one(self) -> bool:
+        """An output would mark the run's whole range as done. But without one, Dagster skips the waiting steps."""
+        monthly = self.graph.monthly_assets
+        if not self._asked:
+            return self.name in monthly
+        # The driver plans its runs itself, and needs the fingerprints that come with an output.
+        is_planned = LAUNCHED_BY_TAG in self.context.run.tags
+        return not is_planned and bool(self._missing) and set(self._waiting) <= set(monthly)
+
+    def _one_by_one(self, publication: Publication | None) -> Events:
+        """Leaves missing months or years out. The plant's next run records the others again, with data versions."""
+        missing = self._missing
+        done = [key for key in self._asked or self.attempt.delivered(self.name) if key not in missing]
+        if missing:
+            self.context.log.info(f"{len(done)} done, and {len(missing)} missing: {', '.join(missing)}.")
+        yield from self._records(self.name, done, missing, publication)
+        for name in self._waiting:
+            self.context.log.info(f"Dagster skips the step of {name} in this run, so this step does its work.")
+            yield from self._stop_if_blocked(self.attempt.run.calculation.result(name))
+            yield from self._records(name, done, missing, publication)
+            yield from self._own_checks(name)
+
+    def _records(self, name: str, done: list[str], missing: list[str], publication: Publication | None) -> Events:
+        owed = missing if BACKFILL_TAG in self.context.run.tags else []
+        for key, page in self._pages(name, [*owed, *done], publication).items():
+            partition = self.graph.key_for_backfill(key) if key in owed else key
+            metadata = as_metadata(page, self.graph)
+            yield dg.AssetMaterialization(self.graph.key(name), partition=partition, metadata=metadata)
+
+    def _pages(self, name: str, partitions: Sequence[Any], publication: Publication | None) -> dict[Any, Metadata]:
+        pages = StepPages(self.attempt.run, self.graph, name, publication)
+        delivered = self.attempt.delivered(name)
+        return {key: pages.of(key) if key in delivered else pages.without_data(key or "any year") for key in partitions}
 
     def _output(self, pages: dict[str | None, Metadata]) -> Events:
         """The pages are by partition."""
@@ -200,12 +217,16 @@ class _AssetStep:
         for partition in pages:
             self.attempt.note_recorded(self.name, partition)
 
-    def _checks(self, name: str, results: checks.CheckResults) -> Events:
+    def _own_checks(self, name: str) -> Events:
+        yield from self._checks(name, verdicts.of_asset(self.attempt.run, self.graph, name))
+
+    def _checks(self, name: str, found: list[verdicts.Verdict]) -> Events:
         """Also for another asset than the step's own, where the step has found that one to fail."""
+        by_check = {verdict.check.name: verdict for verdict in found}
         for spec in checks.specs_of(self.graph, name):
-            if spec.name not in results:
+            if spec.name not in by_check:
                 continue
-            fields = {"asset_key": spec.asset_key, "check_name": spec.name, **results[spec.name]}
+            fields = checks.result_fields(self.graph, name, by_check[spec.name])
             is_selected = spec.key in self.context.selected_asset_check_keys
             # For a result, Dagster would look up the partition of this run, which may have none.
             if is_selected and (self._asked or not self.graph.partitioned_by(name)):

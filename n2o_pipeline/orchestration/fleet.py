@@ -1,19 +1,17 @@
-"""Shares out the plants of `n2o run`: to a process for each core, or to the Celery workers."""
+"""The runs of `n2o run`: in its own process, in one for each core, or on the Celery workers."""
 
-import gc
-import multiprocessing
 import os
-import threading
 from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from concurrent.futures.process import BrokenProcessPool
+from functools import partial
 from pathlib import Path
 
 import dagster as dg
 
 from n2o_pipeline.core import progress
 from n2o_pipeline.core.errors import UserError
-from n2o_pipeline.operations.workspace import PlantRun, Workspace, whole_number
+from n2o_pipeline.operations.cores import LOST, on_cores, processes_for
+from n2o_pipeline.operations.credit_all import FleetFailures
+from n2o_pipeline.operations.workspace import PlantRun, Workspace
 from n2o_pipeline.orchestration.attempt import PlantAttempt
 from n2o_pipeline.orchestration.driver import Driver, RunFailed
 from n2o_pipeline.orchestration.graph import graph_of
@@ -21,33 +19,35 @@ from n2o_pipeline.orchestration.instance import executor, instance_of, storage_f
 from n2o_pipeline.orchestration.jobs import CREDIT, INGEST, INPUTS, QUIET
 from n2o_pipeline.orchestration.quick_writes import quick_writes
 from n2o_pipeline.orchestration.resources import WORKSPACE, WorkspaceResource
-from n2o_pipeline.orchestration.settings import COMMAND, LAUNCHED_BY_TAG, PROCESSES_VARIABLE, uses_celery
+from n2o_pipeline.orchestration.settings import COMMAND, LAUNCHED_BY_TAG, uses_celery
 from n2o_pipeline.store.authorship import WHO_VARIABLE
 from n2o_pipeline.store.home import Home
 
 FLEET_JOB = "credit_plants"
-LOST = "The process that was to credit it ended early."
-FEWEST_PLANTS_PER_PROCESS = 3
-"""A new process takes longer to import the libraries than to credit a plant or two."""
-_was_interrupted = threading.Event()
 
 
-def credit_plants(
+def run_fleet(workspace: Workspace, plant_ids: Sequence[str], why: str | None) -> FleetFailures:
+    """Credits the plants, and then runs the SQL models."""
+    with storage_failures_explained(), instance_of(workspace.home) as instance:
+        failures = _credit_plants(workspace, instance, plant_ids, why)
+        progress.show("SQL models")
+        try:
+            Driver(workspace, instance, COMMAND).run_sql()
+        except RunFailed as failure:
+            return FleetFailures(failures, str(failure), uses_celery())
+    return FleetFailures(failures, "", uses_celery())
+
+
+def _credit_plants(
     workspace: Workspace, instance: dg.DagsterInstance, plant_ids: Sequence[str], why: str | None
 ) -> dict[str, str]:
-    """Returns why each plant failed, or an empty text."""
     if plant_ids and uses_celery():
         progress.show("Waiting for the Celery workers")
         return _on_celery(workspace, instance, plant_ids, why)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    worthwhile = max(1, min(cores, len(plant_ids) // FEWEST_PLANTS_PER_PROCESS))
-    process_count = min(whole_number(PROCESSES_VARIABLE, default=worthwhile), len(plant_ids))
+    process_count = processes_for(len(plant_ids))
     if process_count > 1:
-        failures = _on_cores(workspace, plant_ids, why, process_count)
-        # One process that dies, as for lack of memory, takes the pool with it. Alone, a plant stops no other.
-        for plant_id in [plant_id for plant_id, failure in failures.items() if failure == LOST]:
-            failures |= _on_cores(workspace, [plant_id], why, process_count=1)
-        return failures
+        work = partial(_credit_in_process, workspace.inputs, workspace.home.path, why)
+        return on_cores(work, plant_ids, process_count)
     failures = {}
     for number, name in enumerate(plant_ids, 1):
         with progress.within(f"{name} ({number} of {len(plant_ids)})" if len(plant_ids) > 1 else name):
@@ -80,58 +80,10 @@ def _credit(run: PlantRun, instance: dg.DagsterInstance) -> str:
     return ""
 
 
-def _on_cores(workspace: Workspace, plant_ids: Sequence[str], why: str | None, process_count: int) -> dict[str, str]:
-    failures = dict.fromkeys(plant_ids, LOST)
-    # Polars' threads do not survive a fork.
-    pool = ProcessPoolExecutor(process_count, multiprocessing.get_context("spawn"), _end_with_parent)
-    try:
-        places = (workspace.inputs, workspace.home.path)
-        futures = {pool.submit(_credit_in_process, *places, plant_id, why): plant_id for plant_id in plant_ids}
-        progress.show(f"0 of {len(plant_ids)} plants are done")
-        for count, future in enumerate(as_completed(futures), start=1):
-            if not isinstance(future.exception(), BrokenProcessPool):
-                failures[futures[future]] = future.result()
-            progress.show(f"{count} of {len(plant_ids)} plants are done")
-    except KeyboardInterrupt:
-        for process in multiprocessing.active_children():
-            process.terminate()
-        for process in multiprocessing.active_children():
-            # It has a moment to close its Dagster run.
-            process.join(1)
-            process.kill()
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return failures
-
-
-def _credit_in_process(inputs: Path, home: Path, plant_id: str, why: str | None) -> str:
-    if _was_interrupted.is_set():
-        # The pool has handed this process its next plant before the command could stop it.
-        raise KeyboardInterrupt
-    # This drops all of the plant before. What survives is the libraries', and need not be scanned again.
-    gc.collect()
-    gc.freeze()
-    gc.set_threshold(200_000, 20, 20)
+def _credit_in_process(inputs: Path, home: Path, why: str | None, plant_id: str) -> str:
     workspace = Workspace(inputs, Home.at(home))
-    try:
-        with storage_failures_explained(), instance_of(workspace.home) as instance:
-            return _credit(PlantRun(workspace, plant_id, why=why), instance)
-    except KeyboardInterrupt:
-        _was_interrupted.set()
-        raise
-
-
-def _end_with_parent() -> None:
-    """Whoever kills `n2o run` means it to publish nothing more. A version is one transaction, so any moment is safe."""
-    parent = multiprocessing.parent_process()
-
-    def wait_and_end() -> None:
-        assert parent
-        parent.join()
-        os._exit(1)
-
-    threading.Thread(target=wait_and_end, daemon=True).start()
+    with storage_failures_explained(), instance_of(workspace.home) as instance:
+        return _credit(PlantRun(workspace, plant_id, why=why), instance)
 
 
 def _on_celery(

@@ -16,6 +16,7 @@ from n2o_pipeline.orchestration.jobs import INPUTS, assets_of_job
 from n2o_pipeline.orchestration.planning import NextRun, input_at_fault, next_run
 from n2o_pipeline.orchestration.resources import WorkspaceResource
 from n2o_pipeline.orchestration.settings import (
+    BACKFILL_TAG,
     CAUSE_TAG,
     LAUNCHED_BY_TAG,
     MONTHS_TAG,
@@ -29,7 +30,6 @@ from n2o_pipeline.orchestration.sql_assets import SQL_JOB, sql_is_current
 from n2o_pipeline.pages.metadata.layout import REPORT, SOURCES
 
 FOLLOW_UP = "follow_up_runs"
-BACKFILL_TAG = "dagster/backfill"
 PLAN_TAG = ".dagster/n2o_plan"
 """It tells a run from the one before, so that none is asked for without end. The UI hides a tag with this start."""
 LONGEST_TICK = timedelta(seconds=30)

@@ -3,14 +3,14 @@
 import logging
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import cached_property, lru_cache
 from zoneinfo import ZoneInfo
 
 import dagster as dg
 
-from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.operations.plant_calendar import PlantCalendar
 from n2o_pipeline.operations.shapes import Shape, configuration_of, shape_of
 from n2o_pipeline.operations.workspace import Workspace
 from n2o_pipeline.pages.metadata.layout import FILES, MONTH, REGULATIONS, REPORT, YEAR, AssetLayout
@@ -83,14 +83,18 @@ class PlantGraph(AssetLayout):
     @property
     def shape(self) -> tuple[object, ...]:
         """All that the plant's definitions depend on."""
-        return self.plant_id, self.edges, self.month_bounds, self.year_bounds, self.zone_name
+        return self.plant_id, self.edges, self._calendar.month_bounds, self._calendar.year_bounds, self.zone_name
+
+    @property
+    def _calendar(self) -> PlantCalendar:
+        return PlantCalendar(self.plant, self.data_months)
 
     def partitions_of(self, name: str) -> dg.PartitionsDefinition | None:
         unit = self.partitioned_by(name)
         if unit == MONTH:
-            return _windows("0 0 1 * *", "%Y-%m", self.month_bounds, self.zone_name)
+            return _windows("0 0 1 * *", "%Y-%m", self._calendar.month_bounds, self.zone_name)
         if unit == YEAR:
-            return _windows("0 0 1 1 *", "%Y", self.year_bounds, self.zone_name)
+            return _windows("0 0 1 1 *", "%Y", self._calendar.year_bounds, self.zone_name)
         return None
 
     def partition_keys(self, name: str) -> Sequence[str]:
@@ -98,53 +102,17 @@ class PlantGraph(AssetLayout):
         minute = datetime.now(UTC).replace(second=0, microsecond=0)
         return _keys_at(definition, minute) if definition else []
 
+    def key_for_backfill(self, key: str) -> str:
+        """A backfill fails unless it gets a record of each month or year, even of a missing one (Dagster's bug 34219).
+
+        It accepts a key that ends in its UTC offset. The asset's page does not, and so shows that one as missing.
+        """
+        start = datetime.strptime(key, "%Y-%m" if "-" in key else "%Y").replace(tzinfo=ZoneInfo(self.zone_name))
+        return f"{key}{start:%z}"
+
     def include_months(self, months: Collection[str]) -> None:
         if months:
             self.data_months = [min(months), max(months)]
-
-    def years_in_months(self, months: Sequence[str]) -> set[str]:
-        """The years in which a crediting period or an emission report meets the months from the first to the last."""
-        if not months:
-            return set()
-        clock = self.plant.clock
-        span = Span(clock.start(_first_day(months[0])), clock.start(_first_day(_month_after(months[-1]))))
-        overlaps = [item.span(clock) & span for item in (*self.plant.crediting_periods, *self.plant.emission_reports)]
-        return {str(year) for overlap in overlaps if overlap for year in clock.years(overlap)}
-
-    @property
-    def _covered(self) -> Span:
-        """From the start of the first crediting period or emission report to the end of the last."""
-        clock = self.plant.clock
-        spans = [period.span(clock) for period in self.plant.crediting_periods]
-        for report in self.plant.emission_reports:
-            # One with no end runs to the end of the present year, or of the data if they go further.
-            data_years = [int(month[:4]) for month in self.data_months]
-            last_year = max(datetime.now(clock.zone).year, report.start.year, *data_years)
-            spans.append(report.span(clock) if report.end else clock.span(report.start, date(last_year, 12, 31)))
-        return Span(min(span.start for span in spans), max(span.end for span in spans))
-
-    @property
-    def month_bounds(self) -> tuple[str, str]:
-        """The first month, and the one after the last."""
-        clock = self.plant.clock
-        moments = [self._covered.start, self._covered.end - timedelta(seconds=1)]
-        moments += [clock.start(campaign.start) for campaign in self.plant.campaigns]
-        months = [f"{clock.local(moment):%Y-%m}" for moment in moments] + self.data_months
-        return min(months), _month_after(max(months))
-
-    @property
-    def year_bounds(self) -> tuple[str, str]:
-        """The first year, and the one after the last."""
-        years = self.plant.clock.years(self._covered)
-        return str(years[0]), str(years[-1] + 1)
-
-
-def _first_day(month: str) -> date:
-    return date.fromisoformat(f"{month}-01")
-
-
-def _month_after(month: str) -> str:
-    return f"{_first_day(month) + timedelta(days=31):%Y-%m}"
 
 
 @lru_cache(maxsize=256)

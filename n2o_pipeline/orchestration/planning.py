@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import dropwhile, takewhile
 
 from n2o_pipeline.core.errors import InputError
+from n2o_pipeline.operations.plant_calendar import years_in_months
 from n2o_pipeline.orchestration.attempt import PlantAttempt
 from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.jobs import CREDIT, INGEST, INPUTS, assets_of_job
@@ -93,7 +94,7 @@ def _next_credit(attempt: PlantAttempt, with_report: bool) -> NextRun | None:
     """A version is published whole, so this run has every whole-plant asset and every year."""
     graph = attempt.graph
     names = [name for name in assets_of_job(graph, CREDIT) if with_report or name != REPORT]
-    with_page = {*graph.years_in_months(attempt.delivered(RAW)), *attempt.recorded(graph.last_step)}
+    with_page = {*years_in_months(graph.plant, attempt.delivered(RAW)), *attempt.recorded(graph.last_step)}
     keys = graph.partition_keys(graph.last_step)
     # A plant with no credited hour yet is still published, and its run needs a year too.
     years = [key for key in keys if key in with_page] or keys[:1]

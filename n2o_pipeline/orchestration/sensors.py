@@ -10,10 +10,9 @@ from typing import Any
 
 import dagster as dg
 
-from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations.input_watch import advance, file_signature, signature
-from n2o_pipeline.operations.shapes import configuration_of, shape_of
+from n2o_pipeline.operations.shapes import plants_not_loaded, shape_of
 from n2o_pipeline.operations.workspace import Workspace
 from n2o_pipeline.orchestration.follow_up import first_request
 from n2o_pipeline.orchestration.graph import PlantGraph
@@ -41,7 +40,7 @@ def changed_inputs(
         projects = hash_of(file_signature(workspace.inputs / PROJECTS_FILE))
         if advance(watches.setdefault(".projects", {}), projects, time.time(), settle_s()):
             requests.append(dg.RunRequest(job_name=SQL_JOB))
-        return _result(requests, watches, _plants_not_loaded(workspace, graphs))
+        return _result(workspace, graphs, requests, watches)
 
     return sensor
 
@@ -68,29 +67,15 @@ def observed_inputs(
             is_at_rest = advance(watches.setdefault(graph.plant_id, {}), seen, time.time(), settle_s=0)
             if is_at_rest and seen != shape.signature:
                 requests.append(first_request(workspace, graph, cause=None))
-        return _result(requests, watches, _plants_not_loaded(workspace, graphs))
+        return _result(workspace, graphs, requests, watches)
 
     return sensor
 
 
-def _result(requests: list[dg.RunRequest], watches: dict[str, Any], remarks: list[str]) -> dg.SensorResult:
+def _result(
+    workspace: Workspace, graphs: Sequence[PlantGraph], requests: list[dg.RunRequest], watches: dict[str, Any]
+) -> dg.SensorResult:
     if requests:
         return dg.SensorResult(run_requests=requests, cursor=json.dumps(watches))
+    remarks = plants_not_loaded(workspace, {graph.plant_id for graph in graphs})
     return dg.SensorResult(skip_reason=" ".join(remarks) or "No input has changed.", cursor=json.dumps(watches))
-
-
-def _plants_not_loaded(workspace: Workspace, graphs: Sequence[PlantGraph]) -> list[str]:
-    """Says what to do about each folder that has no assets."""
-    try:
-        found = workspace.plants()
-    except InputError as error:
-        return [str(error)]
-    remarks = [found.problem] if found.problem else []
-    for plant_id in sorted(set(found.ids) - {graph.plant_id for graph in graphs}):
-        try:
-            configuration_of(workspace, plant_id)
-        except InputError as error:
-            remarks.append(str(error))
-        else:
-            remarks.append(f"{plant_id} is new. If it does not appear, reload the definitions under Deployment.")
-    return remarks

@@ -1,13 +1,9 @@
 """`n2o ui`: runs Dagster's webserver and daemon and the pages, and keeps them in step with the inputs."""
 
 import json
-import os
-import shutil
 import signal
 import socket
-import subprocess
 import sys
-import sysconfig
 import threading
 import time
 import urllib.request
@@ -23,6 +19,7 @@ import sqlalchemy as sa
 import yaml
 
 from n2o_pipeline.core.errors import UserError
+from n2o_pipeline.operations.child_processes import ChildProcesses, child_environment
 from n2o_pipeline.operations.input_watch import file_signature
 from n2o_pipeline.operations.shapes import files_behind_shapes
 from n2o_pipeline.operations.workspace import Workspace
@@ -36,26 +33,10 @@ from n2o_pipeline.pages.versions import HomeVersions
 
 LOCATION = "n2o_pipeline.definitions"
 ROUND_S = 5
-STOP_TIMEOUT_S = 15
 LOOK_ANYWAY_S = 300
 """A log, or the turn of the year, can change the definitions while no file that is watched changes."""
 _CODE_SERVER = "code server"
 _RELOAD = "mutation { reloadWorkspace { __typename } }"
-
-
-def child_environment(workspace: Workspace) -> dict[str, str]:
-    folders = [str(Path(sys.executable).parent), sysconfig.get_path("scripts"), os.environ.get("PATH", "")]
-    return os.environ | workspace.environment() | {"PATH": os.pathsep.join(folders)}
-
-
-def _interrupt(process: subprocess.Popen[bytes]) -> None:
-    if sys.platform != "win32":
-        process.send_signal(signal.SIGINT)
-        return
-    try:
-        process.send_signal(signal.CTRL_BREAK_EVENT)
-    except OSError:
-        process.terminate()  # There is no console to carry the event.
 
 
 def _code_address(private_folder: Path) -> dict[str, str | int]:
@@ -82,7 +63,10 @@ class Service:
 
     def __post_init__(self) -> None:
         self._stopping = threading.Event()
-        self._processes: dict[str, subprocess.Popen[bytes]] = {}
+        # Dagster's processes call each other every second, and never fork. Being ready for that makes a call dearer.
+        environment = {"GRPC_ENABLE_FORK_SUPPORT": "0"} | child_environment(self.workspace)
+        # Dagster reads a dagster.yaml or .env in the working folder, which need not be ours.
+        self._children = ChildProcesses(environment, working_folder=self.workspace.home.dagster)
         self._serves_pages = False
         self._start_time = datetime.now(UTC)
         self._watched: object = None
@@ -107,8 +91,8 @@ class Service:
                 while not self._stopping.wait(ROUND_S):
                     self._round()
             finally:
-                self._stop([name for name in self._processes if name != _CODE_SERVER])
-                self._stop(list(self._processes))
+                self._children.stop([name for name in self._children.by_name if name != _CODE_SERVER])
+                self._children.stop(list(self._children.by_name))
 
     def _start_all(self, private_folder: Path) -> None:
         """Left to itself, the daemon would start a new code server every minute, and import all libraries again."""
@@ -119,10 +103,10 @@ class Service:
         self._start_code_server()
         self._start_webserver()
         if not self.read_only:
-            self._start("daemon", ["dagster-daemon", "run", "--workspace", str(self._workspace_file)])
+            self._children.start("daemon", ["dagster-daemon", "run", "--workspace", str(self._workspace_file)])
 
     def _require_running(self) -> None:
-        for name, process in self._processes.items():
+        for name, process in self._children.by_name.items():
             if process.poll() is not None and not self._stopping.is_set():
                 raise UserError(
                     f"Dagster's {name}", f"it ended with the code {process.returncode}", "Its log says why."
@@ -154,7 +138,7 @@ class Service:
             return
         if self.read_only:
             # A read-only webserver refuses to reload, but it follows a code server that has started again.
-            self._stop([_CODE_SERVER])
+            self._children.stop([_CODE_SERVER])
             self._start_code_server()
         else:
             self._graphql(_RELOAD, {})
@@ -173,7 +157,7 @@ class Service:
         command = ["dagster", "code-server", "start", "--module-name", LOCATION, "--location-name", LOCATION]
         for option, value in self._code_address.items():
             command += [f"--{option}", str(value)]
-        self._start(_CODE_SERVER, command)
+        self._children.start(_CODE_SERVER, command)
         # The others would log a traceback for each try until it answers.
         while not _is_listening(self._code_address) and not self._stopping.wait(0.1):
             self._require_running()
@@ -181,29 +165,7 @@ class Service:
     def _start_webserver(self) -> None:
         command = ["dagster-webserver", "--workspace", str(self._workspace_file)]
         command += ["--host", self.host, "--port", str(self.port)]
-        self._start("webserver", [*command, "--read-only"] if self.read_only else command)
-
-    def _start(self, name: str, command_line: list[str]) -> None:
-        command, *arguments = command_line
-        # Dagster's processes call each other every second, and never fork. Being ready for that makes a call dearer.
-        environment = {"GRPC_ENABLE_FORK_SUPPORT": "0"} | child_environment(self.workspace)
-        # Windows searches our own PATH and not the child's, and it interrupts only a whole group of processes.
-        program = shutil.which(command, path=environment["PATH"]) or command
-        own_group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
-        # Dagster reads a dagster.yaml or .env in the working folder, which need not be ours.
-        self._processes[name] = subprocess.Popen(
-            [program, *arguments], env=environment, cwd=self.workspace.home.dagster, creationflags=own_group
-        )
-
-    def _stop(self, names: list[str]) -> None:
-        processes = [self._processes.pop(name) for name in names]
-        for process in processes:
-            _interrupt(process)
-        for process in processes:
-            try:
-                process.wait(STOP_TIMEOUT_S)
-            except subprocess.TimeoutExpired:
-                process.kill()
+        self._children.start("webserver", [*command, "--read-only"] if self.read_only else command)
 
     def _graphql(self, query: str, variables: dict[str, Any]) -> dict[str, Any]:
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(self.host, self.host)

@@ -12,7 +12,6 @@ from n2o_pipeline.store.home import DATABASE_VARIABLE, Home
 BROKER_VARIABLE = "N2O_CELERY_BROKER"
 QUEUE = "dagster"
 """The one that Dagster sends its Celery tasks to."""
-PROCESSES_VARIABLE = "N2O_PROCESSES"
 
 PLANT_TAG = "plant"
 SLOT_TAG = "n2o/takes_slot"
@@ -23,6 +22,7 @@ CAUSE_TAG = "started_by"
 LAUNCHED_BY_TAG = "launched_by"
 """On a run that the driver executes in its own process. Dagster cannot re-execute such a run."""
 COMMAND = "n2o run"
+BACKFILL_TAG = "dagster/backfill"
 WHO_TAG = "n2o/who"
 WHY_TAG = "n2o/why"
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from n2o_pipeline.core.errors import StoreError
-from n2o_pipeline.core.files import changed_ns, replace_file, scratch_folder, written_whole
+from n2o_pipeline.core.files import Signature, replace_file, scratch_folder, signature_of, written_whole
 from n2o_pipeline.core.hashing import hash_of, hash_of_file
 from n2o_pipeline.core.limits import MB
 from n2o_pipeline.extracts.raw_file import RawFile
@@ -20,15 +20,6 @@ from n2o_pipeline.store.home import Home
 
 SETTLED_NS = 2_000_000_000
 """Some file systems keep times this coarsely, so a younger file could change without its times changing."""
-
-
-Signature = list[int]
-"""A file's size, modification time, inode and change time. No program can set the last of these."""
-
-
-def _signature(path: Path) -> Signature:
-    stat = path.stat()
-    return [stat.st_size, stat.st_mtime_ns, stat.st_ino, changed_ns(path, stat)]
 
 
 def _is_settled(signature: Signature) -> bool:
@@ -63,7 +54,7 @@ class Archive:
         path = self.path(sha256)
         if not path.is_file():
             raise self._damaged(sha256, name)
-        signature = _signature(path)
+        signature = signature_of(path)
         if self._sound_copies.get(sha256) != signature:
             noted = (seen for note in self.home.cache.glob("seen-*.json") for seen in _read_note(note).values())
             if not any(seen.sha256 == sha256 and seen.copy == signature for seen in noted):
@@ -72,7 +63,7 @@ class Archive:
         return path
 
     def note_sound(self, sha256: str) -> None:
-        self._sound_copies[sha256] = _signature(self.path(sha256))
+        self._sound_copies[sha256] = signature_of(self.path(sha256))
 
     def size(self, sha256: str, name: str) -> int:
         if not self.path(sha256).is_file():
@@ -181,19 +172,19 @@ class Intake:
 
     def __call__(self, file: RawFile) -> RawFile:
         """Archives the file, and gives its copy."""
-        original = _signature(file.path)
+        original = signature_of(file.path)
         is_settled = _is_settled(original)
         seen = self.seen.get(file.name)
         if seen is None or seen.original != original or not self._has_untouched_copy(seen):
             sha256 = self.archive.add_file(file)
-            seen = _Seen(sha256, original, _signature(self.archive.path(sha256)))
+            seen = _Seen(sha256, original, signature_of(self.archive.path(sha256)))
         if is_settled:
             self.now[file.name] = seen
         return replace(file, path=self.archive.path(seen.sha256), sha256=seen.sha256)
 
     def hashed(self, file: RawFile) -> RawFile:
         """Gives the file its hash, and archives nothing."""
-        original = _signature(file.path)
+        original = signature_of(file.path)
         is_settled = _is_settled(original)
         seen = self.seen.get(file.name)
         if seen is None or seen.original != original:
@@ -204,4 +195,4 @@ class Intake:
 
     def _has_untouched_copy(self, seen: _Seen) -> bool:
         copy = self.archive.path(seen.sha256)
-        return copy.is_file() and _signature(copy) == seen.copy
+        return copy.is_file() and signature_of(copy) == seen.copy

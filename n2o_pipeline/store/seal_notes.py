@@ -1,7 +1,6 @@
 """The home's own note of each seal. A database can be replaced by an older or another one, which lacks some seals."""
 
 import json
-import os
 from collections.abc import Collection
 from datetime import date, datetime
 from typing import Any
@@ -37,10 +36,8 @@ def is_noted(home: Home, seal: Any) -> bool:
 
 
 def write_note(home: Home, note: SealNote) -> None:
-    with written_whole(home.seals / name_of(note)) as file:
+    with written_whole(home.seals / name_of(note), synced=True) as file:
         file.write(json.dumps(note, indent=1, default=str).encode())
-        file.flush()
-        os.fsync(file.fileno())
 
 
 def names_in(home: Home) -> set[str]:

@@ -14,7 +14,7 @@ from pathlib import Path, PurePath
 from urllib.parse import quote
 
 from n2o_pipeline.core.errors import StoreError
-from n2o_pipeline.core.files import changed_ns
+from n2o_pipeline.core.files import signature_of
 from n2o_pipeline.store.home import Home
 
 DAMAGED = "The store is damaged. Put a backup in its place with `n2o restore BACKUP`."
@@ -82,7 +82,7 @@ def state_at_rest(home: Home) -> str | None:
     path = home.database_file
     if home.database_url or log_of(path).exists():
         return None
-    return f"{_state(home)} {changed_ns(path, path.stat())}"
+    return str(signature_of(path))
 
 
 def _is_as_noted(home: Home) -> bool:

@@ -112,16 +112,18 @@ def test_a_year_of_emissions_is_not_shown_without_being_published(inputs, home):
     assert api.load("p").emissions.co2e_t.tolist() == [254]
 
 
-def test_a_month_without_data_fails_by_itself_and_says_so_in_a_range(inputs, home):
+def test_a_month_without_data_fails_by_itself_and_stays_missing_in_a_range(inputs, home):
     running_period().write(inputs)
     assert not log.materialize(inputs, home, [RAW], partition="2021-02").success
     assert log.pages(home, RAW) == {}
 
     months = {"dagster/asset_partition_range_start": "2021-01", "dagster/asset_partition_range_end": "2021-03"}
-    assert log.materialize(inputs, home, [RAW], tags=months).success
-    pages = log.pages(home, RAW)
-    assert "ams-2021-01.csv" in pages["2021-01"]["files"]
-    assert [pages[month]["status"].startswith("No data") for month in ("2021-02", "2021-03")] == [True, True]
+    assert log.materialize(inputs, home, [RAW, "validated_hourly"], tags=months).success
+    assert "ams-2021-01.csv" in log.pages(home, RAW)["2021-01"]["files"]
+    for asset in (RAW, "validated_hourly"):
+        states = log.month_states(home, inputs, asset)
+        assert [states[month] for month in ("2021-01", "2021-02", "2021-03")] == ["MATERIALIZED", None, None]
+    assert log.check_passed(home, "validated_hourly", "table_contract")
 
 
 @pytest.mark.slow

@@ -102,7 +102,9 @@ def test_a_monthly_run_and_a_backfill_from_the_ui_on_a_home_that_n2o_run_has_nev
         page.goto("about:blank")
         wait_for_report(home, version=1)
         eventually(lambda: log.instance(home).get_backfill(backfill.backfill_id).status.value == "COMPLETED_SUCCESS")
-        assert log.pages(home, "validated_hourly")["2021-03"]["status"].startswith("No data")
+        # December and January are delivered, and February and March are missing.
+        for asset in ("raw_ams_extracts", "validated_hourly"):
+            assert ui.assets()[f"p/{asset}"]["partitionStats"] == {"numMaterialized": 2, "numPartitions": 4}
         assert credits() == [750, 10_350]  # 48 and 744 hours
         assert ui.unsynced() == set()
 

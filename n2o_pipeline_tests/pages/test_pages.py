@@ -9,10 +9,9 @@ import pytest
 
 from n2o_pipeline import api
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
-from n2o_pipeline.orchestration import checks
 from n2o_pipeline.orchestration.graph import graph_of, graphs_of
 from n2o_pipeline.orchestration.specs import asset_spec
-from n2o_pipeline.pages.metadata import markdown
+from n2o_pipeline.pages.metadata import markdown, verdicts
 from n2o_pipeline.pages.metadata.steps import StepPages
 from n2o_pipeline.store.home import Home
 from n2o_pipeline_tests.support import dagster_log as log
@@ -89,7 +88,8 @@ def test_the_credits_asset_has_the_warnings_of_the_whole_plant(samples_home):
 
 def credits_checks(inputs, home):
     workspace = Workspace(inputs, Home.at(home))
-    return checks.of_asset(PlantRun(workspace, "p"), graph_of(workspace, "p"), ANNUAL)
+    found = verdicts.of_asset(PlantRun(workspace, "p"), graph_of(workspace, "p"), ANNUAL)
+    return {verdict.check.name: verdict.check for verdict in found}
 
 
 @pytest.mark.slow
@@ -97,18 +97,18 @@ def test_an_answer_is_counted_and_neither_it_nor_a_block_gives_an_all_clear(inpu
     """The plant declares neither its tests nor its conditions."""
     case = acm0019()
     n2o("run", case.write(inputs))
-    assert credits_checks(inputs, home)["inputs_are_unchanged"]["passed"]
+    assert credits_checks(inputs, home)["inputs_are_unchanged"].passed
 
     case.config["answers"] = {"calibration_missing": "The laboratory comes in May."}
     found = credits_checks(case.write(inputs), home)
-    assert not found["no_warnings"]["passed"]
-    assert found["no_warnings"]["description"].startswith("2 warnings, of which the plant has answered 1.")
-    assert "version 1, are out of date. Since then: plant.yaml key" in found["inputs_are_unchanged"]["description"]
+    assert not found["no_warnings"].passed
+    assert found["no_warnings"].detail.startswith("2 warnings, of which the plant has answered 1.")
+    assert "version 1, are out of date. Since then: plant.yaml key" in found["inputs_are_unchanged"].detail
 
     case.config["eligibility"] = {"regulation_at_start": True}
     found = credits_checks(case.write(inputs), home)
-    assert not found["no_warnings"]["passed"]
-    assert found["no_warnings"]["description"].startswith("The plant is blocked.")
+    assert not found["no_warnings"].passed
+    assert found["no_warnings"].detail.startswith("The plant is blocked.")
 
 
 def test_a_suite_with_nothing_to_compare_neither_passes_nor_fails(samples_home):

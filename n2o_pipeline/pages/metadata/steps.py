@@ -71,7 +71,7 @@ class StepPages:
         return page
 
     def without_data(self, partition: str) -> Metadata:
-        """Dagster can neither leave a partition out of a range nor take one back, so this stands in for figures."""
+        """Dagster cannot take a partition back, nor always leave one out, so this stands in for figures."""
         status = f"No data: the present inputs give nothing for {partition}."
         page: Metadata = {"status": status, ROW_COUNT: 0}
         if self.publication and self.name == self.layout.last_step:

@@ -1,5 +1,6 @@
 """`n2o run`. It starts Dagster only if something is out of date."""
 
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -16,7 +17,6 @@ from n2o_pipeline.operations.restatements import ChangedSeal, changed_seals
 from n2o_pipeline.operations.run_locks import RUN_LOCK
 from n2o_pipeline.operations.shapes import configuration_of, shape_of
 from n2o_pipeline.operations.workspace import BLOCKED, OK, PlantRun, Workspace
-from n2o_pipeline.orchestration.settings import COMMAND, uses_celery
 from n2o_pipeline.pipeline.inputs import regulations_without_plant
 from n2o_pipeline.store.sqlite_files import state_at_rest
 from n2o_pipeline.warehouse.models import assertions, create_views, first_rows, models
@@ -40,7 +40,19 @@ class RunSummary:
     """Failures that say nothing about a plant's data, such as a full disk."""
 
 
-def credit_all(workspace: Workspace, chosen: tuple[str, ...], why: str | None = None) -> RunSummary:
+@dataclass
+class FleetFailures:
+    """Why each part of Dagster's work failed. The text is empty if it did not."""
+
+    of_plants: dict[str, str]
+    of_sql: str
+    ran_on_workers: bool
+
+
+RunFleet = Callable[[Workspace, Sequence[str]], FleetFailures]
+
+
+def credit_all(workspace: Workspace, chosen: tuple[str, ...], run_fleet: RunFleet) -> RunSummary:
     found = workspace.plants(chosen)
     summary = RunSummary(notes=regulations_without_plant(workspace.folder))
     if found.problem:
@@ -55,12 +67,13 @@ def credit_all(workspace: Workspace, chosen: tuple[str, ...], why: str | None = 
             summary.errors.append(str(error))
 
         earlier_versions = {plant_id: store.latest(plant_id) for plant_id in due}
-        failures = {}
+        failures = FleetFailures({}, "", ran_on_workers=False)
         if due or _failed_assertions(workspace):
-            failures = _through_dagster(workspace, due, summary, why)
+            failures = run_fleet(workspace, due)
+            summary.failed_assertions = _assertions_after_run(workspace, failures.of_sql)
         for plant_id in found.ids:
             run = PlantRun(workspace, plant_id)
-            problem = _unfinished(run, earlier_attempts[plant_id], failures.get(plant_id))
+            problem = _unfinished(run, earlier_attempts[plant_id], failures)
             if problem:
                 summary.errors.append(f"{plant_id}: {problem}")
                 summary.plants[plant_id] = {"status": BLOCKED, "years": [], "findings": [], "error": problem}
@@ -128,9 +141,10 @@ def _failed_assertions(workspace: Workspace) -> list[str]:
     return failed
 
 
-def _unfinished(run: PlantRun, earlier_attempt: int, failure: str | None) -> str | None:
+def _unfinished(run: PlantRun, earlier_attempt: int, failures: FleetFailures) -> str | None:
     """Why the store has no verdict on the present inputs, or why Dagster could not record a good one."""
-    if failure == "" and uses_celery() and not _is_credited(run):
+    failure = failures.of_plants.get(run.plant_id)
+    if failure == "" and failures.ran_on_workers and not _is_credited(run):
         return "its results are of other inputs or code. Give the workers this version, and run again."
     if not failure:
         return None
@@ -140,24 +154,15 @@ def _unfinished(run: PlantRun, earlier_attempt: int, failure: str | None) -> str
     return failure if attempt["status"] == OK else None
 
 
-def _through_dagster(workspace: Workspace, due: list[str], summary: RunSummary, why: str | None) -> dict[str, str]:
-    progress.show("Starting Dagster")
-    from n2o_pipeline.orchestration.driver import Driver, RunFailed
-    from n2o_pipeline.orchestration.fleet import credit_plants
-    from n2o_pipeline.orchestration.instance import instance_of, storage_failures_explained
-
-    with storage_failures_explained(), instance_of(workspace.home) as instance:
-        failures = credit_plants(workspace, instance, due, why)
-        progress.show("SQL models")
-        try:
-            Driver(workspace, instance, COMMAND).run_sql()
-            _note_passed(workspace, _asserted_state(workspace))
-        except RunFailed as failure:
-            summary.failed_assertions = _failed_assertions(workspace)
-            if not summary.failed_assertions:
-                remedy = "The credits are stored. Put this right, check the free space, and run again."
-                raise UserError("The SQL models", str(failure), remedy) from None
-    return failures
+def _assertions_after_run(workspace: Workspace, failure: str) -> list[str]:
+    """Those that fail. Any other failure of the SQL models is an error."""
+    if not failure:
+        _note_passed(workspace, _asserted_state(workspace))
+        return []
+    if failed := _failed_assertions(workspace):
+        return failed
+    remedy = "The credits are stored. Put this right, check the free space, and run again."
+    raise UserError("The SQL models", failure, remedy)
 
 
 def _notify(workspace: Workspace, summary: RunSummary) -> None:
