@@ -5,7 +5,8 @@ selection of assets can publish a mixture of old and new inputs.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import dagster as dg
@@ -18,7 +19,7 @@ from n2o_pipeline.orchestration.attempt import FINGERPRINT, PlantAttempt
 from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.planning import input_at_fault, next_ingest
 from n2o_pipeline.orchestration.resources import WorkspaceResource
-from n2o_pipeline.orchestration.settings import BACKFILL_TAG, CAUSE_TAG, LAUNCHED_BY_TAG, MONTHS_TAG, PUBLISHED_TAG
+from n2o_pipeline.orchestration.settings import BACKFILL_TAG, CAUSE_TAG, MONTHS_TAG, PUBLISHED_TAG
 from n2o_pipeline.orchestration.specs import as_metadata, asset_spec
 from n2o_pipeline.orchestration.stopping import failures_explained
 from n2o_pipeline.pages.metadata import entries, verdicts
@@ -29,6 +30,8 @@ from n2o_pipeline.pipeline.results import StepResult
 from n2o_pipeline.store.publication import Publication
 
 Events = Iterator[Any]
+Pages = dict[str | None, Metadata]
+"""By partition."""
 AttemptOf = Callable[[dg.AssetExecutionContext], PlantAttempt]
 
 
@@ -61,12 +64,19 @@ class _AssetStep:
     graph: PlantGraph
     """As the definitions were loaded."""
     name: str
+    stands_in: bool = False
+    """It works inside another asset's step, since Dagster skips its own."""
 
     def events(self) -> Events:
         yield from self._require_usable_inputs()
         if self.context.selected_asset_keys:
             yield from self._source() if self.name in SOURCES else self._calculated()
-        yield from self._own_checks(self.name)
+        yield from self._checks(self.name, verdicts.of_asset(self.attempt.run, self.graph, self.name))
+
+        if self.context.selected_asset_keys and self._gives_no_output and not self.stands_in:
+            for name in self._skipped_after():
+                self.context.log.info(f"Dagster skips the step of {name} in this run, so this step does its work.")
+                yield from replace(self, name=name, stands_in=True).events()
 
     def _calculated(self) -> Events:
         run = self.attempt.run
@@ -74,9 +84,6 @@ class _AssetStep:
             yield from self._stop_if_blocked(run.calculation.result(self.name))
         if self.name in self.graph.monthly_assets:
             self.attempt.read_months()
-            if self._asked and self._missing == self._asked:
-                problem = f"no data have been delivered for {', '.join(self._asked)}"
-                raise RefusalError(self.graph.plant_id, problem, "Deliver the files, and run again.")
 
         # No year or report is shown without being published.
         is_yearly = self.graph.partitioned_by(self.name) == YEAR
@@ -87,9 +94,9 @@ class _AssetStep:
             earlier = run.store.latest(run.plant_id)
             with run.publishing() as publication:
                 self._announce(earlier, publication)
-                yield from self._outputs(publication)
+                yield from self._record(self._pages(publication))
         else:
-            yield from self._outputs(None)
+            yield from self._record(self._pages(None))
 
     def _run_has(self, name: str) -> bool:
         return f"{self.graph.name}__{name}" in (node.name for node in self.context.job_def.nodes)
@@ -100,11 +107,33 @@ class _AssetStep:
         has_range = self.context.has_partition_key or self.context.has_partition_key_range
         return list(self.context.partition_keys) if has_range and self.graph.partitioned_by(self.name) else []
 
-    @property
+    @cached_property
     def _missing(self) -> list[str]:
         """Those of them that have never had data."""
+        if not self._asked:
+            return []
         known = {*self.attempt.delivered(self.name), *self.attempt.recorded(self.name)}
         return [key for key in self._asked if key not in known]
+
+    @property
+    def _gives_no_output(self) -> bool:
+        """An output would mark the run's whole range as done, and one without a range would mark no month."""
+        if self.name in self.graph.monthly_assets:
+            return bool(self._missing) or not self._asked
+        # Outside a backfill, the SQL models wait for the output of the years.
+        return self.stands_in or (self._is_backfill and bool(self._missing))
+
+    @property
+    def _is_backfill(self) -> bool:
+        return BACKFILL_TAG in self.context.run.tags
+
+    def _skipped_after(self) -> list[str]:
+        """The run's steps that wait for this one's output, upstream first."""
+        without_output = [self.name]
+        for name, parents in self.graph.edges.items():
+            if self._run_has(name) and any(parent in without_output for parent in parents):
+                without_output.append(name)
+        return without_output[1:]
 
     def _require_usable_inputs(self) -> Events:
         run = self.attempt.run
@@ -131,7 +160,7 @@ class _AssetStep:
 
     def _source(self) -> Events:
         self.attempt.save_shape()
-        yield from self._output({None: entries.of_source(self.attempt.run.calculation.inputs, self.name)})
+        yield from self._record({None: entries.of_source(self.attempt.run.calculation.inputs, self.name)})
         if self.name == FILES and not self._run_has(self.graph.last_step):
             yield from self._tell_credits_asset()
             if CAUSE_TAG in self.context.run.tags:
@@ -155,59 +184,21 @@ class _AssetStep:
     def _tag_run(self, key: str, value: str) -> None:
         self.context.instance.add_run_tags(self.context.run.run_id, {key: value})
 
-    def _outputs(self, publication: Publication | None) -> Events:
+    def _pages(self, publication: Publication | None) -> Pages:
         if self.name == REPORT:
             assert publication
-            yield from self._output({None: report_page(self.attempt.run, publication)})
-        elif not self.graph.partitioned_by(self.name):
-            yield from self._output({None: StepPages(self.attempt.run, self.graph, self.name, publication).of(None)})
-        elif self._goes_one_by_one:
-            yield from self._one_by_one(publication)
-        else:
-            yield from self._output(self._pages(self.name, self._asked or [None], publication))
+            return {None: report_page(self.attempt.run, publication)}
+        pages = StepPages(self.attempt.run, self.graph, self.name, publication)
+        if not self.graph.partitioned_by(self.name):
+            return {None: pages.of(None)}
+        delivered = self.attempt.delivered(self.name)
+        keys: Sequence[str | None] = self._asked or (delivered if self._gives_no_output else [None])
+        return {key: pages.of(key) if key in delivered else pages.without_data(key or "any year") for key in keys}
 
-    @property
-    def _waiting(self) -> list[str]:
-        """The run's other assets that rest on this one."""
-        return [name for name in self.graph.reads if self._run_has(name) and self.name in self.graph.ancestors(name)]
+    def _record(self, pages: Pages) -> Events:
+        yield from self._one_by_one(pages) if self._gives_no_output else self._as_output(pages)
 
-    @property
-    def _goes_one_by_one(self) -> bool:
-        """An output would mark the run's whole range as done. But without one, Dagster skips the waiting steps."""
-        monthly = self.graph.monthly_assets
-        if not self._asked:
-            return self.name in monthly
-        # The driver plans its runs itself, and needs the fingerprints that come with an output.
-        is_planned = LAUNCHED_BY_TAG in self.context.run.tags
-        return not is_planned and bool(self._missing) and set(self._waiting) <= set(monthly)
-
-    def _one_by_one(self, publication: Publication | None) -> Events:
-        """Leaves missing months or years out. The plant's next run records the others again, with data versions."""
-        missing = self._missing
-        done = [key for key in self._asked or self.attempt.delivered(self.name) if key not in missing]
-        if missing:
-            self.context.log.info(f"{len(done)} done, and {len(missing)} missing: {', '.join(missing)}.")
-        yield from self._records(self.name, done, missing, publication)
-        for name in self._waiting:
-            self.context.log.info(f"Dagster skips the step of {name} in this run, so this step does its work.")
-            yield from self._stop_if_blocked(self.attempt.run.calculation.result(name))
-            yield from self._records(name, done, missing, publication)
-            yield from self._own_checks(name)
-
-    def _records(self, name: str, done: list[str], missing: list[str], publication: Publication | None) -> Events:
-        owed = missing if BACKFILL_TAG in self.context.run.tags else []
-        for key, page in self._pages(name, [*owed, *done], publication).items():
-            partition = self.graph.key_for_backfill(key) if key in owed else key
-            metadata = as_metadata(page, self.graph)
-            yield dg.AssetMaterialization(self.graph.key(name), partition=partition, metadata=metadata)
-
-    def _pages(self, name: str, partitions: Sequence[Any], publication: Publication | None) -> dict[Any, Metadata]:
-        pages = StepPages(self.attempt.run, self.graph, name, publication)
-        delivered = self.attempt.delivered(name)
-        return {key: pages.of(key) if key in delivered else pages.without_data(key or "any year") for key in partitions}
-
-    def _output(self, pages: dict[str | None, Metadata]) -> Events:
-        """The pages are by partition."""
+    def _as_output(self, pages: Pages) -> Events:
         key = self.graph.key(self.name)
         for partition, page in pages.items():
             page[FINGERPRINT] = self.attempt.fingerprint(self.name, partition)
@@ -217,8 +208,16 @@ class _AssetStep:
         for partition in pages:
             self.attempt.note_recorded(self.name, partition)
 
-    def _own_checks(self, name: str) -> Events:
-        yield from self._checks(name, verdicts.of_asset(self.attempt.run, self.graph, name))
+    def _one_by_one(self, pages: Pages) -> Events:
+        """What is missing stays so. The rest get no fingerprint, so a later run records them with data versions."""
+        done = {key: page for key, page in pages.items() if key not in self._missing}
+        if self._missing:
+            self.context.log.info(f"{len(done)} done, and {len(self._missing)} missing: {', '.join(self._missing)}.")
+        if self._is_backfill:
+            done = {self.graph.key_for_backfill(key): pages[key] for key in self._missing} | done
+        for partition, page in done.items():
+            metadata = as_metadata(page, self.graph)
+            yield dg.AssetMaterialization(self.graph.key(self.name), partition=partition, metadata=metadata)
 
     def _checks(self, name: str, found: list[verdicts.Verdict]) -> Events:
         """Also for another asset than the step's own, where the step has found that one to fail."""
@@ -231,5 +230,5 @@ class _AssetStep:
             # For a result, Dagster would look up the partition of this run, which may have none.
             if is_selected and (self._asked or not self.graph.partitioned_by(name)):
                 yield dg.AssetCheckResult(**fields)
-            elif is_selected or name != self.name:
+            elif is_selected or name != self.name or self.stands_in:
                 yield dg.AssetCheckEvaluation(**fields)

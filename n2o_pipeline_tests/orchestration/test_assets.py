@@ -112,9 +112,9 @@ def test_a_year_of_emissions_is_not_shown_without_being_published(inputs, home):
     assert api.load("p").emissions.co2e_t.tolist() == [254]
 
 
-def test_a_month_without_data_fails_by_itself_and_stays_missing_in_a_range(inputs, home):
+def test_a_month_without_data_stays_missing_by_itself_and_in_a_range(inputs, home):
     running_period().write(inputs)
-    assert not log.materialize(inputs, home, [RAW], partition="2021-02").success
+    assert log.materialize(inputs, home, [RAW], partition="2021-02").success
     assert log.pages(home, RAW) == {}
 
     months = {"dagster/asset_partition_range_start": "2021-01", "dagster/asset_partition_range_end": "2021-03"}
@@ -149,11 +149,14 @@ def test_a_withdrawn_month_and_year_lose_their_figures_until_they_come_back(inpu
 
 
 @pytest.mark.slow
-def test_months_without_data_do_not_make_a_run_skip_the_report(inputs, home):
+def test_months_without_data_do_not_make_a_run_skip_what_is_downstream(inputs, home):
     months = {"dagster/asset_partition_range_start": "2021-01", "dagster/asset_partition_range_end": "2021-03"}
-    selected = [CONFIGURATION, FILES, RAW, "validated_hourly", "hourly_ledger", REPORT]
+    selected = [CONFIGURATION, FILES, RAW, "validated_hourly", "tail_gas_mass_flow", "hourly_ledger", REPORT]
     assert log.materialize(running_period().write(inputs), home, selected, tags=months).success
     assert log.metadata(home, REPORT)["published version"] == 1
+    assert log.metadata(home, "tail_gas_mass_flow")["dagster/row_count"] == 96
+    assert log.check_passed(home, "tail_gas_mass_flow", "table_contract")
+    assert log.month_states(home, inputs)["2021-02"] is None
 
 
 @pytest.mark.slow

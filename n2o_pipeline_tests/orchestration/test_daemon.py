@@ -50,6 +50,9 @@ def materialize_unsynced(page, ui):
     page.get_by_role("button", name="Materialize all").locator("xpath=following::button[1]").click()
     page.get_by_text("Materialize unsynced").click()
     page.get_by_role("button", name=re.compile(r"Materialize \d+ assets")).click()
+    # While a month is missing, Dagster counts the monthly assets as unsynced too, and asks which months to take.
+    page.get_by_role("button", name="Latest").click()
+    page.get_by_role("button", name="Launch 1 run").click()
     page.get_by_text("Launched run").wait_for()
     page.goto("about:blank")
 
@@ -133,6 +136,7 @@ def test_a_monthly_run_and_a_backfill_from_the_ui_on_a_home_that_n2o_run_has_nev
         materialize_unsynced(page, ui)
         wait_for_report(home, version=3)
         assert credits() == [750, 9_683]  # The 696 hours before the limit
+        assert log.month_states(home, inputs)["2021-03"] is None
         assert ui.unsynced() == set()
         assert [ui.partition_state(ANNUAL, year) for year in ("2020", "2021")] == ["FRESH", "FRESH"]
 
