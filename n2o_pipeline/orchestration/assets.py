@@ -110,10 +110,8 @@ class _AssetStep:
     @cached_property
     def _missing(self) -> list[str]:
         """Those of them that have never had data."""
-        if not self._asked:
-            return []
-        known = {*self.attempt.delivered(self.name), *self.attempt.recorded(self.name)}
-        return [key for key in self._asked if key not in known]
+        with_page = self.attempt.with_page(self.name) if self._asked else set()
+        return [key for key in self._asked if key not in with_page]
 
     @property
     def _gives_no_output(self) -> bool:

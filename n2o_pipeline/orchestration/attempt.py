@@ -110,6 +110,12 @@ class PlantAttempt:
             with_data &= self._months_with_files
         return [key for key in self.graph.partition_keys(name) if key in with_data]
 
+    def with_page(self, name: str) -> set[str | None]:
+        """The partitions that have data or once had. The monthly assets all have the same."""
+        monthly = self.graph.monthly_assets
+        names = monthly if name in monthly else [name]
+        return {key for other in names for key in (*self.delivered(other), *self.recorded(other))}
+
     def recorded(self, name: str) -> dict[str | None, object]:
         """The fingerprints of the asset's latest materializations, by partition. Dagster is asked only once."""
         if name not in self._recorded:

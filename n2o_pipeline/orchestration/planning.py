@@ -65,7 +65,7 @@ def next_ingest(attempt: PlantAttempt) -> NextRun | None:
             return NextRun(INGEST, monthly, _unreadable_months(attempt, result))
 
     # A month whose data are withdrawn needs a page that says so.
-    with_page = {key for name in monthly for key in (*attempt.delivered(name), *attempt.recorded(name))}
+    with_page = attempt.with_page(RAW)
     keys = attempt.graph.partition_keys(RAW)
     due = {key for key in keys if key in with_page and not all(attempt.is_current(name, key) for name in monthly)}
     stretch = takewhile(with_page.__contains__, dropwhile(lambda key: key not in due, keys))

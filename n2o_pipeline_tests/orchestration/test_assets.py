@@ -189,3 +189,12 @@ def test_dagster_s_own_commands_work_as_the_manual_says(inputs, home):
 
     dagster("job", "execute", "-j", "p_update")
     assert log.pages(home, ANNUAL)["2021"]["credits [tCO2e]"] == 1081
+
+
+@pytest.mark.slow
+def test_a_month_that_was_only_read_and_is_then_withdrawn_stops_no_run(inputs, home):
+    acm0019(start="2021-01-30").write(inputs)
+    assert log.materialize(inputs, home, [RAW], partition="2021-02").success
+    (inputs / "p" / "ams-2021-02.csv").unlink()
+    n2o("run", inputs)
+    assert log.pages(home, RAW)["2021-02"]["status"].startswith("No data")
