@@ -2,6 +2,7 @@
 
 import random
 from datetime import UTC, date, datetime, time, timedelta
+from zipfile import ZipFile
 
 import pandas as pd
 import pytest
@@ -88,6 +89,19 @@ def test_a_bad_cell_is_named_and_never_skipped(inputs, column, value, message):
     bad = [*TRIP[:column], value, *TRIP[column + 1 :]]
     with pytest.raises(InputError, match=message):
         with_events(inputs, [TRIP, bad])
+
+
+def test_a_zipped_workbook_gives_what_the_loose_one_gives(inputs):
+    def zipped(rows):
+        write_log(inputs / "site/events.xlsx", EVENT_HEADER, rows)
+        with ZipFile(inputs / "site/events.zip", "w") as archive:
+            archive.write(inputs / "site/events.xlsx", "events.xlsx")
+        return with_keys(inputs, events=[event_log("../site/events.zip")]).plant.events
+
+    whole_days = [2, "KA1", date(2021, 1, 4), date(2021, 1, 5), "Trip", "Repair"]
+    assert dumped(zipped([TRIP, whole_days])) == dumped(with_events(inputs, [TRIP, whole_days]).plant.events)
+    with pytest.raises(InputError, match=r"cell D4 .*formula has not been calculated"):
+        zipped([[*TRIP[:3], "=C4+1", *TRIP[4:]]])
 
 
 def test_all_bad_rows_are_listed_at_once(inputs):

@@ -112,7 +112,7 @@ def _tables(content: _Content, source: Source) -> Iterator[list[Table]]:
             seekable = _in_memory(stream, content.name) if content.packings else stream
             yield from _zip_tables(seekable, content, source)
         elif magic.startswith(_XLS):
-            yield named_sheets(workbooks.xls_workbook(stream, content.name), content.name, source)
+            yield named_sheets(workbooks.xls_workbook(stream, content.name), content.name, source, content.open)
         elif magic.startswith(_PARQUET):
             yield [ParquetTable(content.name, content.open)]
         else:
@@ -166,7 +166,7 @@ def _zip_tables(stream: IO[bytes], content: _Content, source: Source) -> Iterato
     content.unpacking.reach(content, unpacked_bytes)
     if open_workbook := workbooks.opener_for(names):
         _check_fits_in_memory(content.name, unpacked_bytes)
-        yield named_sheets(open_workbook(stream, archive, content.name), content.name, source)
+        yield named_sheets(open_workbook(stream, archive, content.name), content.name, source, content.open)
         return
     content.unpacking.count_members(len(names))
     for member in _chosen_members(archive, content.name, source):

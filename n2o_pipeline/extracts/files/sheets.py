@@ -14,7 +14,16 @@ import polars as pl
 from n2o_pipeline.core.errors import InputError, shown
 from n2o_pipeline.extracts.cells.texts import folded
 from n2o_pipeline.extracts.files.cell_formats import DAY_ZERO_OF_1904, USUAL_DAY_ZERO
-from n2o_pipeline.extracts.files.table import HEAD_LINES, INSIDE, Block, CandidateHead, ParsedRows, ReadPlan, Table
+from n2o_pipeline.extracts.files.table import (
+    HEAD_LINES,
+    INSIDE,
+    Block,
+    CandidateHead,
+    Opener,
+    ParsedRows,
+    ReadPlan,
+    Table,
+)
 from n2o_pipeline.plant.sources import Source
 
 BLOCK_ROWS = 100_000
@@ -76,6 +85,8 @@ class Sheet:
     cell_rows: CellRows
     day_zero: date
     may_hide_percentages: bool
+    open_workbook: Opener
+    """It gives the workbook's own bytes, even if that was delivered packed."""
 
     def heads(self) -> Iterator[CandidateHead]:
         head = [list(map(cell_text, row)) for row in islice(self.cell_rows(), HEAD_LINES)]
@@ -129,7 +140,7 @@ def _as_texts(cells: Sequence[Any]) -> pl.Series:
     return pl.Series([cell_text(cell) or None for cell in cells], dtype=pl.String)
 
 
-def named_sheets(workbook: Workbook, name: str, source: Source) -> list[Table]:
+def named_sheets(workbook: Workbook, name: str, source: Source, opener: Opener) -> list[Table]:
     """Those that the source names, or all if it names none."""
     rows_by_title = workbook.rows_by_title
     if not rows_by_title:
@@ -143,6 +154,13 @@ def named_sheets(workbook: Workbook, name: str, source: Source) -> list[Table]:
             raise InputError(name, f"there is no sheet {shown(pattern)}", f"Set `sheet` to one of {listed}.")
         chosen += titles
     return [
-        Sheet(f"{name}{INSIDE}{title}", title, rows_by_title[title], workbook.day_zero, workbook.may_hide_percentages)
+        Sheet(
+            f"{name}{INSIDE}{title}",
+            title,
+            rows_by_title[title],
+            workbook.day_zero,
+            workbook.may_hide_percentages,
+            opener,
+        )
         for title in dict.fromkeys(chosen or rows_by_title)
     ]

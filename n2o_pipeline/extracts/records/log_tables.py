@@ -87,7 +87,7 @@ def log_tables(file: RawFile, item: LogItem) -> list[LogTable]:
     found = []
     with damage_explained(file.name):
         for group in table_groups_in(file.path, file.name, _source_of(item)):
-            looks = looks_in(file.path) if isinstance(group[0], Sheet) else {}
+            looks = looks_in(group[0]) if isinstance(group[0], Sheet) else {}
             for table, candidate, header in _with_the_columns(group, item, file.name):
                 log_table = LogTable(
                     table.name, header, isinstance(table, Sheet), candidate.decimal, day_zero_of(table)
