@@ -3,10 +3,13 @@
 import gc
 import multiprocessing
 import os
+import signal
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from typing import Any
 
 from n2o_pipeline.core import progress
 from n2o_pipeline.operations.workspace import whole_number
@@ -40,7 +43,9 @@ def _in_pool(work: Work, plant_ids: Sequence[str], process_count: int) -> dict[s
     # Polars' threads do not survive a fork.
     pool = ProcessPoolExecutor(process_count, multiprocessing.get_context("spawn"), _end_with_parent)
     try:
-        futures = {pool.submit(_work_on, work, plant_id): plant_id for plant_id in plant_ids}
+        # The new processes inherit this. While they start or wait, Ctrl+C would make each print a traceback.
+        with _on_interrupt(signal.SIG_IGN):
+            futures = {pool.submit(_work_on, work, plant_id): plant_id for plant_id in plant_ids}
         progress.show(f"0 of {len(plant_ids)} plants are done")
         for count, future in enumerate(as_completed(futures), start=1):
             if not isinstance(future.exception(), BrokenProcessPool):
@@ -59,6 +64,15 @@ def _in_pool(work: Work, plant_ids: Sequence[str], process_count: int) -> dict[s
     return failures
 
 
+@contextmanager
+def _on_interrupt(handler: Any) -> Iterator[None]:
+    earlier = signal.signal(signal.SIGINT, handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+
+
 def _work_on(work: Work, plant_id: str) -> str:
     if _was_interrupted.is_set():
         # The pool has handed this process its next plant before the command could stop it.
@@ -68,7 +82,8 @@ def _work_on(work: Work, plant_id: str) -> str:
     gc.freeze()
     gc.set_threshold(200_000, 20, 20)
     try:
-        return work(plant_id)
+        with _on_interrupt(signal.default_int_handler):
+            return work(plant_id)
     except KeyboardInterrupt:
         _was_interrupted.set()
         raise

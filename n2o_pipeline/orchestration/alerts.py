@@ -10,10 +10,11 @@ from n2o_pipeline.operations import notifications
 from n2o_pipeline.operations.standing_checks import overdue_check
 from n2o_pipeline.operations.workspace import BLOCKED, Workspace
 from n2o_pipeline.orchestration.checks import result_fields
-from n2o_pipeline.orchestration.follow_up import plants_of, prefixes_of
+from n2o_pipeline.orchestration.follow_up import plants_of
 from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.resources import WorkspaceResource
 from n2o_pipeline.orchestration.settings import LAUNCHED_BY_TAG, sensor_interval_s
+from n2o_pipeline.orchestration.stopping import prefixes_of
 from n2o_pipeline.pages.metadata.verdicts import Verdict
 
 FAILURES_TOLD_FOR = timedelta(days=1)

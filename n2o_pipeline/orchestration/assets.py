@@ -19,7 +19,7 @@ from n2o_pipeline.orchestration.attempt import FINGERPRINT, PlantAttempt
 from n2o_pipeline.orchestration.graph import PlantGraph
 from n2o_pipeline.orchestration.planning import input_at_fault, next_ingest
 from n2o_pipeline.orchestration.resources import WorkspaceResource
-from n2o_pipeline.orchestration.settings import BACKFILL_TAG, CAUSE_TAG, MONTHS_TAG, PUBLISHED_TAG
+from n2o_pipeline.orchestration.settings import BACKFILL_TAG, CAUSE_TAG, MONTHS_TAG, NOTHING, PUBLISHED_TAG
 from n2o_pipeline.orchestration.specs import as_metadata, asset_spec
 from n2o_pipeline.orchestration.stopping import failures_explained
 from n2o_pipeline.pages.metadata import entries, verdicts
@@ -173,8 +173,9 @@ class _AssetStep:
 
     def _announce(self, earlier: Publication | None, publication: Publication) -> None:
         is_new = earlier is None or earlier.version != publication.version
-        # A run that only records a version keeps what the run or step before it said of that.
-        if is_new or not (self.attempt.published or PUBLISHED_TAG in self.context.run.tags):
+        # A step that only records a version keeps what the step before it said, even on another worker.
+        run = self.context.instance.get_run_by_id(self.context.run.run_id) or self.context.run
+        if is_new or not (self.attempt.published or run.tags.get(PUBLISHED_TAG, NOTHING) != NOTHING):
             self.attempt.published = what_changed(earlier, publication)
             self.context.log.info(self.attempt.closing_line)
             self._tag_run(PUBLISHED_TAG, self.attempt.published)
@@ -209,7 +210,7 @@ class _AssetStep:
     def _one_by_one(self, pages: Pages) -> Events:
         """What is missing stays so. The rest get no fingerprint, so a later run records them with data versions."""
         done = {key: page for key, page in pages.items() if key not in self._missing}
-        if self._missing:
+        if self._missing and not self.stands_in:
             self.context.log.info(f"{len(done)} done, and {len(self._missing)} missing: {', '.join(self._missing)}.")
         if self._is_backfill:
             done = {self.graph.key_for_backfill(key): pages[key] for key in self._missing} | done

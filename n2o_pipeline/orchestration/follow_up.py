@@ -27,6 +27,7 @@ from n2o_pipeline.orchestration.settings import (
     sensor_interval_s,
 )
 from n2o_pipeline.orchestration.sql_assets import SQL_JOB, sql_is_current
+from n2o_pipeline.orchestration.stopping import prefixes_of
 from n2o_pipeline.pages.metadata.layout import REPORT, SOURCES
 
 FOLLOW_UP = "follow_up_runs"
@@ -38,7 +39,7 @@ LONGEST_WAIT = timedelta(minutes=10)
 """How long a run waits for its definitions to be reloaded, and how far back the first tick looks."""
 SETTLED_AFTER = timedelta(seconds=2)
 """Two processes may store their runs' ends out of order, so the cursor stays this far behind."""
-CARRIED_TAGS = (CAUSE_TAG, MONTHS_TAG, PUBLISHED_TAG, WHO_TAG, WHY_TAG)
+CARRIED_TAGS = (CAUSE_TAG, MONTHS_TAG, WHO_TAG, WHY_TAG)
 
 
 def _request(graph: PlantGraph, planned: NextRun, tags: Mapping[str, str], run_key: str | None = None) -> dg.RunRequest:
@@ -101,13 +102,6 @@ def follow_up(graphs: Sequence[PlantGraph], jobs: Sequence[Any]) -> dg.SensorDef
     return sensor
 
 
-def prefixes_of(run: dg.DagsterRun) -> list[str]:
-    """A run that is launched from the lineage has no tag for its plant."""
-    if PLANT_TAG in run.tags:
-        return [run.tags[PLANT_TAG]]
-    return sorted({key.path[0] for key in run.asset_selection or ()})
-
-
 def plants_of(run: dg.DagsterRun, graphs: Sequence[PlantGraph]) -> list[PlantGraph]:
     return [graph for graph in graphs if graph.prefix in prefixes_of(run)]
 
@@ -116,7 +110,7 @@ def _is_followed(run: dg.DagsterRun) -> bool:
     """The driver sees to what follows its own runs, and the SQL models are the end of a series."""
     if LAUNCHED_BY_TAG in run.tags or run.job_name == SQL_JOB:
         return False
-    return CAUSE_TAG in run.tags or PUBLISHED_TAG in run.tags
+    return any(tag in run.tags for tag in (CAUSE_TAG, PUBLISHED_TAG, PLAN_TAG))
 
 
 def _is_loaded(workspace: Workspace, graph: PlantGraph) -> bool:

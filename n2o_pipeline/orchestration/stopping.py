@@ -9,33 +9,48 @@ from contextlib import contextmanager
 import dagster as dg
 
 from n2o_pipeline.core.errors import InputError, RefusalError, UserError
-from n2o_pipeline.orchestration.settings import COMMAND, LAUNCHED_BY_TAG, MOST_RETRIES
+from n2o_pipeline.orchestration.settings import BACKFILL_TAG, COMMAND, LAUNCHED_BY_TAG, MOST_RETRIES, PLANT_TAG
 
 FIRST_RETRY_AFTER_S = 15
 PROBLEM = "problem"
 """The metadata of a failure that has its text without the advice on which run to repeat."""
+_STOPPED = (dg.DagsterRunStatus.CANCELING, dg.DagsterRunStatus.CANCELED)
 
 
-def _is_running(instance: dg.DagsterInstance, run_id: str) -> bool:
-    """It, and any run that launched it."""
+def prefixes_of(run: dg.DagsterRun) -> list[str]:
+    """A run that is launched from the lineage has no tag for its plant."""
+    if PLANT_TAG in run.tags:
+        return [run.tags[PLANT_TAG]]
+    return sorted({key.path[0] for key in run.asset_selection or ()})
+
+
+def _stopped_relative(instance: dg.DagsterInstance, run: dg.DagsterRun) -> dg.DagsterRun | None:
+    """The run that launched this one, or one of the same backfill and plant, if that was stopped."""
+    if (launcher_id := run.tags.get(LAUNCHED_BY_TAG, COMMAND)) != COMMAND:
+        launcher = instance.get_run_by_id(launcher_id)
+        return launcher if launcher and launcher.status != dg.DagsterRunStatus.STARTED else None
+    if BACKFILL_TAG not in run.tags:
+        return None
+    others = instance.get_runs(dg.RunsFilter(tags={BACKFILL_TAG: run.tags[BACKFILL_TAG]}))
+    repeated = {other.parent_run_id for other in others}
+    stopped = [other for other in others if other.status in _STOPPED and other.run_id not in repeated]
+    return next((other for other in stopped if set(prefixes_of(other)) & set(prefixes_of(run))), None)
+
+
+def pass_stop_on(instance: dg.DagsterInstance, run_id: str) -> bool:
+    """Terminate reaches only one run, and this marks its relative as stopped too. Says whether it may go on."""
     run = instance.get_run_by_id(run_id)
-    if run is None:
-        return True
-    launcher = run.tags.get(LAUNCHED_BY_TAG, COMMAND)
-    return run.status == dg.DagsterRunStatus.STARTED and (launcher == COMMAND or _is_running(instance, launcher))
+    if run is None or run.status != dg.DagsterRunStatus.STARTED:
+        return run is None
+    if relative := _stopped_relative(instance, run):
+        instance.report_run_canceling(run, f"This run stops, since the run {relative.run_id} was stopped.")
+    return relative is None
 
 
 def require_running(instance: dg.DagsterInstance, run_id: str) -> None:
     """A library can swallow an interrupt or turn it into an error, and no interrupt reaches a Celery worker."""
-    if not _is_running(instance, run_id):
+    if not pass_stop_on(instance, run_id):
         raise dg.DagsterExecutionInterruptedError("The run was stopped.")
-
-
-def stop_with_launcher(instance: dg.DagsterInstance, run: dg.DagsterRun) -> None:
-    """Terminate reaches only the run that launched this one, which would then count as failed."""
-    launcher = run.tags.get(LAUNCHED_BY_TAG, COMMAND)
-    if launcher != COMMAND and not _is_running(instance, launcher):
-        instance.report_run_canceling(run, f"The run {launcher}, which launched this one, was stopped.")
 
 
 def _how_to_repeat(run: dg.DagsterRun) -> str:

@@ -43,6 +43,16 @@ def test_a_terminated_run_publishes_nothing_even_if_its_interrupt_is_lost(inputs
     assert api.load("p").version == 1
 
 
+@pytest.mark.parametrize(("stopped_plant", "status"), [("p", "CANCELED"), ("another", "SUCCESS")])
+def test_a_terminated_run_of_a_backfill_stops_the_other_runs_of_its_plant(inputs, home, stopped_plant, status):
+    backfill = {"dagster/backfill": "abc"}
+    tags = backfill | {"plant": stopped_plant}
+    log.instance(home).add_run(dg.DagsterRun("__ASSET_JOB", tags=tags, status=dg.DagsterRunStatus.CANCELED))
+    log.materialize(acm0019().write(inputs), home, [ANNUAL], "2021", tags=backfill | {"plant": "p"})
+    assert log.runs(home)[-1].status.value == status
+    assert bool(log.pages(home, ANNUAL)) == (status == "SUCCESS")
+
+
 def test_no_file_is_blamed_if_a_library_turns_the_interrupt_into_an_error(inputs, home, monkeypatch):
     def interrupted(_step, _given):
         cancel_latest_run(home)
@@ -134,4 +144,9 @@ def test_live_runs_that_are_stopped_publish_nothing_and_only_a_crash_or_a_user_r
             repeated = held_run(4)
         assert (repeated.parent_run_id, end_of(repeated.run_id)) == (crashed.run_id, "SUCCESS")
         assert instance.get_run_by_id(repeated.run_id).tags["published"] == "2021: 1,335 → 1,081 credits, as version 2"
-        eventually(lambda: log.runs(home)[-1].job_name == "warehouse_sql")
+        ui.re_execute(repeated.run_id)
+        (again,) = (run for run in log.runs(home) if run.parent_run_id == repeated.run_id)
+        assert end_of(again.run_id) == "SUCCESS"
+        assert instance.get_run_by_id(again.run_id).tags["published"] == "nothing new, so version 2 stands"
+        (sql, *_) = eventually(lambda: [run for run in log.runs(home)[4:] if run.job_name == "warehouse_sql"])
+        assert "published" not in sql.tags

@@ -112,7 +112,7 @@ class StepPages:
         if "provisional" in rows and rows.provisional.any():
             page["status"] = f"Provisional: data that {year} depends on are still to come."
         elif "provisional" in rows:
-            page["status"] = f"Final: all data that {year} depends on are delivered."
+            page["status"] = f"Final: no month that {year} depends on is still to come."
         page["equations, hours and raw lines"] = Url(self._to.year(year))
         if self._is_of_regime or len(rows) != 1:
             page |= _totals(rows)
