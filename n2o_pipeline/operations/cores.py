@@ -4,7 +4,9 @@ import gc
 import multiprocessing
 import os
 import signal
+import sys
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
@@ -52,16 +54,21 @@ def _in_pool(work: Work, plant_ids: Sequence[str], process_count: int) -> dict[s
                 failures[futures[future]] = future.result()
             progress.show(f"{count} of {len(plant_ids)} plants are done")
     except KeyboardInterrupt:
-        for process in multiprocessing.active_children():
-            process.terminate()
-        for process in multiprocessing.active_children():
-            # It has a moment to close its Dagster run.
-            process.join(1)
-            process.kill()
+        _stop_processes()
         raise
     finally:
         pool.shutdown(cancel_futures=True)
     return failures
+
+
+def _stop_processes() -> None:
+    # Ctrl+C has reached them too. A second interrupt, while they close their Dagster runs, would print a traceback.
+    time.sleep(0.5)
+    for process in multiprocessing.active_children():
+        process.terminate()
+    for process in multiprocessing.active_children():
+        process.join(3)
+        process.kill()
 
 
 @contextmanager
@@ -87,6 +94,9 @@ def _work_on(work: Work, plant_id: str) -> str:
     except KeyboardInterrupt:
         _was_interrupted.set()
         raise
+    finally:
+        # Dagster leaves this mapped to an interrupt, which would end a waiting process with a traceback.
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
 
 
 def _end_with_parent() -> None:
