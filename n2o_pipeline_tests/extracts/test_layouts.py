@@ -251,8 +251,16 @@ def test_a_recorder_s_settings_are_neither_units_nor_readings(inputs, column):
         read(inputs, RECORDER, timestamp={"column": "#1"}, channels={N2O: {"column": column, "unit": "ppm"}})
 
 
-def with_a_row_at(stamp):
-    return lines(f"timestamp,{N2O}", "2025-03-14 00:00,1", f"{stamp},2", "2025-03-14 02:00,3", "2025-03-14 03:00,4")
+def with_a_row_at(stamp, ending=""):
+    first, *others = (f"2025-03-14 0{hour}:00{ending},{hour + 1}" for hour in (0, 2, 3))
+    return lines(f"timestamp,{N2O}", first, f"{stamp},2", *others)
+
+
+@pytest.mark.parametrize("ending", ["", ":00", ":00.000", ":00+01:00"])
+@pytest.mark.parametrize("stamp", ["2025-03-XX 0#:00", "2025-03-XX 0#:00:00"])
+def test_a_garbled_time_is_refused_with_or_without_the_seconds_of_its_neighbours(inputs, stamp, ending):
+    with pytest.raises(InputError, match=r"line 3: .* is not a time"):
+        read(inputs, with_a_row_at(stamp, ending))
 
 
 @pytest.mark.parametrize("stamp", ["2025-03-XX 0#:00", "2025-03-XX XX:XX", "XXXX-03-14 01:00", "########", "#REF!"])
@@ -270,5 +278,6 @@ def test_a_garbled_time_beside_a_sound_date_is_no_label(inputs):
 
 
 @pytest.mark.parametrize("label", ["Week 11 2025", "Yhteensä 2025-03", "2025-03", "744 rows", "Ø 01.03.-14.03.", "---"])
-def test_a_label_with_digits_is_no_garbled_time(inputs, label):
-    assert found(read(inputs, with_a_row_at(label))) == {"rows_without_time"}
+@pytest.mark.parametrize("ending", ["", ":00"])
+def test_a_label_with_digits_is_no_garbled_time(inputs, label, ending):
+    assert found(read(inputs, with_a_row_at(label, ending))) == {"rows_without_time"}

@@ -30,5 +30,13 @@ def is_garbled(text: str, sound_shapes: Iterable[str]) -> bool:
     shape = shape_of(text)
     if len(shape) < _SHORTEST_SHAPE or not has_digit(text):
         return False
-    as_long = [sound for sound in sound_shapes if abs(len(sound) - len(shape)) <= 1]
-    return any(SequenceMatcher(None, shape, sound).ratio() >= _LEAST_LIKENESS for sound in as_long)
+    return any(_is_like(shape, sound) or _is_like(_to_minute(shape), _to_minute(sound)) for sound in sound_shapes)
+
+
+def _to_minute(shape: str) -> str:
+    """Someone who types a time may add or leave out its seconds and its offset."""
+    return re.sub(r"(:..).*", r"\1", shape)
+
+
+def _is_like(shape: str, sound: str) -> bool:
+    return abs(len(sound) - len(shape)) <= 1 and SequenceMatcher(None, shape, sound).ratio() >= _LEAST_LIKENESS
