@@ -14,7 +14,7 @@ from typing import Any
 import click
 
 from n2o_pipeline import __version__, cli
-from n2o_pipeline.cli import display
+from n2o_pipeline.cli import display, interrupts
 from n2o_pipeline.core.errors import UserError
 from n2o_pipeline.core.limits import MB
 
@@ -52,7 +52,8 @@ class _Commands(click.Group):
 
     def invoke(self, context: click.Context) -> Any:
         try:
-            return super().invoke(context)
+            with interrupts.never_lost():
+                return super().invoke(context)
         except KeyboardInterrupt:
             # Click would exit with 1, which here means that a plant is blocked.
             display.say("\nInterrupted.", err=True)

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 
 import dagster as dg
 import pandas as pd
@@ -14,7 +15,7 @@ from n2o_pipeline import api
 from n2o_pipeline.cli.main import main
 from n2o_pipeline.extracts.drivers.source_reader import SourceReader
 from n2o_pipeline.operations import run_locks
-from n2o_pipeline.operations.workspace import PlantRun
+from n2o_pipeline.operations.workspace import PlantRun, Workspace
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.home import Home, plant_lock
 from n2o_pipeline.store.store import Store
@@ -176,6 +177,21 @@ def test_several_processes_credit_a_fleet_and_report_each_plant_s_own_failure(in
     assert [[year["credits"] for year in plant["years"]] for plant in plants.values()] == [[1335], [], [4910]]
     assert plants["b"]["findings"][0]["code"] == "baseline_in_range"
     assert [run.job_name for run in log.runs(home) if not run.is_success] == ["b_credit"]
+
+
+def test_ctrl_c_during_a_finalizer_still_ends_the_command(inputs, monkeypatch):
+    class Finalized:
+        def __del__(self):
+            signal.raise_signal(signal.SIGINT)
+
+    def plants(*_arguments):
+        Finalized()
+        for _ in range(100):
+            time.sleep(0.05)
+        pytest.fail("The command went on.")
+
+    monkeypatch.setattr(Workspace, "plants", plants)
+    assert n2o("run", acm0019().write(inputs), code=130).stderr.strip() == "Interrupted."
 
 
 def test_ctrl_c_inside_a_dagster_run_stops_before_the_next_plant(inputs, home, monkeypatch):
