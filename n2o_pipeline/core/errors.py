@@ -10,7 +10,8 @@ class UserError(Exception):
 
     def __init__(self, where: str, problem: str, remedy: str) -> None:
         full_stop = "" if problem.endswith("?") else "."
-        super().__init__(f"{where}: {problem.rstrip('.')}{full_stop} {remedy}")
+        self.statement = f"{where}: {problem.rstrip('.')}{full_stop}"
+        super().__init__(f"{self.statement} {remedy}")
         self.where = where
         self.problem = problem.rstrip(".")
         self.remedy = remedy

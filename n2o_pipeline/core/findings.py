@@ -80,7 +80,7 @@ class Finding:
 
     @classmethod
     def of_error(cls, error: InputError) -> "Finding":
-        return cls(error.finding_code, "blocking", f"{error.where}: {error.problem}.", error.remedy)
+        return cls(error.finding_code, "blocking", error.statement, error.remedy)
 
     def as_json(self, clock: Clock, answer: str | None = None) -> FindingJson:
         intervals = [[clock.text(start), clock.text(end)] for start, end in self.intervals]
