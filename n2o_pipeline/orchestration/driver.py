@@ -123,6 +123,8 @@ def _drive(context: dg.OpExecutionContext, attempt: PlantAttempt, work: Callable
     except RunFailed as failure:
         text = f"{failure} The run of {failure.job_name} has the step that failed. Re-execute this run, not that one."
         raise dg.Failure(text, metadata=links, allow_retries=failure.may_pass) from None
+    finally:
+        # A version stays published, even if the run is stopped while it writes the report.
+        if attempt.published:
+            context.instance.add_run_tags(own_id, {PUBLISHED_TAG: attempt.published})
     context.add_output_metadata(links)
-    if attempt.published:
-        context.instance.add_run_tags(own_id, {PUBLISHED_TAG: attempt.published})

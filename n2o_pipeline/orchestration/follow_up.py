@@ -11,6 +11,7 @@ from n2o_pipeline.core.hashing import hash_of
 from n2o_pipeline.operations.input_watch import input_error
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
 from n2o_pipeline.orchestration.attempt import PlantAttempt
+from n2o_pipeline.orchestration.checks import result_fields, specs_of
 from n2o_pipeline.orchestration.graph import PlantGraph, graph_of
 from n2o_pipeline.orchestration.jobs import INPUTS, assets_of_job
 from n2o_pipeline.orchestration.planning import NextRun, input_at_fault, next_run
@@ -27,8 +28,9 @@ from n2o_pipeline.orchestration.settings import (
     sensor_interval_s,
 )
 from n2o_pipeline.orchestration.sql_assets import SQL_JOB, sql_is_current
-from n2o_pipeline.orchestration.stopping import prefixes_of
+from n2o_pipeline.orchestration.stopping import disown_publication, prefixes_of
 from n2o_pipeline.pages.metadata.layout import REPORT, SOURCES
+from n2o_pipeline.pages.metadata.verdicts import of_published
 
 FOLLOW_UP = "follow_up_runs"
 PLAN_TAG = ".dagster/n2o_plan"
@@ -75,11 +77,11 @@ def follow_up(graphs: Sequence[PlantGraph], jobs: Sequence[Any]) -> dg.SensorDef
         """
         now = datetime.now(UTC)
         since = datetime.fromisoformat(context.cursor) if context.cursor else now - LONGEST_WAIT
-        ended = dg.RunsFilter(
-            statuses=[dg.DagsterRunStatus.SUCCESS], updated_after=since, updated_before=now - SETTLED_AFTER
-        )
+        statuses = [dg.DagsterRunStatus.SUCCESS, dg.DagsterRunStatus.CANCELED]
+        ended = dg.RunsFilter(statuses=statuses, updated_after=since, updated_before=now - SETTLED_AFTER)
         workspace = n2o_workspace.workspace()
         requests: list[dg.RunRequest] = []
+        evaluations: list[dg.AssetCheckEvaluation] = []
         for record in context.instance.get_run_records(ended, order_by="update_timestamp", ascending=True):
             run = record.dagster_run
             followed = plants_of(run, graphs) if _is_followed(run) else []
@@ -89,6 +91,11 @@ def follow_up(graphs: Sequence[PlantGraph], jobs: Sequence[Any]) -> dg.SensorDef
             )
             if must_wait or datetime.now(UTC) - now > LONGEST_TICK:
                 break
+            if not run.is_success:
+                # It may have been stopped before it began.
+                disown_publication(context.instance, run)
+                for graph in plants_of(run, graphs):
+                    evaluations += _checks_after_stop(workspace, graph)
             for graph in followed:
                 try:
                     attempt = PlantAttempt(PlantRun(workspace, graph.plant_id), context.instance)
@@ -97,7 +104,7 @@ def follow_up(graphs: Sequence[PlantGraph], jobs: Sequence[Any]) -> dg.SensorDef
                     context.log.error(f"Nothing follows the run {run.run_id}. {error}")
             since = record.update_timestamp
         skip_reason = None if requests else "No run needs another."
-        return dg.SensorResult(run_requests=requests, skip_reason=skip_reason, cursor=since.isoformat())
+        return dg.SensorResult(requests, skip_reason, cursor=since.isoformat(), asset_events=evaluations)
 
     return sensor
 
@@ -106,9 +113,16 @@ def plants_of(run: dg.DagsterRun, graphs: Sequence[PlantGraph]) -> list[PlantGra
     return [graph for graph in graphs if graph.prefix in prefixes_of(run)]
 
 
+def _checks_after_stop(workspace: Workspace, graph: PlantGraph) -> list[dg.AssetCheckEvaluation]:
+    """Dagster shows a stopped run's checks as skipped, which would hide that the credits are out of date."""
+    declared = {spec.name for spec in specs_of(graph, graph.last_step)}
+    found = [verdict for verdict in of_published(PlantRun(workspace, graph.plant_id)) if verdict.check.name in declared]
+    return [dg.AssetCheckEvaluation(**result_fields(graph, graph.last_step, verdict)) for verdict in found]
+
+
 def _is_followed(run: dg.DagsterRun) -> bool:
     """The driver sees to what follows its own runs, and the SQL models are the end of a series."""
-    if LAUNCHED_BY_TAG in run.tags or run.job_name == SQL_JOB:
+    if not run.is_success or LAUNCHED_BY_TAG in run.tags or run.job_name == SQL_JOB:
         return False
     return any(tag in run.tags for tag in (CAUSE_TAG, PUBLISHED_TAG, PLAN_TAG))
 

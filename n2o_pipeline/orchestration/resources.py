@@ -13,8 +13,8 @@ from n2o_pipeline.operations.run_locks import sign_of_life
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
 from n2o_pipeline.orchestration.attempt import PlantAttempt
 from n2o_pipeline.orchestration.quick_writes import quick_writes
-from n2o_pipeline.orchestration.settings import NOTHING, PUBLISHED_TAG, WHO_TAG, WHY_TAG
-from n2o_pipeline.orchestration.stopping import pass_stop_on, require_running
+from n2o_pipeline.orchestration.settings import WHO_TAG, WHY_TAG
+from n2o_pipeline.orchestration.stopping import disown_publication, pass_stop_on, require_running
 from n2o_pipeline.store.home import Home
 
 WORKSPACE = "n2o_workspace"
@@ -50,7 +50,7 @@ class WorkspaceResource(dg.ConfigurableResource):
             return
         workspace = self.workspace()
         workspace.home.prepare(workspace.inputs)
-        _disown_publication(context.instance, context.run)
+        disown_publication(context.instance, context.run)
         with sign_of_life(workspace.home, context.run.run_id), quick_writes(workspace.home):
             try:
                 yield self
@@ -60,10 +60,3 @@ class WorkspaceResource(dg.ConfigurableResource):
                     if attempt.published:
                         context.log.info(attempt.closing_line)
                 self._attempts.clear()
-
-
-def _disown_publication(instance: dg.DagsterInstance, run: dg.DagsterRun) -> None:
-    """A re-execution inherits its parent's tags, which can be changed but not removed."""
-    parent = instance.get_run_by_id(run.parent_run_id) if run.parent_run_id else None
-    if parent and PUBLISHED_TAG in run.tags and run.tags[PUBLISHED_TAG] == parent.tags.get(PUBLISHED_TAG):
-        instance.add_run_tags(run.run_id, {PUBLISHED_TAG: NOTHING})

@@ -9,7 +9,15 @@ from contextlib import contextmanager
 import dagster as dg
 
 from n2o_pipeline.core.errors import InputError, RefusalError, UserError
-from n2o_pipeline.orchestration.settings import BACKFILL_TAG, COMMAND, LAUNCHED_BY_TAG, MOST_RETRIES, PLANT_TAG
+from n2o_pipeline.orchestration.settings import (
+    BACKFILL_TAG,
+    COMMAND,
+    LAUNCHED_BY_TAG,
+    MOST_RETRIES,
+    NOTHING,
+    PLANT_TAG,
+    PUBLISHED_TAG,
+)
 
 FIRST_RETRY_AFTER_S = 15
 PROBLEM = "problem"
@@ -51,6 +59,14 @@ def require_running(instance: dg.DagsterInstance, run_id: str) -> None:
     """A library can swallow an interrupt or turn it into an error, and no interrupt reaches a Celery worker."""
     if not pass_stop_on(instance, run_id):
         raise dg.DagsterExecutionInterruptedError("The run was stopped.")
+
+
+def disown_publication(instance: dg.DagsterInstance, run: dg.DagsterRun) -> None:
+    """A re-execution inherits its parent's tags, which can be changed but not removed."""
+    parent = instance.get_run_by_id(run.parent_run_id) if run.parent_run_id else None
+    published = run.tags.get(PUBLISHED_TAG, NOTHING)
+    if parent and published != NOTHING and published == parent.tags.get(PUBLISHED_TAG):
+        instance.add_run_tags(run.run_id, {PUBLISHED_TAG: NOTHING})
 
 
 def _how_to_repeat(run: dg.DagsterRun) -> str:

@@ -2,6 +2,7 @@
 
 import os
 import signal
+from datetime import timedelta
 
 import dagster as dg
 import pytest
@@ -9,7 +10,7 @@ import pytest
 from n2o_pipeline import api
 from n2o_pipeline.core.errors import InputError, StoreError
 from n2o_pipeline.operations.workspace import PlantRun
-from n2o_pipeline.orchestration import stopping
+from n2o_pipeline.orchestration import assets, follow_up, stopping
 from n2o_pipeline.orchestration.jobs import QUIET
 from n2o_pipeline.pipeline import calculation
 from n2o_pipeline.store.home import Home, plant_lock
@@ -51,6 +52,41 @@ def test_a_terminated_run_of_a_backfill_stops_the_other_runs_of_its_plant(inputs
     log.materialize(acm0019().write(inputs), home, [ANNUAL], "2021", tags=backfill | {"plant": "p"})
     assert log.runs(home)[-1].status.value == status
     assert bool(log.pages(home, ANNUAL)) == (status == "SUCCESS")
+
+
+def test_after_a_stopped_run_the_credits_say_again_that_they_are_out_of_date(inputs, home, monkeypatch):
+    """The run is a re-execution that was stopped while it waited, so none of its own code has run."""
+    monkeypatch.setattr(follow_up, "SETTLED_AFTER", timedelta(seconds=-2))
+    published(acm0019().write(inputs), home)
+    instance = log.instance(home)
+    tags = {"plant": "p", "published": "2021: 1,335 credits, as version 1"}
+    parent = instance.add_run(dg.DagsterRun("p_credit", tags=tags, status=dg.DagsterRunStatus.FAILURE))
+    family = {"parent_run_id": parent.run_id, "root_run_id": parent.run_id}
+    stopped = instance.add_run(dg.DagsterRun("p_credit", tags=tags, status=dg.DagsterRunStatus.CANCELED, **family))
+
+    definitions = api.dagster_definitions(acm0019().level(N2O, 200).write(inputs), home)
+    with dg.build_sensor_context(instance, resources=definitions.resources) as context:
+        result = definitions.resolve_sensor_def("follow_up_runs")(context)
+    assert not result.run_requests
+    checks = {event.check_name: event for event in result.asset_events}
+    assert not checks["inputs_are_unchanged"].passed
+    assert not checks["no_warnings"].passed
+    assert checks["no_warnings"].description.startswith("2 warnings")
+    assert instance.get_run_by_id(stopped.run_id).tags["published"] == "nothing"
+
+
+@pytest.mark.slow
+def test_an_update_that_is_stopped_after_it_has_published_says_so(inputs, home, monkeypatch):
+    def stopped(*_arguments):
+        log.instance(home).report_run_canceling(log.runs(home)[0])
+        raise dg.DagsterExecutionInterruptedError
+
+    monkeypatch.setattr(assets, "report_page", stopped)
+    job = api.dagster_definitions(acm0019().write(inputs), home).resolve_job_def("p_update")
+    job.execute_in_process(run_config=QUIET, instance=log.instance(home), raise_on_error=False)
+    update = log.runs(home)[0]
+    assert update.status.value == "CANCELED"
+    assert "1,335 credits" in update.tags["published"]
 
 
 def test_no_file_is_blamed_if_a_library_turns_the_interrupt_into_an_error(inputs, home, monkeypatch):

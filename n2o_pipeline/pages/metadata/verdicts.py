@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from n2o_pipeline.core.errors import InputError
-from n2o_pipeline.core.findings import Finding, FindingKind, grouped
+from n2o_pipeline.core.findings import FindingJson, FindingKind, grouped
 from n2o_pipeline.core.incidents import open_warnings, warnings_in
 from n2o_pipeline.operations.standing_checks import inputs_check, overdue_check, seals_check
 from n2o_pipeline.operations.workspace import PlantRun
@@ -75,23 +75,42 @@ def _of_plant(run: PlantRun) -> list[Verdict]:
     """The asset that publishes speaks for every step."""
     findings = [finding for result in run.calculation.results().values() for finding in result.findings]
     if blocks := [finding.message for finding in findings if finding.severity == "blocking"]:
-        return warning([Check(NO_WARNINGS, False, f"The plant is blocked. {blocks[0]}")])
+        return [_of_block(blocks[0])]
 
     gate = run.gate()
     # Without a result, Dagster shows a check as skipped, which is neither an all-clear nor a warning.
     skipped = with_nothing_to_compare(gate)
     of_delivery = [check for check in delivery_checks(gate) if check.name not in skipped]
-    standing = [seals_check(run.store, run.plant_id), overdue_check(run.store, run.plant_id)]
-    return [_of_open_warnings(run, findings), *blocking(gate.checks), *warning([*of_delivery, *standing])]
+    of_warnings = _of_open_warnings(findings_json(findings, run.calculation.inputs))
+    for result in run.calculation.results().values():
+        if any(finding.severity == "warning" for finding in result.findings):
+            of_warnings.metadata[f"warnings of {result.step}"] = AssetLink(result.step)
+    return [of_warnings, *blocking(gate.checks), *warning(of_delivery), *_of_seals_and_delays(run)]
 
 
-def _of_open_warnings(run: PlantRun, findings: list[Finding]) -> Verdict:
-    warnings = warnings_in(findings_json(findings, run.calculation.inputs))
+def of_published(run: PlantRun) -> list[Verdict]:
+    """Those of the asset that publishes, as far as they need no calculation."""
+    latest = run.store.latest(run.plant_id)
+    if latest is None:
+        return []
+    attempt = run.store.latest_attempt(run.plant_id)
+    blocks = [finding["message"] for finding in attempt["findings"] if finding["severity"] == "blocking"]
+    of_warnings = _of_block(blocks[0]) if blocks else _of_open_warnings(latest.outcome["findings"])
+    return [of_warnings, *warning([inputs_check(run)]), *_of_seals_and_delays(run)]
+
+
+def _of_seals_and_delays(run: PlantRun) -> list[Verdict]:
+    return warning([seals_check(run.store, run.plant_id), overdue_check(run.store, run.plant_id)])
+
+
+def _of_block(message: str) -> Verdict:
+    return Verdict(Check(NO_WARNINGS, False, f"The plant is blocked. {message}"), only_warns=True)
+
+
+def _of_open_warnings(findings: Iterable[FindingJson]) -> Verdict:
+    warnings = warnings_in(findings)
     detail = warnings_count(warnings)
     if warnings and (at_stake := warnings[0]["tco2e_at_stake"]):
         detail += f" The most that one puts at stake is {at_stake:,.0f} tCO2e."
-    metadata = warning_entries(warnings)
-    for result in run.calculation.results().values():
-        if any(finding.severity == "warning" for finding in result.findings):
-            metadata[f"warnings of {result.step}"] = AssetLink(result.step)
-    return Verdict(Check(NO_WARNINGS, not open_warnings(warnings), detail), only_warns=True, metadata=metadata)
+    check = Check(NO_WARNINGS, not open_warnings(warnings), detail)
+    return Verdict(check, only_warns=True, metadata=warning_entries(warnings))
