@@ -179,7 +179,11 @@ def test_several_processes_credit_a_fleet_and_report_each_plant_s_own_failure(in
     assert [run.job_name for run in log.runs(home) if not run.is_success] == ["b_credit"]
 
 
-def test_ctrl_c_during_a_finalizer_still_ends_the_command(inputs, monkeypatch):
+def test_ctrl_c_during_a_finalizer_still_ends_the_command(inputs, monkeypatch, request):
+    # In a background job, the tests start with Ctrl+C ignored.
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, earlier))
+
     class Finalized:
         def __del__(self):
             signal.raise_signal(signal.SIGINT)
