@@ -82,6 +82,7 @@ def follow_up(graphs: Sequence[PlantGraph], jobs: Sequence[Any]) -> dg.SensorDef
         workspace = n2o_workspace.workspace()
         requests: list[dg.RunRequest] = []
         evaluations: list[dg.AssetCheckEvaluation] = []
+        checked_plants: set[str] = set()
         for record in context.instance.get_run_records(ended, order_by="update_timestamp", ascending=True):
             run = record.dagster_run
             followed = plants_of(run, graphs) if _is_followed(run) else []
@@ -95,7 +96,10 @@ def follow_up(graphs: Sequence[PlantGraph], jobs: Sequence[Any]) -> dg.SensorDef
                 # It may have been stopped before it began.
                 disown_publication(context.instance, run)
                 for graph in plants_of(run, graphs):
-                    evaluations += _checks_after_stop(workspace, graph)
+                    # One Terminate can stop several runs of a plant.
+                    if graph.plant_id not in checked_plants:
+                        checked_plants.add(graph.plant_id)
+                        evaluations += _checks_after_stop(workspace, graph)
             for graph in followed:
                 try:
                     attempt = PlantAttempt(PlantRun(workspace, graph.plant_id), context.instance)

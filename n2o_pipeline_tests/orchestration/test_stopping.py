@@ -63,12 +63,14 @@ def test_after_a_stopped_run_the_credits_say_again_that_they_are_out_of_date(inp
     parent = instance.add_run(dg.DagsterRun("p_credit", tags=tags, status=dg.DagsterRunStatus.FAILURE))
     family = {"parent_run_id": parent.run_id, "root_run_id": parent.run_id}
     stopped = instance.add_run(dg.DagsterRun("p_credit", tags=tags, status=dg.DagsterRunStatus.CANCELED, **family))
+    instance.add_run(dg.DagsterRun("p_update", tags={"plant": "p"}, status=dg.DagsterRunStatus.CANCELED))
 
     definitions = api.dagster_definitions(acm0019().level(N2O, 200).write(inputs), home)
     with dg.build_sensor_context(instance, resources=definitions.resources) as context:
         result = definitions.resolve_sensor_def("follow_up_runs")(context)
     assert not result.run_requests
     checks = {event.check_name: event for event in result.asset_events}
+    assert len(checks) == len(result.asset_events)
     assert not checks["inputs_are_unchanged"].passed
     assert not checks["no_warnings"].passed
     assert checks["no_warnings"].description.startswith("2 warnings")
