@@ -78,13 +78,13 @@ def _print_all_findings(summary: "RunSummary") -> None:
 
 def _print_news(summary: "RunSummary") -> None:
     """What blocks a plant, and its open warnings that the last version did not have. The rest gets one line."""
-    from n2o_pipeline.core.incidents import is_new, open_warnings, warnings_in
+    from n2o_pipeline.core.incidents import blocking_in, is_new, open_warnings, warnings_in
 
     shown = []
     rest: Counter[str] = Counter()
     for plant_id, outcome in summary.plants.items():
         findings = outcome["findings"]
-        if blocking := [finding for finding in findings if finding["severity"] == "blocking"]:
+        if blocking := blocking_in(findings):
             display.say(f"\nWhat blocks {plant_id}")
             display.print_findings(blocking)
             continue

@@ -148,6 +148,10 @@ def _answered_hours(key: str) -> int:
 # What is asked of a warning once it is stored. One of a release before 0.2.0 has none of the fields of an incident.
 
 
+def blocking_in(findings: Iterable[FindingJson]) -> list[FindingJson]:
+    return [finding for finding in findings if finding["severity"] == "blocking"]
+
+
 def warnings_in(findings: Iterable[FindingJson]) -> list[FindingJson]:
     return [finding for finding in findings if finding["severity"] == "warning"]
 

@@ -13,6 +13,7 @@ import sqlalchemy as sa
 from n2o_pipeline.core.errors import counted
 from n2o_pipeline.core.files import written_whole
 from n2o_pipeline.core.hashing import hash_of
+from n2o_pipeline.core.incidents import blocking_in
 from n2o_pipeline.operations.status import all_restated, due_now, missed_lately, overdue_now
 from n2o_pipeline.operations.summaries import latest_month, summaries_of
 from n2o_pipeline.operations.workspace import BLOCKED, OK
@@ -50,7 +51,7 @@ def plant_notices(store: Store, plant_id: str) -> list[Notification]:
     notices = []
     attempt = store.latest_attempt(plant_id)
     if attempt["status"] == BLOCKED:
-        blocking = [finding for finding in attempt["findings"] if finding["severity"] == "blocking"]
+        blocking = blocking_in(attempt["findings"])
         text = "\n".join(f"{finding['message']} {finding['remedy']}" for finding in blocking)
         event = hash_of(plant_id, BLOCKED, text, _latest_success(store, plant_id))
         notices.append(Notification(event, f"{plant_id} is blocked", text))

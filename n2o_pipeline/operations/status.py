@@ -7,7 +7,7 @@ from typing import TypedDict
 from n2o_pipeline.core.clock import HOUR, Span
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.findings import FindingJson
-from n2o_pipeline.core.incidents import open_warnings
+from n2o_pipeline.core.incidents import blocking_in, open_warnings
 from n2o_pipeline.methodologies.base import PlantConfig
 from n2o_pipeline.operations.changes import changes
 from n2o_pipeline.operations.history import by_year_and_regime, restated_years
@@ -137,7 +137,7 @@ def status_of(store: Store, inputs: Path | None, plant_id: str) -> PlantStatus:
         last_delivered_hour=latest.clock.text(latest.delivered.end - HOUR) if latest else None,
         overdue=overdue_now(latest) if latest else None,
         out_of_date=changed,
-        blocking=[finding for finding in findings if finding["severity"] == "blocking"],
+        blocking=blocking_in(findings),
         restated=all_restated(store, plant_id),
         open_warnings=len(open_warnings(latest.outcome["findings"])) if latest else 0,
         due=due_now(latest) if latest else [],

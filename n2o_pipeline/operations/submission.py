@@ -7,6 +7,7 @@ import pandas as pd
 
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.errors import InputError, RefusalError
+from n2o_pipeline.core.incidents import blocking_in
 from n2o_pipeline.evidence.period import Period, period_of_seal
 from n2o_pipeline.hourly.tables import HOURLY_MEANS
 from n2o_pipeline.operations.copied_readings import ComparedReadings, SealedReadings, repeated_hours
@@ -109,7 +110,7 @@ def _when_credited(line: ProjectLine) -> str:
 def _blocked(store: Store, line: ProjectLine) -> Iterator[LineNotice]:
     attempt = store.latest_attempt(line.id)
     if attempt["status"] == BLOCKED:
-        reasons = [finding["message"] for finding in attempt["findings"] if finding["severity"] == "blocking"]
+        reasons = [finding["message"] for finding in blocking_in(attempt["findings"])]
         earlier = f"Its latest run published nothing, so these are earlier results, version {line.publication.version}."
         yield LineNotice(line.id, BLOCKED, " ".join([earlier, *reasons[:1]]))
 

@@ -10,7 +10,7 @@ from starlette.responses import RedirectResponse, Response
 
 from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.findings import FindingJson
-from n2o_pipeline.core.incidents import bears_on, open_warnings
+from n2o_pipeline.core.incidents import bears_on, blocking_in, open_warnings
 from n2o_pipeline.evidence.period import days_of, period_of_seal
 from n2o_pipeline.evidence.published_version import PublishedVersion
 from n2o_pipeline.hourly.tables import HOURLY, LINEAGE
@@ -48,7 +48,7 @@ class ResultRow:
 
 
 def _blocks(store: Store, plant_id: str) -> list[FindingJson]:
-    return [item for item in store.latest_attempt(plant_id)["findings"] if item["severity"] == "blocking"]
+    return blocking_in(store.latest_attempt(plant_id)["findings"])
 
 
 def plants_page(request: Request) -> Response:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.findings import FindingJson, FindingKind, grouped
-from n2o_pipeline.core.incidents import open_warnings, warnings_in
+from n2o_pipeline.core.incidents import blocking_in, open_warnings, warnings_in
 from n2o_pipeline.operations.standing_checks import inputs_check, overdue_check, seals_check
 from n2o_pipeline.operations.workspace import PlantRun
 from n2o_pipeline.pages.metadata.entries import AssetLink, Metadata, findings_list, warning_entries, warnings_count
@@ -93,9 +93,8 @@ def of_published(run: PlantRun) -> list[Verdict]:
     latest = run.store.latest(run.plant_id)
     if latest is None:
         return []
-    attempt = run.store.latest_attempt(run.plant_id)
-    blocks = [finding["message"] for finding in attempt["findings"] if finding["severity"] == "blocking"]
-    of_warnings = _of_block(blocks[0]) if blocks else _of_open_warnings(latest.outcome["findings"])
+    blocks = blocking_in(run.store.latest_attempt(run.plant_id)["findings"])
+    of_warnings = _of_block(blocks[0]["message"]) if blocks else _of_open_warnings(latest.outcome["findings"])
     return [of_warnings, *warning([inputs_check(run)]), *_of_seals_and_delays(run)]
 
 

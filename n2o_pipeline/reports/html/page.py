@@ -16,7 +16,7 @@ from n2o_pipeline.core.clock import Span
 from n2o_pipeline.core.errors import listed
 from n2o_pipeline.core.figures import Figure, Quantity
 from n2o_pipeline.core.findings import FindingJson
-from n2o_pipeline.core.incidents import bears_on, days_text, stake_text, warnings_in
+from n2o_pipeline.core.incidents import bears_on, blocking_in, days_text, stake_text, warnings_in
 from n2o_pipeline.core.parameters import Ruling
 from n2o_pipeline.core.tables import records
 from n2o_pipeline.evidence.period import Period, days_of, period_of
@@ -133,7 +133,7 @@ class Report:
         results = Calculation(inputs).results()
         outcome = outcome_of(results, inputs)
         if outcome["status"] == "blocked":
-            return Today(None, [finding for finding in outcome["findings"] if finding["severity"] == "blocking"])
+            return Today(None, blocking_in(outcome["findings"]))
         credits = credits_of_span(tables_of(results.values()), figures_of(results.values()), self.span).credits
         stored_codes = {finding["code"] for finding in self.publication.outcome["findings"]}
         warnings = [item for item in warnings_in(outcome["findings"]) if bears_on(item, self.span, self.clock)]
