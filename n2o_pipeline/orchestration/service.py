@@ -8,7 +8,7 @@ import threading
 import time
 import urllib.request
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -68,6 +68,7 @@ class Service:
         # Dagster reads a dagster.yaml or .env in the working folder, which need not be ours.
         self._children = ChildProcesses(environment, working_folder=self.workspace.home.dagster)
         self._serves_pages = False
+        self._until_the_end = ExitStack()
         self._start_time = datetime.now(UTC)
         self._watched: object = None
 
@@ -80,12 +81,12 @@ class Service:
             # Dagster's tables are made here, so that its two processes do not race to make them.
             self._instance = instance_of(self.workspace.home)
         self._loaded_shape = self._shape()
-        if not self._serve_pages():
-            self.say(
-                f"Port {port_of(self.workspace.home)} is taken, so this process does not serve the pages. "
-                f"Unless another `n2o ui` or `n2o view` on this home does, set {PORT_VARIABLE}."
-            )
-        with TemporaryDirectory(prefix="n2o-") as private_folder:
+        with self._until_the_end, TemporaryDirectory(prefix="n2o-") as private_folder:
+            if not self._serve_pages():
+                self.say(
+                    f"Port {port_of(self.workspace.home)} is taken, so this process does not serve the pages. "
+                    f"Unless another `n2o ui` or `n2o view` on this home does, set {PORT_VARIABLE}."
+                )
             try:
                 self._start_all(Path(private_folder))
                 while not self._stopping.wait(ROUND_S):
@@ -149,7 +150,8 @@ class Service:
         if not self._serves_pages:
             with suppress(OSError):
                 home = self.workspace.home
-                PageServer(site(HomeVersions(home)), port_of(home)).start()
+                server = PageServer(site(HomeVersions(home)), port_of(home))
+                self._until_the_end.enter_context(server.in_background())
                 self._serves_pages = True
         return self._serves_pages
 

@@ -2,6 +2,8 @@
 
 import socket
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import uvicorn
 from starlette.types import ASGIApp
@@ -20,16 +22,18 @@ class PageServer:
             app, log_config=None, access_log=False, lifespan="off", ws="none", timeout_graceful_shutdown=2
         )
         self._server = uvicorn.Server(config)
-        self._thread = threading.Thread(target=self.run, daemon=True)
 
     def run(self) -> None:
-        """Until a signal, or `stop`."""
+        """Until a signal."""
         self._server.run([self._socket])
 
-    def start(self) -> None:
-        """In the background."""
-        self._thread.start()
-
-    def stop(self) -> None:
-        self._server.should_exit = True
-        self._thread.join()
+    @contextmanager
+    def in_background(self) -> Iterator[None]:
+        # Not a daemon thread: an event loop that outlives the interpreter can crash the process as it ends.
+        thread = threading.Thread(target=self.run)
+        thread.start()
+        try:
+            yield
+        finally:
+            self._server.should_exit = True
+            thread.join()

@@ -1,10 +1,13 @@
 """The service, as `n2o ui` starts it, with no one to help it."""
 
 import signal
+import socket
+import subprocess
 
 import pytest
 
 from n2o_pipeline import api
+from n2o_pipeline.pages.addresses import LOOPBACK, port_of
 from n2o_pipeline.store.home import Home, plant_lock
 from n2o_pipeline_tests.support import dagster_log as log
 from n2o_pipeline_tests.support.plants import acm0019
@@ -47,3 +50,18 @@ def test_a_killed_service_finishes_its_work_picks_up_a_new_plant_and_keeps_its_s
             ui.process.send_signal(signal.SIGTERM)
             assert ui.process.wait(60) == 0
             assert ui.assets() == {}
+
+
+@pytest.mark.slow
+def test_the_service_ends_and_says_why_when_its_webserver_dies_while_a_page_is_being_asked_for(inputs, home):
+    acm0019().write(inputs)
+    with (
+        dagster_ui(home, "--inputs", inputs, "--read-only") as ui,
+        socket.create_connection((LOOPBACK, port_of(Home.at(home)))) as browser,
+    ):
+        browser.sendall(b"GET / HTTP/1.1\r\n")
+        subprocess.run(["pkill", "-KILL", "--parent", str(ui.process.pid), "-f", "dagster-webserver"], check=True)
+        assert ui.process.wait(60) == 2
+    said = (home.parent / "ui.log").read_text()
+    assert "Error: Dagster's webserver: it ended with the code -9." in said
+    assert "Traceback" not in said

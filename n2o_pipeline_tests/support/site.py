@@ -50,11 +50,8 @@ class Site:
 @contextmanager
 def _served(versions: Versions, port: int = 0) -> Iterator[Site]:
     server = PageServer(site(versions), port)
-    server.start()
-    try:
+    with server.in_background():
         yield Site(server.url)
-    finally:
-        server.stop()
 
 
 def site_of_home(home: Path, port: int = 0):
