@@ -113,7 +113,7 @@ def look_through(files: dict[str, Path], line: Line | None) -> SiteFiles:
         try:
             _add_file(site, RawFile(name, path), line)
         except InputError as error:
-            site.skipped.append(f"{name}: {error.problem}. {error.remedy}")
+            site.skipped.append(str(InputError(name, error.problem, error.remedy)))
     if line:
         _learn_other_lines(site, line)
         _keep_to_line(site, line)
