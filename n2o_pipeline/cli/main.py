@@ -14,7 +14,8 @@ from typing import Any
 import click
 
 from n2o_pipeline import __version__, cli
-from n2o_pipeline.cli import display, interrupts
+from n2o_pipeline.cli import display
+from n2o_pipeline.core import interrupts
 from n2o_pipeline.core.errors import UserError
 from n2o_pipeline.core.limits import MB
 

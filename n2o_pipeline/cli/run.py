@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from n2o_pipeline.cli import display, options
-from n2o_pipeline.core import progress
+from n2o_pipeline.core import interrupts, progress
 from n2o_pipeline.core.errors import counted
 
 if TYPE_CHECKING:
@@ -167,7 +167,7 @@ def run(
     place = Home.at(home)
     # The default home depends on the working folder, so a second one is easily made by mistake.
     is_new_by_default = not (home or os.environ.get(HOME_VARIABLE) or place.path.exists())
-    with display.showing_progress(as_json):
+    with display.showing_progress(as_json), interrupts.remembered():
         run_fleet = partial(_through_dagster, why=why or os.environ.get(WHY_VARIABLE))
         summary = credit_all(Workspace(inputs, place), chosen, run_fleet)
     if is_new_by_default:

@@ -13,7 +13,7 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from typing import Any
 
-from n2o_pipeline.core import progress
+from n2o_pipeline.core import interrupts, progress
 from n2o_pipeline.operations.workspace import whole_number
 
 PROCESSES_VARIABLE = "N2O_PROCESSES"
@@ -89,7 +89,7 @@ def _work_on(work: Work, plant_id: str) -> str:
     gc.freeze()
     gc.set_threshold(200_000, 20, 20)
     try:
-        with _on_interrupt(signal.default_int_handler):
+        with _on_interrupt(signal.default_int_handler), interrupts.remembered():
             return work(plant_id)
     except KeyboardInterrupt:
         _was_interrupted.set()

@@ -6,7 +6,7 @@ selection of assets can publish a mixture of old and new inputs.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import dagster as dg
@@ -21,7 +21,7 @@ from n2o_pipeline.orchestration.planning import input_at_fault, next_ingest
 from n2o_pipeline.orchestration.resources import WorkspaceResource
 from n2o_pipeline.orchestration.settings import BACKFILL_TAG, CAUSE_TAG, MONTHS_TAG, NOTHING, PUBLISHED_TAG
 from n2o_pipeline.orchestration.specs import as_metadata, asset_spec
-from n2o_pipeline.orchestration.stopping import failures_explained
+from n2o_pipeline.orchestration.stopping import failures_explained, require_running
 from n2o_pipeline.pages.metadata import entries, verdicts
 from n2o_pipeline.pages.metadata.entries import Metadata
 from n2o_pipeline.pages.metadata.layout import FILES, REPORT, SOURCES, YEAR
@@ -52,6 +52,7 @@ def _asset(graph: PlantGraph, name: str, attempt_of: AttemptOf | None) -> dg.Ass
     def asset(context: dg.AssetExecutionContext, n2o_workspace: WorkspaceResource) -> Any:
         with failures_explained(context):
             attempt = attempt_of(context) if attempt_of else n2o_workspace.attempt(context, graph.plant_id)
+            attempt.run.before_storing = partial(require_running, context.instance, context.run.run_id)
             yield from _AssetStep(context, attempt, graph, name).events()
 
     return asset

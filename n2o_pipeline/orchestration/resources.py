@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import Self
 
@@ -14,7 +13,7 @@ from n2o_pipeline.operations.workspace import PlantRun, Workspace
 from n2o_pipeline.orchestration.attempt import PlantAttempt
 from n2o_pipeline.orchestration.quick_writes import quick_writes
 from n2o_pipeline.orchestration.settings import WHO_TAG, WHY_TAG
-from n2o_pipeline.orchestration.stopping import disown_publication, pass_stop_on, require_running
+from n2o_pipeline.orchestration.stopping import disown_publication, pass_stop_on
 from n2o_pipeline.store.home import Home
 
 WORKSPACE = "n2o_workspace"
@@ -39,7 +38,6 @@ class WorkspaceResource(dg.ConfigurableResource):
         if plant_id not in self._attempts or context.retry_number:
             tags = context.run.tags
             run = PlantRun(self.workspace(), plant_id, who=tags.get(WHO_TAG), why=tags.get(WHY_TAG))
-            run.before_storing = partial(require_running, context.instance, context.run.run_id)
             self._attempts[plant_id] = PlantAttempt(run, context.instance)
         return self._attempts[plant_id]
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 import dagster as dg
 
+from n2o_pipeline.core import interrupts
 from n2o_pipeline.core.errors import InputError, RefusalError, UserError
 from n2o_pipeline.orchestration.settings import (
     BACKFILL_TAG,
@@ -22,6 +23,7 @@ from n2o_pipeline.orchestration.settings import (
 FIRST_RETRY_AFTER_S = 15
 PROBLEM = "problem"
 """The metadata of a failure that has its text without the advice on which run to repeat."""
+_INTERRUPTED = "`n2o run` was interrupted."
 _STOPPED = (dg.DagsterRunStatus.CANCELING, dg.DagsterRunStatus.CANCELED)
 
 
@@ -46,10 +48,13 @@ def _stopped_relative(instance: dg.DagsterInstance, run: dg.DagsterRun) -> dg.Da
 
 
 def pass_stop_on(instance: dg.DagsterInstance, run_id: str) -> bool:
-    """Terminate reaches only one run, and this marks its relative as stopped too. Says whether it may go on."""
+    """Marks the run as stopped after Ctrl+C, or after Terminate on a relative. Says whether it may go on."""
     run = instance.get_run_by_id(run_id)
     if run is None or run.status != dg.DagsterRunStatus.STARTED:
         return run is None
+    if interrupts.has_come():
+        instance.report_run_canceling(run, _INTERRUPTED)
+        return False
     if relative := _stopped_relative(instance, run):
         instance.report_run_canceling(run, f"This run stops, since the run {relative.run_id} was stopped.")
     return relative is None
@@ -85,7 +90,7 @@ def failures_explained(context: dg.OpExecutionContext | dg.AssetExecutionContext
         yield
     except dg.DagsterExecutionInterruptedError:
         if run.tags.get(LAUNCHED_BY_TAG) == COMMAND:
-            context.instance.report_run_canceling(run, "`n2o run` was interrupted.")
+            context.instance.report_run_canceling(run, _INTERRUPTED)
         raise
     except Exception as error:
         require_running(context.instance, run.run_id)

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import dagster as dg
 import pandas as pd
@@ -16,6 +17,7 @@ from n2o_pipeline.cli.main import main
 from n2o_pipeline.extracts.drivers.source_reader import SourceReader
 from n2o_pipeline.operations import run_locks
 from n2o_pipeline.operations.workspace import PlantRun, Workspace
+from n2o_pipeline.orchestration import sql_assets
 from n2o_pipeline.store import schema
 from n2o_pipeline.store.home import Home, plant_lock
 from n2o_pipeline.store.store import Store
@@ -204,6 +206,29 @@ def test_ctrl_c_inside_a_dagster_run_stops_before_the_next_plant(inputs, home, m
     acm0019().write(inputs, "b")
     assert "Interrupted" in n2o("run", inputs, code=130).stderr
     assert {run.job_name for run in log.runs(home)} == {"a_inputs", "a_ingest", "a_credit"}
+    assert log.runs(home)[-1].status == dg.DagsterRunStatus.CANCELED
+
+
+@pytest.mark.slow
+def test_nothing_is_published_after_a_ctrl_c_that_a_library_has_swallowed(inputs, home, monkeypatch):
+    """Some do, with a bare `except` around an import."""
+    real_gate = PlantRun.gate
+
+    def gate(run):
+        with suppress(BaseException):
+            signal.raise_signal(signal.SIGINT)
+        return real_gate(run)
+
+    monkeypatch.setattr(PlantRun, "gate", gate)
+    assert n2o("run", acm0019().write(inputs), code=130).stderr.strip() == "Interrupted."
+    assert Store(Home.at(home)).publication_count() == 0
+    assert log.runs(home)[-1].status == dg.DagsterRunStatus.CANCELED
+
+
+@pytest.mark.slow
+def test_ctrl_c_during_the_sql_models_ends_the_command_as_anywhere_else(inputs, home, monkeypatch):
+    monkeypatch.setattr(sql_assets, "first_rows", lambda *_arguments: signal.raise_signal(signal.SIGINT))
+    assert n2o("run", acm0019().write(inputs), code=130).stderr.strip() == "Interrupted."
     assert log.runs(home)[-1].status == dg.DagsterRunStatus.CANCELED
 
 
