@@ -20,7 +20,9 @@ def never_lost() -> Iterator[None]:
     earlier_hook = sys.unraisablehook
 
     def hook(unraisable: "sys.UnraisableHookArgs") -> None:
-        if issubclass(unraisable.exc_type, KeyboardInterrupt):
+        # Inside a step, Dagster raises an interrupt as a class of its own, which is no Exception either.
+        is_from_dagster = has_come() and not issubclass(unraisable.exc_type, Exception)
+        if is_from_dagster or issubclass(unraisable.exc_type, KeyboardInterrupt):
             threading.Timer(_AGAIN_AFTER_S, signal.raise_signal, [signal.SIGINT]).start()
         else:
             earlier_hook(unraisable)

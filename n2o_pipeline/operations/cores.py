@@ -89,7 +89,7 @@ def _work_on(work: Work, plant_id: str) -> str:
     gc.freeze()
     gc.set_threshold(200_000, 20, 20)
     try:
-        with _on_interrupt(signal.default_int_handler), interrupts.remembered():
+        with _on_interrupt(signal.default_int_handler), interrupts.never_lost(), interrupts.remembered():
             return work(plant_id)
     except KeyboardInterrupt:
         _was_interrupted.set()

@@ -181,7 +181,12 @@ def test_several_processes_credit_a_fleet_and_report_each_plant_s_own_failure(in
     assert [run.job_name for run in log.runs(home) if not run.is_success] == ["b_credit"]
 
 
-def test_ctrl_c_during_a_finalizer_still_ends_the_command(inputs, monkeypatch, request):
+@pytest.mark.parametrize(
+    "place",
+    [(Workspace, "plants"), pytest.param((PlantRun, "gate"), marks=pytest.mark.slow)],
+    ids=["before Dagster", "in a step"],
+)
+def test_ctrl_c_during_a_finalizer_still_ends_the_command(inputs, monkeypatch, request, place):
     # In a background job, the tests start with Ctrl+C ignored.
     earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
     request.addfinalizer(lambda: signal.signal(signal.SIGINT, earlier))
@@ -190,14 +195,16 @@ def test_ctrl_c_during_a_finalizer_still_ends_the_command(inputs, monkeypatch, r
         def __del__(self):
             signal.raise_signal(signal.SIGINT)
 
-    def plants(*_arguments):
+    def finalize_and_wait(*_arguments):
         Finalized()
         for _ in range(100):
             time.sleep(0.05)
-        pytest.fail("The command went on.")
+        went_on.append(True)
 
-    monkeypatch.setattr(Workspace, "plants", plants)
+    went_on = []
+    monkeypatch.setattr(*place, finalize_and_wait)
     assert n2o("run", acm0019().write(inputs), code=130).stderr.strip() == "Interrupted."
+    assert not went_on
 
 
 def test_ctrl_c_inside_a_dagster_run_stops_before_the_next_plant(inputs, home, monkeypatch):
