@@ -1,5 +1,6 @@
 """Serves the pages on loopback."""
 
+import logging
 import socket
 import threading
 from collections.abc import Iterator
@@ -25,7 +26,16 @@ class PageServer:
 
     def run(self) -> None:
         """Until a signal."""
-        self._server.run([self._socket])
+        log = logging.getLogger("uvicorn.error")
+        log.addFilter(self._is_serving)
+        try:
+            self._server.run([self._socket])
+        finally:
+            log.removeFilter(self._is_serving)
+
+    def _is_serving(self, _record: logging.LogRecord) -> bool:
+        """A page that is cut short by stopping is no fault, but uvicorn would log its traceback."""
+        return not self._server.should_exit
 
     @contextmanager
     def in_background(self) -> Iterator[None]:
