@@ -40,7 +40,9 @@ def check(inputs: Path, chosen: tuple[str, ...], as_json: bool) -> None:
 
 
 def _blocking_codes(findings: list["FindingJson"]) -> set[str]:
-    return {finding["code"] for finding in findings if finding["severity"] == "blocking"}
+    from n2o_pipeline.core.incidents import blocking_in
+
+    return {finding["code"] for finding in blocking_in(findings)}
 
 
 def _print_problems(problems: list[dict[str, str]]) -> None:

@@ -119,10 +119,11 @@ def _print_changed_seals(summary: "RunSummary", err: bool) -> None:
 
 
 def _print_problems(summary: "RunSummary") -> None:
+    from n2o_pipeline.core.incidents import blocking_in
+
     for plant_id, outcome in summary.plants.items():
-        for finding in outcome["findings"]:
-            if finding["severity"] == "blocking":
-                display.say(f"{plant_id} is blocked. {finding['message']} {finding['remedy']}", err=True)
+        for finding in blocking_in(outcome["findings"]):
+            display.say(f"{plant_id} is blocked. {finding['message']} {finding['remedy']}", err=True)
     for note in summary.notes:
         display.say(note, err=True)
     if summary.unchanged:

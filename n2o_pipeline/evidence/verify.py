@@ -15,7 +15,7 @@ from n2o_pipeline.core import progress
 from n2o_pipeline.core.errors import InputError
 from n2o_pipeline.core.findings import FindingJson
 from n2o_pipeline.core.hashing import hash_of_file
-from n2o_pipeline.core.incidents import warnings_in
+from n2o_pipeline.core.incidents import blocking_in, warnings_in
 from n2o_pipeline.evidence import signing
 from n2o_pipeline.evidence.comparison import ResultComparison
 from n2o_pipeline.evidence.period import Period
@@ -132,10 +132,9 @@ def recalculate(
     results = Calculation(inputs).results()
     outcome = outcome_of(results, inputs)
     if outcome["status"] != "ok":
-        for finding in outcome["findings"]:
-            if finding["severity"] == "blocking":
-                rule = f"The rule {finding['code']} blocks the plant: {finding['message']}"
-                verdict.differences.append(f"The archive's inputs cannot be calculated. {rule}")
+        for finding in blocking_in(outcome["findings"]):
+            rule = f"The rule {finding['code']} blocks the plant: {finding['message']}"
+            verdict.differences.append(f"The archive's inputs cannot be calculated. {rule}")
         verdict.not_compared.append("any result, since a blocked plant has none")
         if may_be_corrected:
             verdict.corrected_rules = releases.why_now_blocked(manifest.release)
